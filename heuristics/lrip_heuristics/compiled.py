@@ -1,0 +1,43 @@
+"""The Numba decorators and the array types that all compiled code uses."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+Words = NDArray[np.uint64]
+Records = Any  # a structured array or one record of it; type checkers cannot see its fields
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_jit: Any = numba.njit
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It may allocate arrays."""
+    return cast(Function, _jit(cache=True, **_COMMON)(function))
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only compiled code calls. It may not allocate or return arrays.
+
+    Counting references to the arrays in a named tuple would cost more than most steps do.
+    """
+    return cast(Function, _jit(_nrt=False, no_cpython_wrapper=True, **_COMMON)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small `step` of an inner loop into its callers."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
+    return cast(Function, _jit(**options, **_COMMON)(function))
+
+
+def record(**fields: Any) -> np.dtype[Any]:
+    """Return the type of a structured array with these fields."""
+    return np.dtype(list(fields.items()), align=True)

@@ -1,0 +1,191 @@
+"""A quick lower bound for any size, from a facility location problem that costs no more.
+
+Let c be the cheaper direction of each arc, and p a site's shortest-path cost from a depot.
+A route from that depot rises to its largest p and comes back, so for any theta in [0, 1]
+
+    cost = theta * sum |change of p| + sum (c - theta * |change of p|)
+        >= 2 * theta * max p + the sum, over its customers, of half their two cheapest remainders.
+
+And max p is at least the sum of p * demand / capacity. That gives each customer a cost at each
+depot. Relaxing "one depot for each customer" with prices then leaves a knapsack at each depot.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Ints, Records, kernel, step
+from lrip_heuristics.routing.network import Network, load_cost
+
+THETAS = (0.75, 0.5, 0.9, 0.25, 0.0)
+NEAR = 24
+MOST_STEPS = 400
+
+
+def quick_bound(network: Network, metric: bool, target: float, stopped: Callable[[], bool]) -> float:
+    """Return a lower bound. `target` is a cost above it, such as a solution's, to aim steps at."""
+    potential = _potentials(network, metric, stopped)
+    if potential is None:
+        potential = np.zeros((len(network.depots), len(network.demand)))
+    best = 0.0
+    for theta in THETAS:
+        charge = _charges(network, potential, theta)
+        best = max(best, _ascend(network, charge, target, stopped))
+        if stopped():
+            break
+    return best
+
+
+def _potentials(network: Network, metric: bool, stopped: Callable[[], bool]) -> Floats | None:
+    customers = len(network.demand)
+    direct: Floats = np.minimum(
+        network.cost[customers:, :customers], network.reverse_cost[customers:, :customers]
+    )
+    for row in () if metric else direct:
+        if stopped():
+            return None
+        _shorten(network, row)
+    return direct
+
+
+@kernel
+def _shorten(network: Network, reach: Floats) -> None:
+    """Run Dijkstra's algorithm through the customers, from the costs of the direct arcs."""
+    done = np.zeros(len(reach), np.bool_)
+    for _ in range(len(reach)):
+        nearest, least = 0, np.inf
+        for i in range(len(reach)):
+            if reach[i] < least and not done[i]:
+                nearest, least = i, reach[i]
+        done[nearest] = True
+        for i in range(len(reach)):
+            arc = min(network.cost[nearest, i], network.reverse_cost[nearest, i])
+            reach[i] = min(reach[i], least + arc)
+
+
+@kernel
+def _charges(network: Network, potential: Floats, theta: float) -> Floats:
+    """Return what each customer (columns) adds at least to the routes of each depot (rows)."""
+    depots, customers = potential.shape
+    charge = np.empty((depots, customers))
+    near = min(NEAR, customers)
+    arcs = np.empty(near)
+    for i in range(customers):
+        for rank in range(near):
+            h = network.neighbours[i, rank]
+            arcs[rank] = min(network.cost[i, h], network.reverse_cost[i, h])
+        beyond = (1.0 - theta) * arcs[near - 1] if near < customers else np.inf
+        for j in range(depots):
+            p = potential[j, i]
+            direct = min(network.cost[i, customers + j], network.reverse_cost[i, customers + j])
+            # The depot and the customers beyond the list may each be on both sides of i.
+            first = second = min(direct - theta * p, beyond)
+            for rank in range(1, near):
+                rest = arcs[rank] - theta * abs(p - potential[j, network.neighbours[i, rank]])
+                first, second = min(first, rest), min(second, max(first, rest))
+            share = network.demand[i] / network.capacity
+            charge[j, i] = share * (2.0 * theta * p + network.depots[j].dispatch)
+            charge[j, i] += (first + second) / 2.0
+    return charge
+
+
+def _ascend(network: Network, charge: Floats, target: float, stopped: Callable[[], bool]) -> float:
+    """Improve the customers' prices by subgradient steps, and return the best bound seen."""
+    demand, capacity = network.demand, network.depots["capacity"]
+    price = (charge + network.depots["unit"][:, None] * demand).min(axis=0)
+    fewest = int(np.searchsorted(np.cumsum(np.sort(capacity)[::-1]), demand.sum() * (1 - 1e-9))) + 1
+    served = np.zeros(charge.shape)
+    direction = np.zeros(len(demand))
+    best, pace, stalled = 0.0, 1.0, 0
+    for _ in range(MOST_STEPS):
+        value = _depot_values(network.depots, demand, charge, price, served)
+        bound, opened = _cheapest_cover(value, capacity, demand.sum(), fewest)
+        bound += price.sum()
+        stalled = 0 if bound > best else stalled + 1
+        best = max(best, bound)
+        if stalled == 8:
+            pace, stalled = pace / 2, 0
+        direction = 0.5 * direction + 1.0 - np.einsum("j,ji->i", opened, served)
+        norm = np.square(direction).sum()
+        if stopped() or pace < 1e-3 or norm < 1e-12 or best >= target:
+            break
+        price += pace * (min(target, 1.3 * best or target) - bound) / norm * direction
+    return best
+
+
+def _cheapest_cover(value: Floats, room: Floats, total: float, fewest: int) -> tuple[float, Floats]:
+    """Bound the value of depots that are enough in number and, in fractions, in capacity."""
+    by_number = (value < 0).astype(np.float64)
+    by_room = by_number.copy()
+    by_number[np.argsort(value)[:fewest]] = 1.0
+    missing = total * (1 - 1e-9) - room[value < 0].sum()
+    others = np.flatnonzero((value >= 0) & (room > 0))
+    others = others[np.argsort(value[others] / room[others])]
+    before = np.cumsum(room[others]) - room[others]
+    by_room[others] = np.clip((missing - before) / room[others], 0.0, 1.0)
+    opened = max(by_number, by_room, key=lambda shares: (value * shares).sum())
+    return float((value * opened).sum()), opened
+
+
+class _Knapsack(NamedTuple):
+    items: Ints
+    rate: Floats  # of each customer: its charge less its price, for each unit of demand
+
+
+@kernel
+def _depot_values(
+    depots: Records, demand: Floats, charge: Floats, price: Floats, served: Floats
+) -> Floats:
+    """Bound each depot's cost, if open, less its customers' prices. Fill in whom it serves."""
+    value = np.empty(len(depots))
+    knapsack = _Knapsack(np.empty(len(demand), np.int32), np.empty(len(demand)))
+    for j in range(len(depots)):
+        count, least = 0, np.inf
+        for i in range(len(demand)):
+            served[j, i] = 0.0
+            least = min(least, demand[i])
+            knapsack.rate[i] = (charge[j, i] - price[i]) / demand[i] + depots[j].unit
+            if knapsack.rate[i] < 0.0:
+                knapsack.items[count] = i
+                count += 1
+        _sort(knapsack, count)
+        value[j] = depots[j].fixed + _fill(depots[j], demand, knapsack, count, least, served[j])
+    return value
+
+
+@step
+def _sort(knapsack: _Knapsack, count: int) -> None:
+    """Shell sort by rate. NumPy's sort would add seconds of compiling."""
+    items, gap = knapsack.items, count
+    while gap > 1:
+        gap = max(1, gap * 4 // 9)
+        for index in range(gap, count):
+            item, place = items[index], index
+            while place >= gap and knapsack.rate[items[place - gap]] > knapsack.rate[item]:
+                items[place] = items[place - gap]
+                place -= gap
+            items[place] = item
+
+
+@step
+def _fill(
+    depot: Records, demand: Floats, knapsack: _Knapsack, count: int, least: float, served: Floats
+) -> float:
+    """Take the best prefix. Stock cost rises with load, so its value before an item is safe."""
+    best = load_cost(depot, least) - depot.unit * least
+    load, gain, taken = 0.0, 0.0, 0
+    for index in range(count):
+        item = knapsack.items[index]
+        amount = min(demand[item], depot.capacity - load)
+        if amount <= 0.0:
+            break
+        stock = load_cost(depot, max(load, least)) - depot.unit * max(load, least)
+        load += amount
+        gain += amount * knapsack.rate[item]
+        served[item] = amount / demand[item]
+        if stock + gain < best:
+            best, taken = stock + gain, index + 1
+    for index in range(taken, count):
+        served[knapsack.items[index]] = 0.0
+    return best

@@ -1,0 +1,175 @@
+"""Choose depots and routes together, by racing annealing runs on promising sets of depots."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from lrip_heuristics.compiled import Flags
+from lrip_heuristics.effort import Effort
+from lrip_heuristics.lrip import depot_sets
+from lrip_heuristics.randomness import new_state
+from lrip_heuristics.routing.anneal import Annealed, anneal, typical_arc
+from lrip_heuristics.routing.network import Network, Route
+from lrip_heuristics.routing.pool import best_routes, new_pool
+
+import os
+def P(k,d): return float(os.environ.get(k,d))
+# Temperatures, in typical arcs.
+HOT, WARM, COLD = P("HOT",0.5), P("WARM",0.15), P("COLD",0.02)
+# Routing a set of depots says little with fewer iterations than this for each customer.
+TRIAL_ITERATIONS = P("TI",40)
+NOMINAL_ITERATIONS_PER_SECOND = 400_000
+
+_NO_EFFORT = Effort(0.0, 0, lambda: False)
+
+Start = tuple[Flags, Sequence[Route]]
+
+
+class Search:
+    """The state of a search. Each method spends an effort on it; `report` hears of each gain."""
+
+    def __init__(
+        self, network: Network, seed: int, threads: int, report: Callable[[list[Route]], None]
+    ) -> None:
+        self.network = network
+        self.threads = threads
+        self.best: Annealed | None = None
+        self._report = report
+        self._generator = np.random.default_rng(seed)
+        self._scale = typical_arc(network)
+        self._pools = [new_pool(network) for _ in range(threads)]
+        self._tried: dict[bytes, Annealed] = {}  # the best run that used just these depots
+        self._best_cost: dict[bytes, float] = {}  # with these depots allowed
+
+    def pooled_routes(self, count: int) -> list[Route]:
+        return best_routes(self._pools, count)
+
+    def adopt(self, routes: Sequence[Route]) -> None:
+        """Take in a solution from elsewhere."""
+        self._run([(self._used(routes), routes)], COLD, _NO_EFFORT)
+
+    def construct(self) -> None:
+        """Insert all customers greedily, with every depot allowed."""
+        everything = np.ones(len(self.network.depots), np.bool_)
+        self._run([(everything, [])], COLD, _NO_EFFORT)
+
+    def explore(self, effort: Effort) -> None:
+        """Find good sets of depots: race those that look best, then the winner's neighbours."""
+        everything = np.ones(len(self.network.depots), np.bool_)
+        self._run([(everything, [])], WARM, effort.share(0.01))
+        parcels = depot_sets.customer_parcels(self.network, self._generator)
+        first = effort.share(P("F1",0.5))
+        sets = self._rank(parcels, everything, self._entrants(first), first)
+        self._race([(allowed, []) for allowed in sets], HOT, first.share(0.9))
+        rounds = int(P("RN",3))
+        for _ in range(rounds):
+            self._try_neighbours(effort.share((0.98-P("F1",0.5)) / rounds))
+
+    def try_sets(self, sets: Sequence[Flags], effort: Effort) -> None:
+        """Race the given sets, starting from the best routes so far."""
+        routes = self.best.routes if self.best else []
+        sets = sets[: self._entrants(effort)]
+        starts = [
+            (allowed, depot_sets.reassign(self.network, routes, allowed) if routes else [])
+            for allowed in sets
+        ]
+        self._race(starts, WARM, effort)
+
+    def intensify(self, effort: Effort, heat: float = HOT) -> None:
+        """Anneal the best few sets once more, one on each thread."""
+        leaders = self._leaders()
+        close = [run for run in leaders if run.cost <= leaders[0].cost * P("CL",1.003)]
+        runs = [close[thread % len(close)] for thread in range(self.threads)]
+        self._run([(run.allowed, run.routes) for run in runs], heat, effort)
+
+    def polish(self, effort: Effort) -> None:
+        """Anneal the best solution gently."""
+        best = self._leaders()[0]
+        self._run([(best.allowed, best.routes)] * self.threads, WARM, effort)
+
+    def _leaders(self) -> list[Annealed]:
+        # Until something is feasible, the sets with most room have the best chance.
+        return sorted(self._tried.values(), key=lambda run: (run.cost, -run.allowed.sum()))
+
+    def _cost_of(self, allowed: Flags) -> float:
+        return self._best_cost.get(allowed.tobytes(), math.inf)
+
+    def _used(self, routes: Sequence[Route]) -> Flags:
+        return np.isin(np.arange(len(self.network.depots)), [route.depot for route in routes])
+
+    def _entrants(self, effort: Effort) -> int:
+        """Return how many sets a race can afford."""
+        iterations = effort.iterations
+        if iterations is None:
+            iterations = int(effort.seconds * self.threads * NOMINAL_ITERATIONS_PER_SECOND)
+        affordable = iterations / (4 * TRIAL_ITERATIONS * len(self.network.demand))
+        return int(min(max(affordable, self.threads), 64))
+
+    def _rank(
+        self, parcels: depot_sets.Parcels, start: Flags, count: int, effort: Effort
+    ) -> list[Flags]:
+        deadline = time.perf_counter() + 0.3 * effort.seconds + 0.01
+
+        def stopped() -> bool:
+            return effort.stopped() or (not effort.iterations and time.perf_counter() > deadline)
+
+        return depot_sets.rank_sets(self.network, parcels, start, count, self._generator, stopped)
+
+    def _try_neighbours(self, effort: Effort) -> None:
+        if self.best is None or effort.stopped():
+            self.intensify(effort)
+            return
+        count = self._entrants(effort)
+        parcels = depot_sets.route_parcels(self.network, self.best.routes)
+        ranked = self._rank(parcels, self._used(self.best.routes), 3 * count, effort)
+        # A set gets another chance if it is new, or if it was close before.
+        close = self.best.cost * 1.02
+        sets = [s for s in ranked if s.tobytes() not in self._best_cost or self._cost_of(s) < close]
+        self.try_sets(sets[:count] or [self.best.allowed], effort.share(0.9))
+
+    def _race(self, starts: list[Start], heat: float, effort: Effort) -> None:
+        """Give each round the same effort, and each round's best third a place in the next."""
+        sizes = [len(starts)]
+        while sizes[-1] > self.threads:
+            sizes.append(math.ceil(sizes[-1] / 3 / self.threads) * self.threads)
+        for size in sizes:
+            runs = self._run(starts[:size], heat, effort.share(1 / len(sizes)))
+            starts = [(run.allowed, run.routes) for run in sorted(runs, key=lambda run: run.cost)]
+
+    def _run(self, starts: Sequence[Start], heat: float, effort: Effort) -> list[Annealed]:
+        """Anneal each start, sharing the effort and the threads among them."""
+        if not starts:
+            return []
+        turns = math.ceil(len(starts) / self.threads)
+        each = effort.share(1 / (turns if effort.iterations is None else len(starts)))
+        temperatures = heat * self._scale, COLD * self._scale
+        states = [new_state(self._generator) for _ in starts]
+
+        def work(thread: int) -> list[Annealed]:
+            pool = self._pools[thread]
+            return [
+                anneal(self.network, *starts[index], temperatures, each, pool, states[index])
+                for index in range(thread, len(starts), self.threads)
+                if index == 0 or not effort.stopped()
+            ]
+
+        with ThreadPoolExecutor(self.threads) as workers:
+            runs = [run for batch in workers.map(work, range(self.threads)) for run in batch]
+        for run in runs:
+            self._record(run)
+        return runs
+
+    def _record(self, run: Annealed) -> None:
+        self._best_cost[run.allowed.tobytes()] = min(self._cost_of(run.allowed), run.cost)
+        if run.cost < math.inf:  # depots that a feasible run left shut need not be tried again
+            run = replace(run, allowed=self._used(run.routes))
+        earlier = self._tried.get(run.allowed.tobytes())
+        if earlier is None or run.cost <= earlier.cost:
+            self._tried[run.allowed.tobytes()] = run
+        if run.cost < (self.best.cost if self.best else math.inf):
+            self.best = run
+            self._report(run.routes)

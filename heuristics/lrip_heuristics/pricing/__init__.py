@@ -1,0 +1,1 @@
+"""The compiled half of column generation: finding routes, and finding cuts."""

@@ -1,0 +1,1 @@
+"""Ruin and recreate for routes from several depots, shared by the problems."""

@@ -1,0 +1,89 @@
+"""The data of a routing problem with several depots. Sites are the customers, then the depots."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Ints, Records, inlined, kernel, record
+
+NEIGHBOURS = 100
+
+# A depot with load D that orders for n periods at a time costs
+# fixed + unit * D + ordering / n + holding * (n - 1) * D, and each of its routes costs dispatch.
+DEPOT = record(
+    fixed=np.float64,
+    dispatch=np.float64,
+    unit=np.float64,
+    ordering=np.float64,
+    holding=np.float64,
+    storage=np.float64,
+    capacity=np.float64,
+)
+
+
+class Network(NamedTuple):
+    cost: Floats  # cost[a, b] is the cost of driving from site a to site b
+    reverse_cost: Floats  # its transpose, so that both directions are read along rows
+    demand: Floats
+    capacity: float
+    depots: Records
+    neighbours: Ints  # for each customer the nearest ones, itself first
+
+
+class Route(NamedTuple):
+    depot: int
+    stops: tuple[int, ...]
+
+
+def build_network(cost: Floats, demand: Floats, capacity: float, depots: Records) -> Network:
+    reverse = cost if np.array_equal(cost, cost.T) else np.ascontiguousarray(cost.T)
+    neighbours = nearest_customers(cost, reverse, len(demand), NEIGHBOURS)
+    return Network(cost, reverse, demand, capacity, depots, neighbours)
+
+
+def nearest_customers(cost: Floats, reverse: Floats, customers: int, count: int) -> Ints:
+    """Rank by the cheaper of the two directions. Each customer comes first in its own row."""
+    count = min(count, customers)
+    nearest = np.empty((customers, count), np.int32)
+    for i in range(customers):
+        row = np.minimum(cost[i, :customers], reverse[i, :customers])
+        row[i] = -np.inf
+        chosen = np.argpartition(row, count - 1)[:count]
+        nearest[i] = chosen[np.argsort(row[chosen], kind="stable")]
+    return nearest
+
+
+@inlined
+def _stock_cost(depot: Records, load: float, multiple: float) -> float:
+    return float(depot.ordering / multiple + depot.holding * (multiple - 1.0) * load)
+
+
+@inlined
+def best_multiple(depot: Records, load: float) -> float:
+    """Return the cheapest order multiple that the storage allows for a positive load."""
+    if depot.ordering == 0.0:
+        return 1.0
+    largest = float(np.floor(depot.storage / load)) + 1.0
+    if depot.holding == 0.0:
+        return largest
+    low = max(1.0, float(np.floor(math.sqrt(depot.ordering / (depot.holding * load)))))
+    if low >= largest:
+        return largest
+    return low if _stock_cost(depot, load, low) <= _stock_cost(depot, load, low + 1) else low + 1
+
+
+@inlined
+def load_cost(depot: Records, load: float) -> float:
+    """Return what a positive load adds to a depot's fixed cost. It never falls as load rises."""
+    if depot.ordering == 0.0:
+        return float(depot.unit * load)
+    return float(depot.unit * load + _stock_cost(depot, load, best_multiple(depot, load)))
+
+
+@kernel
+def best_multiples(depots: Records, depot: int, loads: Floats) -> Floats:
+    multiples = loads.copy()
+    for i in range(len(loads)):
+        multiples[i] = best_multiple(depots[depot], loads[i])
+    return multiples

@@ -1,0 +1,110 @@
+"""Put waiting customers back, each at its cheapest place. Overloads are allowed at a penalty."""
+
+import numpy as np
+
+from lrip_heuristics.compiled import inlined, step
+from lrip_heuristics.randomness import below, uniform
+from lrip_heuristics.routing.network import Network, load_cost
+from lrip_heuristics.routing.plan import Plan, insert, open_route, penalised_cost
+
+BLINK_CHANCE = 0.01
+FEW_ROUTES = 24  # with more, only the routes of a customer's neighbours are tried
+NEAR_CUSTOMERS = 24
+
+
+@step
+def reinsert(network: Network, plan: Plan, waiting: int, give_up_at: float) -> bool:
+    """Insert the waiting customers. Return False, unfinished, once the cost passes the limit."""
+    _order_waiting(network, plan, waiting)
+    for index in range(waiting):
+        customer = np.int64(plan.waiting[index])
+        insert(network, plan, customer, _cheapest_place(network, plan, customer))
+        if penalised_cost(plan) > give_up_at:
+            return False
+    return True
+
+
+@inlined
+def _order_waiting(network: Network, plan: Plan, waiting: int) -> None:
+    """Order at random, by falling demand, or by falling or rising distance from a depot."""
+    queue = plan.waiting
+    for index in range(waiting - 1, 0, -1):
+        other = below(plan.random, index + 1)
+        queue[index], queue[other] = queue[other], queue[index]
+    rule = uniform(plan.random) * 11.0
+    if rule < 4.0:
+        return
+    depot = plan.routes[plan.journal[0].route].depot
+    keys = network.demand if rule < 8.0 else network.cost[len(network.demand) + depot]
+    sign = -1.0 if rule < 10.0 else 1.0
+    for index in range(1, waiting):
+        customer, place = queue[index], index
+        while place > 0 and sign * keys[queue[place - 1]] > sign * keys[customer]:
+            queue[place] = queue[place - 1]
+            place -= 1
+        queue[place] = customer
+
+
+@inlined
+def _price_depots(network: Network, plan: Plan, customer: int) -> tuple[float, int]:
+    """Note what the customer adds at each depot, and return the cheapest new route."""
+    demand, penalty = network.demand[customer], plan.totals[0].depot_penalty
+    best, chosen = np.inf, np.int64(plan.allowed[0])
+    for number in plan.allowed:
+        depot, use = network.depots[number], plan.depots[number]
+        extra = penalty * min(demand, max(use.load + demand - depot.capacity, 0.0))
+        # Opening costs are left out: no single customer would pay them, so depots would stay shut.
+        if use.size and depot.ordering > 0.0:
+            extra += depot.fixed + load_cost(depot, use.load + demand) - use.cost
+        else:
+            extra += depot.unit * demand
+        use.extra = extra
+        site = len(network.demand) + number
+        extra += depot.dispatch + network.cost[customer, site]
+        extra += network.reverse_cost[customer, site]
+        if extra < best:
+            best, chosen = extra, np.int64(number)
+    return best, int(chosen)
+
+
+@inlined
+def _cheapest_place(network: Network, plan: Plan, customer: int) -> int:
+    """Return the node that the customer should follow, opening a route if that is cheapest."""
+    totals = plan.totals[0]
+    best, depot = _price_depots(network, plan, customer)
+    after = np.int64(-1)
+    few = totals.routes <= FEW_ROUTES
+    totals.stamp += 1
+    for index in range(totals.routes if few else min(NEAR_CUSTOMERS, network.neighbours.shape[1])):
+        number = plan.slots[index] if few else plan.nodes[network.neighbours[customer, index]].route
+        if number < 0 or plan.routes[number].stamp == totals.stamp:
+            continue
+        route = plan.routes[number]
+        route.stamp = totals.stamp
+        demand = network.demand[customer]
+        excess = min(demand, max(route.load + demand - network.capacity, 0.0))
+        extra = plan.depots[route.depot].extra + totals.vehicle_penalty * excess
+        if route.size and extra < best:
+            detour, node = _cheapest_detour(network, plan, customer, np.int64(number), best - extra)
+            if node >= 0:
+                best, after = extra + detour, np.int64(node)
+    return int(after) if after >= 0 else open_route(network, plan, depot)
+
+
+@inlined
+def _cheapest_detour(
+    network: Network, plan: Plan, customer: int, route: int, best: float
+) -> tuple[float, int]:
+    """Return the least detour below `best` and the node that it follows, or -1 for none."""
+    after = np.int64(-1)
+    index = np.uint32(len(network.demand) + route)  # unsigned indices skip the wrap-around test
+    arriving = network.reverse_cost[customer, np.uint32(plan.nodes[index].site)]
+    for _ in range(plan.routes[route].size + 1):
+        node = plan.nodes[index]
+        site = np.uint32(plan.nodes[np.uint32(node.succ)].site)
+        detour = arriving + network.cost[customer, site] - node.arc
+        if detour < best and uniform(plan.random) > BLINK_CHANCE:
+            best, after = detour, np.int64(index)
+        arriving = network.reverse_cost[customer, site]
+        index = np.uint32(node.succ)
+    return best, int(after)

@@ -1,0 +1,123 @@
+"""Take a plan apart: remove strings of nearby stops, or move whole routes to other depots.
+
+String removal follows Christiaens and Vanden Berghe's SISR.
+"""
+
+import numpy as np
+
+from lrip_heuristics.compiled import inlined, step
+from lrip_heuristics.randomness import below, uniform
+from lrip_heuristics.routing.network import Network
+from lrip_heuristics.routing.plan import Plan, insert, open_route, remove
+
+MEAN_REMOVED = 10.0
+LONGEST_STRING = 10.0
+SPLIT_CHANCE = 0.5
+
+
+@step
+def remove_strings(network: Network, plan: Plan, seed: int) -> int:
+    """Remove one string from each of a few routes near the seed. Return how many stops wait."""
+    totals = plan.totals[0]
+    longest = min(LONGEST_STRING, len(network.demand) / totals.routes)
+    strings = int(uniform(plan.random) * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0)) + 1
+    totals.stamp += 1
+    waiting = np.int64(0)
+    for rank in range(network.neighbours.shape[1]):
+        customer = np.int64(network.neighbours[seed, rank])
+        route = plan.nodes[customer].route
+        if route < 0 or plan.routes[route].stamp == totals.stamp:
+            continue
+        plan.routes[route].stamp = totals.stamp
+        waiting = _remove_string(network, plan, customer, longest, waiting)
+        strings -= 1
+        if strings == 0:
+            break
+    return int(waiting)
+
+
+@inlined
+def _remove_string(
+    network: Network, plan: Plan, customer: int, longest: float, waiting: np.int64
+) -> np.int64:
+    """Remove a string around the customer, at times sparing a run of stops inside it."""
+    customers = len(network.demand)
+    size = plan.routes[plan.nodes[customer].route].size
+    length = min(size, int(uniform(plan.random) * min(size, longest)) + 1)
+    spared = 0
+    if 1 < length < size and uniform(plan.random) < SPLIT_CHANCE:
+        spared = 1 + below(plan.random, size - length)
+    span = length + spared
+    # The string may pass the depot, so the stops at both ends of a route count as adjacent.
+    for _ in range(below(plan.random, span)):
+        customer = plan.nodes[customer].pred
+        if customer >= customers:
+            customer = plan.nodes[customer].pred
+    first_spared = 1 + below(plan.random, length - 1)
+    for position in range(span):
+        following = plan.nodes[customer].succ
+        if following >= customers:
+            following = plan.nodes[following].succ
+        if not first_spared <= position < first_spared + spared:
+            remove(network, plan, customer)
+            plan.waiting[waiting] = customer
+            waiting += 1
+        customer = following
+    return waiting
+
+
+@inlined
+def cheapest_opening(network: Network, plan: Plan, route: int, depot: int) -> tuple[float, int]:
+    """Find where a depot best enters the cycle of a route's stops.
+
+    Return the cost that it adds to the cycle, and the stop that then comes first.
+    """
+    customers = len(network.demand)
+    head, site = plan.nodes[customers + route], customers + depot
+    best, first = np.inf, np.int64(head.succ)
+    before, stop = np.int64(head.pred), np.int64(head.succ)
+    while stop < customers:
+        added = network.reverse_cost[site, before] + network.cost[site, stop]
+        added -= network.cost[before, stop]
+        if added < best:
+            best, first = added, stop
+        before, stop = stop, np.int64(plan.nodes[stop].succ)
+    return best + network.depots[depot].dispatch, int(first)
+
+
+@step
+def move_route(network: Network, plan: Plan, route: int, depot: int) -> None:
+    customers = len(network.demand)
+    _, stop = cheapest_opening(network, plan, route, depot)
+    last = open_route(network, plan, depot)
+    for _ in range(plan.routes[route].size):
+        following = plan.nodes[stop].succ
+        if following >= customers:
+            following = plan.nodes[following].succ
+        remove(network, plan, stop)
+        insert(network, plan, stop, last)
+        last, stop = stop, following
+
+
+@step
+def change_depot(network: Network, plan: Plan, seed: int) -> None:
+    """Move the seed's route to a near depot, and one route back if that overloads the depot."""
+    route = np.int64(plan.nodes[seed].route)
+    origin = np.int64(plan.routes[route].depot)
+    target, best = origin, np.inf
+    for depot in plan.allowed:
+        distance = network.cost[seed, len(network.demand) + depot] * (0.3 + uniform(plan.random))
+        if depot != origin and distance < best:
+            target, best = np.int64(depot), distance
+    returned, best = np.int64(-1), np.inf
+    if plan.depots[target].load + plan.routes[route].load > network.depots[target].capacity:
+        for slot in range(plan.totals[0].routes):
+            other = np.int64(plan.slots[slot])
+            if other != route and plan.routes[other].depot == target:
+                change = cheapest_opening(network, plan, other, origin)[0]
+                change -= cheapest_opening(network, plan, other, target)[0]
+                if change < best and uniform(plan.random) < 0.7:
+                    returned, best = other, change
+    move_route(network, plan, route, target)
+    if returned >= 0:
+        move_route(network, plan, returned, origin)

@@ -1,0 +1,66 @@
+"""Solve, validate and certify location, routing and inventory problems.
+
+The names in `__all__` are the public interface. Every module below this one is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lrip_models.errors import InputError, InternalError
+    from lrip_models.files import read, read_result, read_solution, write
+    from lrip_models.generation import generate
+    from lrip_models.modelling import build_model, export
+    from lrip_models.report import Report, Violation
+    from lrip_models.result import Progress, Result
+    from lrip_models.schema import Instance, Solution
+    from lrip_models.solving import certify, solve
+    from lrip_models.validation import validate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "InternalError",
+    "Progress",
+    "Report",
+    "Result",
+    "Solution",
+    "Violation",
+    "build_model",
+    "certify",
+    "export",
+    "generate",
+    "read",
+    "read_result",
+    "read_solution",
+    "solve",
+    "validate",
+    "write",
+]
+
+# Names load on first use, so that `lrip --help` and the solver processes start at once.
+_MODULES = {
+    "errors": ("InputError", "InternalError"),
+    "files": ("read", "read_result", "read_solution", "write"),
+    "generation": ("generate",),
+    "modelling": ("build_model", "export"),
+    "report": ("Report", "Violation"),
+    "result": ("Progress", "Result"),
+    "schema": ("Instance", "Solution"),
+    "solving": ("certify", "solve"),
+    "validation": ("validate",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from lrip_models.cli import main
+
+main()

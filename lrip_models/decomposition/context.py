@@ -1,0 +1,57 @@
+"""What the threads of one search tree share."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lrip_heuristics.compiled import Flags
+from lrip_heuristics.routing.network import Route
+from lrip_models.decomposition.rows import Rows
+
+PRUNING_GAP = 1e-7
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Sizes that bound memory and time. Reaching one weakens a bound, and never falsifies it."""
+
+    labels: int = 600_000
+    paths: int = 1_500_000
+    pool: int = 300_000
+    milp: int = 1500
+    tree_bytes: int = 2_000_000_000
+
+
+@dataclass
+class Context:
+    rows: Rows
+    best_cost: Callable[[], float]
+    offer: Callable[[list[Route]], None]
+    limits: Limits
+    stop: Flags = field(default_factory=lambda: np.zeros(1, np.bool_))
+    deadline: float = math.inf
+    short_of_memory: bool = False
+    interrupted: Callable[[], bool] = lambda: False
+
+    def restart(self, seconds: float, interrupted: Callable[[], bool]) -> None:
+        self.deadline, self.interrupted = time.perf_counter() + seconds, interrupted
+        self.stop[0] = False
+
+    def stopped(self) -> bool:
+        return bool(self.stop[0]) or self.seconds() == 0 or self.interrupted()
+
+    def seconds(self) -> float:
+        return max(0.0, self.deadline - time.perf_counter())
+
+    def magnitude(self) -> float:
+        return min(self.best_cost(), self.rows.problem.ceiling) or 1.0
+
+    def cutoff(self) -> float:
+        """Return the cost from which solutions are of no interest. It never rises."""
+        best, problem = self.best_cost(), self.rows.problem
+        if best == math.inf:
+            return problem.ceiling
+        return min(problem.ceiling, best - max(PRUNING_GAP * best, 0.9 * problem.whole_costs))

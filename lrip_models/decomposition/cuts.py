@@ -1,0 +1,101 @@
+"""The rows that are added to the master problem, all in one form."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lrip_heuristics.compiled import Flags, Floats, Ints
+from lrip_heuristics.pricing.columns import CutTable, count_in_rows
+from lrip_models.decomposition.routes import Routes
+
+
+class Kind(Enum):
+    LINK = auto()
+    COVER = auto()
+    CAPACITY = auto()
+    SUBSET = auto()
+    BRANCH = auto()  # the only kind that some feasible solutions break
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """lower <= the routes' arcs from a tail to a head + the side variables' terms <= upper."""
+
+    kind: Kind
+    tail: Flags
+    head: Flags
+    lower: float = -np.inf
+    upper: float = np.inf
+    source: int = -1
+    memory: Flags | None = None  # only a subset row has one
+    side: dict[int, float] = field(default_factory=dict)
+
+    def with_full_memory(self) -> "Cut":
+        return replace(self, memory=self.tail) if self.kind is Kind.SUBSET else self
+
+
+def flags(nodes: int, members: Sequence[int] | NDArray[np.integer]) -> Flags:
+    marked = np.zeros(nodes, np.bool_)
+    marked[np.asarray(members, np.int64)] = True
+    return marked
+
+
+def link_cut(nodes: int, source: int, customer: int, open_variable: int) -> Cut:
+    """A source serves a customer no more than it is open."""
+    every, head = np.ones(nodes, np.bool_), flags(nodes, [customer])
+    return Cut(Kind.LINK, every, head, upper=0.0, source=source, side={open_variable: -1.0})
+
+
+def cover_cut(nodes: int, weights: dict[int, float], needed: float) -> Cut:
+    nowhere = flags(nodes, [])
+    return Cut(Kind.COVER, nowhere, nowhere, lower=needed, side=weights)
+
+
+def capacity_cut(members: Flags, vehicles: float) -> Cut:
+    """A set that needs so many vehicles has that many arcs fewer inside than it has customers."""
+    return Cut(Kind.CAPACITY, members, members, upper=float(members.sum() - vehicles))
+
+
+def subset_cut(members: Flags, memory: Flags) -> Cut:
+    """At most one route visits two of three customers."""
+    return Cut(Kind.SUBSET, np.ones_like(members), members, upper=1.0, memory=memory | members)
+
+
+class CutList:
+    """Cuts, with their data stacked into arrays that are cuts by nodes."""
+
+    def __init__(self, cuts: Sequence[Cut], nodes: int) -> None:
+        def stacked(rows: list[Flags]) -> Flags:
+            return np.array(rows, np.bool_).reshape(len(cuts), nodes)
+
+        self.items = list(cuts)
+        self.tail = stacked([cut.tail for cut in cuts])
+        self.head = stacked([cut.head for cut in cuts])
+        self.memory = stacked([cut.tail if cut.memory is None else cut.memory for cut in cuts])
+        self.lower: Floats = np.array([cut.lower for cut in cuts], np.float64)
+        self.upper: Floats = np.array([cut.upper for cut in cuts], np.float64)
+        self.source: Ints = np.array([cut.source for cut in cuts], np.int32)
+        self._kinds = np.array([cut.kind.value for cut in cuts], np.int8)
+        terms = [(row, *term) for row, cut in enumerate(cuts) for term in cut.side.items()]
+        self.side_row: Ints = np.array([term[0] for term in terms], np.int32)
+        self.side_column: Ints = np.array([term[1] for term in terms], np.int32)
+        self.side_value: Floats = np.array([term[2] for term in terms], np.float64)
+        tail, head, memory = (
+            np.ascontiguousarray(part.T).view(np.uint8) for part in (self.tail, self.head, self.memory)
+        )
+        self._table = CutTable(tail, head, memory, self.of(Kind.SUBSET).view(np.uint8), self.source)
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def of(self, kind: Kind) -> Flags:
+        return np.asarray(self._kinds == kind.value)
+
+    def coefficients(self, routes: Routes) -> NDArray[np.int16]:
+        """Return a matrix of routes by cuts."""
+        counts = np.zeros((len(routes), len(self)), np.int16)
+        count_in_rows(self._table, routes.source, routes.stops, counts)
+        return counts

@@ -1,0 +1,239 @@
+"""A node's restricted master problem, as a linear program in HiGHS.
+
+Columns, in order: the side variables, the artificial ones, the routes.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from lrip_heuristics.compiled import Flags, Floats
+from lrip_models.decomposition.cuts import Cut, CutList, Kind
+from lrip_models.decomposition.node import Node
+from lrip_models.decomposition.prices import Prices
+from lrip_models.decomposition.routes import Routes
+from lrip_models.decomposition.rows import Rows
+from lrip_models.solvers.highs import Status, load_matrix
+
+import os
+TYPICAL_OBJECTIVE = 1e5  # costs are scaled to this, which suits HiGHS's absolute tolerances
+PRIMAL, DUAL = 4, 1
+NO_LIMIT = 2**31 - 1
+
+
+class UnsolvedError(Exception):
+    """HiGHS ran out of time, or into numerical trouble."""
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    value: float
+    duals: Floats
+    side: Floats
+    routes: Routes  # those in use
+    weights: Floats
+    artificial: bool
+
+
+class Master:
+    """Changes go to the LP and to the node alike, so the node can be put aside at any time."""
+
+    def __init__(self, rows: Rows, node: Node, magnitude: float, seconds: Callable[[], float]) -> None:
+        self.rows, self.node, self.problem = rows, node, rows.problem
+        self._seconds = seconds
+        self._scale = 2.0 ** round(np.log2(TYPICAL_OBJECTIVE / magnitude))
+        self._magnitude = magnitude
+        self._artificials = rows.variables + np.arange(rows.tied + 1, dtype=np.int32)
+        self._first_route = rows.variables + rows.tied + 1
+        self._highs = highspy.Highs()
+        for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
+            self._highs.setOptionValue(name, value)
+        for kv in os.environ.get("HO","").split():
+            k,v=kv.split("="); self._highs.setOptionValue(k,eval(v))
+        later, node.cuts = node.cuts[node.cuts_in_basis :], node.cuts[: node.cuts_in_basis]
+        self.cuts = CutList(node.cuts, self.problem.customers + 1)
+        self._load()
+        self._keys = node.routes.keys(self.problem.symmetric)
+        self._allowed = np.ones(len(node.routes), np.bool_)
+        if node.basis is not None:
+            self._highs.setBasis(node.basis)
+        self.add_cuts(later)
+        self.apply_restrictions()
+
+    def _load(self) -> None:
+        rows, node = self.rows, self.node
+        matrix = rows.milp(node.routes, self.cuts, node.lower, node.upper)
+        shape = len(matrix.row_lower), len(matrix.cost)
+        columns = sparse.csc_array((matrix.values, matrix.rows, matrix.starts), shape)
+        # One artificial for each row that routes must fill, and one for all branching rows.
+        branching = rows.fixed + np.flatnonzero(self.cuts.of(Kind.BRANCH))
+        places = np.append(np.arange(rows.tied), branching)
+        owners = np.append(np.arange(rows.tied), np.full(len(branching), rows.tied))
+        fillers = sparse.csc_array((np.ones(len(places)), (places, owners)), (shape[0], rows.tied + 1))
+        split = rows.variables
+        columns = sparse.hstack([columns[:, :split], fillers, columns[:, split:]], format="csc")
+        added = self._first_route - split + len(node.routes)
+        costs = matrix.cost[:split], self._penalties(), matrix.cost[split:]
+        linear = replace(
+            matrix,
+            cost=np.concatenate(costs) * self._scale,
+            offset=matrix.offset * self._scale,
+            lower=np.append(node.lower, np.zeros(added)),
+            upper=np.append(node.upper, np.full(added, np.inf)),
+            integer=np.zeros(split + added, np.bool_),
+            starts=columns.indptr.astype(np.int32),
+            rows=columns.indices.astype(np.int32),
+            values=columns.data,
+        )
+        load_matrix(self._highs, linear)
+
+    def _penalties(self) -> Floats:
+        """Start low, as that steadies the prices. They rise for as long as they are paid."""
+        problem = self.problem
+        penalties = np.full(self.rows.tied + 1, self._magnitude)
+        penalties[: problem.customers] *= min(1.0, 5 / problem.customers)
+        return penalties * self.node.penalty_factor
+
+    def raise_penalties(self) -> None:
+        self.node.penalty_factor *= 5
+        costs = self._penalties() * self._scale
+        self._highs.changeColsCost(len(costs), self._artificials, costs)
+
+    def prices(self, duals: Floats) -> Prices:
+        return Prices(self.rows, self.cuts, self.node, duals)
+
+    def solve(self) -> Relaxation | None:
+        """Return None if the side model alone is infeasible, which no route can mend."""
+        status = self._run(NO_LIMIT)
+        if status not in (Status.kOptimal, Status.kTimeLimit):
+            self._highs.clearSolver()  # believe bad news only from a fresh start
+            self._strategy = DUAL
+            status = self._run(NO_LIMIT)
+        if status == Status.kInfeasible:
+            return None
+        if status != Status.kOptimal:
+            raise UnsolvedError
+        solution = self._highs.getSolution()
+        values = np.array(solution.col_value)
+        used = np.flatnonzero(values[self._first_route :] > 1e-7)
+        return Relaxation(
+            value=self._highs.getObjectiveValue() / self._scale,
+            duals=np.array(solution.row_dual) / self._scale,
+            side=values[: self.rows.variables],
+            routes=self.node.routes[used],
+            weights=values[self._first_route + used],
+            artificial=bool(values[self._artificials].max() > 1e-7),
+        )
+
+    def _run(self, iterations: int) -> Status:
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", self._strategy)
+        highs.setOptionValue("simplex_iteration_limit", iterations)
+        highs.setOptionValue("time_limit", highs.getRunTime() + min(self._seconds(), 1e6))
+        highs.run()
+        return highs.getModelStatus()
+
+    def estimate(self, child: Node, iterations: int) -> float:
+        """Return the child's LP value after a few pivots and no pricing. This is no bound."""
+        highs, basis = self._highs, self._highs.getBasis()
+        extra = child.cuts[len(self.cuts) :]
+        self._add_rows(extra)
+        self._set_bounds(child, self._allowed & child.allows(self.problem, self.node.routes))
+        infeasible = self._run(iterations) == Status.kInfeasible
+        value = np.inf if infeasible else highs.getObjectiveValue() / self._scale
+        if extra:
+            added = self.rows.fixed + len(self.cuts) + np.arange(len(extra), dtype=np.int32)
+            highs.deleteRows(len(added), added)
+        self._set_bounds(self.node, self._allowed)
+        highs.setBasis(basis)
+        return float(value)
+
+    def apply_restrictions(self, barred: Flags | None = None) -> None:
+        """Shut the routes that the node forbids. They stay in the LP, as they may be basic."""
+        self._allowed &= self.node.allows(self.problem, self.node.routes)
+        if barred is not None:
+            self._allowed &= ~barred
+        self._set_bounds(self.node, self._allowed)
+
+    def _set_bounds(self, node: Node, allowed: Flags) -> None:
+        indices = np.append(np.arange(len(node.lower)), self._first_route + np.arange(len(allowed)))
+        lower = np.append(node.lower, np.zeros(len(allowed)))
+        upper = np.append(node.upper, np.where(allowed, np.inf, 0.0))
+        self._highs.changeColsBounds(len(indices), indices.astype(np.int32), lower, upper)
+        self._strategy = DUAL
+
+    def add_routes(self, routes: Routes) -> int:
+        """Add those that are new, and return how many."""
+        known = {key for key, allowed in zip(self._keys, self._allowed.tolist(), strict=True) if allowed}
+        keys = routes.keys(self.problem.symmetric)
+        fresh = {key: index for index, key in enumerate(keys) if key not in known}
+        if not fresh:
+            return 0
+        routes = routes[np.array(list(fresh.values()))]
+        columns, zeros = self.rows.route_columns(routes, self.cuts), np.zeros(len(routes))
+        costs = routes.costs(self.problem.cost) * self._scale
+        entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
+        self._highs.addCols(len(routes), costs, zeros, zeros + np.inf, *entries)
+        self.node.routes = self.node.routes.joined(routes)
+        self._keys += fresh
+        self._allowed = np.append(self._allowed, zeros == 0)
+        self._strategy = int(os.environ.get("ST",PRIMAL))
+        return len(routes)
+
+    def add_cuts(self, cuts: Sequence[Cut]) -> None:
+        if cuts:
+            self._add_rows(cuts)
+            self._set_cuts([*self.cuts.items, *cuts])
+
+    def _add_rows(self, cuts: Sequence[Cut]) -> None:
+        if not cuts:
+            return
+        new = CutList(cuts, self.problem.customers + 1)
+        fillers = np.zeros((len(new), self.rows.tied + 1))
+        fillers[:, -1] = new.of(Kind.BRANCH)
+        counts = sparse.csc_array(new.coefficients(self.node.routes).T)
+        parts = self.rows.side_in_cuts(new), sparse.csc_array(fillers), counts
+        block = sparse.hstack(parts, format="csr", dtype=np.float64)
+        entries = block.nnz, block.indptr[:-1], block.indices, block.data
+        self._highs.addRows(len(new), new.lower, new.upper, *entries)
+        self._strategy = DUAL
+
+    def _set_cuts(self, cuts: Sequence[Cut]) -> None:
+        self.node.cuts = tuple(cuts)
+        self.cuts = CutList(cuts, self.problem.customers + 1)
+
+    def _basic(self) -> tuple[Flags, Flags]:
+        """Flag the basic routes, and the cuts whose slack is basic."""
+        basic = np.asarray(self._highs.getBasicVariables()[1])
+        columns = np.zeros(self._first_route + len(self._keys), np.bool_)
+        rows = np.zeros(self.rows.fixed + len(self.cuts), np.bool_)
+        columns[basic[basic >= 0]] = True
+        rows[-1 - basic[basic < 0]] = True
+        return columns[self._first_route :], rows[self.rows.fixed :]
+
+    def shrink(self, most_routes: int, drop_slack_cuts: bool) -> None:
+        """Drop the dearest routes. Call this only straight after `solve`."""
+        solution, (basic_routes, slack_cuts) = self._highs.getSolution(), self._basic()
+        merit = np.where(self._allowed, np.array(solution.col_dual)[self._first_route :], np.inf)
+        keep = basic_routes.copy()
+        keep[np.argsort(merit)[: min(most_routes, self._allowed.sum())]] = True
+        gone = (self._first_route + np.flatnonzero(~keep)).astype(np.int32)
+        if len(gone):
+            self._highs.deleteCols(len(gone), gone)
+            self.node.routes, self._allowed = self.node.routes[keep], self._allowed[keep]
+            self._keys = [key for key, kept in zip(self._keys, keep.tolist(), strict=True) if kept]
+        if drop_slack_cuts:
+            self.drop_cuts(slack_cuts & ~self.cuts.of(Kind.BRANCH) & ~self.cuts.of(Kind.COVER))
+
+    def drop_cuts(self, dropped: Flags) -> None:
+        gone = (self.rows.fixed + np.flatnonzero(dropped)).astype(np.int32)
+        if len(gone):
+            self._highs.deleteRows(len(gone), gone)
+            self._set_cuts([cut for cut, out in zip(self.cuts.items, dropped, strict=True) if not out])
+
+    def save_basis(self) -> None:
+        basis = self._highs.getBasis()
+        self.node.basis, self.node.cuts_in_basis = (basis if basis.valid else None), len(self.cuts)

@@ -1,0 +1,71 @@
+"""Drop what reduced costs show to be in no solution below the cutoff."""
+
+import numpy as np
+
+from lrip_heuristics.pricing.labelling import Workspace
+from lrip_heuristics.pricing.pricer import Pricer
+from lrip_models.decomposition.context import Context
+from lrip_models.decomposition.cuts import Kind
+from lrip_models.decomposition.generation import Generated, pricers
+from lrip_models.decomposition.master import Master
+from lrip_models.decomposition.routes import Routes
+
+import os
+def P(k,d): return float(os.environ.get(k,d))
+
+def reduce_node(context: Context, master: Master, last: Generated, work: Workspace) -> bool:
+    """Fix variables, and drop arcs or pooled routes. Return whether routes were enumerated.
+
+    The master is of no more use then, as the node has new columns and cuts.
+    """
+    node, problem = master.node, master.problem
+    gap = (context.cutoff() - last.bound) * (1 + 1e-9) + 1e-11 * context.magnitude()
+    # A gap that is wide beside the cost of an arc rules out little, at great expense.
+    wide = gap > P("WG",4) * context.magnitude() / problem.customers and problem.customers > 12
+    if node.pool is not None:
+        node.pool = node.pool[last.prices.reduced_costs(node.pool) < gap]
+    elif gap < P("RG",0.75) * node.reduced_at_gap and last.complete and not wide:
+        node.reduced_at_gap = gap
+        by_source = pricers(master, last.prices, work)
+        for source, pricer in by_source.items():
+            node.restrict(source, pricer.useful_arcs(gap))
+        if gap < 0.7 * node.enumeration_gap and not context.short_of_memory:
+            node.pool = _enumerate(context, by_source, gap)
+            node.enumeration_gap = gap
+            if node.pool is not None:
+                _start_on_pool(master, last, node.pool)
+                return True
+    _fix_side_variables(master, last, gap)
+    if node.pool is not None:
+        node.pool = node.pool[node.allows(problem, node.pool)]
+    master.apply_restrictions()
+    return False
+
+
+def _fix_side_variables(master: Master, last: Generated, gap: float) -> None:
+    node, costs = master.node, last.prices.side_costs
+    steps = np.floor(gap / np.maximum(np.abs(costs), 1e-12 * gap))
+    whole = master.problem.side.matrix.integer
+    node.lower, node.upper = (
+        np.where(whole & (costs < 0), np.maximum(node.lower, node.upper - steps), node.lower),
+        np.where(whole & (costs > 0), np.minimum(node.upper, node.lower + steps), node.upper),
+    )
+
+
+def _enumerate(context: Context, by_source: dict[int, Pricer], gap: float) -> Routes | None:
+    problem = context.rows.problem
+    pool = Routes.of([], problem.customers)
+    for source, pricer in by_source.items():
+        stops = pricer.enumerate(gap, problem.cost[source], context.limits.paths)
+        if stops is None or len(pool) + len(stops) > context.limits.pool:
+            return None
+        pool = pool.joined(Routes.from_source(source, stops, problem.customers))
+    return pool
+
+
+def _start_on_pool(master: Master, last: Generated, pool: Routes) -> None:
+    """The pool keeps one order of each set of stops, which a branching row might forbid."""
+    node = master.node
+    node.cuts = tuple(cut.with_full_memory() for cut in node.cuts if cut.kind is not Kind.BRANCH)
+    node.routes = pool[np.argsort(last.prices.reduced_costs(pool))[: len(node.routes) + 100]]
+    node.basis, node.cuts_in_basis, node.gains, node.subset_rows = None, 0, (), True

@@ -1,0 +1,129 @@
+"""Find the cuts that a relaxation violates."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from lrip_heuristics.compiled import Flags, Floats, Ints
+from lrip_heuristics.pricing.graph import MEMORY_SIZE
+from lrip_heuristics.pricing.separation import ROUNDING_GUARD, find_triples, grow_sets
+from lrip_models.decomposition import cuts
+from lrip_models.decomposition.cuts import Cut
+from lrip_models.decomposition.master import Relaxation
+from lrip_models.decomposition.problem import RouteProblem
+
+LEAST_VIOLATION = 0.02
+CAPACITY_CUTS = 40
+TRIPLES_PER_CUSTOMER = 2
+
+
+def assignment(problem: RouteProblem, lp: Relaxation) -> Floats:
+    """Return how far each source (rows) serves each customer."""
+    served = np.zeros((problem.sources, problem.customers + 1))
+    np.add.at(served, (lp.routes.source[:, None], lp.routes.stops), lp.weights[:, None])
+    return served[:, :-1]
+
+
+def arc_flow(problem: RouteProblem, lp: Relaxation) -> Floats:
+    """Return how far each arc between two customers is driven."""
+    flow = np.zeros((problem.customers + 1,) * 2)
+    np.add.at(flow, lp.routes.arcs(), lp.weights[:, None])
+    return flow[:-1, :-1]
+
+
+def link_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    excess = assignment(problem, lp) - lp.side[problem.side.open][:, None]
+    worst = np.argsort(-excess, axis=None)[: min(problem.customers, (excess > 0.01).sum())]
+    pairs = (divmod(index, problem.customers) for index in worst.tolist())
+    nodes = problem.customers + 1
+    return [cuts.link_cut(nodes, k, i, int(problem.side.open[k])) for k, i in pairs]
+
+
+def cover_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    """Round "the open sources supply the demand", with the most open ones taken for granted."""
+    opened = lp.side[problem.side.open]
+    order = np.argsort(-opened, kind="stable")
+    best, found = LEAST_VIOLATION, []
+    for granted in range(int((opened > 1e-6).sum())):
+        rest = order[granted:]
+        missing = problem.demand.sum() * (1 - 1e-9) - problem.supply[order[:granted]].sum()
+        if missing <= 0:
+            break
+        room = np.minimum(problem.supply[rest], missing)
+        for unit in np.unique(room[room > missing / 100]):
+            weights, needed = np.ceil(room / unit), math.ceil(missing / unit - 1e-9)
+            if (violation := (needed - weights @ opened[rest]) / weights.max()) > best:
+                terms = dict(zip(problem.side.open[rest].tolist(), weights.tolist(), strict=True))
+                best, found = violation, [cuts.cover_cut(problem.customers + 1, terms, needed)]
+    return found
+
+
+def capacity_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    count, flow = problem.customers, arc_flow(problem, lp)
+    edges, share = flow + flow.T, problem.demand / problem.capacity.max()
+    candidates: list[tuple[float, Flags]] = []
+    for weight in (0.0, 1.0):
+        order, sizes = np.empty((count, count), np.int32), np.empty(count, np.int32)
+        violation = np.empty(count)
+        grow_sets(edges, share, weight, order, sizes, violation)
+        for seed in np.flatnonzero(violation > LEAST_VIOLATION):
+            merit = violation[seed] / sizes[seed] ** 0.25
+            candidates.append((merit, cuts.flags(count + 1, order[seed, : sizes[seed]])))
+    chosen = np.zeros((0, count + 1), np.bool_)
+    for _, members in sorted(candidates, key=lambda candidate: -candidate[0]):
+        overlap = (chosen & members).sum(axis=1) / (chosen | members).sum(axis=1)
+        if len(chosen) < CAPACITY_CUTS and (overlap < 0.85).all():
+            chosen = np.vstack([chosen, members])
+    return [
+        cuts.capacity_cut(members, math.ceil(share[members[:-1]].sum() - ROUNDING_GUARD))
+        for members in chosen
+    ]
+
+
+def subset_cuts(problem: RouteProblem, lp: Relaxation, most: int, full_memory: bool) -> list[Cut]:
+    count = problem.customers
+    fractional = lp.weights < 1 - 1e-6
+    routes, weights = lp.routes[fractional], lp.weights[fractional]
+    visits = np.ascontiguousarray(routes.visits().T)
+    together = np.zeros((count + 1, count + 1))
+    np.add.at(together, (routes.stops[:, :, None], routes.stops[:, None]), weights[:, None, None])
+    triples, violation = np.zeros((count, 12, 2), np.int32), np.zeros((count, 12))
+    find_triples(visits, weights, together, triples, violation)
+
+    found: list[Cut] = []
+    uses: Counter[int] = Counter()
+    for index in np.argsort(-violation, axis=None)[: (violation > 2 * LEAST_VIOLATION).sum()]:
+        leader, slot = divmod(int(index), violation.shape[1])
+        triple = [leader, *triples[leader, slot].tolist()]
+        if len(found) >= most:
+            break
+        if all(uses[i] < TRIPLES_PER_CUSTOMER * (2 if full_memory else 1) for i in triple):
+            uses.update(triple)
+            members = cuts.flags(count + 1, triple)
+            memory = np.full(count + 1, full_memory)
+            # Remember just the stops between the paired visits of the routes in use.
+            for stops in routes.stops[visits[triple].sum(axis=0) >= 2]:
+                places = np.flatnonzero(members[stops])
+                for first, second in zip(places[::2], places[1::2], strict=False):
+                    memory[stops[first:second]] = True
+            found.append(cuts.subset_cut(members, memory))
+    return found
+
+
+def grown_memory(members: Ints, lp: Relaxation) -> Ints | None:
+    """Return ng-sets that forbid the short cycles in use, or None if none can be forbidden."""
+    grown = np.full((len(members), MEMORY_SIZE), -1, np.int32)
+    grown[:, : members.shape[1]] = members
+    sizes = (grown >= 0).sum(axis=1)
+    before = sizes.sum()
+    for _, stops in lp.routes[~lp.routes.elementary()].as_list():
+        for place, customer in enumerate(stops):
+            if customer in stops[place + 1 :]:
+                between = stops[place + 1 : stops.index(customer, place + 1)]
+                forgetful = {i for i in between if customer not in grown[i]}
+                if all(sizes[i] < MEMORY_SIZE for i in forgetful):
+                    for i in forgetful:
+                        grown[i, sizes[i]] = customer
+                        sizes[i] += 1
+    return grown if sizes.sum() > before else None

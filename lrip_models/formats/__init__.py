@@ -1,0 +1,1 @@
+"""File formats: our JSON, the public benchmark formats, and model files."""

@@ -1,0 +1,58 @@
+"""JSON that loses nothing on the way in, and has one line for each row on the way out."""
+
+import json
+from typing import Any
+
+from lrip_models.errors import InputError
+
+_WIDTH = 100
+
+
+def looks_like_json(text: str) -> bool:
+    return text.lstrip()[0] in "{["
+
+
+def load_json(text: str, source: str) -> dict[str, Any]:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entries: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in entries:
+                owner = f" in the entry of {entries['id']!r}" if "id" in entries else ""
+                raise InputError(f"{source}: the key {key!r} appears twice{owner}")
+            entries[key] = value
+        return entries
+
+    try:
+        data = json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        cause = error.msg.removesuffix(" at").removesuffix(" starting").lower()
+        if not text.rstrip().endswith(("}", "]")) or not text[error.pos :].strip():
+            cause += "; the file seems to be truncated" * (error.msg != "Extra data")
+        raise InputError(
+            f"{source}: line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
+        ) from None
+    except RecursionError:
+        raise InputError(f"{source}: the JSON is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{source}: a number has too many digits") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{source}: the JSON must be one object, in curly brackets")
+    return data
+
+
+def dump_json(data: Any) -> str:
+    return _dump(data, 0, is_row=False) + "\n"
+
+
+def _dump(data: Any, depth: int, is_row: bool) -> str:
+    line = json.dumps(data, ensure_ascii=False, allow_nan=False)
+    if is_row or len(line) <= _WIDTH or not isinstance(data, dict | list):
+        return line
+    if isinstance(data, dict):
+        items = [f"{_dump(k, 0, True)}: {_dump(v, depth + 1, False)}" for k, v in data.items()]
+    else:
+        items = [_dump(item, depth + 1, is_row=True) for item in data]
+    indent = "\n" + "  " * depth
+    return line[0] + ",".join(f"{indent}  {item}" for item in items) + indent + line[-1]

@@ -1,0 +1,59 @@
+"""Build and export Pyomo models, within a size that can be built."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from lrip_models.errors import InputError
+from lrip_models.files import problem_of
+from lrip_models.formats.output import replacing
+from lrip_models.problem import Model, Scope
+from lrip_models.schema import Instance
+
+MOST_TERMS = 5_000_000  # Pyomo then needs about 1.5 GB
+EXPORT_SUFFIXES = (".lp", ".mps", ".nl")
+
+
+def build_model(instance: Instance, formulation: str = "strong") -> Model:
+    """Return a plain Pyomo model, indexed by the instance's ids, to read, extend or solve."""
+    require_buildable(instance, formulation, Scope())
+    model = problem_of(instance).formulation(formulation).build(instance, Scope())
+    model.lrip_origin = (formulation, _fingerprint(instance))
+    return model
+
+
+def export(instance: Instance, path: str | os.PathLike[str], formulation: str = "strong") -> None:
+    """Write a formulation as an LP, MPS or NL file, by the suffix of the path."""
+    from lrip_models.formats.model_file import write_model
+
+    suffix = Path(path).suffix.lower()
+    if suffix not in EXPORT_SUFFIXES:
+        raise InputError(f"{path}: a model file must end in {', '.join(EXPORT_SUFFIXES)}")
+    if suffix != ".nl" and not problem_of(instance).formulation(formulation).LINEAR:
+        raise InputError(f"{path}: the {formulation} formulation is not linear; export it as .nl")
+    with replacing(path) as draft:
+        write_model(build_model(instance, formulation), draft, suffix[1:])
+
+
+def require_buildable(instance: Instance, formulation: str, scope: Scope) -> None:
+    terms = problem_of(instance).formulation(formulation).terms(instance, scope)
+    if terms > MOST_TERMS:
+        raise InputError(
+            f"the {formulation} formulation of {instance.name} is too large: about {terms:,} "
+            f"terms, where the limit is {MOST_TERMS:,}. The method 'auto' gives a solution and "
+            "a bound without it."
+        )
+
+
+def formulation_of(model: Model, instance: Instance) -> str:
+    """Return the name of the formulation that a user's model started from."""
+    formulation, fingerprint = getattr(model, "lrip_origin", (None, None))
+    if formulation is None:
+        raise InputError("the model must come from build_model")
+    if fingerprint != _fingerprint(instance):
+        raise InputError(f"the model was built for another instance than {instance.name}")
+    return str(formulation)
+
+
+def _fingerprint(instance: Instance) -> str:
+    return hashlib.sha256(instance.model_dump_json().encode()).hexdigest()

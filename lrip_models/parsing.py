@@ -1,0 +1,107 @@
+"""Turn plain data into a schema's object, or into a short error that names the place."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from lrip_models.errors import InputError, suggestion
+
+Model = TypeVar("Model", bound=BaseModel)
+Path = Sequence[int | str]
+
+MOST_FAULTS = 5
+_EXPECTED = {
+    "float_type": "a number",
+    "int_type": "a whole number",
+    "string_type": "text",
+    "tuple_type": "a list",
+    "list_type": "a list",
+    "dict_type": "an object",
+    "model_type": "an object",
+    "finite_number": "a finite number",
+}
+
+
+def parse(schema: type[Model], data: Any, source: str) -> Model:
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        faults = _root_causes(error.errors(include_url=False))
+        lines = [_describe(schema, data, fault) for fault in faults[:MOST_FAULTS]]
+        if len(faults) > MOST_FAULTS:
+            lines.append(f"and {len(faults) - MOST_FAULTS} more faults")
+        raise InputError("\n".join(f"{source}: {line}" for line in lines)) from None
+
+
+def _root_causes(faults: Sequence[Any]) -> list[Any]:
+    """Put unknown keys first. A list is not too short just because its items are faulty."""
+    kept = [fault for fault in faults if fault["type"] != "too_short" or not fault["input"]]
+    return sorted(kept or faults, key=lambda fault: fault["type"] != "extra_forbidden")
+
+
+def _describe(schema: type[BaseModel], data: Any, fault: Any) -> str:
+    path, kind, value = fault["loc"], fault["type"], fault["input"]
+    if kind == "extra_forbidden":
+        *path, key = path
+        cause = f"unknown key {key!r}{suggestion(str(key), _keys_at(schema, path))}"
+    elif kind == "missing":
+        *path, key = path
+        cause = f"the key {key!r} is missing"
+    elif kind == "value_error":
+        cause = str(fault["ctx"]["error"])
+    elif kind in ("too_short", "string_too_short"):
+        cause = "must not be empty"
+    else:
+        cause = f"must be {_expectation(fault)}, not {_shown(value)}"
+    place = _place(data, path)
+    return f"{place}: {cause}" if place else cause
+
+
+def _expectation(fault: Any) -> str:
+    value, limits = fault["input"], fault.get("ctx", {})
+    if isinstance(value, float) and not math.isfinite(value):
+        return "a finite number"
+    if limits.get("gt") == 0:
+        return "positive"
+    if limits.get("ge") == 0:
+        return "zero or positive"
+    for key, words in (("le", "at most"), ("ge", "at least")):
+        if key in limits:
+            return f"{words} {limits[key]:g}"
+    return str(_EXPECTED.get(fault["type"]) or fault["msg"].removeprefix("Input should be "))
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, float):
+        return "NaN" if math.isnan(value) else f"{value:.12g}"
+    text = "null" if value is None else repr(value)
+    return text if len(text) <= 40 else f"{text[:37]}..."
+
+
+def _place(data: Any, path: Path) -> str:
+    """Write a path as `customers[2] (C3).demand`."""
+    place = ""
+    for key in path:
+        place += f"[{key}]" if isinstance(key, int) else f".{key}"
+        try:
+            data = data[key]
+        except (LookupError, TypeError):
+            data = None
+        if isinstance(key, int) and isinstance(data, Mapping) and "id" in data:
+            place += f" ({_shown(data['id']).strip(chr(39))})"
+    return place.removeprefix(".")
+
+
+def _keys_at(schema: type[BaseModel], path: Path) -> list[str]:
+    for key in path:
+        if isinstance(key, str) and key in schema.model_fields:
+            schema = _schema_within(schema.model_fields[key].annotation) or schema
+    return list(schema.model_fields)
+
+
+def _schema_within(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_schema_within, get_args(annotation))), None)

@@ -1,0 +1,1 @@
+"""One folder for each problem. `lrip_models.problem.REGISTRY` lists them."""

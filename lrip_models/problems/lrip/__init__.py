@@ -1,0 +1,1 @@
+"""Location, routing and inventory, after Arkat and Ataei (2016)."""

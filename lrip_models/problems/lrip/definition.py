@@ -1,0 +1,18 @@
+"""This problem as the shared code sees it."""
+
+from lrip_models.problem import Problem
+from lrip_models.problems.lrip import check, generate, tables
+from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.solution import LripSolution
+
+PROBLEM = Problem(
+    name="lrip",
+    instance_type=LripInstance,
+    solution_type=LripSolution,
+    check=check.check,
+    complete=check.with_order_multiples,
+    obstacle=check.obstacle,
+    generate=generate.generate,
+    tables=tables.tables,
+    formulations=("strong", "paper", "nonlinear"),
+)

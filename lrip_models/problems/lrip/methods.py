@@ -1,0 +1,98 @@
+"""The methods `auto`, `search` and `ga`."""
+
+import functools
+
+from lrip_heuristics.lrip import ga as genetic
+from lrip_models.decomposition.tree import Tree
+from lrip_models.problems.lrip.warm_up import warm_up
+from lrip_models.errors import InputError
+from lrip_models.problems.lrip.planner import Planner
+from lrip_models.run import Run
+
+MOST_GENES = 40_000_000
+
+
+def search(run: Run) -> None:
+    planner = Planner(run)
+    _first_solution_and_bound(planner)
+    planner.whole_search(run.remaining())
+
+
+def auto(run: Run) -> None:
+    planner = Planner(run)
+    _first_solution_and_bound(planner)
+    if not planner.fits_master:
+        run.notes.append("The instance is too large for the route-based bound.")
+        planner.whole_search(run.remaining())
+        return
+    planner.whole_search(min(0.2 * run.options.time_limit, _useful_search_seconds(planner)))
+    if not run.stopped():
+        _branch_and_price(planner)
+
+
+def ga(run: Run) -> None:
+    customers, depots = len(run.instance.customers), len(run.instance.depots)
+    if (genes := genetic.population_size(customers) * (customers + 3 * depots)) > MOST_GENES:
+        raise InputError(
+            f"{run.instance.name} is too large for ga: its population would hold {genes:,} genes, "
+            f"where the limit is {MOST_GENES:,}. Use the method 'search'."
+        )
+    planner = Planner(run)
+    planner.quick_bound(0.05 * run.options.time_limit)
+    run.enter("ga")
+    for routes in genetic.evolve(planner.network, run.options.seed, run.options.iterations, run.stopped):
+        planner.offer(routes)
+
+
+METHODS = {"auto": auto, "search": search, "ga": ga}
+
+
+def find_start(run: Run) -> None:
+    planner = Planner(run)
+    planner.whole_search(min(0.1 * run.options.time_limit, _useful_search_seconds(planner)))
+
+
+def quick_bound(run: Run) -> None:
+    Planner(run).quick_bound(run.remaining())
+
+
+def _useful_search_seconds(planner: Planner) -> float:
+    return 0.05 + planner.customers**2 / 2000
+
+
+def _first_solution_and_bound(planner: Planner) -> None:
+    """Have both early, so that an interrupted run has a gap."""
+    planner.run.enter("search")
+    planner.search.construct()
+    planner.quick_bound(0.04 * planner.run.options.time_limit)
+
+
+def _branch_and_price(planner: Planner) -> None:
+    """Grow the tree, and pause once to let the search try the depots that it favours."""
+    run = planner.run
+    seeds = {*planner.best_routes(), *planner.search.pooled_routes(3 * planner.customers)}
+    tree = Tree(planner.context, sorted(seeds), run.bound)
+
+    def prove(bound: float) -> None:
+        if bound == float("inf"):
+            run.prove_infeasible("the demands cannot be packed into the depots' throughput capacities")
+        else:
+            run.prove(bound)
+
+    run.enter("branch and price")
+    tree.run(0.4 * run.remaining(), run.options.threads, run.stopped, prove)
+    if not run.stopped():
+        run.enter("search")
+        effort = planner.effort(min(0.15 * run.remaining(), _useful_search_seconds(planner)))
+        planner.adopt_best()
+        planner.search.try_sets(tree.favoured_sources(), effort.share(0.6))
+        planner.recombine(effort.share(0.4))
+        run.enter("branch and price")
+        tree.run(run.remaining(), run.options.threads, run.stopped, prove)
+    if not run.stopped():  # the tree can do no more, for want of memory or of exact multiples
+        planner.whole_search(run.remaining())
+
+
+@functools.cache
+def compile_kernels(method: str) -> None:
+    warm_up(method)

@@ -1,0 +1,137 @@
+"""The problem as the route-based decomposition takes it: each depot is a source."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats
+from lrip_heuristics.routing.network import Network, best_multiples
+from lrip_models.decomposition.problem import RouteProblem, SideModel
+from lrip_models.decomposition.side_builder import SideBuilder
+from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.symbols import fewest_depots, fewest_routes, vehicle_load_limit
+
+MOST_BANDS = 60
+FEW_CUSTOMERS = 10  # every possible load can then be listed
+
+
+class Band(NamedTuple):
+    """Order multiples, and the loads that they can be best for.
+
+    Several multiples are charged the last one's ordering and the first one's holding: a relaxation.
+    """
+
+    first: int
+    last: int
+    least_load: float
+    most_load: float
+
+
+def route_problem(instance: LripInstance, network: Network) -> RouteProblem:
+    customers, depots = len(network.demand), network.depots
+    cost = np.empty((len(depots), customers + 1, customers + 1))
+    for j in range(len(depots)):
+        sites = np.append(np.arange(customers), customers + j)
+        cost[j] = network.cost[np.ix_(sites, sites)]
+    # No solution costs more than each customer's dearest arcs and every depot ordering each period.
+    dearest = cost[:, :, :-1].max(axis=(0, 1)).sum() + cost[:, :-1, -1].max(axis=0).sum()
+    dearest += customers * depots["dispatch"].max() + (depots["fixed"] + depots["ordering"]).sum()
+    dearest += depots["unit"].max() * network.demand.sum()
+    parts = cost, depots["fixed"], depots["dispatch"], np.outer(depots["unit"], network.demand)
+    whole = not depots["ordering"].any() and all((part == np.round(part)).all() for part in parts)
+    return RouteProblem(
+        cost=cost,
+        demand=network.demand,
+        capacity=np.full(len(depots), network.capacity),
+        supply=depots["capacity"].copy(),
+        side=_side_model(instance, network),
+        ceiling=1.01 * float(dearest) or 1.0,
+        whole_costs=bool(whole and dearest < 1e12),
+    )
+
+
+def _side_model(instance: LripInstance, network: Network) -> SideModel:
+    side, vc = SideBuilder(), vehicle_load_limit(instance)
+    depots = [_add_depot(side, network, j, vc) for j in range(len(network.depots))]
+    opened, routes, load = (list(columns) for columns in zip(*depots, strict=True))
+    # The two totals exist to be rounded up and branched on.
+    all_open = side.variable(len(depots), whole=True)
+    all_routes = side.variable(len(network.demand), whole=True)
+    side.total(all_open, opened)
+    side.total(all_routes, routes)
+    side.row({all_open: 1.0}, lower=fewest_depots(instance))
+    side.row({all_routes: 1.0}, lower=fewest_routes(instance))
+    return SideModel(
+        side.matrix(),
+        open=np.array(opened, np.int32),
+        routes=np.array(routes, np.int32),
+        load=np.array(load, np.int32),
+        load_unit=vc,
+        first_branches=np.array([all_open, *opened], np.int32),
+    )
+
+
+def _add_depot(side: SideBuilder, network: Network, j: int, vc: float) -> tuple[int, int, int]:
+    """Add the strong formulation's inventory block. Return the columns open, routes and load."""
+    depot, customers = network.depots[j], len(network.demand)
+    limit = depot["capacity"] / vc
+    opened = side.variable(1, depot["fixed"], whole=True)
+    routes = side.variable(customers, depot["dispatch"], whole=True)
+    load = side.variable(limit, depot["unit"] * vc)
+    side.row({routes: 1.0, opened: -1.0}, lower=0.0)
+    side.row({routes: 1.0, opened: -customers}, upper=0.0)
+    whole, part = divmod(limit, 1)
+    if part > 1e-6:  # mixed-integer rounding of load <= routes and load <= limit * open
+        side.row({load: 1.0, routes: -part, opened: -(1 - part) * whole}, upper=0.0)
+    if not depot["ordering"]:
+        side.row({load: 1.0, opened: -limit}, upper=0.0)
+        return opened, routes, load
+    orders, loads = [], []
+    for band in _bands(network, j):
+        room = min(limit, band.most_load / vc)
+        orders.append(side.variable(1, depot["ordering"] / band.last, whole=True))
+        loads.append(side.variable(room, depot["holding"] * (band.first - 1) * vc))
+        side.row({loads[-1]: 1.0, orders[-1]: -room}, upper=0.0)
+        side.row({loads[-1]: 1.0, orders[-1]: -min(room, band.least_load / vc)}, lower=0.0)
+    side.total(opened, orders)
+    side.total(load, loads)
+    return opened, routes, load
+
+
+def _bands(network: Network, j: int) -> list[Band]:
+    """Return bands that hold the best multiple of every load that the depot can have."""
+    least = float(network.demand.min())
+    most = max(least, float(network.depots["capacity"][j]))
+    if len(network.demand) <= FEW_CUSTOMERS:
+        loads: Floats = np.zeros(1)
+        for demand in network.demand:
+            loads = np.concatenate([loads, loads + demand])
+        loads = np.append(loads[(loads > 0) & (loads <= most)], least)
+        multiples = best_multiples(network.depots, j, loads)
+        return [
+            Band(int(n), int(n), 0.0, float(loads[multiples == n].max()) * (1 + 1e-9))
+            for n in np.unique(multiples)
+        ]
+    first, last = map(int, best_multiples(network.depots, j, np.array([most, least])))
+    starts = list(range(first, min(last, first + MOST_BANDS) + 1))
+    if starts[-1] < last:  # large loads matter most, so they keep exact multiples
+        wider = np.geomspace(starts[-1] + 1, last, MOST_BANDS)
+        starts += sorted({min(last, max(starts[-1] + 1, round(n))) for n in wider.tolist()})
+    return [
+        Band(n, end - 1, *_loads_favouring(network, j, n, end - 1))
+        for n, end in zip(starts, [*starts[1:], last + 1], strict=True)
+    ]
+
+
+def _loads_favouring(network: Network, j: int, first: int, last: int) -> tuple[float, float]:
+    """Return a range that holds each load whose best multiple is from `first` to `last`."""
+    ordering, holding, storage = network.depots[["ordering", "holding", "storage"]][j].item()
+
+    def largest_load(n: int) -> float:
+        """Above this load, n - 1 is cheaper than n, or n does not fit."""
+        if n == 1:
+            return np.inf
+        pays = ordering / (holding * n * (n - 1)) if holding else np.inf
+        return min(pays, storage / (n - 1))
+
+    return largest_load(last + 1) * (1 - 1e-9), largest_load(first) * (1 + 1e-9)

@@ -1,0 +1,25 @@
+"""The solution file of the problem."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, PlainSerializer
+
+from lrip_models.schema import Id, Number, Schema, Solution
+
+
+def _whole_if_possible(value: float) -> Any:
+    return int(value) if float(value).is_integer() else value
+
+
+# Any number is read, so that the check can report a bad multiple among the other violations.
+Multiple = Annotated[Number, AfterValidator(_whole_if_possible), PlainSerializer(_whole_if_possible)]
+
+
+class Route(Schema):
+    depot: Id
+    stops: list[Id]
+
+
+class LripSolution(Solution):
+    routes: list[Route]
+    order_multiples: dict[Id, Multiple] = {}  # noqa: RUF012 (pydantic copies it)

@@ -1,0 +1,25 @@
+"""Call each kernel that a method needs on a tiny instance, which compiles it or loads it."""
+
+import numpy as np
+
+from lrip_heuristics.effort import Effort
+from lrip_heuristics.lrip import ga
+from lrip_heuristics.lrip.bound import quick_bound
+from lrip_heuristics.lrip.search import Search
+from lrip_heuristics.pricing.warm_up import warm_up_columns, warm_up_pricing
+from lrip_heuristics.routing.network import best_multiples
+from lrip_models.problems.lrip.arrays import network_of
+from lrip_models.problems.lrip.generate import generate
+
+
+def warm_up(method: str) -> None:
+    network = network_of(generate(seed=0, customers=3, depots=2))
+    quick_bound(network, False, 0.0, lambda: False)
+    if method == "ga":
+        list(ga.evolve(network, 0, 1, lambda: False))
+        return
+    Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
+    best_multiples(network.depots, 0, np.ones(1))
+    warm_up_columns()
+    if method == "auto":
+        warm_up_pricing()

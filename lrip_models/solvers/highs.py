@@ -1,0 +1,94 @@
+"""HiGHS, inside a solver's process."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+from lrip_models.solvers.job import GAP_FLOOR, Job, Matrix
+
+Status = highspy.HighsModelStatus
+
+
+def load_matrix(highs: Any, matrix: Matrix) -> None:
+    status = highs.passModel(
+        len(matrix.cost),
+        len(matrix.row_lower),
+        len(matrix.values),
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+        matrix.offset,
+        matrix.cost,
+        matrix.lower,
+        matrix.upper,
+        matrix.row_lower,
+        matrix.row_upper,
+        matrix.starts,
+        matrix.rows,
+        matrix.values,
+        np.asarray(matrix.integer, np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise ValueError("HiGHS refused the model; its numbers may be too large")
+
+
+def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
+    assert isinstance(job.model, Matrix)
+    settings, highs = job.settings, highspy.Highs()
+    options = {
+        "log_to_console": False,
+        "time_limit": settings.seconds,
+        "mip_rel_gap": max(settings.gap, GAP_FLOOR),
+        "mip_abs_gap": 0.0,
+        "threads": settings.threads,
+        "random_seed": settings.seed % 2**31,
+        "presolve": "on" if settings.presolve else "off",
+        "objective_bound": settings.cutoff,
+        "mip_max_nodes": settings.nodes or 2**31 - 1,
+    }
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    load_matrix(highs, job.model)
+    if job.start is not None:
+        start = highspy.HighsSolution()
+        start.col_value = job.start
+        highs.setSolution(start)
+    _report_progress(highs, send)
+    highs.run()
+
+    info, status = highs.getInfo(), highs.getModelStatus()
+    if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        send("solution", list(highs.getSolution().col_value))
+    bounded = np.isfinite(job.model.lower).all() and np.isfinite(job.model.upper).all()
+    if status == Status.kInfeasible or (status == Status.kUnboundedOrInfeasible and bounded):
+        return "infeasible", math.inf
+    if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+        return "unbounded", -math.inf
+    has_integers = bool(np.any(job.model.integer))
+    if status == Status.kOptimal:
+        return "optimal", info.mip_dual_bound if has_integers else info.objective_function_value
+    if status in (Status.kTimeLimit, Status.kSolutionLimit):
+        return "stopped", info.mip_dual_bound if has_integers else -math.inf
+    raise ValueError(highs.modelStatusToString(status))
+
+
+def _report_progress(highs: Any, send: Callable[..., None]) -> None:
+    sent = -math.inf
+
+    def on_log(event: Any) -> None:
+        if "MIP start solution is feasible" in event.message:
+            send("start accepted")
+
+    def on_tick(event: Any) -> None:
+        nonlocal sent
+        if sent < event.data_out.mip_dual_bound < math.inf:
+            sent = event.data_out.mip_dual_bound
+            send("bound", sent)
+
+    highs.cbLogging.subscribe(on_log)
+    highs.cbMipInterrupt.subscribe(on_tick)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: send("solution", np.asarray(event.data_out.mip_solution).tolist())
+    )

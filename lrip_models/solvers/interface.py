@@ -1,0 +1,80 @@
+"""A Pyomo model in, solutions and an outcome out, whichever the solver."""
+
+import importlib.util
+import io
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+from lrip_models.errors import InputError
+from lrip_models.solvers.job import Job, Matrix, NlFile, Outcome, Settings
+from lrip_models.solvers.matrix import compile_matrix
+from lrip_models.solvers.process import run_job
+
+_PACKAGES = {"highs": "highspy", "scip": "pyscipopt"}
+
+
+def choose_solver(name: str | None, linear: bool) -> str:
+    """Return the solver to use, or say why the one asked for cannot be."""
+    name = name or ("highs" if linear else "scip")
+    if name not in _PACKAGES:
+        raise InputError(
+            f"the solver {name} is not available in this version; scip solves the same models"
+        )
+    if name == "highs" and not linear:
+        raise InputError("the solver highs takes only linear models; use scip for this one")
+    if importlib.util.find_spec(_PACKAGES[name]) is None:
+        raise InputError(f"the solver {name} is not installed; run: pip install {_PACKAGES[name]}")
+    return name
+
+
+@dataclass(frozen=True)
+class PreparedModel:
+    """A model as its solver reads it. `data` is None if a constant constraint is false."""
+
+    solver: str
+    data: Matrix | NlFile | None
+    variables: list[Any]
+    start: list[float] | None
+
+    def load(self, values: Sequence[float | None]) -> None:
+        for variable, value in zip(self.variables, values, strict=True):
+            whole = value is not None and variable.is_integer()
+            variable.set_value(round(value or 0) if whole else value, skip_validation=True)
+
+    def solve(
+        self,
+        settings: Settings,
+        stopped: Callable[[], bool],
+        on_solution: Callable[[list[float]], None],
+        on_bound: Callable[[float], None],
+    ) -> Outcome:
+        if self.data is None:
+            return Outcome("infeasible", math.inf, start_accepted=False)
+        job = Job(self.solver, self.data, self.start, settings)
+        return run_job(job, stopped, on_solution, on_bound)
+
+
+def prepare(model: Any, solver: str, warm: bool) -> PreparedModel:
+    """Translate the model. If `warm`, the values of all its variables are the start."""
+    data: Matrix | NlFile
+    try:
+        data, variables = compile_matrix(model) if solver == "highs" else _nl_file(model, warm)
+    except InfeasibleConstraintException:
+        return PreparedModel(solver, None, [], None)
+    start = [float(variable.value) for variable in variables] if warm else None
+    return PreparedModel(solver, data, variables, start)
+
+
+def _nl_file(model: Any, warm: bool) -> tuple[NlFile, list[Any]]:
+    text = io.StringIO()
+    info = NLWriter().write(
+        model, text, linear_presolve=False, scale_model=False, export_defined_variables=False
+    )
+    objective = float(pyo.value(info.objectives[0])) if warm else None
+    return NlFile(text.getvalue(), len(info.variables), objective), list(info.variables)

@@ -1,0 +1,58 @@
+"""What passes between the package and a solver's process."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+GAP_FLOOR = 1e-9  # fixed costs dominate these objectives, so the solvers' own 1e-4 hides too much
+
+
+@dataclass(frozen=True)
+class Settings:
+    seconds: float
+    gap: float = 0.0
+    threads: int = 1
+    seed: int = 0
+    presolve: bool = True
+    cutoff: float = math.inf  # HiGHS only: solutions that cost this much are of no interest
+    nodes: int | None = None  # HiGHS only: a limit that, unlike time, is repeatable
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`bound` is infinite for an infeasible model. Solutions are passed on as they are found."""
+
+    status: Literal["optimal", "infeasible", "unbounded", "stopped"]
+    bound: float
+    start_accepted: bool
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A mixed-integer linear program in NumPy arrays, stored by columns."""
+
+    cost: Any
+    offset: float
+    lower: Any
+    upper: Any
+    integer: Any
+    row_lower: Any
+    row_upper: Any
+    starts: Any
+    rows: Any
+    values: Any
+
+
+@dataclass(frozen=True)
+class NlFile:
+    text: str
+    variables: int
+    start_objective: float | None
+
+
+@dataclass(frozen=True)
+class Job:
+    solver: str
+    model: Matrix | NlFile
+    start: list[float] | None
+    settings: Settings

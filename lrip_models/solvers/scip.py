@@ -1,0 +1,72 @@
+"""SCIP, inside a solver's process."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pyscipopt
+
+from lrip_models.solvers.job import GAP_FLOOR, Job, NlFile
+
+_STATUS = {
+    "optimal": "optimal",
+    "gaplimit": "optimal",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "inforunbd": "unbounded",
+    "timelimit": "stopped",
+    "memlimit": "stopped",
+}
+
+
+def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
+    assert isinstance(job.model, NlFile)
+    names = [f"column{index}" for index in range(job.model.variables)]
+    Path("model.nl").write_text(job.model.text)
+    Path("model.col").write_text("\n".join(names) + "\n")
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.readProblem("model.nl")
+    scip.setParam("limits/time", job.settings.seconds)
+    scip.setParam("limits/gap", max(job.settings.gap, GAP_FLOOR))
+    scip.setParam("randomization/randomseedshift", job.settings.seed % 2**31)
+    if not job.settings.presolve:
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    by_name = {variable.name: variable for variable in scip.getVars()}
+    variables = [by_name.pop(name) for name in names]
+    if job.start is not None and _add_start(scip, job, variables, list(by_name.values())):
+        send("start accepted")
+
+    def send_solution(*_: Any) -> None:
+        best = scip.getBestSol()
+        send("solution", [scip.getSolVal(best, variable) for variable in variables])
+
+    def send_bound(*_: Any) -> None:
+        if abs(bound := scip.getDualbound()) < scip.infinity():
+            send("bound", bound)
+
+    scip.attachEventHandlerCallback(send_solution, [pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND])
+    scip.attachEventHandlerCallback(send_bound, [pyscipopt.SCIP_EVENTTYPE.DUALBOUNDIMPROVED])
+    scip.optimizeNogil()
+    if scip.getNSols():
+        send_solution()
+    status, bound = _STATUS[scip.getStatus()], scip.getDualbound()
+    if status == "infeasible":
+        return status, math.inf
+    return status, bound if abs(bound) < scip.infinity() else -math.inf
+
+
+def _add_start(scip: Any, job: Job, variables: list[Any], added: list[Any]) -> bool:
+    """Give SCIP the start, and return whether its own check accepts it."""
+    assert isinstance(job.model, NlFile)
+    start = scip.createSol()
+    for variable, value in zip(variables, job.start or (), strict=True):
+        scip.setSolVal(start, variable, value)
+    # The reader adds a fixed variable for the objective's constant, and one for its nonlinear part.
+    for variable in sorted(added, key=lambda v: v.getLbOriginal() != v.getUbOriginal()):
+        value = variable.getLbOriginal()
+        if value != variable.getUbOriginal():
+            value = job.model.start_objective - scip.getSolObjVal(start)
+        scip.setSolVal(start, variable, value)
+    return bool(scip.checkSol(start, printreason=False, original=True) and scip.addSol(start))

@@ -1,0 +1,65 @@
+"""Check a solution twice: against the problem's definition, and inside a Pyomo model."""
+
+import math
+
+from lrip_models.errors import InternalError
+from lrip_models.files import SolutionSource, as_solution, problem_of
+from lrip_models.modelling import MOST_TERMS
+from lrip_models.problem import Problem, Scope
+from lrip_models.report import ModelCheck, Report
+from lrip_models.schema import Instance, Solution
+
+QUICK_TERMS = 600_000  # built and evaluated in a few seconds
+
+
+def validate(
+    instance: Instance, solution: SolutionSource, *, model_check: bool | None = None
+) -> Report:
+    """Report whether a solution is feasible, what it costs, and every rule that it breaks.
+
+    The model check runs where it takes seconds. True asks for it up to the largest model that
+    can be built, and False skips it.
+    """
+    problem = problem_of(instance)
+    given = as_solution(solution, instance)
+    report = problem.check(instance, given)
+    if model_check is False:
+        return report
+    if report.objective is None:
+        second = ModelCheck(ran=False, reason="the solution has parts that no model can hold")
+    else:
+        second = _check_in_model(problem, instance, given, MOST_TERMS if model_check else QUICK_TERMS)
+        if report.feasible and second.objective is not None:
+            _require_agreement(report.objective, second.objective, second)
+    return report.model_copy(update={"model_check": second})
+
+
+def _check_in_model(
+    problem: Problem, instance: Instance, solution: Solution, most_terms: int
+) -> ModelCheck:
+    from lrip_models.model_check import model_violations, objective_of  # loads Pyomo
+
+    solution = problem.complete(instance, solution)
+    scope = Scope(solution=solution)
+    for name in ("paper", "strong"):
+        formulation = problem.formulation(name)
+        if formulation.terms(instance, scope) <= most_terms:
+            model = formulation.build(instance, scope)
+            try:
+                formulation.load(model, instance, solution)
+            except LookupError:
+                return ModelCheck(ran=False, reason=f"the {name} model cannot hold this solution")
+            violations = tuple(model_violations(model))
+            return ModelCheck(
+                ran=True, formulation=name, objective=objective_of(model), violations=violations
+            )
+    return ModelCheck(ran=False, reason="the model is too large to build quickly")
+
+
+def _require_agreement(plain: float, modelled: float, check: ModelCheck) -> None:
+    if check.violations or not math.isclose(plain, modelled, rel_tol=1e-8, abs_tol=1e-9):
+        finding = check.violations[0] if check.violations else f"a cost of {modelled!r}"
+        raise InternalError(
+            f"the plain check accepts the solution at a cost of {plain!r}, but the "
+            f"{check.formulation} model finds {finding}; please report this with both files"
+        )
