@@ -1,13 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(shell find heuristics -name '*.py')
 
 .PHONY: demo test lint benchmarks
 
-demo: .venv/installed .venv/compiled
+demo: .venv/installed
 	$(BIN)/lrip solve example:lrip
 
-test: lint .venv/compiled
+test: lint
 	$(BIN)/lrip solve example:lrip --quiet > /dev/null  # compile once, not in each worker
 	$(BIN)/pytest -n 2 --dist worksteal
 
@@ -17,7 +16,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: .venv/installed-dev .venv/compiled
+benchmarks: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py $(FILES) $(SUITES)
 
 .venv/installed: pyproject.toml
@@ -27,9 +26,4 @@ benchmarks: .venv/installed-dev .venv/compiled
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
-	touch $@
-
-# Numba notices an edit to a cached function's own file, but not to the files that it calls.
-.venv/compiled: $(KERNELS) | .venv/installed
-	find heuristics -name '*.nb[ic]' -delete
 	touch $@

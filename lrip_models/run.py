@@ -38,6 +38,7 @@ class Run:
         instance: Any,
         options: Options,
         listener: Callable[[Progress], None] | None = None,
+        spent: float = 0.0,
     ) -> None:
         self.problem, self.instance, self.options = problem, instance, options
         self.best: Incumbent | None = None
@@ -50,7 +51,7 @@ class Run:
         self._history: list[Progress] = []
         self._listener = listener
         self._lock = threading.RLock()
-        self._started = time.perf_counter()
+        self._started = time.perf_counter() - spent
 
     @property
     def objective(self) -> float:

@@ -1,10 +1,10 @@
 """Solve an instance, or certify a solution of it."""
 
-import contextlib
-import sys
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable
 from typing import Any
 
+from lrip_models.compiling import compiling
 from lrip_models.errors import InputError, unknown_choice
 from lrip_models.files import SolutionSource, as_solution, problem_of
 from lrip_models.options import DEFAULT_TIME_LIMIT, Options, available_cores
@@ -15,6 +15,8 @@ from lrip_models.run import ROUNDING_NOISE, Run
 from lrip_models.schema import Instance
 
 Listener = Callable[[Progress], None]
+
+FREE_LOADING_SECONDS = 0.7
 
 
 def solve(
@@ -39,6 +41,7 @@ def solve(
     off, turns the method `auto` into `exact`. The run ends early once the gap is at most `gap`.
     Ctrl-C returns what is known so far. `progress` is called, on any thread, at each change.
     """
+    called = time.perf_counter()
     problem = problem_of(instance)
     if formulation or solver or model is not None or not warm_start:
         if method not in ("auto", "exact"):
@@ -69,7 +72,7 @@ def solve(
         algorithm = ExactMethod(problem, instance, options, model, formulation, given)
     else:
         algorithm = _named_method(problem, method)
-    run = _start(problem, instance, options, progress)
+    run = Run(problem, instance, options, progress, _load_kernels(problem, options, called))
     if given is not None and model is None:
         run.offer(given)
     # A user's model may have dropped the very constraint that the obstacle rests on.
@@ -141,28 +144,10 @@ def _named_method(problem: Problem, method: str) -> Callable[[Run], None]:
     return methods[method]
 
 
-def _start(problem: Problem, instance: Any, options: Options, listener: Listener | None) -> Run:
-    """Compile what the method needs, and then start the clock."""
-    with _announcing_compilation():
-        problem.methods().compile_kernels(options.method)
-    return Run(problem, instance, options, listener)
-
-
-@contextlib.contextmanager
-def _announcing_compilation() -> Iterator[None]:
-    from numba.core import event
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        announced = False
-
-        def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                message = "Compiling the algorithms. This happens once, outside the time limit."
-                print(message, file=sys.stderr, flush=True)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
+def _load_kernels(problem: Problem, options: Options, called: float) -> float:
+    """Return the seconds of loading that count against the limit. Compiling does not count."""
+    methods = problem.methods()
+    with compiling() as compiled:
+        methods.compile_kernels(options.method)
+    loading = 0.0 if compiled() else time.perf_counter() - called - FREE_LOADING_SECONDS
+    return min(max(loading, 0.0), 0.7 * options.time_limit)

@@ -1,6 +1,10 @@
 """The Numba decorators and the array types that all compiled code uses."""
 
+import functools
+import hashlib
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,8 +23,17 @@ _jit: Any = numba.njit
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+@functools.cache
+def _fingerprint() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    compiled = (text for text in sources if re.search(rb"@(kernel|step|inlined)\b|njit", text))
+    return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may allocate arrays."""
+    # Numba's cache misses changes to the files that a function calls, so its name records them.
+    function.__qualname__ += f"_{_fingerprint()}"
     return cast(Function, _jit(cache=True, **_COMMON)(function))
 
 

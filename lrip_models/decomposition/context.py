@@ -4,11 +4,14 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from lrip_heuristics.compiled import Flags
 from lrip_heuristics.routing.network import Route
+from lrip_heuristics.pricing.labelling import new_workspace
+from lrip_models.decomposition.crew import Crew
 from lrip_models.decomposition.rows import Rows
 
 PRUNING_GAP = 1e-7
@@ -35,6 +38,11 @@ class Context:
     deadline: float = math.inf
     short_of_memory: bool = False
     interrupted: Callable[[], bool] = lambda: False
+
+    @cached_property
+    def crew(self) -> Crew:
+        customers = self.rows.problem.customers
+        return Crew(lambda: new_workspace(customers, self.limits.labels, self.stop))
 
     def restart(self, seconds: float, interrupted: Callable[[], bool]) -> None:
         self.deadline, self.interrupted = time.perf_counter() + seconds, interrupted

@@ -2,12 +2,12 @@
 
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.pricing.graph import build_memory
-from lrip_heuristics.pricing.labelling import Workspace
-from lrip_heuristics.pricing.pricer import Level, Pricer
+from lrip_heuristics.compiled import Floats
+from lrip_heuristics.pricing.pricer import Level
 from lrip_models.decomposition import separation
 from lrip_models.decomposition.context import Context
 from lrip_models.decomposition.master import Master, Relaxation, UnsolvedError
@@ -16,9 +16,10 @@ from lrip_models.decomposition.routes import Routes
 
 import os
 def P(k,d): return float(os.environ.get(k,d))
-SMOOTHING = P("SM",0.5)
+SMOOTHING = P("SM",0.7)
+FULL_ROUND_PERIOD = int(P("FP",6))
 LARGEST_PENALTY_FACTOR = 1e5
-BOUND_INTERVAL = 3.0  # seconds without a bound before an exact round is due
+BOUND_INTERVAL = 8.0  # seconds without a bound before an exact round is due
 
 
 @dataclass(frozen=True)
@@ -29,92 +30,113 @@ class Generated:
     complete: bool  # False if the labels ran out
 
 
-def pricers(master: Master, prices: Prices, work: Workspace) -> dict[int, Pricer]:
-    problem, memory = master.problem, build_memory(master.node.ng_members)
-    return {
-        k: Pricer(prices.arcs[k], problem.resources[k], memory, prices.subsets, work)
-        for k in master.node.active_sources(problem)
-    }
-
-
 def routes_to_keep(master: Master) -> int:
     return int(P("KP",3) * master.problem.customers + 300)
 
 
+class _Round(NamedTuple):
+    routes: Routes
+    bound: float = -np.inf
+    complete: bool = True
+
+
 class ColumnGeneration:
-    def __init__(self, context: Context, master: Master, work: Workspace) -> None:
-        self._context, self._master, self._work = context, master, work
+    """Pricing gets more thorough each time that it finds nothing, and relaxes when it finds much."""
+
+    def __init__(self, context: Context, master: Master) -> None:
+        self._context, self._master = context, master
         self._node, self._problem = master.node, master.problem
         self._bound_due = time.perf_counter() + BOUND_INTERVAL
+        self._centre: Floats | None = None
+        self._level = Level.GREEDY
+        self._fruitful: list[int] = []  # the sources that gave routes last time
+        self._rounds = 0
 
     def run(self) -> Generated | None:
         """Raise the node's bound. Return None if that shows the node to be of no interest."""
         master, node = self._master, self._node
-        centre, level = None, Level.GREEDY
+        self._centre, self._level, self._fruitful = None, Level.GREEDY, []
         while (lp := master.solve()) is not None:
             if len(node.routes) > 2 * routes_to_keep(master):
                 master.shrink(routes_to_keep(master), drop_slack_cuts=False)
             if cuts := separation.link_cuts(self._problem, lp):
                 master.add_cuts(cuts)
-                centre = None if centre is None else np.append(centre, np.zeros(len(cuts)))
+                if self._centre is not None:
+                    self._centre = np.append(self._centre, np.zeros(len(cuts)))
                 continue
-            true = master.prices(lp.duals)
-            smooth = centre is not None and node.pool is None
-            prices = master.prices(lp.duals + SMOOTHING * (centre - lp.duals)) if smooth else true
-            while True:
-                if self._context.stopped():
-                    raise UnsolvedError
-                exact = node.pool is not None or time.perf_counter() > self._bound_due
-                routes, bound, complete = self._price(prices, Level.EXACT if exact else level)
-                node.bound = max(node.bound, bound)
-                if node.bound >= self._context.cutoff():
-                    return None
-                close = self._close_enough(lp, bound)
-                useful = routes[true.reduced_costs(routes) < -1e-10 * self._context.magnitude()]
-                if not close and master.add_routes(useful):
-                    centre = prices.duals
-                    if len(useful) > 60 and level > Level.GREEDY:
-                        level = Level(level - 1)
-                    break
-                if prices is not true:
-                    prices = true
-                elif not exact and level < Level.EXACT:
-                    level = Level(level + 1)
-                elif lp.artificial and complete and node.penalty_factor < LARGEST_PENALTY_FACTOR:
-                    master.raise_penalties()
-                    centre, level = None, Level.GREEDY
-                    break
-                else:
-                    return Generated(lp, prices, bound, complete)
+            last = self._add_routes(lp)
+            if node.bound >= self._context.cutoff():
+                break
+            if last is None:
+                continue
+            if not (lp.artificial and last.complete and node.penalty_factor < LARGEST_PENALTY_FACTOR):
+                return last
+            master.raise_penalties()
+            self._centre, self._level = None, Level.GREEDY
         return None
+
+    def _add_routes(self, lp: Relaxation) -> Generated | None:
+        """Add routes that improve the LP, or return the exact round that ends the search."""
+        master, node = self._master, self._node
+        prices = true = master.prices(lp.duals)
+        if self._centre is not None and node.pool is None:
+            prices = master.prices(lp.duals + SMOOTHING * (self._centre - lp.duals))
+        self._rounds += 1
+        everywhere = not self._fruitful or self._rounds % FULL_ROUND_PERIOD == 0
+        while not self._context.stopped():
+            due = node.pool is not None or time.perf_counter() > self._bound_due
+            level = Level.EXACT if due else self._level
+            everywhere = everywhere or due
+            found = self._price(prices, level, None if everywhere else self._fruitful)
+            node.bound = max(node.bound, found.bound)
+            if node.bound >= self._context.cutoff() or self._close_enough(lp, found.bound):
+                return Generated(lp, prices, found.bound, found.complete)
+            noise = 1e-10 * self._context.magnitude()
+            useful = found.routes[true.reduced_costs(found.routes) < -noise]
+            if master.add_routes(useful):
+                self._centre, self._fruitful = prices.duals, np.unique(useful.source).tolist()
+                if self._level > Level.GREEDY and len(useful) > P("LD",40):
+                    self._level = Level(self._level - 1)
+                elif self._level < Level.SPARSE and len(useful) < P("LU",8):
+                    self._level = Level(self._level + 1)
+                return None
+            if prices is not true:
+                prices = true
+            elif not everywhere:
+                everywhere = True
+            elif level < Level.EXACT:
+                self._level = Level(level + 1)
+            else:
+                return Generated(lp, prices, found.bound, found.complete)
+        raise UnsolvedError
 
     def _close_enough(self, lp: Relaxation, bound: float) -> bool:
         """The last columns gain little, and cuts or a branch will change the LP anyway."""
-        gap = self._context.cutoff() - lp.value
+        gap = min(self._context.cutoff() - lp.value, 0.01 * lp.value)
         fractional = (lp.weights < 1 - 1e-6).any()
-        return bool(fractional and not lp.artificial and lp.value - bound < P("CE",0.03) * min(gap, 0.01 * lp.value))
+        return bool(fractional and not lp.artificial and lp.value - bound < P("CE",0.03) * gap)
 
-    def _price(self, prices: Prices, level: Level) -> tuple[Routes, float, bool]:
-        """Return routes, the bound of this round, and whether the search for routes finished."""
-        problem, pool = self._problem, self._node.pool
-        count = int(P("NC",0.5)*problem.customers) + 40
-        if pool is not None:
-            costs = prices.reduced_costs(pool)
-            negative = np.flatnonzero(costs < 0)
-            rate = (costs[negative] / pool[negative].loads(problem.demand)).min(initial=0.0)
-            best = negative[np.argsort(costs[negative])[:count]]
-            rates = dict.fromkeys(self._node.active_sources(problem), float(rate))
-            return pool[best], prices.bound(rates), True
-
-        started = time.perf_counter()
-        by_source = pricers(self._master, prices, self._work)
-        each = max(10, count // max(1, len(by_source)))
-        priced = {k: pricer.price(level, each) for k, pricer in by_source.items()}
-        parts = (Routes.from_source(k, found.stops, problem.customers) for k, found in priced.items())
+    def _price(self, prices: Prices, level: Level, only: list[int] | None) -> _Round:
+        """Only an exact round over all sources gives a bound."""
+        problem, count = self._problem, int(P("NC",1.5) * self._problem.customers) + 40
+        if self._node.pool is not None:
+            return self._inspect(prices, self._node.pool, count)
+        started, sources = time.perf_counter(), only or self._node.active_sources(problem)
+        each, pricer = max(10, count // max(1, len(sources))), prices.pricers()
+        priced = self._context.crew.map(lambda k, work: pricer(k, work).price(level, each), sources)
+        by_source = dict(zip(sources, priced, strict=True))
+        parts = (Routes.from_source(k, p.stops, problem.customers) for k, p in by_source.items())
         routes = Routes.of([], problem.customers).joined(*parts)
-        if level < Level.EXACT:
-            return routes, -np.inf, True
+        if level < Level.EXACT or only:
+            return _Round(routes)
         now = time.perf_counter()
         self._bound_due = now + max(BOUND_INTERVAL, 5 * (now - started))
-        bound = prices.bound({k: found.rate for k, found in priced.items()})
-        return routes, bound, all(found.complete for found in priced.values())
+        bound = prices.bound({k: found.rate for k, found in by_source.items()})
+        return _Round(routes, bound, all(found.complete for found in priced))
+
+    def _inspect(self, prices: Prices, pool: Routes, count: int) -> _Round:
+        costs = prices.reduced_costs(pool)
+        negative = np.flatnonzero(costs < 0)
+        rate = (costs[negative] / pool[negative].loads(self._problem.demand)).min(initial=0.0)
+        rates = dict.fromkeys(self._node.active_sources(self._problem), float(rate))
+        return _Round(pool[negative[np.argsort(costs[negative])[:count]]], prices.bound(rates))

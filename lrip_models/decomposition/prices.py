@@ -3,14 +3,16 @@
 Nothing here needs the prices to be optimal, or even to come from a solver.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.pricing.columns import add_arc_prices, route_costs
-from lrip_heuristics.pricing.graph import SUBSET_WORDS, SubsetRows, build_subset_rows
+from lrip_heuristics.pricing.graph import SUBSET_WORDS, SubsetRows, build_memory, build_subset_rows
+from lrip_heuristics.pricing.labelling import Workspace
+from lrip_heuristics.pricing.pricer import Pricer
 from lrip_models.decomposition.cuts import CutList, Kind
 from lrip_models.decomposition.node import Node
 from lrip_models.decomposition.routes import Routes
@@ -65,6 +67,11 @@ class Prices:
             arcs[source] -= half[:, None] + half
             np.putmask(arcs[source], ~self._node.arcs(source), np.inf)
         return arcs
+
+    def pricers(self) -> Callable[[int, Workspace], Pricer]:
+        """Return a function, safe on any thread, that makes a source's pricer."""
+        arcs, subsets, memory = self.arcs, self.subsets, build_memory(self._node.ng_members)
+        return lambda k, work: Pricer(arcs[k], self._problem.resources[k], memory, subsets, work)
 
     def reduced_costs(self, routes: Routes) -> Floats:
         """The routes must be of active sources. One with a forbidden arc costs infinity."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.pricing.graph import SUBSET_WORDS
-from lrip_heuristics.pricing.labelling import Workspace
 from lrip_models.decomposition import separation
 from lrip_models.decomposition.branching import branch, first_branch_is_due
 from lrip_models.decomposition.context import Context
@@ -35,7 +34,6 @@ class Processed:
 def process(
     context: Context,
     node: Node,
-    work: Workspace,
     should_yield: Callable[[], bool],
     note_side: Callable[[Floats], None],
 ) -> Processed:
@@ -43,7 +41,7 @@ def process(
     if node.pool is not None:
         node.pool = node.pool[node.allows(problem, node.pool)]
     master = Master(context.rows, node, context.magnitude(), context.seconds)
-    generation = ColumnGeneration(context, master, work)
+    generation = ColumnGeneration(context, master)
     try:
         while (last := generation.run()) is not None:
             lp = last.lp
@@ -56,7 +54,7 @@ def process(
                 _retreat_from_subset_rows(master)
                 continue
             master.shrink(routes_to_keep(master), drop_slack_cuts=True)
-            if reduce_node(context, master, last, work):
+            if reduce_node(context, master, last):
                 return Processed((node,))
             if finished := _finish_with_milp(context, node):
                 return finished

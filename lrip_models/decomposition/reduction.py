@@ -2,18 +2,19 @@
 
 import numpy as np
 
+from lrip_heuristics.compiled import Flags
 from lrip_heuristics.pricing.labelling import Workspace
 from lrip_heuristics.pricing.pricer import Pricer
 from lrip_models.decomposition.context import Context
 from lrip_models.decomposition.cuts import Kind
-from lrip_models.decomposition.generation import Generated, pricers
+from lrip_models.decomposition.generation import Generated
 from lrip_models.decomposition.master import Master
 from lrip_models.decomposition.routes import Routes
 
 import os
 def P(k,d): return float(os.environ.get(k,d))
 
-def reduce_node(context: Context, master: Master, last: Generated, work: Workspace) -> bool:
+def reduce_node(context: Context, master: Master, last: Generated) -> bool:
     """Fix variables, and drop arcs or pooled routes. Return whether routes were enumerated.
 
     The master is of no more use then, as the node has new columns and cuts.
@@ -26,9 +27,16 @@ def reduce_node(context: Context, master: Master, last: Generated, work: Workspa
         node.pool = node.pool[last.prices.reduced_costs(node.pool) < gap]
     elif gap < P("RG",0.75) * node.reduced_at_gap and last.complete and not wide:
         node.reduced_at_gap = gap
-        by_source = pricers(master, last.prices, work)
-        for source, pricer in by_source.items():
-            node.restrict(source, pricer.useful_arcs(gap))
+        make, sources = last.prices.pricers(), node.active_sources(problem)
+
+        def thin(source: int, work: Workspace) -> tuple[Pricer, Flags]:
+            pricer = make(source, work)
+            return pricer, pricer.useful_arcs(gap)
+
+        by_source = {}
+        for source, (pricer, usable) in zip(sources, context.crew.map(thin, sources), strict=True):
+            node.restrict(source, usable)
+            by_source[source] = pricer
         if gap < 0.7 * node.enumeration_gap and not context.short_of_memory:
             node.pool = _enumerate(context, by_source, gap)
             node.enumeration_gap = gap

@@ -3,12 +3,10 @@
 import heapq
 import itertools
 import math
-import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from lrip_heuristics.compiled import Flags, Floats
-from lrip_heuristics.pricing.labelling import new_workspace
 from lrip_heuristics.routing.network import Route
 from lrip_models.decomposition.context import Context
 from lrip_models.decomposition.node import Node
@@ -28,7 +26,7 @@ class Tree:
         self._closed_bound = math.inf
         self._bytes = 0
         self._tickets = itertools.count()
-        self._changed = threading.Condition()
+        self._changed = context.crew.changed
         self._source_sets: dict[bytes, tuple[float, Flags]] = {}
         self._push(Node.root(self._problem, Routes.of(routes, self._problem.customers), bound))
 
@@ -96,16 +94,15 @@ class Tree:
                         self._busy[id(node)] = node
                         return node
                 elif self._busy:
-                    self._changed.wait()
+                    context.crew.help_or_wait()
                 else:
                     break
         return None
 
     def _work(self) -> None:
         context = self._context
-        work = new_workspace(self._problem.customers, context.limits.labels, context.stop)
         while (node := self._take()) is not None:
-            outcome = process(context, node, work, self._outranked(node), self._noting(node))
+            outcome = process(context, node, self._outranked(node), self._noting(node))
             with self._changed:
                 del self._busy[id(node)]
                 self._closed_bound = min(self._closed_bound, outcome.rest)

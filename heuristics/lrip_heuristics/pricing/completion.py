@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats, Ints, kernel
-from lrip_heuristics.pricing.graph import Successors
+from lrip_heuristics.pricing.graph import Graph
 
 # These flags let the minimum be vectorised; unlike full fastmath they allow infinities.
 _vectorised: Any = numba.njit(_nrt=False, fastmath={"nnan", "nsz", "reassoc"})
@@ -25,20 +25,21 @@ def _least_sum(arcs: Floats, node: int, table: Floats, row: int) -> float:
 
 
 @kernel
-def fill_table(arcs: Floats, successors: Successors, units: Ints, table: Floats, first: int) -> None:
+def fill_table(graph: Graph, units: Ints, table: Floats, first: int) -> None:
     """Fill the rows from `first` on from those before, letting paths repeat customers."""
-    depot = len(units)
+    depot, arcs = len(units), graph.arcs
     for row in range(first, len(table)):
         for i in range(depot):
             rest, least = row - units[i], arcs[i, depot]
             if rest < 0:
                 least = np.inf
-            elif 8 * successors.count[i] > depot:
+            elif 12 * graph.count[i] > depot:
                 least = min(least, _least_sum(arcs, i, table, rest))
             else:
-                for index in range(successors.count[i]):
-                    j = successors.nodes[i, index]
-                    least = min(least, arcs[i, j] + table[rest, j])
+                for index in range(graph.count[i]):
+                    j = graph.nodes[i, index]
+                    if j != depot:
+                        least = min(least, arcs[i, j] + table[rest, j])
             table[row, i] = least
 
 

@@ -43,7 +43,7 @@ def enumerate_routes(task: Task, true_arcs: Floats, most_paths: int, stop: Flags
     if made < 0:
         return None
     paths = space.paths[:made]
-    closing = task.arcs[paths["node"], depot]
+    closing = task.leaving.arcs[paths["node"], depot]
     last = np.flatnonzero(paths["cost"] + closing < task.threshold).astype(np.int32)
     last = last[last > 0]
     cost = paths["true_cost"][last] + true_arcs[paths["node"][last], depot]
@@ -63,9 +63,11 @@ def _extend_paths(task: Task, true_arcs: Floats, space: _Paths, most: int, stop:
             return -1
         old = space.paths[index]
         left = resources.most_units - old.units
-        for rank in range(task.successors.count[old.node]):
-            j = np.int64(task.successors.nodes[old.node, rank])
-            cost, bit = old.cost + task.arcs[old.node, j], ONE << np.uint64(j % 64)
+        for rank in range(task.leaving.count[old.node]):
+            j = np.int64(task.leaving.nodes[old.node, rank])
+            if j == len(resources.demand):
+                continue
+            cost, bit = old.cost + task.leaving.arcs[old.node, j], ONE << np.uint64(j % 64)
             if cost + task.ahead[left, j] >= task.threshold or space.visited[index, j // 64] & bit:
                 continue
             new = space.paths[made]

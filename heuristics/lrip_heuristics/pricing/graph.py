@@ -9,7 +9,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from lrip_heuristics.compiled import Floats, Ints, Words, inlined
+from lrip_heuristics.compiled import Floats, Ints, Words, inlined, kernel
 
 Stops = NDArray[np.int16]  # one route a row, padded with the depot's node
 
@@ -27,6 +27,7 @@ class Resources(NamedTuple):
     capacity: float
     units: Ints
     most_units: int
+    only_units: bool  # the units say all: they are the exact load, and there are no deadlines
     travel: Floats  # from arriving at one node to arriving at the next; empty without deadlines
     deadline: Floats
 
@@ -34,7 +35,8 @@ class Resources(NamedTuple):
 def build_resources(demand: Floats, capacity: float, travel: Floats, deadline: Floats) -> Resources:
     whole = demand.astype(np.int64)
     divisor = int(np.gcd.reduce(whole)) if np.array_equal(whole, demand) else 0
-    if divisor and capacity / divisor < MOST_UNITS:
+    exact = bool(divisor and capacity / divisor < MOST_UNITS)
+    if exact:
         units, most = whole // divisor, int(capacity / divisor)
     else:
         rounded = np.floor(np.minimum(demand / capacity, 2.0) * COARSE_UNITS)
@@ -42,7 +44,18 @@ def build_resources(demand: Floats, capacity: float, travel: Floats, deadline: F
         fitting = np.cumsum(np.sort(demand[rounded == 0])) <= capacity * (1 + 1e-9)
         units, most = np.maximum(rounded, 1), COARSE_UNITS + int(fitting.sum())
     units = np.minimum(units, most + 1).astype(np.int32)
-    return Resources(demand, capacity, units, min(most, int(units.sum())), travel, deadline)
+    most = min(most, int(units.sum()))
+    return Resources(demand, capacity, units, most, exact and not len(deadline), travel, deadline)
+
+
+def coarsened(resources: Resources, units_per_stop: float) -> Resources:
+    """Return fewer units, for a quicker search that may miss routes."""
+    ratio = units_per_stop / resources.units.mean()
+    if ratio > 0.7:
+        return resources
+    units = np.maximum(1, np.round(resources.units * ratio)).astype(np.int32)
+    most = int(1.1 * ratio * resources.most_units) + 1
+    return resources._replace(units=units, most_units=most, only_units=False)
 
 
 def without_deadlines(resources: Resources) -> Resources:
@@ -106,12 +119,25 @@ def visit(subsets: SubsetRows, states: Words, old: int, new: int, node: int) -> 
     return due
 
 
-class Successors(NamedTuple):
+class Graph(NamedTuple):
+    """Arcs, with a list of each node's finite ones."""
+
+    arcs: Floats
     count: Ints
     nodes: Ints
 
 
-def successors_of(arcs: Floats) -> Successors:
-    usable = np.isfinite(arcs[:, :-1])
-    nodes = np.argsort(~usable, axis=1, kind="stable").astype(np.int32)
-    return Successors(usable.sum(axis=1, dtype=np.int32), nodes)
+def graph_of(arcs: Floats) -> Graph:
+    graph = Graph(arcs, np.empty(len(arcs), np.int32), np.empty(arcs.shape, np.int32))
+    _list_arcs(graph)
+    return graph
+
+
+@kernel
+def _list_arcs(graph: Graph) -> None:
+    for a in range(len(graph.arcs)):
+        count = 0
+        for b in range(len(graph.arcs)):
+            graph.nodes[a, count] = b
+            count += graph.arcs[a, b] < np.inf
+        graph.count[a] = count

@@ -1,4 +1,4 @@
-"""Find ng-routes of low reduced cost by extending labels in order of their units."""
+"""Find ng-routes of low reduced cost, by making labels in order of their units."""
 
 from typing import NamedTuple
 
@@ -8,11 +8,11 @@ from lrip_heuristics.compiled import Flags, Floats, Ints, Records, Words, inline
 from lrip_heuristics.pricing.graph import (
     ONE,
     SUBSET_WORDS,
+    Graph,
     Memory,
     Resources,
     Stops,
     SubsetRows,
-    Successors,
     lowest_bit,
     visit,
 )
@@ -24,38 +24,39 @@ LABEL = record(
     memory=np.uint64,
     node=np.int32,
     parent=np.int32,
-    units=np.int32,
 )
 KEPT = record(cost=np.float64, load=np.float64, memory=np.uint32, label=np.int32)
-QUEUED = record(cost=np.float64, units=np.int32, label=np.int32)
+CANDIDATE = record(cost=np.float64, parent=np.int64)
 ENDING = record(cost=np.float64, rate=np.float64, label=np.int32)
 
 
 class Workspace(NamedTuple):
-    labels: Records
+    labels: Records  # by units, then by node, then by cost
     states: Words  # each label's odd visits to subset rows
-    queue: Records  # a binary heap
-    kept: Records  # for each node its undominated labels, by rising cost
+    candidates: Records
+    kept: Records  # for each node its labels, by rising cost
     kept_count: Ints
+    free: Records  # for each node a label that remembers no other; its cost includes all it may owe
     endings: Records  # for each last stop its cheapest route, and its least cost per unit of load
     stop: Flags  # another thread may set this
 
 
 def new_workspace(customers: int, labels: int, stop: Flags) -> Workspace:
     return Workspace(
-        np.zeros(labels, LABEL),
-        np.zeros((labels, SUBSET_WORDS), np.uint64),
-        np.zeros(labels, QUEUED),
-        np.zeros((customers + 1, max(2, min(labels, 4 * labels // customers))), KEPT),
-        np.zeros(customers + 1, np.int32),
+        np.zeros(labels + 1, LABEL),
+        np.zeros((labels + 1, SUBSET_WORDS), np.uint64),
+        np.zeros(labels + 1, CANDIDATE),
+        np.zeros((customers, max(2, min(labels, 4 * labels // customers))), KEPT),
+        np.zeros(customers, np.int32),
+        np.zeros(customers, LABEL),
         np.zeros(customers, ENDING),
         stop,
     )
 
 
 class Task(NamedTuple):
-    arcs: Floats
-    successors: Successors
+    leaving: Graph
+    entering: Graph
     resources: Resources
     memory: Memory
     subsets: SubsetRows
@@ -65,6 +66,13 @@ class Task(NamedTuple):
     exact: bool  # if not, cost alone decides dominance, and routes may be missed
 
 
+class _Buckets(NamedTuple):
+    """Where the labels of so many units at a node are. Both tables are units by nodes."""
+
+    first: Ints
+    least: Floats
+
+
 @kernel
 def extend_labels(task: Task, work: Workspace, behind: Floats) -> int:
     """Label the paths from the depot up to `last_units`, and return the units that are complete.
@@ -72,80 +80,145 @@ def extend_labels(task: Task, work: Workspace, behind: Floats) -> int:
     That is fewer if space runs out or the work is stopped. The complete rows of `behind` become
     completion bounds for the opposite direction.
     """
-    depot = len(task.resources.demand)
-    _reset(task, work, behind)
-    queued, made, complete = np.int64(1), np.int64(1), task.last_units
-    while queued:
-        index = _pop(work.queue, queued)
-        queued -= 1
-        label = work.labels[index]
-        if _dominated(task, work, index):
-            continue
-        full = work.kept_count[label.node] == work.kept.shape[1] or made + depot >= len(work.labels)
-        if full or work.stop[0]:
-            complete = label.units - 1
-            break
-        _keep(work, index)
-        if label.node != depot:
-            behind[label.units, label.node] = min(behind[label.units, label.node], label.cost)
-            _close(task, work, index)
-        left = task.resources.most_units - label.units
-        for rank in range(task.successors.count[label.node]):
-            j = np.int64(task.successors.nodes[label.node, rank])
-            hopeful = label.cost + task.arcs[label.node, j] + task.ahead[left, j] < task.threshold
-            if hopeful and _extend(task, work, index, j, made):
-                _push(work, queued, made)
-                queued, made = queued + 1, made + 1
-    for row in range(1, complete + 1):
-        for i in range(depot):
-            behind[row, i] = min(behind[row, i], behind[row - 1, i])
-    return complete
+    depot, rows = len(task.resources.demand), task.last_units + 1
+    buckets = _Buckets(np.empty((rows, depot + 2), np.int32), np.empty((rows, depot + 1)))
+    _reset(task, work, buckets, behind)
+    made = np.int64(1)
+    for units in range(1, rows):
+        for j in range(depot):
+            buckets.first[units, j] = first = made
+            count = _gather(task, work, buckets, units, j)
+            if work.stop[0] or made + count >= len(work.labels):
+                return units - 1
+            made = _admit(task, work, count, j, made)
+            if work.kept_count[j] == work.kept.shape[1]:
+                return units - 1
+            buckets.least[units, j] = work.labels[first].cost if made > first else np.inf
+            behind[units, j] = min(behind[units - 1, j], buckets.least[units, j])
+        buckets.first[units, depot], buckets.least[units, depot] = made, np.inf
+    return task.last_units
 
 
 @step
-def _reset(task: Task, work: Workspace, behind: Floats) -> None:
+def _reset(task: Task, work: Workspace, buckets: _Buckets, behind: Floats) -> None:
     depot = len(task.resources.demand)
     for i in range(depot):
         work.kept_count[i] = 0
         work.endings[i].cost, work.endings[i].rate, work.endings[i].label = task.threshold, 0.0, -1
-        for row in range(len(behind)):
-            behind[row, i] = np.inf
-    work.kept_count[depot] = 0
+        work.free[i].cost = behind[0, i] = buckets.least[0, i] = np.inf
+    buckets.first[0, depot], buckets.first[0, depot + 1], buckets.least[0, depot] = 0, 1, 0.0
     root = work.labels[0]
     root.cost = root.load = root.time = 0.0
-    root.memory, root.node, root.parent, root.units = 0, depot, -1, 0
+    root.memory, root.node, root.parent = 0, depot, -1
     for word in range(SUBSET_WORDS):
         work.states[0, word] = 0
-    work.queue[0].label = 0
 
 
 @inlined
-def _extend(task: Task, work: Workspace, index: int, j: int, new: int) -> bool:
-    """Write the label that goes on to j, and return whether it is worth queueing."""
-    resources, memory = task.resources, task.memory
-    old, label = work.labels[index], work.labels[new]
-    label.units = old.units + resources.units[j]
-    label.load = old.load + resources.demand[j]
-    if label.units > task.last_units or label.load > resources.capacity:
-        return False
-    place = memory.position[old.node, j]
+def _gather(task: Task, work: Workspace, buckets: _Buckets, units: int, j: int) -> int:
+    """List the labels that can go on to j and then have these units. Return how many."""
+    resources, entering = task.resources, task.entering
+    before = units - resources.units[j]
+    if before < 0:
+        return 0
+    limit = task.threshold - task.ahead[resources.most_units - before, j]
+    free, spare, count = work.free[j], np.int64(len(work.labels) - 1), 0
+    if not task.exact and work.kept_count[j]:
+        limit = min(limit, work.kept[j, 0].cost)
+    elif resources.only_units:
+        limit = min(limit, free.cost)
+    for rank in range(entering.count[j]):
+        i = np.uint32(entering.nodes[j, rank])
+        arc = entering.arcs[j, i]
+        if buckets.least[before, i] + arc >= limit:
+            continue
+        for index in range(buckets.first[before, i], buckets.first[before, i + 1]):
+            old = work.labels[index]
+            if old.cost + arc >= limit:
+                break
+            if not _may_visit(task, old, j):
+                continue
+            cost = old.cost + arc + visit(task.subsets, work.states, np.int64(index), spare, j)
+            lighter = free.load <= old.load + resources.demand[j] and not len(resources.deadline)
+            if cost < limit and not (lighter and cost >= free.cost):
+                if not task.exact:
+                    limit, count = cost, 0
+                work.candidates[count].cost, work.candidates[count].parent = cost, index
+                count += 1
+    return count
+
+
+@inlined
+def _may_visit(task: Task, old: Records, j: int) -> bool:
+    resources, place = task.resources, task.memory.position[old.node, j]
     if place >= 0 and (old.memory >> np.uint64(place)) & ONE:
         return False
-    if len(resources.deadline):
-        label.time = old.time + resources.travel[old.node, j]
-        if label.time > resources.deadline[j]:
-            return False
-    label.node, label.parent, label.memory = j, index, ONE
+    if len(resources.deadline) and old.time + resources.travel[old.node, j] > resources.deadline[j]:
+        return False
+    return bool(old.load + resources.demand[j] <= resources.capacity)
+
+
+@inlined
+def _admit(task: Task, work: Workspace, count: int, j: int, made: np.int64) -> np.int64:
+    """Turn the undominated candidates into labels, cheapest first."""
+    _sort(work.candidates, count)
+    for rank in range(count):
+        candidate = work.candidates[rank]
+        if task.resources.only_units and candidate.cost >= work.free[j].cost:
+            break
+        _write(task, work, candidate, j, made)
+        if work.kept_count[j] < work.kept.shape[1] and not _dominated(task, work, made):
+            _keep(work, made)
+            _close(task, work, made)
+            _note_if_free(task, work, made)
+            made += 1
+    return made
+
+
+@step
+def _sort(candidates: Records, count: int) -> None:
+    gap = count
+    while gap > 1:  # Shell sort
+        gap = max(1, gap * 3 // 10)
+        for index in range(gap, count):
+            cost, parent, place = candidates[index].cost, candidates[index].parent, index
+            while place >= gap and candidates[place - gap].cost > cost:
+                candidates[place] = candidates[place - gap]
+                place -= gap
+            candidates[place].cost, candidates[place].parent = cost, parent
+
+
+@inlined
+def _write(task: Task, work: Workspace, candidate: Records, j: int, new: int) -> None:
+    old, label = work.labels[candidate.parent], work.labels[new]
+    label.cost, label.load = candidate.cost, old.load + task.resources.demand[j]
+    label.node, label.parent, label.memory = j, candidate.parent, ONE
+    if len(task.resources.deadline):
+        label.time = old.time + task.resources.travel[old.node, j]
     remembered = old.memory
     while remembered:
-        place = memory.position[j, memory.members[old.node, lowest_bit(remembered)]]
+        place = task.memory.position[j, task.memory.members[old.node, lowest_bit(remembered)]]
         if place >= 0:
             label.memory |= ONE << np.uint64(place)
         remembered &= remembered - ONE
-    label.cost = old.cost + task.arcs[old.node, j] + visit(task.subsets, work.states, index, new, j)
-    if label.cost + task.ahead[resources.most_units - old.units, j] >= task.threshold:
-        return False
-    return not _dominated(task, work, new)
+    visit(task.subsets, work.states, candidate.parent, new, j)
+
+
+@inlined
+def _note_if_free(task: Task, work: Workspace, index: int) -> None:
+    """Such a label dominates every dearer one that is no lighter, which takes no search to see."""
+    label = work.labels[index]
+    if label.memory != ONE:
+        return
+    cost = label.cost
+    for word in range(task.subsets.member.shape[1]):
+        owed = work.states[index, word]
+        while owed:
+            cost += task.subsets.penalty[64 * word + lowest_bit(owed)]
+            owed &= owed - ONE
+    free = work.free[label.node]
+    if cost < free.cost:
+        free.cost, free.load = cost, label.load
 
 
 @inlined
@@ -157,8 +230,6 @@ def _dominated(task: Task, work: Workspace, index: int) -> bool:
         margin = label.cost - rival.cost
         if margin < 0.0:
             return False
-        if not task.exact:
-            return True
         if np.uint64(rival.memory) & ~label.memory or rival.load > label.load:
             continue
         if len(task.resources.deadline) and work.labels[rival.label].time > label.time:
@@ -190,39 +261,10 @@ def _keep(work: Workspace, index: int) -> None:
 def _close(task: Task, work: Workspace, index: int) -> None:
     label = work.labels[index]
     ending = work.endings[label.node]
-    cost = label.cost + task.arcs[label.node, len(work.endings)]
+    cost = label.cost + task.leaving.arcs[label.node, len(work.endings)]
     ending.rate = min(ending.rate, cost / label.load)
     if cost < ending.cost:
         ending.cost, ending.label = cost, index
-
-
-@inlined
-def _precedes(a: Records, b: Records) -> bool:
-    return bool(a.units < b.units or (a.units == b.units and a.cost < b.cost))
-
-
-@step
-def _push(work: Workspace, size: int, index: int) -> None:
-    queue, label = work.queue, work.labels[index]
-    while size > 0 and _precedes(label, queue[(size - 1) // 2]):
-        queue[size] = queue[(size - 1) // 2]
-        size = (size - 1) // 2
-    queue[size].cost, queue[size].units, queue[size].label = label.cost, label.units, index
-
-
-@step
-def _pop(queue: Records, size: int) -> int:
-    first, last = queue[0].label, queue[size - 1]
-    place, child = 0, 1
-    while child < size - 1:
-        if child + 1 < size - 1 and _precedes(queue[child + 1], queue[child]):
-            child += 1
-        if not _precedes(queue[child], last):
-            break
-        queue[place] = queue[child]
-        place, child = child, 2 * child + 1
-    queue[place] = last
-    return int(np.int64(first))
 
 
 def trace(labels: Records, last: Ints, depot: int) -> Stops:

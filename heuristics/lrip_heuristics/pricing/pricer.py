@@ -13,12 +13,15 @@ from lrip_heuristics.pricing.graph import (
     Resources,
     Stops,
     SubsetRows,
-    successors_of,
+    coarsened,
+    graph_of,
     without_deadlines,
 )
 from lrip_heuristics.pricing.labelling import Task, Workspace, extend_labels, trace
 
-FEW_ARCS = 10
+import os
+FEW_ARCS = int(os.environ.get('FA',10))
+GREEDY_UNITS_PER_STOP = float(os.environ.get('GU',4))
 
 
 class Level(IntEnum):
@@ -34,6 +37,8 @@ class Priced(NamedTuple):
 
 
 class Pricer:
+    """It belongs to the thread whose workspace it uses."""
+
     def __init__(
         self, arcs: Floats, resources: Resources, memory: Memory, subsets: SubsetRows, work: Workspace
     ) -> None:
@@ -45,14 +50,15 @@ class Pricer:
     def price(self, level: Level, count: int) -> Priced:
         """Find up to `count` routes. Only the exact level gives a finite rate."""
         arcs = self._arcs if level == Level.EXACT else _thinned(self._arcs)
-        forward = self._task(arcs, self._resources, 0.0)
         if level == Level.GREEDY:
-            after = self._relaxed(forward)
+            forward = self._task(arcs, coarsened(self._resources, GREEDY_UNITS_PER_STOP), 0.0)
+            after = np.full((forward.last_units + 1, len(arcs) - 1), -np.inf)
         else:
+            forward = self._task(arcs, self._resources, 0.0)
             backward = self._reversed(forward)
             after = self._tightened(backward, self._relaxed(backward), self._most // 2, forward)
         task = forward._replace(ahead=after, exact=level != Level.GREEDY)
-        complete = extend_labels(task, self._work, np.empty_like(after)) == self._most
+        complete = extend_labels(task, self._work, np.empty_like(after)) == task.last_units
 
         endings = self._work.endings
         best = np.argsort(endings["cost"])[:count]
@@ -83,23 +89,24 @@ class Pricer:
         return enumerate_routes(task, true_arcs, most_paths, self._work.stop)
 
     def _task(self, arcs: Floats, resources: Resources, threshold: float) -> Task:
-        parts = arcs, successors_of(arcs), resources, self._memory, self._subsets
-        return Task(*parts, np.empty((0, 0)), float(threshold), self._most, True)
+        parts = graph_of(arcs), graph_of(arcs.T.copy()), resources, self._memory, self._subsets
+        return Task(*parts, np.empty((0, 0)), float(threshold), resources.most_units, True)
 
     def _reversed(self, task: Task) -> Task:
         """Backward paths only give bounds, so they may ignore deadlines."""
-        return self._task(task.arcs.T.copy(), without_deadlines(task.resources), task.threshold)
+        untimed = without_deadlines(task.resources)
+        return task._replace(leaving=task.entering, entering=task.leaving, resources=untimed)
 
     def _relaxed(self, task: Task) -> Floats:
         table = np.empty((self._most + 1, len(self._resources.demand)))
-        fill_table(task.arcs, task.successors, self._resources.units, table, 0)
+        fill_table(task.leaving, self._resources.units, table, 0)
         return table
 
     def _tightened(self, task: Task, ahead: Floats, last_units: int, opposite: Task) -> Floats:
         """Label in one direction, and return completion bounds for the opposite one."""
         table = np.empty_like(ahead)
         done = extend_labels(task._replace(ahead=ahead, last_units=last_units), self._work, table)
-        fill_table(opposite.arcs, opposite.successors, self._resources.units, table, done + 1)
+        fill_table(opposite.leaving, self._resources.units, table, done + 1)
         return table
 
     def _rate_from_table(self, after: Floats) -> float:
