@@ -71,7 +71,7 @@ def solve(
     seed: Seed = 0,
     threads: Threads = None,
     start: Annotated[Path | None, typer.Option(help="A solution to start from.")] = None,
-    warm_start: Annotated[bool, typer.Option(help="For exact: search briefly first.")] = True,
+    warm_start: Annotated[bool, typer.Option(help="For auto and exact: search first.")] = True,
     output: JsonOutput = None,
     quiet: Quiet = False,
 ) -> None:

@@ -37,19 +37,21 @@ def solve(
 ) -> Result:
     """Return the best checked solution and the best proven bound within the time limit.
 
-    Giving a `formulation`, a `solver` or a `model` from `build_model`, or turning `warm_start`
-    off, turns the method `auto` into `exact`. The run ends early once the gap is at most `gap`.
+    Giving a `formulation`, a `solver` or a `model` from `build_model` turns the method `auto`
+    into `exact`. The run ends early once the gap is at most `gap`.
     Ctrl-C returns what is known so far. `progress` is called, on any thread, at each change.
     """
     called = time.perf_counter()
     problem = problem_of(instance)
-    if formulation or solver or model is not None or not warm_start:
+    if formulation or solver or model is not None:
         if method not in ("auto", "exact"):
             raise InputError(
-                f"the method {method!r} takes no formulation, solver, model or warm-start "
-                "setting; those belong to the method 'exact'"
+                f"the method {method!r} takes no formulation, solver or model; "
+                "those belong to the method 'exact'"
             )
         method = "exact"
+    if not warm_start and method not in ("auto", "exact"):
+        raise InputError(f"the method {method!r} has no warm start to turn off")
     options = _options(
         method=method,
         formulation=formulation or "strong",

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
-from lrip_models.decomposition.cuts import Cut, Kind, flags
+from lrip_models.decomposition.cuts import Cut, Kind, cover_cut, flags
 from lrip_models.decomposition.master import Master, Relaxation
 from lrip_models.decomposition.node import Node
 from lrip_models.decomposition.problem import RouteProblem
@@ -13,6 +13,8 @@ from lrip_models.decomposition.separation import arc_flow, assignment
 
 Split = tuple[Node, Node]
 
+import os
+def P(k,d): return float(os.environ.get(k,d))
 FRACTIONAL = 1e-5
 TRIAL_PIVOTS = 60
 
@@ -22,8 +24,19 @@ def _most_fractional(values: Floats, count: int) -> list[int]:
     return list(np.argsort(-distance)[: min(count, (distance > FRACTIONAL).sum())].tolist())
 
 
-def first_branch_is_due(problem: RouteProblem, lp: Relaxation) -> bool:
-    return bool(_most_fractional(lp.side[problem.side.first_branches], 1))
+def sources_are_unsettled(problem: RouteProblem, node: Node, lp: Relaxation) -> bool:
+    return bool(_most_fractional(lp.side[problem.side.first_branches], 1) or _idle(problem, node, lp))
+
+
+def counts_are_unsettled(problem: RouteProblem, lp: Relaxation) -> bool:
+    counts = lp.side[problem.side.matrix.integer]
+    return bool((np.abs(counts - np.round(counts)) > P("CU",0.1)).any())
+
+
+def _idle(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
+    """Return the `open` variables that are zero without being fixed."""
+    free = problem.side.open[node.active_sources(problem)]
+    return list(free[lp.side[free] < FRACTIONAL].tolist())
 
 
 def branch(master: Master, lp: Relaxation, cutoff: float, stopped: Callable[[], bool]) -> Split | None:
@@ -50,8 +63,12 @@ def _candidates(problem: RouteProblem, node: Node, lp: Relaxation) -> list[Split
     first = problem.side.first_branches
     if chosen := _most_fractional(lp.side[first], 5):
         return [_on_variable(node, int(first[index]), lp) for index in chosen]
+    if idle := _idle(problem, node, lp):
+        return [_on_idle_sources(problem, node, idle)]
     whole = np.flatnonzero(problem.side.matrix.integer)
     splits = [_on_variable(node, int(whole[i]), lp) for i in _most_fractional(lp.side[whole], 6)]
+    if counts_are_unsettled(problem, lp):
+        return splits
     for index in _most_fractional(assignment(problem, lp), 3):
         splits.append(_on_assignment(problem, node, *divmod(index, problem.customers)))
     flow = arc_flow(problem, lp)
@@ -68,6 +85,15 @@ def _on_variable(node: Node, variable: int, lp: Relaxation) -> Split:
     down.set_range(variable, node.lower[variable], np.floor(lp.side[variable]))
     up.set_range(variable, np.ceil(lp.side[variable]), node.upper[variable])
     return down, up
+
+
+def _on_idle_sources(problem: RouteProblem, node: Node, idle: list[int]) -> Split:
+    """This cuts off nothing, but the part that matters no longer has to price those sources."""
+    none, some = node.child(), node.child()
+    for variable in idle:
+        none.set_range(variable, node.lower[variable], 0.0)
+    some.cuts = (*node.cuts, cover_cut(problem.customers + 1, dict.fromkeys(idle, 1.0), 1.0))
+    return none, some
 
 
 def _on_assignment(problem: RouteProblem, node: Node, source: int, customer: int) -> Split:

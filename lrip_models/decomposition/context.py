@@ -22,9 +22,9 @@ class Limits:
     """Sizes that bound memory and time. Reaching one weakens a bound, and never falsifies it."""
 
     labels: int = 600_000
-    paths: int = 1_500_000
+    paths: int = 600_000
     pool: int = 300_000
-    milp: int = 1500
+    milp: int = 250
     tree_bytes: int = 2_000_000_000
 
 

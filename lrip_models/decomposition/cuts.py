@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
 from lrip_heuristics.pricing.columns import CutTable, count_in_rows
+from lrip_models.decomposition.problem import RouteProblem
 from lrip_models.decomposition.routes import Routes
 
 
@@ -16,8 +17,9 @@ class Kind(Enum):
     LINK = auto()
     COVER = auto()
     CAPACITY = auto()
+    SUPPLY = auto()
     SUBSET = auto()
-    BRANCH = auto()  # the only kind that some feasible solutions break
+    BRANCH = auto()  # the only kind that depends on the order of a route's stops without always holding
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,7 @@ class Cut:
     head: Flags
     lower: float = -np.inf
     upper: float = np.inf
-    source: int = -1
+    sources: Flags | None = None  # whose routes count; None for all
     memory: Flags | None = None  # only a subset row has one
     side: dict[int, float] = field(default_factory=dict)
 
@@ -43,10 +45,11 @@ def flags(nodes: int, members: Sequence[int] | NDArray[np.integer]) -> Flags:
     return marked
 
 
-def link_cut(nodes: int, source: int, customer: int, open_variable: int) -> Cut:
+def link_cut(problem: RouteProblem, source: int, customer: int) -> Cut:
     """A source serves a customer no more than it is open."""
-    every, head = np.ones(nodes, np.bool_), flags(nodes, [customer])
-    return Cut(Kind.LINK, every, head, upper=0.0, source=source, side={open_variable: -1.0})
+    head, side = flags(problem.customers + 1, [customer]), {int(problem.side.open[source]): -1.0}
+    sources = flags(problem.sources, [source])
+    return Cut(Kind.LINK, np.ones_like(head), head, upper=0.0, sources=sources, side=side)
 
 
 def cover_cut(nodes: int, weights: dict[int, float], needed: float) -> Cut:
@@ -59,6 +62,11 @@ def capacity_cut(members: Flags, vehicles: float) -> Cut:
     return Cut(Kind.CAPACITY, members, members, upper=float(members.sum() - vehicles))
 
 
+def supply_cut(members: Flags, sources: Flags, vehicles: float) -> Cut:
+    """These sources' routes enter a set at least so often, as the others cannot supply it all."""
+    return Cut(Kind.SUPPLY, ~members, members, lower=vehicles, sources=sources)
+
+
 def subset_cut(members: Flags, memory: Flags) -> Cut:
     """At most one route visits two of three customers."""
     return Cut(Kind.SUBSET, np.ones_like(members), members, upper=1.0, memory=memory | members)
@@ -67,9 +75,9 @@ def subset_cut(members: Flags, memory: Flags) -> Cut:
 class CutList:
     """Cuts, with their data stacked into arrays that are cuts by nodes."""
 
-    def __init__(self, cuts: Sequence[Cut], nodes: int) -> None:
-        def stacked(rows: list[Flags]) -> Flags:
-            return np.array(rows, np.bool_).reshape(len(cuts), nodes)
+    def __init__(self, cuts: Sequence[Cut], problem: RouteProblem) -> None:
+        def stacked(rows: list[Flags], width: int = problem.customers + 1) -> Flags:
+            return np.array(rows, np.bool_).reshape(len(cuts), width)
 
         self.items = list(cuts)
         self.tail = stacked([cut.tail for cut in cuts])
@@ -77,22 +85,25 @@ class CutList:
         self.memory = stacked([cut.tail if cut.memory is None else cut.memory for cut in cuts])
         self.lower: Floats = np.array([cut.lower for cut in cuts], np.float64)
         self.upper: Floats = np.array([cut.upper for cut in cuts], np.float64)
-        self.source: Ints = np.array([cut.source for cut in cuts], np.int32)
+        every = np.ones(problem.sources, np.bool_)
+        self.sources = stacked([every if c.sources is None else c.sources for c in cuts], len(every))
         self._kinds = np.array([cut.kind.value for cut in cuts], np.int8)
         terms = [(row, *term) for row, cut in enumerate(cuts) for term in cut.side.items()]
         self.side_row: Ints = np.array([term[0] for term in terms], np.int32)
         self.side_column: Ints = np.array([term[1] for term in terms], np.int32)
         self.side_value: Floats = np.array([term[2] for term in terms], np.float64)
-        tail, head, memory = (
-            np.ascontiguousarray(part.T).view(np.uint8) for part in (self.tail, self.head, self.memory)
-        )
-        self._table = CutTable(tail, head, memory, self.of(Kind.SUBSET).view(np.uint8), self.source)
+        parts = self.tail, self.head, self.memory, self.of(Kind.SUBSET), self.sources
+        self._table = CutTable(*(np.ascontiguousarray(part.T).view(np.uint8) for part in parts))
 
     def __len__(self) -> int:
         return len(self.items)
 
     def of(self, kind: Kind) -> Flags:
         return np.asarray(self._kinds == kind.value)
+
+    def demand_routes(self) -> Flags:
+        """Flag the rows that only routes can satisfy."""
+        return self.of(Kind.BRANCH) | self.of(Kind.SUPPLY)
 
     def coefficients(self, routes: Routes) -> NDArray[np.int16]:
         """Return a matrix of routes by cuts."""

@@ -9,7 +9,7 @@ import numpy as np
 from lrip_heuristics.routing.network import Route
 from lrip_models.decomposition.context import Context
 from lrip_models.decomposition.cuts import CutList
-from lrip_models.decomposition.master import TYPICAL_OBJECTIVE, Master, UnsolvedError
+from lrip_models.decomposition.master import TYPICAL_OBJECTIVE
 from lrip_models.decomposition.node import Node
 from lrip_models.decomposition.routes import Routes
 from lrip_models.solvers.job import Job, Settings
@@ -22,7 +22,7 @@ def solve_over(
     """Offer each solution found. Return a bound over these routes, and whether it is final."""
     rows, cutoff = context.rows, context.cutoff()
     scale = TYPICAL_OBJECTIVE / context.magnitude()
-    matrix = rows.milp(routes, CutList(node.cuts, routes.depot + 1), node.lower, node.upper)
+    matrix = rows.milp(routes, CutList(node.cuts, rows.problem), node.lower, node.upper)
     matrix = replace(matrix, cost=matrix.cost * scale, offset=matrix.offset * scale)
     # Without presolve: it gains little on these models, and has been known to lose optima.
     settings = Settings(seconds, presolve=False, cutoff=cutoff * scale, nodes=most_nodes)
@@ -34,19 +34,8 @@ def solve_over(
     return min(cutoff, outcome.bound / scale), outcome.status in ("optimal", "infeasible")
 
 
-def recombine(context: Context, routes: Sequence[Route], most: int, most_nodes: int | None) -> None:
+def recombine(context: Context, routes: Sequence[Route], most_nodes: int | None) -> None:
     """Look for a better solution among known routes. This proves nothing."""
     problem = context.rows.problem
     node = Node.root(problem, Routes.of(routes, problem.customers), -math.inf)
-    # Left to itself, the LP would open a sliver of each depot.
-    node.upper = node.upper.copy()
-    node.upper[np.delete(problem.side.open, node.routes.source)] = 0
-    master = Master(context.rows, node, context.magnitude(), context.seconds)
-    try:
-        lp = master.solve()
-    except UnsolvedError:
-        return
-    if lp is not None:
-        costs = master.prices(lp.duals).reduced_costs(node.routes)
-        best = np.argsort(costs, kind="stable")[: min(most, (costs < context.cutoff() - lp.value).sum())]
-        solve_over(context, node, node.routes[best], min(context.seconds(), 1e6), most_nodes)
+    solve_over(context, node, node.routes, min(context.seconds(), 1e6), most_nodes)

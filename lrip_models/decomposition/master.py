@@ -54,7 +54,7 @@ class Master:
         for kv in os.environ.get("HO","").split():
             k,v=kv.split("="); self._highs.setOptionValue(k,eval(v))
         later, node.cuts = node.cuts[node.cuts_in_basis :], node.cuts[: node.cuts_in_basis]
-        self.cuts = CutList(node.cuts, self.problem.customers + 1)
+        self.cuts = CutList(node.cuts, self.problem)
         self._load()
         self._keys = node.routes.keys(self.problem.symmetric)
         self._allowed = np.ones(len(node.routes), np.bool_)
@@ -68,10 +68,10 @@ class Master:
         matrix = rows.milp(node.routes, self.cuts, node.lower, node.upper)
         shape = len(matrix.row_lower), len(matrix.cost)
         columns = sparse.csc_array((matrix.values, matrix.rows, matrix.starts), shape)
-        # One artificial for each row that routes must fill, and one for all branching rows.
-        branching = rows.fixed + np.flatnonzero(self.cuts.of(Kind.BRANCH))
-        places = np.append(np.arange(rows.tied), branching)
-        owners = np.append(np.arange(rows.tied), np.full(len(branching), rows.tied))
+        # One artificial for each row that routes must fill, and one for all such cuts.
+        demanding = rows.fixed + np.flatnonzero(self.cuts.demand_routes())
+        places = np.append(np.arange(rows.tied), demanding)
+        owners = np.append(np.arange(rows.tied), np.full(len(demanding), rows.tied))
         fillers = sparse.csc_array((np.ones(len(places)), (places, owners)), (shape[0], rows.tied + 1))
         split = rows.variables
         columns = sparse.hstack([columns[:, :split], fillers, columns[:, split:]], format="csc")
@@ -191,9 +191,9 @@ class Master:
     def _add_rows(self, cuts: Sequence[Cut]) -> None:
         if not cuts:
             return
-        new = CutList(cuts, self.problem.customers + 1)
+        new = CutList(cuts, self.problem)
         fillers = np.zeros((len(new), self.rows.tied + 1))
-        fillers[:, -1] = new.of(Kind.BRANCH)
+        fillers[:, -1] = new.demand_routes()
         counts = sparse.csc_array(new.coefficients(self.node.routes).T)
         parts = self.rows.side_in_cuts(new), sparse.csc_array(fillers), counts
         block = sparse.hstack(parts, format="csr", dtype=np.float64)
@@ -203,7 +203,7 @@ class Master:
 
     def _set_cuts(self, cuts: Sequence[Cut]) -> None:
         self.node.cuts = tuple(cuts)
-        self.cuts = CutList(cuts, self.problem.customers + 1)
+        self.cuts = CutList(cuts, self.problem)
 
     def _basic(self) -> tuple[Flags, Flags]:
         """Flag the basic routes, and the cuts whose slack is basic."""

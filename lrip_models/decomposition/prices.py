@@ -58,13 +58,17 @@ class Prices:
         visit[:, :-1] = self.duals[:customers] + per_load * problem.demand
         visit[:, -1] = self.duals[customers + sources : customers + 2 * sources]
         links = cuts.of(Kind.LINK) & (duals != 0)
-        np.add.at(visit, (cuts.source[links], cuts.head[links].argmax(axis=1)), duals[links])
+        linked = cuts.sources[links].argmax(axis=1), cuts.head[links].argmax(axis=1)
+        np.add.at(visit, linked, duals[links])
+        supply = cuts.of(Kind.SUPPLY) & (duals != 0)
 
         arcs = np.empty(problem.cost.shape)
         for source in self._node.active_sources(problem):
             half = visit[source] / 2  # on the way in and on the way out, which keeps symmetry
             np.add(problem.cost[source], shared, out=arcs[source])
             arcs[source] -= half[:, None] + half
+            if (own := supply & cuts.sources[:, source]).any():
+                add_arc_prices(cuts.tail[own], cuts.head[own], -duals[own], arcs[source])
             np.putmask(arcs[source], ~self._node.arcs(source), np.inf)
         return arcs
 

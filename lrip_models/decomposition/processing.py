@@ -8,7 +8,7 @@ import numpy as np
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.pricing.graph import SUBSET_WORDS
 from lrip_models.decomposition import separation
-from lrip_models.decomposition.branching import branch, first_branch_is_due
+from lrip_models.decomposition.branching import branch, counts_are_unsettled, sources_are_unsettled
 from lrip_models.decomposition.context import Context
 from lrip_models.decomposition.cuts import Cut, Kind
 from lrip_models.decomposition.generation import ColumnGeneration, routes_to_keep
@@ -20,7 +20,7 @@ from lrip_models.decomposition.reduction import reduce_node
 import os,time
 def P(k,d): return float(os.environ.get(k,d))
 T0=time.time()
-MILP_SECONDS = 5.0
+MILP_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def process(
     try:
         while (last := generation.run()) is not None:
             lp = last.lp
-            if os.environ.get("V"): print(f"{time.time()-T0:6.1f} {id(node)%9973:5} lp {100*(1-lp.value/context.cutoff()):.3f} b {100*(1-node.bound/context.cutoff()):.3f} cols {len(node.routes)} cuts", [int(master.cuts.of(k).sum()) for k in Kind], "pool", node.pool and len(node.pool), last.complete, "arcs",sum(int(node.arcs(k).sum()) for k in node.active_sources(problem)), np.round(lp.side[problem.side.open],2).tolist() if first_branch_is_due(problem,lp) else np.flatnonzero(lp.side[problem.side.open]>.5), len(node.active_sources(problem)),flush=True)
+            if os.environ.get("V"): print(f"{time.time()-T0:6.1f} {id(node)%9973:5} lp {100*(1-lp.value/context.cutoff()):.3f} b {100*(1-node.bound/context.cutoff()):.3f} cols {len(node.routes)} cuts", [int(master.cuts.of(k).sum()) for k in Kind], "pool", node.pool and len(node.pool), last.complete, "arcs",sum(int(node.arcs(k).sum()) for k in node.active_sources(problem)), np.round(lp.side[problem.side.open],2).tolist() if sources_are_unsettled(problem,node,lp) else (np.flatnonzero(lp.side[problem.side.open]>.5),np.round(lp.side[problem.side.routes][lp.side[problem.side.open]>.5],2)), len(node.active_sources(problem)),flush=True)
             note_side(lp.side)
             _offer_if_whole(context, lp)
             if node.bound >= context.cutoff() or context.stopped():
@@ -103,11 +103,11 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
         return True
     node.gains = (*node.gains, lp.value)
     gap = min(context.cutoff() - lp.value, 0.03 * abs(lp.value))
-    unsettled = first_branch_is_due(problem, lp)
+    unsettled = sources_are_unsettled(problem, node, lp) or counts_are_unsettled(problem, lp)
     rounds, needed = (1, P("G1",0.15)) if unsettled else (2, P("G2",0.04))
     if len(node.gains) > rounds and lp.value - node.gains[-1 - rounds] < needed * gap:
         return False
-    cuts = separation.capacity_cuts(problem, lp)
+    cuts = separation.capacity_cuts(problem, lp) + separation.supply_cuts(problem, lp)
     grown = None if node.pool is not None else separation.grown_memory(node.ng_members, lp)
     if grown is not None:
         node.ng_members = grown

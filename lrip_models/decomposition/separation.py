@@ -1,13 +1,16 @@
 """Find the cuts that a relaxation violates."""
 
+import itertools
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
 from lrip_heuristics.pricing.graph import MEMORY_SIZE
-from lrip_heuristics.pricing.separation import ROUNDING_GUARD, find_triples, grow_sets
+from lrip_heuristics.pricing.separation import ROUNDING_GUARD, Flow, find_triples, grow_sets
 from lrip_models.decomposition import cuts
 from lrip_models.decomposition.cuts import Cut
 from lrip_models.decomposition.master import Relaxation
@@ -36,8 +39,7 @@ def link_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
     excess = assignment(problem, lp) - lp.side[problem.side.open][:, None]
     worst = np.argsort(-excess, axis=None)[: min(problem.customers, (excess > 0.01).sum())]
     pairs = (divmod(index, problem.customers) for index in worst.tolist())
-    nodes = problem.customers + 1
-    return [cuts.link_cut(nodes, k, i, int(problem.side.open[k])) for k, i in pairs]
+    return [cuts.link_cut(problem, source, customer) for source, customer in pairs]
 
 
 def cover_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
@@ -60,25 +62,49 @@ def cover_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
 
 
 def capacity_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
-    count, flow = problem.customers, arc_flow(problem, lp)
-    edges, share = flow + flow.T, problem.demand / problem.capacity.max()
+    everyone = np.ones(problem.sources, np.bool_)
+    found = _starved_sets(problem, lp, everyone, np.arange(problem.customers), CAPACITY_CUTS)
+    return [cuts.capacity_cut(members, vehicles) for members, vehicles in found]
+
+
+def supply_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    """Try the sets that one, two or all but one of the full sources cannot supply alone."""
+    load = lp.side[problem.side.load] * problem.side.load_unit
+    full = np.flatnonzero((load > 0) & (load > problem.supply - problem.capacity.max())).tolist()
+    sizes = {1, 2, len(full) - 1, len(full)} if len(full) <= 5 else {1, len(full)}
+    served, found = assignment(problem, lp), []
+    for group in (g for size in sizes - {0, -1} for g in itertools.combinations(full, size)):
+        others = ~cuts.flags(problem.sources, group)
+        split = np.abs(served[others].sum(axis=0) - 0.4)
+        for members, vehicles in _starved_sets(problem, lp, others, np.argsort(split)[:16], 3):
+            found.append(cuts.supply_cut(members, others, vehicles))
+    return found
+
+
+def _starved_sets(
+    problem: RouteProblem, lp: Relaxation, sources: Flags, seeds: NDArray[np.intp], most: int
+) -> list[tuple[Flags, int]]:
+    """Return sets that the sources' routes enter too seldom, and how often they must."""
+    own = sources[lp.routes.source]
+    lp = replace(lp, routes=lp.routes[own], weights=lp.weights[own])
+    count, arcs, capacity = problem.customers, arc_flow(problem, lp), problem.capacity.max()
+    elsewhere = float(problem.supply[~sources].sum() / capacity)
+    flow = Flow(arcs + arcs.T, assignment(problem, lp).sum(axis=0), problem.demand / capacity, elsewhere)
     candidates: list[tuple[float, Flags]] = []
     for weight in (0.0, 1.0):
-        order, sizes = np.empty((count, count), np.int32), np.empty(count, np.int32)
-        violation = np.empty(count)
-        grow_sets(edges, share, weight, order, sizes, violation)
-        for seed in np.flatnonzero(violation > LEAST_VIOLATION):
-            merit = violation[seed] / sizes[seed] ** 0.25
-            candidates.append((merit, cuts.flags(count + 1, order[seed, : sizes[seed]])))
+        order, sizes = np.empty((len(seeds), count), np.int32), np.empty(len(seeds), np.int32)
+        order[:, 0], violation = seeds, np.empty(len(seeds))
+        grow_sets(flow, weight, order, sizes, violation)
+        for row in np.flatnonzero(violation > LEAST_VIOLATION):
+            merit = violation[row] / sizes[row] ** 0.25
+            candidates.append((merit, cuts.flags(count + 1, order[row, : sizes[row]])))
     chosen = np.zeros((0, count + 1), np.bool_)
     for _, members in sorted(candidates, key=lambda candidate: -candidate[0]):
         overlap = (chosen & members).sum(axis=1) / (chosen | members).sum(axis=1)
-        if len(chosen) < CAPACITY_CUTS and (overlap < 0.85).all():
+        if len(chosen) < most and (overlap < (0.85 if sources.all() else 0.97)).all():
             chosen = np.vstack([chosen, members])
-    return [
-        cuts.capacity_cut(members, math.ceil(share[members[:-1]].sum() - ROUNDING_GUARD))
-        for members in chosen
-    ]
+    loads = chosen[:, :-1] @ flow.share - elsewhere
+    return [(m, math.ceil(load - ROUNDING_GUARD)) for m, load in zip(chosen, loads, strict=True)]
 
 
 def subset_cuts(problem: RouteProblem, lp: Relaxation, most: int, full_memory: bool) -> list[Cut]:

@@ -67,8 +67,8 @@ def rank_sets(
     count: int,
     generator: np.random.Generator,
     stopped: Callable[[], bool],
-) -> list[Flags]:
-    """Search best first from a set, and return the best `count` sets seen, in order."""
+) -> list[tuple[float, Flags]]:
+    """Search best first from a set, and return the best `count` sets seen, with their estimates."""
     owner = np.zeros(len(parcels.weight), np.int32)
     seen = {start.tobytes()}
     value = _estimate(parcels, network.depots, start[None, :], np.inf, owner)[0]
@@ -92,7 +92,7 @@ def rank_sets(
         best = heapq.nsmallest(count, best + found)
         for entry in found:
             heapq.heappush(frontier, entry)
-    return [np.frombuffer(key, np.bool_).copy() for _, key in best]
+    return [(value, np.frombuffer(key, np.bool_).copy()) for value, key in best]
 
 
 def _moves(current: Flags, generator: np.random.Generator) -> Flags:

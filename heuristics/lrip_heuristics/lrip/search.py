@@ -1,5 +1,6 @@
 """Choose depots and routes together, by racing annealing runs on promising sets of depots."""
 
+import itertools
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -13,17 +14,19 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.lrip import depot_sets
 from lrip_heuristics.randomness import new_state
 from lrip_heuristics.routing.anneal import Annealed, anneal, typical_arc
+from lrip_heuristics.routing.crossover import transplant
 from lrip_heuristics.routing.network import Network, Route
 from lrip_heuristics.routing.pool import best_routes, new_pool
 
 import os
 def P(k,d): return float(os.environ.get(k,d))
 # Temperatures, in typical arcs.
-HOT, WARM, COLD = P("HOT",0.5), P("WARM",0.15), P("COLD",0.02)
+HOT, WARM, COLD = P("HOT",1.0), P("WARM",0.15), P("COLD",0.02)
 # Routing a set of depots says little with fewer iterations than this for each customer.
 TRIAL_ITERATIONS = P("TI",40)
 NOMINAL_ITERATIONS_PER_SECOND = 400_000
 
+ELITE = int(P('EL',10))
 _NO_EFFORT = Effort(0.0, 0, lambda: False)
 
 Start = tuple[Flags, Sequence[Route]]
@@ -40,6 +43,8 @@ class Search:
         self.best: Annealed | None = None
         self._report = report
         self._generator = np.random.default_rng(seed)
+        self._everything = np.ones(len(network.depots), np.bool_)
+        self._elite: list[Annealed] = []
         self._scale = typical_arc(network)
         self._pools = [new_pool(network) for _ in range(threads)]
         self._tried: dict[bytes, Annealed] = {}  # the best run that used just these depots
@@ -54,16 +59,14 @@ class Search:
 
     def construct(self) -> None:
         """Insert all customers greedily, with every depot allowed."""
-        everything = np.ones(len(self.network.depots), np.bool_)
-        self._run([(everything, [])], COLD, _NO_EFFORT)
+        self._run([(self._everything, [])], COLD, _NO_EFFORT)
 
     def explore(self, effort: Effort) -> None:
         """Find good sets of depots: race those that look best, then the winner's neighbours."""
-        everything = np.ones(len(self.network.depots), np.bool_)
-        self._run([(everything, [])], WARM, effort.share(0.01))
+        self._run([(self._everything, [])], WARM, effort.share(0.01))
         parcels = depot_sets.customer_parcels(self.network, self._generator)
         first = effort.share(P("F1",0.5))
-        sets = self._rank(parcels, everything, self._entrants(first), first)
+        sets = self._rank(parcels, self._everything, self._entrants(first), first)
         self._race([(allowed, []) for allowed in sets], HOT, first.share(0.9))
         rounds = int(P("RN",3))
         for _ in range(rounds):
@@ -71,29 +74,49 @@ class Search:
 
     def try_sets(self, sets: Sequence[Flags], effort: Effort) -> None:
         """Race the given sets, starting from the best routes so far."""
-        routes = self.best.routes if self.best else []
-        sets = sets[: self._entrants(effort)]
-        starts = [
-            (allowed, depot_sets.reassign(self.network, routes, allowed) if routes else [])
-            for allowed in sets
-        ]
-        self._race(starts, WARM, effort)
+        self._race([self._start_on(allowed) for allowed in sets[: self._entrants(effort)]], P("NH",0.25), effort)
 
-    def intensify(self, effort: Effort, heat: float = HOT) -> None:
-        """Anneal the best few sets once more, one on each thread."""
+    def _start_on(self, allowed: Flags) -> Start:
+        if earlier := self._tried.get(allowed.tobytes()):
+            return allowed, earlier.promising
+        routes = self.best.routes if self.best else []
+        return allowed, depot_sets.reassign(self.network, routes, allowed) if routes else []
+
+    def breed(self, effort: Effort) -> None:
+        """Cross the best solutions, and anneal each child gently."""
+        generations = max(1, min(self._affordable(effort, P("BI",60)), 10_000) // self.threads)
+        for _ in range(generations):
+            if len(self._elite) < 2 or effort.stopped():
+                self.polish(effort.share(1 / generations))
+                continue
+            self._run([self._child() for _ in range(self.threads)], P("BH",0.12), effort.share(1 / generations))
+
+    def _child(self) -> Start:
+        host = self._elite[self._generator.integers(len(self._elite), size=2).min()]
+        donors = [run for run in self._elite if run is not host]
+        donor = donors[self._generator.integers(len(donors))]
+        routes = transplant(self.network, host.routes, donor.routes, self._generator)
+        return host.allowed | self._used(routes), routes
+
+    def elite_routes(self) -> list[Route]:
+        return [route for run in self._elite for route in run.routes]
+
+    def intensify(self, effort: Effort) -> None:
+        """Anneal the best few sets afresh, several times if the effort allows."""
         leaders = self._leaders()
-        close = [run for run in leaders if run.cost <= leaders[0].cost * P("CL",1.003)]
-        runs = [close[thread % len(close)] for thread in range(self.threads)]
-        self._run([(run.allowed, run.routes) for run in runs], heat, effort)
+        close = [run for run in leaders if run.promise <= leaders[0].promise * P("CL",1.003)]
+        turns = max(1, min(self._affordable(effort, P('II',800)), ELITE) // self.threads)
+        runs = [close[index % len(close)] for index in range(turns * self.threads)]
+        self._run([(run.allowed, run.promising) for run in runs], HOT, effort)
 
     def polish(self, effort: Effort) -> None:
         """Anneal the best solution gently."""
-        best = self._leaders()[0]
-        self._run([(best.allowed, best.routes)] * self.threads, WARM, effort)
+        # Until something is feasible, all depots together have the best chance.
+        start = (self.best.allowed, self.best.routes) if self.best else (self._everything, [])
+        self._run([start] * self.threads, WARM, effort)
 
     def _leaders(self) -> list[Annealed]:
-        # Until something is feasible, the sets with most room have the best chance.
-        return sorted(self._tried.values(), key=lambda run: (run.cost, -run.allowed.sum()))
+        return sorted(self._tried.values(), key=lambda run: run.promise)
 
     def _cost_of(self, allowed: Flags) -> float:
         return self._best_cost.get(allowed.tobytes(), math.inf)
@@ -103,11 +126,14 @@ class Search:
 
     def _entrants(self, effort: Effort) -> int:
         """Return how many sets a race can afford."""
+        return min(max(self._affordable(effort, 4 * TRIAL_ITERATIONS), self.threads), 64)
+
+    def _affordable(self, effort: Effort, iterations_per_customer: float) -> int:
+        """Return how many runs of this length the effort pays for."""
         iterations = effort.iterations
         if iterations is None:
             iterations = int(effort.seconds * self.threads * NOMINAL_ITERATIONS_PER_SECOND)
-        affordable = iterations / (4 * TRIAL_ITERATIONS * len(self.network.demand))
-        return int(min(max(affordable, self.threads), 64))
+        return int(iterations / (iterations_per_customer * max(len(self.network.demand), 30)))
 
     def _rank(
         self, parcels: depot_sets.Parcels, start: Flags, count: int, effort: Effort
@@ -117,7 +143,10 @@ class Search:
         def stopped() -> bool:
             return effort.stopped() or (not effort.iterations and time.perf_counter() > deadline)
 
-        return depot_sets.rank_sets(self.network, parcels, start, count, self._generator, stopped)
+        ranked = depot_sets.rank_sets(self.network, parcels, start, count, self._generator, stopped)
+        # Estimates are wrong by a part of the cost of driving, not of the fixed costs.
+        limit = ranked[0][0] + P("EM",0.15) * self._scale * len(self.network.demand)
+        return [s for rank, (value, s) in enumerate(ranked) if value <= limit or rank < self.threads]
 
     def _try_neighbours(self, effort: Effort) -> None:
         if self.best is None or effort.stopped():
@@ -138,12 +167,13 @@ class Search:
             sizes.append(math.ceil(sizes[-1] / 3 / self.threads) * self.threads)
         for size in sizes:
             runs = self._run(starts[:size], heat, effort.share(1 / len(sizes)))
-            starts = [(run.allowed, run.routes) for run in sorted(runs, key=lambda run: run.cost)]
+            starts = [(run.allowed, run.promising) for run in sorted(runs, key=lambda run: run.promise)]
 
     def _run(self, starts: Sequence[Start], heat: float, effort: Effort) -> list[Annealed]:
         """Anneal each start, sharing the effort and the threads among them."""
         if not starts:
             return []
+        starts = [*starts] * max(1, self.threads // len(starts))
         turns = math.ceil(len(starts) / self.threads)
         each = effort.share(1 / (turns if effort.iterations is None else len(starts)))
         temperatures = heat * self._scale, COLD * self._scale
@@ -164,12 +194,28 @@ class Search:
         return runs
 
     def _record(self, run: Annealed) -> None:
-        self._best_cost[run.allowed.tobytes()] = min(self._cost_of(run.allowed), run.cost)
-        if run.cost < math.inf:  # depots that a feasible run left shut need not be tried again
+        self._best_cost[run.allowed.tobytes()] = min(self._cost_of(run.allowed), run.promise)
+        if run.cost == run.promise:  # depots that a feasible run left shut need not be tried again
             run = replace(run, allowed=self._used(run.routes))
         earlier = self._tried.get(run.allowed.tobytes())
-        if earlier is None or run.cost <= earlier.cost:
+        if earlier is None or run.promise <= earlier.promise:
             self._tried[run.allowed.tobytes()] = run
+        if run.cost < math.inf:
+            self._admit(run)
         if run.cost < (self.best.cost if self.best else math.inf):
             self.best = run
             self._report(run.routes)
+
+    def _admit(self, run: Annealed) -> None:
+        """Keep the best solutions, but only one of any that are nearly the same."""
+        edges = _edges(run.routes)
+        twins = [e for e in self._elite if len(edges - _edges(e.routes)) < P("DV",0.08) * len(edges)]
+        if all(run.cost < twin.cost for twin in twins):
+            others = [e for e in self._elite if not any(e is twin for twin in twins)]
+            ranked = sorted([*others, replace(run, allowed=self._used(run.routes))], key=lambda e: e.cost)
+            self._elite = [e for e in ranked[:ELITE] if e.cost < 1.015 * ranked[0].cost] or ranked[:1]
+
+
+def _edges(routes: Sequence[Route]) -> set[tuple[int, int]]:
+    paths = ((~depot, *stops, ~depot) for depot, stops in routes)
+    return {(a, b) if a < b else (b, a) for path in paths for a, b in itertools.pairwise(path)}

@@ -18,7 +18,7 @@ class CutTable(NamedTuple):
     head: Bytes
     memory: Bytes
     paired: Bytes  # the row counts every second such arc, and forgets outside its memory
-    source: Ints  # the row counts only this source's routes, or all if -1
+    sources: Bytes  # sources by rows: whose routes the row counts
 
 
 @kernel
@@ -29,20 +29,17 @@ def count_in_rows(cuts: CutTable, source: Ints, stops: Stops, counts: NDArray[np
     for route in range(len(stops)):
         for row in range(rows):
             odd[row] = 0
-        a = depot
+        a, k = depot, source[route]
         for place in range(stops.shape[1]):
             b = np.int64(stops[route, place])
             if b == depot:
                 break
             for row in range(rows):
-                hit = cuts.tail[a, row] & cuts.head[b, row]
+                hit = cuts.tail[a, row] & cuts.head[b, row] & cuts.sources[k, row]
                 pending = odd[row] & cuts.memory[b, row]
                 counts[route, row] += hit & (pending | (cuts.paired[row] ^ 1))
                 odd[row] = pending ^ hit
             a = b
-        for row in range(rows):
-            if cuts.source[row] >= 0 and cuts.source[row] != source[route]:
-                counts[route, row] = 0
 
 
 @kernel

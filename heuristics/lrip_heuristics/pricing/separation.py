@@ -1,5 +1,7 @@
 """Find sets of customers for capacity cuts, and triples for subset-row cuts."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,34 +10,42 @@ from lrip_heuristics.compiled import Floats, Ints, kernel
 ROUNDING_GUARD = 1e-9
 
 
-@kernel
-def grow_sets(
-    edges: Floats, share: Floats, weight: float, order: Ints, sizes: Ints, violation: Floats
-) -> None:
-    """Grow a set from each customer, and note the size at which it is most violated.
+class Flow(NamedTuple):
+    """The routes of some sources in a relaxation. Loads are in vehicles."""
 
-    `edges` is the flow between customers in both directions, and `share` each demand in vehicles.
-    The next member is the one best tied to the set, its share counting with this weight.
+    edges: Floats  # between customers, both directions together
+    visits: Floats
+    share: Floats  # each customer's demand
+    elsewhere: float  # the most that all other sources can carry
+
+
+@kernel
+def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Floats) -> None:
+    """Grow a set from each seed in `order[:, 0]`, and note the size at which it is most violated.
+
+    A set is violated if fewer routes enter it than its load needs. The next member is the one that
+    adds fewest entries, its load counting against those with this weight.
     """
-    count = len(share)
+    count = len(flow.share)
     tie, inside = np.empty(count), np.empty(count, np.bool_)
-    for seed in range(count):
+    for row in range(len(order)):
         for i in range(count):
             tie[i], inside[i] = 0.0, False
-        newest, inner, load = seed, 0.0, 0.0
-        violation[seed], sizes[seed] = 0.0, 0
-        for size in range(1, count):
-            order[seed, size - 1], inside[newest] = newest, True
-            inner += tie[newest]
-            load += share[newest]
-            excess = inner - size + np.ceil(load - ROUNDING_GUARD)
-            if excess > violation[seed] + 0.01:  # a larger set makes a denser row
-                violation[seed], sizes[seed] = excess, size
+        newest, entries, load = np.int64(order[row, 0]), 0.0, -flow.elsewhere
+        violation[row], sizes[row] = 0.0, 0
+        for size in range(1, count + 1):
+            order[row, size - 1], inside[newest] = newest, True
+            entries += flow.visits[newest] - tie[newest]
+            load += flow.share[newest]
+            excess = np.ceil(load - ROUNDING_GUARD) - entries
+            if excess > violation[row] + 0.01:  # a larger set makes a denser row
+                violation[row], sizes[row] = excess, size
             added, best = newest, -np.inf
             for i in range(count):
-                tie[i] += edges[added, i]
-                if not inside[i] and tie[i] + weight * share[i] * (tie[i] > 0.0) > best:
-                    newest, best = i, tie[i] + weight * share[i] * (tie[i] > 0.0)
+                tie[i] += flow.edges[added, i]
+                merit = tie[i] - flow.visits[i] + weight * flow.share[i] * (tie[i] > 0.0)
+                if merit > best and not inside[i]:
+                    newest, best = i, merit
 
 
 @kernel

@@ -12,7 +12,7 @@ _INTS = np.zeros(0, np.int32)
 
 def warm_up_columns() -> None:
     stops, table = np.zeros((0, 2), np.int16), np.zeros((3, 0), np.uint8)
-    cuts = columns.CutTable(table, table, table, np.zeros(0, np.uint8), _INTS)
+    cuts = columns.CutTable(table, table, table, np.zeros(0, np.uint8), table)
     columns.count_in_rows(cuts, _INTS, stops, stops)
     columns.add_arc_prices(_FLAGS, _FLAGS, np.zeros(0), np.zeros((3, 3)))
     subsets, state = graph.build_subset_rows(_FLAGS, _FLAGS, np.zeros(0)), np.zeros((1, 1), np.uint64)
@@ -21,7 +21,8 @@ def warm_up_columns() -> None:
 
 def warm_up_pricing() -> None:
     empty, nothing = np.zeros((0, 0)), np.zeros(0)
-    separation.grow_sets(empty, nothing, 0.0, empty.astype(np.int32), _INTS, nothing)
+    flow = separation.Flow(empty, nothing, nothing, 0.0)
+    separation.grow_sets(flow, 0.0, empty.astype(np.int32), _INTS, nothing)
     triples = np.zeros((0, 0, 2), np.int32)
     separation.find_triples(empty.astype(np.int16), nothing, empty, triples, empty)
     pricer = Pricer(

@@ -13,6 +13,7 @@ from lrip_heuristics.routing.network import Network, Route
 from lrip_heuristics.routing.plan import (
     Plan,
     commit,
+    current_routes,
     new_plan,
     penalised_cost,
     roll_back,
@@ -27,8 +28,6 @@ DEPOT_MOVE_CHANCE = 0.03
 POOL_MARGIN = 1.01
 PENALTY_PERIOD = 50
 PENALTY_RANGE = 1e6
-import os
-WF=float(os.environ.get('WF',0.3))
 
 PROGRESS = record(
     best=np.float64,
@@ -43,11 +42,13 @@ PROGRESS = record(
 
 @dataclass(frozen=True)
 class Annealed:
-    """The best feasible routes of a run, or its last ones, at infinite cost, if none was."""
+    """A run's best feasible routes, and the routes to go on from, which may be overloaded."""
 
-    cost: float
-    routes: list[Route]
     allowed: Flags
+    cost: float  # infinite, with no routes, if none were feasible
+    routes: list[Route]
+    promise: float  # the cost of the latter, with a penalty for any overload
+    promising: list[Route]
 
 
 def typical_arc(network: Network) -> float:
@@ -83,10 +84,16 @@ def anneal(
     _iterate(network, plan, pool, progress, tour, len(missing), 0, hot)
     plan.totals["vehicle_penalty"] = plan.totals["depot_penalty"] = penalty
     for spent, iterations in effort.slices():
-        progress["wanted_fit"] = WF if spent < 0.9 else 0.7
+        progress["wanted_fit"] = 0.5 if spent < 0.9 else 0.7
         _iterate(network, plan, pool, progress, tour, 0, iterations, hot * (cold / hot) ** spent)
     routes = routes_of_tour(tour[: progress["length"][0]], len(network.demand))
-    return Annealed(float(progress["best"][0]), routes, allowed)
+    cost, totals = float(progress["best"][0]), plan.totals[0]
+    overload = totals["vehicle_excess"] + totals["depot_excess"]
+    # Clearing even a slight overload takes a change of some size.
+    promise = float(totals["cost"] + penalty * (2 * overload + network.demand.mean()))
+    if cost <= promise:
+        return Annealed(allowed, cost, routes, cost, routes)
+    return Annealed(allowed, cost, routes, promise, current_routes(plan))
 
 
 @kernel
@@ -121,8 +128,6 @@ def _iterate(
             totals.vehicle_penalty = _adapted(totals.vehicle_penalty, vehicles, progress)
             totals.depot_penalty = _adapted(totals.depot_penalty, depots, progress)
             progress.vehicles_fit = progress.depots_fit = 0
-    if progress.best == np.inf:
-        progress.length = write_tour(plan, tour)
 
 
 @step

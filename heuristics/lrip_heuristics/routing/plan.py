@@ -75,6 +75,17 @@ def routes_of_tour(tour: Ints, customers: int) -> list[Route]:
     ]
 
 
+def current_routes(plan: Plan) -> list[Route]:
+    customers, succ = len(plan.waiting), plan.nodes["succ"].tolist()
+    routes = []
+    for number in plan.slots[: plan.totals["routes"][0]].tolist():
+        stops = [succ[customers + number]]
+        while stops[-1] < customers:
+            stops.append(succ[stops[-1]])
+        routes.append(Route(int(plan.routes["depot"][number]), tuple(stops[:-1])))
+    return routes
+
+
 @kernel
 def _follow_tour(network: Network, plan: Plan, tour: Ints) -> None:
     customers = len(network.demand)

@@ -1,6 +1,7 @@
 """The methods `auto`, `search` and `ga`."""
 
 import functools
+import math
 
 from lrip_heuristics.lrip import ga as genetic
 from lrip_models.decomposition.tree import Tree
@@ -20,6 +21,9 @@ def search(run: Run) -> None:
 
 def auto(run: Run) -> None:
     planner = Planner(run)
+    if planner.fits_master and not run.options.warm_start:
+        _grow(planner, Tree(planner.context, planner.best_routes(), 0.0), run.remaining())
+        return
     _first_solution_and_bound(planner)
     if not planner.fits_master:
         run.notes.append("The instance is too large for the route-based bound.")
@@ -72,25 +76,30 @@ def _branch_and_price(planner: Planner) -> None:
     run = planner.run
     seeds = {*planner.best_routes(), *planner.search.pooled_routes(3 * planner.customers)}
     tree = Tree(planner.context, sorted(seeds), run.bound)
+    _grow(planner, tree, 0.4 * run.remaining())
+    if not run.stopped():
+        run.enter("search")
+        effort = planner.effort(min(0.15 * run.remaining(), _useful_search_seconds(planner)))
+        planner.adopt_best()
+        planner.search.try_sets(tree.favoured_sources(), effort.share(0.4))
+        planner.search.breed(effort.share(0.4))
+        planner.recombine(effort.share(0.2))
+        _grow(planner, tree, run.remaining())
+    if not run.stopped():  # the tree can do no more, for want of memory or of exact multiples
+        planner.whole_search(run.remaining())
+
+
+def _grow(planner: Planner, tree: Tree, seconds: float) -> None:
+    run = planner.run
 
     def prove(bound: float) -> None:
-        if bound == float("inf"):
+        if bound == math.inf:
             run.prove_infeasible("the demands cannot be packed into the depots' throughput capacities")
         else:
             run.prove(bound)
 
     run.enter("branch and price")
-    tree.run(0.4 * run.remaining(), run.options.threads, run.stopped, prove)
-    if not run.stopped():
-        run.enter("search")
-        effort = planner.effort(min(0.15 * run.remaining(), _useful_search_seconds(planner)))
-        planner.adopt_best()
-        planner.search.try_sets(tree.favoured_sources(), effort.share(0.6))
-        planner.recombine(effort.share(0.4))
-        run.enter("branch and price")
-        tree.run(run.remaining(), run.options.threads, run.stopped, prove)
-    if not run.stopped():  # the tree can do no more, for want of memory or of exact multiples
-        planner.whole_search(run.remaining())
+    tree.run(seconds, run.options.threads, run.stopped, prove)
 
 
 @functools.cache

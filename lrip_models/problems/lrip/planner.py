@@ -24,8 +24,6 @@ def P(k,d): return float(os.environ.get(k,d))
 # Beyond these sizes, a master problem over routes is too slow to help.
 MOST_CUSTOMERS_IN_MASTER = 1000
 MOST_ARCS_IN_MASTER = 25_000_000
-POOLED_ROUTES = int(P("PR",6000))
-RECOMBINED_ROUTES = int(P("RR",2500))
 REPEATABLE_NODES = 200
 
 
@@ -71,13 +69,11 @@ class Planner:
 
         self.run.enter("search")
         self.adopt_best()
-        self.search.explore(effort.share(P("EX",0.35)))
-        self.search.intensify(rest(0.3, 0.2))
-        self.search.intensify(rest(0.45, 0.2))
-        self.recombine(rest(0.45, 0.0))
-        self.search.polish(rest(0.5, 0.125))
-        self.recombine(rest(0.6, 0.0))
-        self.search.polish(rest(1.0, 0.125))
+        self.search.explore(effort.share(P("EX",0.3)))
+        self.search.intensify(rest(P("IN",0.45), 0.3))
+        self.search.breed(rest(0.75, 0.3))
+        self.recombine(rest(0.7, 0.0))
+        self.search.breed(rest(1.0, 0.1))
 
     def adopt_best(self) -> None:
         """Hand the search a better solution than its own, if the run has one."""
@@ -88,14 +84,15 @@ class Planner:
     def recombine(self, effort: Effort) -> None:
         """Pick the best combination of the routes that the search has seen."""
         repeatable = effort.iterations is not None
-        brief = effort.seconds < 0.5 and not repeatable  # starting a solver would take it all
+        brief = effort.seconds < 0.8 and not repeatable  # starting a solver would take it all
         if brief or not self.fits_master or self.run.best is None or self.run.stopped():
             return
         seconds = self.run.remaining() if repeatable else effort.seconds
         self.context.restart(seconds, self.run.stopped)
-        routes = list({*self.best_routes(), *self.search.pooled_routes(POOLED_ROUTES)})
+        pooled = self.search.pooled_routes(int(P("PR",1)*self.customers))
+        routes = sorted({*self.best_routes(), *self.search.elite_routes(), *pooled})
         b=self.run.objective;t=time.time()
-        recombine(self.context, sorted(routes), RECOMBINED_ROUTES, REPEATABLE_NODES if repeatable else None)
+        recombine(self.context, routes, REPEATABLE_NODES if repeatable else None)
         if os.environ.get("V2"): print("   sp",len(routes),round(100*(1-self.run.objective/b),3),round(time.time()-t,2),round(seconds,2))
         self.adopt_best()
 

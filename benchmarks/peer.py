@@ -1,0 +1,89 @@
+"""The peer: a facility-location MILP in HiGHS, then PyVRP at each open depot."""
+
+import math
+import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import highspy
+import numpy as np
+import pyvrp
+from pyvrp.stop import MaxRuntime
+
+from lrip_models.distance_matrix import distance_matrix
+
+SCALE = 1000  # PyVRP works in integers
+
+
+def solve(instance: Any, seconds: float, workers: ProcessPoolExecutor, cores: int) -> Any:
+    """Return a solution as plain data, or None. The depots share the time and the cores."""
+    started = time.perf_counter()
+    customers, depots = instance.customers, instance.depots
+    distance = distance_matrix(instance.distance, [*customers, *depots])
+    owner = _assign(instance, distance, seconds / 4)
+    if owner is None:
+        return None
+    groups = sorted(((j, np.flatnonzero(owner == j)) for j in set(owner)), key=lambda g: -len(g[1]))
+    lanes: list[list[Any]] = [[] for _ in range(cores)]
+    for group in groups:
+        min(lanes, key=lambda lane: sum(len(served) for _, served in lane)).append(group)
+    left = seconds - (time.perf_counter() - started)
+    jobs = [workers.submit(_route_lane, instance, distance, lane, left) for lane in lanes]
+    return {"routes": [route for job in jobs for route in job.result()]}
+
+
+def _assign(instance: Any, distance: Any, seconds: float) -> Any:
+    """Charge each customer its share of a full vehicle's round trip."""
+    count, highs = len(instance.customers), highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("time_limit", seconds)
+    demand = np.array([customer.demand for customer in instance.customers])
+    share = demand / instance.vehicle_capacity
+    serves = []
+    for j, depot in enumerate(instance.depots):
+        opened = highs.addBinary(obj=depot.fixed_cost)
+        charge = share * (2 * distance[count + j, :count] + depot.dispatch_cost)
+        serves.append(highs.addBinaries(count, obj=charge.tolist()))
+        room = depot.throughput_capacity / instance.vehicle_capacity
+        highs.addConstr((serves[j] * share).sum() <= room * opened)
+        highs.addConstrs(serves[j] <= opened)
+    highs.addConstrs(sum(serves) == 1)
+    highs.run()
+    if not math.isfinite(highs.getObjectiveValue()):
+        return None
+    return np.argmax([highs.vals(row) for row in serves], axis=0)
+
+
+def _route_lane(instance: Any, distance: Any, lane: list[Any], seconds: float) -> list[Any]:
+    total = sum(len(served) for _, served in lane)
+    return [
+        route
+        for j, served in lane
+        for route in _route_depot(instance, distance, j, served, seconds * len(served) / total)
+    ]
+
+
+def _route_depot(instance: Any, distance: Any, j: int, served: Any, seconds: float) -> list[Any]:
+    depot, customers = instance.depots[j], [instance.customers[i] for i in served]
+    sites = [len(instance.customers) + j, *served]
+    scale = 1 if instance.distance.rounding != "none" else SCALE
+    lengths = np.round(scale * distance[np.ix_(sites, sites)]).astype(np.int64)
+    whole = all(float(customer.demand).is_integer() for customer in customers)
+    unit = 1 if whole else SCALE
+    capacity, fixed = math.floor(unit * instance.vehicle_capacity), round(scale * depot.dispatch_cost)
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(site.x, site.y) for site in (depot, *customers)],
+        clients=[
+            pyvrp.Client(location=place, delivery=[math.ceil(unit * customer.demand)])
+            for place, customer in enumerate(customers, 1)
+        ],
+        depots=[pyvrp.Depot(location=0)],
+        vehicle_types=[pyvrp.VehicleType(len(customers), [capacity], fixed_cost=fixed)],
+        distance_matrices=[lengths],
+        duration_matrices=[np.zeros_like(lengths)],
+    )
+    best = pyvrp.solve(data, MaxRuntime(max(seconds, 0.01)), collect_stats=False).best
+    return [
+        {"depot": depot.id, "stops": [customers[stop.idx].id for stop in route if stop.is_client()]}
+        for route in best.routes()
+    ]
