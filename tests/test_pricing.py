@@ -23,7 +23,9 @@ class Example:
         self.deadline = draw.uniform(4, 12, N) if seed % 3 == 0 else np.empty(0)
         self.members = np.array([np.isin(range(N + 1), draw.permutation(N)[:3]) for _ in range(70)])
         self.memory = self.members | (draw.random(self.members.shape) < 0.5)
-        self.penalty = draw.uniform(0, 0.2, 70) * (seed % 4 > 0)
+        # A few heavy penalties show faults that many light ones hide.
+        heavy = draw.uniform(2, 6, 70) * (draw.random(70) < 0.05)
+        self.penalty = [np.zeros(70), draw.uniform(0, 0.2, 70), heavy, heavy][seed // 2 % 4]
 
     def pricer(self, remembered, labels=100_000):
         resources = graph.build_resources(self.demand, 20.0, self.travel, self.deadline)
@@ -54,7 +56,7 @@ def unpadded(rows):
     return [tuple(row[row != N].tolist()) for row in rows]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(40))
 def test_exact_pricing(seed):
     example = Example(seed)
     costs = {stops: example.cost(stops) for stops in example.routes()}
@@ -71,7 +73,7 @@ def test_exact_pricing(seed):
         assert all(costs[stops] < 0 for stops in unpadded(heuristic.stops))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(40))
 @pytest.mark.parametrize("labels", [15, 100_000])
 def test_arc_elimination_and_enumeration_lose_no_route_below_the_gap(seed, labels):
     example, gap = Example(seed), 1.5

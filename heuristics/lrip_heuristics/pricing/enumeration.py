@@ -73,7 +73,7 @@ def _extend_paths(task: Task, true_arcs: Floats, space: _Paths, most: int, stop:
             new = space.paths[made]
             new.cost = cost + visit(task.subsets, space.states, index, made, j)
             new.load = old.load + resources.demand[j]
-            if new.cost + task.ahead[left, j] >= task.threshold or new.load > resources.capacity:
+            if new.load > resources.capacity:
                 continue
             if len(resources.deadline):
                 new.time = old.time + resources.travel[old.node, j]

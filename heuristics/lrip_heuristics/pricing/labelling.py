@@ -121,12 +121,13 @@ def _gather(task: Task, work: Workspace, buckets: _Buckets, units: int, j: int) 
     before = units - resources.units[j]
     if before < 0:
         return 0
-    limit = task.threshold - task.ahead[resources.most_units - before, j]
+    # The bound ahead counts the visit to j in subset rows, so a cost held against it must not.
+    hopeful = task.threshold - task.ahead[resources.most_units - before, j]
     free, spare, count = work.free[j], np.int64(len(work.labels) - 1), 0
+    dominated = free.cost if resources.only_units else np.inf
     if not task.exact and work.kept_count[j]:
-        limit = min(limit, work.kept[j, 0].cost)
-    elif resources.only_units:
-        limit = min(limit, free.cost)
+        dominated = work.kept[j, 0].cost
+    limit = min(hopeful, dominated)
     for rank in range(entering.count[j]):
         i = np.uint32(entering.nodes[j, rank])
         arc = entering.arcs[j, i]
@@ -140,9 +141,9 @@ def _gather(task: Task, work: Workspace, buckets: _Buckets, units: int, j: int) 
                 continue
             cost = old.cost + arc + visit(task.subsets, work.states, np.int64(index), spare, j)
             lighter = free.load <= old.load + resources.demand[j] and not len(resources.deadline)
-            if cost < limit and not (lighter and cost >= free.cost):
+            if cost < dominated and not (lighter and cost >= free.cost):
                 if not task.exact:
-                    limit, count = cost, 0
+                    limit, dominated, count = min(limit, cost), cost, 0
                 work.candidates[count].cost, work.candidates[count].parent = cost, index
                 count += 1
     return count
