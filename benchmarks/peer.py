@@ -70,7 +70,10 @@ def _route_depot(instance: Any, distance: Any, j: int, served: Any, seconds: flo
     lengths = np.round(scale * distance[np.ix_(sites, sites)]).astype(np.int64)
     whole = all(float(customer.demand).is_integer() for customer in customers)
     unit = 1 if whole else SCALE
-    capacity, fixed = math.floor(unit * instance.vehicle_capacity), round(scale * depot.dispatch_cost)
+    capacity, fixed = (
+        math.floor(unit * instance.vehicle_capacity),
+        round(scale * depot.dispatch_cost),
+    )
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(site.x, site.y) for site in (depot, *customers)],
         clients=[

@@ -28,7 +28,9 @@ def summarise(rows: list[Row]) -> str:
     parts = [f"{len(rows)} runs, {solved} solved, {proven} proven"]
     for column, style in STYLES.items():
         if values := [row[column] for row in rows if row.get(column) is not None]:
-            parts.append(f"{column} mean {statistics.mean(values):{style}} worst {max(values):{style}}")
+            parts.append(
+                f"{column} mean {statistics.mean(values):{style}} worst {max(values):{style}}"
+            )
     return "; ".join(parts)
 
 

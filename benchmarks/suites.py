@@ -14,9 +14,8 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-import peer
-
 import lrip_models as lm
+import peer
 from lrip_models.options import available_cores
 
 Row = dict[str, Any]
@@ -37,14 +36,20 @@ def run_command(*arguments: object, **environment: str) -> tuple[float, float]:
     _, status, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(status) not in (0, 1):
         raise SystemExit(f"failed: {' '.join(words)}")
-    return time.perf_counter() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return time.perf_counter() - started, usage.ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
 
 
-def measure(group: str, instance: Any, seconds: float, *options: object, verb: str = "solve") -> Row:
+def measure(
+    group: str, instance: Any, seconds: float, *options: object, verb: str = "solve"
+) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder) / "instance.json", Path(folder) / "result.json"
         lm.write(instance, source)
-        wall, memory = run_command(verb, source, *options, "--time-limit", seconds, "-q", "-o", target)
+        wall, memory = run_command(
+            verb, source, *options, "--time-limit", seconds, "-q", "-o", target
+        )
         result = lm.read_result(target)
     return {
         "group": group,
@@ -71,10 +76,17 @@ def search(pattern: str, seconds: float, files: Path) -> Iterator[Row]:
         list(workers.map(time.sleep, [1] * cores))  # start the peer's processes off its clock
         for name in fnmatch.filter(BEST_KNOWN, pattern):
             instance = lm.read(files / name)
-            yield against_best_known(measure("search", instance, seconds, "--method", "search"), name)
+            yield against_best_known(
+                measure("search", instance, seconds, "--method", "search"), name
+            )
             started = time.perf_counter()
             solution = peer.solve(instance, seconds, workers, cores)
-            row = {"group": "peer", "instance": instance.name, "status": "unknown", "objective": None}
+            row = {
+                "group": "peer",
+                "instance": instance.name,
+                "status": "unknown",
+                "objective": None,
+            }
             row["seconds"] = round(time.perf_counter() - started, 2)
             if solution and (report := lm.validate(instance, solution, model_check=False)).feasible:
                 row.update(status="feasible", objective=report.objective)
@@ -99,7 +111,9 @@ def formulations(_: Path) -> Iterator[Row]:
         for name in ("paper", "strong", "routes"):
             for start in ("--warm-start", "--no-warm-start"):
                 choice = ("--method", "auto") if name == "routes" else ("--formulation", name)
-                yield measure(f"{depots}x{customers} {name} {start[2:]}", instance, 30, *choice, start)
+                yield measure(
+                    f"{depots}x{customers} {name} {start[2:]}", instance, 30, *choice, start
+                )
         yield measure(f"{depots}x{customers} ga", instance, 30, "--method", "ga")
 
 
@@ -108,7 +122,10 @@ def certify(files: Path) -> Iterator[Row]:
     name = "prins/coord100-5-3.dat"
     instance = lm.read(files / name)
     poor = lm.solve(instance, method="ga", iterations=1)
-    for group, start in {"poor": poor, "good": lm.solve(instance, method="search", time_limit=5)}.items():
+    for group, start in {
+        "poor": poor,
+        "good": lm.solve(instance, method="search", time_limit=5),
+    }.items():
         with tempfile.TemporaryDirectory() as folder:
             lm.write(start, path := Path(folder) / "start.json")
             yield against_best_known(measure(group, instance, 30, path, verb="certify"), name)

@@ -13,7 +13,10 @@ from lrip_models.formats.output import require_writable
 NO_SOLUTION, BAD_INPUT, DEFECT = 1, 2, 3
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 InstanceFile = Annotated[
@@ -43,7 +46,9 @@ def _print_version(asked: bool) -> None:
 def lrip(
     version: Annotated[
         bool,
-        typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True),
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
     ] = False,
 ) -> None:
     """Solve, validate and certify location, routing and inventory problems.
@@ -205,7 +210,9 @@ def _deliver(instance: "lm.Instance", result: "lm.Result", output: Path | None) 
 
 def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")  # ids may not fit the terminal's code page
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # ids may not fit the terminal's code page
     try:
         app(prog_name="lrip")
     except (InputError, InternalError) as error:

@@ -70,5 +70,7 @@ class _Log:
 
     def flush(self) -> None:
         if self._pending is not None:
-            self._console.print(Text(describe(self._pending, self._pending.seconds)), soft_wrap=True)
+            self._console.print(
+                Text(describe(self._pending, self._pending.seconds)), soft_wrap=True
+            )
             self._logged, self._pending = self._pending, None

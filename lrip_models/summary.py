@@ -38,7 +38,10 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
     _facts(console, [*facts, *(("note", note) for note in result.notes)])
     _violations(console, "Violations", result.violations)
     if result.solution is not None:
-        for table in [_costs(result.costs), *problem_of(instance).tables(instance, result.solution)]:
+        for table in [
+            _costs(result.costs),
+            *problem_of(instance).tables(instance, result.solution),
+        ]:
             _table(console, table, MOST_ROWS)
 
 

@@ -28,7 +28,9 @@ def validate(
     if report.objective is None:
         second = ModelCheck(ran=False, reason="the solution has parts that no model can hold")
     else:
-        second = _check_in_model(problem, instance, given, MOST_TERMS if model_check else QUICK_TERMS)
+        second = _check_in_model(
+            problem, instance, given, MOST_TERMS if model_check else QUICK_TERMS
+        )
         if report.feasible and second.objective is not None:
             _require_agreement(report.objective, second.objective, second)
     return report.model_copy(update={"model_check": second})

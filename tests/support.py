@@ -16,7 +16,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "data" / "cases"
 OPTIMA = {
-    name: case["objective"] for name, case in json.loads((CASES / "expected.json").read_text()).items()
+    name: case["objective"]
+    for name, case in json.loads((CASES / "expected.json").read_text()).items()
 }
 KINDS = (
     "plain",
@@ -51,7 +52,9 @@ def command(*arguments):
 
 
 def lrip(*arguments, **options):
-    return subprocess.run(command(*arguments), capture_output=True, text=True, check=False, **options)
+    return subprocess.run(
+        command(*arguments), capture_output=True, text=True, check=False, **options
+    )
 
 
 def random_instance(kind, seed, customers=5, depots=2):
@@ -94,7 +97,9 @@ def _make_special(data, kind, draw):
     if kind in ("asymmetric", "non_metric"):
         values = [[draw.choice([0, 1, 3, 9, 40, 90]) for _ in ids] for _ in ids]
         if kind == "non_metric":
-            values = [[values[min(a, b)][max(a, b)] for a in range(len(ids))] for b in range(len(ids))]
+            values = [
+                [values[min(a, b)][max(a, b)] for a in range(len(ids))] for b in range(len(ids))
+            ]
         data["distance"] = {"metric": "matrix", "ids": draw.sample(ids, len(ids)), "values": values}
     if kind == "rounded":
         data["distance"] = {"scale": 0.2, "rounding": draw.choice(["ceil", "floor", "nearest"])}
@@ -111,7 +116,9 @@ def _make_special(data, kind, draw):
         if kind == "tight_storage":
             depot.update(order_cost=200, holding_cost=1, storage_capacity=draw.choice([10, 30, 55]))
         if kind == "tight_throughput":
-            depot["throughput_capacity"] = round(total * draw.uniform(0.97, 1.15) / len(data["depots"]))
+            depot["throughput_capacity"] = round(
+                total * draw.uniform(0.97, 1.15) / len(data["depots"])
+            )
         if kind == "no_inventory":
             depot.update(order_cost=0, unit_cost=0, throughput_capacity=round(0.8 * total) + 10)
             data.update(distance={"rounding": "nearest"}, cost_per_distance=1)
@@ -172,11 +179,15 @@ def brute_force(data):
         route, routes = [math.inf] * len(masks), [0.0] * len(masks)
         for mask in masks[1:]:
             if load[mask] <= _exact(data["vehicle_capacity"]):
-                tour = min(path(mask, i) + _distance(data, customers[i], depot) for i in members[mask])
+                tour = min(
+                    path(mask, i) + _distance(data, customers[i], depot) for i in members[mask]
+                )
                 route[mask] = q * (depot["dispatch_cost"] + data["cost_per_distance"] * tour)
             routes[mask] = min(route[part] + routes[mask ^ part] for part in _parts(mask))
         cost = [0.0] + [routes[mask] + _depot_cost(depot, load[mask], q) for mask in masks[1:]]
-        best = [min([best[mask], *(best[mask ^ p] + cost[p] for p in _parts(mask))]) for mask in masks]
+        best = [
+            min([best[mask], *(best[mask ^ p] + cost[p] for p in _parts(mask))]) for mask in masks
+        ]
     return best[-1]
 
 

@@ -108,7 +108,9 @@ def test_ctrl_c_saves_the_best_result(tmp_path, options, phase):
     lm.write(instance, tmp_path / "i.json")
     arguments = "solve", "i.json", "--time-limit", 900, "-o", "r.json", *options
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command(*arguments), cwd=tmp_path, start_new_session=True, **pipes) as run:
+    with subprocess.Popen(
+        command(*arguments), cwd=tmp_path, start_new_session=True, **pipes
+    ) as run:
         try:
             assert any(line.rstrip().endswith(phase) for line in run.stderr)
             os.killpg(run.pid, signal.SIGINT)
@@ -123,7 +125,8 @@ def test_ctrl_c_saves_the_best_result(tmp_path, options, phase):
 
 
 def test_help_loads_no_heavy_library():
-    code = "import sys, lrip_models.cli; print({'numpy', 'pyomo', 'numba', 'pydantic'} & {*sys.modules})"
+    heavy = {"numpy", "pyomo", "numba", "pydantic"}
+    code = f"import sys, lrip_models.cli; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -43,7 +43,7 @@ class Judge:
 
 
 def finish(context):
-    tree = Tree(context, [], -math.inf)
+    tree = Tree(context, [], [], -math.inf)
     tree.run(100, 2, lambda: False, lambda bound: None)
     assert tree.finished
     return tree
@@ -71,7 +71,7 @@ def test_a_stop_at_any_moment_or_a_full_label_pool_leaves_a_true_bound(kind, lab
     # The judge never learns of the optimum, so its cutoff cannot hide a false bound.
     judge = Judge(data, Limits(labels=labels, milp=-1), best=1.05 * optimum)
     judge.context.offer = lambda routes: None
-    tree, bounds = Tree(judge.context, [], -math.inf), []
+    tree, bounds = Tree(judge.context, [], [], -math.inf), []
     for _ in range(12):
         calls, allowed = itertools.count(), draw.randint(1, 25)
         tree.run(5, 2, lambda: next(calls) > allowed, bounds.append)  # noqa: B023
@@ -113,7 +113,7 @@ def test_grouped_order_multiples_still_give_a_true_bound():
 
 def test_a_tree_out_of_memory_stops_with_a_true_bound():
     judge = Judge(case("lrip-1"), Limits(tree_bytes=400, pool=-1))
-    tree = Tree(judge.context, [], 0.0)
+    tree = Tree(judge.context, [], [], 0.0)
     tree.run(100, 2, lambda: False, lambda bound: None)
     assert not tree.finished
     assert 0 < tree.bound < OPTIMA["lrip-1"]

@@ -46,14 +46,20 @@ def test_the_search_fills_depots_that_have_no_room_to_spare():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_one_seed_gives_one_result(method, threads):
     instance = lm.generate("lrip", customers=80, seed=4)
-    options = {"method": method, "iterations": 3000 if method == "search" else 5, "threads": threads}
+    options = {
+        "method": method,
+        "iterations": 3000 if method == "search" else 5,
+        "threads": threads,
+    }
     first, again, other = (lm.solve(instance, seed=seed, **options) for seed in (1, 1, 2))
     assert first.solution == again.solution
     assert first.solution != other.solution
 
 
 @settings(max_examples=200, deadline=None, derandomize=True, database=None)
-@given(st.sampled_from(KINDS), st.integers(0, 10**6), st.integers(1, 7), st.integers(1, 3), st.data())
+@given(
+    st.sampled_from(KINDS), st.integers(0, 10**6), st.integers(1, 7), st.integers(1, 3), st.data()
+)
 def test_the_quick_bound_never_passes_the_optimum(kind, seed, customers, depots, extra):
     data = random_instance(kind, seed, customers, depots)
     instance, optimum = lm.read(data), brute_force(data)
@@ -66,7 +72,9 @@ def test_the_quick_bound_never_passes_the_optimum(kind, seed, customers, depots,
 
 
 def test_the_quick_bound_is_of_use():
-    result = lm.solve(lm.generate("lrip", customers=300, depots=15), method="search", iterations=30_000)
+    result = lm.solve(
+        lm.generate("lrip", customers=300, depots=15), method="search", iterations=30_000
+    )
     assert result.gap < 0.2
 
 

@@ -48,7 +48,9 @@ def test_auto(kind, seed, customers, depots):
 @pytest.mark.parametrize(("formulation", "solver"), [(None, None), *EXACT])
 def test_one_customer(formulation, solver):
     data = random_instance("plain", 1, customers=1)
-    assert_solved(lm.solve(lm.read(data), formulation=formulation, solver=solver), brute_force(data))
+    assert_solved(
+        lm.solve(lm.read(data), formulation=formulation, solver=solver), brute_force(data)
+    )
 
 
 @pytest.mark.parametrize(("formulation", "solver"), [(None, None), *EXACT])

@@ -31,7 +31,9 @@ class Example:
         resources = graph.build_resources(self.demand, 20.0, self.travel, self.deadline)
         memory = graph.build_memory((np.arange(N)[:, None] + np.arange(remembered)) % N)
         subsets = graph.build_subset_rows(self.members, self.memory, self.penalty)
-        return Pricer(self.arcs, resources, memory, subsets, new_workspace(N, labels, np.zeros(1, bool)))
+        return Pricer(
+            self.arcs, resources, memory, subsets, new_workspace(N, labels, np.zeros(1, bool))
+        )
 
     def length(self, arcs, stops):
         return sum(arcs[arc] for arc in itertools.pairwise([N, *stops, N]))
@@ -47,7 +49,9 @@ class Example:
         for stop in set(range(N)) - set(stops):
             timed = len(self.deadline)
             arrival = time + (self.travel[stops[-1] if stops else N, stop] if timed else 0)
-            if self.demand[[*stops, stop]].sum() <= 20 and not (timed and arrival > self.deadline[stop]):
+            if self.demand[[*stops, stop]].sum() <= 20 and not (
+                timed and arrival > self.deadline[stop]
+            ):
                 yield (*stops, stop)
                 yield from self.routes((*stops, stop), arrival)
 
@@ -64,7 +68,9 @@ def test_exact_pricing(seed):
     priced = example.pricer(remembered=N).price(Level.EXACT, 5)
     assert priced.complete
     assert priced.rate == pytest.approx(rate)
-    assert min([0, *(costs[s] for s in unpadded(priced.stops))]) == pytest.approx(min(0, *costs.values()))
+    assert min([0, *(costs[s] for s in unpadded(priced.stops))]) == pytest.approx(
+        min(0, *costs.values())
+    )
     for remembered, labels in itertools.product([1, 3], [2, 20, 60, 100_000]):
         assert example.pricer(remembered, labels).price(Level.EXACT, 5).rate <= rate + 1e-9
     for level in (Level.GREEDY, Level.SPARSE):

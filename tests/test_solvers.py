@@ -76,8 +76,12 @@ def test_a_users_objective_and_variables_count():
 def test_a_users_model_has_room_for_more_vehicles_than_the_optimum_needs():
     instance = lm.read({**DATA, "vehicle_capacity": None, "depots": DATA["depots"][:1]})
     model = lm.build_model(instance, "paper")
-    model.alone = pyo.Constraint(expr=sum(model.R["D1", i, k] for i in model.I for k in model.K) == 4)
-    assert_solved(lm.solve(instance, model=model), lm.validate(instance, singles(instance)).objective)
+    model.alone = pyo.Constraint(
+        expr=sum(model.R["D1", i, k] for i in model.I for k in model.K) == 4
+    )
+    assert_solved(
+        lm.solve(instance, model=model), lm.validate(instance, singles(instance)).objective
+    )
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])

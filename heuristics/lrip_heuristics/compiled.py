@@ -17,6 +17,9 @@ Flags = NDArray[np.bool_]
 Words = NDArray[np.uint64]
 Records = Any  # a structured array or one record of it; type checkers cannot see its fields
 
+# Numba compiles a step anew for each integer type or constant that it is given. This makes one.
+as_int = cast(Callable[[Any], int], np.int64)
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _jit: Any = numba.njit

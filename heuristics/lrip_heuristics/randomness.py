@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lrip_heuristics.compiled import Words, inlined
+from lrip_heuristics.compiled import Words, as_int, inlined
 
 
 def new_state(generator: np.random.Generator) -> Words:
@@ -17,7 +17,7 @@ def uniform(state: Words) -> float:
     x ^= x << np.uint64(25)
     x ^= x >> np.uint64(27)
     state[0] = x
-    return float(np.int64((x * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(11))) * 2.0**-53
+    return float(as_int((x * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(11))) * 2.0**-53
 
 
 @inlined

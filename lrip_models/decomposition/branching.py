@@ -13,9 +13,9 @@ from lrip_models.decomposition.separation import arc_flow, assignment
 
 Split = tuple[Node, Node]
 
-import os
-def P(k,d): return float(os.environ.get(k,d))
+
 FRACTIONAL = 1e-5
+CLEARLY_FRACTIONAL = 0.1
 TRIAL_PIVOTS = 60
 
 
@@ -25,12 +25,14 @@ def _most_fractional(values: Floats, count: int) -> list[int]:
 
 
 def sources_are_unsettled(problem: RouteProblem, node: Node, lp: Relaxation) -> bool:
-    return bool(_most_fractional(lp.side[problem.side.first_branches], 1) or _idle(problem, node, lp))
+    return bool(
+        _most_fractional(lp.side[problem.side.first_branches], 1) or _idle(problem, node, lp)
+    )
 
 
 def counts_are_unsettled(problem: RouteProblem, lp: Relaxation) -> bool:
     counts = lp.side[problem.side.matrix.integer]
-    return bool((np.abs(counts - np.round(counts)) > P("CU",0.1)).any())
+    return bool((np.abs(counts - np.round(counts)) > CLEARLY_FRACTIONAL).any())
 
 
 def _idle(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
@@ -39,7 +41,9 @@ def _idle(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
     return list(free[lp.side[free] < FRACTIONAL].tolist())
 
 
-def branch(master: Master, lp: Relaxation, cutoff: float, stopped: Callable[[], bool]) -> Split | None:
+def branch(
+    master: Master, lp: Relaxation, cutoff: float, stopped: Callable[[], bool]
+) -> Split | None:
     """Try some splits on the LP, and return the one that raises both parts most."""
     master.save_basis()
     splits = _candidates(master.problem, master.node, lp)
@@ -107,7 +111,10 @@ def _on_assignment(problem: RouteProblem, node: Node, source: int, customer: int
 
 def _on_arcs(problem: RouteProblem, node: Node, a: int, b: int, both_ways: bool) -> Split:
     nodes = problem.customers + 1
-    tail, head = flags(nodes, [a, b] if both_ways else [a]), flags(nodes, [a, b] if both_ways else [b])
+    tail, head = (
+        flags(nodes, [a, b] if both_ways else [a]),
+        flags(nodes, [a, b] if both_ways else [b]),
+    )
     unused, used = node.child(), node.child()
     for k in node.active_sources(problem):
         unused.restrict(k, ~np.outer(tail, head))

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from lrip_heuristics.compiled import Flags
-from lrip_heuristics.routing.network import Route
 from lrip_heuristics.pricing.labelling import new_workspace
+from lrip_heuristics.routing.network import Route
 from lrip_models.decomposition.crew import Crew
 from lrip_models.decomposition.rows import Rows
 

@@ -19,7 +19,9 @@ class Kind(Enum):
     CAPACITY = auto()
     SUPPLY = auto()
     SUBSET = auto()
-    BRANCH = auto()  # the only kind that depends on the order of a route's stops without always holding
+    BRANCH = (
+        auto()
+    )  # the only kind that depends on the order of a route's stops without always holding
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +88,9 @@ class CutList:
         self.lower: Floats = np.array([cut.lower for cut in cuts], np.float64)
         self.upper: Floats = np.array([cut.upper for cut in cuts], np.float64)
         every = np.ones(problem.sources, np.bool_)
-        self.sources = stacked([every if c.sources is None else c.sources for c in cuts], len(every))
+        self.sources = stacked(
+            [every if c.sources is None else c.sources for c in cuts], len(every)
+        )
         self._kinds = np.array([cut.kind.value for cut in cuts], np.int8)
         terms = [(row, *term) for row, cut in enumerate(cuts) for term in cut.side.items()]
         self.side_row: Ints = np.array([term[0] for term in terms], np.int32)

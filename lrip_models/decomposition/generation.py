@@ -14,11 +14,10 @@ from lrip_models.decomposition.master import Master, Relaxation, UnsolvedError
 from lrip_models.decomposition.prices import Prices
 from lrip_models.decomposition.routes import Routes
 
-import os
-def P(k,d): return float(os.environ.get(k,d))
-SMOOTHING = P("SM",0.7)
-FULL_ROUND_PERIOD = int(P("FP",6))
-LARGEST_PENALTY_FACTOR = 1e5
+SMOOTHING = 0.7  # the weight of the last prices that gave routes
+FULL_ROUND_PERIOD = 6  # in between, only the sources that last gave routes are priced
+FEW_ROUTES, MANY_ROUTES, MOST_NEW_ROUTES = 8, 40, 340  # from one round
+CLOSE_ENOUGH = 0.03  # of the node's gap
 BOUND_INTERVAL = 8.0  # seconds without a bound before an exact round is due
 
 
@@ -31,7 +30,7 @@ class Generated:
 
 
 def routes_to_keep(master: Master) -> int:
-    return int(P("KP",3) * master.problem.customers + 300)
+    return 3 * master.problem.customers + 300
 
 
 class _Round(NamedTuple):
@@ -41,7 +40,7 @@ class _Round(NamedTuple):
 
 
 class ColumnGeneration:
-    """Pricing gets more thorough each time that it finds nothing, and relaxes when it finds much."""
+    """Pricing gets more thorough when it finds little, and relaxes when it finds much."""
 
     def __init__(self, context: Context, master: Master) -> None:
         self._context, self._master = context, master
@@ -69,10 +68,12 @@ class ColumnGeneration:
                 break
             if last is None:
                 continue
-            if not (lp.artificial and last.complete and node.penalty_factor < LARGEST_PENALTY_FACTOR):
+            if not lp.artificial:
+                master.settle(lp)
                 return last
-            master.raise_penalties()
-            self._centre, self._level = None, Level.GREEDY
+            if not master.loosen(lp):
+                return last
+            self._level = Level.GREEDY
         return None
 
     def _add_routes(self, lp: Relaxation) -> Generated | None:
@@ -95,30 +96,41 @@ class ColumnGeneration:
             useful = found.routes[true.reduced_costs(found.routes) < -noise]
             if master.add_routes(useful):
                 self._centre, self._fruitful = prices.duals, np.unique(useful.source).tolist()
-                if self._level > Level.GREEDY and len(useful) > P("LD",40):
+                if self._level > Level.GREEDY and len(useful) > MANY_ROUTES:
                     self._level = Level(self._level - 1)
-                elif self._level < Level.SPARSE and len(useful) < P("LU",8):
+                elif self._boxed_in(lp) and len(useful) < 0.3 * self._problem.customers:
+                    master.loosen(lp)
+                elif self._level < Level.SPARSE and len(useful) < FEW_ROUTES:
                     self._level = Level(self._level + 1)
                 return None
             if prices is not true:
                 prices = true
             elif not everywhere:
                 everywhere = True
+            elif level < Level.EXACT and self._boxed_in(lp):
+                return Generated(lp, prices, -np.inf, False)
             elif level < Level.EXACT:
                 self._level = Level(level + 1)
             else:
                 return Generated(lp, prices, found.bound, found.complete)
         raise UnsolvedError
 
+    def _boxed_in(self, lp: Relaxation) -> bool:
+        """Moving the box will gain more than pricing harder within it."""
+        return lp.artificial and lp.value < self._context.cutoff()
+
     def _close_enough(self, lp: Relaxation, bound: float) -> bool:
         """The last columns gain little, and cuts or a branch will change the LP anyway."""
         gap = min(self._context.cutoff() - lp.value, 0.01 * lp.value)
         fractional = (lp.weights < 1 - 1e-6).any()
-        return bool(fractional and not lp.artificial and lp.value - bound < P("CE",0.03) * gap)
+        return bool(fractional and not lp.artificial and lp.value - bound < CLOSE_ENOUGH * gap)
 
     def _price(self, prices: Prices, level: Level, only: list[int] | None) -> _Round:
         """Only an exact round over all sources gives a bound."""
-        problem, count = self._problem, int(P("NC",1.5) * self._problem.customers) + 40
+        problem, count = (
+            self._problem,
+            min(int(1.5 * self._problem.customers) + 40, MOST_NEW_ROUTES),
+        )
         if self._node.pool is not None:
             return self._inspect(prices, self._node.pool, count)
         started, sources = time.perf_counter(), only or self._node.active_sources(problem)

@@ -1,8 +1,9 @@
 """Choose among given routes with a MILP."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,30 +13,40 @@ from lrip_models.decomposition.cuts import CutList
 from lrip_models.decomposition.master import TYPICAL_OBJECTIVE
 from lrip_models.decomposition.node import Node
 from lrip_models.decomposition.routes import Routes
-from lrip_models.solvers.job import Job, Settings
+from lrip_models.solvers import highs
+from lrip_models.solvers.job import Job, Matrix, Settings
 from lrip_models.solvers.process import run_job
 
 
-def solve_over(
-    context: Context, node: Node, routes: Routes, seconds: float, most_nodes: int | None = None
-) -> tuple[float, bool]:
-    """Offer each solution found. Return a bound over these routes, and whether it is final."""
-    rows, cutoff = context.rows, context.cutoff()
-    scale = TYPICAL_OBJECTIVE / context.magnitude()
-    matrix = rows.milp(routes, CutList(node.cuts, rows.problem), node.lower, node.upper)
-    matrix = replace(matrix, cost=matrix.cost * scale, offset=matrix.offset * scale)
+def solve_pool(context: Context, node: Node, pool: Routes, seconds: float) -> tuple[float, bool]:
+    """Offer each solution found. Return a bound over the pool, and whether it is final."""
+    cutoff, scale = context.cutoff(), TYPICAL_OBJECTIVE / context.magnitude()
+    cuts = CutList(node.cuts, context.rows.problem)
+    matrix = _scaled(context.rows.milp(pool, cuts, node.lower, node.upper), scale)
     # Without presolve: it gains little on these models, and has been known to lose optima.
-    settings = Settings(seconds, presolve=False, cutoff=cutoff * scale, nodes=most_nodes)
+    settings = Settings(min(seconds, context.seconds()), presolve=False, cutoff=cutoff * scale)
 
-    def offer(values: list[float]) -> None:
-        context.offer(routes[np.array(values[rows.variables :]) > 0.5].as_list())
+    def receive(kind: str, content: Any = None) -> None:
+        if kind == "solution":
+            _offer(context, pool, content)
 
-    outcome = run_job(Job("highs", matrix, None, settings), context.stopped, offer)
-    return min(cutoff, outcome.bound / scale), outcome.status in ("optimal", "infeasible")
+    # The model is so small that starting a process would take longer than solving it.
+    status, bound = highs.solve(Job("highs", matrix, None, settings), receive)
+    return min(cutoff, bound / scale), status in ("optimal", "infeasible")
 
 
 def recombine(context: Context, routes: Sequence[Route], most_nodes: int | None) -> None:
     """Look for a better solution among known routes. This proves nothing."""
-    problem = context.rows.problem
-    node = Node.root(problem, Routes.of(routes, problem.customers), -math.inf)
-    solve_over(context, node, node.routes, min(context.seconds(), 1e6), most_nodes)
+    problem, scale = context.rows.problem, TYPICAL_OBJECTIVE / context.magnitude()
+    pool, side = Routes.of(routes, problem.customers), problem.side.matrix
+    matrix = _scaled(context.rows.milp(pool, CutList((), problem), side.lower, side.upper), scale)
+    settings = Settings(context.seconds(), cutoff=context.cutoff() * scale, nodes=most_nodes)
+    run_job(Job("highs", matrix, None, settings), context.stopped, partial(_offer, context, pool))
+
+
+def _scaled(matrix: Matrix, scale: float) -> Matrix:
+    return replace(matrix, cost=matrix.cost * scale, offset=matrix.offset * scale)
+
+
+def _offer(context: Context, pool: Routes, values: list[float]) -> None:
+    context.offer(pool[np.array(values[context.rows.variables :]) > 0.5].as_list())

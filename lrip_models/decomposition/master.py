@@ -15,12 +15,12 @@ from lrip_models.decomposition.cuts import Cut, CutList, Kind
 from lrip_models.decomposition.node import Node
 from lrip_models.decomposition.prices import Prices
 from lrip_models.decomposition.routes import Routes
-from lrip_models.decomposition.rows import Rows
+from lrip_models.decomposition.rows import Rows, Sparse
 from lrip_models.solvers.highs import Status, load_matrix
 
-import os
 TYPICAL_OBJECTIVE = 1e5  # costs are scaled to this, which suits HiGHS's absolute tolerances
 PRIMAL, DUAL = 4, 1
+LARGEST_PENALTY_FACTOR = 1e5
 NO_LIMIT = 2**31 - 1
 
 
@@ -36,23 +36,25 @@ class Relaxation:
     routes: Routes  # those in use
     weights: Floats
     artificial: bool
+    penalised: bool  # some of those artificials are not the box's
 
 
 class Master:
     """Changes go to the LP and to the node alike, so the node can be put aside at any time."""
 
-    def __init__(self, rows: Rows, node: Node, magnitude: float, seconds: Callable[[], float]) -> None:
+    def __init__(
+        self, rows: Rows, node: Node, magnitude: float, seconds: Callable[[], float]
+    ) -> None:
         self.rows, self.node, self.problem = rows, node, rows.problem
         self._seconds = seconds
         self._scale = 2.0 ** round(np.log2(TYPICAL_OBJECTIVE / magnitude))
         self._magnitude = magnitude
-        self._artificials = rows.variables + np.arange(rows.tied + 1, dtype=np.int32)
-        self._first_route = rows.variables + rows.tied + 1
+        artificials = self.problem.customers + rows.tied + 1
+        self._artificials = rows.variables + np.arange(artificials, dtype=np.int32)
+        self._first_route = rows.variables + artificials
         self._highs = highspy.Highs()
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
             self._highs.setOptionValue(name, value)
-        for kv in os.environ.get("HO","").split():
-            k,v=kv.split("="); self._highs.setOptionValue(k,eval(v))
         later, node.cuts = node.cuts[node.cuts_in_basis :], node.cuts[: node.cuts_in_basis]
         self.cuts = CutList(node.cuts, self.problem)
         self._load()
@@ -68,11 +70,7 @@ class Master:
         matrix = rows.milp(node.routes, self.cuts, node.lower, node.upper)
         shape = len(matrix.row_lower), len(matrix.cost)
         columns = sparse.csc_array((matrix.values, matrix.rows, matrix.starts), shape)
-        # One artificial for each row that routes must fill, and one for all such cuts.
-        demanding = rows.fixed + np.flatnonzero(self.cuts.demand_routes())
-        places = np.append(np.arange(rows.tied), demanding)
-        owners = np.append(np.arange(rows.tied), np.full(len(demanding), rows.tied))
-        fillers = sparse.csc_array((np.ones(len(places)), (places, owners)), (shape[0], rows.tied + 1))
+        fillers = sparse.vstack([self._fillers(), self._cut_fillers(self.cuts)], format="csc")
         split = rows.variables
         columns = sparse.hstack([columns[:, :split], fillers, columns[:, split:]], format="csc")
         added = self._first_route - split + len(node.routes)
@@ -90,17 +88,43 @@ class Master:
         )
         load_matrix(self._highs, linear)
 
-    def _penalties(self) -> Floats:
-        """Start low, as that steadies the prices. They rise for as long as they are paid."""
-        problem = self.problem
-        penalties = np.full(self.rows.tied + 1, self._magnitude)
-        penalties[: problem.customers] *= min(1.0, 5 / problem.customers)
-        return penalties * self.node.penalty_factor
+    def _fillers(self) -> Sparse:
+        """Two artificials for each customer, up and down, and one for each other tied row."""
+        rows, customers = self.rows, self.problem.customers
+        places = np.append(np.arange(customers), np.arange(rows.tied))
+        signs = np.append(-np.ones(customers), np.ones(rows.tied))
+        entries = signs, (places, np.arange(len(places)))
+        return sparse.csc_array(entries, (rows.fixed, len(self._artificials)))
 
-    def raise_penalties(self) -> None:
-        self.node.penalty_factor *= 5
+    def _cut_fillers(self, cuts: CutList) -> Sparse:
+        """The last artificial serves all cuts that need routes."""
+        places = np.flatnonzero(cuts.demand_routes())
+        entries = np.ones(len(places)), (places, np.full(len(places), len(self._artificials) - 1))
+        return sparse.csc_array(entries, (len(cuts), len(self._artificials)))
+
+    def _penalties(self) -> Floats:
+        box, others = self.node.box, 2 * self.problem.sources + 1
+        penalty = np.full(others, self._magnitude * self.node.penalty_factor)
+        return np.concatenate([box.width - box.centre, box.width + box.centre, penalty])
+
+    def loosen(self, lp: Relaxation) -> bool:
+        """Charge more for the artificials in use. Return False if that would upset the LP."""
+        node = self.node
+        node.box = node.box.moved(lp.duals[: self.problem.customers])
+        node.penalty_factor = max(node.penalty_factor, node.box.width / self._magnitude)
+        if lp.penalised:
+            node.penalty_factor *= 5
+        self._charge_penalties()
+        return node.penalty_factor < LARGEST_PENALTY_FACTOR
+
+    def settle(self, lp: Relaxation) -> None:
+        self.node.box = self.node.box.settled(lp.duals[: self.problem.customers])
+        self._charge_penalties()
+
+    def _charge_penalties(self) -> None:
         costs = self._penalties() * self._scale
         self._highs.changeColsCost(len(costs), self._artificials, costs)
+        self._strategy = PRIMAL
 
     def prices(self, duals: Floats) -> Prices:
         return Prices(self.rows, self.cuts, self.node, duals)
@@ -126,6 +150,7 @@ class Master:
             routes=self.node.routes[used],
             weights=values[self._first_route + used],
             artificial=bool(values[self._artificials].max() > 1e-7),
+            penalised=bool(values[self._artificials[2 * self.problem.customers :]].max() > 1e-7),
         )
 
     def _run(self, iterations: int) -> Status:
@@ -167,7 +192,9 @@ class Master:
 
     def add_routes(self, routes: Routes) -> int:
         """Add those that are new, and return how many."""
-        known = {key for key, allowed in zip(self._keys, self._allowed.tolist(), strict=True) if allowed}
+        known = {
+            key for key, allowed in zip(self._keys, self._allowed.tolist(), strict=True) if allowed
+        }
         keys = routes.keys(self.problem.symmetric)
         fresh = {key: index for index, key in enumerate(keys) if key not in known}
         if not fresh:
@@ -180,7 +207,7 @@ class Master:
         self.node.routes = self.node.routes.joined(routes)
         self._keys += fresh
         self._allowed = np.append(self._allowed, zeros == 0)
-        self._strategy = int(os.environ.get("ST",PRIMAL))
+        self._strategy = PRIMAL
         return len(routes)
 
     def add_cuts(self, cuts: Sequence[Cut]) -> None:
@@ -192,10 +219,8 @@ class Master:
         if not cuts:
             return
         new = CutList(cuts, self.problem)
-        fillers = np.zeros((len(new), self.rows.tied + 1))
-        fillers[:, -1] = new.demand_routes()
         counts = sparse.csc_array(new.coefficients(self.node.routes).T)
-        parts = self.rows.side_in_cuts(new), sparse.csc_array(fillers), counts
+        parts = self.rows.side_in_cuts(new), self._cut_fillers(new), counts
         block = sparse.hstack(parts, format="csr", dtype=np.float64)
         entries = block.nnz, block.indptr[:-1], block.indices, block.data
         self._highs.addRows(len(new), new.lower, new.upper, *entries)
@@ -225,14 +250,16 @@ class Master:
             self._highs.deleteCols(len(gone), gone)
             self.node.routes, self._allowed = self.node.routes[keep], self._allowed[keep]
             self._keys = [key for key, kept in zip(self._keys, keep.tolist(), strict=True) if kept]
-        if drop_slack_cuts:
+        if drop_slack_cuts:  # both kinds that are spared may define the node
             self.drop_cuts(slack_cuts & ~self.cuts.of(Kind.BRANCH) & ~self.cuts.of(Kind.COVER))
 
     def drop_cuts(self, dropped: Flags) -> None:
         gone = (self.rows.fixed + np.flatnonzero(dropped)).astype(np.int32)
         if len(gone):
             self._highs.deleteRows(len(gone), gone)
-            self._set_cuts([cut for cut, out in zip(self.cuts.items, dropped, strict=True) if not out])
+            self._set_cuts(
+                [cut for cut, out in zip(self.cuts.items, dropped, strict=True) if not out]
+            )
 
     def save_basis(self) -> None:
         basis = self._highs.getBasis()

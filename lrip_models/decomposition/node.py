@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
 from lrip_heuristics.routing.network import nearest_customers
+from lrip_models.decomposition.box import Box
 from lrip_models.decomposition.cuts import Cut
 from lrip_models.decomposition.problem import RouteProblem
 from lrip_models.decomposition.routes import Routes
@@ -26,6 +27,7 @@ class Node:
     packed_arcs: tuple[NDArray[np.uint8], ...]  # for each source, the arcs that it may drive
     ng_members: Ints
     routes: Routes
+    box: Box
     cuts: tuple[Cut, ...] = ()
     basis: Any = None
     cuts_in_basis: int = 0
@@ -39,12 +41,12 @@ class Node:
     gains: tuple[float, ...] = ()  # the LP's value before each round of cuts
 
     @staticmethod
-    def root(problem: RouteProblem, routes: Routes, bound: float) -> "Node":
+    def root(problem: RouteProblem, routes: Routes, box: Box, bound: float) -> "Node":
         arcs = np.packbits(~np.eye(problem.customers + 1, dtype=np.bool_))
         cost = problem.cost[0]
         members = nearest_customers(cost, cost.T, problem.customers, FIRST_MEMORY)
         side = problem.side.matrix
-        return Node(bound, side.lower, side.upper, (arcs,) * problem.sources, members, routes)
+        return Node(bound, side.lower, side.upper, (arcs,) * problem.sources, members, routes, box)
 
     def child(self) -> "Node":
         return replace(self, gains=(), stalled=False)

@@ -12,15 +12,14 @@ from lrip_models.decomposition.branching import branch, counts_are_unsettled, so
 from lrip_models.decomposition.context import Context
 from lrip_models.decomposition.cuts import Cut, Kind
 from lrip_models.decomposition.generation import ColumnGeneration, routes_to_keep
-from lrip_models.decomposition.integer import solve_over
+from lrip_models.decomposition.integer import solve_pool
 from lrip_models.decomposition.master import Master, Relaxation, UnsolvedError
 from lrip_models.decomposition.node import Node
 from lrip_models.decomposition.reduction import reduce_node
 
-import os,time
-def P(k,d): return float(os.environ.get(k,d))
-T0=time.time()
-MILP_SECONDS = 2.0
+# Shares of the node's gap that cuts must gain for more of them to be tried.
+GAIN_BEFORE_BRANCH, GAIN_OF_TWO_ROUNDS, GAIN_WITHOUT_SUBSETS = 0.15, 0.04, 0.06
+MILP_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,6 @@ def process(
     try:
         while (last := generation.run()) is not None:
             lp = last.lp
-            if os.environ.get("V"): print(f"{time.time()-T0:6.1f} {id(node)%9973:5} lp {100*(1-lp.value/context.cutoff()):.3f} b {100*(1-node.bound/context.cutoff()):.3f} cols {len(node.routes)} cuts", [int(master.cuts.of(k).sum()) for k in Kind], "pool", node.pool and len(node.pool), last.complete, "arcs",sum(int(node.arcs(k).sum()) for k in node.active_sources(problem)), np.round(lp.side[problem.side.open],2).tolist() if sources_are_unsettled(problem,node,lp) else (np.flatnonzero(lp.side[problem.side.open]>.5),np.round(lp.side[problem.side.routes][lp.side[problem.side.open]>.5],2)), len(node.active_sources(problem)),flush=True)
             note_side(lp.side)
             _offer_if_whole(context, lp)
             if node.bound >= context.cutoff() or context.stopped():
@@ -53,6 +51,7 @@ def process(
             if not last.complete and master.cuts.of(Kind.SUBSET).any():
                 _retreat_from_subset_rows(master)
                 continue
+            master.solve()
             master.shrink(routes_to_keep(master), drop_slack_cuts=True)
             if reduce_node(context, master, last):
                 return Processed((node,))
@@ -89,7 +88,7 @@ def _retreat_from_subset_rows(master: Master) -> None:
 def _finish_with_milp(context: Context, node: Node) -> Processed | None:
     if node.pool is None or len(node.pool) > min(context.limits.milp, node.solver_gave_up_at / 2):
         return None
-    bound, final = solve_over(context, node, node.pool, MILP_SECONDS)
+    bound, final = solve_pool(context, node, node.pool, MILP_SECONDS)
     node.bound = max(node.bound, bound)
     node.solver_gave_up_at = len(node.pool)
     return Processed((), node.bound) if final else None
@@ -104,7 +103,7 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
     node.gains = (*node.gains, lp.value)
     gap = min(context.cutoff() - lp.value, 0.03 * abs(lp.value))
     unsettled = sources_are_unsettled(problem, node, lp) or counts_are_unsettled(problem, lp)
-    rounds, needed = (1, P("G1",0.15)) if unsettled else (2, P("G2",0.04))
+    rounds, needed = (1, GAIN_BEFORE_BRANCH) if unsettled else (2, GAIN_OF_TWO_ROUNDS)
     if len(node.gains) > rounds and lp.value - node.gains[-1 - rounds] < needed * gap:
         return False
     cuts = separation.capacity_cuts(problem, lp) + separation.supply_cuts(problem, lp)
@@ -112,7 +111,7 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
     if grown is not None:
         node.ng_members = grown
         master.apply_restrictions(barred=~node.routes.elementary())
-    slow = len(node.gains) > 1 and lp.value - node.gains[-2] < P("G3",0.06) * gap
+    slow = len(node.gains) > 1 and lp.value - node.gains[-2] < GAIN_WITHOUT_SUBSETS * gap
     if not unsettled and (slow or len(cuts) < 5):
         cuts += _subset_cuts(master, lp)
     master.add_cuts(cuts)
@@ -122,7 +121,7 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
 def _subset_cuts(master: Master, lp: Relaxation) -> list[Cut]:
     node, problem = master.node, master.problem
     room = 64 * SUBSET_WORDS - int(master.cuts.of(Kind.SUBSET).sum())
-    most = min(room, int(P("NS",30)) + problem.customers // 8) if node.subset_rows else 0
+    most = min(room, 30 + problem.customers // 8) if node.subset_rows else 0
     return separation.subset_cuts(problem, lp, most, full_memory=node.pool is not None)
 
 

@@ -11,8 +11,9 @@ from lrip_models.decomposition.generation import Generated
 from lrip_models.decomposition.master import Master
 from lrip_models.decomposition.routes import Routes
 
-import os
-def P(k,d): return float(os.environ.get(k,d))
+WIDE_GAP = 4  # times the cost for each customer
+SHRUNK = 0.75  # try again once the gap is this share of what it was
+
 
 def reduce_node(context: Context, master: Master, last: Generated) -> bool:
     """Fix variables, and drop arcs or pooled routes. Return whether routes were enumerated.
@@ -20,12 +21,14 @@ def reduce_node(context: Context, master: Master, last: Generated) -> bool:
     The master is of no more use then, as the node has new columns and cuts.
     """
     node, problem = master.node, master.problem
-    gap = (context.cutoff() - last.bound) * (1 + 1e-9) + 1e-11 * context.magnitude()
+    gap = max(context.cutoff() - last.bound, 0.0) * (1 + 1e-9) + 1e-11 * context.magnitude()
+    if gap == np.inf:
+        return False
     # A gap that is wide beside the cost of an arc rules out little, at great expense.
-    wide = gap > P("WG",4) * context.magnitude() / problem.customers and problem.customers > 12
+    wide = gap > WIDE_GAP * context.magnitude() / problem.customers and problem.customers > 12
     if node.pool is not None:
         node.pool = node.pool[last.prices.reduced_costs(node.pool) < gap]
-    elif gap < P("RG",0.75) * node.reduced_at_gap and last.complete and not wide:
+    elif gap < SHRUNK * node.reduced_at_gap and last.complete and not wide:
         node.reduced_at_gap = gap
         make, sources = last.prices.pricers(), node.active_sources(problem)
 
@@ -37,7 +40,7 @@ def reduce_node(context: Context, master: Master, last: Generated) -> bool:
         for source, (pricer, usable) in zip(sources, context.crew.map(thin, sources), strict=True):
             node.restrict(source, usable)
             by_source[source] = pricer
-        if gap < 0.7 * node.enumeration_gap and not context.short_of_memory:
+        if gap < SHRUNK * node.enumeration_gap and not context.short_of_memory:
             node.pool = _enumerate(context, by_source, gap)
             node.enumeration_gap = gap
             if node.pool is not None:

@@ -20,7 +20,9 @@ class Routes:
 
     @staticmethod
     def of(routes: Sequence[Route], depot: int) -> "Routes":
-        stops = np.full((len(routes), max((len(r.stops) for r in routes), default=1)), depot, np.int16)
+        stops = np.full(
+            (len(routes), max((len(r.stops) for r in routes), default=1)), depot, np.int16
+        )
         for row, route in zip(stops, routes, strict=True):
             row[: len(route.stops)] = route.stops
         return Routes(np.array([route.depot for route in routes], np.int32), stops, depot)

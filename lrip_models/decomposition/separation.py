@@ -89,7 +89,9 @@ def _starved_sets(
     lp = replace(lp, routes=lp.routes[own], weights=lp.weights[own])
     count, arcs, capacity = problem.customers, arc_flow(problem, lp), problem.capacity.max()
     elsewhere = float(problem.supply[~sources].sum() / capacity)
-    flow = Flow(arcs + arcs.T, assignment(problem, lp).sum(axis=0), problem.demand / capacity, elsewhere)
+    flow = Flow(
+        arcs + arcs.T, assignment(problem, lp).sum(axis=0), problem.demand / capacity, elsewhere
+    )
     candidates: list[tuple[float, Flags]] = []
     for weight in (0.0, 1.0):
         order, sizes = np.empty((len(seeds), count), np.int32), np.empty(len(seeds), np.int32)

@@ -19,8 +19,12 @@ class SideBuilder:
         self._columns.append((cost, 0.0, upper, whole))
         return len(self._columns) - 1
 
-    def row(self, terms: dict[int, float], lower: float = -math.inf, upper: float = math.inf) -> None:
-        self._entries += [(len(self._sides), column, value) for column, value in terms.items() if value]
+    def row(
+        self, terms: dict[int, float], lower: float = -math.inf, upper: float = math.inf
+    ) -> None:
+        self._entries += [
+            (len(self._sides), column, value) for column, value in terms.items() if value
+        ]
         self._sides.append((lower, upper))
 
     def total(self, whole: int, parts: list[int]) -> None:

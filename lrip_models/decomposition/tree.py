@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 from lrip_heuristics.compiled import Flags, Floats
 from lrip_heuristics.routing.network import Route
+from lrip_models.decomposition.box import Box
 from lrip_models.decomposition.context import Context
 from lrip_models.decomposition.node import Node
 from lrip_models.decomposition.processing import process
@@ -19,7 +20,9 @@ MOST_THREADS = 8  # each holds a workspace, and they share Python's lock
 class Tree:
     """`bound` is valid at every moment, and `run` may be called again to go on."""
 
-    def __init__(self, context: Context, routes: Sequence[Route], bound: float) -> None:
+    def __init__(
+        self, context: Context, best: Sequence[Route], others: Sequence[Route], bound: float
+    ) -> None:
         self._context, self._problem = context, context.rows.problem
         self._open: list[tuple[float, int, Node, int]] = []
         self._busy: dict[int, Node] = {}
@@ -28,7 +31,11 @@ class Tree:
         self._tickets = itertools.count()
         self._changed = context.crew.changed
         self._source_sets: dict[bytes, tuple[float, Flags]] = {}
-        self._push(Node.root(self._problem, Routes.of(routes, self._problem.customers), bound))
+        customers = self._problem.customers
+        box = Box.around(self._problem, Routes.of(best, customers), context.magnitude())
+        self._push(
+            Node.root(self._problem, Routes.of(sorted({*best, *others}), customers), box, bound)
+        )
 
     @property
     def finished(self) -> bool:

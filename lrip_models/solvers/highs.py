@@ -1,4 +1,4 @@
-"""HiGHS, inside a solver's process."""
+"""HiGHS on a model in arrays."""
 
 import math
 from collections.abc import Callable

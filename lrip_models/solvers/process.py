@@ -46,7 +46,7 @@ def run_job(
             elif kind == "start accepted":
                 accepted = True
             elif kind == "finished":
-                return Outcome(*content, accepted)
+                return Outcome(content[0], content[1], accepted)
             else:
                 log = (Path(name) / "log").read_text(errors="replace").strip().splitlines()
                 raise InternalError(f"{job.solver} failed: {log[-1] if log else 'it was killed'}")

@@ -23,7 +23,9 @@ NEAR = 24
 MOST_STEPS = 400
 
 
-def quick_bound(network: Network, metric: bool, target: float, stopped: Callable[[], bool]) -> float:
+def quick_bound(
+    network: Network, metric: bool, target: float, stopped: Callable[[], bool]
+) -> float:
     """Return a lower bound. `target` is a cost above it, such as a solution's, to aim steps at."""
     potential = _potentials(network, metric, stopped)
     if potential is None:
@@ -69,7 +71,7 @@ def _charges(network: Network, potential: Floats, theta: float) -> Floats:
     """Return what each customer (columns) adds at least to the routes of each depot (rows)."""
     depots, customers = potential.shape
     charge = np.empty((depots, customers))
-    near = min(NEAR, customers)
+    near = min(NEAR, network.neighbours.shape[1])
     arcs = np.empty(near)
     for i in range(customers):
         for rank in range(near):
@@ -188,4 +190,4 @@ def _fill(
             best, taken = stock + gain, index + 1
     for index in range(taken, count):
         served[knapsack.items[index]] = 0.0
-    return best
+    return float(best)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Floats, Ints, Records, kernel, step
+from lrip_heuristics.compiled import Flags, Floats, Ints, Records, as_int, kernel, step
 from lrip_heuristics.routing.network import Network, Route, load_cost
 
 MOST_PARCELS = 600
@@ -149,7 +149,7 @@ def _transport_cost(parcels: Parcels, depots: Records, auction: _Auction, cutoff
         auction.price[depot] = depots[depot].unit
         auction.load[depot] = 0.0
     for parcel in range(len(parcels.weight)):
-        depot = _best_offer(parcels, auction, parcel, np.int64(-1))[1]
+        depot = _best_offer(parcels, auction, parcel, as_int(-1))[1]
         auction.owner[parcel] = depot
         auction.load[depot] += parcels.weight[parcel]
     value = -np.inf
@@ -160,7 +160,7 @@ def _transport_cost(parcels: Parcels, depots: Records, auction: _Auction, cutoff
         settled = True
         for depot in auction.opened:
             if auction.load[depot] > depots[depot].capacity:
-                _shed(parcels, auction, np.int64(depot), depots[depot].capacity)
+                _shed(parcels, auction, as_int(depot), depots[depot].capacity)
                 settled = False
         if settled:
             break

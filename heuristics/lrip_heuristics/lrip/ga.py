@@ -47,8 +47,8 @@ def evolve(
         population, scores = population[survivors], scores[survivors]
         children = np.empty((size, length), np.int32)
         _breed(population, children, customers + depots, random)
+        scores = np.concatenate([scores, _evaluate(network, children)])  # this rotates them
         population = np.concatenate([population, children])
-        scores = np.concatenate([scores, _evaluate(network, children)])
 
 
 def decode(network: Network, chromosome: Ints) -> list[Route]:
@@ -149,7 +149,9 @@ def _copy_with_new_zeros(parent: Ints, copy: Ints, sites: int, place: Ints, rand
 
 
 @kernel
-def partially_mapped(own: Ints, other: Ints, start: int, end: int, child: Ints, place: Ints) -> None:
+def partially_mapped(
+    own: Ints, other: Ints, start: int, end: int, child: Ints, place: Ints
+) -> None:
     """PMX: take the other parent's genes from start to end, and map the clashes outside."""
     for index in range(len(other)):
         place[other[index]] = index

@@ -18,15 +18,14 @@ from lrip_heuristics.routing.crossover import transplant
 from lrip_heuristics.routing.network import Network, Route
 from lrip_heuristics.routing.pool import best_routes, new_pool
 
-import os
-def P(k,d): return float(os.environ.get(k,d))
 # Temperatures, in typical arcs.
-HOT, WARM, COLD = P("HOT",1.0), P("WARM",0.15), P("COLD",0.02)
-# Routing a set of depots says little with fewer iterations than this for each customer.
-TRIAL_ITERATIONS = P("TI",40)
+HOT, WARM, GENTLE, COLD = 1.0, 0.25, 0.12, 0.02
+# Iterations for each customer: for a set of depots over a whole race, a child, and a fresh run.
+RACE_ITERATIONS, CHILD_ITERATIONS, FRESH_ITERATIONS = 160, 60, 800
 NOMINAL_ITERATIONS_PER_SECOND = 400_000
 
-ELITE = int(P('EL',10))
+ELITE = 10
+LEAST_DIFFERENCE = 0.08  # the share of edges that makes two solutions worth crossing
 _NO_EFFORT = Effort(0.0, 0, lambda: False)
 
 Start = tuple[Flags, Sequence[Route]]
@@ -65,16 +64,17 @@ class Search:
         """Find good sets of depots: race those that look best, then the winner's neighbours."""
         self._run([(self._everything, [])], WARM, effort.share(0.01))
         parcels = depot_sets.customer_parcels(self.network, self._generator)
-        first = effort.share(P("F1",0.5))
+        first = effort.share(0.5)
         sets = self._rank(parcels, self._everything, self._entrants(first), first)
         self._race([(allowed, []) for allowed in sets], HOT, first.share(0.9))
-        rounds = int(P("RN",3))
-        for _ in range(rounds):
-            self._try_neighbours(effort.share((0.98-P("F1",0.5)) / rounds))
+        for _ in range(3):
+            self._try_neighbours(effort.share(0.16))
 
     def try_sets(self, sets: Sequence[Flags], effort: Effort) -> None:
         """Race the given sets, starting from the best routes so far."""
-        self._race([self._start_on(allowed) for allowed in sets[: self._entrants(effort)]], P("NH",0.25), effort)
+        self._race(
+            [self._start_on(allowed) for allowed in sets[: self._entrants(effort)]], WARM, effort
+        )
 
     def _start_on(self, allowed: Flags) -> Start:
         if earlier := self._tried.get(allowed.tobytes()):
@@ -84,12 +84,16 @@ class Search:
 
     def breed(self, effort: Effort) -> None:
         """Cross the best solutions, and anneal each child gently."""
-        generations = max(1, min(self._affordable(effort, P("BI",60)), 10_000) // self.threads)
+        generations = max(
+            1, min(self._affordable(effort, CHILD_ITERATIONS), 10_000) // self.threads
+        )
         for _ in range(generations):
             if len(self._elite) < 2 or effort.stopped():
-                self.polish(effort.share(1 / generations))
+                self._polish(effort.share(1 / generations))
                 continue
-            self._run([self._child() for _ in range(self.threads)], P("BH",0.12), effort.share(1 / generations))
+            self._run(
+                [self._child() for _ in range(self.threads)], GENTLE, effort.share(1 / generations)
+            )
 
     def _child(self) -> Start:
         host = self._elite[self._generator.integers(len(self._elite), size=2).min()]
@@ -104,16 +108,16 @@ class Search:
     def intensify(self, effort: Effort) -> None:
         """Anneal the best few sets afresh, several times if the effort allows."""
         leaders = self._leaders()
-        close = [run for run in leaders if run.promise <= leaders[0].promise * P("CL",1.003)]
-        turns = max(1, min(self._affordable(effort, P('II',800)), ELITE) // self.threads)
+        close = [run for run in leaders if run.promise <= leaders[0].promise * 1.003]
+        turns = max(1, min(self._affordable(effort, FRESH_ITERATIONS), ELITE) // self.threads)
         runs = [close[index % len(close)] for index in range(turns * self.threads)]
         self._run([(run.allowed, run.promising) for run in runs], HOT, effort)
 
-    def polish(self, effort: Effort) -> None:
+    def _polish(self, effort: Effort) -> None:
         """Anneal the best solution gently."""
         # Until something is feasible, all depots together have the best chance.
         start = (self.best.allowed, self.best.routes) if self.best else (self._everything, [])
-        self._run([start] * self.threads, WARM, effort)
+        self._run([start] * self.threads, GENTLE, effort)
 
     def _leaders(self) -> list[Annealed]:
         return sorted(self._tried.values(), key=lambda run: run.promise)
@@ -126,7 +130,7 @@ class Search:
 
     def _entrants(self, effort: Effort) -> int:
         """Return how many sets a race can afford."""
-        return min(max(self._affordable(effort, 4 * TRIAL_ITERATIONS), self.threads), 64)
+        return min(max(self._affordable(effort, RACE_ITERATIONS), self.threads), 64)
 
     def _affordable(self, effort: Effort, iterations_per_customer: float) -> int:
         """Return how many runs of this length the effort pays for."""
@@ -145,8 +149,10 @@ class Search:
 
         ranked = depot_sets.rank_sets(self.network, parcels, start, count, self._generator, stopped)
         # Estimates are wrong by a part of the cost of driving, not of the fixed costs.
-        limit = ranked[0][0] + P("EM",0.15) * self._scale * len(self.network.demand)
-        return [s for rank, (value, s) in enumerate(ranked) if value <= limit or rank < self.threads]
+        limit = ranked[0][0] + 0.15 * self._scale * len(self.network.demand)
+        return [
+            s for rank, (value, s) in enumerate(ranked) if value <= limit or rank < self.threads
+        ]
 
     def _try_neighbours(self, effort: Effort) -> None:
         if self.best is None or effort.stopped():
@@ -167,7 +173,9 @@ class Search:
             sizes.append(math.ceil(sizes[-1] / 3 / self.threads) * self.threads)
         for size in sizes:
             runs = self._run(starts[:size], heat, effort.share(1 / len(sizes)))
-            starts = [(run.allowed, run.promising) for run in sorted(runs, key=lambda run: run.promise)]
+            starts = [
+                (run.allowed, run.promising) for run in sorted(runs, key=lambda run: run.promise)
+            ]
 
     def _run(self, starts: Sequence[Start], heat: float, effort: Effort) -> list[Annealed]:
         """Anneal each start, sharing the effort and the threads among them."""
@@ -209,11 +217,17 @@ class Search:
     def _admit(self, run: Annealed) -> None:
         """Keep the best solutions, but only one of any that are nearly the same."""
         edges = _edges(run.routes)
-        twins = [e for e in self._elite if len(edges - _edges(e.routes)) < P("DV",0.08) * len(edges)]
+        twins = [
+            e for e in self._elite if len(edges - _edges(e.routes)) < LEAST_DIFFERENCE * len(edges)
+        ]
         if all(run.cost < twin.cost for twin in twins):
             others = [e for e in self._elite if not any(e is twin for twin in twins)]
-            ranked = sorted([*others, replace(run, allowed=self._used(run.routes))], key=lambda e: e.cost)
-            self._elite = [e for e in ranked[:ELITE] if e.cost < 1.015 * ranked[0].cost] or ranked[:1]
+            ranked = sorted(
+                [*others, replace(run, allowed=self._used(run.routes))], key=lambda e: e.cost
+            )
+            self._elite = [e for e in ranked[:ELITE] if e.cost < 1.015 * ranked[0].cost] or ranked[
+                :1
+            ]
 
 
 def _edges(routes: Sequence[Route]) -> set[tuple[int, int]]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lrip_heuristics.compiled import Flags, Floats, Ints, Words, kernel
+from lrip_heuristics.compiled import Flags, Floats, Ints, Words, as_int, kernel
 from lrip_heuristics.pricing.graph import Stops, SubsetRows, visit
 
 Bytes = NDArray[np.uint8]
@@ -31,7 +31,7 @@ def count_in_rows(cuts: CutTable, source: Ints, stops: Stops, counts: NDArray[np
             odd[row] = 0
         a, k = depot, source[route]
         for place in range(stops.shape[1]):
-            b = np.int64(stops[route, place])
+            b = as_int(stops[route, place])
             if b == depot:
                 break
             for row in range(rows):
@@ -63,9 +63,9 @@ def route_costs(
             state[0, word] = 0
         a, cost = depot, 0.0
         for place in range(stops.shape[1]):
-            b = np.int64(stops[route, place])
+            b = as_int(stops[route, place])
             if b == depot:
                 break
-            cost += arcs[source[route], a, b] + visit(subsets, state, np.int64(0), np.int64(0), b)
+            cost += arcs[source[route], a, b] + visit(subsets, state, as_int(0), as_int(0), b)
             a = b
         costs[route] = cost + arcs[source[route], a, depot]

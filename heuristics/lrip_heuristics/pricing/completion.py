@@ -33,10 +33,10 @@ def fill_table(graph: Graph, units: Ints, table: Floats, first: int) -> None:
             rest, least = row - units[i], arcs[i, depot]
             if rest < 0:
                 least = np.inf
-            elif 12 * graph.count[i] > depot:
+            elif 12 * graph.degree[i] > depot:
                 least = min(least, _least_sum(arcs, i, table, rest))
             else:
-                for index in range(graph.count[i]):
+                for index in range(graph.degree[i]):
                     j = graph.nodes[i, index]
                     if j != depot:
                         least = min(least, arcs[i, j] + table[rest, j])
@@ -44,7 +44,9 @@ def fill_table(graph: Graph, units: Ints, table: Floats, first: int) -> None:
 
 
 @kernel
-def keep_useful_arcs(arcs: Floats, before: Floats, after: Floats, gap: float, usable: Flags) -> None:
+def keep_useful_arcs(
+    arcs: Floats, before: Floats, after: Floats, gap: float, usable: Flags
+) -> None:
     """Clear each arc that is on no route below the gap. Both tables are customers by units."""
     depot, most = before.shape[0], before.shape[1] - 1
     for i in range(depot):

@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Floats, Ints, Records, Words, inlined, kernel, record
+from lrip_heuristics.compiled import (
+    Flags,
+    Floats,
+    Ints,
+    Records,
+    Words,
+    as_int,
+    inlined,
+    kernel,
+    record,
+)
 from lrip_heuristics.pricing.graph import ONE, Stops, visit
 from lrip_heuristics.pricing.labelling import Task, trace
 
@@ -57,14 +67,14 @@ def enumerate_routes(task: Task, true_arcs: Floats, most_paths: int, stop: Flags
 def _extend_paths(task: Task, true_arcs: Floats, space: _Paths, most: int, stop: Flags) -> int:
     """Extend breadth first, so that a path can be replaced before it is extended."""
     resources = task.resources
-    index, made = np.int64(0), np.int64(1)
+    index, made = as_int(0), as_int(1)
     while index < made:
         if made > most or stop[0]:
             return -1
         old = space.paths[index]
         left = resources.most_units - old.units
-        for rank in range(task.leaving.count[old.node]):
-            j = np.int64(task.leaving.nodes[old.node, rank])
+        for rank in range(task.leaving.degree[old.node]):
+            j = as_int(task.leaving.nodes[old.node, rank])
             if j == len(resources.demand):
                 continue
             cost, bit = old.cost + task.leaving.arcs[old.node, j], ONE << np.uint64(j % 64)
@@ -86,7 +96,7 @@ def _extend_paths(task: Task, true_arcs: Floats, space: _Paths, most: int, stop:
             space.visited[made, j // 64] |= bit
             made += _file(space, made)
         index += 1
-    return int(made)
+    return made
 
 
 @inlined
@@ -104,7 +114,7 @@ def _file(space: _Paths, made: int) -> bool:
         key = (key ^ (key >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
         key += space.visited[made, word]
     key = (key ^ (key >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
-    slot = np.int64(key >> np.uint64(33)) & (len(space.table) - 1)
+    slot = as_int(key >> np.uint64(33)) & (len(space.table) - 1)
     while space.table[slot]:
         index = space.table[slot]
         same = space.paths[index].node == new.node

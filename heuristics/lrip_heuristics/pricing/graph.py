@@ -9,7 +9,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from lrip_heuristics.compiled import Floats, Ints, Words, inlined, kernel
+from lrip_heuristics.compiled import Floats, Ints, Words, as_int, inlined, kernel
 
 Stops = NDArray[np.int16]  # one route a row, padded with the depot's node
 
@@ -43,9 +43,9 @@ def build_resources(demand: Floats, capacity: float, travel: Floats, deadline: F
         # A demand below one unit counts as one, so allow for as many of those as can fit.
         fitting = np.cumsum(np.sort(demand[rounded == 0])) <= capacity * (1 + 1e-9)
         units, most = np.maximum(rounded, 1), COARSE_UNITS + int(fitting.sum())
-    units = np.minimum(units, most + 1).astype(np.int32)
-    most = min(most, int(units.sum()))
-    return Resources(demand, capacity, units, most, exact and not len(deadline), travel, deadline)
+    weights = np.minimum(units, most + 1).astype(np.int32)
+    most = min(most, int(weights.sum()))
+    return Resources(demand, capacity, weights, most, exact and not len(deadline), travel, deadline)
 
 
 def coarsened(resources: Resources, units_per_stop: float) -> Resources:
@@ -88,7 +88,9 @@ class SubsetRows(NamedTuple):
     penalty: Floats
 
 
-def build_subset_rows(member: NDArray[np.bool_], memory: NDArray[np.bool_], penalty: Floats) -> SubsetRows:
+def build_subset_rows(
+    member: NDArray[np.bool_], memory: NDArray[np.bool_], penalty: Floats
+) -> SubsetRows:
     """Take flags, cuts by nodes."""
     words = -(-len(penalty) // 64)
 
@@ -102,7 +104,7 @@ def build_subset_rows(member: NDArray[np.bool_], memory: NDArray[np.bool_], pena
 
 @inlined
 def lowest_bit(bits: np.uint64) -> int:
-    return int(np.int64(trailing_zeros(bits)))
+    return as_int(trailing_zeros(bits))
 
 
 @inlined
@@ -123,7 +125,7 @@ class Graph(NamedTuple):
     """Arcs, with a list of each node's finite ones."""
 
     arcs: Floats
-    count: Ints
+    degree: Ints
     nodes: Ints
 
 
@@ -140,4 +142,4 @@ def _list_arcs(graph: Graph) -> None:
         for b in range(len(graph.arcs)):
             graph.nodes[a, count] = b
             count += graph.arcs[a, b] < np.inf
-        graph.count[a] = count
+        graph.degree[a] = count

@@ -4,7 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Floats, Ints, Records, Words, inlined, kernel, record, step
+from lrip_heuristics.compiled import (
+    Flags,
+    Floats,
+    Ints,
+    Records,
+    Words,
+    as_int,
+    inlined,
+    kernel,
+    record,
+    step,
+)
 from lrip_heuristics.pricing.graph import (
     ONE,
     SUBSET_WORDS,
@@ -83,7 +94,7 @@ def extend_labels(task: Task, work: Workspace, behind: Floats) -> int:
     depot, rows = len(task.resources.demand), task.last_units + 1
     buckets = _Buckets(np.empty((rows, depot + 2), np.int32), np.empty((rows, depot + 1)))
     _reset(task, work, buckets, behind)
-    made = np.int64(1)
+    made = as_int(1)
     for units in range(1, rows):
         for j in range(depot):
             buckets.first[units, j] = first = made
@@ -123,12 +134,12 @@ def _gather(task: Task, work: Workspace, buckets: _Buckets, units: int, j: int) 
         return 0
     # The bound ahead counts the visit to j in subset rows, so a cost held against it must not.
     hopeful = task.threshold - task.ahead[resources.most_units - before, j]
-    free, spare, count = work.free[j], np.int64(len(work.labels) - 1), 0
+    free, spare, count = work.free[j], as_int(len(work.labels) - 1), 0
     dominated = free.cost if resources.only_units else np.inf
     if not task.exact and work.kept_count[j]:
         dominated = work.kept[j, 0].cost
     limit = min(hopeful, dominated)
-    for rank in range(entering.count[j]):
+    for rank in range(entering.degree[j]):
         i = np.uint32(entering.nodes[j, rank])
         arc = entering.arcs[j, i]
         if buckets.least[before, i] + arc >= limit:
@@ -139,7 +150,7 @@ def _gather(task: Task, work: Workspace, buckets: _Buckets, units: int, j: int) 
                 break
             if not _may_visit(task, old, j):
                 continue
-            cost = old.cost + arc + visit(task.subsets, work.states, np.int64(index), spare, j)
+            cost = old.cost + arc + visit(task.subsets, work.states, as_int(index), spare, j)
             lighter = free.load <= old.load + resources.demand[j] and not len(resources.deadline)
             if cost < dominated and not (lighter and cost >= free.cost):
                 if not task.exact:
@@ -160,7 +171,7 @@ def _may_visit(task: Task, old: Records, j: int) -> bool:
 
 
 @inlined
-def _admit(task: Task, work: Workspace, count: int, j: int, made: np.int64) -> np.int64:
+def _admit(task: Task, work: Workspace, count: int, j: int, made: int) -> int:
     """Turn the undominated candidates into labels, cheapest first."""
     _sort(work.candidates, count)
     for rank in range(count):

@@ -19,9 +19,8 @@ from lrip_heuristics.pricing.graph import (
 )
 from lrip_heuristics.pricing.labelling import Task, Workspace, extend_labels, trace
 
-import os
-FEW_ARCS = int(os.environ.get('FA',10))
-GREEDY_UNITS_PER_STOP = float(os.environ.get('GU',4))
+FEW_ARCS = 10
+GREEDY_UNITS_PER_STOP = 4
 
 
 class Level(IntEnum):
@@ -40,7 +39,12 @@ class Pricer:
     """It belongs to the thread whose workspace it uses."""
 
     def __init__(
-        self, arcs: Floats, resources: Resources, memory: Memory, subsets: SubsetRows, work: Workspace
+        self,
+        arcs: Floats,
+        resources: Resources,
+        memory: Memory,
+        subsets: SubsetRows,
+        work: Workspace,
     ) -> None:
         self._arcs, self._resources, self._work = arcs, resources, work
         self._memory, self._subsets = memory, subsets

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lrip_heuristics.compiled import Floats, Ints, kernel
+from lrip_heuristics.compiled import Floats, Ints, as_int, kernel
 
 ROUNDING_GUARD = 1e-9
 
@@ -31,7 +31,7 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
     for row in range(len(order)):
         for i in range(count):
             tie[i], inside[i] = 0.0, False
-        newest, entries, load = np.int64(order[row, 0]), 0.0, -flow.elsewhere
+        newest, entries, load = as_int(order[row, 0]), 0.0, -flow.elsewhere
         violation[row], sizes[row] = 0.0, 0
         for size in range(1, count + 1):
             order[row, size - 1], inside[newest] = newest, True

@@ -15,7 +15,10 @@ def warm_up_columns() -> None:
     cuts = columns.CutTable(table, table, table, np.zeros(0, np.uint8), table)
     columns.count_in_rows(cuts, _INTS, stops, stops)
     columns.add_arc_prices(_FLAGS, _FLAGS, np.zeros(0), np.zeros((3, 3)))
-    subsets, state = graph.build_subset_rows(_FLAGS, _FLAGS, np.zeros(0)), np.zeros((1, 1), np.uint64)
+    subsets, state = (
+        graph.build_subset_rows(_FLAGS, _FLAGS, np.zeros(0)),
+        np.zeros((1, 1), np.uint64),
+    )
     columns.route_costs(np.zeros((1, 3, 3)), subsets, _INTS, stops, state, np.zeros(0))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Ints, Records, Words, kernel, record, step
+from lrip_heuristics.compiled import Flags, Ints, Records, Words, as_int, kernel, record, step
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.network import Network, Route
@@ -150,7 +150,7 @@ def _accept(network: Network, plan: Plan, pool: RoutePool, progress: Records, to
     if merit < progress.best * POOL_MARGIN:
         totals.stamp += 1
         for index in range(totals.edits):
-            number = np.int64(plan.journal[index].route)
+            number = as_int(plan.journal[index].route)
             if plan.routes[number].stamp != totals.stamp:
                 plan.routes[number].stamp = totals.stamp
                 remember(network, plan, pool, number, merit)

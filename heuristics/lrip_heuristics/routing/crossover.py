@@ -10,7 +10,7 @@ from lrip_heuristics.routing.network import Network, Route
 def transplant(
     network: Network, host: Sequence[Route], donor: Sequence[Route], generator: np.random.Generator
 ) -> list[Route]:
-    """Put the donor's routes near a random customer into the host. Some customers may be left out."""
+    """Put the donor's routes near a random customer into the host. Some stops may drop out."""
     distance = network.cost[generator.integers(len(network.demand))]
     nearest = sorted(donor, key=lambda route: distance[list(route.stops)].mean())
     given = nearest[: max(1, int(len(donor) * generator.uniform(0.15, 0.5)))]

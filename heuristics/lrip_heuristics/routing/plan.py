@@ -8,7 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Ints, Records, Words, inlined, kernel, record, step
+from lrip_heuristics.compiled import (
+    Flags,
+    Ints,
+    Records,
+    Words,
+    as_int,
+    inlined,
+    kernel,
+    record,
+    step,
+)
 from lrip_heuristics.routing.network import Network, Route, load_cost
 
 NODE = record(succ=np.int32, pred=np.int32, route=np.int32, site=np.int32, arc=np.float64)
@@ -94,7 +104,7 @@ def _follow_tour(network: Network, plan: Plan, tour: Ints) -> None:
         if site >= customers:
             last = open_route(network, plan, site - customers)
         else:
-            link(network, plan, np.int64(site), last)
+            link(network, plan, as_int(site), last)
             last = site
 
 
@@ -170,7 +180,7 @@ def link(network: Network, plan: Plan, customer: int, after: int) -> None:
     before.arc = network.reverse_cost[customer, before.site]
     node.arc = network.cost[customer, following.site]
     plan.totals[0].cost += before.arc + node.arc - replaced
-    _book(network, plan, plan.routes[node.route], network.demand[customer], np.int64(1))
+    _book(network, plan, plan.routes[node.route], network.demand[customer], as_int(1))
 
 
 @inlined
@@ -181,7 +191,7 @@ def _unlink(network: Network, plan: Plan, customer: int) -> None:
     replaced = before.arc + node.arc
     before.arc = network.cost[before.site, following.site]
     plan.totals[0].cost += before.arc - replaced
-    _book(network, plan, plan.routes[node.route], -network.demand[customer], np.int64(-1))
+    _book(network, plan, plan.routes[node.route], -network.demand[customer], as_int(-1))
     node.route = -1
 
 
@@ -195,12 +205,12 @@ def _log(plan: Plan, customer: int, after: int) -> None:
 @inlined
 def insert(network: Network, plan: Plan, customer: int, after: int) -> None:
     link(network, plan, customer, after)
-    _log(plan, customer, np.int64(INSERTED))
+    _log(plan, customer, as_int(INSERTED))
 
 
 @inlined
 def remove(network: Network, plan: Plan, customer: int) -> None:
-    _log(plan, customer, np.int64(plan.nodes[customer].pred))
+    _log(plan, customer, as_int(plan.nodes[customer].pred))
     _unlink(network, plan, customer)
 
 
@@ -224,7 +234,7 @@ def roll_back(network: Network, plan: Plan) -> None:
     for index in range(plan.totals[0].edits - 1, -1, -1):
         edit = plan.journal[index]
         if edit.after == INSERTED:
-            _unlink(network, plan, np.int64(edit.customer))
+            _unlink(network, plan, as_int(edit.customer))
         else:
-            link(network, plan, np.int64(edit.customer), np.int64(edit.after))
+            link(network, plan, as_int(edit.customer), as_int(edit.after))
     commit(plan)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Ints, Records, Words, record, step
+from lrip_heuristics.compiled import Ints, Records, Words, as_int, record, step
 from lrip_heuristics.routing.network import Network, Route
 from lrip_heuristics.routing.plan import Plan
 
@@ -56,13 +56,13 @@ def remember(network: Network, plan: Plan, pool: RoutePool, number: int, merit: 
         key += pool.keys[node.site]
         cost += node.arc
         node = plan.nodes[node.succ]
-    start = row = np.int64(key % np.uint64(len(pool.entries) - _PROBES))
+    start = row = as_int(key % np.uint64(len(pool.entries) - _PROBES))
     for probe in range(start, start + _PROBES):
         if pool.entries[probe].key == key:
-            row = np.int64(probe)
+            row = as_int(probe)
             break
         if pool.entries[probe].merit > pool.entries[row].merit:
-            row = np.int64(probe)
+            row = as_int(probe)
     entry = pool.entries[row]
     if entry.key != key:
         if entry.merit <= merit:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lrip_heuristics.compiled import inlined, step
+from lrip_heuristics.compiled import as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.network import Network, load_cost
 from lrip_heuristics.routing.plan import Plan, insert, open_route, penalised_cost
@@ -17,7 +17,7 @@ def reinsert(network: Network, plan: Plan, waiting: int, give_up_at: float) -> b
     """Insert the waiting customers. Return False, unfinished, once the cost passes the limit."""
     _order_waiting(network, plan, waiting)
     for index in range(waiting):
-        customer = np.int64(plan.waiting[index])
+        customer = as_int(plan.waiting[index])
         insert(network, plan, customer, _cheapest_place(network, plan, customer))
         if penalised_cost(plan) > give_up_at:
             return False
@@ -49,7 +49,7 @@ def _order_waiting(network: Network, plan: Plan, waiting: int) -> None:
 def _price_depots(network: Network, plan: Plan, customer: int) -> tuple[float, int]:
     """Note what the customer adds at each depot, and return the cheapest new route."""
     demand, penalty = network.demand[customer], plan.totals[0].depot_penalty
-    best, chosen = np.inf, np.int64(plan.allowed[0])
+    best, chosen = np.inf, as_int(plan.allowed[0])
     for number in plan.allowed:
         depot, use = network.depots[number], plan.depots[number]
         extra = penalty * min(demand, max(use.load + demand - depot.capacity, 0.0))
@@ -63,7 +63,7 @@ def _price_depots(network: Network, plan: Plan, customer: int) -> tuple[float, i
         extra += depot.dispatch + network.cost[customer, site]
         extra += network.reverse_cost[customer, site]
         if extra < best:
-            best, chosen = extra, np.int64(number)
+            best, chosen = extra, as_int(number)
     return best, int(chosen)
 
 
@@ -72,7 +72,7 @@ def _cheapest_place(network: Network, plan: Plan, customer: int) -> int:
     """Return the node that the customer should follow, opening a route if that is cheapest."""
     totals = plan.totals[0]
     best, depot = _price_depots(network, plan, customer)
-    after = np.int64(-1)
+    after = as_int(-1)
     few = totals.routes <= FEW_ROUTES
     totals.stamp += 1
     for index in range(totals.routes if few else min(NEAR_CUSTOMERS, network.neighbours.shape[1])):
@@ -85,10 +85,10 @@ def _cheapest_place(network: Network, plan: Plan, customer: int) -> int:
         excess = min(demand, max(route.load + demand - network.capacity, 0.0))
         extra = plan.depots[route.depot].extra + totals.vehicle_penalty * excess
         if route.size and extra < best:
-            detour, node = _cheapest_detour(network, plan, customer, np.int64(number), best - extra)
+            detour, node = _cheapest_detour(network, plan, customer, as_int(number), best - extra)
             if node >= 0:
-                best, after = extra + detour, np.int64(node)
-    return int(after) if after >= 0 else open_route(network, plan, depot)
+                best, after = extra + detour, as_int(node)
+    return after if after >= 0 else open_route(network, plan, depot)
 
 
 @inlined
@@ -96,7 +96,7 @@ def _cheapest_detour(
     network: Network, plan: Plan, customer: int, route: int, best: float
 ) -> tuple[float, int]:
     """Return the least detour below `best` and the node that it follows, or -1 for none."""
-    after = np.int64(-1)
+    after = as_int(-1)
     index = np.uint32(len(network.demand) + route)  # unsigned indices skip the wrap-around test
     arriving = network.reverse_cost[customer, np.uint32(plan.nodes[index].site)]
     for _ in range(plan.routes[route].size + 1):
@@ -104,7 +104,7 @@ def _cheapest_detour(
         site = np.uint32(plan.nodes[np.uint32(node.succ)].site)
         detour = arriving + network.cost[customer, site] - node.arc
         if detour < best and uniform(plan.random) > BLINK_CHANCE:
-            best, after = detour, np.int64(index)
+            best, after = detour, as_int(index)
         arriving = network.reverse_cost[customer, site]
         index = np.uint32(node.succ)
-    return best, int(after)
+    return best, after

@@ -5,7 +5,7 @@ String removal follows Christiaens and Vanden Berghe's SISR.
 
 import numpy as np
 
-from lrip_heuristics.compiled import inlined, step
+from lrip_heuristics.compiled import as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.network import Network
 from lrip_heuristics.routing.plan import Plan, insert, open_route, remove
@@ -22,9 +22,9 @@ def remove_strings(network: Network, plan: Plan, seed: int) -> int:
     longest = min(LONGEST_STRING, len(network.demand) / totals.routes)
     strings = int(uniform(plan.random) * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0)) + 1
     totals.stamp += 1
-    waiting = np.int64(0)
+    waiting = as_int(0)
     for rank in range(network.neighbours.shape[1]):
-        customer = np.int64(network.neighbours[seed, rank])
+        customer = as_int(network.neighbours[seed, rank])
         route = plan.nodes[customer].route
         if route < 0 or plan.routes[route].stamp == totals.stamp:
             continue
@@ -33,13 +33,13 @@ def remove_strings(network: Network, plan: Plan, seed: int) -> int:
         strings -= 1
         if strings == 0:
             break
-    return int(waiting)
+    return waiting
 
 
 @inlined
 def _remove_string(
-    network: Network, plan: Plan, customer: int, longest: float, waiting: np.int64
-) -> np.int64:
+    network: Network, plan: Plan, customer: int, longest: float, waiting: int
+) -> int:
     """Remove a string around the customer, at times sparing a run of stops inside it."""
     customers = len(network.demand)
     size = plan.routes[plan.nodes[customer].route].size
@@ -74,15 +74,15 @@ def cheapest_opening(network: Network, plan: Plan, route: int, depot: int) -> tu
     """
     customers = len(network.demand)
     head, site = plan.nodes[customers + route], customers + depot
-    best, first = np.inf, np.int64(head.succ)
-    before, stop = np.int64(head.pred), np.int64(head.succ)
+    best, first = np.inf, as_int(head.succ)
+    before, stop = as_int(head.pred), as_int(head.succ)
     while stop < customers:
         added = network.reverse_cost[site, before] + network.cost[site, stop]
         added -= network.cost[before, stop]
         if added < best:
             best, first = added, stop
-        before, stop = stop, np.int64(plan.nodes[stop].succ)
-    return best + network.depots[depot].dispatch, int(first)
+        before, stop = stop, as_int(plan.nodes[stop].succ)
+    return best + network.depots[depot].dispatch, first
 
 
 @step
@@ -102,17 +102,17 @@ def move_route(network: Network, plan: Plan, route: int, depot: int) -> None:
 @step
 def change_depot(network: Network, plan: Plan, seed: int) -> None:
     """Move the seed's route to a near depot, and one route back if that overloads the depot."""
-    route = np.int64(plan.nodes[seed].route)
-    origin = np.int64(plan.routes[route].depot)
+    route = as_int(plan.nodes[seed].route)
+    origin = as_int(plan.routes[route].depot)
     target, best = origin, np.inf
     for depot in plan.allowed:
         distance = network.cost[seed, len(network.demand) + depot] * (0.3 + uniform(plan.random))
         if depot != origin and distance < best:
-            target, best = np.int64(depot), distance
-    returned, best = np.int64(-1), np.inf
+            target, best = as_int(depot), distance
+    returned, best = as_int(-1), np.inf
     if plan.depots[target].load + plan.routes[route].load > network.depots[target].capacity:
         for slot in range(plan.totals[0].routes):
-            other = np.int64(plan.slots[slot])
+            other = as_int(plan.slots[slot])
             if other != route and plan.routes[other].depot == target:
                 change = cheapest_opening(network, plan, other, origin)[0]
                 change -= cheapest_opening(network, plan, other, target)[0]

@@ -80,7 +80,8 @@ def route_lengths(instance: LripInstance, solution: LripSolution) -> list[float]
     between = instance.distance.measure()
     paths = ([route.depot, *route.stops, route.depot] for route in solution.routes)
     return [
-        math.fsum(between(sites[a], sites[b]) for a, b in itertools.pairwise(path)) for path in paths
+        math.fsum(between(sites[a], sites[b]) for a, b in itertools.pairwise(path))
+        for path in paths
     ]
 
 
@@ -176,5 +177,7 @@ def _depot_violations(instance: LripInstance, solution: LripSolution) -> Iterato
             message = f"its order multiple, {n}, is not a positive whole number"
             yield _violation("order_multiple", where, amount, message)
         depot = depots[name]
-        yield from _over("storage_capacity", where, "stores", (n - 1) * load, depot.storage_capacity)
+        yield from _over(
+            "storage_capacity", where, "stores", (n - 1) * load, depot.storage_capacity
+        )
         yield from _over("throughput_capacity", where, "ships", load, depot.throughput_capacity)

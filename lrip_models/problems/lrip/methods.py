@@ -5,9 +5,9 @@ import math
 
 from lrip_heuristics.lrip import ga as genetic
 from lrip_models.decomposition.tree import Tree
-from lrip_models.problems.lrip.warm_up import warm_up
 from lrip_models.errors import InputError
 from lrip_models.problems.lrip.planner import Planner
+from lrip_models.problems.lrip.warm_up import warm_up
 from lrip_models.run import Run
 
 MOST_GENES = 40_000_000
@@ -22,7 +22,7 @@ def search(run: Run) -> None:
 def auto(run: Run) -> None:
     planner = Planner(run)
     if planner.fits_master and not run.options.warm_start:
-        _grow(planner, Tree(planner.context, planner.best_routes(), 0.0), run.remaining())
+        _grow(planner, Tree(planner.context, planner.best_routes(), [], 0.0), run.remaining())
         return
     _first_solution_and_bound(planner)
     if not planner.fits_master:
@@ -44,7 +44,9 @@ def ga(run: Run) -> None:
     planner = Planner(run)
     planner.quick_bound(0.05 * run.options.time_limit)
     run.enter("ga")
-    for routes in genetic.evolve(planner.network, run.options.seed, run.options.iterations, run.stopped):
+    for routes in genetic.evolve(
+        planner.network, run.options.seed, run.options.iterations, run.stopped
+    ):
         planner.offer(routes)
 
 
@@ -74,8 +76,8 @@ def _first_solution_and_bound(planner: Planner) -> None:
 def _branch_and_price(planner: Planner) -> None:
     """Grow the tree, and pause once to let the search try the depots that it favours."""
     run = planner.run
-    seeds = {*planner.best_routes(), *planner.search.pooled_routes(3 * planner.customers)}
-    tree = Tree(planner.context, sorted(seeds), run.bound)
+    seeds = [*planner.search.elite_routes(), *planner.search.pooled_routes(3 * planner.customers)]
+    tree = Tree(planner.context, planner.best_routes(), seeds, run.bound)
     _grow(planner, tree, 0.4 * run.remaining())
     if not run.stopped():
         run.enter("search")
@@ -94,7 +96,9 @@ def _grow(planner: Planner, tree: Tree, seconds: float) -> None:
 
     def prove(bound: float) -> None:
         if bound == math.inf:
-            run.prove_infeasible("the demands cannot be packed into the depots' throughput capacities")
+            run.prove_infeasible(
+                "the demands cannot be packed into the depots' throughput capacities"
+            )
         else:
             run.prove(bound)
 

@@ -8,19 +8,16 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.lrip.bound import quick_bound
 from lrip_heuristics.lrip.search import Search
 from lrip_heuristics.routing.network import Route
+from lrip_models.decomposition.context import Context, Limits
+from lrip_models.decomposition.integer import recombine
+from lrip_models.decomposition.rows import Rows
 from lrip_models.distance_matrix import obeys_triangle_inequality
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.route_model import route_problem
 from lrip_models.problems.lrip.solution import LripSolution
 from lrip_models.run import Run
 
-from lrip_models.decomposition.context import Context, Limits
-from lrip_models.decomposition.rows import Rows
-from lrip_models.decomposition.integer import recombine
-from lrip_models.problems.lrip.route_model import route_problem
-
-import os
-def P(k,d): return float(os.environ.get(k,d))
 # Beyond these sizes, a master problem over routes is too slow to help.
 MOST_CUSTOMERS_IN_MASTER = 1000
 MOST_ARCS_IN_MASTER = 25_000_000
@@ -34,7 +31,9 @@ class Planner:
         self.network = network_of(self.instance)
         self.customers = len(self.network.demand)
         arcs = self.customers**2 * len(self.network.depots)
-        self.fits_master = self.customers <= MOST_CUSTOMERS_IN_MASTER and arcs <= MOST_ARCS_IN_MASTER
+        self.fits_master = (
+            self.customers <= MOST_CUSTOMERS_IN_MASTER and arcs <= MOST_ARCS_IN_MASTER
+        )
 
     @cached_property
     def search(self) -> Search:
@@ -69,8 +68,8 @@ class Planner:
 
         self.run.enter("search")
         self.adopt_best()
-        self.search.explore(effort.share(P("EX",0.3)))
-        self.search.intensify(rest(P("IN",0.45), 0.3))
+        self.search.explore(effort.share(0.3))
+        self.search.intensify(rest(0.45, 0.3))
         self.search.breed(rest(0.75, 0.3))
         self.recombine(rest(0.7, 0.0))
         self.search.breed(rest(1.0, 0.1))
@@ -89,11 +88,9 @@ class Planner:
             return
         seconds = self.run.remaining() if repeatable else effort.seconds
         self.context.restart(seconds, self.run.stopped)
-        pooled = self.search.pooled_routes(int(P("PR",1)*self.customers))
+        pooled = self.search.pooled_routes(self.customers)
         routes = sorted({*self.best_routes(), *self.search.elite_routes(), *pooled})
-        b=self.run.objective;t=time.time()
         recombine(self.context, routes, REPEATABLE_NODES if repeatable else None)
-        if os.environ.get("V2"): print("   sp",len(routes),round(100*(1-self.run.objective/b),3),round(time.time()-t,2),round(seconds,2))
         self.adopt_best()
 
     def quick_bound(self, seconds: float) -> None:

@@ -12,7 +12,9 @@ def _whole_if_possible(value: float) -> Any:
 
 
 # Any number is read, so that the check can report a bad multiple among the other violations.
-Multiple = Annotated[Number, AfterValidator(_whole_if_possible), PlainSerializer(_whole_if_possible)]
+Multiple = Annotated[
+    Number, AfterValidator(_whole_if_possible), PlainSerializer(_whole_if_possible)
+]
 
 
 class Route(Schema):
@@ -22,4 +24,4 @@ class Route(Schema):
 
 class LripSolution(Solution):
     routes: list[Route]
-    order_multiples: dict[Id, Multiple] = {}  # noqa: RUF012 (pydantic copies it)
+    order_multiples: dict[Id, Multiple] = {}

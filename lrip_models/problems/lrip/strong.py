@@ -177,7 +177,7 @@ def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
     vc, n = vehicle_load_limit(instance), solution.order_multiples
     share = {customer.id: customer.demand / vc for customer in instance.customers}
     loads = {j: load / vc for j, load in depot_loads(instance, solution).items()}
-    flow = {}
+    flow: dict[tuple[str, str], float] = {}
     for route in solution.routes:
         on_board = list(itertools.accumulate(share[i] for i in reversed(route.stops)))
         flow.update(zip(arcs_of(route), reversed(on_board), strict=False))

@@ -16,7 +16,9 @@ def tables(instance: LripInstance, solution: LripSolution) -> list[Table]:
     figures = route_loads(instance, solution), route_lengths(instance, solution)
     routes = [
         (number, route.depot, load, length, " ".join(route.stops))
-        for number, (route, load, length) in enumerate(zip(solution.routes, *figures, strict=True), 1)
+        for number, (route, load, length) in enumerate(
+            zip(solution.routes, *figures, strict=True), 1
+        )
     ]
     return [
         Table("Depots", ("depot", "routes", "load", "order multiple", "order quantity"), depots),
