@@ -1,6 +1,7 @@
-"""Tell the user when Numba compiles, which it does once after installing."""
+"""Numba compiles once after installing: tell the user, and use a second core."""
 
 import contextlib
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
 
@@ -8,21 +9,42 @@ MESSAGE = "Compiling the algorithms. This happens once, and does not count again
 
 
 @contextlib.contextmanager
-def compiling() -> Iterator[Callable[[], bool]]:
+def announcing() -> Iterator[Callable[[], bool]]:
     """Announce the first compilation within the block. Give a test for whether there was one."""
+    with _on_first_compilation(lambda: print(MESSAGE, file=sys.stderr, flush=True)) as happened:
+        yield happened
+
+
+@contextlib.contextmanager
+def compiling_alongside(warm_up: Callable[[], None]) -> Iterator[None]:
+    """If the block has to compile, let another core fill the cache for `warm_up` meanwhile."""
+    code = f"from {warm_up.__module__} import {warm_up.__name__} as warm_up; warm_up()"
+    with contextlib.ExitStack() as helpers:
+
+        def start() -> None:
+            command = [sys.executable, "-P", "-c", code]
+            helpers.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+
+        with _on_first_compilation(start):
+            yield
+    warm_up()
+
+
+@contextlib.contextmanager
+def _on_first_compilation(act: Callable[[], None]) -> Iterator[Callable[[], bool]]:
     from numba.core import event
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        announced = False
+    class Watcher(event.Listener):  # type: ignore[misc]
+        happened = False
 
         def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                print(MESSAGE, file=sys.stderr, flush=True)
+            if not self.happened:
+                self.happened = True
+                act()
 
         def on_end(self, _: object) -> None:
             pass
 
-    announcer = Announcer()
-    with event.install_listener("numba:compile", announcer):
-        yield lambda: announcer.announced
+    watcher = Watcher()
+    with event.install_listener("numba:compile", watcher):
+        yield lambda: watcher.happened

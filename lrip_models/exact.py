@@ -90,6 +90,9 @@ class ExactMethod:
                 run.remaining(), run.options.gap, run.options.threads, run.options.seed, presolve
             )
             outcome = job.solve(settings, run.out_of_time, take, run.announce)
+            if not warm and self._users_model is None and outcome.status != "stopped":
+                # A cold solver's proof has yet to meet a solution that could refute it.
+                run.problem.methods().find_start(run)
             if not run.contradicts(outcome.bound):
                 break
             if presolve:

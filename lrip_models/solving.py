@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from lrip_models.compiling import compiling
+from lrip_models.compiling import announcing
 from lrip_models.errors import InputError, unknown_choice
 from lrip_models.files import SolutionSource, as_solution, problem_of
 from lrip_models.options import DEFAULT_TIME_LIMIT, Options, available_cores
@@ -149,7 +149,7 @@ def _named_method(problem: Problem, method: str) -> Callable[[Run], None]:
 def _load_kernels(problem: Problem, options: Options, called: float) -> float:
     """Return the seconds of loading that count against the limit. Compiling does not count."""
     methods = problem.methods()
-    with compiling() as compiled:
+    with announcing() as compiled:
         methods.compile_kernels(options.method)
     loading = 0.0 if compiled() else time.perf_counter() - called - FREE_LOADING_SECONDS
     return min(max(loading, 0.0), 0.7 * options.time_limit)

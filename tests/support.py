@@ -29,6 +29,8 @@ KINDS = (
     "tight_throughput",
     "huge_demands",
     "tiny_demands",
+    "tiny_costs",
+    "huge_costs",
     "rounded",
     "haversine",
     "no_inventory",
@@ -105,6 +107,8 @@ def _make_special(data, kind, draw):
         data["distance"] = {"scale": 0.2, "rounding": draw.choice(["ceil", "floor", "nearest"])}
     if kind == "haversine":
         data["distance"] = {"metric": "haversine", "scale": 0.01}
+    money = {"tiny_costs": 1e-8, "huge_costs": 1e9}.get(kind, 1)
+    data["cost_per_distance"] *= money
     if kind == "no_limits":
         data["vehicle_capacity"] = None
     if kind == "tiny_demands":
@@ -122,6 +126,8 @@ def _make_special(data, kind, draw):
         if kind == "no_inventory":
             depot.update(order_cost=0, unit_cost=0, throughput_capacity=round(0.8 * total) + 10)
             data.update(distance={"rounding": "nearest"}, cost_per_distance=1)
+        for key in (key for key in depot if key.endswith("_cost")):
+            depot[key] *= money
         if kind == "huge_demands":
             depot["holding_cost"] /= 1e7
             depot["unit_cost"] /= 1e7
@@ -210,5 +216,5 @@ def assert_solved(result, optimum):
         assert result.reason
     else:
         assert result.status == "optimal"
-        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-9)
-        assert result.lower_bound <= optimum * (1 + 1e-9) + 1e-9
+        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=0)
+        assert result.lower_bound <= optimum * (1 + 1e-9)

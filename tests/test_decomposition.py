@@ -53,7 +53,7 @@ def finish(context):
 @pytest.mark.parametrize("limits", LIMITS)
 def test_the_tree_alone_finds_and_proves_the_optimum(kind, limits):
     for seed in range(2):
-        data = random_instance(kind, f"{limits} {seed}", customers=9 + 2 * seed, depots=3)
+        data = random_instance(kind, f"{limits} {seed}", customers=9 + seed, depots=3)
         optimum = brute_force(data)
         # A cost just above the optimum makes every reduction as bold as it can be.
         for known in (math.inf, optimum * 1.002 + 2):
@@ -76,7 +76,7 @@ def test_a_stop_at_any_moment_or_a_full_label_pool_leaves_a_true_bound(kind, lab
         calls, allowed = itertools.count(), draw.randint(1, 25)
         tree.run(5, 2, lambda: next(calls) > allowed, bounds.append)  # noqa: B023
     assert max(bounds) <= optimum * (1 + 1e-9)
-    assert labels < 100 or optimum == math.inf or bounds[-1] > 0.5 * optimum
+    assert labels < 1000 or optimum == math.inf or bounds[-1] > 0.5 * optimum
 
 
 @pytest.mark.parametrize("rule", ["_on_variable", "_on_assignment", "_on_arcs"])

@@ -193,11 +193,12 @@ def test_the_generator_follows_the_paper():
     assert all(10 <= d.order_cost <= 15 and 5 <= d.holding_cost <= 8 for d in instance.depots)
 
 
-def test_all_public_files_are_read():
+def test_all_public_files_with_positive_demands_are_read():
     sets = [public_file(name) for name in ("prins", "barreto", "akca", "schneider")]
-    instances = {path.name: lm.read(path) for folder in sets for path in folder.iterdir()}
-    padded = instances["coordOr117.dat"]
-    assert (len(padded.customers), padded.depots[1].x, padded.customers[0].y) == (117, 1182, 1020)
+    paths = {path.name: path for folder in sets for path in folder.iterdir()}
+    with pytest.raises(lm.InputError, match="line 158: the demand of C5 must be positive, not 0"):
+        lm.read(paths.pop("coordOr117.dat"))
+    assert {len(lm.read(path).customers) for path in paths.values()} >= {20, 88, 150, 40, 600}
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrip_models as lm
+from lrip_models.problems.lrip import methods
 from support import KINDS, OPTIMA, assert_solved, brute_force, case, random_instance
 
 EXACT = [
@@ -32,10 +33,20 @@ def test_cases(name, formulation):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("formulation", "solver"), EXACT)
-def test_formulations_without_a_start(kind, formulation, solver):
+def test_formulations_without_a_start(monkeypatch, kind, formulation, solver):
+    monkeypatch.setattr(methods, "find_start", lambda run: None)  # no second opinion either
     data = random_instance(kind, EXACT.index((formulation, solver)), customers=4)
     options = {"formulation": formulation, "solver": solver, "warm_start": False, "threads": 1}
     assert_solved(lm.solve(lm.read(data), **options), brute_force(data))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3])
+@pytest.mark.parametrize("formulation", ["paper", "nonlinear"])
+def test_scip_with_demands_in_the_hundreds_of_millions(seed, formulation):
+    data = random_instance("huge_demands", seed, customers=4)
+    result = lm.solve(lm.read(data), formulation=formulation, solver="scip", warm_start=False)
+    assert_solved(result, brute_force(data))
+    assert not result.notes
 
 
 @settings(max_examples=120, deadline=None, derandomize=True, database=None)
@@ -85,8 +96,7 @@ def test_a_non_metric_optimum_may_need_a_vehicle_for_each_customer(formulation):
         "depots": [{"id": "D"}],
         "customers": [{"id": name, "demand": 1} for name in ids[1:]],
     }
-    options = {"formulation": formulation, "warm_start": False} if formulation else {}
-    assert_solved(lm.solve(lm.read(data), **options), 10)
+    assert_solved(lm.solve(lm.read(data), formulation=formulation, warm_start=False), 10)
 
 
 @pytest.mark.parametrize("method", ["auto", "search", "ga", "exact"])

@@ -4,11 +4,12 @@ import importlib.util
 import io
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from lrip_models.errors import InputError
@@ -41,6 +42,7 @@ class PreparedModel:
     data: Matrix | NlFile | None
     variables: list[Any]
     start: list[float] | None
+    scale: float = 1.0  # the solver sees the objective multiplied by this
 
     def load(self, values: Sequence[float | None]) -> None:
         for variable, value in zip(self.variables, values, strict=True):
@@ -57,18 +59,33 @@ class PreparedModel:
         if self.data is None:
             return Outcome("infeasible", math.inf, start_accepted=False)
         job = Job(self.solver, self.data, self.start, settings)
-        return run_job(job, stopped, on_solution, on_bound)
+        outcome = run_job(job, stopped, on_solution, lambda bound: on_bound(bound / self.scale))
+        return replace(outcome, bound=outcome.bound / self.scale)
 
 
 def prepare(model: Any, solver: str, warm: bool) -> PreparedModel:
     """Translate the model. If `warm`, the values of all its variables are the start."""
     data: Matrix | NlFile
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    expression, scale = objective.expr, _objective_scale(objective)
     try:
+        objective.expr = scale * expression
         data, variables = compile_matrix(model) if solver == "highs" else _nl_file(model, warm)
     except InfeasibleConstraintException:
         return PreparedModel(solver, None, [], None)
+    finally:
+        objective.expr = expression
     start = [float(variable.value) for variable in variables] if warm else None
-    return PreparedModel(solver, data, variables, start)
+    return PreparedModel(solver, data, variables, start, scale)
+
+
+def _objective_scale(objective: Any) -> float:
+    """Solvers' tolerances are absolute, so very small or large costs need another unit."""
+    costs = generate_standard_repn(objective.expr, quadratic=False).linear_coefs
+    largest = max(map(abs, costs), default=0.0)
+    if largest == 0 or 10 <= largest <= 1e7:
+        return 1.0
+    return float(2.0 ** round(math.log2(1e4 / largest)))
 
 
 def _nl_file(model: Any, warm: bool) -> tuple[NlFile, list[Any]]:

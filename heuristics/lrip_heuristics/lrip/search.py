@@ -88,7 +88,9 @@ class Search:
             1, min(self._affordable(effort, CHILD_ITERATIONS), 10_000) // self.threads
         )
         for _ in range(generations):
-            if len(self._elite) < 2 or effort.stopped():
+            if effort.stopped():
+                break
+            if len(self._elite) < 2:
                 self._polish(effort.share(1 / generations))
                 continue
             self._run(

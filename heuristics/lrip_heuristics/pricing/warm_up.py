@@ -23,6 +23,7 @@ def warm_up_columns() -> None:
 
 
 def warm_up_pricing() -> None:
+    warm_up_columns()
     empty, nothing = np.zeros((0, 0)), np.zeros(0)
     flow = separation.Flow(empty, nothing, nothing, 0.0)
     separation.grow_sets(flow, 0.0, empty.astype(np.int32), _INTS, nothing)

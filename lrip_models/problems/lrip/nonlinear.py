@@ -9,7 +9,7 @@ from lrip_models.problems.lrip import paper_routing
 from lrip_models.problems.lrip.check import depot_loads
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
-from lrip_models.problems.lrip.symbols import largest_multiples, symbols_of
+from lrip_models.problems.lrip.symbols import largest_multiples, quantity_unit, symbols_of
 from lrip_models.pyomo_tools import assign
 
 LINEAR = False
@@ -19,7 +19,7 @@ terms = paper_routing.routing_terms
 
 def build(instance: LripInstance, scope: Scope) -> Model:
     s, largest = symbols_of(instance), largest_multiples(instance, scope)
-    total = instance.total_demand
+    total = sum(s.d.values())
     m = paper_routing.routing_model(instance, s, scope)
     # A closed depot keeps n = 1, so that nothing divides by zero.
     m.n = pyo.Var(m.J, domain=pyo.Integers, bounds=lambda _, j: (1, largest[j]), doc="(17)")
@@ -44,7 +44,8 @@ def build(instance: LripInstance, scope: Scope) -> Model:
 
 def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
     paper_routing.load_routing(model, solution)
-    loads = depot_loads(instance, solution)
+    unit = quantity_unit(instance)
+    loads = {j: load / unit for j, load in depot_loads(instance, solution).items()}
     assign(model.n, {j: solution.order_multiples[j] for j in loads}, default=1)
     assign(model.Q, {j: solution.order_multiples[j] * load for j, load in loads.items()})
 

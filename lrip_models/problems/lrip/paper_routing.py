@@ -11,7 +11,14 @@ import pyomo.environ as pyo
 from lrip_models.problem import Model, Scope
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
-from lrip_models.problems.lrip.symbols import Symbols, arc_count, arcs_of, fleet_size, follow_arcs
+from lrip_models.problems.lrip.symbols import (
+    Symbols,
+    arc_count,
+    arcs_of,
+    fleet_size,
+    follow_arcs,
+    quantity_unit,
+)
 from lrip_models.pyomo_tools import assign, chosen
 
 
@@ -23,6 +30,7 @@ def routing_terms(instance: LripInstance, scope: Scope) -> int:
 
 def routing_model(instance: LripInstance, s: Symbols, scope: Scope) -> Model:
     m = pyo.ConcreteModel(name=instance.name)
+    m.quantity_unit = pyo.Param(initialize=quantity_unit(instance))
     m.I = pyo.Set(initialize=s.customers, doc="customers")
     m.J = pyo.Set(initialize=s.depots, doc="candidate depots")
     m.V = pyo.Set(initialize=s.customers + s.depots, doc="all sites")
@@ -92,7 +100,11 @@ def _add_assignment(m: Model, s: Symbols) -> None:
     @m.Constraint(m.J)
     def throughput_capacity(m: Model, j: str) -> Any:
         limit = s.depot[j].throughput_capacity
-        return pyo.Constraint.Skip if limit is None else m.load_of[j] <= limit
+        return (
+            pyo.Constraint.Skip
+            if limit is None or limit >= sum(s.d.values())
+            else m.load_of[j] <= limit
+        )
 
 
 def load_routing(m: Model, solution: LripSolution) -> None:

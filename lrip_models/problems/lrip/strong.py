@@ -61,7 +61,8 @@ def build(instance: LripInstance, scope: Scope) -> Model:
 
 
 def _add_depots(m: Model, instance: LripInstance, s: Symbols) -> None:
-    limit = {j: depot_load_limit(instance, s.depot[j]) / s.vc for j in m.J}
+    vc = vehicle_load_limit(instance)
+    limit = {depot.id: depot_load_limit(instance, depot) / vc for depot in instance.depots}
     m.open = pyo.Var(m.J, domain=pyo.Binary)
     m.routes = pyo.Var(m.J, domain=pyo.Integers, bounds=(0, len(m.I)))
     m.depot_load = pyo.Var(m.J, bounds=lambda _, j: (0, limit[j]))

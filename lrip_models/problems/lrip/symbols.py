@@ -31,16 +31,32 @@ class Symbols:
         return min(math.inf if b is None else b, (largest_multiple - 1) * sum(self.d.values()))
 
 
+def quantity_unit(instance: LripInstance) -> float:
+    """Return the quantity that the formulations count as one.
+
+    With demands in the hundreds of millions, solvers' tolerances make them prove wrong optima.
+    """
+    largest = max(customer.demand for customer in instance.customers)
+    return 1.0 if 1 <= largest < 1000 else 10.0 ** (math.floor(math.log10(largest)) - 1)
+
+
+def _in_units(depot: Depot, unit: float) -> Depot:
+    limits = {key: getattr(depot, key) for key in ("storage_capacity", "throughput_capacity")}
+    rates = {"holding_cost": depot.holding_cost * unit, "unit_cost": depot.unit_cost * unit}
+    return depot.model_copy(update=rates | {k: v and v / unit for k, v in limits.items()})
+
+
 def symbols_of(instance: LripInstance) -> Symbols:
+    unit = quantity_unit(instance)
     sites = [*instance.customers, *instance.depots]
     costs = (distance_matrix(instance.distance, sites) * instance.cost_per_distance).tolist()
     return Symbols(
         customers=[customer.id for customer in instance.customers],
         depots=[depot.id for depot in instance.depots],
         q=instance.periods_per_year,
-        vc=vehicle_load_limit(instance),
-        d={customer.id: customer.demand for customer in instance.customers},
-        depot={depot.id: depot for depot in instance.depots},
+        vc=vehicle_load_limit(instance) / unit,
+        d={customer.id: customer.demand / unit for customer in instance.customers},
+        depot={depot.id: _in_units(depot, unit) for depot in instance.depots},
         tc={
             (sites[a].id, sites[b].id): costs[a][b]
             for a, b in itertools.permutations(range(len(sites)), 2)
@@ -81,9 +97,12 @@ def fleet_size(instance: LripInstance, scope: Scope) -> int:
         needed = 1
     elif scope.optimum and obeys_triangle_inequality(instance.distance):
         # Joining two routes of a depot then never costs more, so in some optimum each depot has
-        # one route, or routes that are more than half full on average.
-        half_loads = math.floor(2 * instance.total_demand / vehicle_load_limit(instance) + 1e-7)
-        needed = min(needed, half_loads + len(instance.depots))
+        # a lone route, or routes that are more than half full on average.
+        demands = sorted(customer.demand for customer in instance.customers)
+        vc, most = vehicle_load_limit(instance), len(instance.depots)
+        for lone in range(len(instance.depots)):
+            most = max(most, lone + math.floor(2 * math.fsum(demands[lone:]) / vc + 1e-7))
+        needed = min(needed, most)
     return max(needed, len(scope.solution.routes) if scope.solution else 0)
 
 

@@ -8,18 +8,18 @@ from lrip_heuristics.lrip.bound import quick_bound
 from lrip_heuristics.lrip.search import Search
 from lrip_heuristics.pricing.warm_up import warm_up_columns, warm_up_pricing
 from lrip_heuristics.routing.network import best_multiples
+from lrip_models.compiling import compiling_alongside
 from lrip_models.problems.lrip.arrays import network_of
 from lrip_models.problems.lrip.generate import generate
 
 
 def warm_up(method: str) -> None:
     network = network_of(generate(seed=0, customers=3, depots=2))
-    quick_bound(network, False, 0.0, lambda: False)
     if method == "ga":
+        quick_bound(network, False, 0.0, lambda: False)
         list(ga.evolve(network, 0, 1, lambda: False))
         return
-    Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
-    best_multiples(network.depots, 0, np.ones(1))
-    warm_up_columns()
-    if method == "auto":
-        warm_up_pricing()
+    with compiling_alongside(warm_up_pricing if method == "auto" else warm_up_columns):
+        quick_bound(network, False, 0.0, lambda: False)
+        Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
+        best_multiples(network.depots, 0, np.ones(1))
