@@ -78,8 +78,12 @@ def _report_progress(highs: Any, send: Callable[..., None]) -> None:
     sent = -math.inf
 
     def on_log(event: Any) -> None:
-        if "MIP start solution is feasible" in event.message:
-            send("start accepted")
+        # HiGHS gives its verdict on a start only in its log.
+        message = event.message.strip()
+        if message.startswith("Assessing feasibility of MIP solution"):
+            send("start accepted", message.endswith(": feasible"))
+        elif message.startswith("MIP start solution is not feasible"):
+            send("start accepted", False)
 
     def on_tick(event: Any) -> None:
         nonlocal sent

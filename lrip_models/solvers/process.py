@@ -44,7 +44,7 @@ def run_job(
                 bound = max(bound, content)
                 on_bound(bound)
             elif kind == "start accepted":
-                accepted = True
+                accepted = content
             elif kind == "finished":
                 return Outcome(content[0], content[1], accepted)
             else:

@@ -35,8 +35,8 @@ def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     by_name = {variable.name: variable for variable in scip.getVars()}
     variables = [by_name.pop(name) for name in names]
-    if job.start is not None and _add_start(scip, job, variables, list(by_name.values())):
-        send("start accepted")
+    if job.start is not None:
+        send("start accepted", _add_start(scip, job, variables, list(by_name.values())))
 
     def send_solution(*_: Any) -> None:
         best = scip.getBestSol()
