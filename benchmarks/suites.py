@@ -112,9 +112,9 @@ def formulations(_: Path) -> Iterator[Row]:
             for start in ("--warm-start", "--no-warm-start"):
                 choice = ("--method", "auto") if name == "routes" else ("--formulation", name)
                 yield measure(
-                    f"{depots}x{customers} {name} {start[2:]}", instance, 30, *choice, start
+                    f"{depots}x{customers} {name} {start[2:]}", instance, 20, *choice, start
                 )
-        yield measure(f"{depots}x{customers} ga", instance, 30, "--method", "ga")
+        yield measure(f"{depots}x{customers} ga", instance, 20, "--method", "ga")
 
 
 def certify(files: Path) -> Iterator[Row]:

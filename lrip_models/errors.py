@@ -12,6 +12,10 @@ class InternalError(RuntimeError):
     """Two of our own computations disagree, or a solver failed. No result is safe to give."""
 
 
+class SolverError(InternalError):
+    """A solver gave up, or its process died."""
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """Return a question that names the nearest choice, or nothing if none is near."""
     nearest = difflib.get_close_matches(word.strip().lower(), list(choices), n=1)

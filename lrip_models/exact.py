@@ -114,7 +114,7 @@ class ExactMethod:
             return
         run.prove(outcome.bound)
         if outcome.status == "optimal" and not run.stopped():
-            run.notes.append(f"The optimum from {self._solver} did not pass the plain check.")
+            run.notes.append(f"{self._solver} finished, but only to within its own tolerances.")
 
     def _offer(self, run: Run, model: Model, solution: Solution) -> bool:
         return run.offer(solution, None if self._users_model is None else objective_of(model))

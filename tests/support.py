@@ -23,6 +23,7 @@ KINDS = (
     "plain",
     "asymmetric",
     "non_metric",
+    "forbidden_arcs",
     "coincident",
     "no_holding",
     "tight_storage",
@@ -103,6 +104,12 @@ def _make_special(data, kind, draw):
                 [values[min(a, b)][max(a, b)] for a in range(len(ids))] for b in range(len(ids))
             ]
         data["distance"] = {"metric": "matrix", "ids": draw.sample(ids, len(ids)), "values": values}
+    if kind == "forbidden_arcs":
+        values = [[draw.uniform(1, 30) for _ in ids] for _ in ids]
+        for row in values[: len(data["customers"])]:
+            for column in range(len(data["customers"])):
+                row[column] = 1e12 if draw.random() < 0.35 else row[column]
+        data["distance"] = {"metric": "matrix", "ids": ids, "values": values}
     if kind == "rounded":
         data["distance"] = {"scale": 0.2, "rounding": draw.choice(["ceil", "floor", "nearest"])}
     if kind == "haversine":

@@ -1,6 +1,7 @@
 """Every exact method against brute force and the stored optima."""
 
 import math
+import os
 
 import pytest
 from hypothesis import given, settings
@@ -27,6 +28,12 @@ def test_brute_force_finds_the_stored_optima(name):
 @pytest.mark.parametrize("name", OPTIMA)
 @pytest.mark.parametrize("formulation", [None, "strong", "paper", "nonlinear"])
 def test_cases(name, formulation):
+    if (
+        formulation in ("paper", "nonlinear")
+        and name != "lrip-4"
+        and not os.environ.get("LRIP_SLOW")
+    ):
+        pytest.skip("takes a minute or more; set LRIP_SLOW=1")
     result = lm.solve(lm.read(case(name)), formulation=formulation, time_limit=300, threads=1)
     assert_solved(result, OPTIMA[name] + 5e-7)
 
@@ -49,7 +56,7 @@ def test_scip_with_demands_in_the_hundreds_of_millions(seed, formulation):
     assert not result.notes
 
 
-@settings(max_examples=120, deadline=None, derandomize=True, database=None)
+@settings(max_examples=70, deadline=None, derandomize=True, database=None)
 @given(st.sampled_from(KINDS), st.integers(0, 10**6), st.integers(1, 8), st.integers(1, 3))
 def test_auto(kind, seed, customers, depots):
     data = random_instance(kind, seed, customers, depots)

@@ -2,16 +2,17 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from lrip_heuristics.compiled import Flags
-from lrip_heuristics.pricing.labelling import new_workspace
+from lrip_heuristics.pricing.labelling import Workspace, new_workspace
 from lrip_heuristics.routing.network import Route
-from lrip_models.decomposition.crew import Crew
+from lrip_models.decomposition.crew import Crew, Value
+from lrip_models.decomposition.master import UnsolvedError
 from lrip_models.decomposition.rows import Rows
 
 PRUNING_GAP = 1e-7
@@ -50,6 +51,18 @@ class Context:
 
     def stopped(self) -> bool:
         return bool(self.stop[0]) or self.seconds() == 0 or self.interrupted()
+
+    def for_each_source(
+        self, work: Callable[[int, Workspace], Value], sources: Sequence[int]
+    ) -> list[Value]:
+        """Share the work with idle threads, and give up between sources if stopped."""
+
+        def unless_stopped(source: int, workspace: Workspace) -> Value:
+            if self.stopped():
+                raise UnsolvedError
+            return work(source, workspace)
+
+        return self.crew.map(unless_stopped, sources)
 
     def seconds(self) -> float:
         return max(0.0, self.deadline - time.perf_counter())

@@ -135,7 +135,9 @@ class ColumnGeneration:
             return self._inspect(prices, self._node.pool, count)
         started, sources = time.perf_counter(), only or self._node.active_sources(problem)
         each, pricer = max(10, count // max(1, len(sources))), prices.pricers()
-        priced = self._context.crew.map(lambda k, work: pricer(k, work).price(level, each), sources)
+        priced = self._context.for_each_source(
+            lambda k, work: pricer(k, work).price(level, each), sources
+        )
         by_source = dict(zip(sources, priced, strict=True))
         parts = (Routes.from_source(k, p.stops, problem.customers) for k, p in by_source.items())
         routes = Routes.of([], problem.customers).joined(*parts)

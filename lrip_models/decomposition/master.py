@@ -17,8 +17,8 @@ from lrip_models.decomposition.prices import Prices
 from lrip_models.decomposition.routes import Routes
 from lrip_models.decomposition.rows import Rows, Sparse
 from lrip_models.solvers.highs import Status, load_matrix
+from lrip_models.solvers.job import cost_scale
 
-TYPICAL_OBJECTIVE = 1e5  # costs are scaled to this, which suits HiGHS's absolute tolerances
 PRIMAL, DUAL = 4, 1
 LARGEST_PENALTY_FACTOR = 1e5
 NO_LIMIT = 2**31 - 1
@@ -47,7 +47,7 @@ class Master:
     ) -> None:
         self.rows, self.node, self.problem = rows, node, rows.problem
         self._seconds = seconds
-        self._scale = 2.0 ** round(np.log2(TYPICAL_OBJECTIVE / magnitude))
+        self._scale = cost_scale(magnitude)
         self._magnitude = magnitude
         artificials = self.problem.customers + rows.tied + 1
         self._artificials = rows.variables + np.arange(artificials, dtype=np.int32)

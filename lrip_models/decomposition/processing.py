@@ -39,7 +39,8 @@ def process(
     problem = context.rows.problem
     if node.pool is not None:
         node.pool = node.pool[node.allows(problem, node.pool)]
-    master = Master(context.rows, node, context.magnitude(), context.seconds)
+    magnitude = context.magnitude()
+    master = Master(context.rows, node, magnitude, context.seconds)
     generation = ColumnGeneration(context, master)
     try:
         while (last := generation.run()) is not None:
@@ -51,7 +52,7 @@ def process(
             if not last.complete and master.cuts.of(Kind.SUBSET).any():
                 _retreat_from_subset_rows(master)
                 continue
-            master.solve()
+            master.solve()  # settling the box changed some costs
             master.shrink(routes_to_keep(master), drop_slack_cuts=True)
             if reduce_node(context, master, last):
                 return Processed((node,))
@@ -59,7 +60,7 @@ def process(
                 return finished
             if not _strengthen(context, master, lp):
                 return _split(context, master)
-            if should_yield():
+            if should_yield() or context.magnitude() < magnitude / 16:  # then scale it afresh
                 break
         else:
             return Processed((), context.cutoff())

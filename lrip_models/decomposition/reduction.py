@@ -37,7 +37,9 @@ def reduce_node(context: Context, master: Master, last: Generated) -> bool:
             return pricer, pricer.useful_arcs(gap)
 
         by_source = {}
-        for source, (pricer, usable) in zip(sources, context.crew.map(thin, sources), strict=True):
+        for source, (pricer, usable) in zip(
+            sources, context.for_each_source(thin, sources), strict=True
+        ):
             node.restrict(source, usable)
             by_source[source] = pricer
         if gap < SHRUNK * node.enumeration_gap and not context.short_of_memory:

@@ -7,6 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from lrip_models.errors import SolverError
 from lrip_models.solvers.job import GAP_FLOOR, Job, Matrix
 
 Status = highspy.HighsModelStatus
@@ -31,7 +32,7 @@ def load_matrix(highs: Any, matrix: Matrix) -> None:
         np.asarray(matrix.integer, np.int32),
     )
     if status == highspy.HighsStatus.kError:
-        raise ValueError("HiGHS refused the model; its numbers may be too large")
+        raise SolverError("HiGHS refused the model; its numbers may be too large")
 
 
 def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
@@ -71,7 +72,7 @@ def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
         return "optimal", info.mip_dual_bound if has_integers else info.objective_function_value
     if status in (Status.kTimeLimit, Status.kSolutionLimit):
         return "stopped", info.mip_dual_bound if has_integers else -math.inf
-    raise ValueError(highs.modelStatusToString(status))
+    raise SolverError(highs.modelStatusToString(status))
 
 
 def _report_progress(highs: Any, send: Callable[..., None]) -> None:

@@ -3,6 +3,7 @@
 import importlib.util
 import io
 import math
+import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,7 +14,7 @@ from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from lrip_models.errors import InputError
-from lrip_models.solvers.job import Job, Matrix, NlFile, Outcome, Settings
+from lrip_models.solvers.job import Job, Matrix, NlFile, Outcome, Settings, cost_scale, trusted
 from lrip_models.solvers.matrix import compile_matrix
 from lrip_models.solvers.process import run_job
 
@@ -60,38 +61,42 @@ class PreparedModel:
             return Outcome("infeasible", math.inf, start_accepted=False)
         job = Job(self.solver, self.data, self.start, settings)
         outcome = run_job(job, stopped, on_solution, lambda bound: on_bound(bound / self.scale))
-        return replace(outcome, bound=outcome.bound / self.scale)
+        return replace(outcome, bound=trusted(outcome.bound) / self.scale)
 
 
 def prepare(model: Any, solver: str, warm: bool) -> PreparedModel:
     """Translate the model. If `warm`, the values of all its variables are the start."""
     data: Matrix | NlFile
-    objective = next(model.component_data_objects(pyo.Objective, active=True))
-    expression, scale = objective.expr, _objective_scale(objective)
+    objective = next(model.component_data_objects(pyo.Objective, active=True)).expr
+    scale = _objective_scale(objective, warm)
     try:
-        objective.expr = scale * expression
-        data, variables = compile_matrix(model) if solver == "highs" else _nl_file(model, warm)
+        if solver == "highs":
+            matrix, variables = compile_matrix(model)
+            data = matrix.scaled(scale)
+        else:
+            data, variables = _nl_file(model, scale * objective, warm)
     except InfeasibleConstraintException:
         return PreparedModel(solver, None, [], None)
-    finally:
-        objective.expr = expression
     start = [float(variable.value) for variable in variables] if warm else None
     return PreparedModel(solver, data, variables, start, scale)
 
 
-def _objective_scale(objective: Any) -> float:
-    """Solvers' tolerances are absolute, so very small or large costs need another unit."""
-    costs = generate_standard_repn(objective.expr, quadratic=False).linear_coefs
-    largest = max(map(abs, costs), default=0.0)
-    if largest == 0 or 10 <= largest <= 1e7:
-        return 1.0
-    return float(2.0 ** round(math.log2(1e4 / largest)))
+def _objective_scale(objective: Any, warm: bool) -> float:
+    """Judge by the start or by a middling cost. The largest may only be there to forbid an arc."""
+    typical = abs(pyo.value(objective)) if warm else 0.0
+    if not typical:
+        costs = generate_standard_repn(objective, quadratic=False).linear_coefs
+        typical = 10 * statistics.median_low([abs(cost) for cost in costs if cost] or [1.0])
+    return cost_scale(typical)
 
 
-def _nl_file(model: Any, warm: bool) -> tuple[NlFile, list[Any]]:
+def _nl_file(model: Any, objective: Any, warm: bool) -> tuple[NlFile, list[Any]]:
+    view = pyo.ConcreteModel()  # so that the user's objective stays as it is
+    view.objective = pyo.Objective(expr=objective)
+    view.rows = pyo.Reference(list(model.component_data_objects(pyo.Constraint, active=True)))
     text = io.StringIO()
     info = NLWriter().write(
-        model, text, linear_presolve=False, scale_model=False, export_defined_variables=False
+        view, text, linear_presolve=False, scale_model=False, export_defined_variables=False
     )
-    objective = float(pyo.value(info.objectives[0])) if warm else None
-    return NlFile(text.getvalue(), len(info.variables), objective), list(info.variables)
+    value = float(pyo.value(objective)) if warm else None
+    return NlFile(text.getvalue(), len(info.variables), value), list(info.variables)

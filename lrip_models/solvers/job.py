@@ -1,10 +1,23 @@
 """What passes between the package and a solver's process."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 GAP_FLOOR = 1e-9  # fixed costs dominate these objectives, so the solvers' own 1e-4 hides too much
+
+# Solvers' tolerances are absolute, so they see costs scaled to an objective of about this size.
+TYPICAL_OBJECTIVE = 1e5
+
+
+def cost_scale(objective: float) -> float:
+    """Return a power of two, by which costs can be multiplied without rounding."""
+    return float(2.0 ** round(math.log2(TYPICAL_OBJECTIVE / objective)))
+
+
+def trusted(bound: float) -> float:
+    """Allow for those tolerances where a solver's bound turns out far below the typical size."""
+    return bound - 1e-5 if 0 < abs(bound) < TYPICAL_OBJECTIVE / 1000 else bound
 
 
 @dataclass(frozen=True)
@@ -41,6 +54,9 @@ class Matrix:
     starts: Any
     rows: Any
     values: Any
+
+    def scaled(self, scale: float) -> "Matrix":
+        return replace(self, cost=self.cost * scale, offset=self.offset * scale)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
-from lrip_models.errors import InternalError
+from lrip_models.errors import SolverError
 from lrip_models.solvers.job import Job, Outcome
 
 Messages = queue.SimpleQueue[tuple[str, Any]]
@@ -49,7 +49,7 @@ def run_job(
                 return Outcome(content[0], content[1], accepted)
             else:
                 log = (Path(name) / "log").read_text(errors="replace").strip().splitlines()
-                raise InternalError(f"{job.solver} failed: {log[-1] if log else 'it was killed'}")
+                raise SolverError(f"{job.solver} failed: {log[-1] if log else 'it was killed'}")
     return Outcome("stopped", bound, accepted)
 
 

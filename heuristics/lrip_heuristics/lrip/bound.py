@@ -103,7 +103,7 @@ def _ascend(network: Network, charge: Floats, target: float, stopped: Callable[[
     for _ in range(MOST_STEPS):
         value = _depot_values(network.depots, demand, charge, price, served)
         bound, opened = _cheapest_cover(value, capacity, demand.sum(), fewest)
-        bound += price.sum()
+        bound += price.sum() - 1e-14 * np.abs(price).sum()  # less what rounding may have added
         stalled = 0 if bound > best else stalled + 1
         best = max(best, bound)
         if stalled == 8:
@@ -112,7 +112,8 @@ def _ascend(network: Network, charge: Floats, target: float, stopped: Callable[[
         norm = np.square(direction).sum()
         if stopped() or pace < 1e-3 or norm < 1e-12 or best >= target:
             break
-        price += pace * (min(target, 1.3 * best or target) - bound) / norm * direction
+        aim = min(target, 1.3 * best or 1.0)
+        price += pace * (aim - bound) / norm * direction
     return best
 
 

@@ -1,6 +1,5 @@
 """Choose depots and routes together, by racing annealing runs on promising sets of depots."""
 
-import itertools
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -14,7 +13,7 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.lrip import depot_sets
 from lrip_heuristics.randomness import new_state
 from lrip_heuristics.routing.anneal import Annealed, anneal, typical_arc
-from lrip_heuristics.routing.crossover import transplant
+from lrip_heuristics.routing.elite import ELITE_SIZE, Elite
 from lrip_heuristics.routing.network import Network, Route
 from lrip_heuristics.routing.pool import best_routes, new_pool
 
@@ -24,8 +23,6 @@ HOT, WARM, GENTLE, COLD = 1.0, 0.25, 0.12, 0.02
 RACE_ITERATIONS, CHILD_ITERATIONS, FRESH_ITERATIONS = 160, 60, 800
 NOMINAL_ITERATIONS_PER_SECOND = 400_000
 
-ELITE = 10
-LEAST_DIFFERENCE = 0.08  # the share of edges that makes two solutions worth crossing
 _NO_EFFORT = Effort(0.0, 0, lambda: False)
 
 Start = tuple[Flags, Sequence[Route]]
@@ -43,14 +40,15 @@ class Search:
         self._report = report
         self._generator = np.random.default_rng(seed)
         self._everything = np.ones(len(network.depots), np.bool_)
-        self._elite: list[Annealed] = []
+        self._elite = Elite(network)
         self._scale = typical_arc(network)
         self._pools = [new_pool(network) for _ in range(threads)]
         self._tried: dict[bytes, Annealed] = {}  # the best run that used just these depots
         self._best_cost: dict[bytes, float] = {}  # with these depots allowed
 
     def pooled_routes(self, count: int) -> list[Route]:
-        return best_routes(self._pools, count)
+        """Return the routes of the best solutions, and so many others that were near them."""
+        return self._elite.routes() + best_routes(self._pools, count)
 
     def adopt(self, routes: Sequence[Route]) -> None:
         """Take in a solution from elsewhere."""
@@ -72,54 +70,38 @@ class Search:
 
     def try_sets(self, sets: Sequence[Flags], effort: Effort) -> None:
         """Race the given sets, starting from the best routes so far."""
-        self._race(
-            [self._start_on(allowed) for allowed in sets[: self._entrants(effort)]], WARM, effort
-        )
+        starts = [self._start_on(allowed) for allowed in sets[: self._entrants(effort)]]
+        self._race(starts, WARM, effort)
+
+    def breed(self, effort: Effort) -> None:
+        """Cross the best solutions, and anneal each child gently."""
+        children = min(self._affordable(effort, CHILD_ITERATIONS), 10_000)
+        generations = max(1, children // self.threads)
+        for _ in range(generations):
+            if effort.stopped():
+                break
+            starts = [self._child() for _ in range(self.threads)]
+            self._run(starts, GENTLE, effort.share(1 / generations))
+
+    def intensify(self, effort: Effort) -> None:
+        """Anneal the best few sets afresh, several times if the effort allows."""
+        leaders = self._leaders()
+        close = [run for run in leaders if run.promise <= abs(leaders[0].promise) * 1.003]
+        turns = max(1, min(self._affordable(effort, FRESH_ITERATIONS), ELITE_SIZE) // self.threads)
+        runs = [close[index % len(close)] for index in range(turns * self.threads)]
+        self._run([(run.allowed, run.promising) for run in runs], HOT, effort)
+
+    def _child(self) -> Start:
+        if len(self._elite) > 1:
+            return self._elite.child(self._generator)
+        # Until something is feasible, all depots together have the best chance.
+        return (self.best.allowed, self.best.routes) if self.best else (self._everything, [])
 
     def _start_on(self, allowed: Flags) -> Start:
         if earlier := self._tried.get(allowed.tobytes()):
             return allowed, earlier.promising
         routes = self.best.routes if self.best else []
         return allowed, depot_sets.reassign(self.network, routes, allowed) if routes else []
-
-    def breed(self, effort: Effort) -> None:
-        """Cross the best solutions, and anneal each child gently."""
-        generations = max(
-            1, min(self._affordable(effort, CHILD_ITERATIONS), 10_000) // self.threads
-        )
-        for _ in range(generations):
-            if effort.stopped():
-                break
-            if len(self._elite) < 2:
-                self._polish(effort.share(1 / generations))
-                continue
-            self._run(
-                [self._child() for _ in range(self.threads)], GENTLE, effort.share(1 / generations)
-            )
-
-    def _child(self) -> Start:
-        host = self._elite[self._generator.integers(len(self._elite), size=2).min()]
-        donors = [run for run in self._elite if run is not host]
-        donor = donors[self._generator.integers(len(donors))]
-        routes = transplant(self.network, host.routes, donor.routes, self._generator)
-        return host.allowed | self._used(routes), routes
-
-    def elite_routes(self) -> list[Route]:
-        return [route for run in self._elite for route in run.routes]
-
-    def intensify(self, effort: Effort) -> None:
-        """Anneal the best few sets afresh, several times if the effort allows."""
-        leaders = self._leaders()
-        close = [run for run in leaders if run.promise <= leaders[0].promise * 1.003]
-        turns = max(1, min(self._affordable(effort, FRESH_ITERATIONS), ELITE) // self.threads)
-        runs = [close[index % len(close)] for index in range(turns * self.threads)]
-        self._run([(run.allowed, run.promising) for run in runs], HOT, effort)
-
-    def _polish(self, effort: Effort) -> None:
-        """Anneal the best solution gently."""
-        # Until something is feasible, all depots together have the best chance.
-        start = (self.best.allowed, self.best.routes) if self.best else (self._everything, [])
-        self._run([start] * self.threads, GENTLE, effort)
 
     def _leaders(self) -> list[Annealed]:
         return sorted(self._tried.values(), key=lambda run: run.promise)
@@ -211,27 +193,7 @@ class Search:
         if earlier is None or run.promise <= earlier.promise:
             self._tried[run.allowed.tobytes()] = run
         if run.cost < math.inf:
-            self._admit(run)
+            self._elite.admit(replace(run, allowed=self._used(run.routes)))
         if run.cost < (self.best.cost if self.best else math.inf):
             self.best = run
             self._report(run.routes)
-
-    def _admit(self, run: Annealed) -> None:
-        """Keep the best solutions, but only one of any that are nearly the same."""
-        edges = _edges(run.routes)
-        twins = [
-            e for e in self._elite if len(edges - _edges(e.routes)) < LEAST_DIFFERENCE * len(edges)
-        ]
-        if all(run.cost < twin.cost for twin in twins):
-            others = [e for e in self._elite if not any(e is twin for twin in twins)]
-            ranked = sorted(
-                [*others, replace(run, allowed=self._used(run.routes))], key=lambda e: e.cost
-            )
-            self._elite = [e for e in ranked[:ELITE] if e.cost < 1.015 * ranked[0].cost] or ranked[
-                :1
-            ]
-
-
-def _edges(routes: Sequence[Route]) -> set[tuple[int, int]]:
-    paths = ((~depot, *stops, ~depot) for depot, stops in routes)
-    return {(a, b) if a < b else (b, a) for path in paths for a, b in itertools.pairwise(path)}

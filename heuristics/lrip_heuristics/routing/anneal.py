@@ -6,7 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Ints, Records, Words, as_int, kernel, record, step
+from lrip_heuristics.compiled import (
+    Flags,
+    Floats,
+    Ints,
+    Records,
+    Words,
+    as_int,
+    kernel,
+    record,
+    step,
+)
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.network import Network, Route
@@ -55,10 +65,17 @@ def typical_arc(network: Network) -> float:
     """Return the scale of cost changes, which temperatures and penalties are multiples of."""
     customers = len(network.demand)
     near = network.neighbours[:, 1:9]
-    between = np.take_along_axis(network.cost[:customers], near, axis=1) if near.size else 0.0
-    to_depot = network.cost[:customers, customers:].min(axis=1).mean()
+    between = np.take_along_axis(network.cost[:customers], near, axis=1)
+    to_depot = network.cost[:customers, customers:].min(axis=1)
     per_route = min(1.0, network.demand.mean() / network.capacity)
-    return float(np.mean(between) + per_route * to_depot) or 1.0
+    return float(_usual(between) + per_route * _usual(to_depot)) or 1.0
+
+
+def _usual(costs: Floats) -> float:
+    """Return the mean without the huge costs by which users forbid arcs."""
+    if not costs.any():
+        return 0.0
+    return float(costs[costs <= 1e4 * np.quantile(costs[costs > 0], 0.1, method="lower")].mean())
 
 
 def anneal(

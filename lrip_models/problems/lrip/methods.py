@@ -76,7 +76,7 @@ def _first_solution_and_bound(planner: Planner) -> None:
 def _branch_and_price(planner: Planner) -> None:
     """Grow the tree, and pause once to let the search try the depots that it favours."""
     run = planner.run
-    seeds = [*planner.search.elite_routes(), *planner.search.pooled_routes(3 * planner.customers)]
+    seeds = planner.search.pooled_routes(3 * planner.customers)
     tree = Tree(planner.context, planner.best_routes(), seeds, run.bound)
     _grow(planner, tree, 0.4 * run.remaining())
     if not run.stopped():
@@ -106,6 +106,4 @@ def _grow(planner: Planner, tree: Tree, seconds: float) -> None:
     tree.run(seconds, run.options.threads, run.stopped, prove)
 
 
-@functools.cache
-def compile_kernels(method: str) -> None:
-    warm_up(method)
+compile_kernels = functools.cache(warm_up)

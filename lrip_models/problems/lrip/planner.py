@@ -89,7 +89,7 @@ class Planner:
         seconds = self.run.remaining() if repeatable else effort.seconds
         self.context.restart(seconds, self.run.stopped)
         pooled = self.search.pooled_routes(self.customers)
-        routes = sorted({*self.best_routes(), *self.search.elite_routes(), *pooled})
+        routes = sorted({*self.best_routes(), *pooled})
         recombine(self.context, routes, REPEATABLE_NODES if repeatable else None)
         self.adopt_best()
 

@@ -115,7 +115,7 @@ def _bands(network: Network, j: int) -> list[Band]:
     first, last = map(int, best_multiples(network.depots, j, np.array([most, least])))
     starts = list(range(first, min(last, first + MOST_BANDS) + 1))
     if starts[-1] < last:  # large loads matter most, so they keep exact multiples
-        wider = np.geomspace(starts[-1] + 1, last, MOST_BANDS)
+        wider = np.geomspace(starts[-1] + 1.0, float(last), MOST_BANDS)
         starts += sorted({min(last, max(starts[-1] + 1, round(n))) for n in wider.tolist()})
     return [
         Band(n, end - 1, *_loads_favouring(network, j, n, end - 1))
