@@ -53,7 +53,7 @@ class ExactMethod:
             self._solve(run, model, start)
         else:
             run.notes.append("The run ended before the model was built.")
-        if self._users_model is None and run.bound == -math.inf:
+        if self._users_model is None and run.bound <= 0:
             run.problem.methods().quick_bound(run)
 
     def _find_start(self, run: Run) -> Solution | None:
