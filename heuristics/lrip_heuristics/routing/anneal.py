@@ -104,7 +104,9 @@ def anneal(
         progress["wanted_fit"] = 0.5 if spent < 0.9 else 0.7
         _iterate(network, plan, pool, progress, tour, 0, iterations, hot * (cold / hot) ** spent)
     routes = routes_of_tour(tour[: progress["length"][0]], len(network.demand))
-    cost, totals = float(progress["best"][0]), plan.totals[0]
+    # Costed afresh, since huge arcs that came and went leave rounding errors in a running total.
+    cost = float(new_plan(network, allowed, routes, random).totals["cost"][0]) if routes else np.inf
+    totals = plan.totals[0]
     overload = totals["vehicle_excess"] + totals["depot_excess"]
     # Clearing even a slight overload takes a change of some size.
     promise = float(totals["cost"] + penalty * (2 * overload + network.demand.mean()))
