@@ -18,6 +18,7 @@ COLUMNS = [
     "certified_gap",
     "seconds",
     "megabytes",
+    "refuted",
 ]
 STYLES = {"above_best_known": ".3%", "certified_gap": ".3%", "seconds": ".1f", "megabytes": ".0f"}
 
@@ -34,7 +35,7 @@ def summarise(rows: list[Row]) -> str:
     return "; ".join(parts)
 
 
-def run_suite(name: str, files: Path) -> None:
+def run_suite(name: str, files: Path) -> list[Row]:
     groups: dict[str, list[Row]] = {}
     with (RUNS / f"{name}.csv").open("w", newline="") as output:
         writer = csv.DictWriter(output, COLUMNS)
@@ -45,6 +46,7 @@ def run_suite(name: str, files: Path) -> None:
             groups.setdefault(row["group"], []).append(row)
     for group, rows in groups.items():
         print(f"{name}, {group}: {summarise(rows)}", flush=True)
+    return [row for rows in groups.values() for row in rows]
 
 
 def main() -> None:
@@ -58,8 +60,9 @@ def main() -> None:
         parser.error(f"{arguments.files} has no folder prins; docs/figures.md says where to get it")
     RUNS.mkdir(exist_ok=True)
     run_command("solve", "example:lrip", "-q")  # compile before anything is timed
-    for name in arguments.suites or SUITES:
-        run_suite(name, arguments.files)
+    rows = [row for name in arguments.suites or SUITES for row in run_suite(name, arguments.files)]
+    if refuted := [row["instance"] for row in rows if row.get("refuted")]:
+        raise SystemExit(f"a bound is above the best known value for {', '.join(refuted)}")
 
 
 if __name__ == "__main__":

@@ -65,9 +65,11 @@ def measure(
 
 def against_best_known(row: Row, name: str) -> Row:
     best = BEST_KNOWN[name]
-    if (row.get("lower_bound") or 0) > best + ROUNDED_VALUES:
-        raise SystemExit(f"{name}: the bound {row['lower_bound']} is above the best known {best}")
-    return {**row, "above_best_known": row["objective"] and row["objective"] / best - 1}
+    return {
+        **row,
+        "above_best_known": row["objective"] and row["objective"] / best - 1,
+        "refuted": (row.get("lower_bound") or 0) > best + ROUNDED_VALUES,
+    }
 
 
 def search(pattern: str, seconds: float, files: Path) -> Iterator[Row]:
