@@ -155,7 +155,6 @@ SUITES: dict[str, Suite] = {
     "paper-sizes": paper_sizes,
     "prove-20": partial(auto, "prins/coord20-*", 10),
     "prove-akca": partial(auto, "akca/*", 300),
-    "prove-50": partial(auto, "prins/coord50-*", 600),
     "gap-prins": partial(auto, "prins/*", 60),
     "gap-schneider": partial(auto, "schneider/*", 300),
     "certify": certify,
