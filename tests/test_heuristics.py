@@ -39,7 +39,9 @@ def test_the_search_fills_depots_that_have_no_room_to_spare():
         customer["demand"] = round(customer["demand"])
     for j, depot in enumerate(data["depots"]):
         depot["throughput_capacity"] = sum(c["demand"] for c in data["customers"][j::4])
-    assert lm.solve(lm.read(data), method="search", iterations=50_000).status == "feasible"
+    for seed in range(4):
+        result = lm.solve(lm.read(data), method="search", iterations=50_000, seed=seed, threads=2)
+        assert result.status == "feasible"
 
 
 @pytest.mark.parametrize("method", ["search", "ga"])

@@ -174,5 +174,5 @@ def _accept(network: Network, plan: Plan, pool: RoutePool, progress: Records, to
                 plan.routes[number].stamp = totals.stamp
                 remember(network, plan, pool, number, merit)
     commit(plan)
-    if merit == progress.best:
+    if merit == progress.best and merit < np.inf:
         progress.length = write_tour(plan, tour)
