@@ -37,13 +37,13 @@ class Distance(Schema):
                 raise ValueError(f"the row of {name!r} has {len(row)} values for {size} ids")
         return self
 
-    def require_covers(self, sites: Sequence[Site]) -> None:
+    def require_covers(self, sites: Sequence[Site], key: str = "distance") -> None:
         """Refuse a site that this metric cannot place."""
         known = set(self.ids or ())
         for site in sites:
             if self.metric == "matrix":
                 if site.id not in known:
-                    raise ValueError(f"distance.ids: {site.id!r} is missing from the matrix")
+                    raise ValueError(f"{key}.ids: {site.id!r} is missing from the matrix")
             elif site.x is None or site.y is None:
                 raise ValueError(f"{site.id!r} needs x and y, as there is no distance matrix")
             elif self.metric == "haversine" and (abs(site.y) > 90 or abs(site.x) > 360):
@@ -73,6 +73,22 @@ class Distance(Schema):
         if self.rounding == "ceil":
             return math.ceil(length - ROUNDING_GUARD)
         return math.floor(length + ROUNDING_GUARD + (0.5 if self.rounding == "nearest" else 0))
+
+
+class Matrix(Distance):
+    """Times or costs between sites, in the form of a distance matrix."""
+
+    metric: Literal["matrix"] = "matrix"
+
+
+def rate_or_matrix(
+    distance: Distance, rate: float, matrix: Matrix | None
+) -> Callable[[Site, Site], float]:
+    """Return a leg's time or cost: from its own matrix, or else in proportion to its length."""
+    if matrix is not None:
+        return matrix.measure()
+    between = distance.measure()
+    return lambda a, b: rate * between(a, b)
 
 
 def _great_circle(lon_a: float, lat_a: float, lon_b: float, lat_b: float) -> float:

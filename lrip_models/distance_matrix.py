@@ -12,13 +12,18 @@ from lrip_models.schema import Site
 MOST_SITES = 12_000  # the matrix then takes 1.2 GB
 
 
+def require_few_sites(count: int) -> None:
+    if count > MOST_SITES:
+        raise InputError(f"{count:,} sites are too many to solve; the limit is {MOST_SITES:,}")
+
+
 def distance_matrix(distance: Distance, sites: Sequence[Site]) -> NDArray[np.float64]:
-    if len(sites) > MOST_SITES:
-        raise InputError(f"{len(sites):,} sites are too many to solve; the limit is {MOST_SITES:,}")
+    require_few_sites(len(sites))
     if distance.metric == "matrix":
         position = {name: index for index, name in enumerate(distance.ids or ())}
         order = [position[site.id] for site in sites]
-        matrix = np.array(distance.values, np.float64)[np.ix_(order, order)]
+        rows = distance.values or ()
+        matrix = np.array([np.array(rows[row])[order] for row in order], np.float64)
     else:
         matrix = _from_coordinates(distance, sites)
     matrix *= distance.scale
@@ -30,6 +35,13 @@ def distance_matrix(distance: Distance, sites: Sequence[Site]) -> NDArray[np.flo
         np.floor(matrix, out=matrix)
     np.fill_diagonal(matrix, 0.0)
     return matrix
+
+
+def scaled_or_own(
+    lengths: NDArray[np.float64], rate: float, own: Distance | None, sites: Sequence[Site]
+) -> NDArray[np.float64]:
+    """Return all legs' times or costs: from their own matrix, or in proportion to the lengths."""
+    return rate * lengths if own is None else distance_matrix(own, sites)
 
 
 def obeys_triangle_inequality(distance: Distance) -> bool:

@@ -1,11 +1,21 @@
 """The errors that the package raises on purpose."""
 
 import difflib
+import itertools
+import warnings
 from collections.abc import Iterable
 
 
 class InputError(ValueError):
     """A file or an argument cannot be used. The message names the place and the cause."""
+
+
+class InputNote(UserWarning):
+    """A file was read, but part of it was passed over or had to be guessed."""
+
+
+def note(message: str) -> None:
+    warnings.warn(message, InputNote, stacklevel=2)
 
 
 class InternalError(RuntimeError):
@@ -18,8 +28,9 @@ class SolverError(InternalError):
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """Return a question that names the nearest choice, or nothing if none is near."""
-    nearest = difflib.get_close_matches(word.strip().lower(), list(choices), n=1)
-    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+    lowered = {choice.lower(): choice for choice in itertools.islice(choices, 5000)}
+    nearest = difflib.get_close_matches(word.strip().lower(), lowered, n=1)
+    return f"; did you mean {lowered[nearest[0]]!r}?" if nearest else ""
 
 
 def unknown_choice(kind: str, word: object, choices: Iterable[str]) -> InputError:

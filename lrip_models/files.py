@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lrip_models.errors import InputError, unknown_choice
-from lrip_models.formats import akca, prodhon, schneider
+from lrip_models.errors import InputError, note, unknown_choice
+from lrip_models.formats import akca, prodhon, schneider, vrplib_text
 from lrip_models.formats.json_text import dump_json, load_json, looks_like_json
 from lrip_models.formats.output import replacing
 from lrip_models.formats.text import numbered_lines, read_text
+from lrip_models.front import Point
 from lrip_models.parsing import parse
 from lrip_models.problem import REGISTRY, Problem, find_problem
 from lrip_models.report import Report
@@ -17,7 +18,7 @@ from lrip_models.result import Result
 from lrip_models.schema import INSTANCE_FORMAT, Instance, Solution
 
 FilePath = str | os.PathLike[str]
-SolutionSource = Solution | Result | Mapping[str, Any] | FilePath
+SolutionSource = Solution | Result | Point | Mapping[str, Any] | FilePath
 
 EXAMPLE_PREFIX = "example:"
 
@@ -37,11 +38,11 @@ def read(source: FilePath | Mapping[str, Any]) -> Instance:
             data = schneider.translate(data, name)
     else:
         lines = numbered_lines(text)
-        reader = akca if akca.recognises(lines) else prodhon
-        if not reader.recognises(lines):
+        reader = next((r for r in (vrplib_text, akca, prodhon) if r.recognises(lines)), None)
+        if reader is None:
             raise InputError(
                 f"{name}: line {lines[0].number}: not the start of an instance in our JSON or in "
-                "the Prodhon, Akca or Schneider format"
+                "the Prodhon, Akca, Schneider or VRPLIB format"
             )
         data = reader.translate(lines, name)
     return _instance({"name": path.stem, **data}, name)
@@ -70,7 +71,14 @@ def problem_of(instance: Instance) -> Problem:
 
 
 def as_solution(source: SolutionSource, instance: Instance) -> Solution:
-    """Take a solution in any form in which users hold one."""
+    """Take a solution in any form in which users hold one. Of a front, take the cheapest."""
+    first, *others = as_solutions(source, instance)
+    if others:
+        note(f"the result holds a front of {len(others) + 1} points, and the cheapest was taken")
+    return first
+
+
+def as_solutions(source: SolutionSource, instance: Instance) -> list[Solution]:
     problem, name = problem_of(instance), "solution"
     data: Any = source
     if isinstance(source, str | os.PathLike):
@@ -80,11 +88,15 @@ def as_solution(source: SolutionSource, instance: Instance) -> Solution:
         if str(data["format"]).startswith("lrip-instance/"):
             raise InputError(f"{name}: this is an instance, where a solution is needed")
         data = _result(data, name)
+    if isinstance(data, Point):
+        data = data.solution
+    if isinstance(data, Result) and data.front:
+        return [parse(problem.solution_type, point.solution, name) for point in data.front]
     if isinstance(data, Result):
         if data.solution is None:
             raise InputError(f"{name}: this result holds no solution; it is {data.status}")
         data = data.solution
-    return parse(problem.solution_type, data, name)
+    return [parse(problem.solution_type, data, name)]
 
 
 def _locate(source: FilePath) -> Path:
@@ -131,4 +143,7 @@ def _result(data: Mapping[str, Any], source: str) -> Result:
 
     improvement = with_solution(data.get("improvement"), f"{source}: improvement.solution")
     whole = {**with_solution(data, f"{source}: solution"), "improvement": improvement}
+    if isinstance(front := data.get("front"), list):
+        places = (f"{source}: front[{index}].solution" for index in range(len(front)))
+        whole["front"] = list(map(with_solution, front, places))
     return parse(Result, whole, source)

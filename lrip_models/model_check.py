@@ -43,5 +43,5 @@ def _outside(value: float, lower: float | None, upper: float | None) -> float:
 def _violation(part: Any, amount: float | None, message: str) -> Violation:
     family = part.parent_component()
     return Violation(
-        rule=family.name, where=part.name, amount=amount, equation=family.doc, message=message
+        rule=family.local_name, where=part.name, amount=amount, equation=family.doc, message=message
     )

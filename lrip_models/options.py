@@ -1,7 +1,7 @@
 """The settings of a run."""
 
 import os
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -26,3 +26,7 @@ class Options(Schema):
     seed: Annotated[int, Field(ge=0)]
     threads: Annotated[int, Field(gt=0, le=1024)]
     warm_start: bool = True
+    integrated: bool = False
+    front: bool = False  # both objectives count; otherwise cost alone does
+    tardiness_limit: NonNegative | None = None
+    parameters: Any = None  # the method's own, as its schema has parsed them

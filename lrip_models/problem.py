@@ -7,10 +7,15 @@ from typing import Any, Protocol, cast
 
 from lrip_models.errors import unknown_choice
 from lrip_models.report import Report
-from lrip_models.schema import Instance, Solution
+from lrip_models.schema import Instance, Schema, Solution
+from lrip_models.table import Table
 
 REGISTRY = {
     "lrip": "lrip_models.problems.lrip",
+    "planar": "lrip_models.problems.planar",
+    "multilevel": "lrip_models.problems.multilevel",
+    "crossdock": "lrip_models.problems.crossdock",
+    "fuzzy": "lrip_models.problems.fuzzy",
 }
 
 Model = Any  # a Pyomo ConcreteModel; Pyomo has no types
@@ -22,10 +27,31 @@ class Scope:
 
     optimum: bool = False  # just one optimum of the instance as it stands
     solution: Any = None  # just this solution, besides that optimum
+    stage: int | None = None  # just this stage; a later one follows the plan of `solution`
+
+
+class Relaxation:
+    """How a model is solved in rounds, each a relaxation. This one takes a single round."""
+
+    def __init__(self, model: Model, solver: str) -> None:
+        self.model, self.solver = model, solver
+
+    def complete_start(self) -> None:
+        """Give values to the variables that the relaxation has added."""
+
+    def notice(self) -> None:
+        """Look at the solver's solution, which the model holds."""
+
+    def tighten(self) -> bool:
+        """Prepare another round, or return False."""
+        return False
+
+    def restore(self) -> None:
+        """Leave the model as it was found."""
 
 
 class Formulation(Protocol):
-    """A module that writes a problem in Pyomo."""
+    """A module that writes a problem in Pyomo. It may also have a `Rounds`, a `Relaxation`."""
 
     LINEAR: bool
 
@@ -40,10 +66,28 @@ class Formulation(Protocol):
     def read(self, model: Model, instance: Any) -> Solution: ...
 
 
-class Methods(Protocol):
-    """A module with a problem's algorithms. Each takes a `Run`, and reports to it."""
+class NoParameters(Schema):
+    pass
 
-    METHODS: Mapping[str, Callable[[Any], None]]
+
+@dataclass(frozen=True)
+class Method:
+    solve: Callable[[Any], None]  # takes a `Run`, and reports to it
+    parameters: type[Schema] = NoParameters
+    takes_formulation: bool = False
+
+
+def _one_model(run: Any) -> None:
+    import_module("lrip_models.exact").solve_one_model(run)  # loads Pyomo
+
+
+ONE_MODEL = Method(_one_model, takes_formulation=True)
+
+
+class Methods(Protocol):
+    """A module with a problem's algorithms."""
+
+    METHODS: Mapping[str, Method]
 
     def compile_kernels(self, method: str) -> None:
         """Call the compiled code that the method needs, so that the clock need not wait for it."""
@@ -55,33 +99,43 @@ class Methods(Protocol):
 
 
 @dataclass(frozen=True)
-class Table:
-    title: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[str | int | float | None]]
-
-
-@dataclass(frozen=True)
 class Problem:
-    """Formulations and methods are named, not imported: Pyomo and Numba are slow to load."""
+    """Formulations, methods and plots are named, not imported: their libraries are slow to load."""
 
     name: str
     instance_type: type[Instance]
     solution_type: type[Solution]
     check: Callable[[Any, Any], Report]
-    complete: Callable[[Any, Any], Solution]  # fills in what a user may leave out
     obstacle: Callable[[Any], str | None]  # a plain reason why no solution exists
     generate: Callable[..., Instance]
     tables: Callable[[Any, Any], list[Table]]
-    formulations: Sequence[str]
+    formulations: Sequence[str] = ("strong", "paper")
+    # Fills in what a user may leave out of a solution.
+    complete: Callable[[Any, Any], Solution] = lambda instance, solution: solution
+    # What follows from a solution, and is stored with a result.
+    details: Callable[[Any, Any], list[Table]] = lambda instance, solution: []
+    stages: int = 1  # solved in turn, unless they are to be integrated
+    has_front: bool = False  # tardiness is a second objective
+    dominant_cost: str | None = None  # the gap is also given net of this kind of cost
 
     def formulation(self, name: str) -> Formulation:
         if name not in self.formulations:
-            raise unknown_choice("formulation", name, self.formulations)
-        return cast(Formulation, import_module(f"{REGISTRY[self.name]}.{name}"))
+            raise unknown_choice(f"formulation for {self.name}:", name, self.formulations)
+        return cast(Formulation, self._module(name))
 
     def methods(self) -> Methods:
-        return cast(Methods, import_module(f"{REGISTRY[self.name]}.methods"))
+        return cast(Methods, self._module("methods"))
+
+    def plots(self) -> Mapping[str, Callable[[Any, Any, Any], None]]:
+        """Return functions of Matplotlib axes, an instance and a solution. The map comes first."""
+        return cast(Mapping[str, Any], self._module("plot").PLOTS)
+
+    def from_routes(self, instance: Instance, routes: Sequence[Any]) -> dict[str, Any]:
+        """Return a solution's data, from routes that a user wrote as lines or as a table."""
+        return cast(dict[str, Any], self._module("routes").from_routes(instance, routes))
+
+    def _module(self, name: str) -> Any:
+        return import_module(f"{REGISTRY[self.name]}.{name}")
 
 
 def find_problem(name: object) -> Problem:

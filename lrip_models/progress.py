@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from lrip_models.result import Progress
+from lrip_models.result import SCOPE_WORDS, Progress
 
 LOG_INTERVAL = 1.0
 
@@ -20,7 +20,8 @@ def describe(progress: Progress, seconds: float) -> str:
 
     return (
         f"{seconds:6.1f} s  incumbent {shown(progress.objective, ',.2f')}  "
-        f"bound {shown(progress.lower_bound, ',.2f')}  gap {shown(progress.gap, '.3%')}  "
+        f"bound {shown(progress.lower_bound, ',.2f')}{SCOPE_WORDS[progress.bound_scope]}  "
+        f"gap {shown(progress.gap, '.3%')}  "
         f"{progress.phase}"
     )
 

@@ -1,6 +1,8 @@
 """Move values in and out of indexed Pyomo variables."""
 
-from collections.abc import Mapping
+import itertools
+import math
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 
@@ -11,6 +13,30 @@ def assign(variable: Any, values: Mapping[Any, float], default: float = 0) -> No
             raise LookupError(f"{variable.name} has no index {index!r}")
     for index, member in variable.items():
         member.set_value(values.get(index, default), skip_validation=True)
+
+
+def unit_for(largest: float) -> float:
+    """Return 1, or a power of ten that brings numbers far from it into the solvers' range."""
+    return (
+        1.0 if not largest or 1 <= largest < 1000 else 10.0 ** (math.floor(math.log10(largest)) - 1)
+    )
+
+
+def loads_on_board(
+    home: Any, stops: Sequence[Any], need: Mapping[Any, float]
+) -> dict[tuple[Any, Any], float]:
+    """Return each arc of a route, with what the vehicle still carries on it."""
+    left = itertools.accumulate((need[stop] for stop in reversed(stops)), initial=0.0)
+    return dict(zip(itertools.pairwise([home, *stops, home]), reversed(list(left)), strict=True))
+
+
+def follow(successor: Mapping[Any, Any], first: Any, ends: Container[Any]) -> list[Any]:
+    """Return the stops from the first one up to an end. A cycle is cut where it closes."""
+    stops: dict[Any, None] = {}
+    while first is not None and first not in ends and first not in stops:
+        stops[first] = None
+        first = successor.get(first)
+    return list(stops)
 
 
 def chosen(variable: Any) -> list[Any]:

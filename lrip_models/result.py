@@ -1,14 +1,24 @@
 """What solving or certifying gives."""
 
-from typing import Literal
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from pydantic import SerializeAsAny
 
+from lrip_models.errors import InputError
+from lrip_models.front import Point, pick
 from lrip_models.report import Violation
-from lrip_models.schema import Schema, Solution
+from lrip_models.schema import Instance, Schema, Solution
+from lrip_models.table import Cell
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 OPTIMALITY_GAP = 1e-6
 
+BoundScope = Literal["global", "plan"]
+SCOPE_WORDS = {"global": "", "plan": " for this plan only"}
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -34,6 +44,7 @@ class Progress(Schema):
     phase: str
     objective: float | None
     lower_bound: float | None
+    bound_scope: BoundScope = "global"
 
     @property
     def gap(self) -> float | None:
@@ -47,6 +58,22 @@ class Improvement(Schema):
     gap: float | None
     costs: dict[str, float]
     solution: SerializeAsAny[Solution]
+
+
+class Stage(Schema):
+    """One of the stages that were solved in turn. A later one's bound is for the plan before it."""
+
+    name: str
+    status: Status
+    objective: float | None
+    lower_bound: float | None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The instance that a result came from, which has no say in whether results are equal."""
+
+    instance: Instance | None = field(default=None, compare=False)
 
 
 class Result(Schema):
@@ -72,13 +99,59 @@ class Result(Schema):
     warm_start_accepted: bool | None = None
     notes: list[str] = []
     history: list[Progress] = []
+    bound_scope: BoundScope = "global"
+    net_gap: float | None = None
+    stages: list[Stage] | None = None
+    tardiness: float | None = None
+    front: list[Point] | None = None
+    complete: bool | None = None
+    proven_up_to: float | None = None
+    details: dict[str, list[dict[str, Cell]]] = {}
+    _origin: Origin = Origin()
+
+    def pick(self, point: str | int | None = None, *, budget: float | None = None) -> Point:
+        """Choose from a front: "cheapest", "punctual", "knee" or a number from 1.
+
+        Or give a budget, for the most punctual point that costs no more.
+        """
+        if not self.front:
+            raise InputError(f"this result has no front to pick from; it is {self.status}")
+        return pick(self.front, point, budget)
+
+    def plot(self, kind: str | None = None, *, instance: Instance | None = None) -> "Figure":
+        """Draw the result. One that was read from a file needs its instance."""
+        figure = import_module("lrip_models").plot(self._instance(instance), self, kind=kind)
+        return cast("Figure", figure)
+
+    def to_frames(self, instance: Instance | None = None) -> dict[str, Any]:
+        """Return one pandas data frame for each table of the result."""
+        frames = import_module("lrip_models.frames").of_result(self._instance(instance), self)
+        return cast(dict[str, Any], frames)
+
+    def _instance(self, given: Instance | None) -> Instance:
+        if (instance := given or self._origin.instance) is None:
+            raise InputError("this result was read from a file, so give its instance too")
+        return instance
+
+    def _repr_html_(self) -> str:
+        return str(import_module("lrip_models.pages").result_fragment(self._origin.instance, self))
+
+    @property
+    def verdict(self) -> str:
+        """The status, in words that cannot be taken for more than is proven."""
+        limited = self.bound_scope == "plan" and self.status == "optimal"
+        return "optimal for this plan" if limited else self.status
 
     def __str__(self) -> str:
-        figures = [f"{self.instance}: {self.status}"]
+        figures = [f"{self.instance}: {self.verdict}"]
+        if self.front:
+            figures.append(
+                f"{len(self.front)} points, {'' if self.complete else 'not '}proven complete"
+            )
         if self.objective is not None:
             figures.append(f"objective {self.objective:,.2f}")
         if self.lower_bound is not None:
-            figures.append(f"lower bound {self.lower_bound:,.2f}")
+            figures.append(f"lower bound {self.lower_bound:,.2f}{SCOPE_WORDS[self.bound_scope]}")
         if self.gap is not None:
             figures.append(f"gap {self.gap:.3%}")
         return ", ".join(figures) + (f" ({self.reason})" if self.reason else "")

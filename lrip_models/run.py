@@ -11,11 +11,23 @@ from dataclasses import dataclass
 from importlib import metadata
 from typing import Any, TypeVar
 
+from lrip_heuristics.effort import Effort
 from lrip_models import __version__
+from lrip_models.front import Front, Point, no_more
+from lrip_models.table import Table
 from lrip_models.errors import InternalError
 from lrip_models.options import Options
 from lrip_models.problem import Problem
-from lrip_models.result import OPTIMALITY_GAP, Progress, Result, relative_gap, status_of
+from lrip_models.result import (
+    OPTIMALITY_GAP,
+    BoundScope,
+    Origin,
+    Stage,
+    Progress,
+    Result,
+    relative_gap,
+    status_of,
+)
 from lrip_models.schema import Solution
 
 ROUNDING_NOISE = 1e-8
@@ -27,6 +39,12 @@ class Incumbent:
     solution: Solution
     objective: float
     costs: dict[str, float]
+    tardiness: float | None
+
+
+def refutes(cost: float, bound: float) -> bool:
+    """Say whether a checked solution of this cost shows a bound to be false."""
+    return bound > cost + ROUNDING_NOISE * abs(cost) + 1e-12
 
 
 class Run:
@@ -46,6 +64,11 @@ class Run:
         self.infeasible_because: str | None = None
         self.warm_start_accepted: bool | None = None
         self.notes: list[str] = []
+        self.details: list[Table] = []
+        self.bound_scope: BoundScope = "global"
+        self.stages: list[Stage] | None = None
+        self.front = Front() if options.front else None
+        self._end = options.time_limit
         self._interrupt = threading.Event()
         self._phase = "start"
         self._history: list[Progress] = []
@@ -61,7 +84,7 @@ class Run:
         return time.perf_counter() - self._started
 
     def remaining(self) -> float:
-        return max(0.0, self.options.time_limit - self.elapsed())
+        return max(0.0, self._end - self.elapsed())
 
     def out_of_time(self) -> bool:
         return self._interrupt.is_set() or self.remaining() == 0.0
@@ -70,14 +93,33 @@ class Run:
         """Say whether time is up, the user has interrupted, or enough is proven."""
         if self.out_of_time() or self.infeasible_because is not None:
             return True
+        if self.front is not None:
+            return self.front.complete
         gap = relative_gap(self.objective, self.bound) if self.best else None
         return gap is not None and gap <= max(self.options.gap, OPTIMALITY_GAP / 2)
 
-    def aside(self) -> "Run":
+    def is_optimal(self) -> bool:
+        return self.best is not None and status_of(self.objective, self.bound) == "optimal"
+
+    def aside(self, instance: Any = None, **options: Any) -> "Run":
         """Return a run on the same clock whose solutions and bounds do not count here."""
-        other = Run(self.problem, self.instance, self.options)
-        other._started, other._interrupt = self._started, self._interrupt
+        changed = self.options.model_copy(update=options)
+        other = Run(self.problem, instance or self.instance, changed)
+        other._started, other._interrupt, other._end = self._started, self._interrupt, self._end
+        other.notes = self.notes
         return other
+
+    def allow(self, other: "Run", seconds: float, threads: int) -> None:
+        """Give a run aside so many seconds from now, within this one's time."""
+        other._end = min(self._end, self.elapsed() + seconds)
+        other.options = other.options.model_copy(update={"time_limit": seconds, "threads": threads})
+
+    def effort(self, seconds: float, iterations: int | None = None) -> Effort:
+        return Effort(min(seconds, self.remaining()), iterations, self.stopped)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
 
     def enter(self, phase: str) -> None:
         self._phase = phase
@@ -91,21 +133,24 @@ class Run:
         report = self.problem.check(self.instance, solution)
         if not report.feasible or report.objective is None:
             return False
-        costs = report.costs
+        costs, tardiness, limit = report.costs, report.tardiness, self.options.tardiness_limit
+        if limit is not None and not no_more(tardiness or 0.0, limit):
+            return False
         if objective is None or math.isclose(objective, report.objective, rel_tol=1e-7):
             objective = report.objective
         else:
             costs = {**costs, "model_extension": objective - report.objective}
         with self._lock:
+            if self.front is not None:
+                self.front.add(Point(cost=objective, tardiness=tardiness or 0.0, solution=solution))
             if objective < self.objective:
                 whole = self.problem.complete(self.instance, solution)
-                self.best = Incumbent(whole, objective, costs)
+                self.best = Incumbent(whole, objective, costs, tardiness)
                 self._changed()
         return True
 
     def contradicts(self, bound: float) -> bool:
-        """Say whether a checked solution shows this bound to be false."""
-        return bound > self.objective + ROUNDING_NOISE * abs(self.objective) + 1e-12
+        return refutes(self.objective, bound)
 
     def prove(self, bound: float) -> None:
         """Record a bound that holds for the whole problem."""
@@ -161,7 +206,7 @@ class Run:
     def result(self) -> Result:
         last = self._progress(self.bound)
         infeasible = self.infeasible_because is not None
-        return Result(
+        result = Result(
             problem=self.problem.name,
             instance=self.instance.name,
             method=self.options.method,
@@ -179,7 +224,13 @@ class Run:
             warm_start_accepted=self.warm_start_accepted,
             notes=self.notes,
             history=self._history,
+            bound_scope=self.bound_scope,
+            stages=self.stages,
+            tardiness=self.best.tardiness if self.best else None,
+            details={table.key: table.records() for table in self.details},
         )
+        result._origin = Origin(self.instance)
+        return result if self.front is None else _with_front(result, self.front)
 
     def _changed(self) -> None:
         if self.contradicts(self.bound):
@@ -201,7 +252,20 @@ class Run:
             phase=self._phase,
             objective=self.best.objective if self.best else None,
             lower_bound=bound if math.isfinite(bound) else None,
+            bound_scope=self.bound_scope,
         )
+
+
+def _with_front(result: Result, front: Front) -> Result:
+    """A front takes the place of the one solution."""
+    points = front.marked()
+    proven = [point.cost for point in points if point.cost <= front.proven_up_to]
+    parts: dict[str, Any] = dict.fromkeys(("objective", "gap", "solution", "tardiness"))
+    parts |= {"costs": {}, "front": points, "proven_up_to": max(proven, default=None)}
+    parts["complete"] = front.complete and bool(points)
+    if points:
+        parts["status"] = "optimal" if front.complete else "feasible"
+    return result.model_copy(update=parts)
 
 
 def _versions() -> dict[str, str]:

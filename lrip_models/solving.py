@@ -1,7 +1,8 @@
 """Solve an instance, or certify a solution of it."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 from lrip_models.compiling import announcing
@@ -9,10 +10,10 @@ from lrip_models.errors import InputError, unknown_choice
 from lrip_models.files import SolutionSource, as_solution, problem_of
 from lrip_models.options import DEFAULT_TIME_LIMIT, Options, available_cores
 from lrip_models.parsing import parse
-from lrip_models.problem import Model, Problem
+from lrip_models.problem import Method, Model, Problem
 from lrip_models.result import Improvement, Progress, Result, relative_gap, status_of
 from lrip_models.run import ROUNDING_NOISE, Run
-from lrip_models.schema import Instance
+from lrip_models.schema import Instance, Schema
 
 Listener = Callable[[Progress], None]
 
@@ -34,23 +35,38 @@ def solve(
     warm_start: bool = True,
     model: Model | None = None,
     progress: Listener | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    integrated: bool = False,
+    weights: Sequence[float] | None = None,
+    tardiness_limit: float | None = None,
 ) -> Result:
     """Return the best checked solution and the best proven bound within the time limit.
 
     Giving a `formulation`, a `solver` or a `model` from `build_model` turns the method `auto`
     into `exact`. The run ends early once the gap is at most `gap`.
     Ctrl-C returns what is known so far. `progress` is called, on any thread, at each change.
+    `parameters` are the method's own. `integrated` solves a problem's stages as one. Where there
+    are two objectives, `weights` gives one weighted sum, and `tardiness_limit` one cheapest plan.
     """
     called = time.perf_counter()
     problem = problem_of(instance)
-    if formulation or solver or model is not None:
-        if method not in ("auto", "exact"):
-            raise InputError(
-                f"the method {method!r} takes no formulation, solver or model; "
-                "those belong to the method 'exact'"
-            )
+    _require_switches(problem, integrated, weights is not None or tardiness_limit is not None)
+    own = dict(parameters or {})
+    if weights is not None:
+        method, own["weights"] = "weighted-sum" if method == "auto" else method, weights
+    if method == "auto" and (formulation or solver or model is not None):
         method = "exact"
-    if not warm_start and method not in ("auto", "exact"):
+    if method == "exact":
+        import_module("lrip_models.exact")  # Pyomo loads much faster before SciPy than after it
+    chosen = _named_method(problem, method)
+    if (model is not None and method != "exact") or (
+        (formulation or solver) and not chosen.takes_formulation
+    ):
+        raise InputError(
+            f"the method {method!r} takes no formulation, solver or model; "
+            "those belong to the method 'exact'"
+        )
+    if not warm_start and method != "auto" and not chosen.takes_formulation:
         raise InputError(f"the method {method!r} has no warm start to turn off")
     options = _options(
         method=method,
@@ -62,18 +78,24 @@ def solve(
         seed=seed,
         threads=threads,
         warm_start=warm_start,
+        # A start may beat the best of any one plan, so only the whole problem's bound fits it.
+        integrated=integrated or start is not None,
+        front=problem.has_front and model is None and tardiness_limit is None,
+        tardiness_limit=tardiness_limit,
+        parameters=_parameters(method, chosen, own),
     )
     given = None if start is None else as_solution(start, instance)
     if given is not None and (violations := problem.check(instance, given).violations):
         raise InputError(f"the start is not feasible: {violations[0]}")
 
-    algorithm: Callable[[Run], None]
-    if method == "exact":
-        from lrip_models.exact import ExactMethod  # loads Pyomo
+    algorithm = chosen.solve
+    if chosen.takes_formulation:
+        from lrip_models.exact import ExactMethod, solver_for
 
-        algorithm = ExactMethod(problem, instance, options, model, formulation, given)
-    else:
-        algorithm = _named_method(problem, method)
+        if model is None:
+            solver_for(problem.formulation(options.formulation), options.solver)
+        else:
+            algorithm = ExactMethod(problem, instance, options, model, formulation, given)
     run = Run(problem, instance, options, progress, _load_kernels(problem, options, called))
     if given is not None and model is None:
         run.offer(given)
@@ -83,7 +105,7 @@ def solve(
     else:
         with run.catching_interrupts():
             algorithm(run)
-    return run.result()
+    return _described(run.result(), problem, instance)
 
 
 def certify(
@@ -99,6 +121,7 @@ def certify(
 
     A better solution found on the way is in `improvement`. An infeasible solution gets the
     status `infeasible` and its `violations`; that says nothing about the instance.
+    With two objectives, the bound is on the cost of the solutions that are no later than this one.
     """
     problem = problem_of(instance)
     given = as_solution(solution, instance)
@@ -114,7 +137,13 @@ def certify(
         return Run(problem, instance, options).result().model_copy(update=refusal)
 
     best = solve(
-        instance, start=given, time_limit=time_limit, seed=seed, threads=threads, progress=progress
+        instance,
+        start=given,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        progress=progress,
+        tardiness_limit=report.tardiness,
     )
     improvement = None
     threshold = report.objective * (1 - ROUNDING_NOISE)
@@ -128,10 +157,11 @@ def certify(
         "objective": report.objective,
         "gap": relative_gap(report.objective, best.lower_bound),
         "costs": report.costs,
+        "tardiness": report.tardiness,
         "solution": problem.complete(instance, given),
         "improvement": improvement,
     }
-    return best.model_copy(update=certificate)
+    return _described(best.model_copy(update=certificate), problem, instance)
 
 
 def _options(*, threads: int | None, **settings: Any) -> Options:
@@ -139,11 +169,41 @@ def _options(*, threads: int | None, **settings: Any) -> Options:
     return parse(Options, {**settings, "threads": threads}, "options")
 
 
-def _named_method(problem: Problem, method: str) -> Callable[[Run], None]:
+def _require_switches(problem: Problem, integrated: bool, about_tardiness: bool) -> None:
+    if integrated and problem.stages == 1:
+        raise InputError(f"{problem.name} has no stages to integrate")
+    if about_tardiness and not problem.has_front:
+        raise InputError(
+            f"{problem.name} has one objective: it takes no weights or tardiness limit"
+        )
+
+
+def _named_method(problem: Problem, method: str) -> Method:
     methods = problem.methods().METHODS
     if method not in methods:
-        raise unknown_choice(f"method for {problem.name}:", method, [*methods, "exact"])
+        raise unknown_choice(f"method for {problem.name}:", method, methods)
     return methods[method]
+
+
+def _parameters(name: str, method: Method, given: Mapping[str, Any]) -> Schema:
+    known = method.parameters.model_fields
+    for key in given:
+        if key not in known:
+            has = f"its parameters are {', '.join(known)}" if known else "it has none"
+            raise InputError(f"the method {name!r} has no parameter {key!r}; {has}")
+    return parse(method.parameters, given, f"parameters of {name}")
+
+
+def _described(result: Result, problem: Problem, instance: Instance) -> Result:
+    """Add what follows from the result's solution."""
+    if result.solution is None or result.objective is None:
+        return result
+    derived = {table.key: table.records() for table in problem.details(instance, result.solution)}
+    net_gap = None
+    if problem.dominant_cost and result.lower_bound is not None:
+        left_out = result.costs[problem.dominant_cost]
+        net_gap = relative_gap(result.objective - left_out, result.lower_bound - left_out)
+    return result.model_copy(update={"details": result.details | derived, "net_gap": net_gap})
 
 
 def _load_kernels(problem: Problem, options: Options, called: float) -> float:

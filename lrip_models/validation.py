@@ -3,7 +3,7 @@
 import math
 
 from lrip_models.errors import InternalError
-from lrip_models.files import SolutionSource, as_solution, problem_of
+from lrip_models.files import SolutionSource, as_solutions, problem_of
 from lrip_models.modelling import MOST_TERMS
 from lrip_models.problem import Problem, Scope
 from lrip_models.report import ModelCheck, Report
@@ -18,11 +18,15 @@ def validate(
     """Report whether a solution is feasible, what it costs, and every rule that it breaks.
 
     The model check runs where it takes seconds. True asks for it up to the largest model that
-    can be built, and False skips it.
+    can be built, and False skips it. Of a front, every point gets the plain check, and the report
+    is on the first that fails it, or else on the cheapest.
     """
     problem = problem_of(instance)
-    given = as_solution(solution, instance)
-    report = problem.check(instance, given)
+    for given in (solutions := as_solutions(solution, instance)):
+        if not (report := problem.check(instance, given)).feasible:
+            break
+    else:
+        report = problem.check(instance, given := solutions[0]) if len(solutions) > 1 else report
     if model_check is False:
         return report
     if report.objective is None:

@@ -14,7 +14,7 @@ from lrip_models.decomposition.context import Context, Limits
 from lrip_models.decomposition.integer import recombine
 from lrip_models.decomposition.problem import RouteProblem, SideModel
 from lrip_models.decomposition.rows import Rows
-from lrip_models.decomposition.side_builder import SideBuilder
+from lrip_models.solvers.builder import MatrixBuilder
 from lrip_models.decomposition.tree import Tree
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.route_model import route_problem
@@ -134,7 +134,7 @@ def mixed_fleet(seed):
     distance = draw.integers(1, 30, (8, 8)).astype(float) * (1 - np.eye(8))
     travel = np.stack([draw.integers(0, 20, (8, 8)).astype(float)] * 2)
     travel[1, -1] += 10
-    side, counts, capacity = SideBuilder(), (3, 1), np.array([22.0, 40.0])
+    side, counts, capacity = MatrixBuilder(), (3, 1), np.array([22.0, 40.0])
     columns = [
         (side.variable(1, whole=True), side.variable(count, whole=True), side.variable(200))
         for count in counts

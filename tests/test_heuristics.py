@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 import lrip_models as lm
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.lrip import bound, ga
-from lrip_heuristics.lrip.search import Search
+from lrip_heuristics.lrip import ga
+from lrip_heuristics.routing import bound
+from lrip_heuristics.routing.search import Search
 from lrip_models.distance_matrix import obeys_triangle_inequality
 from lrip_models.problems.lrip.arrays import network_of, solution_of
 from support import KINDS, OPTIMA, brute_force, case, random_instance

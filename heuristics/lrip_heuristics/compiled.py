@@ -15,6 +15,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 Words = NDArray[np.uint64]
+Points = NDArray[np.complex128]  # x + iy
 Records = Any  # a structured array or one record of it; type checkers cannot see its fields
 
 # Numba compiles a step anew for each integer type or constant that it is given. This makes one.
@@ -27,8 +28,11 @@ _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @functools.cache
-def _fingerprint() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+def _fingerprint(folder: Path) -> str:
+    """Sum up the compiled code that a function in this folder may call."""
+    root = Path(__file__).parent
+    paths = {path for near in (folder, root, root / "routing") for path in near.glob("*.py")}
+    sources = (path.read_bytes() for path in sorted(paths))
     compiled = (text for text in sources if re.search(rb"@(kernel|step|inlined)\b|njit", text))
     return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
 
@@ -36,7 +40,7 @@ def _fingerprint() -> str:
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may allocate arrays."""
     # Numba's cache misses changes to the files that a function calls, so its name records them.
-    function.__qualname__ += f"_{_fingerprint()}"
+    function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
     return cast(Function, _jit(cache=True, **_COMMON)(function))
 
 

@@ -1,1 +1,1 @@
-"""HiGHS and SCIP behind one interface, each in a process that can be stopped at any time."""
+"""HiGHS, SCIP and Couenne behind one interface, each in a process that can be stopped at will."""

@@ -3,6 +3,7 @@
 import importlib.util
 import io
 import math
+import shutil
 import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -24,10 +25,14 @@ _PACKAGES = {"highs": "highspy", "scip": "pyscipopt"}
 def choose_solver(name: str | None, linear: bool) -> str:
     """Return the solver to use, or say why the one asked for cannot be."""
     name = name or ("highs" if linear else "scip")
-    if name not in _PACKAGES:
-        raise InputError(
-            f"the solver {name} is not available in this version; scip solves the same models"
-        )
+    if name == "couenne":
+        if shutil.which("couenne") is None:
+            raise InputError(
+                "couenne is not available: no program of that name is on PATH. Build it from "
+                "COIN-OR's source (GitHub: coin-or/Couenne), or take it from AMPL's open-source "
+                "solvers. Or use --solver scip, which is installed and solves the same models."
+            )
+        return name
     if name == "highs" and not linear:
         raise InputError("the solver highs takes only linear models; use scip for this one")
     if importlib.util.find_spec(_PACKAGES[name]) is None:
@@ -94,6 +99,10 @@ def _nl_file(model: Any, objective: Any, warm: bool) -> tuple[NlFile, list[Any]]
     view = pyo.ConcreteModel()  # so that the user's objective stays as it is
     view.objective = pyo.Objective(expr=objective)
     view.rows = pyo.Reference(list(model.component_data_objects(pyo.Constraint, active=True)))
+    if not warm:  # the file would pass leftover values on as a start
+        for variable in model.component_data_objects(pyo.Var):
+            if not variable.fixed:
+                variable.set_value(None)
     text = io.StringIO()
     info = NLWriter().write(
         view, text, linear_presolve=False, scale_model=False, export_defined_variables=False

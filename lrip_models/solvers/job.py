@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 GAP_FLOOR = 1e-9  # fixed costs dominate these objectives, so the solvers' own 1e-4 hides too much
 
+NONLINEAR_GAP_FLOOR = 8e-7  # below this, spatial branching goes on until the time is up
 # Solvers' tolerances are absolute, so they see costs scaled to an objective of about this size.
 TYPICAL_OBJECTIVE = 1e5
 
@@ -37,7 +38,7 @@ class Outcome:
 
     status: Literal["optimal", "infeasible", "unbounded", "stopped"]
     bound: float
-    start_accepted: bool
+    start_accepted: bool | None  # None if the solver gave no verdict
 
 
 @dataclass(frozen=True)

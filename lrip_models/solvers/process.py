@@ -9,6 +9,7 @@ import math
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import tempfile
@@ -75,6 +76,9 @@ def _started(job: Job, folder: Path) -> Any:
         try:
             yield messages
         finally:
+            if hasattr(os, "killpg"):  # a solver may have started a program of its own
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    os.killpg(process.pid, signal.SIGKILL)
             process.kill()
             reader.join()
 

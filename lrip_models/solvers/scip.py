@@ -7,7 +7,7 @@ from typing import Any
 
 import pyscipopt
 
-from lrip_models.solvers.job import GAP_FLOOR, Job, NlFile
+from lrip_models.solvers.job import NONLINEAR_GAP_FLOOR, Job, NlFile
 
 _STATUS = {
     "optimal": "optimal",
@@ -29,7 +29,7 @@ def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
     scip.hideOutput()
     scip.readProblem("model.nl")
     scip.setParam("limits/time", job.settings.seconds)
-    scip.setParam("limits/gap", max(job.settings.gap, GAP_FLOOR))
+    scip.setParam("limits/gap", max(job.settings.gap, NONLINEAR_GAP_FLOOR))
     scip.setParam("randomization/randomseedshift", job.settings.seed % 2**31)
     if not job.settings.presolve:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)

@@ -11,6 +11,8 @@ from typing import Any
 
 def _end_with_parent() -> None:
     os.read(0, 1)
+    if hasattr(os, "killpg"):
+        os.killpg(os.getpid(), signal.SIGKILL)  # this process leads its own group
     os._exit(1)
 
 

@@ -1,1 +1,1 @@
-"""Location, routing and inventory: the search, the genetic algorithm and the quick bound."""
+"""What the location, routing and inventory problem does not share with the others."""

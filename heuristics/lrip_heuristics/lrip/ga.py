@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Words, kernel, step
+from lrip_heuristics.permutations import partially_mapped
 from lrip_heuristics.randomness import below, new_state
 from lrip_heuristics.routing.network import Network, Route, load_cost
 from lrip_heuristics.routing.plan import routes_of_tour
@@ -146,20 +147,3 @@ def _copy_with_new_zeros(parent: Ints, copy: Ints, sites: int, place: Ints, rand
             partner = place[below(random, zeros + 1)]
             copy[index], copy[partner] = copy[partner], copy[index]
             zeros += 1
-
-
-@kernel
-def partially_mapped(
-    own: Ints, other: Ints, start: int, end: int, child: Ints, place: Ints
-) -> None:
-    """PMX: take the other parent's genes from start to end, and map the clashes outside."""
-    for index in range(len(other)):
-        place[other[index]] = index
-    for index in range(len(own)):
-        gene = own[index]
-        if start <= index < end:
-            gene = other[index]
-        else:
-            while start <= place[gene] < end:
-                gene = own[place[gene]]
-        child[index] = gene

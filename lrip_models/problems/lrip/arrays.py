@@ -8,10 +8,7 @@ from lrip_heuristics.routing.network import DEPOT, Network, Route, build_network
 from lrip_models.distance_matrix import distance_matrix
 from lrip_models.problems.lrip import solution as files
 from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.report import CAPACITY_TOLERANCE
-
-# Just inside the check's tolerance, so that the heuristics' own rounding cannot pass it.
-ROOM = 1 + 0.9 * CAPACITY_TOLERANCE
+from lrip_models.report import ROOM
 
 
 def network_of(instance: LripInstance) -> Network:

@@ -1,6 +1,5 @@
 """The plain check: the problem's definition, written out with no help from any solver's code."""
 
-import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,33 +7,28 @@ from collections.abc import Iterator
 from lrip_models.problems.lrip.instance import Depot, LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 from lrip_models.report import CAPACITY_TOLERANCE, Report, Violation, excess
+from lrip_models.rules import Rules, length_of, too_large
 
-_EQUATIONS = {
-    "visit_once": "(6)",
-    "storage_capacity": "(7)",
-    "vehicle_capacity": "(8)",
-    "order_multiple": "(17)",
-}
-_WITHOUT_COST = {"unknown_depot", "unknown_customer", "empty_route", "order_multiple"}
+RULES = Rules(
+    {
+        "visit_once": "(6)",
+        "storage_capacity": "(7)",
+        "vehicle_capacity": "(8)",
+        "order_multiple": "(17)",
+    },
+    without_cost=["order_multiple"],
+)
 
 
 def check(instance: LripInstance, solution: LripSolution) -> Report:
     solution = with_order_multiples(instance, solution)
+    customers = (customer.id for customer in instance.customers)
     violations = [
         *_route_violations(instance, solution),
-        *_customer_violations(instance, solution),
+        *RULES.once("visit_once", "customer", customers, (r.stops for r in solution.routes)),
         *_depot_violations(instance, solution),
     ]
-    costed = not any(violation.rule in _WITHOUT_COST for violation in violations)
-    costs = _costs(instance, solution) if costed else {}
-    return Report(
-        problem=instance.problem,
-        instance=instance.name,
-        feasible=not violations,
-        objective=math.fsum(costs.values()) if costed else None,
-        costs=costs,
-        violations=violations,
-    )
+    return RULES.report(instance, violations, lambda: _costs(instance, solution))
 
 
 def obstacle(instance: LripInstance) -> str | None:
@@ -43,14 +37,12 @@ def obstacle(instance: LripInstance) -> str | None:
         math.inf if depot.throughput_capacity is None else depot.throughput_capacity
         for depot in instance.depots
     ]
-    for what, limit in (
-        ("the vehicle capacity", instance.vehicle_capacity),
-        ("the largest throughput capacity of a depot", max(limits)),
-    ):
-        if large := [customer for customer in instance.customers if excess(customer.demand, limit)]:
-            names = ", ".join(f"{c.id} ({c.demand:.12g})" for c in large[:10])
-            more = f" and {len(large) - 10} more" if len(large) > 10 else ""
-            return f"the demand of customer {names}{more} is above {what}, {limit:.12g}"
+    largest = {
+        "the vehicle capacity": instance.vehicle_capacity,
+        "the largest throughput capacity of a depot": max(limits),
+    }
+    if reason := too_large({c.id: c.demand for c in instance.customers}, largest):
+        return reason
     if excess(instance.total_demand, math.fsum(limits)):
         return (
             f"the total demand, {instance.total_demand:.12g}, is above the throughput capacity "
@@ -79,10 +71,7 @@ def route_lengths(instance: LripInstance, solution: LripSolution) -> list[float]
     sites = {site.id: site for site in (*instance.depots, *instance.customers)}
     between = instance.distance.measure()
     paths = ([route.depot, *route.stops, route.depot] for route in solution.routes)
-    return [
-        math.fsum(between(sites[a], sites[b]) for a, b in itertools.pairwise(path))
-        for path in paths
-    ]
+    return [length_of((sites[name] for name in path), between) for path in paths]
 
 
 def depot_loads(instance: LripInstance, solution: LripSolution) -> dict[str, float]:
@@ -123,45 +112,15 @@ def _costs(instance: LripInstance, solution: LripSolution) -> dict[str, float]:
     }
 
 
-def _violation(rule: str, where: str, amount: float | None, message: str) -> Violation:
-    equation = _EQUATIONS.get(rule)
-    return Violation(rule=rule, where=where, amount=amount, equation=equation, message=message)
-
-
-def _over(rule: str, where: str, what: str, load: float, limit: float | None) -> list[Violation]:
-    if not (amount := excess(load, limit)):
-        return []
-    message = f"{what} {load:.12g}, {amount:.6g} above the {rule.replace('_', ' ')} of {limit:.12g}"
-    return [_violation(rule, where, amount, message)]
-
-
 def _route_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
     depots = {depot.id for depot in instance.depots}
     customers = {customer.id for customer in instance.customers}
     loads = route_loads(instance, solution)
     for number, (route, load) in enumerate(zip(solution.routes, loads, strict=True), 1):
         where = f"route {number} from {route.depot}"
-        if route.depot not in depots:
-            yield _violation("unknown_depot", where, None, f"{route.depot!r} is not a depot")
-        if not route.stops:
-            yield _violation("empty_route", where, None, "has no stops")
-        for stop in route.stops:
-            if stop not in customers:
-                yield _violation("unknown_customer", where, None, f"{stop!r} is not a customer")
-        yield from _over("vehicle_capacity", where, "carries", load, instance.vehicle_capacity)
-
-
-def _customer_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
-    visits = defaultdict(list)
-    for number, route in enumerate(solution.routes, 1):
-        for stop in route.stops:
-            visits[stop].append(str(number))
-    for customer in instance.customers:
-        routes = visits[customer.id]
-        if len(routes) != 1:
-            repeated = f"is visited {len(routes)} times, on routes {', '.join(routes)}"
-            message = repeated if routes else "is on no route"
-            yield _violation("visit_once", f"customer {customer.id}", abs(len(routes) - 1), message)
+        yield from RULES.unknown("depot", where, [route.depot], depots)
+        yield from RULES.stops("customer", where, route.stops, customers)
+        yield from RULES.over("vehicle_capacity", where, "carries", load, instance.vehicle_capacity)
 
 
 def _depot_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
@@ -170,14 +129,18 @@ def _depot_violations(instance: LripInstance, solution: LripSolution) -> Iterato
     for name, n in solution.order_multiples.items():
         where, load = f"depot {name}", loads.get(name, 0.0)
         if name not in depots:
-            yield _violation("unknown_depot", where, None, "has an order multiple, but is no depot")
+            yield RULES.broken(
+                "unknown_depot", where, None, "has an order multiple, but is no depot"
+            )
             continue
         least = 1 if load else 0  # the paper gives a closed depot n = 0
         if amount := abs(n - max(least, round(n))):
             message = f"its order multiple, {n}, is not a positive whole number"
-            yield _violation("order_multiple", where, amount, message)
+            yield RULES.broken("order_multiple", where, amount, message)
         depot = depots[name]
-        yield from _over(
+        yield from RULES.over(
             "storage_capacity", where, "stores", (n - 1) * load, depot.storage_capacity
         )
-        yield from _over("throughput_capacity", where, "ships", load, depot.throughput_capacity)
+        yield from RULES.over(
+            "throughput_capacity", where, "ships", load, depot.throughput_capacity
+        )

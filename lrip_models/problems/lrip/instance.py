@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from lrip_models.distance import Distance
-from lrip_models.schema import Instance, NonNegative, Positive, Site, require_unique
+from lrip_models.schema import Instance, NonNegative, Positive, Site, require_unique_ids
 
 
 class Depot(Site):
@@ -43,12 +43,7 @@ class LripInstance(Instance):
 
     @model_validator(mode="after")
     def _sites_are_distinct_and_placed(self) -> Self:
-        lists = {"depots": self.depots, "customers": self.customers}
-        require_unique(
-            (site.id, f"{key}[{index}]")
-            for key, sites in lists.items()
-            for index, site in enumerate(sites)
-        )
+        require_unique_ids(depots=self.depots, customers=self.customers)
         self.distance.require_covers([*self.depots, *self.customers])
         return self
 

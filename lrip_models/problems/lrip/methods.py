@@ -1,4 +1,4 @@
-"""The methods `auto`, `search` and `ga`."""
+"""The methods `auto`, `search`, `ga` and `exact`."""
 
 import functools
 import math
@@ -6,6 +6,7 @@ import math
 from lrip_heuristics.lrip import ga as genetic
 from lrip_models.decomposition.tree import Tree
 from lrip_models.errors import InputError
+from lrip_models.problem import ONE_MODEL, Method
 from lrip_models.problems.lrip.planner import Planner
 from lrip_models.problems.lrip.warm_up import warm_up
 from lrip_models.run import Run
@@ -26,7 +27,7 @@ def auto(run: Run) -> None:
         return
     _first_solution_and_bound(planner)
     if not planner.fits_master:
-        run.notes.append("The instance is too large for the route-based bound.")
+        run.note("The instance is too large for the route-based bound.")
         planner.whole_search(run.remaining())
         return
     planner.whole_search(min(0.2 * run.options.time_limit, _useful_search_seconds(planner)))
@@ -50,7 +51,7 @@ def ga(run: Run) -> None:
         planner.offer(routes)
 
 
-METHODS = {"auto": auto, "search": search, "ga": ga}
+METHODS = {"auto": Method(auto), "search": Method(search), "ga": Method(ga), "exact": ONE_MODEL}
 
 
 def find_start(run: Run) -> None:
@@ -81,7 +82,7 @@ def _branch_and_price(planner: Planner) -> None:
     _grow(planner, tree, 0.4 * run.remaining())
     if not run.stopped():
         run.enter("search")
-        effort = planner.effort(min(0.15 * run.remaining(), _useful_search_seconds(planner)))
+        effort = run.effort(min(0.15 * run.remaining(), _useful_search_seconds(planner)))
         planner.adopt_best()
         planner.search.try_sets(tree.favoured_sources(), effort.share(0.4))
         planner.search.breed(effort.share(0.4))

@@ -5,8 +5,8 @@ import time
 from functools import cached_property
 
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.lrip.bound import quick_bound
-from lrip_heuristics.lrip.search import Search
+from lrip_heuristics.routing.bound import quick_bound
+from lrip_heuristics.routing.search import Search
 from lrip_heuristics.routing.network import Route
 from lrip_models.decomposition.context import Context, Limits
 from lrip_models.decomposition.integer import recombine
@@ -51,20 +51,17 @@ class Planner:
         best = self.run.best.solution if self.run.best else None
         return routes_of(self.instance, best) if isinstance(best, LripSolution) else []
 
-    def effort(self, seconds: float) -> Effort:
-        return Effort(min(seconds, self.run.remaining()), None, self.run.stopped)
-
     def whole_search(self, seconds: float) -> None:
         """Search for so many seconds, or for the run's iterations if it has those."""
         iterations = self.run.options.iterations
-        effort = Effort(min(seconds, self.run.remaining()), iterations, self.run.stopped)
+        effort = self.run.effort(seconds, iterations)
         end = time.perf_counter() + effort.seconds
 
         def rest(fraction: float, planned: float) -> Effort:
             """Take a fraction of the time that is left, or the planned share of the iterations."""
             if iterations:
                 return effort.share(planned)
-            return self.effort(max(0.0, end - time.perf_counter()) * fraction)
+            return self.run.effort(max(0.0, end - time.perf_counter()) * fraction)
 
         self.run.enter("search")
         self.adopt_best()

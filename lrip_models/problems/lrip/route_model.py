@@ -7,7 +7,7 @@ import numpy as np
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.routing.network import Network, best_multiples
 from lrip_models.decomposition.problem import RouteProblem, SideModel
-from lrip_models.decomposition.side_builder import SideBuilder
+from lrip_models.solvers.builder import MatrixBuilder
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.symbols import fewest_depots, fewest_routes, vehicle_load_limit
 
@@ -51,7 +51,7 @@ def route_problem(instance: LripInstance, network: Network) -> RouteProblem:
 
 
 def _side_model(instance: LripInstance, network: Network) -> SideModel:
-    side, vc = SideBuilder(), vehicle_load_limit(instance)
+    side, vc = MatrixBuilder(), vehicle_load_limit(instance)
     depots = [_add_depot(side, network, j, vc) for j in range(len(network.depots))]
     opened, routes, load = (list(columns) for columns in zip(*depots, strict=True))
     # The two totals exist to be rounded up and branched on.
@@ -71,7 +71,7 @@ def _side_model(instance: LripInstance, network: Network) -> SideModel:
     )
 
 
-def _add_depot(side: SideBuilder, network: Network, j: int, vc: float) -> tuple[int, int, int]:
+def _add_depot(side: MatrixBuilder, network: Network, j: int, vc: float) -> tuple[int, int, int]:
     """Add the strong formulation's inventory block. Return the columns open, routes and load."""
     depot, customers = network.depots[j], len(network.demand)
     limit = depot["capacity"] / vc

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from lrip_models.distance_matrix import distance_matrix, obeys_triangle_inequality
 from lrip_models.problem import Scope
 from lrip_models.problems.lrip.instance import Depot, LripInstance
+from lrip_models.pyomo_tools import follow, unit_for
 from lrip_models.problems.lrip.solution import Route
 
 Arc = tuple[str, str]
@@ -36,8 +37,7 @@ def quantity_unit(instance: LripInstance) -> float:
 
     With demands in the hundreds of millions, solvers' tolerances make them prove wrong optima.
     """
-    largest = max(customer.demand for customer in instance.customers)
-    return 1.0 if 1 <= largest < 1000 else 10.0 ** (math.floor(math.log10(largest)) - 1)
+    return unit_for(max(customer.demand for customer in instance.customers))
 
 
 def _in_units(depot: Depot, unit: float) -> Depot:
@@ -134,12 +134,4 @@ def follow_arcs(arcs: Iterable[Arc], depots: Mapping[str, object]) -> list[Route
     """Trace the routes that leave the depots. The plain check finds whatever they miss."""
     arcs = list(arcs)
     following = {a: b for a, b in arcs if a not in depots}
-    routes = []
-    for depot, stop in arcs:
-        if depot in depots:
-            stops = []
-            while stop in following:
-                stops.append(stop)
-                stop = following.pop(stop)
-            routes.append(Route(depot=depot, stops=stops))
-    return routes
+    return [Route(depot=a, stops=follow(following, b, depots)) for a, b in arcs if a in depots]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from lrip_models.problem import Table
+from lrip_models.table import Table
 from lrip_models.problems.lrip.check import depot_loads, route_lengths, route_loads
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution

@@ -4,8 +4,8 @@ import numpy as np
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.lrip import ga
-from lrip_heuristics.lrip.bound import quick_bound
-from lrip_heuristics.lrip.search import Search
+from lrip_heuristics.routing.bound import quick_bound
+from lrip_heuristics.routing.search import Search
 from lrip_heuristics.pricing.warm_up import warm_up_columns, warm_up_pricing
 from lrip_heuristics.routing.network import best_multiples
 from lrip_models.compiling import compiling_alongside

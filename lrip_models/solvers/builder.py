@@ -1,4 +1,4 @@
-"""Write a side model row by row. Pyomo would do, but loading it takes longer than many proofs."""
+"""Write a MILP row by row. Pyomo would do, but loading it takes longer than many proofs."""
 
 import math
 
@@ -8,7 +8,7 @@ from scipy import sparse
 from lrip_models.solvers.job import Matrix
 
 
-class SideBuilder:
+class MatrixBuilder:
     def __init__(self) -> None:
         self._columns: list[tuple[float, float, float, bool]] = []
         self._sides: list[tuple[float, float]] = []

@@ -1,0 +1,1 @@
+"""Routes from one depot, with a mixed fleet and deadlines."""

@@ -1,0 +1,1 @@
+"""Two echelons of routes, with depots anywhere in the plane."""

@@ -1,0 +1,112 @@
+"""Changes to depots and trunk routes. They may leave customers out, and overload anything."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lrip_heuristics.planar.plane import Depot, Plane, loop_length
+
+Draft = list[list[Depot]]
+Generator = np.random.Generator
+
+
+def _somewhere(plane: Plane, generator: Generator) -> complex:
+    """Good depots lie on a customer, at the factory, or on the way between the two."""
+    point = complex(plane.points[generator.integers(len(plane.points))])
+    return point * min(1.0, max(0.0, generator.uniform(-0.25, 1.75)))
+
+
+def _take(draft: Draft, generator: Generator) -> Depot:
+    trunk = draft[generator.integers(len(draft))]
+    depot = trunk.pop(generator.integers(len(trunk)))
+    if not trunk:
+        draft.remove(trunk)
+    return depot
+
+
+def _insert(trunk: list[Depot], depot: Depot) -> None:
+    stops = [other.position for other in trunk]
+    lengths = [loop_length(0, [*stops[:i], depot.position, *stops[i:]]) for i in range(len(trunk))]
+    lengths.append(loop_length(0, [*stops, depot.position]))
+    trunk.insert(int(np.argmin(lengths)), depot)
+
+
+def _put(draft: Draft, depot: Depot, generator: Generator) -> None:
+    if not draft or generator.random() < 0.3:
+        draft.append([depot])
+    else:
+        _insert(draft[generator.integers(len(draft))], depot)
+
+
+def keep(plane: Plane, draft: Draft, generator: Generator) -> None:
+    """Leave it all to rerouting."""
+
+
+def relocate(plane: Plane, draft: Draft, generator: Generator) -> None:
+    trunk = draft[generator.integers(len(draft))]
+    depot = trunk.pop(generator.integers(len(trunk)))
+    own = plane._replace(points=plane.points[depot.customers])
+    near = generator.random() < 0.7
+    _insert(trunk, Depot(_somewhere(own if near else plane, generator), depot.routes))
+
+
+def settle(plane: Plane, draft: Draft, generator: Generator) -> None:
+    """A depot on a customer serves it for no travel, which no small step can find out."""
+    for trunk in draft:
+        for index, depot in enumerate(trunk):
+            if generator.random() < 0.6:
+                host = int(generator.choice(depot.customers))
+                others = (tuple(stop for stop in route if stop != host) for route in depot.routes)
+                trunk[index] = Depot(complex(plane.points[host]), ((host,), *filter(None, others)))
+
+
+def scatter(plane: Plane, draft: Draft, generator: Generator) -> None:
+    """Depots and route ends hold one another in place, so at times all must move at once."""
+    for trunk in draft:
+        trunk[:] = [Depot(_somewhere(plane, generator), ()) for _ in trunk]
+
+
+def open_depot(plane: Plane, draft: Draft, generator: Generator) -> None:
+    """The new depot takes over one route."""
+    trunk = draft[generator.integers(len(draft))]
+    position, routes = trunk[index := generator.integers(len(trunk))]
+    taken = routes[generator.integers(len(routes))]
+    trunk[index] = Depot(position, tuple(route for route in routes if route is not taken))
+    position = _somewhere(plane._replace(points=plane.points[list(taken)]), generator)
+    _put(draft, Depot(position, (taken,)), generator)
+
+
+def close_depot(plane: Plane, draft: Draft, generator: Generator) -> None:
+    _take(draft, generator)
+
+
+def merge_depots(plane: Plane, draft: Draft, generator: Generator) -> None:
+    gone = _take(draft, generator)
+    others = [(trunk, index) for trunk in draft for index in range(len(trunk))]
+    if others:
+        trunk, index = min(others, key=lambda at: abs(at[0][at[1]].position - gone.position))
+        position, routes = trunk[index]
+        trunk[index] = Depot((position + gone.position) / 2, routes + gone.routes)
+
+
+def change_trunk(plane: Plane, draft: Draft, generator: Generator) -> None:
+    for depot in [_take(draft, generator) for _ in range(generator.integers(1, 3)) if draft]:
+        _put(draft, depot, generator)
+
+
+def dissolve_trunk(plane: Plane, draft: Draft, generator: Generator) -> None:
+    if len(draft) > 1:
+        for depot in draft.pop(generator.integers(len(draft))):
+            _insert(draft[generator.integers(len(draft))], depot)
+
+
+def drop_route(plane: Plane, draft: Draft, generator: Generator) -> None:
+    trunk = draft[generator.integers(len(draft))]
+    position, routes = trunk[index := generator.integers(len(trunk))]
+    trunk[index] = Depot(position, tuple(sorted(routes, key=len)[1:]))
+
+
+MOVES: tuple[Callable[[Plane, Draft, Generator], None], ...] = (
+    *(keep, scatter, settle, settle, relocate, relocate, relocate, change_trunk, change_trunk),
+    *(open_depot, close_depot, merge_depots, dissolve_trunk, drop_route),
+)

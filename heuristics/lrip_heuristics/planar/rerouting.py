@@ -1,0 +1,87 @@
+"""Alternate between routing from given depots and placing the depots for given routes."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats
+from lrip_heuristics.effort import Effort
+from lrip_heuristics.planar.placement import placed
+from lrip_heuristics.planar.plane import (
+    Depot,
+    Layout,
+    Plane,
+    Trunk,
+    depots_of,
+    distances,
+    loads_of,
+    trunks_cost,
+    with_trunks,
+)
+from lrip_heuristics.randomness import new_state
+from lrip_heuristics.routing.anneal import anneal, typical_arc
+from lrip_heuristics.routing.network import DEPOT, Route, build_network
+from lrip_heuristics.routing.pool import new_pool
+
+COLD = 0.02  # in typical arcs
+
+
+def rerouted(
+    plane: Plane,
+    layout: Sequence[Trunk],
+    heats: tuple[float, float],
+    effort: Effort,
+    generator: np.random.Generator,
+) -> tuple[Layout, bool]:
+    """Return the layout with new routes and positions, and whether it is feasible.
+
+    The given one may leave customers out, and may overload anything.
+    """
+    depots = depots_of(layout)
+    data = np.zeros(len(depots), DEPOT)
+    data["dispatch"] = plane.vehicle_cost
+    data["capacity"] = np.concatenate([_shares(plane, trunk, generator) for trunk in layout])
+    cost = distances(np.append(plane.points, [depot.position for depot in depots]))
+    network = build_network(cost, plane.demand, plane.vehicle_capacity, data)
+    start = [Route(j, stops) for j, depot in enumerate(depots) for stops in depot.routes]
+    hot, cold = (heat * typical_arc(network) for heat in heats)
+    everywhere, pool = np.ones(len(depots), np.bool_), new_pool(network, 8)
+    run = anneal(network, everywhere, start, (hot, cold), effort, pool, new_state(generator))
+    routes: list[list[tuple[int, ...]]] = [[] for _ in depots]
+    for depot, stops in run.routes or run.promising:
+        routes[depot].append(stops)
+    new = (Depot(old.position, tuple(own)) for old, own in zip(depots, routes, strict=True))
+    trunks = [placed(plane, tuple(itertools.islice(new, len(trunk)))) for trunk in layout]
+    return trunks, bool(run.routes)
+
+
+def _shares(plane: Plane, trunk: Trunk, generator: np.random.Generator) -> Floats:
+    """Split a trunk vehicle's capacity among its depots, near to what they hold now."""
+    if plane.trunk_capacity >= plane.demand.sum():
+        return np.full(len(trunk), plane.depot_capacity)
+    shares = np.minimum(loads_of(plane, trunk), plane.depot_capacity)
+    if (spare := plane.trunk_capacity - shares.sum()) < 0:
+        shares *= plane.trunk_capacity / shares.sum()
+        if generator.random() < 0.5:  # let one depot give way, so that the others stay full
+            shares, spare = np.zeros(len(trunk)), plane.trunk_capacity
+            for depot in generator.permutation(len(trunk)):
+                shares[depot] = min(spare, plane.depot_capacity)
+                spare -= shares[depot]
+        return shares
+    order = np.argsort(np.where(shares > 0, generator.random(len(trunk)), -1.0))
+    empty = int((shares == 0).sum())
+    for place, depot in enumerate(order):
+        added = min(spare / max(1, empty - place), plane.depot_capacity - shares[depot])
+        shares[depot], spare = shares[depot] + added, spare - added
+    return shares
+
+
+def tidied(plane: Plane, layout: Sequence[Trunk]) -> Layout:
+    """Close the depots without routes, and route the trunk vehicles anew if that is cheaper."""
+    kept = [used for trunk in layout if (used := tuple(depot for depot in trunk if depot.routes))]
+    depots = depots_of(kept)
+    fresh = with_trunks(plane, depots) if len(depots) > 1 else kept
+    if trunks_cost(plane, fresh) < trunks_cost(plane, kept) * (1 - 1e-9):
+        return [placed(plane, trunk) for trunk in fresh]
+    return kept if len(depots) == len(depots_of(layout)) else [placed(plane, t) for t in kept]

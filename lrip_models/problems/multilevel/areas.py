@@ -1,0 +1,96 @@
+"""Areas are independent: work on them in parallel, join their routes and add their bounds."""
+
+import math
+import threading
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from lrip_models.problems.multilevel.arrays import single_areas
+from lrip_models.problems.multilevel.planner import Planner
+from lrip_models.problems.multilevel.solution import MultilevelSolution
+from lrip_models.run import Run
+
+JOIN_SECONDS = 0.25
+
+
+class Areas:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self.planners = [Planner(run.aside(single)) for single in single_areas(run.instance)]
+        self._joined = math.inf
+        if run.best and isinstance(run.best.solution, MultilevelSolution):
+            routes = defaultdict(list)
+            for route in run.best.solution.routes:
+                routes[route.area].append(route)
+            for planner in self.planners:
+                planner.run.offer(MultilevelSolution(routes=routes[self.name(planner)]))
+
+    @staticmethod
+    def name(planner: Planner) -> str:
+        return str(planner.run.instance.areas[0].id)
+
+    def unfinished(self) -> list[Planner]:
+        self._allow_all()
+        return [planner for planner in self.planners if not planner.run.stopped()]
+
+    def _allow_all(self) -> None:
+        for planner in self.planners:
+            self._run.allow(planner.run, math.inf, self._run.options.threads)
+
+    def begin(self, construct: bool = True, bound: bool = True) -> None:
+        """Give every area a solution and a bound at once, so that there is a gap from the start."""
+        self._run.enter("quick bound" if bound else "search")
+        self._allow_all()
+        for planner in self.planners:
+            if construct:
+                planner.construct()
+            if bound:
+                planner.quick_bound()
+        self.join()
+
+    def work(
+        self, phase: str, task: Callable[[Planner], None], planners: list[Planner], share: float = 1
+    ) -> None:
+        """Start with the small areas, so that the large ones inherit the time they leave."""
+        run, lock = self._run, threading.Lock()
+        lanes = max(1, min(run.options.threads, len(planners)))
+        end = run.elapsed() + share * run.remaining()
+        weight_left = sum(planner.stops for planner in planners)
+        waiting = len(planners)
+
+        def take(planner: Planner) -> None:
+            nonlocal weight_left, waiting
+            with lock:
+                portion = 1.0 if waiting <= lanes else min(1.0, lanes * planner.stops / weight_left)
+                weight_left, waiting = weight_left - planner.stops, waiting - 1
+            seconds = portion * max(0.0, end - run.elapsed())
+            run.allow(planner.run, seconds, max(1, run.options.threads // lanes))
+            if not run.stopped():
+                task(planner)
+
+        run.enter(phase)
+        with ThreadPoolExecutor(lanes) as workers:
+            jobs = [workers.submit(take, p) for p in sorted(planners, key=lambda p: p.stops)]
+            try:
+                while wait(jobs, JOIN_SECONDS).not_done and not run.stopped():
+                    self.join()
+            finally:
+                for planner in self.planners:
+                    run.allow(planner.run, 0.0, 1)
+        for job in jobs:
+            job.result()
+        self.join()
+
+    def join(self) -> None:
+        run, parts = self._run, [planner.run for planner in self.planners]
+        for planner in self.planners:
+            if reason := planner.run.infeasible_because:
+                run.prove_infeasible(f"area {self.name(planner)}: {reason}")
+                return
+        if (total := sum(part.objective for part in parts)) < self._joined:
+            solutions = (part.best.solution for part in parts if part.best)
+            routes = [r for s in solutions if isinstance(s, MultilevelSolution) for r in s.routes]
+            run.offer(MultilevelSolution(routes=routes))
+            self._joined = total
+        run.prove(math.fsum(min(max(part.bound, 0.0), part.objective) for part in parts))

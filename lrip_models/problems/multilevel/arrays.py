@@ -1,0 +1,75 @@
+"""Areas as instances of their own, and in the arrays that the heuristics take."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from lrip_heuristics.multilevel.area import Area
+from lrip_heuristics.routing.network import Route
+from lrip_models.distance_matrix import distance_matrix, scaled_or_own
+from lrip_models.problems.multilevel import solution as files
+from lrip_models.problems.multilevel.instance import MultilevelInstance, Vehicle
+from lrip_models.report import ROOM
+
+
+def single_areas(instance: MultilevelInstance) -> list[MultilevelInstance]:
+    """Return an instance for each area with stops, whose demands are all that they need."""
+    sites, needs = instance.sites_by_id(), instance.needs()
+    return [
+        instance.model_copy(
+            update={
+                "sites": (
+                    *(
+                        sites[stop].model_copy(update={"demand": needs[stop]})
+                        for stop in area.stops
+                    ),
+                    sites[area.depot].model_copy(update={"demand": {}}),
+                ),
+                "areas": (area,),
+            }
+        )
+        for area in instance.areas
+        if area.stops
+    ]
+
+
+def fleet_of(single: MultilevelInstance) -> list[Vehicle]:
+    return [vehicle for vehicle in single.areas[0].fleet if vehicle.count != 0]
+
+
+def area_of(single: MultilevelInstance) -> Area:
+    sites, fleet, volumes = single.sites, fleet_of(single), single.volumes()
+    stops, lengths = sites[:-1], distance_matrix(single.distance, sites)
+    deadline = ROOM * np.array([np.inf if s.deadline is None else s.deadline for s in stops])
+    travel = np.empty((0, 0))
+    if np.isfinite(deadline).any():
+        travel = scaled_or_own(lengths, single.time_per_distance, single.travel_time, sites)
+        travel[:-1] += np.array([site.service_time for site in stops])[:, None]
+    volume = np.array([volumes[site.id] for site in stops], np.float64)
+    return Area(
+        cost=np.array(
+            [scaled_or_own(lengths, v.cost_per_distance, v.arc_cost, sites) for v in fleet]
+        ),
+        travel=travel,
+        deadline=deadline,
+        volume=volume,
+        capacity=ROOM * np.array([min(v.capacity or np.inf, volume.sum() or 1.0) for v in fleet]),
+        count=np.array([min(v.count or len(stops), len(stops)) for v in fleet], np.int32),
+        ready=np.array([vehicle.ready_time for vehicle in fleet], np.float64),
+    )
+
+
+def solution_of(single: MultilevelInstance, routes: Iterable[Route]) -> files.MultilevelSolution:
+    area, fleet = single.areas[0], fleet_of(single)
+    return files.MultilevelSolution(
+        routes=[
+            files.Route(area=area.id, vehicle=fleet[kind].id, stops=[area.stops[i] for i in stops])
+            for kind, stops in sorted(routes)
+        ]
+    )
+
+
+def routes_of(single: MultilevelInstance, solution: files.MultilevelSolution) -> list[Route]:
+    kind = {vehicle.id: index for index, vehicle in enumerate(fleet_of(single))}
+    stop = {name: index for index, name in enumerate(single.areas[0].stops)}
+    return [Route(kind[r.vehicle], tuple(stop[name] for name in r.stops)) for r in solution.routes]

@@ -1,0 +1,135 @@
+"""The plain check: the problem's definition, written out with no help from any solver's code."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lrip_models.distance import rate_or_matrix
+from lrip_models.problems.multilevel.instance import Area, MultilevelInstance
+from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
+from lrip_models.report import Report, Violation, excess
+from lrip_models.rules import Rules, earliest_arrivals, length_of
+
+RULES = Rules({"visit_once": "(2)", "fleet_size": "(3)", "deadline": "(9)", "capacity": "(10)"})
+MOST_STOPS_TO_TRACE = 1000
+
+
+class Roads:
+    """What an instance's routes carry, take and cost."""
+
+    def __init__(self, instance: MultilevelInstance) -> None:
+        self.sites, self.volumes = instance.sites_by_id(), instance.volumes()
+        self.areas = {area.id: area for area in instance.areas}
+        self.vehicles = {(a.id, vehicle.id): vehicle for a in instance.areas for vehicle in a.fleet}
+        self.time = rate_or_matrix(
+            instance.distance, instance.time_per_distance, instance.travel_time
+        )
+        self._length = instance.distance.measure()
+
+    def volume(self, route: Route) -> float:
+        return math.fsum(self.volumes[stop] for stop in route.stops)
+
+    def cost(self, route: Route) -> float:
+        vehicle, depot = self.vehicles[route.area, route.vehicle], self.areas[route.area].depot
+        path = [self.sites[name] for name in (depot, *route.stops, depot)]
+        if vehicle.arc_cost:
+            return length_of(path, vehicle.arc_cost.measure())
+        return vehicle.cost_per_distance * length_of(path, self._length)
+
+    def arrivals(self, route: Route) -> list[float]:
+        """Return the time of arrival at each stop, and then back at the depot."""
+        at = depot = self.sites[self.areas[route.area].depot]
+        clock, times = self.vehicles[route.area, route.vehicle].ready_time, []
+        for site in (*(self.sites[stop] for stop in route.stops), depot):
+            times.append(clock + self.time(at, site))
+            at, clock = site, times[-1] + site.service_time
+        return times
+
+
+def check(instance: MultilevelInstance, solution: MultilevelSolution) -> Report:
+    roads = Roads(instance)
+    stops = (stop for area in instance.areas for stop in area.stops)
+    violations = [
+        *_route_violations(roads, solution),
+        *RULES.once("visit_once", "site", stops, (route.stops for route in solution.routes)),
+        *_area_violations(instance, solution),
+    ]
+    return RULES.report(
+        instance, violations, lambda: {"travel": math.fsum(map(roads.cost, solution.routes))}
+    )
+
+
+def obstacle(instance: MultilevelInstance) -> str | None:
+    """Return a simple reason why the instance has no solution, if there is one."""
+    for violation in _area_violations(instance, MultilevelSolution(routes=[])):
+        return str(violation)
+    roads = Roads(instance)
+    for area in instance.areas:
+        if area.stops and (reason := _area_obstacle(roads, area)):
+            return f"area {area.id}: {reason}"
+    return None
+
+
+def _area_obstacle(roads: Roads, area: Area) -> str | None:
+    fleet = [vehicle for vehicle in area.fleet if vehicle.count != 0]
+    total = math.fsum(roads.volumes[stop] for stop in area.stops)
+    room = sum((v.count or math.inf) * (v.capacity or math.inf) for v in fleet)
+    if not fleet or excess(total, room):
+        return (
+            f"its fleet is too small: it holds a volume of {room:.12g}, and {total:.12g} is needed"
+        )
+    stops = [roads.sites[stop] for stop in area.stops]
+    soonest = dict.fromkeys(area.stops, 0.0)
+    if any(site.deadline is not None for site in stops) and len(stops) <= MOST_STOPS_TO_TRACE:
+        soonest = earliest_arrivals(
+            roads.sites[area.depot], stops, roads.time, lambda site, at: at + site.service_time
+        )
+    for site in stops:
+        volume = roads.volumes[site.id]
+        if not (able := [vehicle for vehicle in fleet if not excess(volume, vehicle.capacity)]):
+            return (
+                f"site {site.id} needs a volume of {volume:.12g}, which none of its vehicles holds"
+            )
+        arrival = min(vehicle.ready_time for vehicle in able) + soonest[site.id]
+        if excess(arrival, site.deadline):
+            return (
+                f"site {site.id} has the deadline {site.deadline:.12g}, "
+                f"and no vehicle can be there before {arrival:.12g}"
+            )
+    return None
+
+
+def _route_violations(roads: Roads, solution: MultilevelSolution) -> Iterator[Violation]:
+    stops = {name: set(area.stops) for name, area in roads.areas.items()}
+    for number, route in enumerate(solution.routes, 1):
+        where = f"route {number} in {route.area}"
+        if unknown := list(RULES.unknown("area", where, [route.area], stops)):
+            yield from unknown
+            continue
+        fleet = [vehicle.id for vehicle in roads.areas[route.area].fleet]
+        unknown += RULES.unknown("vehicle of this area", where, [route.vehicle], fleet)
+        unknown += RULES.stops("stop of this area", where, route.stops, stops[route.area])
+        yield from unknown
+        if not unknown:
+            capacity = roads.vehicles[route.area, route.vehicle].capacity
+            yield from RULES.over("capacity", where, "carries", roads.volume(route), capacity)
+            for stop, arrival in zip(route.stops, roads.arrivals(route), strict=False):
+                deadline = roads.sites[stop].deadline
+                yield from RULES.over(
+                    "deadline", f"site {stop}", "is reached at", arrival, deadline
+                )
+
+
+def _area_violations(
+    instance: MultilevelInstance, solution: MultilevelSolution
+) -> Iterator[Violation]:
+    used, needs = defaultdict(list), instance.needs()
+    for route in solution.routes:
+        used[route.area].append(route.vehicle)
+    for area in instance.areas:
+        where = f"area {area.id}"
+        yield from RULES.fleet(where, area.fleet, used[area.id])
+        for product in instance.products if area.supply else ():
+            needed = math.fsum(needs[stop].get(product.id, 0.0) for stop in area.stops)
+            supply = (area.supply or {}).get(product.id, 0.0)
+            yield from RULES.over("supply", where, f"needs of {product.id}", needed, supply)

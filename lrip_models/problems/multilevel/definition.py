@@ -1,0 +1,17 @@
+"""This problem as the shared code sees it."""
+
+from lrip_models.problem import Problem
+from lrip_models.problems.multilevel import check, generate, tables
+from lrip_models.problems.multilevel.instance import MultilevelInstance
+from lrip_models.problems.multilevel.solution import MultilevelSolution
+
+PROBLEM = Problem(
+    name="multilevel",
+    instance_type=MultilevelInstance,
+    solution_type=MultilevelSolution,
+    check=check.check,
+    obstacle=check.obstacle,
+    generate=generate.generate,
+    tables=tables.tables,
+    details=tables.details,
+)

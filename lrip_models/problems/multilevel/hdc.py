@@ -1,0 +1,123 @@
+"""The paper's decomposition by product, and a true Lagrangian bound, for one area."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats
+from lrip_heuristics.multilevel.area import Area
+from lrip_heuristics.multilevel.construction import construct, split
+from lrip_heuristics.routing.network import Route
+from lrip_models.decomposition.context import Context, Limits
+from lrip_models.decomposition.routes import Routes
+from lrip_models.decomposition.rows import Rows
+from lrip_models.decomposition.tree import Tree
+from lrip_models.problems.multilevel.planner import Planner
+from lrip_models.problems.multilevel.route_model import route_problem
+from lrip_models.run import Run
+
+
+def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:
+    """Branch and bound on a changed area. Return its best routes, if any, and its bound."""
+    problem, best = route_problem(area), construct(area)
+
+    def cost(routes: list[Route]) -> float:
+        return (
+            float(Routes.of(routes, problem.customers).costs(area.cost).sum())
+            if routes
+            else math.inf
+        )
+
+    least = cost(best)
+
+    def offer(routes: list[Route]) -> None:
+        nonlocal best, least
+        within_fleet = np.all(
+            np.bincount([r.depot for r in routes], None, len(area.count)) <= area.count
+        )
+        once = sorted(stop for route in routes for stop in route.stops) == list(
+            range(problem.customers)
+        )
+        if within_fleet and once and cost(routes) < least:
+            best, least = routes, cost(routes)
+
+    tree = Tree(Context(Rows(problem), lambda: least, offer, Limits()), best, [], 0.0)
+    tree.run(seconds, 1, run.out_of_time, lambda bound: None)
+    return best, tree.bound
+
+
+def share_rounds(planner: Planner, most_rounds: int) -> Iterator[tuple[Floats, float]]:
+    """Yield each round's shares of the vehicles, and the cost of its best joint plan."""
+    area, run = planner.area, planner.run
+    volumes = np.array(
+        [
+            [product.volume * site.demand.get(product.id, 0.0) for site in run.instance.sites[:-1]]
+            for product in run.instance.products
+        ]
+    )
+    totals = volumes.sum(axis=1)
+    shares = totals / totals.sum() if totals.any() else np.eye(len(totals))[0]  # (19), (20)
+    carried, previous = np.flatnonzero(shares), math.inf
+    for _ in range(most_rounds):
+        needed, least = np.zeros(len(shares)), math.inf
+        for place, product in enumerate(carried):
+            seconds = 0.5 * run.remaining() / (len(carried) - place)
+            routes = _product_routes(area, volumes[product], shares[product], run, seconds)
+            fills = (volumes[product, list(r.stops)].sum() / area.capacity[r.depot] for r in routes)
+            needed[product] = max(fills, default=shares[product])
+            if joint := split(area, [stop for route in routes for stop in route.stops]):
+                planner.offer(joint)
+                least = min(least, float(Routes.of(joint, planner.stops).costs(area.cost).sum()))
+        yield shares, least
+        if (least >= previous * (1 - 1e-9) and least < math.inf) or run.out_of_time():
+            return
+        shares, previous = levelled(shares, needed), least
+
+
+def _product_routes(
+    area: Area, volume: Floats, share: float, run: Run, seconds: float
+) -> list[Route]:
+    """Solve one product's problem with its share, (21). If that is too little, lend it more."""
+    own = area._replace(volume=volume, capacity=share * area.capacity)
+    if volume.max() <= own.capacity.max() and (routes := _solved(own, run, seconds)[0]):
+        return routes
+    lent = own.capacity * max(1.0, volume.max() / own.capacity.max()) * (1 + 1e-9)
+    enough = np.full(len(area.count), len(volume), np.int32)
+    return _solved(own._replace(capacity=lent, count=enough), run, seconds)[0]
+
+
+def levelled(shares: Floats, needed: Floats) -> Floats:
+    """Pool the spare capacity, (36) and (37). Those with the least of it get the most back, (38)."""
+    spare = np.maximum(shares - needed, 0.0)
+    if not needed.any():
+        return shares
+    tightness = np.divide(needed, shares, out=np.zeros(len(shares)), where=shares > 0)
+    claim = needed * (tightness - tightness[shares > 0].min() + 1e-9)
+    new = needed + spare.sum() * claim / claim.sum()
+    return np.asarray(new / new.sum())
+
+
+def lagrangian_steps(planner: Planner, steps: int) -> Iterator[float]:
+    """Price the capacities (10) in place of enforcing them, and yield each step's bound.
+
+    Vehicles of one type get one price, as the dual is concave and symmetric in them.
+    """
+    area, run = planner.area, planner.run
+    room, prices = area.count * area.capacity, np.zeros(len(area.count))
+    unlimited = np.full(len(prices), planner.stops + 1.0)
+    for step in range(steps):
+        cost = area.cost + prices[:, None, None] * np.append(area.volume, 0.0)
+        relaxed = area._replace(cost=cost, volume=np.ones(planner.stops), capacity=unlimited)
+        routes, bound = _solved(relaxed, run, run.remaining() / (steps - step))
+        yield bound - float(prices @ room)
+        loads = np.bincount(
+            [route.depot for route in routes],
+            [area.volume[list(route.stops)].sum() for route in routes],
+            len(prices),
+        )
+        slope = np.where(prices > 0, loads - room, np.maximum(loads - room, 0.0))
+        if not routes or not slope.any() or run.best is None or run.stopped():
+            return
+        aim = 0.7**step * max(0.0, run.objective - bound + prices @ room)
+        prices = np.maximum(prices + aim * slope / (slope @ slope), 0.0)

@@ -1,0 +1,135 @@
+"""The instance file of the problem."""
+
+import math
+from collections import defaultdict
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from lrip_models.distance import Distance, Matrix
+from lrip_models.schema import (
+    Count,
+    Id,
+    Instance,
+    NonNegative,
+    Positive,
+    Schema,
+    Site,
+    require_known,
+    require_unique_ids,
+)
+
+
+class Product(Schema):
+    id: Id
+    volume: NonNegative = 1
+
+
+class Stop(Site):
+    demand: dict[Id, NonNegative] = {}
+    service_time: NonNegative = 0
+    deadline: NonNegative | None = None
+
+
+class Vehicle(Schema):
+    id: Id
+    count: Count | None = None
+    capacity: Positive | None = None
+    ready_time: NonNegative = 0
+    cost_per_distance: NonNegative = 1
+    arc_cost: Matrix | None = None
+
+
+class Area(Schema):
+    id: Id
+    depot: Id
+    stops: tuple[Id, ...]
+    fleet: Annotated[tuple[Vehicle, ...], Field(min_length=1)]
+    supply: Annotated[dict[Id, NonNegative], Field(min_length=1)] | None = None
+
+
+class MultilevelInstance(Instance):
+    problem: Literal["multilevel"] = "multilevel"
+    products: Annotated[tuple[Product, ...], Field(min_length=1)]
+    time_per_distance: NonNegative = 1
+    distance: Distance = Distance()
+    travel_time: Matrix | None = None
+    sites: Annotated[tuple[Stop, ...], Field(min_length=1)]
+    areas: Annotated[tuple[Area, ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        require_unique_ids(products=self.products)
+        require_unique_ids(sites=self.sites)
+        require_unique_ids(areas=self.areas)
+        products, sites = {product.id for product in self.products}, self.sites_by_id()
+        for site in self.sites:
+            require_known(site.demand, products, f"the demand of site {site.id}", "a product")
+        self.distance.require_covers(self.sites)
+        if self.travel_time:
+            self.travel_time.require_covers(self.sites, "travel_time")
+        for area in self.areas:
+            place = f"area {area.id}"
+            require_known([area.depot, *area.stops], sites, place, "a site")
+            require_known(area.supply or (), products, f"the supply of {place}", "a product")
+            require_unique_ids(**{f"{place}: fleet": area.fleet})
+            for vehicle in area.fleet:
+                if vehicle.arc_cost:
+                    own = [sites[name] for name in (area.depot, *area.stops)]
+                    vehicle.arc_cost.require_covers(own, f"{place}: {vehicle.id}.arc_cost")
+        return self
+
+    @model_validator(mode="after")
+    def _areas_form_a_tree(self) -> Self:
+        served: dict[str, str] = {}
+        for area in self.areas:
+            for stop in area.stops:
+                if stop in served:
+                    raise ValueError(
+                        f"site {stop} is a stop of area {served[stop]} and again of area {area.id}"
+                    )
+                served[stop] = area.id
+        for site in self.sites:
+            if any(site.demand.values()) and site.id not in served:
+                raise ValueError(f"site {site.id} has a demand, but is a stop of no area")
+        placed = {area.id for area in self.from_the_top()}
+        if stranded := [area for area in self.areas if area.id not in placed]:
+            above = {area.id: served[area.depot] for area in stranded}
+            path: dict[str, None] = {}
+            name = stranded[0].id
+            while name not in path:
+                path[name], name = None, above[name]
+            cycle = list(path)[list(path).index(name) :]
+            raise ValueError(f"the areas form a cycle: {' is below '.join([*cycle, name])}")
+        return self
+
+    def sites_by_id(self) -> dict[str, Stop]:
+        return {site.id: site for site in self.sites}
+
+    def from_the_top(self) -> list[Area]:
+        """Return the areas, each after the one that supplies its depot."""
+        below = defaultdict(list)
+        for area in self.areas:
+            below[area.depot].append(area)
+        stops = {stop for area in self.areas for stop in area.stops}
+        ordered = [area for area in self.areas if area.depot not in stops]
+        for area in ordered:
+            ordered += [lower for stop in area.stops for lower in below[stop]]
+        return ordered
+
+    def needs(self) -> dict[str, dict[str, float]]:
+        """Return each site's own demand, plus all that the areas below it need."""
+        needs = {site.id: dict(site.demand) for site in self.sites}
+        for area in reversed(self.from_the_top()):
+            for stop in area.stops:
+                for product, quantity in needs[stop].items():
+                    needs[area.depot][product] = needs[area.depot].get(product, 0.0) + quantity
+        return needs
+
+    def volumes(self) -> dict[str, float]:
+        """Return the volume of what each site needs."""
+        volume = {product.id: product.volume for product in self.products}
+        return {
+            site: math.fsum(volume[product] * quantity for product, quantity in need.items())
+            for site, need in self.needs().items()
+        }

@@ -1,0 +1,116 @@
+"""The methods `auto`, `search`, `hdc` and `exact`."""
+
+import functools
+import math
+
+from lrip_heuristics.effort import Effort
+from lrip_heuristics.multilevel.area import relaxed_network
+from lrip_heuristics.multilevel.search import improve
+from lrip_heuristics.pricing.warm_up import warm_up_pricing
+from lrip_heuristics.routing.bound import quick_bound as network_bound
+from lrip_models.compiling import compiling_alongside
+from lrip_models.modelling import require_buildable
+from lrip_models.problem import ONE_MODEL, Method, Scope
+from lrip_models.problems.multilevel.areas import Areas
+from lrip_models.problems.multilevel.arrays import area_of, single_areas
+from lrip_models.problems.multilevel.generate import generate
+from lrip_models.problems.multilevel.hdc import lagrangian_steps, share_rounds
+from lrip_models.problems.multilevel.planner import UNROUTABLE, Planner
+from lrip_models.run import Run
+from lrip_models.schema import Count, Schema, Steps
+from lrip_models.table import Cell, Table
+
+MOST_PASSES = 6
+
+
+class HdcParameters(Schema):
+    rounds: Steps = 10
+    lagrangian_steps: Count = 8
+
+
+def search(run: Run) -> None:
+    areas = Areas(run)
+    areas.begin()
+    areas.work("search", Planner.search, areas.unfinished())
+
+
+def auto(run: Run) -> None:
+    areas = Areas(run)
+    areas.begin(construct=run.options.warm_start)
+    for _ in range(MOST_PASSES):
+        if not run.stopped():
+            areas.work("branch and price", Planner.solve, areas.unfinished())
+
+
+def exact(run: Run) -> None:
+    for single in single_areas(run.instance):
+        require_buildable(single, run.options.formulation, Scope(optimum=True))
+    areas = Areas(run)
+    if run.options.warm_start:
+        areas.begin(bound=False)
+    for _ in range(MOST_PASSES):
+        if not run.stopped():
+            phase = run.options.solver or "highs"
+            areas.work(phase, lambda planner: ONE_MODEL.solve(planner.run), areas.unfinished())
+    verdicts = [planner.run.warm_start_accepted for planner in areas.planners]
+    if judged := [verdict for verdict in verdicts if verdict is not None]:
+        run.warm_start_accepted = all(judged)
+
+
+def hdc(run: Run) -> None:
+    areas, given = Areas(run), run.options.parameters
+    shares: dict[Planner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
+    bounds: dict[Planner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
+
+    def decompose(planner: Planner) -> None:
+        for number, (parts, cost) in enumerate(share_rounds(planner, given.rounds), 1):
+            known = cost if cost < math.inf else None
+            for product, share in zip(run.instance.products, parts.tolist(), strict=True):
+                shares[planner].append((areas.name(planner), number, product.id, share, known))
+
+    def relax(planner: Planner) -> None:
+        for number, bound in enumerate(lagrangian_steps(planner, given.lagrangian_steps), 1):
+            if bound == math.inf:
+                planner.run.prove_infeasible(UNROUTABLE)
+                return
+            planner.run.prove(bound)
+            bounds[planner].append((areas.name(planner), number, bound))
+
+    areas.work("hdc", decompose, areas.planners, 0.8)
+    areas.work("Lagrangian bound", relax, areas.planners, 0.9)
+    if run.infeasible_because is None:
+        areas.begin(construct=False)
+    for title, columns, rows in (
+        ("Capacity shares", ("area", "round", "product", "share", "cost"), shares),
+        ("Lagrangian bounds", ("area", "step", "bound"), bounds),
+    ):
+        run.details.append(Table(title, columns, [row for own in rows.values() for row in own]))
+
+
+METHODS = {
+    "auto": Method(auto),
+    "search": Method(search),
+    "hdc": Method(hdc, HdcParameters),
+    "exact": Method(exact, takes_formulation=True),
+}
+
+
+def find_start(run: Run) -> None:
+    areas = Areas(run)
+    areas.begin(bound=False)
+    areas.work("search", Planner.short_search, areas.unfinished(), 0.5)
+
+
+def quick_bound(run: Run) -> None:
+    Areas(run).begin(construct=False)
+
+
+@functools.cache
+def compile_kernels(method: str) -> None:
+    single = single_areas(generate(seed=0, customers=3, levels=1, depots=1))[0]
+    area = area_of(single)
+    plain = area._replace(travel=area.travel[:0], count=area.count * 0 + 3)
+    with compiling_alongside(warm_up_pricing):
+        network_bound(relaxed_network(area), False, 0.0, lambda: False)
+        for kind in area, plain:
+            improve(kind, [], Effort(0.0, 10, lambda: False), 0, 1, lambda routes: None)

@@ -1,0 +1,48 @@
+"""A solution as tables for people."""
+
+import math
+
+from lrip_models.problems.multilevel.check import Roads
+from lrip_models.problems.multilevel.instance import MultilevelInstance
+from lrip_models.problems.multilevel.solution import MultilevelSolution
+from lrip_models.table import Table
+
+
+def tables(instance: MultilevelInstance, solution: MultilevelSolution) -> list[Table]:
+    roads = Roads(instance)
+    rows = [
+        (number, r.area, r.vehicle, roads.volume(r), roads.cost(r), " ".join(r.stops))
+        for number, r in enumerate(solution.routes, 1)
+    ]
+    return [Table("Routes", ("route", "area", "vehicle", "volume", "cost", "stops"), rows)]
+
+
+def details(instance: MultilevelInstance, solution: MultilevelSolution) -> list[Table]:
+    return [timetable(instance, solution), baskets(instance, solution)]
+
+
+def timetable(instance: MultilevelInstance, solution: MultilevelSolution) -> Table:
+    roads = Roads(instance)
+    rows: list[tuple[int, str, float | None, float | None, float | None]] = []
+    for number, route in enumerate(solution.routes, 1):
+        depot, (*arrivals, back) = roads.areas[route.area].depot, roads.arrivals(route)
+        rows.append(
+            (number, depot, None, roads.vehicles[route.area, route.vehicle].ready_time, None)
+        )
+        for stop, arrival in zip(route.stops, arrivals, strict=True):
+            site = roads.sites[stop]
+            rows.append((number, stop, arrival, arrival + site.service_time, site.deadline))
+        rows.append((number, depot, back, None, None))
+    return Table("Timetable", ("route", "site", "arrival", "departure", "deadline"), rows)
+
+
+def baskets(instance: MultilevelInstance, solution: MultilevelSolution) -> Table:
+    """Give each product's share of each vehicle; of its load, if the vehicle has no limit."""
+    roads, needs, rows = Roads(instance), instance.needs(), []
+    for number, route in enumerate(solution.routes, 1):
+        whole = roads.vehicles[route.area, route.vehicle].capacity or roads.volume(route) or 1.0
+        for product in instance.products:
+            if quantity := math.fsum(needs[stop].get(product.id, 0.0) for stop in route.stops):
+                volume = quantity * product.volume
+                rows.append((number, product.id, quantity, volume, volume / whole))
+    return Table("Service baskets", ("route", "product", "quantity", "volume", "share"), rows)

@@ -1,0 +1,17 @@
+"""This problem as the shared code sees it."""
+
+from lrip_models.problem import Problem
+from lrip_models.problems.planar import check, generate, tables
+from lrip_models.problems.planar.instance import PlanarInstance
+from lrip_models.problems.planar.solution import PlanarSolution
+
+PROBLEM = Problem(
+    name="planar",
+    instance_type=PlanarInstance,
+    solution_type=PlanarSolution,
+    check=check.check,
+    obstacle=check.obstacle,
+    generate=generate.generate,
+    tables=tables.tables,
+    dominant_cost="depots",
+)

@@ -1,0 +1,80 @@
+"""The instance file of the problem."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from lrip_models.distance import Distance
+from lrip_models.schema import (
+    Count,
+    Id,
+    Instance,
+    NonNegative,
+    Number,
+    Positive,
+    Schema,
+    require_unique_ids,
+)
+
+
+class Location(Schema):
+    x: Number
+    y: Number
+
+
+class Customer(Schema):
+    id: Id
+    x: Number
+    y: Number
+    demand: Positive
+
+
+class Vehicle(Schema):
+    capacity: Positive | None = None
+    fixed_cost: NonNegative = 0
+
+
+class PlanarInstance(Instance):
+    problem: Literal["planar"] = "planar"
+    distance: Distance = Distance()
+    factory: Location
+    depot_capacity: Positive | None = None
+    depot_cost: NonNegative = 0
+    max_depots: Count | None = None
+    trunk: Vehicle = Vehicle()
+    delivery: Vehicle = Vehicle()
+    cost_per_distance: NonNegative = 1
+    customers: Annotated[tuple[Customer, ...], Field(min_length=1)]
+
+    @field_validator("distance", mode="before")
+    @classmethod
+    def _is_plain(cls, distance: object) -> object:
+        given = dict(distance) if isinstance(distance, dict | Distance) else {}
+        if given.get("metric") == "matrix":
+            raise ValueError("a depot may lie anywhere, so no matrix can hold its distances")
+        if given.get("metric") == "haversine":
+            raise ValueError(
+                "haversine is refused: depots are placed by the geometry of a plane, not of a "
+                "sphere; project the coordinates first"
+            )
+        if given.get("rounding", "none") != "none":
+            raise ValueError(
+                "rounding is refused: with it, placing a depot is no convex problem, and the "
+                "bounds would be false"
+            )
+        return distance
+
+    @model_validator(mode="after")
+    def _ids_are_distinct(self) -> Self:
+        require_unique_ids(customers=self.customers)
+        return self
+
+    @property
+    def total_demand(self) -> float:
+        return math.fsum(customer.demand for customer in self.customers)
+
+    @property
+    def rate(self) -> float:
+        """The cost of a step of one in the coordinates."""
+        return self.cost_per_distance * self.distance.scale

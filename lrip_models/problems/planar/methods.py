@@ -1,0 +1,160 @@
+"""The methods `auto`, `search`, `three-phase` and `exact`."""
+
+import functools
+import math
+from typing import Annotated
+
+from pydantic import Field
+
+from lrip_heuristics.effort import Effort
+from lrip_heuristics.planar.bound import lower_bound
+from lrip_heuristics.planar.paths import list_paths
+from lrip_heuristics.planar.plane import Layout, cost_of
+from lrip_heuristics.planar.proof import prove
+from lrip_heuristics.planar.search import Search
+from lrip_heuristics.planar.three_phase import Settings, ThreePhase
+from lrip_models.distance_matrix import require_few_sites
+from lrip_models.problem import ONE_MODEL, Method
+from lrip_models.problems.planar.arrays import Arrays
+from lrip_models.problems.planar.generate import generate
+from lrip_models.problems.planar.solution import PlanarSolution
+from lrip_models.run import Run
+from lrip_models.schema import NonNegative, Positive, Schema, Share, Steps
+from lrip_models.table import Table
+
+PRUNING_GAP = 1e-7
+# The tree is searched below rising cutoffs, so that a run cut short has still proven something.
+GAPS_LEFT = (0.6, 0.35, 0.15, 0.0)
+UNPACKABLE = "the demands cannot be packed into max_depots depots"
+
+
+class ThreePhaseParameters(Schema):
+    gamma: Share = 0.5
+    shape: NonNegative = 1.4  # λ, μ and ν of (25)
+    asymmetry: NonNegative = 0.9
+    size: NonNegative = 0.3
+    starts: Steps | None = None
+    sectors: Steps | None = None
+    t: Annotated[Positive, Field(lt=1)] = 0.5
+    l: Annotated[Positive, Field(le=2)] = 0.6  # noqa: E741
+
+
+class Planner:
+    def __init__(self, run: Run) -> None:
+        require_few_sites(len(run.instance.customers))
+        self.run, self.arrays = run, Arrays(run.instance)
+        self.plane = self.arrays.plane
+        self._search = Search(self.plane, run.options.seed, run.options.threads, self.offer)
+
+    def offer(self, layout: Layout) -> None:
+        self.run.offer(self.arrays.solution_of(layout))
+
+    def search(self, seconds: float) -> None:
+        run = self.run
+        run.enter("search")
+        if run.best and isinstance(run.best.solution, PlanarSolution):
+            self._search.adopt(self.arrays.layout_of(run.best.solution))
+        if run.infeasible_because is None:
+            self._search.construct()
+            self._search.run(run.effort(seconds, run.options.iterations))
+
+    def short_search(self) -> None:
+        self.search(
+            min(0.1 * self.run.options.time_limit, 0.1 + len(self.plane.demand) ** 3 / 4000)
+        )
+
+    def quick_bound(self, seconds: float) -> None:
+        run, end = self.run, self.run.elapsed() + seconds
+        run.enter("quick bound")
+        self.prove(lower_bound(self.plane, lambda: run.out_of_time() or run.elapsed() > end))
+
+    def prove(self, bound: float) -> None:
+        if bound == math.inf:
+            self.run.prove_infeasible(UNPACKABLE)
+        else:
+            self.run.prove(bound)
+
+    def branch_and_bound(self) -> None:
+        run = self.run
+        if run.stopped() or (paths := list_paths(self.plane, run.stopped)) is None:
+            return
+        if run.options.warm_start:
+            self.short_search()
+        run.enter("branch and bound")
+        first = run.bound
+        for left in GAPS_LEFT if run.best else (0.0,):
+
+            def cutoff(left: float = left) -> float:
+                best = run.objective * (1 - PRUNING_GAP)
+                return best - left * max(best - first, 0.0) if left else best
+
+            if not run.stopped():
+                threads = run.options.threads
+                self.prove(prove(self.plane, paths, cutoff, self.offer, threads, run.stopped))
+
+
+def search(run: Run) -> None:
+    planner = Planner(run)
+    planner.quick_bound(0.04 * run.options.time_limit)
+    planner.search(run.remaining())
+
+
+def auto(run: Run) -> None:
+    planner = Planner(run)
+    planner.quick_bound(0.04 * run.options.time_limit)
+    planner.branch_and_bound()
+    if not run.stopped():
+        planner.search(run.remaining())
+
+
+def three_phase(run: Run) -> None:
+    planner, given = Planner(run), run.options.parameters
+    planner.quick_bound(0.04 * run.options.time_limit)
+    if run.infeasible_because:
+        return
+    plane = planner.plane
+    large = len(plane.demand) >= 100
+    size = given.size * run.instance.cost_per_distance / float(plane.demand.mean())
+    settings = Settings(
+        given.gamma,
+        (given.shape, given.asymmetry, size),
+        given.starts or (5 if large else 10),
+        given.sectors or (10 if large else 30),
+        given.t,
+        given.l,
+    )
+    run.enter("three-phase")
+    rows = []
+    for phase, layout in ThreePhase(plane, settings, run.options.seed, run.out_of_time).phases():
+        planner.offer(layout)
+        rows.append((phase, cost_of(plane, layout), round(run.elapsed(), 3)))
+    run.details.append(Table("Phases", ("phase", "cost", "seconds"), rows))
+
+
+METHODS = {
+    "auto": Method(auto),
+    "search": Method(search),
+    "three-phase": Method(three_phase, ThreePhaseParameters),
+    "exact": ONE_MODEL,
+}
+
+
+def find_start(run: Run) -> None:
+    Planner(run).short_search()
+
+
+def quick_bound(run: Run) -> None:
+    Planner(run).quick_bound(run.remaining())
+
+
+@functools.cache
+def compile_kernels(method: str) -> None:
+    plane = Arrays(generate(seed=0, customers=3)).plane
+    lower_bound(plane, lambda: False)
+    if method == "three-phase":
+        list(ThreePhase(plane, Settings(0.5, (1, 0, 0), 1, 1, 0.5, 0.5), 0, lambda: False).phases())
+        return
+    halves = plane._replace(vehicle_capacity=20.0, depot_capacity=20.0)
+    Search(halves, 0, 1, lambda layout: None).run(Effort(0.0, 10, lambda: False))
+    if method == "auto" and (paths := list_paths(plane, lambda: False)):
+        prove(plane, paths, lambda: 0.0, lambda layout: None, 1, lambda: False)

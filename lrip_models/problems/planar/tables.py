@@ -1,0 +1,35 @@
+"""A solution as tables for people."""
+
+from lrip_models.problems.planar.check import depot_loads, lengths, route_loads, trunk_loads
+from lrip_models.problems.planar.instance import PlanarInstance
+from lrip_models.problems.planar.solution import PlanarSolution
+from lrip_models.table import Table
+
+
+def tables(instance: PlanarInstance, solution: PlanarSolution) -> list[Table]:
+    held, (trunk_lengths, route_lengths) = (
+        depot_loads(instance, solution),
+        lengths(instance, solution),
+    )
+    trunks = zip(solution.trunk_routes, trunk_loads(instance, solution), trunk_lengths, strict=True)
+    routes = zip(solution.routes, route_loads(instance, solution), route_lengths, strict=True)
+    return [
+        Table(
+            "Depots",
+            ("depot", "x", "y", "load"),
+            [(d.id, d.x, d.y, held[d.id]) for d in solution.depots],
+        ),
+        Table(
+            "Trunk routes",
+            ("route", "load", "length", "stops"),
+            [(n, load, length, " ".join(r.stops)) for n, (r, load, length) in enumerate(trunks, 1)],
+        ),
+        Table(
+            "Routes",
+            ("route", "depot", "load", "length", "stops"),
+            [
+                (number, route.depot, load, length, " ".join(route.stops))
+                for number, (route, load, length) in enumerate(routes, 1)
+            ],
+        ),
+    ]
