@@ -30,6 +30,15 @@ def loads_on_board(
     return dict(zip(itertools.pairwise([home, *stops, home]), reversed(list(left)), strict=True))
 
 
+def row(relation: Any) -> Any:
+    """Return a constraint's rule also where its sums are empty, and Python has decided it."""
+    if isinstance(relation, bool):
+        from pyomo.environ import Constraint
+
+        return Constraint.Skip if relation else Constraint.Infeasible
+    return relation
+
+
 def follow(successor: Mapping[Any, Any], first: Any, ends: Container[Any]) -> list[Any]:
     """Return the stops from the first one up to an end. A cycle is cut where it closes."""
     stops: dict[Any, None] = {}

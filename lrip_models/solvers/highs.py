@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -69,10 +70,25 @@ def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
         return "unbounded", -math.inf
     has_integers = bool(np.any(job.model.integer))
     if status == Status.kOptimal:
-        return "optimal", info.mip_dual_bound if has_integers else info.objective_function_value
+        bound = info.mip_dual_bound if has_integers else info.objective_function_value
+        if has_integers and settings.cutoff == math.inf:
+            _send_polished(job.model, np.array(highs.getSolution().col_value), send)
+        return "optimal", bound
     if status in (Status.kTimeLimit, Status.kSolutionLimit):
         return "stopped", info.mip_dual_bound if has_integers else -math.inf
     raise SolverError(highs.modelStatusToString(status))
+
+
+def _send_polished(matrix: Matrix, values: Any, send: Callable[..., None]) -> None:
+    """A binary that is zero only within a tolerance lets a load through, so fix it and solve again."""
+    whole, highs = np.round(values), highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+    lower, upper = (np.where(matrix.integer, whole, side) for side in (matrix.lower, matrix.upper))
+    load_matrix(highs, replace(matrix, lower=lower, upper=upper, integer=matrix.integer & False))
+    highs.run()
+    if highs.getModelStatus() == Status.kOptimal:
+        send("solution", list(highs.getSolution().col_value))
 
 
 def _report_progress(highs: Any, send: Callable[..., None]) -> None:

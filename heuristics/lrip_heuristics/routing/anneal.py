@@ -68,10 +68,10 @@ def typical_arc(network: Network) -> float:
     between = np.take_along_axis(network.cost[:customers], near, axis=1)
     to_depot = network.cost[:customers, customers:].min(axis=1)
     per_route = min(1.0, network.demand.mean() / network.capacity)
-    return float(_usual(between) + per_route * _usual(to_depot)) or 1.0
+    return float(usual(between) + per_route * usual(to_depot)) or 1.0
 
 
-def _usual(costs: Floats) -> float:
+def usual(costs: Floats) -> float:
     """Return the mean without the huge costs by which users forbid arcs."""
     if not costs.any():
         return 0.0

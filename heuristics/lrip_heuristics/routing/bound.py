@@ -27,19 +27,19 @@ def quick_bound(
     network: Network, metric: bool, target: float, stopped: Callable[[], bool]
 ) -> float:
     """Return a lower bound. `target` is a cost above it, such as a solution's, to aim steps at."""
-    potential = _potentials(network, metric, stopped)
+    potential = potentials(network, metric, stopped)
     if potential is None:
         potential = np.zeros((len(network.depots), len(network.demand)))
     best = 0.0
     for theta in THETAS:
-        charge = _charges(network, potential, theta)
+        charge = charges(network, potential, theta)
         best = max(best, _ascend(network, charge, target, stopped))
         if stopped():
             break
     return best
 
 
-def _potentials(network: Network, metric: bool, stopped: Callable[[], bool]) -> Floats | None:
+def potentials(network: Network, metric: bool, stopped: Callable[[], bool]) -> Floats | None:
     customers = len(network.demand)
     direct: Floats = np.minimum(
         network.cost[customers:, :customers], network.reverse_cost[customers:, :customers]
@@ -67,7 +67,7 @@ def _shorten(network: Network, reach: Floats) -> None:
 
 
 @kernel
-def _charges(network: Network, potential: Floats, theta: float) -> Floats:
+def charges(network: Network, potential: Floats, theta: float) -> Floats:
     """Return what each customer (columns) adds at least to the routes of each depot (rows)."""
     depots, customers = potential.shape
     charge = np.empty((depots, customers))

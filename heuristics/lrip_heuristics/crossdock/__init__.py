@@ -1,0 +1,1 @@
+"""Cross-docks with split pickups and deliveries of several products."""

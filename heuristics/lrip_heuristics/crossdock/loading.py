@@ -1,0 +1,244 @@
+"""Put what is wanted from a site onto routes, splitting it wherever that is cheaper."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Records, Words, as_int, inlined, record, step
+from lrip_heuristics.crossdock.market import DELIVERY, PICKUP, Market
+from lrip_heuristics.crossdock.state import (
+    DOCK,
+    FIRST,
+    NEXT,
+    NOISE,
+    NONE,
+    SITE,
+    State,
+    dock_site,
+    is_punctual,
+    link,
+    open_route,
+    side_of,
+    stow,
+    table_of,
+)
+from lrip_heuristics.randomness import below, uniform
+
+LEAST_SHARE = 1e-4  # of what is wanted; less room is not worth a look
+
+# Where to load: on a route after or at a visit, or on a new route of a type of vehicle.
+OFFER = record(
+    score=np.float64,
+    site=np.int64,
+    route=np.int64,
+    visit=np.int64,
+    present=np.bool_,
+    vehicle=np.int64,
+)
+# How this round chooses: the noise on scores, and how much a larger share is worth.
+MOOD = record(noise=np.float64, greed=np.float64, mixing=np.float64, skipped=np.int64)
+
+
+class Loader(NamedTuple):
+    want: Floats
+    offer: Records
+    mood: Records
+    random: Words
+
+
+def new_loader(market: Market, random: Words) -> Loader:
+    return Loader(np.zeros(len(market.weight)), np.zeros(1, OFFER), np.zeros(1, MOOD), random)
+
+
+@inlined
+def _size(market: Market, want: Floats) -> tuple[float, float]:
+    weight = volume = 0.0
+    for product in range(len(want)):
+        weight += want[product] * market.weight[product]
+        volume += want[product] * market.volume[product]
+    return weight, volume
+
+
+@inlined
+def _fitting(size: tuple[float, float], weight_room: float, volume_room: float) -> float:
+    share = weight_room / size[0] if size[0] > max(weight_room, 0.0) else 1.0
+    return min(share, volume_room / size[1]) if size[1] > max(volume_room, 0.0) else share
+
+
+@step
+def cheapest_place(market: Market, state: State, route: int, site: int) -> tuple[float, int, bool]:
+    """Return the least detour, the visit that it follows, and whether the site is there already."""
+    at = home = dock_site(market, state.routes[route, DOCK])
+    previous, visit = as_int(NONE), as_int(state.routes[route, FIRST])
+    best, after = np.inf, as_int(NONE)
+    while True:
+        to = home if visit == NONE else state.visits[visit, SITE]
+        if to == site:
+            return 0.0, visit, True
+        detour = market.cost[at, site] + market.cost[site, to] - market.cost[at, to]
+        if detour < best and (
+            site >= len(market.demand) or is_punctual(market, state, route, previous, site)
+        ):
+            best, after = detour, previous
+        if visit == NONE:
+            return best, after, False
+        at, previous, visit = to, visit, as_int(state.visits[visit, NEXT])
+
+
+@inlined
+def _score(loader: Loader, cost: float, share: float) -> float:
+    mood = loader.mood[0]
+    noise = 1.0 + mood.noise * uniform(loader.random)
+    return float(cost * noise / (share * mood.greed + 1.0 - mood.greed) + 1e-9 * cost * (1 - share))
+
+
+@step
+def bid(
+    market: Market, state: State, loader: Loader, dock: int, site: int, fee: float, worth: float
+) -> None:
+    """Keep the best place for what is wanted, which is `worth` of all, if it beats the offer."""
+    offer, size = loader.offer[0], _size(market, loader.want)
+    side = DELIVERY if site < len(market.demand) else PICKUP
+    for route in range(state.free[1]):
+        if state.routes[route, DOCK] != dock or state.routes[route, FIRST] == NONE:
+            continue
+        share = _fitting(size, state.room[route, 0], state.room[route, 1])
+        if share > LEAST_SHARE and side_of(market, state, route) == side:
+            detour, visit, present = cheapest_place(market, state, route, site)
+            score = _score(loader, detour + fee, share * worth)
+            if score < offer.score:
+                offer.score, offer.site, offer.route = score, site, route
+                offer.visit, offer.present = visit, present
+    home = dock_site(market, dock)
+    if market.time[home, site] > market.latest[site]:
+        return
+    for number in range(len(market.vehicles)):
+        vehicle = market.vehicles[number]
+        if vehicle.side == side and state.used[dock, number] < vehicle.count:
+            cost = vehicle.fixed + market.cost[home, site] + market.cost[site, home] + fee
+            share = _fitting(size, vehicle.weight, vehicle.volume)
+            score = _score(loader, cost, share * worth)
+            if score < offer.score:
+                offer.score, offer.site, offer.route, offer.vehicle = score, site, NONE, number
+                offer.visit, offer.present = NONE, False
+
+
+@inlined
+def top_up(
+    market: Market, state: State, want: Floats, route: int, visit: int, product: int
+) -> None:
+    """Load as much of one product as is wanted and fits."""
+    size = want[product] * market.weight[product], want[product] * market.volume[product]
+    share = _fitting(size, state.room[route, 0], state.room[route, 1])
+    if share > NOISE:
+        stow(market, state, route, visit, product, share * want[product])
+        want[product] *= 1.0 - share if share < 1.0 - NOISE else 0.0
+
+
+@step
+def _accept(market: Market, state: State, loader: Loader, dock: int) -> bool:
+    """Load the offer's place: product by product, or the same share of each."""
+    offer, want = loader.offer[0], loader.want
+    route = offer.route if offer.route != NONE else open_route(market, state, dock, offer.vehicle)
+    visit = offer.visit if offer.present else link(market, state, route, offer.visit, offer.site)
+    if visit == NONE:
+        return False
+    if uniform(loader.random) < loader.mood[0].mixing:
+        first, stride = below(loader.random, len(want)), 1 if uniform(loader.random) < 0.5 else -1
+        for turn in range(len(want)):
+            top_up(market, state, want, route, visit, (first + stride * turn) % len(want))
+        return True
+    share = _fitting(_size(market, want), state.room[route, 0], state.room[route, 1])
+    for product in range(len(want)):
+        stow(market, state, route, visit, product, share * want[product])
+        want[product] *= 1.0 - share if share < 1.0 - NOISE else 0.0
+    return True
+
+
+@step
+def want_demand(market: Market, loader: Loader, customer: int) -> None:
+    for product in range(len(loader.want)):
+        loader.want[product] = market.demand[customer, product]
+
+
+@inlined
+def share_left(market: Market, want: Floats, customer: int) -> float:
+    share = 0.0
+    for product in range(len(want)):
+        if want[product] > NOISE * market.demand[customer, product]:
+            share = max(share, want[product] / market.demand[customer, product])
+    return share
+
+
+@step
+def deliver(market: Market, state: State, loader: Loader, customer: int) -> None:
+    """Put a customer's whole demand on the routes of its dock, as far as that goes."""
+    dock = as_int(state.owner[customer])
+    want_demand(market, loader, customer)
+    for _ in range(2 * len(state.routes) + 2):
+        loader.offer[0].score = np.inf
+        if share_left(market, loader.want, customer):
+            bid(market, state, loader, dock, customer, 0.0, 1.0)
+        if loader.offer[0].score == np.inf or not _accept(market, state, loader, dock):
+            break
+    left = share_left(market, loader.want, customer)
+    state.unmet[customer] = left + 0.1 if left else 0.0
+
+
+@step
+def _want_from(
+    market: Market, state: State, loader: Loader, dock: int, supplier: int
+) -> tuple[float, float]:
+    """Want what the dock lacks and the supplier has. Return the new fees, and its share of all."""
+    fee = taken = lacking = 0.0
+    for product in range(len(loader.want)):
+        need = state.need[dock, product]
+        lack = need - state.picked[dock, product]
+        amount = min(lack, state.left[table_of(market, dock), supplier, product])
+        is_new = state.shipped[dock, supplier, product] <= NOISE * need
+        skipped = is_new and loader.mood[0].skipped >> ((product + 7 * supplier) % 60) & 1
+        loader.want[product] = amount if amount > NOISE * need and not skipped else 0.0
+        if lack > NOISE * need:
+            lacking, taken = lacking + lack / need, taken + loader.want[product] / need
+            fee += market.inbound[dock, supplier, product] if is_new and loader.want[product] else 0
+    return fee, taken / lacking if taken else 0.0
+
+
+@step
+def collect(market: Market, state: State, loader: Loader, dock: int) -> None:
+    """Pick up what the dock lacks, as far as that goes."""
+    customers, offer, mood = len(market.demand), loader.offer[0], loader.mood[0]
+    for _ in range(len(state.visits) * len(loader.want)):
+        offer.score = np.inf
+        for supplier in range(state.calls.shape[1]):
+            fee, worth = _want_from(market, state, loader, dock, supplier)
+            if worth:
+                bid(market, state, loader, dock, customers + supplier, fee, worth)
+        if offer.score < np.inf:
+            _want_from(market, state, loader, dock, offer.site - customers)
+            if not _accept(market, state, loader, dock):
+                return
+        elif mood.skipped:
+            mood.skipped = 0
+        else:
+            return
+
+
+@step
+def shed(market: Market, state: State, loader: Loader, dock: int, route: int, visit: int) -> bool:
+    """Take the dock's surplus off a pickup. Return whether that left the visit empty."""
+    had = has = False
+    for product in range(len(loader.want)):
+        load, need = state.load[visit, product], state.need[dock, product]
+        surplus = state.picked[dock, product] - need if state.members[dock] else load
+        if surplus > NOISE * need and load > 0.0:
+            stow(
+                market,
+                state,
+                route,
+                visit,
+                product,
+                -(load if surplus > load * (1 - NOISE) else surplus),
+            )
+        had, has = had or load > 0.0, has or state.load[visit, product] > 0.0
+    return (had or state.members[dock] == 0) and not has

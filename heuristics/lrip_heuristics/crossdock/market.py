@@ -1,0 +1,56 @@
+"""The data and the solutions. Sites are the customers, then the suppliers, then the docks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Ints, Records, record
+
+PICKUP, DELIVERY = 0, 1
+VEHICLE = record(
+    side=np.int64, count=np.int64, weight=np.float64, volume=np.float64, fixed=np.float64
+)
+
+
+class Market(NamedTuple):
+    cost: Floats
+    time: Floats  # with the service at the first site
+    earliest: Floats  # of all sites, as is the next
+    latest: Floats
+    weight: Floats  # of each product, as is the next
+    volume: Floats
+    demand: Floats  # customers by products
+    supply: Floats  # by supplier and product: one table for all docks, or one for each
+    inbound: Floats  # docks by suppliers by products
+    idle_call: Floats  # docks by suppliers: the cost of being allowed to call for nothing
+    outbound: Floats  # docks by customers; infinite where the dock may not serve
+    dock_cost: Floats
+    capacity: Floats  # docks by products, as is the next
+    penalty: Floats
+    budget: float
+    vehicles: Records
+
+
+class Tour(NamedTuple):
+    dock: int
+    vehicle: int
+    sites: list[int]
+    loads: Floats  # stops by products
+
+
+class Routed(NamedTuple):
+    owner: Ints  # each customer's dock
+    tours: list[Tour]
+
+
+def for_plan(market: Market, owner: Ints, shipped: Floats, listed: Floats) -> Market:
+    """Fix each customer's dock and each dock's shipments, so that only routing has a cost."""
+    own = np.arange(len(market.dock_cost))[:, None] == owner
+    return market._replace(
+        supply=shipped,
+        inbound=np.zeros_like(market.inbound),
+        idle_call=np.where(listed, 0.0, np.inf),
+        outbound=np.where(own, 0.0, np.inf),
+        dock_cost=np.zeros_like(market.dock_cost),
+        penalty=np.zeros_like(market.penalty),
+    )

@@ -1,0 +1,171 @@
+"""Short annealing runs, each after a large change to the docks, and then a long one."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats
+from lrip_heuristics.crossdock.anneal import ANY_OPEN, Walk, iterate
+from lrip_heuristics.crossdock.loading import new_loader
+from lrip_heuristics.crossdock.market import PICKUP, Market, Routed
+from lrip_heuristics.crossdock.state import State, adopt, new_state, routed
+from lrip_heuristics.effort import Effort
+from lrip_heuristics.randomness import new_state as new_random
+from lrip_heuristics.routing.anneal import usual
+from lrip_heuristics.routing.network import nearest_customers
+
+HOT, COLD = 0.4, 0.003  # in typical arcs
+EPISODE_ITERATIONS = 100  # for each customer
+EPISODES_SHARE = 0.6
+STEPS = 10  # of the temperature in an episode
+
+
+def _copy(source: State, target: State) -> None:
+    target.floats[:], target.ints[:] = source.floats, source.ints
+
+
+def _fetching(market: Market) -> Floats:
+    """Charge each customer its share of a full pickup's round trip to the nearest supplier."""
+    customers, docks = len(market.demand), len(market.dock_cost)
+    trips = market.cost[-docks:, customers:-docks] + market.cost[customers:-docks, -docks:].T
+    fleet = market.vehicles[market.vehicles["side"] == PICKUP]
+    if not len(fleet):
+        return np.zeros((docks, customers))
+    by_weight = market.demand @ market.weight / fleet["weight"].max()
+    share = np.maximum(by_weight, market.demand @ market.volume / fleet["volume"].max())
+    return np.outer(trips.min(axis=1), share)
+
+
+class Search:
+    def __init__(
+        self,
+        market: Market,
+        metric: bool,
+        seed: int,
+        threads: int,
+        report: Callable[[Routed], None],
+    ) -> None:
+        self._market, self._report = market, report
+        customers, docks = len(market.demand), len(market.dock_cost)
+        near = nearest_customers(market.cost, market.cost.T, customers, 40)
+        to_docks = market.cost[:customers, -docks:].min(axis=1)
+        arcs = np.take_along_axis(market.cost[:customers], near[:, 1:6], axis=1)
+        fees = market.inbound[np.isfinite(market.inbound)]
+        self._scale = (usual(arcs) + usual(to_docks)) / 2 + usual(fees) / 4 or 1.0
+        others = market.dock_cost.max() + market.vehicles["fixed"].max(initial=0.0)
+        others += (market.demand @ market.penalty.max(axis=0)).max()
+        others += market.outbound[np.isfinite(market.outbound)].max()
+        self._shortage_cost = float(100 * (others + usual(market.cost) + self._scale))
+        self._generators = np.random.default_rng(seed).spawn(threads)
+        parts = near, _fetching(market), self._shortage_cost, not metric
+        self._walks = [
+            Walk(
+                *(new_state(market) for _ in range(3)),
+                new_loader(market, new_random(generator)),
+                np.arange(customers, dtype=np.int32),
+                *parts,
+            )
+            for generator in self._generators
+        ]
+        self._homes = [new_state(market) for _ in range(threads)]  # where each thread's kicks start
+        self._best = new_state(market)
+        self._built = False
+
+    def adopt(self, given: Routed) -> None:
+        state = self._walks[0].trial
+        if adopt(self._market, state, given) and self._merit(state) < self._merit(self._best):
+            _copy(state, self._best)
+            self._built = True
+
+    def construct(self) -> None:
+        walk = self._walks[0]
+        walk.waiting[:] = np.arange(len(walk.waiting))
+        iterate(self._market, walk, len(walk.waiting), ANY_OPEN, 0, 0.0)
+        self._keep(walk.best)
+
+    def run(self, effort: Effort) -> None:
+        if not self._built:
+            self.construct()
+        for home in self._homes:
+            _copy(self._best, home)
+        threads = range(len(self._walks))
+        with ThreadPoolExecutor(len(threads)) as workers:
+            for task, share in (self._episodes, EPISODES_SHARE), (self._polish, 1 - EPISODES_SHARE):
+                for _ in range(5 if task == self._episodes else 1):
+                    part = effort.share(share / (5 if task == self._episodes else 1))
+                    for best in list(workers.map(task, threads, [part] * len(threads))):
+                        self._keep(best)
+
+    def _merit(self, state: State) -> float:
+        if state is self._best and not self._built:
+            return math.inf
+        return float(state.value[0] + self._shortage_cost * state.value[1])
+
+    def _keep(self, state: State) -> None:
+        if self._merit(state) < self._merit(self._best) * (1 - 1e-12):
+            _copy(state, self._best)
+            self._built = True
+            if state.value[1] == 0:
+                self._report(routed(state))
+
+    def _episodes(self, thread: int, effort: Effort) -> State:
+        walk, home, generator = self._walks[thread], self._homes[thread], self._generators[thread]
+        length = EPISODE_ITERATIONS * max(len(walk.waiting), 10)
+        best, end, done = new_state(self._market), time.perf_counter() + effort.seconds, 0
+        _copy(home, best)
+
+        def stopped() -> bool:
+            return effort.stopped() or (effort.iterations is None and time.perf_counter() > end)
+
+        while not stopped() and done < (
+            math.inf if effort.iterations is None else effort.iterations
+        ):
+            _copy(home, walk.current)
+            self._kick(walk, generator)
+            self._anneal(walk, Effort(0.0, length, stopped))
+            done += length
+            if (
+                self._merit(walk.best)
+                < self._merit(home) + 0.3 * self._scale * generator.exponential()
+            ):
+                _copy(walk.best, home)
+            if self._merit(walk.best) < self._merit(best):
+                _copy(walk.best, best)
+        return best
+
+    def _kick(self, walk: Walk, generator: np.random.Generator) -> None:
+        """Move a dock's customers to another dock or to the open ones, or gather some at a new."""
+        owner, docks = walk.current.owner, len(self._market.dock_cost)
+        seed, target, kind = (
+            generator.integers(len(owner)),
+            generator.integers(docks),
+            generator.random(),
+        )
+        moved = np.flatnonzero(owner == owner[seed])
+        if kind < 0.3:
+            nearest = np.argsort(
+                self._market.cost[-docks + target, : len(owner)]
+                * generator.uniform(1, 2, len(owner))
+            )
+            moved = nearest[: generator.integers(max(1, len(moved) // 2), len(moved) + 1)]
+        elif kind < 0.4:
+            moved = np.arange(len(owner))
+        walk.waiting[: len(moved)] = moved
+        iterate(self._market, walk, len(moved), int(target) if kind < 0.8 else ANY_OPEN, 0, 0.0)
+
+    def _polish(self, thread: int, effort: Effort) -> State:
+        walk = self._walks[thread]
+        _copy(self._best, walk.current)
+        _copy(self._best, walk.best)
+        self._anneal(walk, effort)
+        return walk.best
+
+    def _anneal(self, walk: Walk, effort: Effort) -> None:
+        for spent, iterations in effort.slices():
+            for part in range(STEPS):
+                along = spent + part / STEPS * iterations / (effort.iterations or math.inf)
+                temperature = self._scale * HOT * (COLD / HOT) ** along
+                iterate(self._market, walk, 0, ANY_OPEN, -(-iterations // STEPS), temperature)

@@ -1,0 +1,1 @@
+"""Cross-dock location for several products, and then routing with split loads."""

@@ -1,0 +1,147 @@
+"""Instances and solutions in the arrays that the heuristics take."""
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Ints
+from lrip_heuristics.crossdock.market import VEHICLE, Market, Routed, Tour, for_plan
+from lrip_models.distance_matrix import distance_matrix, obeys_triangle_inequality, scaled_or_own
+from lrip_models.problems.crossdock.check import fleet_of
+from lrip_models.problems.crossdock.instance import CrossdockInstance
+from lrip_models.problems.crossdock.solution import SIDES, Call, CrossdockSolution, Route, Shipment
+from lrip_models.report import ROOM
+
+ANY_NUMBER = 10**6
+
+
+class Arrays:
+    def __init__(self, instance: CrossdockInstance) -> None:
+        self.instance = instance
+        self.names = [site.id for site in instance.sites()]
+        self.index = {name: number for number, name in enumerate(self.names)}
+        self.products = [product.id for product in instance.products]
+        self.docks = {dock.id: number for number, dock in enumerate(instance.docks)}
+        self.vehicles = [
+            (side, v) for side in SIDES for v in fleet_of(instance, side) if v.count != 0
+        ]
+        self.metric = instance.arc_cost is None and obeys_triangle_inequality(instance.distance)
+        self.market = self._market()
+
+    def vector(self, amounts: dict[str, float]) -> Floats:
+        return np.array([amounts.get(product, 0.0) for product in self.products], np.float64)
+
+    def _market(self) -> Market:
+        instance, sites = self.instance, self.instance.sites()
+        customers, suppliers, docks = instance.customers, instance.suppliers, instance.docks
+        own = instance.arc_cost, instance.travel_time
+        lengths = np.empty((0, 0)) if all(own) else distance_matrix(instance.distance, sites)
+        time = scaled_or_own(lengths, instance.time_per_distance, instance.travel_time, sites)
+        time += np.array([getattr(site, "service_time", 0.0) for site in sites])[:, None]
+        demand = np.array([self.vector(customer.demand) for customer in customers])
+        weight, volume = np.array([(p.weight, p.volume) for p in instance.products], float).T.copy()
+        fees = [
+            [[instance.inbound(s.id, d.id, p) for p in self.products] for s in suppliers]
+            for d in docks
+        ]
+        inbound = np.nan_to_num(np.array(fees, np.float64), nan=np.inf)
+        # A vehicle without a limit gets one that the whole demand does not reach.
+        most_weight, most_volume = (
+            2 * (demand @ weight).sum() or 1.0,
+            2 * (demand @ volume).sum() or 1.0,
+        )
+        fleet = [
+            (
+                SIDES.index(side),
+                min(v.count or ANY_NUMBER, ANY_NUMBER),
+                v.max_weight or most_weight,
+                v.max_volume or most_volume,
+                v.fixed_cost,
+            )
+            for side, v in self.vehicles
+        ]
+        latest = np.array([getattr(site, "latest", None) for site in sites], np.float64)
+        return Market(
+            cost=scaled_or_own(lengths, instance.cost_per_distance, instance.arc_cost, sites),
+            time=time,
+            earliest=np.array([getattr(site, "earliest", 0.0) for site in sites], np.float64),
+            latest=np.where(np.isnan(latest), np.inf, ROOM * latest),
+            weight=weight,
+            volume=volume,
+            demand=demand,
+            supply=np.array([[self.vector(supplier.supply) for supplier in suppliers]]),
+            inbound=inbound,
+            idle_call=inbound.min(axis=2),
+            outbound=np.array([[instance.outbound(d.id, c.id) for c in customers] for d in docks]),
+            dock_cost=np.array([dock.fixed_cost for dock in docks], np.float64),
+            capacity=np.array(
+                [[dock.room(p) for p in self.products] for dock in docks], np.float64
+            ),
+            penalty=np.array([self.vector(dock.overflow_penalty) for dock in docks]),
+            budget=np.inf if instance.budget is None else ROOM * instance.budget,
+            vehicles=np.array(fleet, VEHICLE),
+        )
+
+    def owners(self, plan: CrossdockSolution) -> Ints:
+        return np.array(
+            [self.docks[plan.assignment[c.id]] for c in self.instance.customers], np.int32
+        )
+
+    def market_for(self, plan: CrossdockSolution) -> Market:
+        shipped, listed = np.zeros(self.market.inbound.shape), np.zeros(self.market.idle_call.shape)
+        for shipment in plan.shipments:
+            at = self.docks[shipment.dock], self.index[shipment.supplier] - len(self.market.demand)
+            shipped[at][self.products.index(shipment.product)] += shipment.quantity
+            listed[at] = 1
+        return for_plan(self.market, self.owners(plan), shipped, listed)
+
+    def solution_of(self, found: Routed) -> CrossdockSolution:
+        """The shipments are what the pickups collect. A call for nothing lists the cheapest."""
+        docks, customers = list(self.docks), len(self.market.demand)
+        routes: dict[str, list[Route]] = {side: [] for side in SIDES}
+        collected: dict[tuple[int, int], Floats] = {}
+        for dock, vehicle, sites, loads in sorted(found.tours, key=lambda tour: tour[:3]):
+            side, kind = self.vehicles[vehicle]
+            calls = []
+            for site, load in zip(sites, loads, strict=True):
+                amounts = {p: tidy(q) for p, q in zip(self.products, load, strict=True) if q > 0}
+                calls.append(Call(id=self.names[site], load=amounts))
+                if side == "pickup":
+                    collected[dock, site] = collected.get((dock, site), 0.0) + load
+            routes[side].append(Route(dock=docks[dock], vehicle=kind.id, stops=calls))
+        shipments = [
+            Shipment(
+                supplier=self.names[site],
+                dock=docks[dock],
+                product=self.products[p],
+                quantity=tidy(load[p]),
+            )
+            for (dock, site), load in sorted(collected.items())
+            for p in np.flatnonzero(load > 0).tolist()
+            or [self.market.inbound[dock, site - customers].argmin()]
+        ]
+        return CrossdockSolution(
+            assignment={
+                name: docks[dock] for name, dock in zip(self.names, found.owner, strict=False)
+            },
+            shipments=shipments,
+            pickup_routes=routes["pickup"],
+            delivery_routes=routes["delivery"],
+        )
+
+    def routed_of(self, solution: CrossdockSolution) -> Routed:
+        kind = {(side, vehicle.id): number for number, (side, vehicle) in enumerate(self.vehicles)}
+        tours = [
+            Tour(
+                self.docks[route.dock],
+                kind[side, route.vehicle],
+                [self.index[call.id] for call in route.stops],
+                np.array([self.vector(call.load) for call in route.stops]),
+            )
+            for side in SIDES
+            for route in solution.routes(side)
+        ]
+        return Routed(self.owners(solution), tours)
+
+
+def tidy(quantity: float) -> float:
+    """Drop the last digits, which are only rounding."""
+    return max(0.0, float(f"{quantity:.12g}"))

@@ -1,0 +1,18 @@
+"""This problem as the shared code sees it."""
+
+from lrip_models.problem import Problem
+from lrip_models.problems.crossdock import check, generate, obstacles, tables
+from lrip_models.problems.crossdock.instance import CrossdockInstance
+from lrip_models.problems.crossdock.solution import CrossdockSolution
+
+PROBLEM = Problem(
+    name="crossdock",
+    instance_type=CrossdockInstance,
+    solution_type=CrossdockSolution,
+    check=check.check,
+    obstacle=obstacles.obstacle,
+    generate=generate.generate,
+    tables=tables.tables,
+    details=tables.details,
+    stages=2,
+)

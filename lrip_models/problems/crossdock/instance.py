@@ -1,0 +1,136 @@
+"""The instance file of the problem."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from lrip_models.distance import Distance, Matrix
+from lrip_models.schema import (
+    Count,
+    Id,
+    Instance,
+    NonNegative,
+    Positive,
+    Schema,
+    Site,
+    require_known,
+    require_unique_ids,
+)
+
+ByProduct = dict[Id, NonNegative]
+Fees = dict[Id, dict[Id, ByProduct]]
+
+
+class Product(Schema):
+    id: Id
+    weight: NonNegative = 0
+    volume: NonNegative = 0
+
+
+class Supplier(Site):
+    supply: ByProduct = {}
+    service_time: NonNegative = 0
+
+
+class Dock(Site):
+    fixed_cost: NonNegative = 0
+    capacity: dict[Id, NonNegative | None] | None = {}
+    overflow_penalty: ByProduct = {}
+
+    def room(self, product: str) -> float:
+        limit = (self.capacity or {}).get(product)
+        return math.inf if limit is None else limit
+
+
+class Customer(Site):
+    demand: ByProduct = {}
+    service_time: NonNegative = 0
+    earliest: NonNegative = 0
+    latest: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _window_is_open(self) -> Self:
+        if self.latest is not None and self.latest < self.earliest:
+            raise ValueError(f"latest, {self.latest:g}, is before earliest, {self.earliest:g}")
+        return self
+
+
+class Vehicle(Schema):
+    id: Id
+    count: Count | None = None
+    max_weight: Positive | None = None
+    max_volume: Positive | None = None
+    fixed_cost: NonNegative = 0
+
+
+class CrossdockInstance(Instance):
+    problem: Literal["crossdock"] = "crossdock"
+    products: Annotated[tuple[Product, ...], Field(min_length=1)]
+    suppliers: Annotated[tuple[Supplier, ...], Field(min_length=1)]
+    docks: Annotated[tuple[Dock, ...], Field(min_length=1)]
+    customers: Annotated[tuple[Customer, ...], Field(min_length=1)]
+    budget: NonNegative | None = None
+    inbound_cost: Annotated[Fees, Field(title="supplier, dock, product, cost")] = {}
+    outbound_cost: Annotated[Fees, Field(title="dock, customer, product, cost")] = {}
+    cost_per_distance: NonNegative = 1
+    time_per_distance: NonNegative = 1
+    distance: Distance = Distance()
+    travel_time: Matrix | None = None
+    arc_cost: Matrix | None = None
+    pickup_fleet: Annotated[tuple[Vehicle, ...], Field(min_length=1)]
+    delivery_fleet: Annotated[tuple[Vehicle, ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        require_unique_ids(suppliers=self.suppliers, docks=self.docks, customers=self.customers)
+        for key in ("products", "pickup_fleet", "delivery_fleet"):
+            require_unique_ids(**{key: getattr(self, key)})
+        products, sites = {product.id for product in self.products}, self.sites()
+        for site in sites:
+            for key in ("supply", "demand", "capacity", "overflow_penalty"):
+                named = getattr(site, key, None) or ()
+                require_known(named, products, f"the {key} of {site.id}", "a product")
+        for dock in self.docks:
+            for product in products:
+                if dock.room(product) < math.inf and product not in dock.overflow_penalty:
+                    raise ValueError(f"dock {dock.id} has a capacity for {product}, but no penalty")
+        for key in ("travel_time", "arc_cost"):
+            if matrix := getattr(self, key):
+                matrix.require_covers(sites, key)
+        if not (self.travel_time and self.arc_cost):
+            self.distance.require_covers(sites)
+        return self
+
+    @model_validator(mode="after")
+    def _fees_are_whole(self) -> Self:
+        """A table may be left out. A gap in one would be read as a free link, so it is refused."""
+        products = {product.id for product in self.products}
+        for key, origins, ends in (
+            ("inbound_cost", self.suppliers, self.docks),
+            ("outbound_cost", self.docks, self.customers),
+        ):
+            fees, known = getattr(self, key), {end.id for end in ends}
+            require_known(fees, {origin.id for origin in origins}, key, "a site of this kind")
+            for origin in origins if fees else ():
+                row, place = fees.get(origin.id, {}), f"{key}.{origin.id}"
+                require_known(row, known, place, "a site of this kind")
+                for end in ends:
+                    given = row.get(end.id, {})
+                    require_known(given, products, f"{place}.{end.id}", "a product")
+                    goods = getattr(origin, "supply", None) or getattr(end, "demand", {})
+                    if lacking := [p for p, amount in goods.items() if amount and p not in given]:
+                        raise ValueError(f"{place}.{end.id}: the cost of {lacking[0]} is missing")
+        return self
+
+    def sites(self) -> list[Customer | Supplier | Dock]:
+        return [*self.customers, *self.suppliers, *self.docks]
+
+    def inbound(self, supplier: str, dock: str, product: str) -> float | None:
+        """Return None where the table has no such shipment."""
+        if not self.inbound_cost:
+            return 0.0
+        return self.inbound_cost.get(supplier, {}).get(dock, {}).get(product)
+
+    def outbound(self, dock: str, customer: str) -> float:
+        return math.fsum(self.outbound_cost.get(dock, {}).get(customer, {}).values())

@@ -1,0 +1,233 @@
+"""The two stages in turn, as in the paper. The bound then holds for the first stage's plan only."""
+
+import math
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from lrip_heuristics.crossdock.bound import least_total, route_charges
+from lrip_heuristics.crossdock.market import Routed
+from lrip_heuristics.crossdock.search import Search
+from lrip_models.exact import solver_for
+from lrip_models.model_solving import minimise
+from lrip_models.modelling import MOST_TERMS, require_buildable
+from lrip_models.problem import Scope
+from lrip_models.problems.crossdock.check import (
+    Roads,
+    location_costs,
+    plan_violations,
+    side_violations,
+)
+from lrip_models.problems.crossdock.planner import Planner
+from lrip_models.problems.crossdock.relaxation import SAFETY
+from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
+from lrip_models.problems.crossdock.symbols import Side, Symbols, sides_of
+from lrip_models.result import Stage, status_of
+from lrip_models.run import Run, refutes
+
+FIRST_STAGE_SHARE, SECOND_STAGE_SHARE = 0.4, 0.6
+QUICK_TERMS = 400_000  # `auto` searches a side with a larger model
+
+
+class Best:
+    """The cheapest checked value of a part of the problem, and a bound on that part."""
+
+    def __init__(self, bound: float = 0.0) -> None:
+        self.value: Any = None
+        self.cost, self.bound = math.inf, bound
+
+    def offer(self, value: Any, cost: float) -> bool:
+        if better := cost < self.cost:
+            self.value, self.cost = value, cost
+        return better
+
+    def stage(self, name: str) -> Stage:
+        if self.bound == math.inf:
+            return Stage(name=name, status="infeasible", objective=None, lower_bound=None)
+        cost, bound = self.cost if self.cost < math.inf else None, min(self.bound, self.cost)
+        return Stage(name=name, status=status_of(cost, bound), objective=cost, lower_bound=bound)
+
+
+class Stages:
+    def __init__(self, run: Run) -> None:
+        self._run, self._instance = run, run.instance
+        self._formulation: Any = run.problem.formulation(run.options.formulation)
+        self._solver = solver_for(self._formulation, run.options.solver)
+        self._planner, self._roads = Planner(run.aside()), Roads(run.instance)
+        self._location, self._sides = Best(), dict[tuple[str, str], tuple[Side, Best]]()
+        self._lock, self._verdicts = threading.Lock(), list[bool | None]()
+
+    @property
+    def global_start(self) -> Any:
+        """The best solution that was found without regard to the plan."""
+        return self._planner.run.best and self._planner.run.best.solution
+
+    def solve(self) -> str | None:
+        """Return None if that settles the run, and otherwise why it does not."""
+        run = self._run
+        require_buildable(self._instance, run.options.formulation, Scope(stage=1))
+        self._locate()
+        if self._location.bound == math.inf:
+            run.prove_infeasible(f"{self._solver} proved that the first stage has no solution")
+            return None
+        if self._location.value is None:
+            return "The first stage found no plan in its time"
+        run.bound_scope = "plan"
+        self._route(self._location.value)
+        run.warm_start_accepted = all(self._verdicts) if set(self._verdicts) - {None} else None
+        routing = self._routing()
+        if run.best is None:
+            run.bound_scope = "global"
+            run.prove(min(self._location.bound, self._location.cost))
+            cannot = (
+                "cannot be routed" if routing.bound == math.inf else "was not routed in its time"
+            )
+            return f"The first stage's plan, which costs {self._location.cost:,.2f}, {cannot}"
+        run.stages = [self._location.stage("location"), routing.stage("routing")]
+        return None
+
+    def _minimise(
+        self, run: Run, model: Any, best: Best, start: Any, take: Any, seconds: float
+    ) -> None:
+        if start is not None:
+            self._formulation.load(model, self._instance, start)
+        outcome = minimise(
+            run,
+            model,
+            self._solver,
+            start is not None,
+            take,
+            lambda o: refutes(best.cost, o.bound),
+            seconds,
+        )
+        best.bound = max(best.bound, outcome.bound)
+        self._verdicts += [outcome.start_accepted] if start is not None else []
+
+    def _locate(self) -> None:
+        run, best = self._run, self._location
+
+        def offer(solution: CrossdockSolution) -> bool:
+            plan = solution.with_routes([], [])
+            feasible = not any(plan_violations(self._instance, plan))
+            return feasible and best.offer(
+                plan, math.fsum(location_costs(self._instance, plan).values())
+            )
+
+        run.enter("location")
+        if run.options.warm_start:
+            self._planner.search(0.2 * self._planner.useful_seconds())
+            if self.global_start:
+                offer(self.global_start)
+        if model := run.wait_for(lambda: self._formulation.build(self._instance, Scope(stage=1))):
+
+            def take() -> bool:
+                return offer(self._formulation.read(model, self._instance))
+
+            self._minimise(run, model, best, best.value, take, FIRST_STAGE_SHARE * run.remaining())
+
+    def _route(self, plan: CrossdockSolution) -> None:
+        run, arrays = self._run, self._planner.arrays
+        self._sides = {
+            s.key: (s, Best(self._side_bound(s))) for s in sides_of(self._instance, plan)
+        }
+        exact, options = run.options.method == "exact", run.options
+        small = []
+        for side, _ in self._sides.values():
+            if not any(amount for load in side.most.values() for amount in load.values()):
+                self._offer(side, [])
+            elif self._formulation.side_terms(self._instance, side) <= (
+                MOST_TERMS if exact else QUICK_TERMS
+            ):
+                small.append(side)
+            elif exact:
+                run.note(f"The {side.kind} model of {side.dock} is too large, so it was searched.")
+        search = Search(
+            arrays.market_for(plan), arrays.metric, options.seed, options.threads, self._found
+        )
+        run.enter("routing")
+        if options.warm_start:
+            search.run(run.effort(self._planner.useful_seconds(), options.iterations))
+        # With no routes yet, keep some time for the integrated model.
+        share = 1.0 if run.best and len(small) == len(self._sides) else SECOND_STAGE_SHARE
+        self._solve_sides(sorted(small, key=lambda side: len(side.most)), share * run.remaining())
+        if self._routing().bound < math.inf and not run.stopped():
+            unproven = any(best.stage("").status != "optimal" for _, best in self._sides.values())
+            seconds = run.remaining() * (1.0 if run.best else 0.3) * unproven
+            search.run(run.effort(seconds, options.iterations))
+
+    def _solve_sides(self, sides: Sequence[Side], seconds: float) -> None:
+        run, symbols = self._run, Symbols(self._instance) if sides else None
+        end, lanes = run.elapsed() + seconds, run.options.threads
+
+        def solve(place: int, side: Side) -> None:
+            if self._routing().bound == math.inf or run.out_of_time():
+                return
+            best, plan = self._sides[side.key][1], self._location.value
+            start = plan.with_routes(*[best.value or []] * 2)
+            model = run.wait_for(
+                lambda: self._formulation.BLOCKS.routing_model(symbols, start, [side])
+            )
+            if model is None:
+                return
+
+            def take() -> bool:
+                return self._offer(
+                    side, self._formulation.read(model, self._instance).routes(side.kind)
+                )
+
+            portion = min(1.0, lanes / (len(sides) - place))
+            warm = start if best.value is not None else None
+            self._minimise(
+                run.aside(threads=1), model, best, warm, take, portion * (end - run.elapsed())
+            )
+            self._publish()
+
+        with ThreadPoolExecutor(lanes) as workers:
+            list(workers.map(solve, range(len(sides)), sides))
+
+    def _side_bound(self, side: Side) -> float:
+        arrays = self._planner.arrays
+        sites = np.array([arrays.index[site] for site in side.most], np.int32)
+        loads = np.array([arrays.vector(load) for load in side.most.values()])
+        dock = np.array([arrays.docks[side.dock]], np.int32)
+        charges = route_charges(arrays.market, SIDES.index(side.kind), sites, dock, loads)
+        return least_total(charges, loads) * (1 - SAFETY)
+
+    def _found(self, found: Routed) -> None:
+        solution = self._planner.arrays.solution_of(found)
+        for side, _ in self._sides.values():
+            self._offer(side, [r for r in solution.routes(side.kind) if r.dock == side.dock], False)
+        self._publish()
+
+    def _offer(self, side: Side, routes: list[Route], publish: bool = True) -> bool:
+        if any(side_violations(self._roads, side.dock, side.kind, side.most, routes)):
+            return False
+        cost = math.fsum(self._roads.cost(side.kind, route) for route in routes)
+        if (better := self._sides[side.key][1].offer(routes, cost)) and publish:
+            self._publish()
+        return better
+
+    def _routing(self) -> Best:
+        parts = [best for _, best in self._sides.values()]
+        whole = Best(sum(min(best.bound, best.cost) for best in parts))
+        whole.cost = sum(best.cost for best in parts)
+        return whole
+
+    def _publish(self) -> None:
+        with self._lock:
+            if (routing := self._routing()).cost == math.inf:
+                return
+            pickups, deliveries = (
+                [
+                    route
+                    for side, best in self._sides.values()
+                    if side.kind == kind
+                    for route in best.value
+                ]
+                for kind in SIDES
+            )
+            if self._run.offer(self._location.value.with_routes(pickups, deliveries)):
+                self._run.prove(min(self._location.bound, self._location.cost) + routing.bound)

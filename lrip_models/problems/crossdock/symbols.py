@@ -1,0 +1,114 @@
+"""What both formulations are written in. Each product is counted in a unit that suits a solver."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from lrip_models.problems.crossdock.arrays import Arrays
+from lrip_models.problems.crossdock.check import Loads, duties, fleet_of, totals
+from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
+from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution
+from lrip_models.pyomo_tools import unit_for
+
+MEASURES = ("weight", "volume")
+
+
+@dataclass(frozen=True)
+class Side:
+    """The pickups or the deliveries of one dock."""
+
+    dock: str
+    kind: str
+    most: Loads  # where its routes may call, and the most that they move there
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.dock, self.kind
+
+
+def sides_of(instance: CrossdockInstance, plan: CrossdockSolution | None) -> list[Side]:
+    """Without a plan, every dock may serve everyone."""
+    if plan is not None:
+        return [Side(*key, owed) for key, owed in duties(instance, plan).items() if owed]
+    demand = {customer.id: customer.demand for customer in instance.customers}
+    total = totals(demand)
+    supply = {
+        supplier.id: {p: min(q, total.get(p, 0.0)) for p, q in supplier.supply.items()}
+        for supplier in instance.suppliers
+    }
+    loads = dict(zip(SIDES, (supply, demand), strict=True))
+    return [Side(dock.id, kind, loads[kind]) for dock in instance.docks for kind in SIDES]
+
+
+def vehicle_limit(instance: CrossdockInstance, side: Side, vehicle: Vehicle) -> int:
+    """At a vertex of the loads, no more vehicles are short of full than there are amounts."""
+    total = totals(side.most)
+    full = sum(
+        getattr(product, measure) * total.get(product.id, 0.0) / limit
+        for measure in MEASURES
+        if (limit := getattr(vehicle, f"max_{measure}"))
+        for product in instance.products
+    )
+    enough = math.ceil(full) + sum(map(len, side.most.values()))
+    return enough if vehicle.count is None else min(vehicle.count, enough)
+
+
+class Symbols:
+    def __init__(self, instance: CrossdockInstance) -> None:
+        self.instance, arrays = instance, Arrays(instance)
+        self._market, self._index = arrays.market, arrays.index
+        self.products = arrays.products
+        largest = self._market.demand.max(axis=0).tolist()
+        self.unit = {p: unit_for(q) for p, q in zip(self.products, largest, strict=True)}
+        self.demand = self.scaled({c.id: c.demand for c in instance.customers})
+        self.total = {
+            p: sum(self.demand[c.id, p] for c in instance.customers) for p in self.products
+        }
+        supply = self.scaled({s.id: s.supply for s in instance.suppliers})
+        self.supply = {(s, p): min(amount, self.total[p]) for (s, p), amount in supply.items()}
+        self.dock = {dock.id: dock for dock in instance.docks}
+        self.inbound = {
+            (s.id, d, p): fee
+            for s, d, p in itertools.product(instance.suppliers, self.dock, self.products)
+            if (fee := instance.inbound(s.id, d, p)) is not None
+        }
+
+    def scaled(self, loads: Loads) -> dict[tuple[str, str], float]:
+        return {
+            (i, p): own.get(p, 0.0) / self.unit[p]
+            for i, own in loads.items()
+            for p in self.products
+        }
+
+    def room(self, dock: str, product: str) -> float:
+        return min(self.dock[dock].room(product) / self.unit[product], self.total[product])
+
+    def penalty(self, dock: str, product: str) -> float:
+        return self.dock[dock].overflow_penalty.get(product, 0.0) * self.unit[product]
+
+    def fleet(self, kind: str) -> dict[str, Vehicle]:
+        return {vehicle.id: vehicle for vehicle in fleet_of(self.instance, kind)}
+
+    def fill(self, vehicle: Vehicle, measure: str) -> dict[str, float]:
+        """Return the share of a vehicle that one unit of each product takes."""
+        limit = getattr(vehicle, f"max_{measure}") or math.inf
+        return {p.id: getattr(p, measure) * self.unit[p.id] / limit for p in self.instance.products}
+
+    def cost(self, a: str, b: str) -> float:
+        return float(self._market.cost[self._index[a], self._index[b]])
+
+    def time(self, a: str, b: str) -> float:
+        """Return the time from the start of service at one site to the arrival at the next."""
+        return float(self._market.time[self._index[a], self._index[b]])
+
+    def window(self, site: str) -> tuple[float, float]:
+        return float(self._market.earliest[self._index[site]]), float(
+            self._market.latest[self._index[site]]
+        )
+
+    def starts(self, dock: str, stops: Iterable[str]) -> dict[str, float]:
+        clock, times = 0.0, {}
+        for a, b in itertools.pairwise([dock, *stops]):
+            clock = times[b] = max(clock + self.time(a, b), self.window(b)[0])
+        return times

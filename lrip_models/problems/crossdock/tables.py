@@ -1,0 +1,62 @@
+"""A solution as tables for people."""
+
+from lrip_models.problems.crossdock.check import Roads, duties, location_costs
+from lrip_models.problems.crossdock.instance import CrossdockInstance
+from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
+from lrip_models.table import Table
+
+
+def numbered(solution: CrossdockSolution) -> list[tuple[int, str, Route]]:
+    routes = ((side, route) for side in SIDES for route in solution.routes(side))
+    return [(number, *entry) for number, entry in enumerate(routes, 1)]
+
+
+def tables(instance: CrossdockInstance, solution: CrossdockSolution) -> list[Table]:
+    roads, owed, routes = Roads(instance), duties(instance, solution), numbered(solution)
+    return [
+        Table("Location costs", ("kind", "cost"), list(location_costs(instance, solution).items())),
+        Table(
+            "Docks",
+            ("dock", "customers"),
+            [(dock, " ".join(owed[dock, "delivery"])) for dock in solution.open_docks()],
+        ),
+        Table(
+            "Shipments",
+            ("supplier", "dock", "product", "quantity"),
+            [(s.supplier, s.dock, s.product, s.quantity) for s in solution.shipments],
+        ),
+        Table(
+            "Routes",
+            ("route", "side", "dock", "vehicle", "weight", "volume", "cost", "stops"),
+            [
+                (
+                    *(number, side, route.dock, route.vehicle),
+                    *(roads.size(route, "weight"), roads.size(route, "volume")),
+                    *(roads.cost(side, route), " ".join(call.id for call in route.stops)),
+                )
+                for number, side, route in routes
+            ],
+        ),
+        Table(
+            "Loads",
+            ("route", "site", "product", "quantity"),
+            [
+                (n, call.id, *item)
+                for n, _, r in routes
+                for call in r.stops
+                for item in call.load.items()
+            ],
+        ),
+    ]
+
+
+def details(instance: CrossdockInstance, solution: CrossdockSolution) -> list[Table]:
+    roads = Roads(instance)
+    rows = [
+        (number, call.id, *times, roads.sites[call.id].earliest, roads.sites[call.id].latest)
+        for number, side, route in numbered(solution)
+        if side == "delivery"
+        for call, times in zip(route.stops, roads.times(route), strict=True)
+    ]
+    columns = "route", "site", "arrival", "start", "departure", "earliest", "latest"
+    return [Table("Timetable", columns, rows)]
