@@ -1,13 +1,19 @@
 """Solve, validate and certify location, routing and inventory problems.
 
-The names in `__all__` are the public interface. Every module below this one is internal.
+The names in `__all__` are the public interface. Every other module below this one is internal.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lrip_models.errors import InputError, InternalError
+    from lrip_models import measures
+    from lrip_models.campaign.running import bench
+    from lrip_models.errors import InputError, InputNote, InternalError
+    from lrip_models.frames import from_frames
+    from lrip_models.front import Point
+    from lrip_models.plots.figures import plot
+    from lrip_models.reporting import write_report
     from lrip_models.files import read, read_result, read_solution, write
     from lrip_models.generation import generate
     from lrip_models.modelling import build_model, export
@@ -21,6 +27,13 @@ __version__ = "0.1.0"
 
 __all__ = [
     "InputError",
+    "InputNote",
+    "Point",
+    "bench",
+    "from_frames",
+    "measures",
+    "plot",
+    "write_report",
     "Instance",
     "InternalError",
     "Progress",
@@ -42,7 +55,12 @@ __all__ = [
 
 # Names load on first use, so that `lrip --help` and the solver processes start at once.
 _MODULES = {
-    "errors": ("InputError", "InternalError"),
+    "errors": ("InputError", "InputNote", "InternalError"),
+    "campaign.running": ("bench",),
+    "frames": ("from_frames",),
+    "front": ("Point",),
+    "plots.figures": ("plot",),
+    "reporting": ("write_report",),
     "files": ("read", "read_result", "read_solution", "write"),
     "generation": ("generate",),
     "modelling": ("build_model", "export"),
@@ -56,6 +74,8 @@ _MODULES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "measures":
+            return import_module(f"{__name__}.measures")
         for module, names in _MODULES.items():
             if name in names:
                 return getattr(import_module(f"{__name__}.{module}"), name)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INSTANCE_FORMAT: Final = "lrip-instance/1"
+CORNERS = ("low", "likely", "high")  # of a triangular fuzzy number
 LARGEST_NUMBER = 1e15  # above this, doubles lose whole units and solvers see infinity
 
 

@@ -43,6 +43,14 @@ class Routed(NamedTuple):
     tours: list[Tour]
 
 
+def for_location(market: Market) -> Market:
+    """Make routing free and unlimited, so that only the first stage has a cost."""
+    room = 2 * float(market.demand.sum(axis=0) @ (market.weight + market.volume)) or 1.0
+    fleet = np.array([(side, 1, room, room, 0.0) for side in (PICKUP, DELIVERY)], VEHICLE)
+    free = np.zeros_like(market.cost)
+    return market._replace(cost=free, latest=market.latest + np.inf, vehicles=fleet)
+
+
 def for_plan(market: Market, owner: Ints, shipped: Floats, listed: Floats) -> Market:
     """Fix each customer's dock and each dock's shipments, so that only routing has a cost."""
     own = np.arange(len(market.dock_cost))[:, None] == owner

@@ -46,7 +46,7 @@ class Search:
         metric: bool,
         seed: int,
         threads: int,
-        report: Callable[[Routed], None],
+        report: Callable[[Routed], object],
     ) -> None:
         self._market, self._report = market, report
         customers, docks = len(market.demand), len(market.dock_cost)

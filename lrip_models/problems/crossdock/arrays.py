@@ -127,6 +127,13 @@ class Arrays:
             delivery_routes=routes["delivery"],
         )
 
+    def plan_of(self, found: Routed) -> CrossdockSolution:
+        """Take the assignment and the shipments, of a search whose vehicles were not the real ones."""
+        tours = [
+            tour._replace(vehicle=0) for tour in found.tours if tour.sites[0] >= len(found.owner)
+        ]
+        return self.solution_of(found._replace(tours=tours)).with_routes([], [])
+
     def routed_of(self, solution: CrossdockSolution) -> Routed:
         kind = {(side, vehicle.id): number for number, (side, vehicle) in enumerate(self.vehicles)}
         tours = [

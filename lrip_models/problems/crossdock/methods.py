@@ -55,8 +55,6 @@ def _in_stages(run: Run) -> bool:
     if (failure := stages.solve()) is None:
         return True
     run.note(f"{failure}. That says nothing about other plans, so both stages were solved as one.")
-    if stages.global_start:
-        run.offer(stages.global_start)
     return False
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lrip_heuristics.crossdock.bound import least_total, route_charges
-from lrip_heuristics.crossdock.market import Routed
+from lrip_heuristics.crossdock.market import Routed, for_location
 from lrip_heuristics.crossdock.search import Search
 from lrip_models.exact import solver_for
 from lrip_models.model_solving import minimise
@@ -56,14 +56,9 @@ class Stages:
         self._run, self._instance = run, run.instance
         self._formulation: Any = run.problem.formulation(run.options.formulation)
         self._solver = solver_for(self._formulation, run.options.solver)
-        self._planner, self._roads = Planner(run.aside()), Roads(run.instance)
+        self._planner, self._roads = Planner(run), Roads(run.instance)
         self._location, self._sides = Best(), dict[tuple[str, str], tuple[Side, Best]]()
         self._lock, self._verdicts = threading.Lock(), list[bool | None]()
-
-    @property
-    def global_start(self) -> Any:
-        """The best solution that was found without regard to the plan."""
-        return self._planner.run.best and self._planner.run.best.solution
 
     def solve(self) -> str | None:
         """Return None if that settles the run, and otherwise why it does not."""
@@ -109,8 +104,7 @@ class Stages:
     def _locate(self) -> None:
         run, best = self._run, self._location
 
-        def offer(solution: CrossdockSolution) -> bool:
-            plan = solution.with_routes([], [])
+        def offer(plan: CrossdockSolution) -> bool:
             feasible = not any(plan_violations(self._instance, plan))
             return feasible and best.offer(
                 plan, math.fsum(location_costs(self._instance, plan).values())
@@ -118,9 +112,15 @@ class Stages:
 
         run.enter("location")
         if run.options.warm_start:
-            self._planner.search(0.2 * self._planner.useful_seconds())
-            if self.global_start:
-                offer(self.global_start)
+            arrays, options = self._planner.arrays, run.options
+            search = Search(
+                for_location(arrays.market),
+                True,
+                options.seed,
+                options.threads,
+                lambda found: offer(arrays.plan_of(found)),
+            )
+            search.run(run.effort(self._planner.useful_seconds(), options.iterations))
         if model := run.wait_for(lambda: self._formulation.build(self._instance, Scope(stage=1))):
 
             def take() -> bool:

@@ -1,0 +1,1 @@
+"""Cost against fuzzy tardiness, with trunk vehicles and delivery vehicles that reload."""

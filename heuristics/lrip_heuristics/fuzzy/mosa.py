@@ -1,0 +1,104 @@
+"""Mehdizadeh and Keshavari's multi-objective simulated annealing, with its five moves."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Ints, Words, kernel
+from lrip_heuristics.effort import Effort
+from lrip_heuristics.fuzzy.archive import Archive, admit, new_archive, schedules
+from lrip_heuristics.fuzzy.encoding import Decoder, decode, new_decoder
+from lrip_heuristics.fuzzy.roster import COST, EXCESS, TARDINESS
+from lrip_heuristics.fuzzy.town import Schedule, Town
+from lrip_heuristics.permutations import shift
+from lrip_heuristics.randomness import below, new_state, uniform
+
+
+class Settings(NamedTuple):
+    temperature: float
+    cooling: float
+    moves: int  # at each temperature
+
+
+class _Walk(NamedTuple):
+    genes: Ints  # the order of customers, each vehicle's count and depot, and the trunk order
+    figures: Floats
+    random: Words
+
+
+def anneal(town: Town, settings: Settings, seed: int, effort: Effort) -> Iterator[Schedule]:
+    decoder, generator = new_decoder(town), np.random.default_rng(seed)
+    customers, vehicles = len(town.demand), len(decoder.kinds)
+    parts = (
+        generator.permutation(customers),
+        generator.multinomial(customers, np.full(vehicles, 1 / vehicles)),
+        generator.integers(len(town.depot_cost), size=vehicles),
+        generator.permutation(len(decoder.trunk_kinds)),
+    )
+    walk = _Walk(np.concatenate(parts).astype(np.int32), np.full(3, np.inf), new_state(generator))
+    archive, done = new_archive(town, decoder.roster), 0
+    for _, moves in effort.slices():
+        _iterate(town, decoder, walk, archive, settings, done, moves)
+        done += moves
+    return schedules(archive, decoder.roster)
+
+
+@kernel
+def _iterate(
+    town: Town,
+    decoder: Decoder,
+    walk: _Walk,
+    archive: Archive,
+    settings: Settings,
+    done: int,
+    moves: int,
+) -> None:
+    customers, vehicles = len(town.demand), len(decoder.kinds)
+    trial, in_order = walk.genes.copy(), np.arange(vehicles).astype(np.int32)
+    order, counts = trial[:customers], trial[customers : customers + vehicles]
+    depots, trunks = trial[customers + vehicles :][:vehicles], trial[customers + 2 * vehicles :]
+    for move in range(done, done + moves):
+        for index in range(len(trial)):
+            trial[index] = walk.genes[index]
+        _move(order, counts, depots, trunks, len(town.depot_cost), walk.random)
+        decode(town, decoder, order, in_order, counts, depots, trunks)
+        new = decoder.roster.figures[-1]
+        if new[EXCESS] > 0.0 or walk.figures[EXCESS] > 0.0:
+            accepted = new[EXCESS] <= walk.figures[EXCESS]
+        else:
+            temperature = settings.temperature * settings.cooling ** float(move // settings.moves)
+            objective = below(walk.random, 2)
+            allowed = -temperature * math.log(1.0 - uniform(walk.random))
+            accepted = new[objective] - walk.figures[objective] <= allowed
+        if new[EXCESS] == 0.0:
+            accepted |= admit(archive, new[COST], new[TARDINESS], decoder.roster.genes)
+        if accepted:
+            for index in range(len(trial)):
+                walk.genes[index] = trial[index]
+            for column in range(3):
+                walk.figures[column] = new[column]
+
+
+@kernel
+def _move(order: Ints, counts: Ints, depots: Ints, trunks: Ints, sites: int, random: Words) -> None:
+    kind = below(random, 5)
+    genes = order if kind < 2 else depots if kind < 4 else trunks
+    a, b = below(random, len(genes)), below(random, len(genes))
+    if kind == 1:
+        target, start, owner, end = below(random, len(counts)), 0, 0, counts[0]
+        while end <= a:
+            owner += 1
+            end += counts[owner]
+        counts[owner] -= 1
+        for vehicle in range(target):
+            start += counts[vehicle]
+        counts[target] += 1
+        shift(order, a, start + below(random, counts[target]))
+    elif kind == 3:
+        depots[a] = below(random, sites)
+    elif kind == 4 and uniform(random) < 0.5:
+        shift(trunks, a, b)
+    else:
+        genes[a], genes[b] = genes[b], genes[a]

@@ -1,0 +1,1 @@
+"""Location and routing with fuzzy times: cost against tardiness."""

@@ -1,0 +1,82 @@
+"""Instances and solutions in the arrays that the heuristics take."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lrip_heuristics.compiled import Records
+from lrip_heuristics.fuzzy.town import VEHICLE, Schedule, Town
+from lrip_models.distance_matrix import distance_matrix, scaled_or_own
+from lrip_models.problems.fuzzy.instance import FuzzyInstance, Vehicle
+from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
+from lrip_models.report import ROOM
+
+ANY_NUMBER = 10**9
+
+
+def available(fleet: Sequence[Vehicle]) -> list[Vehicle]:
+    return [vehicle for vehicle in fleet if vehicle.count != 0]
+
+
+def town_of(instance: FuzzyInstance) -> Town:
+    customers, depots = instance.customers, instance.depots
+    sites, total = [*customers, *depots], sum(customer.demand for customer in customers)
+    lengths, between = distance_matrix(instance.distance, sites), instance.distance.measure()
+    time = np.empty((*lengths.shape, 3))
+    for corner, rate in enumerate(instance.time_per_distance):
+        own = instance.travel_time[corner] if instance.travel_time else None
+        time[:, :, corner] = scaled_or_own(lengths, rate, own, sites)
+    time[: len(customers)] += np.array([customer.service_time for customer in customers])[:, None]
+
+    def fleet(vehicles: Sequence[Vehicle]) -> Records:
+        rows = [
+            (
+                v.count or ANY_NUMBER,
+                ROOM * min(v.capacity or total, total),
+                v.fixed_cost,
+                v.cost_per_distance,
+            )
+            for v in available(vehicles)
+        ]
+        return np.array(rows, VEHICLE)
+
+    trunks, reach = (
+        fleet(instance.trunk_fleet),
+        [between(instance.factory, depot) for depot in depots],
+    )
+    return Town(
+        length=lengths,
+        time=time,
+        reload=np.array([depot.reload_time for depot in depots], np.float64),
+        due=np.array([customer.due or (0, 0, 0) for customer in customers], np.float64),
+        weight=np.array([c.weight if c.due else 0.0 for c in customers], np.float64),
+        demand=np.array([customer.demand for customer in customers], np.float64),
+        depot_cost=np.array([depot.fixed_cost for depot in depots], np.float64),
+        depot_capacity=ROOM
+        * np.array([total if d.capacity is None else min(d.capacity, total) for d in depots]),
+        trunk_cost=trunks["fixed"] + np.outer(reach, trunks["rate"]),
+        trunks=trunks,
+        vehicles=fleet(instance.delivery_fleet),
+        max_work_time=np.inf if instance.max_work_time is None else ROOM * instance.max_work_time,
+        reloads=instance.reloads,
+    )
+
+
+def solution_of(instance: FuzzyInstance, schedule: Schedule) -> FuzzySolution:
+    trunks, vehicles = available(instance.trunk_fleet), available(instance.delivery_fleet)
+    depots, customers = instance.depots, instance.customers
+    return FuzzySolution(
+        trunks=[
+            Trunk(vehicle=trunks[kind].id, depot=depots[depot].id)
+            for depot, kind in np.argwhere(schedule.trunks).tolist()
+            for _ in range(schedule.trunks[depot, kind])
+        ],
+        routes=[
+            Route(
+                vehicle=vehicles[kind].id,
+                depot=depots[depot].id,
+                trips=[[customers[stop].id for stop in trip] for trip in trips],
+            )
+            for kind, depot, trips in sorted(schedule.days, key=lambda day: (day.depot, day.trips))
+        ],
+    )

@@ -1,0 +1,18 @@
+"""This problem as the shared code sees it."""
+
+from lrip_models.problem import Problem
+from lrip_models.problems.fuzzy import check, generate, tables
+from lrip_models.problems.fuzzy.instance import FuzzyInstance
+from lrip_models.problems.fuzzy.solution import FuzzySolution
+
+PROBLEM = Problem(
+    name="fuzzy",
+    instance_type=FuzzyInstance,
+    solution_type=FuzzySolution,
+    check=check.check,
+    obstacle=check.obstacle,
+    generate=generate.generate,
+    tables=tables.tables,
+    details=tables.details,
+    has_front=True,
+)

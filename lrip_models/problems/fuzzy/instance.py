@@ -1,0 +1,101 @@
+"""The instance file of the problem."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from lrip_models.distance import Distance, Matrix
+from lrip_models.schema import (
+    CORNERS,
+    Count,
+    Factory,
+    Id,
+    Instance,
+    NonNegative,
+    Positive,
+    Schema,
+    Site,
+    require_unique_ids,
+)
+
+
+def _three(value: Any) -> Any:
+    """One value stands for a crisp time."""
+    if isinstance(value, dict) and set(value) == set(CORNERS):
+        return [value[corner] for corner in CORNERS]
+    if not isinstance(value, list | tuple):
+        return [value] * 3
+    if len(value) != 3:
+        raise ValueError(f"must be three values, low, likely and high, not {len(value)}")
+    return value
+
+
+def _in_order(triangle: tuple[float, float, float]) -> tuple[float, float, float]:
+    if sorted(triangle) != list(triangle):
+        shown = ", ".join(f"{value:.12g}" for value in triangle)
+        raise ValueError(
+            f"the triangle [{shown}] is out of order: it must be low <= likely <= high"
+        )
+    return triangle
+
+
+Triangle = Annotated[
+    tuple[NonNegative, NonNegative, NonNegative], BeforeValidator(_three), AfterValidator(_in_order)
+]
+
+
+class Depot(Site):
+    fixed_cost: NonNegative = 0
+    capacity: NonNegative | None = None
+    reload_time: Triangle = (0, 0, 0)
+
+
+class Customer(Site):
+    demand: Positive
+    weight: NonNegative = 1
+    service_time: Triangle = (0, 0, 0)
+    due: Triangle | None = None
+
+
+class Vehicle(Schema):
+    id: Id
+    count: Count | None = None
+    capacity: Positive | None = None
+    fixed_cost: NonNegative = 0
+    cost_per_distance: NonNegative = 1
+
+
+class FuzzyInstance(Instance):
+    problem: Literal["fuzzy"] = "fuzzy"
+    factory: Factory = Factory()
+    distance: Distance = Distance()
+    time_per_distance: Triangle = (1, 1, 1)
+    travel_time: Annotated[tuple[Matrix, Matrix, Matrix], BeforeValidator(_three)] | None = None
+    max_work_time: NonNegative | None = None
+    reloads: Annotated[bool, Field(strict=True)] = True
+    depots: Annotated[tuple[Depot, ...], Field(min_length=1)]
+    customers: Annotated[tuple[Customer, ...], Field(min_length=1)]
+    trunk_fleet: Annotated[tuple[Vehicle, ...], Field(min_length=1)]
+    delivery_fleet: Annotated[tuple[Vehicle, ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _sites_are_distinct_and_placed(self) -> Self:
+        require_unique_ids(depots=self.depots, customers=self.customers)
+        require_unique_ids(trunk_fleet=self.trunk_fleet)
+        require_unique_ids(delivery_fleet=self.delivery_fleet)
+        sites = [*self.depots, *self.customers]
+        if self.distance.metric == "matrix":
+            require_unique_ids(factory=[self.factory], sites=sites)
+        self.distance.require_covers([self.factory, *sites])
+        for corner, matrix in zip(CORNERS, self.travel_time or (), strict=False):
+            matrix.require_covers(sites, f"travel_time.{corner}")
+        measures = [matrix.measure() for matrix in self.travel_time or ()]
+        for a in sites if measures else ():
+            for b in (b for b in sites if b is not a):
+                low, likely, high = (measure(a, b) for measure in measures)
+                if not low <= likely <= high:
+                    try:
+                        _in_order((low, likely, high))
+                    except ValueError as error:
+                        raise ValueError(f"travel_time from {a.id} to {b.id}: {error}") from None
+        return self

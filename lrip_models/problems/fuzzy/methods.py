@@ -1,0 +1,144 @@
+"""The methods `auto`, `search`, `exact`, and the paper's `weighted-sum`, `nsga2` and `mosa`."""
+
+import functools
+from importlib import import_module
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from lrip_heuristics.effort import Effort
+from lrip_heuristics.fuzzy import mosa as annealing
+from lrip_heuristics.fuzzy.bound import cost_bound
+from lrip_heuristics.fuzzy.proof import Proof
+from lrip_heuristics.fuzzy.search import Search
+from lrip_models.errors import InputError
+from lrip_models.problem import Method
+from lrip_models.problems.fuzzy.arrays import town_of
+from lrip_models.problems.fuzzy.generate import generate
+from lrip_models.problems.fuzzy.planner import Planner
+from lrip_models.run import Run
+from lrip_models.schema import NonNegative, Schema, Share, Steps
+
+MOST_LEGS_IN_MODEL = 3000  # customers² × depots; `auto` does not try a larger MILP
+
+
+def _not_both_zero(weights: tuple[float, float]) -> tuple[float, float]:
+    if not any(weights):
+        raise ValueError("the weights must not both be zero")
+    return weights
+
+
+class WeightedSumParameters(Schema):
+    steps: Steps = 10
+    weights: Annotated[tuple[NonNegative, NonNegative], AfterValidator(_not_both_zero)] | None = (
+        None
+    )
+
+
+class Nsga2Parameters(Schema):
+    population: Annotated[Steps, Field(ge=2, le=10_000)] = 40
+    mutation_rate: Share = 0.06
+    mutation: Literal["swap", "shift"] = "swap"
+    crossover: Literal["ox", "pmx"] = "ox"
+
+
+class MosaParameters(Schema):
+    temperature: NonNegative = 100
+    cooling: Share = 0.7
+    moves: Steps = 100
+
+
+def _fronts() -> Any:
+    return import_module("lrip_models.problems.fuzzy.fronts")  # loads Pyomo
+
+
+def _bounded(run: Run) -> Planner:
+    planner = Planner(run)
+    planner.quick_bound(0.02 * run.options.time_limit)
+    return planner
+
+
+def search(run: Run) -> None:
+    _bounded(run).search(run.remaining())
+
+
+def auto(run: Run) -> None:
+    planner = _bounded(run)
+    if run.options.warm_start:
+        planner.short_search()
+    planner.prove(0.9 * run.remaining())
+    small = planner.customers**2 * len(planner.town.depot_cost) <= MOST_LEGS_IN_MODEL
+    if not run.stopped() and small and run.remaining() > 0.3 * run.options.time_limit:
+        planner.search(0.2 * run.remaining())
+        exact(run)
+    if not run.stopped():
+        planner.search(run.remaining())
+
+
+def exact(run: Run) -> None:
+    _fronts().epsilon_constraints(run)
+    if run.bound <= 0:
+        quick_bound(run)
+
+
+def weighted_sum(run: Run) -> None:
+    if run.front is None:
+        raise InputError("the method 'weighted-sum' takes no tardiness limit")
+    given = run.options.parameters
+    sweep = [(1 - step / given.steps, step / given.steps) for step in range(given.steps + 1)]
+    _fronts().weighted_sums(run, [given.weights] if given.weights else sweep)
+
+
+def nsga2(run: Run) -> None:
+    from lrip_heuristics.fuzzy import nsga2 as genetic
+
+    planner, given, options = _bounded(run), run.options.parameters, run.options
+    operators = given.mutation == "shift", given.crossover == "pmx"
+    settings = genetic.Settings(given.population, float(given.mutation_rate), *operators)
+    run.enter("nsga2")
+    planner.offer(
+        genetic.evolve(planner.town, settings, options.seed, options.iterations, run.stopped)
+    )
+
+
+def mosa(run: Run) -> None:
+    planner, given, options = _bounded(run), run.options.parameters, run.options
+    settings = annealing.Settings(float(given.temperature), float(given.cooling), given.moves)
+    run.enter("mosa")
+    effort = run.effort(run.remaining(), options.iterations)
+    planner.offer(annealing.anneal(planner.town, settings, options.seed, effort))
+
+
+METHODS = {
+    "auto": Method(auto),
+    "search": Method(search),
+    "weighted-sum": Method(weighted_sum, WeightedSumParameters, takes_formulation=True),
+    "nsga2": Method(nsga2, Nsga2Parameters),
+    "mosa": Method(mosa, MosaParameters),
+    "exact": Method(exact, takes_formulation=True),
+}
+
+
+def find_start(run: Run) -> None:
+    Planner(run).short_search()
+
+
+def quick_bound(run: Run) -> None:
+    Planner(run).quick_bound(run.remaining())
+
+
+@functools.cache
+def compile_kernels(method: str) -> None:
+    town, briefly = town_of(generate(seed=0, customers=2, depots=1)), Effort(0.0, 1, lambda: False)
+    cost_bound(town, False, 0.0, lambda: False)
+    if method == "nsga2":
+        from lrip_heuristics.fuzzy import nsga2 as genetic
+
+        list(genetic.evolve(town, genetic.Settings(2, 0.5, False, False), 0, 1, lambda: False))
+    elif method == "mosa":
+        annealing.anneal(town, annealing.Settings(1.0, 0.5, 1), 0, briefly)
+    else:
+        Search(town, 0, 2, lambda schedules: None).run(briefly)
+    if method == "auto":
+        Proof(town, np.array([[np.inf, -1.0]]), 1, lambda: False).schedules()

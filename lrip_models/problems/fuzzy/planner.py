@@ -1,0 +1,96 @@
+"""One run's search, proof and bound."""
+
+import contextlib
+import math
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from lrip_heuristics.fuzzy.bound import cost_bound
+from lrip_heuristics.fuzzy.proof import Proof, TooLargeError
+from lrip_heuristics.fuzzy.search import Search
+from lrip_heuristics.fuzzy.town import Schedule
+from lrip_models.distance_matrix import obeys_triangle_inequality
+from lrip_models.errors import InternalError
+from lrip_models.front import SAME
+from lrip_models.problems.fuzzy.arrays import solution_of, town_of
+from lrip_models.run import Run
+
+AT_ONCE_UP_TO = 10  # customers; with more, the front is proven in parts, from its cheap end
+PARTS = (0.1, 0.3, 0.6)
+
+
+class Planner:
+    def __init__(self, run: Run) -> None:
+        self.run, self.town = run, town_of(run.instance)
+        self.customers = len(self.town.demand)
+
+    @cached_property
+    def _search(self) -> Search:
+        return Search(self.town, self.run.options.seed, self.run.options.threads, self.offer)
+
+    def offer(self, schedules: Iterable[Schedule]) -> None:
+        for schedule in schedules:
+            self.run.offer(solution_of(self.run.instance, schedule))
+
+    def search(self, seconds: float) -> None:
+        self.run.enter("search")
+        self._search.run(self.run.effort(seconds, self.run.options.iterations))
+
+    def short_search(self) -> None:
+        self.search(min(0.1 * self.run.options.time_limit, 0.05 + self.customers**3 / 1000))
+
+    def quick_bound(self, seconds: float) -> None:
+        run, end = self.run, self.run.elapsed() + seconds
+        run.enter("quick bound")
+        metric = obeys_triangle_inequality(run.instance.distance)
+        run.prove(
+            cost_bound(
+                self.town, metric, run.objective, lambda: run.out_of_time() or run.elapsed() > end
+            )
+        )
+
+    def prove(self, seconds: float) -> None:
+        """List all that the known solutions do not beat, as far as time and memory allow."""
+        run, end = self.run, self.run.elapsed() + seconds
+        points = run.front.points if run.front and self.customers > AT_ONCE_UP_TO else []
+        ceilings = sorted(
+            {points[int(share * len(points))].cost * (1 + 10 * SAME) for share in PARTS if points}
+        )
+        with contextlib.suppress(TooLargeError):
+            for ceiling in (*ceilings, math.inf):
+                proof = Proof(
+                    self.town,
+                    self._stairs(ceiling),
+                    run.options.threads,
+                    lambda: run.stopped() or run.elapsed() > end,
+                )
+                run.enter("dynamic programming")
+                for schedule in proof.schedules():
+                    if not run.offer(solution := solution_of(run.instance, schedule)):
+                        self._require_feasible(solution)
+                self._conclude(ceiling)
+
+    def _require_feasible(self, solution: object) -> None:
+        if violations := self.run.problem.check(self.run.instance, solution).violations:
+            raise InternalError(f"the proof's solution fails the check: {violations[0]}")
+
+    def _stairs(self, ceiling: float) -> np.ndarray:
+        run, limit = self.run, self.run.options.tardiness_limit
+        if run.front is not None:
+            return np.array([*((p.cost, p.tardiness) for p in run.front.points), (ceiling, -1.0)])
+        too_late = math.inf if limit is None else limit * (1 + 2 * SAME) + 1e-12
+        return np.array([(-1.0, too_late), (run.objective, -1.0)])
+
+    def _conclude(self, ceiling: float) -> None:
+        run, limit = self.run, self.run.options.tardiness_limit
+        if run.best is None:
+            within = "" if limit is None else f" with a tardiness of at most {limit:.12g}"
+            run.prove_infeasible(
+                f"no plan{within} fits the fleets, the depots and the working time"
+            )
+            return
+        run.prove(min(run.objective, ceiling) * (1 - SAME))
+        if run.front is not None:
+            run.front.proven_up_to = ceiling * (1 - 2 * SAME)

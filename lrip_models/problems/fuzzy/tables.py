@@ -1,0 +1,38 @@
+"""A solution as tables for people."""
+
+from lrip_models.problems.fuzzy.check import Roads, tardiness
+from lrip_models.problems.fuzzy.instance import FuzzyInstance
+from lrip_models.problems.fuzzy.solution import FuzzySolution
+from lrip_models.table import Table
+
+
+def tables(instance: FuzzyInstance, solution: FuzzySolution) -> list[Table]:
+    roads = Roads(instance)
+    routes = [
+        (
+            *(number, route.depot, route.vehicle, roads.load(route.stops())),
+            *(roads.route_length(route), roads.route_tardiness(route)),
+            " | ".join(" ".join(trip) for trip in route.trips),
+        )
+        for number, route in enumerate(solution.routes, 1)
+    ]
+    trunks = [(trunk.depot, trunk.vehicle, roads.trunk_cost(trunk)) for trunk in solution.trunks]
+    return [
+        Table("Trunks", ("depot", "vehicle", "cost"), trunks),
+        Table(
+            "Routes", ("route", "depot", "vehicle", "load", "length", "tardiness", "stops"), routes
+        ),
+    ]
+
+
+def details(instance: FuzzyInstance, solution: FuzzySolution) -> list[Table]:
+    roads = Roads(instance)
+    rows = [
+        (number, stop, *arrival, due[1] if due else None, tardiness(roads.customers[stop], arrival))
+        for number, route in enumerate(solution.routes, 1)
+        for stop, arrival in zip(route.stops(), roads.arrivals(route), strict=False)
+        for due in [roads.customers[stop].due]
+    ]
+    return [
+        Table("Timetable", ("route", "site", "low", "likely", "high", "due", "tardiness"), rows)
+    ]
