@@ -10,14 +10,14 @@ if TYPE_CHECKING:
     from lrip_models import measures
     from lrip_models.campaign.running import bench
     from lrip_models.errors import InputError, InputNote, InternalError
+    from lrip_models.files import read, read_result, read_solution, write
     from lrip_models.frames import from_frames
     from lrip_models.front import Point
-    from lrip_models.plots.figures import plot
-    from lrip_models.reporting import write_report
-    from lrip_models.files import read, read_result, read_solution, write
     from lrip_models.generation import generate
     from lrip_models.modelling import build_model, export
+    from lrip_models.plots.figures import plot
     from lrip_models.report import Report, Violation
+    from lrip_models.reporting import write_report
     from lrip_models.result import Progress, Result
     from lrip_models.schema import Instance, Solution
     from lrip_models.solving import certify, solve
@@ -28,29 +28,29 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "InputNote",
-    "Point",
-    "bench",
-    "from_frames",
-    "measures",
-    "plot",
-    "write_report",
     "Instance",
     "InternalError",
+    "Point",
     "Progress",
     "Report",
     "Result",
     "Solution",
     "Violation",
+    "bench",
     "build_model",
     "certify",
     "export",
+    "from_frames",
     "generate",
+    "measures",
+    "plot",
     "read",
     "read_result",
     "read_solution",
     "solve",
     "validate",
     "write",
+    "write_report",
 ]
 
 # Names load on first use, so that `lrip --help` and the solver processes start at once.

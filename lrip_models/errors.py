@@ -1,9 +1,11 @@
 """The errors that the package raises on purpose."""
 
 import difflib
+import importlib
 import itertools
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -24,6 +26,15 @@ class InternalError(RuntimeError):
 
 class SolverError(InternalError):
     """A solver gave up, or its process died."""
+
+
+def optional(module: str, extra: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"this needs {module}; run: pip install {module}, or take the extra [{extra}]"
+        ) from None
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

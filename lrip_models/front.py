@@ -90,7 +90,8 @@ def pick(points: Sequence[Point], choice: str | int | None, budget: float | None
     if budget is not None:
         if not (within := [point for point in points if no_more(point.cost, budget)]):
             raise InputError(
-                f"no point is within the budget {budget:g}; the cheapest costs {points[0].cost:.12g}"
+                f"no point is within the budget {budget:g}; the cheapest costs "
+                f"{points[0].cost:.12g}"
             )
         return within[-1]
     if str(choice).isdecimal() and 1 <= int(str(choice)) <= len(points):

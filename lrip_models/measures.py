@@ -92,7 +92,7 @@ def convergence(front: FrontLike, reference: FrontLike) -> float:
 
 
 def spread(front: FrontLike, reference: FrontLike) -> float:
-    """How unevenly the points lie, and how far their ends are from the reference's. Less is better."""
+    """How uneven the points are, and how far their ends are from the true ones. Less is better."""
     points, true = _points(front), _points(reference)
     distances = _nearest(points, 2)
     ends = np.linalg.norm(points[points.argmin(axis=0)] - true[true.argmin(axis=0)], axis=1).sum()

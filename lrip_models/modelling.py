@@ -2,11 +2,10 @@
 
 import hashlib
 import os
-from pathlib import Path
 
 from lrip_models.errors import InputError
 from lrip_models.files import SolutionSource, as_solution, problem_of
-from lrip_models.formats.output import replacing
+from lrip_models.formats.output import replacing, require_suffix
 from lrip_models.problem import Model, Scope
 from lrip_models.schema import Instance
 
@@ -56,9 +55,7 @@ def export(
     """Write a formulation as an LP, MPS or NL file, by the suffix of the path."""
     from lrip_models.formats.model_file import write_model
 
-    suffix = Path(path).suffix.lower()
-    if suffix not in EXPORT_SUFFIXES:
-        raise InputError(f"{path}: a model file must end in {', '.join(EXPORT_SUFFIXES)}")
+    suffix = require_suffix(path, "a model file", EXPORT_SUFFIXES)
     if suffix != ".nl" and not problem_of(instance).formulation(formulation).LINEAR:
         raise InputError(f"{path}: the {formulation} formulation is not linear; export it as .nl")
     with replacing(path) as draft:

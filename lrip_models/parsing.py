@@ -1,7 +1,7 @@
 """Turn plain data into a schema's object, or into a short error that names the place."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -20,19 +20,29 @@ _EXPECTED = {
     "list_type": "a list",
     "dict_type": "an object",
     "model_type": "an object",
+    "bool_type": "true or false",
     "finite_number": "a finite number",
 }
 
 
-def parse(schema: type[Model], data: Any, source: str) -> Model:
+def parse(
+    schema: type[Model],
+    data: Any,
+    source: str,
+    locate: Callable[[Path], str | None] = lambda _: None,
+) -> Model:
+    """`locate` may name the cell that a path in the data came from."""
     try:
         return schema.model_validate(data)
     except ValidationError as error:
         faults = _root_causes(error.errors(include_url=False))
-        lines = [_describe(schema, data, fault) for fault in faults[:MOST_FAULTS]]
+        lines = [
+            f"{locate(fault['loc']) or source}: {_describe(schema, data, fault)}"
+            for fault in faults[:MOST_FAULTS]
+        ]
         if len(faults) > MOST_FAULTS:
-            lines.append(f"and {len(faults) - MOST_FAULTS} more faults")
-        raise InputError("\n".join(f"{source}: {line}" for line in lines)) from None
+            lines.append(f"{source}: and {len(faults) - MOST_FAULTS} more faults")
+        raise InputError("\n".join(lines)) from None
 
 
 def _root_causes(faults: Sequence[Any]) -> list[Any]:

@@ -8,6 +8,7 @@ from pydantic import SerializeAsAny
 
 from lrip_models.errors import InputError
 from lrip_models.front import Point, pick
+from lrip_models.problem import Problem
 from lrip_models.report import Violation
 from lrip_models.schema import Instance, Schema, Solution
 from lrip_models.table import Cell
@@ -155,3 +156,15 @@ class Result(Schema):
         if self.gap is not None:
             figures.append(f"gap {self.gap:.3%}")
         return ", ".join(figures) + (f" ({self.reason})" if self.reason else "")
+
+
+def with_details(result: Result, problem: Problem, instance: Instance) -> Result:
+    """Add what follows from the result's solution."""
+    if result.solution is None or result.objective is None:
+        return result
+    derived = {table.key: table.records() for table in problem.details(instance, result.solution)}
+    net_gap = None
+    if problem.dominant_cost and result.lower_bound is not None:
+        left_out = result.costs[problem.dominant_cost]
+        net_gap = relative_gap(result.objective - left_out, result.lower_bound - left_out)
+    return result.model_copy(update={"details": result.details | derived, "net_gap": net_gap})

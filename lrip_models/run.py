@@ -13,22 +13,22 @@ from typing import Any, TypeVar
 
 from lrip_heuristics.effort import Effort
 from lrip_models import __version__
-from lrip_models.front import Front, Point, no_more
-from lrip_models.table import Table
 from lrip_models.errors import InternalError
+from lrip_models.front import Front, Point, no_more
 from lrip_models.options import Options
 from lrip_models.problem import Problem
 from lrip_models.result import (
     OPTIMALITY_GAP,
     BoundScope,
     Origin,
-    Stage,
     Progress,
     Result,
+    Stage,
     relative_gap,
     status_of,
 )
 from lrip_models.schema import Solution
+from lrip_models.table import Table
 
 ROUNDING_NOISE = 1e-8
 Value = TypeVar("Value")

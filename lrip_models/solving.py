@@ -11,7 +11,7 @@ from lrip_models.files import SolutionSource, as_solution, problem_of
 from lrip_models.options import DEFAULT_TIME_LIMIT, Options, available_cores
 from lrip_models.parsing import parse
 from lrip_models.problem import Method, Model, Problem
-from lrip_models.result import Improvement, Progress, Result, relative_gap, status_of
+from lrip_models.result import Improvement, Progress, Result, relative_gap, status_of, with_details
 from lrip_models.run import ROUNDING_NOISE, Run
 from lrip_models.schema import Instance, Schema
 
@@ -105,7 +105,7 @@ def solve(
     else:
         with run.catching_interrupts():
             algorithm(run)
-    return _described(run.result(), problem, instance)
+    return with_details(run.result(), problem, instance)
 
 
 def certify(
@@ -161,7 +161,7 @@ def certify(
         "solution": problem.complete(instance, given),
         "improvement": improvement,
     }
-    return _described(best.model_copy(update=certificate), problem, instance)
+    return with_details(best.model_copy(update=certificate), problem, instance)
 
 
 def _options(*, threads: int | None, **settings: Any) -> Options:
@@ -192,18 +192,6 @@ def _parameters(name: str, method: Method, given: Mapping[str, Any]) -> Schema:
             has = f"its parameters are {', '.join(known)}" if known else "it has none"
             raise InputError(f"the method {name!r} has no parameter {key!r}; {has}")
     return parse(method.parameters, given, f"parameters of {name}")
-
-
-def _described(result: Result, problem: Problem, instance: Instance) -> Result:
-    """Add what follows from the result's solution."""
-    if result.solution is None or result.objective is None:
-        return result
-    derived = {table.key: table.records() for table in problem.details(instance, result.solution)}
-    net_gap = None
-    if problem.dominant_cost and result.lower_bound is not None:
-        left_out = result.costs[problem.dominant_cost]
-        net_gap = relative_gap(result.objective - left_out, result.lower_bound - left_out)
-    return result.model_copy(update={"details": result.details | derived, "net_gap": net_gap})
 
 
 def _load_kernels(problem: Problem, options: Options, called: float) -> float:

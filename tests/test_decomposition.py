@@ -14,10 +14,10 @@ from lrip_models.decomposition.context import Context, Limits
 from lrip_models.decomposition.integer import recombine
 from lrip_models.decomposition.problem import RouteProblem, SideModel
 from lrip_models.decomposition.rows import Rows
-from lrip_models.solvers.builder import MatrixBuilder
 from lrip_models.decomposition.tree import Tree
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.route_model import route_problem
+from lrip_models.solvers.builder import MatrixBuilder
 from support import KINDS, OPTIMA, brute_force, case, random_instance
 
 LIMITS = {

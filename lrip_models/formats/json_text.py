@@ -1,11 +1,14 @@
 """JSON that loses nothing on the way in, and has one line for each row on the way out."""
 
 import json
+import re
 from typing import Any
 
 from lrip_models.errors import InputError
+from lrip_models.formats import limits
 
 _WIDTH = 100
+_BRACKET = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[\[\]{}]')  # or a string, which may hold some
 
 
 def looks_like_json(text: str) -> bool:
@@ -22,6 +25,7 @@ def load_json(text: str, source: str) -> dict[str, Any]:
             entries[key] = value
         return entries
 
+    _require_modest(text, source)
     try:
         data = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
@@ -31,8 +35,6 @@ def load_json(text: str, source: str) -> dict[str, Any]:
         raise InputError(
             f"{source}: line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
         ) from None
-    except RecursionError:
-        raise InputError(f"{source}: the JSON is nested too deeply") from None
     except InputError:
         raise
     except ValueError:
@@ -40,6 +42,20 @@ def load_json(text: str, source: str) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError(f"{source}: the JSON must be one object, in curly brackets")
     return data
+
+
+def _require_modest(text: str, source: str) -> None:
+    limits.require_within(source, "values", text.count(","), limits.VALUES)
+    brackets = text.count("{") + text.count("[")
+    limits.require_within(source, "lists and objects", brackets, limits.ENTRIES)
+    limits.require_within(source, "keys and texts", text.count('"') // 2, limits.TABLE_CELLS)
+    depth = 0
+    for found in _BRACKET.finditer(text):
+        depth += {"[": 1, "{": 1, "]": -1, "}": -1}.get(found[0], 0)
+        if depth > limits.NESTING:
+            raise InputError(
+                f"{source}: the JSON is nested too deeply; the limit is {limits.NESTING}"
+            )
 
 
 def dump_json(data: Any) -> str:

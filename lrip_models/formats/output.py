@@ -3,10 +3,16 @@
 import contextlib
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from lrip_models.errors import InputError
+
+
+def require_suffix(path: str | os.PathLike[str], what: str, suffixes: Sequence[str]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in suffixes:
+        raise InputError(f"{path}: {what} must end in {', '.join(suffixes)}")
+    return suffix
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:

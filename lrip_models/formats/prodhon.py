@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from lrip_models.formats.text import Line, Numbers, is_number
+from lrip_models.formats.numbers import is_number
+from lrip_models.formats.text import Line, Numbers
 
 
 def recognises(lines: list[Line]) -> bool:

@@ -1,53 +1,11 @@
-"""The one place where bytes become text, and where text becomes numbers."""
+"""Text files as lines of words, and the numbers among them."""
 
-import codecs
-import math
 import re
-from pathlib import Path
 from typing import NamedTuple
 
 from lrip_models.errors import InputError
-
-LARGEST_FILE = 500_000_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-
-
-def read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = b"" if path.stat().st_size > LARGEST_FILE else file.read(LARGEST_FILE + 1)
-        if max(len(data), path.stat().st_size) > LARGEST_FILE:
-            raise InputError(f"{path}: the file is larger than {LARGEST_FILE // 10**6} MB")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}: line {line}: not {encoding.upper()} text; save the file as UTF-8"
-        ) from None
-    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
-    if not text.strip():
-        raise InputError(f"{path}: the file is empty")
-    return text
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Every format starts with an ASCII character, whose zero byte gives unmarked UTF-16 away.
-    if data[:2].count(0) == 1:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8"
+from lrip_models.formats import limits
+from lrip_models.formats.numbers import NumberStyle, is_number
 
 
 class Line(NamedTuple):
@@ -55,14 +13,38 @@ class Line(NamedTuple):
     words: list[str]
 
 
-def numbered_lines(text: str) -> list[Line]:
+def numbered_lines(text: str, source: str) -> list[Line]:
     """Return the lines that are not blank."""
+    limits.require_within(source, "characters", len(text), limits.TEXT_BYTES)
+    limits.require_within(source, "lines", max(map(text.count, "\r\n")), 3 * limits.ENTRIES)
+    limits.require_within(
+        source, "gaps between words", sum(map(text.count, " \t")), 3 * limits.TABLE_CELLS
+    )
     lines = (Line(number, line.split()) for number, line in enumerate(text.splitlines(), 1))
     return [line for line in lines if line.words]
 
 
-def is_number(word: str) -> bool:
-    return _NUMBER.fullmatch(word) is not None and math.isfinite(float(word))
+def with_plain_numbers(lines: list[Line], source: str, decimal: str | None) -> list[Line]:
+    """Rewrite numbers with decimal commas or grouped thousands, if the file has any."""
+    numeric = re.compile("[-+.,\\d\u066b\u066c\u2212]+")
+    if not any(numeric.fullmatch(w) and not is_number(w) for line in lines for w in line.words):
+        return lines
+    style = NumberStyle(decimal)
+
+    def plain(line: Line, word: str) -> str:
+        try:
+            return repr(style.read(word)).removesuffix(".0") if numeric.fullmatch(word) else word
+        except ValueError as error:
+            if "ambiguous" in str(error):
+                raise InputError(f"{source}: line {line.number}: {error}") from None
+            return word  # the format's reader says what was due here
+
+    for _ in range(2):  # the first reading learns the decimal mark
+        rewritten = [
+            Line(line.number, [plain(line, word) for word in line.words]) for line in lines
+        ]
+        style.settle()
+    return rewritten
 
 
 class Numbers:

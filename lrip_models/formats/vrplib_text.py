@@ -5,7 +5,8 @@ import re
 from typing import Any
 
 from lrip_models.errors import InputError, note
-from lrip_models.formats.text import Line, Numbers, is_number
+from lrip_models.formats.numbers import is_number
+from lrip_models.formats.text import Line, Numbers
 
 _ROUNDING = {"EUC_2D": "nearest", "CEIL_2D": "ceil", "FLOOR_2D": "floor"}
 _KEYS = {"NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "EDGE_WEIGHT_TYPE"}
@@ -122,7 +123,8 @@ def _require_known_kind(
             continue
         if str(len(rows)) != texts["DIMENSION"].lstrip("0") or len(rows) < 2:
             raise InputError(
-                f"{source}: {name}_SECTION has {len(rows)} rows for the DIMENSION {texts['DIMENSION']:.20}"
+                f"{source}: {name}_SECTION has {len(rows)} rows for the DIMENSION "
+                f"{texts['DIMENSION']:.20}"
             )
         for node, row in enumerate(rows, 1):
             if (

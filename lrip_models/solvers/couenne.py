@@ -22,7 +22,8 @@ _NO_VALUE = 1e49  # Cbc's infinity is 1e50
 def option_file(settings: Settings) -> str:
     # It writes its solution only on ending, and its clock leaves out its preparations.
     seconds = max(0.1, 0.85 * settings.seconds - 0.5)
-    return f"time_limit {seconds:.1f}\nallowable_fraction_gap {max(settings.gap, NONLINEAR_GAP_FLOOR):.3e}\n"
+    gap = max(settings.gap, NONLINEAR_GAP_FLOOR)
+    return f"time_limit {seconds:.1f}\nallowable_fraction_gap {gap:.3e}\n"
 
 
 class Log:

@@ -80,7 +80,7 @@ def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
 
 
 def _send_polished(matrix: Matrix, values: Any, send: Callable[..., None]) -> None:
-    """A binary that is zero only within a tolerance lets a load through, so fix it and solve again."""
+    """A binary that is only nearly zero lets a load through, so fix it and solve again."""
     whole, highs = np.round(values), highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("primal_feasibility_tolerance", 1e-9)

@@ -54,16 +54,20 @@ def run_job(
     return Outcome("stopped", bound, accepted)
 
 
+def python_environment() -> dict[str, str]:
+    """Let another Python find the packages that this one finds."""
+    entries = [*(Path(entry).resolve() for entry in sys.path if entry), Path(__file__).parents[2]]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, entries))}
+
+
 @contextlib.contextmanager
 def _started(job: Job, folder: Path) -> Any:
     (folder / "job").write_bytes(pickle.dumps(job))
-    path = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path if entry)
-    package_root = str(Path(__file__).parents[2])
     with (folder / "log").open("wb") as log:
         process = subprocess.Popen(
             [sys.executable, "-m", "lrip_models.solvers.worker"],
             cwd=folder,
-            env={**os.environ, "PYTHONPATH": path + os.pathsep + package_root},
+            env=python_environment(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

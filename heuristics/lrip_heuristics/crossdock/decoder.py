@@ -6,7 +6,7 @@ each customer. A larger key comes first.
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Ints, as_int, kernel, step
+from lrip_heuristics.compiled import Flags, Floats, Ints, as_int, kernel, step
 from lrip_heuristics.crossdock.loading import share_left, top_up
 from lrip_heuristics.crossdock.market import DELIVERY, PICKUP, Market
 from lrip_heuristics.crossdock.state import (
@@ -29,12 +29,12 @@ OPEN_ABOVE = 0.5
 
 def key_count(market: Market) -> int:
     docks, suppliers, products = market.inbound.shape
-    return docks + suppliers * (products + 1) + len(market.demand)
+    return int(docks + suppliers * (products + 1) + len(market.demand))
 
 
 @kernel
 def _falling(keys: Floats) -> Ints:
-    return np.argsort(-keys, kind="mergesort")
+    return np.argsort(-keys, kind="mergesort").astype(np.int32)
 
 
 @kernel
@@ -47,7 +47,7 @@ def decode(market: Market, keys: Floats, state: State) -> None:
         if wanted and spent + market.dock_cost[dock] <= market.budget:
             opened[dock], spent = True, spent + market.dock_cost[dock]
     want, last = np.zeros(products), np.full((docks, 2), NONE)  # each dock's route and visit
-    in_order = np.arange(products)
+    in_order = np.arange(products).astype(np.int32)
     for customer in _falling(keys[len(keys) - len(market.demand) :]):
         dock = _nearest_dock(market, state, opened, customer)
         if dock != NONE:
@@ -70,7 +70,7 @@ def decode(market: Market, keys: Floats, state: State) -> None:
 
 
 @step
-def _nearest_dock(market: Market, state: State, opened: Ints, customer: int) -> int:
+def _nearest_dock(market: Market, state: State, opened: Flags, customer: int) -> int:
     """Choose by outbound cost, overflow and the way there, among the docks that can still serve."""
     best, chosen = np.inf, as_int(NONE)
     for dock in range(len(opened)):
@@ -102,7 +102,7 @@ def _next_vehicle(market: Market, state: State, dock: int, side: int) -> int:
 def _append(
     market: Market, state: State, want: Floats, order: Ints, dock: int, site: int, last: Ints
 ) -> None:
-    """Load the dock's last vehicle until it is full or late, and go on with the next in the fleet."""
+    """Load the dock's last vehicle until it is full or late, and go on with the fleet's next."""
     side = as_int(DELIVERY if site < len(market.demand) else PICKUP)
     fresh = False
     while True:

@@ -63,7 +63,9 @@ class Search:
         parts = near, _fetching(market), self._shortage_cost, not metric
         self._walks = [
             Walk(
-                *(new_state(market) for _ in range(3)),
+                new_state(market),
+                new_state(market),
+                new_state(market),
                 new_loader(market, new_random(generator)),
                 np.arange(customers, dtype=np.int32),
                 *parts,

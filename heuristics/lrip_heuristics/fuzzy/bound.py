@@ -10,7 +10,7 @@ from lrip_heuristics.routing.network import DEPOT, build_network
 
 
 def cost_bound(town: Town, metric: bool, target: float, stopped: Callable[[], bool]) -> float:
-    """Each trip is a route. A depot pays for one trunk vehicle, or for its load at the best rate."""
+    """Each trip is a route. A depot pays for one trunk vehicle, or for its load pro rata."""
     depots, vehicles = np.zeros(len(town.depot_cost), DEPOT), town.vehicles
     depots["capacity"] = town.depot_capacity
     depots["dispatch"] = 0.0 if town.reloads else vehicles["fixed"].min()

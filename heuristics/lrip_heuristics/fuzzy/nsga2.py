@@ -41,13 +41,8 @@ def evolve(
     def counts(total: int, places: int) -> Ints:
         return generator.multinomial(total, np.full(places, 1 / places), size).astype(np.int32)
 
-    parts = (
-        orders(customers),
-        orders(vehicles),
-        counts(customers, vehicles),
-        counts(vehicles, depots),
-    )
-    parts += (orders(len(decoder.trunk_kinds)),)
+    parts = [orders(customers), orders(vehicles), counts(customers, vehicles)]
+    parts += [counts(vehicles, depots), orders(len(decoder.trunk_kinds))]
     ends = np.cumsum([0, *(part.shape[1] for part in parts)])
     population, random = np.hstack(parts), new_state(generator)
     scores = _evaluate(town, decoder, population, ends)

@@ -221,7 +221,7 @@ def _combine(
     anchor: int,
     more: float,
 ) -> None:
-    """Offer each own part that holds the anchor, with each part of the rest that completes the set."""
+    """Offer each own part that holds the anchor, with each part of the rest that completes it."""
     subset = mask
     while subset:
         if subset & anchor == anchor:

@@ -32,11 +32,15 @@ class Search:
         self._generators = np.random.default_rng(seed).spawn(threads)
         self._walks = [
             Walk(
-                *(new_roster(town, vehicles) for _ in range(2)),
+                new_roster(town, vehicles),
+                new_roster(town, vehicles),
                 near,
                 depots,
-                *(np.zeros(2 * customers + 2, np.int32) for _ in range(3)),
-                *(np.zeros(len(town.depot_cost)) for _ in range(2)),
+                np.zeros(customers, np.int32),
+                np.zeros(2 * customers + 2, np.int32),
+                np.zeros(2 * customers + 2, np.int32),
+                np.zeros(len(town.depot_cost)),
+                np.zeros(len(town.depot_cost)),
                 np.zeros(vehicles, np.int32),
                 np.zeros(len(town.vehicles) + len(town.trunks), np.int32),
                 new_state(generator),
@@ -82,7 +86,7 @@ class Search:
                 admit(first, *member)
         for other in others:
             for target, source in zip(other, first, strict=True):
-                target[:] = source
+                np.copyto(target, source)  # type: ignore[arg-type]
 
     def _in_direction(self, thread: int, price: float, effort: Effort) -> None:
         archive = self._archives[thread]
@@ -98,7 +102,10 @@ class Search:
             if (size := int(archive.size[0])) < 2 or generator.random() < 0.2:
                 self._in_direction(thread, generator.choice(DIRECTIONS), effort.share(1 / EPISODES))
                 continue
-            place, reach = generator.integers(size), 1 + generator.integers(1 + size // 10)
+            place, reach = (
+                int(generator.integers(size)),
+                1 + int(generator.integers(1 + size // 10)),
+            )
             cost, late = (
                 archive.points[min(size - 1, place + reach)] - archive.points[max(0, place - reach)]
             )

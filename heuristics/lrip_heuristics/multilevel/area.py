@@ -16,7 +16,7 @@ class Area(NamedTuple):
     deadline: Floats
     volume: Floats
     capacity: Floats  # of each type, as are the next two
-    count: Ints
+    available: Ints
     ready: Floats
 
     @property

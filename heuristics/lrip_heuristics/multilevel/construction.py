@@ -36,7 +36,7 @@ def construct(area: Area) -> list[Route]:
 def split(area: Area, order: Sequence[int]) -> list[Route]:
     """Cut the order into feasible routes for the fleet, or return none."""
     stops, depot = np.array(order), len(area.volume)
-    unused: Fleet = (0,) * len(area.count)
+    unused: Fleet = (0,) * len(area.available)
     best: list[dict[Fleet, tuple[float, int, int, Fleet]]] = [{} for _ in range(len(order) + 1)]
     best[0][unused] = 0.0, 0, 0, unused
     for start in range(len(order)):
@@ -52,9 +52,9 @@ def split(area: Area, order: Sequence[int]) -> list[Route]:
             longest = int(np.append(fits, False).argmin())
             prices = (np.cumsum(cost[previous, rest]) + cost[rest, depot])[:longest].tolist()
             for fleet, (so_far, *_) in kept:
-                if fleet[kind] == area.count[kind]:
+                if fleet[kind] == area.available[kind]:
                     continue
-                limited = int(area.count[kind] < depot)
+                limited = int(area.available[kind] < depot)
                 after = (*fleet[:kind], fleet[kind] + limited, *fleet[kind + 1 :])
                 for end, price in enumerate(prices, start + 1):
                     if after not in best[end] or so_far + price < best[end][after][0]:

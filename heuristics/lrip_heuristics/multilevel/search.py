@@ -12,7 +12,7 @@ from lrip_heuristics.routing.search import Search
 
 def is_plain(area: Area) -> bool:
     """Say whether capacity is the only limit."""
-    unlimited = len(area.count) == 1 and area.count[0] >= len(area.volume)
+    unlimited = len(area.available) == 1 and area.available[0] >= len(area.volume)
     return bool(unlimited and not area.timed and np.all(area.volume > 0))
 
 

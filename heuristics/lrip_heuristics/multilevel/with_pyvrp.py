@@ -58,10 +58,10 @@ def problem_data(area: Area) -> Any:
         depots=[pyvrp.Depot(location=stops)],
         vehicle_types=[
             pyvrp.VehicleType(int(count), [int(capacity[k])], tw_early=int(ready[k]), profile=k)
-            for k, count in enumerate(area.count)
+            for k, count in enumerate(area.available)
         ],
         distance_matrices=list(cost.astype(np.int64)),
-        duration_matrices=[travel] * len(area.count),
+        duration_matrices=[travel] * len(area.available),
     )
 
 

@@ -1,4 +1,4 @@
-"""Every set of customers that one vehicle can serve, with its shortest path for each pair of ends."""
+"""Every set of customers that fits a vehicle, with its shortest path for each pair of ends."""
 
 from collections.abc import Callable
 from typing import NamedTuple

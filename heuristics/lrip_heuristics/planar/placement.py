@@ -94,7 +94,8 @@ def _apply(even: float, odd: complex, z: complex) -> complex:
 @inlined
 def _undo(joint: Records, z: complex) -> complex:
     size = _norm(joint.odd)
-    return _apply(joint.even, -joint.odd, z) * (1.0 / ((joint.even - size) * (joint.even + size)))
+    scale = float(1.0 / ((joint.even - size) * (joint.even + size)))
+    return _apply(joint.even, -joint.odd, z) * scale
 
 
 @inlined

@@ -125,11 +125,10 @@ def _advance(plane: Plane, paths: Paths, stack: Stack, cutoff: float) -> int:
                 return FINISHED
             cursor.depth -= 1
             continue
-        if depth == 0:
-            # Threads may see different cutoffs, so a child's own numbers decide whose it is.
-            if (stack.levels[0].option + stack.levels[0].ends) % cursor.threads != cursor.thread:
-                continue
         level, child = stack.levels[depth], stack.levels[depth + 1]
+        # Threads may see different cutoffs, so a child's own numbers decide whose it is.
+        if depth == 0 and (level.option + level.ends) % cursor.threads != cursor.thread:
+            continue
         trunk = stack.depots[depth + 1, level.depot].trunk
         if not _survives(plane, stack, depth, trunk, ROUGH, cutoff):
             continue

@@ -1,4 +1,4 @@
-"""Pack the demand into the fewest depots and vehicles, then improve a few trunk routes at a time."""
+"""Pack the demand into few depots and vehicles, then improve a few trunk routes at a time."""
 
 import itertools
 import math

@@ -1,8 +1,10 @@
-"""Routes from one depot by Altınel and Öncan's savings, and swaps and insertions to improve them.
+"""Routes from one depot by Altinel and Öncan's savings, and swaps and insertions to improve them.
 
 Nodes are the customers and then the depot. Costs are symmetric. A tour lists all routes, with the
 depot before, between and after them.
 """
+
+import itertools
 
 import numpy as np
 
@@ -16,7 +18,7 @@ def savings_routes(
     cost: Floats, demand: Floats, capacity: float, weights: tuple[float, float, float]
 ) -> list[tuple[int, ...]]:
     depot, (shape, asymmetry, size) = len(demand), weights
-    a, b = np.triu_indices(depot, 1)
+    a, b = np.array(np.triu_indices(depot, 1), np.int32)
     out = cost[depot]
     saving = out[a] + out[b] - shape * cost[a, b] + asymmetry * np.abs(out[a] - out[b])
     order = np.argsort(-(saving + size * (demand[a] + demand[b])), kind="stable")
@@ -24,7 +26,7 @@ def savings_routes(
     _improve(cost, demand, capacity, tour)
     ends = np.flatnonzero(tour == depot).tolist()
     stops = tour.tolist()
-    routes = (tuple(stops[start + 1 : end]) for start, end in zip(ends, ends[1:], strict=False))
+    routes = (tuple(stops[start + 1 : end]) for start, end in itertools.pairwise(ends))
     return [route for route in routes if route]
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.routing import depot_sets
 from lrip_heuristics.randomness import new_state
+from lrip_heuristics.routing import depot_sets
 from lrip_heuristics.routing.anneal import Annealed, anneal, typical_arc
 from lrip_heuristics.routing.elite import ELITE_SIZE, Elite
 from lrip_heuristics.routing.network import Network, Route

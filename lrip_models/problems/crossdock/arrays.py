@@ -128,7 +128,7 @@ class Arrays:
         )
 
     def plan_of(self, found: Routed) -> CrossdockSolution:
-        """Take the assignment and the shipments, of a search whose vehicles were not the real ones."""
+        """Take the assignment and the shipments, from a search with made-up vehicles."""
         tours = [
             tour._replace(vehicle=0) for tour in found.tours if tour.sites[0] >= len(found.owner)
         ]

@@ -4,7 +4,7 @@ A location block has the variables that `Names` lists. A routing block, one for 
 is told what it must move and where it may call: by the plan, or by the location block's variables.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -120,9 +120,8 @@ class Blocks:
             }
             quantities = {link: amount / s.unit[link[2]] for link, amount in amounts.items()}
             opened, listed = dict.fromkeys(solution.open_docks(), 1), dict.fromkeys(amounts, 1)
-            for name, values in zip(
-                self.names, (opened, listed, quantities, overflow), strict=True
-            ):
+            parts: list[Any] = [opened, listed, quantities, overflow]
+            for name, values in zip(self.names, parts, strict=True):
                 assign(getattr(m, name), values)
             self.load_assignment(m, solution.assignment)
         for (dock, kind), block in m.side.items():
@@ -160,15 +159,15 @@ def real(s: Symbols, product: str, value: float | None) -> float:
     return tidy(value * s.unit[product]) if value and value > NEGLIGIBLE else 0.0
 
 
-def call_at(s: Symbols, site: str, value: Callable[[str], float | None]) -> Call:
-    amounts = {product: real(s, product, value(product)) for product in s.products}
+def call_at(s: Symbols, site: str, moved: Mapping[str, float | None]) -> Call:
+    amounts = {product: real(s, product, moved[product]) for product in s.products}
     return Call(id=site, load={product: amount for product, amount in amounts.items() if amount})
 
 
 def _checked_plan(
     instance: CrossdockInstance, given: CrossdockSolution | None
 ) -> CrossdockSolution:
-    """Take the plan of a solution, whose routes need not be there. Solve for one if there is none."""
+    """Take a solution's plan, for which it needs no routes. Without a solution, solve for one."""
     if given is None:
         result = lm.solve(instance)
         if not isinstance(given := result.solution, CrossdockSolution):  # type: ignore[assignment]

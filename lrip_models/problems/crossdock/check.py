@@ -183,8 +183,8 @@ def plan_violations(instance: CrossdockInstance, plan: CrossdockSolution) -> Ite
     for dock in plan.open_docks():
         inflow, outflow = (totals(owed[dock, side]) for side in SIDES)
         for product in inflow | outflow:
-            amounts = inflow.get(product, 0.0), outflow.get(product, 0.0)
-            yield from _differs("dock_balance", f"dock {dock}", f"gets of {product}", *amounts)
+            flows = inflow.get(product, 0.0), outflow.get(product, 0.0)
+            yield from _differs("dock_balance", f"dock {dock}", f"gets of {product}", *flows)
 
 
 def side_violations(

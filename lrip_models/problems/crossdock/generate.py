@@ -29,7 +29,8 @@ RANGES: dict[str, list[Range]] = {
     "penalty": [(50, 300), (50, 300), (50, 300), (100, 350), (120, 370), (150, 400), (200, 500)],
     "dock": [(300, 400), (500, 800), (300, 400), (200, 600), (400, 600), (400, 600), (500, 650)],
     "fee": [(30, 100), (50, 150), (80, 250), (100, 350), (120, 400), (150, 400), (150, 500)],
-    "budget": [(3e3, 2e4), (4e3, 25e3), (5e3, 3e4), (4e3, 35e3), (5e3, 35e3), (6e3, 4e4), (8e3, 4e4)],
+    "budget": [(3e3, 2e4), (4e3, 25e3), (5e3, 3e4), (4e3, 35e3), (5e3, 35e3), (6e3, 4e4),
+               (8e3, 4e4)],
     "earliest": [(2, 10), (5, 10), (8, 12), (10, 20), (15, 25), (18, 30), (25, 50)],
     "latest": [(10, 20), (15, 20), (15, 20), (25, 40), (30, 50), (35, 70), (65, 100)],
     "vehicle": [(50, 100), (100, 150), (150, 250), (250, 450), (480, 480), (300, 500), (300, 550)],
@@ -174,9 +175,11 @@ def _is_routable(data: Data) -> bool:
 
     def vehicles(customers: list[Data], side: str) -> float:
         return max(
-            sum(p[measure] * c["demand"][p["id"]] for p in data["products"] for c in customers)
-            / data[f"{side}_fleet"][0][f"max_{measure}"]
-            for measure in ("weight", "volume")
+            math.fsum(
+                p[measure] * c["demand"][p["id"]] for p in data["products"] for c in customers
+            )
+            / limit
+            for measure, limit in zip(("weight", "volume"), LIMITS[side], strict=True)
         )
 
     left = list(data["customers"])

@@ -1,9 +1,9 @@
 """The instance file of the problem."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from lrip_models.distance import Distance, Matrix
 from lrip_models.schema import (
@@ -22,6 +22,12 @@ ByProduct = dict[Id, NonNegative]
 Fees = dict[Id, dict[Id, ByProduct]]
 
 
+def _without_nulls(limits: Any) -> Any:
+    if isinstance(limits, dict):
+        return {product: limit for product, limit in limits.items() if limit is not None}
+    return {} if limits is None else limits
+
+
 class Product(Schema):
     id: Id
     weight: NonNegative = 0
@@ -35,12 +41,11 @@ class Supplier(Site):
 
 class Dock(Site):
     fixed_cost: NonNegative = 0
-    capacity: dict[Id, NonNegative | None] | None = {}
+    capacity: Annotated[ByProduct, BeforeValidator(_without_nulls)] = {}
     overflow_penalty: ByProduct = {}
 
     def room(self, product: str) -> float:
-        limit = (self.capacity or {}).get(product)
-        return math.inf if limit is None else limit
+        return self.capacity.get(product, math.inf)
 
 
 class Customer(Site):

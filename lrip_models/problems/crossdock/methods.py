@@ -118,7 +118,8 @@ def compile_kernels(method: str) -> None:
     if method == "auto":
         import_module("lrip_models.exact")  # Pyomo loads much faster before SciPy than after it
     market = Arrays(generate(seed=0, preset=1)).market
-    route_charges(market, 0, np.arange(2), np.arange(1), market.demand[:2])
+    two = np.arange(2, dtype=np.int32)
+    route_charges(market, 0, two, two, market.demand[:2])
     if method in swarms.ALGORITHMS:
         next(swarms.ais(swarms.Keys(market, 0, lambda found: None), swarms.Settings()))
         return

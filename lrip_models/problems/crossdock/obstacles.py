@@ -22,7 +22,8 @@ def obstacle(instance: CrossdockInstance) -> str | None:
         dock = min(instance.docks, key=lambda dock: dock.fixed_cost)
         return (
             f"the budget, {instance.budget:.12g}, opens no dock for customer "
-            f"{instance.customers[0].id} or any other: the cheapest, {dock.id}, costs {dock.fixed_cost:.12g}"
+            f"{instance.customers[0].id} or any other: the cheapest, {dock.id}, costs "
+            f"{dock.fixed_cost:.12g}"
         )
     roads = Roads(instance)
     for customer in (customer for customer in instance.customers if any(customer.demand.values())):

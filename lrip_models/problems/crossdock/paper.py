@@ -214,7 +214,7 @@ def _add_times(b: Model, s: Symbols, side: Side) -> None:
 
 def _load_routing(b: Model, s: Symbols, routes: Sequence[Route]) -> None:
     used = Counter[str]()
-    x, moved, starts, order = {}, {}, {}, {}
+    x, moved, starts, order = (dict[Any, float]() for _ in range(4))
     for route in routes:
         used[route.vehicle] += 1
         k, stops = (route.vehicle, used[route.vehicle]), [call.id for call in route.stops]
@@ -237,8 +237,8 @@ def _read_routing(b: Model, s: Symbols) -> list[Route]:
         onward = {i: j for i, j, *vehicle in arcs if tuple(vehicle) == k}
         path = itertools.pairwise([dock, *follow(onward, onward.get(dock), [dock])])
         if calls := [
-            call_at(s, j, lambda r, arc=(i, j), k=k: b.Y[arc, r, k].value) for i, j in path
-        ]:  # type: ignore[misc]
+            call_at(s, j, {r: b.Y[i, j, r, k].value for r in s.products}) for i, j in path
+        ]:
             routes.append(Route(dock=dock, vehicle=k[0], stops=calls))
     return routes
 

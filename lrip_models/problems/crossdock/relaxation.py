@@ -17,11 +17,11 @@ SAFETY = 1e-6  # the check lets quantities be short by a little
 
 def prove_global_bound(run: Run, market: Market, seconds: float) -> None:
     docks, suppliers, _ = market.inbound.shape
-    customers, everywhere = len(market.demand), np.arange(docks)
-    totals = market.demand.sum(axis=0)
+    customers, everywhere = len(market.demand), np.arange(docks, dtype=np.int32)
+    totals, sites = market.demand.sum(axis=0), np.arange(customers + suppliers, dtype=np.int32)
     likely = market.supply[0] * totals / np.maximum(market.supply[0].sum(axis=0), 1e-300)
-    pickup = route_charges(market, PICKUP, customers + np.arange(suppliers), everywhere, likely)
-    delivery = route_charges(market, DELIVERY, np.arange(customers), everywhere, market.demand)
+    pickup = route_charges(market, PICKUP, sites[customers:], everywhere, likely)
+    delivery = route_charges(market, DELIVERY, sites[:customers], everywhere, market.demand)
     serving = market.outbound + delivery.call * market.demand.any(axis=1)
     serving += (delivery.unit * market.demand).sum(axis=2)
     simple = (

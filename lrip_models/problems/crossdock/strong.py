@@ -234,7 +234,7 @@ def _read_routing(b: Model, s: Symbols) -> list[Route]:
                 i: {r: (b.moved[n, t, i, r].value or 0) / count for r in s.products}
                 for i in b.stops[n]
             }
-            calls = [call_at(s, i, share.get) for i, share in shares.items()]
+            calls = [call_at(s, i, share) for i, share in shares.items()]
             routes += [Route(dock=b.served.dock, vehicle=t, stops=calls)] * count
     return routes
 

@@ -155,7 +155,7 @@ def _route_violations(roads: Roads, solution: FuzzySolution) -> Iterator[Violati
 
 
 def depot_loads(roads: Roads, solution: FuzzySolution) -> dict[str, float]:
-    served = defaultdict(list)
+    served: dict[str, list[str]] = defaultdict(list)
     for route in solution.routes:
         served[route.depot] += route.stops()
     return {depot: roads.load(stops) for depot, stops in served.items()}

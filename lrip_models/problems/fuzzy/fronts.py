@@ -11,6 +11,7 @@ from lrip_models.front import Front, Point, no_more
 from lrip_models.model_solving import minimise
 from lrip_models.modelling import require_buildable
 from lrip_models.problem import Scope
+from lrip_models.problems.fuzzy import whole_days
 from lrip_models.problems.fuzzy.solution import FuzzySolution
 from lrip_models.problems.fuzzy.symbols import legs_of
 from lrip_models.result import OPTIMALITY_GAP
@@ -32,7 +33,10 @@ class Scalarised:
 
     def __init__(self, run: Run) -> None:
         require_buildable(run.instance, run.options.formulation, Scope(optimum=True))
-        self._run, self._formulation = run, run.problem.formulation(run.options.formulation)
+        self._run = run
+        self._formulation: Any = run.problem.formulation(run.options.formulation)
+        if run.options.formulation == "strong" and whole_days.suits(run.instance):
+            self._formulation = whole_days
         self._solver = solver_for(self._formulation, run.options.solver)
         self._pool = run.aside(front=True, tardiness_limit=None, gap=0.0)
         self.known: Front = self._pool.front or Front()
@@ -43,7 +47,7 @@ class Scalarised:
         if run.options.warm_start and len(self.known.points) < 2:
             run.enter("search")
             run.problem.methods().find_start(self._pool)
-        self._model = run.wait_for(
+        self._model: Any = run.wait_for(
             lambda: self._formulation.build(run.instance, Scope(optimum=True))
         )
         if self._model is not None:
@@ -57,7 +61,7 @@ class Scalarised:
     def best(
         self, weights: tuple[float, float], most_cost: float = math.inf, most_late: float = math.inf
     ) -> Found:
-        """Minimise a weighted sum within limits. Call `allow_all` before a limit on tardiness rises."""
+        """Minimise a weighted sum within limits. Call `allow_all` before `most_late` rises."""
 
         def value(point: Point | None) -> float:
             return weights[0] * point.cost + weights[1] * point.tardiness if point else math.inf
@@ -82,7 +86,7 @@ class Scalarised:
             ("most_late", m.tardiness, most_late),
         ):
             m.del_component(name)
-            if limit < math.inf:
+            if limit < math.inf and not figure.is_fixed():
                 scale = ROW_SIZE / (limit or 1.0)
                 m.add_component(
                     name, pyo.Constraint(expr=scale * figure <= scale * limit * (1 + 1e-9))
@@ -126,7 +130,7 @@ class Scalarised:
 
     def forbid(self, solution: Any) -> None:
         """Rule out a solution's legs, which alone decide its tardiness."""
-        takes = self._formulation.takes  # type: ignore[attr-defined]
+        takes = self._formulation.takes
         legs = [takes(self._model, r.depot, leg) for r in solution.routes for leg in legs_of(r)]
         self._model.too_late.add(sum(legs) <= len(legs) - 1)
 

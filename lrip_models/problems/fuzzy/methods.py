@@ -20,7 +20,7 @@ from lrip_models.problems.fuzzy.planner import Planner
 from lrip_models.run import Run
 from lrip_models.schema import NonNegative, Schema, Share, Steps
 
-MOST_LEGS_IN_MODEL = 3000  # customers² × depots; `auto` does not try a larger MILP
+MOST_LEGS_IN_MODEL = 3000  # customers squared, times depots; `auto` does not try a larger MILP
 
 
 def _not_both_zero(weights: tuple[float, float]) -> tuple[float, float]:
@@ -140,5 +140,5 @@ def compile_kernels(method: str) -> None:
         annealing.anneal(town, annealing.Settings(1.0, 0.5, 1), 0, briefly)
     else:
         Search(town, 0, 2, lambda schedules: None).run(briefly)
-    if method == "auto":
+    if method not in ("search", "nsga2", "mosa"):
         Proof(town, np.array([[np.inf, -1.0]]), 1, lambda: False).schedules()

@@ -1,4 +1,4 @@
-"""The paper's position-indexed MILP, (1) to (22). Its objective is `cost`; `tardiness` is the other.
+"""The paper's position-indexed MILP, (1) to (22), with the objectives `cost` and `tardiness`.
 
 A vehicle k is a type and a number. A primed name of the paper ends in 1 here.
 """

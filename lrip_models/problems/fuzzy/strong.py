@@ -29,34 +29,26 @@ LINEAR = True
 
 
 def terms(instance: FuzzyInstance, scope: Scope) -> int:
-    return len(instance.customers) ** 2 * (
-        36 * len(instance.depots) * len(instance.delivery_fleet) + 30
-    )
+    customers, groups = len(instance.customers), len(instance.depots) * len(instance.delivery_fleet)
+    return 60 * customers**2 * groups
 
 
 def build(instance: FuzzyInstance, scope: Scope) -> Model:
     m = model_with_tardiness(instance)
     s: Symbols = m.symbols
-    m.T, m.T1 = pyo.Set(initialize=list(s.vehicles)), pyo.Set(initialize=list(s.trunks))
+    m.T = pyo.Set(initialize=list(s.vehicles))
     m.G = pyo.Set(initialize=list(itertools.product(m.I, m.T)), doc="a depot and a type")
-    m.open = pyo.Var(m.I, domain=pyo.Binary)
-    m.trunks = pyo.Var(
-        m.I,
-        m.T1,
-        domain=pyo.Integers,
-        bounds=lambda _, i, t: (0, trunk_count(instance, s.trunks[t])),
-    )
+    m.serves = pyo.Var(m.J, m.G, domain=pyo.Binary)
     m.first = pyo.Var(m.J, m.G, domain=pyo.Binary)
     m.last = pyo.Var(m.J, m.G, domain=pyo.Binary)
     m.direct = pyo.Var(m.pairs, m.G, domain=pyo.Binary)
     m.reload = pyo.Var(m.pairs, m.G, domain=pyo.Binary, bounds=(0, int(instance.reloads)))
     _add_days(m, instance, s)
-    _add_depots(m, instance, s)
+    add_depots(m, instance, s)
     _add_loads(m, s)
     _add_times(m, s)
-    fixed = sum(s.depot_cost[i] * m.open[i] for i in m.I)
-    fixed += sum(s.trunk_cost[i][t] * m.trunks[i, t] for i, t in m.trunks)
-    fixed += sum(s.vehicles[t].fixed_cost * m.first[j, i, t] for j, i, t in m.first)
+    _add_cuts(m, s)
+    fixed = m.depots_cost + sum(s.vehicles[t].fixed_cost * m.first[j, i, t] for j, i, t in m.first)
     travel = sum(
         s.vehicles[t].cost_per_distance
         * (_reaching(m, j, (i, t), s.length) + s.length(j, i) * m.last[j, i, t])
@@ -67,7 +59,7 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
     return m
 
 
-def _reaching(m: Model, h: str, g: tuple[str, str], measure: Any) -> Any:
+def _reaching(m: Model, h: str, g: tuple[str, ...], measure: Any) -> Any:
     """Return the length or the time of the leg that reaches a customer."""
     return measure(g[0], h) * m.first[h, g] + sum(
         measure(j, h) * m.direct[j, h, g] + measure(j, g[0], h) * m.reload[j, h, g]
@@ -79,9 +71,9 @@ def _reaching(m: Model, h: str, g: tuple[str, str], measure: Any) -> Any:
 def _add_days(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
     m.place = pyo.Var(m.J, bounds=(0, len(m.J) - 1))
 
-    @m.Expression(m.J, m.G)
-    def serves(m: Model, j: str, *g: str) -> Any:
-        return _reaching(m, j, g, lambda *path: 1)  # type: ignore[arg-type]
+    @m.Constraint(m.J, m.G)
+    def arrive_in_that_vehicle(m: Model, j: str, *g: str) -> Any:
+        return _reaching(m, j, g, lambda *path: 1) == m.serves[j, g]
 
     @m.Expression(m.pairs)
     def follows(m: Model, j: str, h: str) -> Any:
@@ -107,7 +99,19 @@ def _add_days(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
         return m.place[h] >= m.place[j] + 1 - len(m.J) * (1 - m.follows[j, h])
 
 
-def _add_depots(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
+def add_depots(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
+    m.T1 = pyo.Set(initialize=list(s.trunks))
+    m.open = pyo.Var(m.I, domain=pyo.Binary)
+    m.trunks = pyo.Var(
+        m.I,
+        m.T1,
+        domain=pyo.Integers,
+        bounds=lambda _, i, t: (0, trunk_count(instance, s.trunks[t])),
+    )
+    fixed = sum(s.depot_cost[i] * m.open[i] for i in m.I)
+    fixed += sum(s.trunk_cost[i][t] * m.trunks[i, t] for i, t in m.trunks)
+    m.depots_cost = pyo.Expression(expr=fixed)
+
     @m.Expression(m.I)
     def depot_load(m: Model, i: str) -> Any:
         return sum(s.d[j] * m.serves[j, i, t] for j in m.J for t in m.T)
@@ -181,6 +185,26 @@ def _add_times(m: Model, s: Symbols) -> None:
         return m.final[j, c] <= sum((s.horizon - s.time(c, j, g[0])) * m.last[j, g] for g in m.G)
 
 
+def _add_cuts(m: Model, s: Symbols) -> None:
+    """The flows forbid subtours and overloads only in whole numbers. These also do in fractions."""
+
+    @m.Constraint(m.pairs, m.G)
+    def no_way_back(m: Model, j: str, h: str, *g: str) -> Any:
+        both_ways = sum(m.direct[leg, g] + m.reload[leg, g] for leg in ((j, h), (h, j)))
+        return both_ways <= m.serves[j, g]
+
+    @m.Constraint(m.G)
+    def trips_hold_the_load(m: Model, *g: str) -> Any:
+        trips = sum(m.first[j, g] for j in m.J) + sum(m.reload[pair, g] for pair in m.pairs)
+        return sum(s.d[j] * m.serves[j, g] for j in m.J) <= s.capacity[g[1]] * trips
+
+    @m.Constraint(m.G)
+    def days_hold_the_work(m: Model, *g: str) -> Any:
+        out = sum(_reaching(m, j, g, lambda *path: s.time("high", *path)) for j in m.J)
+        back = sum(s.time("high", j, g[0]) * m.last[j, g] for j in m.J)
+        return out + back <= s.horizon * sum(m.first[j, g] for j in m.J)
+
+
 def takes(model: Model, depot: str, leg: Leg) -> Any:
     """Return what is one if the leg is driven, whatever the vehicle."""
     if leg.before is None:
@@ -197,6 +221,7 @@ def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None
     ]
     assign(model.open, {route.depot: 1 for route in routes})
     assign(model.trunks, Counter((trunk.depot, trunk.vehicle) for trunk in solution.trunks))
+    assign(model.serves, {(j, r.depot, r.vehicle): 1 for r in routes for j in r.stops()})
     assign(model.first, {(r.trips[0][0], r.depot, r.vehicle): 1 for r in routes})
     assign(model.last, {(r.trips[-1][-1], r.depot, r.vehicle): 1 for r in routes})
     assign(model.direct, {(j, h, i, t): 1 for j, h, reloads, i, t in legs if not reloads})
@@ -219,5 +244,9 @@ def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
             trips[-1].append(stop)
             trips += [[]] if stop in reloads else []
         routes.append(Route(vehicle=vehicle, depot=depot, trips=trips))
+    return FuzzySolution(trunks=read_trunks(model), routes=routes)
+
+
+def read_trunks(model: Model) -> list[Trunk]:
     sent = (key for key, count in model.trunks.items() for _ in range(round(count.value or 0)))
-    return FuzzySolution(trunks=[Trunk(vehicle=t, depot=i) for i, t in sent], routes=routes)
+    return [Trunk(vehicle=t, depot=i) for i, t in sent]

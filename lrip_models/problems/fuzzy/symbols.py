@@ -19,7 +19,7 @@ OPPOSITE = dict(zip(CORNERS, reversed(CORNERS), strict=True))
 
 
 class Leg(NamedTuple):
-    """How a customer is reached: from the depot, or from another, directly or by way of a reload."""
+    """How a customer is reached: from the depot, or from another, directly or by a reload."""
 
     before: str | None
     customer: str
@@ -105,7 +105,7 @@ class Symbols:
 
 
 def model_with_tardiness(instance: FuzzyInstance) -> Model:
-    """Start a model with the arrivals `a`, and the second objective, (2), that follows from them."""
+    """Start a model with the arrivals `a`, and the second objective that follows from them."""
     m = pyo.ConcreteModel(name=instance.name)
     m.symbols = s = Symbols(instance)
     m.I = pyo.Set(initialize=s.depots, doc="depots")

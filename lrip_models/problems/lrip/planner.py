@@ -6,8 +6,8 @@ from functools import cached_property
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.bound import quick_bound
-from lrip_heuristics.routing.search import Search
 from lrip_heuristics.routing.network import Route
+from lrip_heuristics.routing.search import Search
 from lrip_models.decomposition.context import Context, Limits
 from lrip_models.decomposition.integer import recombine
 from lrip_models.decomposition.rows import Rows

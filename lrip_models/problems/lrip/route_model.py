@@ -7,9 +7,9 @@ import numpy as np
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.routing.network import Network, best_multiples
 from lrip_models.decomposition.problem import RouteProblem, SideModel
-from lrip_models.solvers.builder import MatrixBuilder
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.symbols import fewest_depots, fewest_routes, vehicle_load_limit
+from lrip_models.solvers.builder import MatrixBuilder
 
 MOST_BANDS = 60
 FEW_CUSTOMERS = 10  # every possible load can then be listed

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from lrip_models.distance_matrix import distance_matrix, obeys_triangle_inequality
 from lrip_models.problem import Scope
 from lrip_models.problems.lrip.instance import Depot, LripInstance
-from lrip_models.pyomo_tools import follow, unit_for
 from lrip_models.problems.lrip.solution import Route
+from lrip_models.pyomo_tools import follow, unit_for
 
 Arc = tuple[str, str]
 

@@ -54,7 +54,7 @@ def area_of(single: MultilevelInstance) -> Area:
         deadline=deadline,
         volume=volume,
         capacity=ROOM * np.array([min(v.capacity or np.inf, volume.sum() or 1.0) for v in fleet]),
-        count=np.array([min(v.count or len(stops), len(stops)) for v in fleet], np.int32),
+        available=np.array([min(v.count or len(stops), len(stops)) for v in fleet], np.int32),
         ready=np.array([vehicle.ready_time for vehicle in fleet], np.float64),
     )
 

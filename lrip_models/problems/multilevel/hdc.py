@@ -34,7 +34,7 @@ def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:
     def offer(routes: list[Route]) -> None:
         nonlocal best, least
         within_fleet = np.all(
-            np.bincount([r.depot for r in routes], None, len(area.count)) <= area.count
+            np.bincount([r.depot for r in routes], None, len(area.available)) <= area.available
         )
         once = sorted(stop for route in routes for stop in route.stops) == list(
             range(problem.customers)
@@ -83,12 +83,12 @@ def _product_routes(
     if volume.max() <= own.capacity.max() and (routes := _solved(own, run, seconds)[0]):
         return routes
     lent = own.capacity * max(1.0, volume.max() / own.capacity.max()) * (1 + 1e-9)
-    enough = np.full(len(area.count), len(volume), np.int32)
-    return _solved(own._replace(capacity=lent, count=enough), run, seconds)[0]
+    enough = np.full(len(area.available), len(volume), np.int32)
+    return _solved(own._replace(capacity=lent, available=enough), run, seconds)[0]
 
 
 def levelled(shares: Floats, needed: Floats) -> Floats:
-    """Pool the spare capacity, (36) and (37). Those with the least of it get the most back, (38)."""
+    """Pool the spare capacity, (36) and (37). Those with the least get the most back, (38)."""
     spare = np.maximum(shares - needed, 0.0)
     if not needed.any():
         return shares
@@ -104,7 +104,7 @@ def lagrangian_steps(planner: Planner, steps: int) -> Iterator[float]:
     Vehicles of one type get one price, as the dual is concave and symmetric in them.
     """
     area, run = planner.area, planner.run
-    room, prices = area.count * area.capacity, np.zeros(len(area.count))
+    room, prices = area.available * area.capacity, np.zeros(len(area.available))
     unlimited = np.full(len(prices), planner.stops + 1.0)
     for step in range(steps):
         cost = area.cost + prices[:, None, None] * np.append(area.volume, 0.0)
@@ -119,5 +119,5 @@ def lagrangian_steps(planner: Planner, steps: int) -> Iterator[float]:
         slope = np.where(prices > 0, loads - room, np.maximum(loads - room, 0.0))
         if not routes or not slope.any() or run.best is None or run.stopped():
             return
-        aim = 0.7**step * max(0.0, run.objective - bound + prices @ room)
+        aim = 0.7**step * max(0.0, run.objective - bound + float(prices @ room))
         prices = np.maximum(prices + aim * slope / (slope @ slope), 0.0)

@@ -109,7 +109,7 @@ def quick_bound(run: Run) -> None:
 def compile_kernels(method: str) -> None:
     single = single_areas(generate(seed=0, customers=3, levels=1, depots=1))[0]
     area = area_of(single)
-    plain = area._replace(travel=area.travel[:0], count=area.count * 0 + 3)
+    plain = area._replace(travel=area.travel[:0], available=area.available * 0 + 3)
     with compiling_alongside(warm_up_pricing):
         network_bound(relaxed_network(area), False, 0.0, lambda: False)
         for kind in area, plain:

@@ -123,7 +123,8 @@ def _add_count_of_stops(b: Model, s: Symbols) -> None:
 
 def load(model: Model, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
     for name, b in model.area.items():
-        s, drive, clock, on_board, ahead = b.symbols, {}, {}, {}, {}
+        s = b.symbols
+        drive, clock, on_board, ahead = (dict[Any, float]() for _ in range(4))
         for route in (route for route in solution.routes if route.area == name):
             arcs = list(itertools.pairwise([s.depot, *route.stops, s.depot]))
             drive |= {(*arc, route.vehicle): 1 for arc in arcs}

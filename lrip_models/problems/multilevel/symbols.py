@@ -60,7 +60,7 @@ def _symbols(single: MultilevelInstance) -> Symbols:
         depot=names[-1],
         stops=names[:-1],
         types=types,
-        count=dict(zip(types, area.count.tolist(), strict=True)),
+        count=dict(zip(types, area.available.tolist(), strict=True)),
         capacity=dict(zip(types, (area.capacity / full).tolist(), strict=True)),
         ready=dict(zip(types, (ready / unit).tolist(), strict=True)),
         volume=dict(zip(names, (area.volume / full).tolist(), strict=False)),

@@ -30,7 +30,7 @@ UNPACKABLE = "the demands cannot be packed into max_depots depots"
 
 class ThreePhaseParameters(Schema):
     gamma: Share = 0.5
-    shape: NonNegative = 1.4  # λ, μ and ν of (25)
+    shape: NonNegative = 1.4  # this and the next two are the weights of (25)
     asymmetry: NonNegative = 0.9
     size: NonNegative = 0.3
     starts: Steps | None = None

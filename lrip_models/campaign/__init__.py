@@ -1,0 +1,1 @@
+"""Experiments: many runs, on local processes or a cluster, into one table."""

@@ -1,0 +1,67 @@
+"""The `lrip` command. Each command imports what it needs, so that help appears at once."""
+
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import lrip_models as lm
+from lrip_models.cli import campaigns, converting, showing, solving
+from lrip_models.cli.common import BAD_INPUT, DEFECT
+from lrip_models.errors import InputError, InputNote, InternalError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    *(solving.solve, solving.validate, solving.certify, showing.pick, showing.plot, showing.report),
+    *(converting.generate, converting.convert, converting.export, campaigns.bench),
+):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"lrip-models {lm.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def lrip(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Solve, validate and certify location, routing and inventory problems.
+
+    Try: lrip solve example:lrip
+    """
+
+
+def main() -> None:
+    if hasattr(sys.stdout, "reconfigure"):  # ids may not fit the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
+    usual = warnings.showwarning
+
+    def show(message: Any, category: type[Warning], *place: Any) -> None:
+        if issubclass(category, InputNote):
+            print(f"note: {message}", file=sys.stderr)
+        else:
+            usual(message, category, *place)
+
+    warnings.showwarning = show  # type: ignore[assignment]
+    try:
+        app(prog_name="lrip")
+    except (InputError, InternalError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else DEFECT)
+    except MemoryError:
+        print("error: this needs more memory than is available", file=sys.stderr)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,77 @@
+"""The command `bench`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import lrip_models as lm
+from lrip_models.cli import common
+from lrip_models.formats.output import require_suffix
+
+
+def bench(
+    files: Annotated[list[str], typer.Argument(metavar="FILES...", help="The instances.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The CSV; its runs are not repeated.")
+    ],
+    method: Annotated[list[str] | None, typer.Option(help="Give it once for each method.")] = None,
+    seeds: Annotated[int, typer.Option(help="Run each with the seeds 0 to N - 1.")] = 1,
+    param: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=V1,V2", help="Values of a parameter, or of an option of solve."),
+    ] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = 60.0,
+    threads: Annotated[int, typer.Option(help="Cores for each run.")] = 1,
+    workers: Annotated[
+        int | None, typer.Option(help="Runs at a time; as many as fit by default.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
+    best_known: Annotated[Path | None, typer.Option(help="A CSV with file and best_known.")] = None,
+    results: Annotated[Path | None, typer.Option(help="A folder for each run's result.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="The main-effects plot; beside the CSV by default.")
+    ] = None,
+    quiet: common.Quiet = False,
+) -> None:
+    """Run instances, methods, seeds and parameters in all combinations, and compare them."""
+    from rich.console import Console
+
+    from lrip_models.campaign import analysis
+    from lrip_models.plots.effects import main_effects_figure
+    from lrip_models.plots.figures import SUFFIXES, save
+    from lrip_models.summary import print_table
+
+    def tell(row: dict[str, Any], done: int, planned: int) -> None:
+        print(
+            f"{done}/{planned} {row['instance']} {row['method']}: {row['status']}", file=sys.stderr
+        )
+
+    plot = plot or output.with_name(f"{output.stem}-effects.png")
+    require_suffix(plot, "a picture", SUFFIXES)
+    common.require_outputs([output, plot], values=best_known)
+    try:
+        rows = lm.bench(
+            files,
+            output,
+            methods=method or ["auto"],
+            seeds=seeds,
+            grid=common.named_values(param),
+            time_limit=time_limit,
+            threads=threads,
+            workers=workers,
+            scheduler=scheduler,
+            best_known=best_known,
+            results=results,
+            progress=None if quiet else tell,
+        )
+    except KeyboardInterrupt:
+        print(f"Stopped. The same command goes on from {output}.", file=sys.stderr)
+        raise typer.Exit(common.INTERRUPTED) from None
+    console = Console(width=None if sys.stdout.isatty() else 160)
+    for table in (analysis.summary(rows), analysis.paired_tests(rows), analysis.faults(rows)):
+        print_table(console, table, len(table.rows))
+    save(main_effects_figure(analysis.main_effects(rows)), plot)
+    print(f"\nWrote {output} and {plot}")
+    raise typer.Exit(common.NO_SOLUTION if all(row["status"] == "error" for row in rows) else 0)

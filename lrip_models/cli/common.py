@@ -1,0 +1,84 @@
+"""The arguments and steps that several commands share."""
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import lrip_models as lm
+from lrip_models.errors import InputError
+from lrip_models.formats.output import require_writable
+
+NO_SOLUTION, BAD_INPUT, DEFECT, INTERRUPTED = 1, 2, 3, 130
+
+INSTANCE_HELP = "JSON, a workbook, a folder of CSV files, a benchmark file, or example:PROBLEM."
+SOLUTION_HELP = "A solution or result file, a table of routes, or lines of routes."
+InstanceFile = Annotated[str, typer.Argument(metavar="INSTANCE", help=INSTANCE_HELP)]
+SolutionFile = Annotated[Path, typer.Argument(metavar="SOLUTION", help=SOLUTION_HELP)]
+Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
+JsonOutput = Annotated[Path | None, typer.Option("--output", "-o", help="Also write JSON here.")]
+TimeLimit = Annotated[float, typer.Option(help="Seconds for the whole run.")]
+Seed = Annotated[int, typer.Option(help="The seed of the random choices.")]
+Threads = Annotated[int | None, typer.Option(help="Cores to use; all by default.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
+Encoding = Annotated[str | None, typer.Option(help="The files' code page, if it is guessed wrong.")]
+Decimal = Annotated[str | None, typer.Option(help="The decimal mark, where 1,234 leaves it open.")]
+PointName = Annotated[
+    str | None, typer.Option(help="Of a front: cheapest, punctual, knee or a number.")
+]
+
+
+def require_outputs(outputs: Iterable[Path | None], **inputs: str | Path | None) -> None:
+    """Fail now, rather than after a long run or by overwriting an input."""
+    for output in filter(None, outputs):
+        for kind, source in inputs.items():
+            if source and os.path.realpath(output) == os.path.realpath(source):
+                raise InputError(f"{output}: writing here would overwrite the {kind}")
+        require_writable(output)
+
+
+def read_instance(instance: str, *outputs: Path | None) -> "lm.Instance":
+    require_outputs(outputs, instance=instance)
+    return lm.read(instance)
+
+
+def given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def read_either(
+    instance: str | None, parts: dict[str, Any], encoding: str | None, decimal: str | None
+) -> "lm.Instance":
+    """Read a whole instance, or make one of tables and settings that were given one by one."""
+    if instance is not None and not parts:
+        return lm.read(instance, encoding=encoding, decimal=decimal)
+    if instance is not None or not {"customers", "depots"} <= parts.keys():
+        raise InputError("give either an INSTANCE, or --customers and --depots with their settings")
+    return lm.from_frames(name=parts["customers"].stem, encoding=encoding, decimal=decimal, **parts)
+
+
+def named_values(texts: Iterable[str] | None) -> dict[str, list[Any]]:
+    """Read NAME=VALUE or NAME=VALUE,VALUE. A value is JSON if it can be, and else text."""
+
+    def value(text: str) -> Any:
+        try:
+            return json.loads(text.lower() if text.lower() in ("true", "false") else text)
+        except ValueError:
+            return text
+
+    named: dict[str, list[Any]] = {}
+    for text in texts or ():
+        name, _, values = text.partition("=")
+        if not name or not values:
+            raise InputError(f"--param takes NAME=VALUE, not {text!r}")
+        whole = value(f"[{values}]")
+        parts = (
+            whole
+            if isinstance(whole, list)
+            else [value(part.strip()) for part in values.split(",")]
+        )
+        named.setdefault(name.strip().replace("-", "_"), []).extend(parts)
+    return named

@@ -1,0 +1,94 @@
+"""The commands `generate`, `convert` and `export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import lrip_models as lm
+from lrip_models.cli import common
+from lrip_models.errors import InputError
+
+InstanceOutput = Annotated[
+    Path, typer.Option("--output", "-o", help="A .json or .xlsx file, or a folder for CSV files.")
+]
+
+
+def generate(
+    problem: Annotated[
+        str, typer.Argument(metavar="PROBLEM", help="lrip, planar, multilevel, crossdock or fuzzy.")
+    ],
+    output: InstanceOutput,
+    customers: Annotated[int | None, typer.Option(help="The number of customers.")] = None,
+    depots: Annotated[int | None, typer.Option(help="lrip, multilevel, fuzzy.")] = None,
+    preset: Annotated[
+        int | None, typer.Option(help="A size of the paper: multilevel 1 to 30, crossdock 1 to 7.")
+    ] = None,
+    products: Annotated[int | None, typer.Option(help="multilevel, crossdock.")] = None,
+    levels: Annotated[int | None, typer.Option(help="multilevel.")] = None,
+    vehicle_types: Annotated[int | None, typer.Option(help="multilevel.")] = None,
+    suppliers: Annotated[int | None, typer.Option(help="crossdock.")] = None,
+    docks: Annotated[int | None, typer.Option(help="crossdock.")] = None,
+    seed: common.Seed = 0,
+) -> None:
+    """Draw a random instance, as the problem's paper does."""
+    sizes = common.given(
+        customers=customers,
+        depots=depots,
+        preset=preset,
+        products=products,
+        levels=levels,
+        vehicle_types=vehicle_types,
+        suppliers=suppliers,
+        docks=docks,
+    )
+    _write_instance(lm.generate(problem, seed=seed, **sizes), output)
+
+
+def convert(
+    output: InstanceOutput,
+    instance: Annotated[
+        str | None, typer.Argument(metavar="[INSTANCE]", help=common.INSTANCE_HELP)
+    ] = None,
+    customers: Annotated[
+        Path | None, typer.Option(help="In place of INSTANCE: a table of customers.")
+    ] = None,
+    depots: Annotated[Path | None, typer.Option(help="With it: a table of depots.")] = None,
+    vehicle_capacity: Annotated[float | None, typer.Option(help="With those two.")] = None,
+    encoding: common.Encoding = None,
+    decimal: common.Decimal = None,
+) -> None:
+    """Write an instance as JSON, as a workbook, or as a folder of CSV files."""
+    parts = common.given(customers=customers, depots=depots, vehicle_capacity=vehicle_capacity)
+    _write_instance(common.read_either(instance, parts, encoding, decimal), output)
+
+
+def _write_instance(instance: "lm.Instance", output: Path) -> None:
+    if output.is_dir() or not output.suffix:
+        lm.write(instance, f"{output}/")
+    elif output.suffix.lower() in (".json", ".xlsx"):
+        lm.write(instance, output)
+    else:
+        raise InputError(
+            f"{output}: an instance's name must end in .json or .xlsx; a name without a "
+            "suffix is a folder for CSV files"
+        )
+    print(f"Wrote {output}")
+
+
+def export(
+    instance: common.InstanceFile,
+    output: common.Output,
+    formulation: Annotated[
+        str, typer.Option(help="strong, paper, or for lrip nonlinear.")
+    ] = "strong",
+    stage: Annotated[
+        int | None, typer.Option(help="crossdock: 1 or 2; both as one model by default.")
+    ] = None,
+    plan: Annotated[
+        Path | None, typer.Option(help="For stage 2: the solution whose plan to route.")
+    ] = None,
+) -> None:
+    """Write a formulation as an .lp, .mps or .nl file."""
+    lm.export(common.read_instance(instance, output), output, formulation, stage=stage, plan=plan)
+    print(f"Wrote {output}")

@@ -1,0 +1,171 @@
+"""The commands `solve`, `validate` and `certify`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import lrip_models as lm
+from lrip_models.cli import common
+from lrip_models.errors import InputError
+
+METHODS = (
+    "auto, search or exact. Or the paper's: ga (lrip), three-phase (planar), hdc (multilevel), "
+    "ais, afs, ais-afs, sa-ts (crossdock), weighted-sum, nsga2, mosa (fuzzy)."
+)
+
+
+def solve(
+    instance: Annotated[
+        str | None, typer.Argument(metavar="[INSTANCE]", help=common.INSTANCE_HELP)
+    ] = None,
+    method: Annotated[str, typer.Option(help=METHODS)] = "auto",
+    formulation: Annotated[
+        str | None, typer.Option(help="For exact: strong (default), paper, or for lrip nonlinear.")
+    ] = None,
+    solver: Annotated[
+        str | None, typer.Option(help="For exact: highs (default if linear), scip or couenne.")
+    ] = None,
+    time_limit: common.TimeLimit = 60.0,
+    iterations: Annotated[
+        int | None, typer.Option(help="Iterations or generations; makes a heuristic repeatable.")
+    ] = None,
+    gap: Annotated[float, typer.Option(help="Stop at this gap; 0.01 is 1%.")] = 0.0,
+    seed: common.Seed = 0,
+    threads: common.Threads = None,
+    start: Annotated[Path | None, typer.Option(help="A solution to start from.")] = None,
+    warm_start: Annotated[bool, typer.Option(help="For auto and exact: search first.")] = True,
+    param: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="A parameter of the method.")
+    ] = None,
+    integrated: Annotated[
+        bool, typer.Option("--integrated", help="crossdock: solve both stages as one.")
+    ] = False,
+    weights: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="fuzzy: one weighted sum of cost and tardiness."),
+    ] = None,
+    tardiness_limit: Annotated[
+        float | None, typer.Option(help="fuzzy: the cheapest plan within this tardiness.")
+    ] = None,
+    customers: Annotated[
+        Path | None, typer.Option(help="In place of INSTANCE: a table of customers.")
+    ] = None,
+    depots: Annotated[Path | None, typer.Option(help="With it: a table of depots.")] = None,
+    vehicle_capacity: Annotated[float | None, typer.Option(help="With those two.")] = None,
+    cost_per_distance: Annotated[float | None, typer.Option(help="With those two.")] = None,
+    periods_per_year: Annotated[float | None, typer.Option(help="With those two.")] = None,
+    encoding: common.Encoding = None,
+    decimal: common.Decimal = None,
+    output: common.JsonOutput = None,
+    quiet: common.Quiet = False,
+) -> None:
+    """Find a checked solution, a proven lower bound and the gap."""
+    from lrip_models.progress import showing_progress
+
+    common.require_outputs([output], instance=instance, customers=customers, depots=depots)
+    _require_json(output)
+    parts = common.given(
+        customers=customers,
+        depots=depots,
+        vehicle_capacity=vehicle_capacity,
+        cost_per_distance=cost_per_distance,
+        periods_per_year=periods_per_year,
+    )
+    data = common.read_either(instance, parts, encoding, decimal)
+    parameters = {
+        name: v[0] if len(v) == 1 else v for name, v in common.named_values(param).items()
+    }
+    with showing_progress(quiet) as listener:
+        result = lm.solve(
+            data,
+            method=method,
+            formulation=formulation,
+            solver=solver,
+            time_limit=time_limit,
+            iterations=iterations,
+            gap=gap,
+            seed=seed,
+            threads=threads,
+            start=start,
+            warm_start=warm_start,
+            progress=listener,
+            parameters=parameters,
+            integrated=integrated,
+            weights=_pair(weights),
+            tardiness_limit=tardiness_limit,
+        )
+    _deliver(data, result, output)
+
+
+def _pair(weights: str | None) -> Any:
+    if weights is None:
+        return None
+    try:
+        cost, tardiness = map(float, weights.split(","))
+    except ValueError:
+        raise InputError(f"--weights takes two numbers, as in 0.7,0.3, not {weights!r}") from None
+    return cost, tardiness
+
+
+def _require_json(output: Path | None) -> None:
+    if output and output.suffix.lower() in (".xlsx", ".html"):
+        raise InputError(f"{output}: a result is written as JSON; `lrip report` turns it into this")
+
+
+def validate(
+    instance: common.InstanceFile,
+    solution: common.SolutionFile,
+    model_check: Annotated[
+        bool | None, typer.Option(help="Also check in a Pyomo model; by default where it is quick.")
+    ] = None,
+    output: common.JsonOutput = None,
+) -> None:
+    """Check a solution, and list every rule that it breaks."""
+    from rich.console import Console
+
+    from lrip_models.summary import print_report
+
+    report = lm.validate(common.read_instance(instance, output), solution, model_check=model_check)
+    if output:
+        lm.write(report, output)
+    print_report(Console(), report)
+    raise typer.Exit(0 if report.feasible else common.NO_SOLUTION)
+
+
+def certify(
+    instance: common.InstanceFile,
+    solution: common.SolutionFile,
+    time_limit: common.TimeLimit = 60.0,
+    seed: common.Seed = 0,
+    threads: common.Threads = None,
+    output: common.JsonOutput = None,
+    improved: Annotated[
+        Path | None, typer.Option(help="Write a better solution here, if one is found.")
+    ] = None,
+    quiet: common.Quiet = False,
+) -> None:
+    """Prove how far a solution can be from the optimum."""
+    from lrip_models.progress import showing_progress
+
+    data = common.read_instance(instance, output, improved)
+    with showing_progress(quiet) as listener:
+        result = lm.certify(
+            data, solution, time_limit=time_limit, seed=seed, threads=threads, progress=listener
+        )
+    if improved and result.improvement:
+        lm.write(result.improvement.solution, improved)
+    _deliver(data, result, output)
+
+
+def _deliver(instance: "lm.Instance", result: "lm.Result", output: Path | None) -> None:
+    from rich.console import Console
+
+    from lrip_models.summary import print_result
+
+    try:
+        if output:
+            lm.write(result, output)
+    finally:  # a full disk must not cost the user the answer
+        print_result(Console(), instance, result)
+    raise typer.Exit(0 if result.solution or result.front else common.NO_SOLUTION)

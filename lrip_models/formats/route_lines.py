@@ -1,0 +1,144 @@
+"""Routes that another program wrote, one a line: `D1 van: C4 C3 | C1`, or a VRPLIB .sol file."""
+
+import re
+from collections.abc import Collection, Container, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import BaseModel
+
+from lrip_models.errors import InputError
+from lrip_models.formats import limits
+from lrip_models.formats.numbers import is_number
+
+RELOAD = "|"
+_LABEL = re.compile(r"(route|tour)\s*#?\s*\d*\s*:", re.IGNORECASE)
+_COST = re.compile(r"(total\s+)?(cost|objective)\s*[:=]?\s*(\S+)", re.IGNORECASE)
+_GAP = r"(?:[\s,;:\u060c\u2192]|->|(?<!\S)-(?!\S))"
+_GAPS = re.compile(rf"{_GAP}*")
+_TOKEN = re.compile(rf"\||(?:(?!{_GAP})[^|(\[\]\"])+|.")
+_WORD_END = re.compile(rf"$|{_GAP}|[|(\]\"-]")
+_VALUES = re.compile(r"\s*\(([^()]*)\)")
+
+
+@dataclass
+class Word:
+    name: str
+    values: dict[str, float] = field(default_factory=dict)  # those without names are x and y
+
+
+@dataclass
+class ListedRoute:
+    """A route's words. A problem takes its depot and vehicle from the front; the rest are stops."""
+
+    place: str
+    words: list[Word]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.place}: {cause}")
+
+    def take(self, *kinds: Container[str]) -> list[Any]:
+        """Take at most one leading word of each kind, in any order. Give None for the others."""
+        taken: list[str | None] = [None] * len(kinds)
+        while self.words:
+            name = self.words[0].name
+            free = [k for k, kind in enumerate(kinds) if taken[k] is None and name in kind]
+            if not free:
+                break
+            taken[free[0]] = self.words.pop(0).name
+        return taken
+
+    def one_of(self, given: str | None, kind: str, choices: Collection[str]) -> str:
+        """Return what was given, or the only choice."""
+        if given is None and len(choices) != 1:
+            raise self.error(
+                f"the route must start with its {kind}: one of {', '.join(choices):.80}"
+            )
+        return next(iter(choices)) if given is None else given
+
+    def calls(self, home: str) -> list[Word]:
+        return self.words[:-1] if self.words and self.words[-1].name == home else self.words
+
+    def stops(self, home: str) -> list[str]:
+        if loaded := [word.name for word in self.words if word.values]:
+            raise self.error(f"{loaded[0]} has values, which this problem does not take there")
+        return [word.name for word in self.calls(home)]
+
+
+def ids_in(entry: Any) -> Iterator[str]:
+    if isinstance(entry, BaseModel):
+        for key, value in entry:
+            if key == "id":
+                yield value
+            elif key not in ("values", "ids"):
+                yield from ids_in(value)
+    elif isinstance(entry, tuple):
+        for part in entry:
+            yield from ids_in(part)
+
+
+class Splitter:
+    """Splits text into words. A known id stays whole, whatever it holds."""
+
+    def __init__(self, known: Collection[str]) -> None:
+        self._known, self._lengths = known, sorted({len(name) for name in known}, reverse=True)
+
+    def words(self, text: str, place: str) -> list[Word]:
+        words, at = [], 0
+        while at < len(text):
+            name = self._known_at(text, at)
+            if name is None:
+                if (after := _GAPS.match(text, at).end()) > at:  # type: ignore[union-attr]
+                    at = after
+                    continue
+                if text[at] in '[]"' or (text[at] == "-" and self._known_at(text, at + 1)):
+                    at += 1
+                    continue
+                name = _TOKEN.match(text, at)[0]  # type: ignore[index]
+            words.append(Word(name))
+            at += len(name)
+            if values := _VALUES.match(text, at):
+                words[-1].values, at = _values(values[1], place), values.end()
+        return words
+
+    def _known_at(self, text: str, at: int) -> str | None:
+        names = (text[at : at + length] for length in self._lengths)
+        return next(
+            (n for n in names if n in self._known and _WORD_END.match(text, at + len(n))), None
+        )
+
+
+def _values(text: str, place: str) -> dict[str, float]:
+    values, unnamed = {}, iter("xy")
+    for part in re.split("[,;]", text):
+        name, _, number = (piece.strip() for piece in part.rpartition("="))
+        name = name or next(unnamed, "")
+        if not name or name in values or not is_number(number):
+            raise InputError(f"{place}: ({text:.40}) must be like (12.5, 3) or (P1=4, P2=0.5)")
+        values[name] = float(number)
+    return values
+
+
+def read_lines(
+    text: str, source: str, known: Collection[str]
+) -> tuple[list[ListedRoute], float | None]:
+    """Return the routes, and the cost if the file states one."""
+    limits.require_within(source, "characters", len(text), limits.TEXT_BYTES // 5)
+    routes, cost, splitter = [], None, Splitter(known)
+    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+        place, first = f"{source}: line {number}", line.split(maxsplit=1)[0] if line else "#"
+        stated = _COST.fullmatch(line) if first not in known else None
+        if stated and is_number(stated[3]):
+            cost = float(stated[3])
+        elif first[0] != "#" or first.rstrip(":,") in known:
+            label = _LABEL.match(line)
+            if words := splitter.words(line[label.end() :] if label else line, place):
+                if (
+                    not any(word.name in known or word.values for word in words)
+                    and first.rstrip(":").lower() != "factory"
+                ):
+                    raise InputError(f"{place}: {line!r:.40} names nothing in the instance")
+                routes.append(ListedRoute(place, words))
+    if not routes:
+        raise InputError(f"{source}: the file has no routes")
+    return routes, cost

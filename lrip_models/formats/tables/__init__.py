@@ -1,0 +1,1 @@
+"""Instances and solutions as tables: in a workbook, in CSV files or in data frames."""

@@ -1,0 +1,131 @@
+"""CSV files with any delimiter, and folders of them."""
+
+import csv
+import io
+import itertools
+import re
+import secrets
+import shutil
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from lrip_models.errors import InputError
+from lrip_models.formats import limits
+from lrip_models.formats.encodings import read_text
+from lrip_models.formats.output import replacing
+from lrip_models.formats.tables.grid import Grid, cleaned
+from lrip_models.table import Cell, Table
+
+DELIMITERS = "\t;,"
+SUFFIXES = (".csv", ".tsv")
+_SAMPLE_ROWS = 100
+
+
+def read_csv(path: Path, encoding: str | None = None, name: str | None = None) -> Grid:
+    return parse_csv(read_text(path, encoding), name or path.stem, str(path))
+
+
+def parse_csv(text: str, name: str, source: str) -> Grid:
+    limits.require_within(source, "characters", len(text), limits.TEXT_BYTES)
+    limits.require_within(source, "rows", max(map(text.count, "\r\n")), limits.ENTRIES)
+    limits.require_within(source, "cells", max(map(text.count, DELIMITERS)), limits.TABLE_CELLS)
+    if told := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
+        delimiter, text = told[1], text[told.end() :]
+    else:
+        delimiter = _delimiter(text)
+    try:
+        reader = csv.reader(
+            io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+        )
+        rows = [[cleaned(cell) for cell in row] for row in reader]
+    except (ValueError, TypeError):
+        raise InputError(f"{source}: row 1: {delimiter!r} cannot separate cells") from None
+    except csv.Error as error:
+        raise InputError(f"{source}: line {reader.line_num}: not valid CSV: {error}") from None
+    grid = Grid(name, source, rows, delimiter)
+    if len(rows) > 1 and text[-1] not in "\r\n" and any(rows[-1]) and len(rows[-1]) < len(rows[-2]):
+        raise grid.error(len(rows) - 1, None, "has too few cells; the file seems to be truncated")
+    return grid
+
+
+def _delimiter(text: str) -> str:
+    """Choose the one that splits the most rows. Decimal commas never split the header."""
+
+    def split_rows(delimiter: str) -> int:
+        reader = csv.reader(io.StringIO(text[:1_000_000], newline=""), delimiter=delimiter)
+        try:
+            return sum(len(row) > 1 for row in itertools.islice(reader, _SAMPLE_ROWS))
+        except csv.Error:
+            return 0
+
+    counts = {delimiter: split_rows(delimiter) for delimiter in DELIMITERS}
+    # A title may hold a comma, so the rarer delimiters need not quite be the best.
+    return next(
+        (d for d in DELIMITERS if counts[d] > max(1, 0.6 * max(counts.values()))),
+        max(reversed(counts), key=counts.__getitem__),
+    )
+
+
+def read_folder(folder: Path, encoding: str | None) -> list[Grid]:
+    try:
+        paths = sorted(
+            p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES and p.name[0] not in ".~"
+        )
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    if not paths:
+        raise InputError(f"{folder}: the folder has no CSV files")
+    return [read_csv(path, encoding) for path in paths]
+
+
+def _text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    return (
+        ""
+        if cell is None
+        else str(cell).removesuffix(".0")
+        if isinstance(cell, float)
+        else str(cell)
+    )
+
+
+def csv_text(rows: Iterable[Sequence[Cell]]) -> str:
+    """Quote text that holds any delimiter, so that the comma stays the only one in sight."""
+
+    def quoted(text: str) -> str:
+        return '"' + text.replace('"', '""') + '"' if re.search('[",;\t\r\n]', text) else text
+
+    return "".join(",".join(quoted(_text(cell)) for cell in row) + "\r\n" for row in rows)
+
+
+def write_csv(table: Table, path: Path) -> None:
+    with replacing(path) as draft:  # with a byte-order mark, for Excel's sake
+        draft.write_text(csv_text([table.columns, *table.rows]), encoding="utf-8-sig", newline="")
+
+
+def write_folder(tables: Sequence[Table], folder: Path) -> None:
+    """A new folder appears whole. In an old one, no other table may stay beside these."""
+    names = {f"{table.title}.csv": table for table in tables}
+    draft = folder.with_name(f".draft-{secrets.token_hex(6)}")
+    try:
+        if exists := folder.is_dir():
+            others = [
+                p.name
+                for p in folder.iterdir()
+                if p.suffix.lower() in SUFFIXES and p.name not in names
+            ]
+            if others:
+                raise InputError(
+                    f"{folder}: it holds {others[0]}, which is no table of this instance"
+                )
+        else:
+            draft.mkdir()
+        for name, table in names.items():
+            write_csv(table, (folder if exists else draft) / name)
+        if not exists:
+            draft.rename(folder)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)

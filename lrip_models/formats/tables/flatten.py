@@ -1,0 +1,95 @@
+"""An instance as tables: its settings, one table for each list, and one for each matrix."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from lrip_models.errors import InputError
+from lrip_models.formats.tables.grid import cleaned
+from lrip_models.formats.tables.layout import Layout, Path, layout_of, singular
+from lrip_models.schema import CORNERS, Instance
+from lrip_models.table import Cell, Table
+
+COORDINATES = {"x": "lon", "y": "lat"}
+
+
+def unchecked_tables(instance: Instance) -> list[Table]:
+    return _Flattener(instance).tables
+
+
+def tables_of(instance: Instance) -> list[Table]:
+    """Refuse an instance that would not be read back as it is."""
+    tables = unchecked_tables(instance)
+    for table in tables:
+        for row in (table.columns, *table.rows):
+            if spoilt := [cell for cell in row if isinstance(cell, str) and cleaned(cell) != cell]:
+                raise InputError(
+                    f"a table cannot keep {spoilt[0]!r}: it is empty, or has spaces at an end"
+                )
+    return tables
+
+
+def _at(entry: Any, path: Path) -> Any:
+    for key in path:
+        if entry is not None:
+            entry = entry[CORNERS.index(key)] if isinstance(entry, tuple) else getattr(entry, key)
+    return entry
+
+
+class _Flattener:
+    def __init__(self, instance: Instance) -> None:
+        layout = layout_of(type(instance))
+        self._matrices: list[Table] = []
+        self._on_a_sphere = _at(instance, ("distance", "metric")) == "haversine"
+        settings = self._cells(layout, instance, numbered=False)
+        self.tables = [Table("settings", ("setting", "value"), list(settings.items()))]
+        for name, schema in layout.lists.items():
+            assert schema is not None
+            self._add_list(name, layout_of(schema), [({}, e) for e in getattr(instance, name)])
+        for name, columns in layout.nested.items():
+            self.tables.append(Table(name, columns, list(_leaves(getattr(instance, name)))))
+        self.tables += self._matrices
+
+    def _cells(self, layout: Layout, entry: Any, numbered: bool) -> dict[str, Cell]:
+        cells = {".".join(path): _at(entry, path) for path in layout.cells}
+        for path in layout.maps:
+            cells |= {
+                ".".join((*path, key)): value for key, value in (_at(entry, path) or {}).items()
+            }
+        for path in layout.matrices:
+            key = ".".join(path)
+            if (matrix := _at(entry, path)) is None:
+                cells = {
+                    name: cell for name, cell in cells.items() if not name.startswith(f"{key}.")
+                }
+            elif matrix.ids is not None:
+                name = f"{key}.{len(self._matrices) + 1}" if numbered else key
+                rows = [(site, *row) for site, row in zip(matrix.ids, matrix.values, strict=True)]
+                self._matrices.append(Table(name, ("from/to", *matrix.ids), rows))
+                cells |= {key: name} if numbered else {}
+        return cells
+
+    def _add_list(
+        self, name: str, layout: Layout, entries: Sequence[tuple[dict[str, Cell], Any]]
+    ) -> None:
+        records = [
+            {**owner, **self._cells(layout, entry, numbered=True)} for owner, entry in entries
+        ]
+        table = Table.of_records(name, records)
+        columns = [COORDINATES.get(c, c) if self._on_a_sphere else c for c in table.columns]
+        self.tables.append(Table(name, columns, table.rows))
+        for child, schema in layout.lists.items():
+            parts = [
+                ({singular(name): e.id}, part) for _, e in entries for part in getattr(e, child)
+            ]
+            if schema is None:
+                rows = [(*owner.values(), part) for owner, part in parts]
+                self.tables.append(Table(child, (singular(name), singular(child)), rows))
+            else:
+                self._add_list(child, layout_of(schema), parts)
+
+
+def _leaves(nested: Any) -> Iterator[tuple[Cell, ...]]:
+    for key, value in nested.items():
+        yield from (
+            ((key, *rest) for rest in _leaves(value)) if isinstance(value, dict) else [(key, value)]
+        )

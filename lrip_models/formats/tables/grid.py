@@ -1,0 +1,108 @@
+"""A table as it was saved, and the names of its cells."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lrip_models.errors import InputError
+from lrip_models.formats.numbers import NumberStyle
+
+ROWS_ABOVE_HEADER = 50
+_INVISIBLE = " \t\r\n\xa0\u200e\u200f\ufeff"
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def normal(name: object) -> str:
+    """Return a header or a table's name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def cleaned(cell: Any) -> Any:
+    return cell.strip(_INVISIBLE) or None if isinstance(cell, str) else cell
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that is a fault only if its column is read."""
+
+    cause: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    source: str
+    rows: list[list[Any]]  # an empty cell is None
+    delimiter: str | None = None
+
+    def place(self, row: int, column: int | None = None) -> str:
+        where = f"row {row + 1}" if column is None else f"cell {column_letters(column)}{row + 1}"
+        return f"{self.source}: {where}"
+
+    def error(self, row: int, column: int | None, cause: str) -> InputError:
+        return InputError(f"{self.place(row, column)}: {cause}")
+
+    def cell(self, row: int, column: int) -> Any:
+        return self.rows[row][column] if column < len(self.rows[row]) else None
+
+    def filled(self, row: int) -> list[int]:
+        return [column for column, cell in enumerate(self.rows[row]) if cell is not None]
+
+    def header_row(self, is_known: Callable[[str], bool]) -> int | None:
+        """Return the first of the top rows that has the most known headers."""
+        top = [
+            row for row in range(min(len(self.rows), 10 * ROWS_ABOVE_HEADER)) if self.filled(row)
+        ]
+        known = {
+            row: sum(isinstance(cell, str) and is_known(cell) for cell in self.rows[row])
+            for row in top[:ROWS_ABOVE_HEADER]
+        }
+        return max(known, key=known.__getitem__) if any(known.values()) else None
+
+    def body(self, header: int) -> Iterator[int]:
+        width = len(self.rows[header])
+        for row in range(header + 1, len(self.rows)):
+            if not (filled := self.filled(row)):
+                continue
+            if self.delimiter and filled[-1] >= width:
+                cause = f"lies beyond the last header; a {self.delimiter!r} in a value needs quotes"
+                raise self.error(row, filled[-1], cause)
+            yield row
+
+    def read(self, row: int, column: int, kind: type, style: NumberStyle, what: str) -> Any:
+        """Return a cell as text, a number or a truth value; None if it is empty."""
+        try:
+            return _converted(self.cell(row, column), kind, style, self.delimiter != ";")
+        except ValueError as error:
+            raise self.error(row, column, f"{what} {error}") from None
+
+
+def _converted(cell: Any, kind: type, style: NumberStyle, point_is_usual: bool) -> Any:
+    if cell is None:
+        return None
+    if isinstance(cell, Unreadable):
+        raise ValueError(cell.cause)
+    if kind is bool:
+        if (truth := _TRUTH.get(str(cell).lower())) is None:
+            raise ValueError(f"must be true or false, not {cell!r:.40}")
+        return truth
+    if isinstance(cell, bool) or not isinstance(cell, str | int | float):
+        raise ValueError(f"must be {'text' if kind is str else 'a number'}, not {str(cell)!r:.40}")
+    if kind is str:
+        return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+    return style.read(cell, point_is_usual) if isinstance(cell, str) else cell
+
+
+def by_name(grids: Sequence[Grid]) -> dict[str, Grid]:
+    named: dict[str, Grid] = {}
+    for grid in grids:
+        if (key := normal(grid.name)) in named:
+            raise InputError(f"{grid.source}: this table and {named[key].source} have one name")
+        named[key] = grid
+    return named

@@ -1,0 +1,68 @@
+"""How a schema's fields become columns and tables. Nothing here knows a problem."""
+
+import functools
+import types
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+
+from lrip_models.distance import Distance
+from lrip_models.schema import CORNERS
+
+Path = tuple[str, ...]
+
+
+@dataclass
+class Layout:
+    """The parts of one kind of entry, each by its path within the entry."""
+
+    cells: dict[Path, type] = field(default_factory=dict)
+    triangles: list[Path] = field(default_factory=list)  # their corners are among the cells
+    maps: list[Path] = field(default_factory=list)  # one column for each key
+    matrices: list[Path] = field(default_factory=list)  # each a table of its own
+    lists: dict[str, type[BaseModel] | None] = field(default_factory=dict)  # None for one of ids
+    nested: dict[str, list[str]] = field(default_factory=dict)  # a table of keys and a value
+
+
+def _bare(annotation: Any) -> Any:
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Annotated or origin in (Union, types.UnionType):
+        return _bare(next(part for part in parts if part is not type(None)))
+    return str if origin is Literal else annotation
+
+
+@functools.cache
+def layout_of(schema: type[BaseModel]) -> Layout:
+    layout = Layout()
+    for name, info in schema.model_fields.items():
+        if info.title:
+            layout.nested[name] = info.title.split(", ")
+        else:
+            _add(layout, (name,), info.annotation)
+    return layout
+
+
+def _add(layout: Layout, path: Path, annotation: Any) -> None:
+    kind = _bare(annotation)
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is dict:
+        layout.maps.append(path)
+    elif origin is tuple and parts[-1] is Ellipsis:
+        layout.lists[path[-1]] = None if _bare(parts[0]) is str else _bare(parts[0])
+    elif origin is tuple:
+        layout.triangles.append(path)
+        for corner, part in zip(CORNERS, parts, strict=True):
+            _add(layout, (*path, corner), part)
+    elif issubclass(kind, BaseModel):
+        if issubclass(kind, Distance):
+            layout.matrices.append(path)
+        for name, info in kind.model_fields.items():
+            if not issubclass(kind, Distance) or name not in ("ids", "values"):
+                _add(layout, (*path, name), info.annotation)
+    else:
+        layout.cells[path] = float if kind is int else kind
+
+
+def singular(name: str) -> str:
+    return name.removesuffix("s")

@@ -1,0 +1,53 @@
+"""The map and the timetable."""
+
+from typing import Any
+
+from lrip_models.plots.network import Map
+from lrip_models.plots.timetable import Call, draw_timetable
+from lrip_models.problems.fuzzy.check import Roads
+from lrip_models.problems.fuzzy.instance import FuzzyInstance
+from lrip_models.problems.fuzzy.solution import FuzzySolution
+
+
+def draw_map(axes: Any, instance: FuzzyInstance, solution: FuzzySolution | None) -> None:
+    solution, factory = solution or FuzzySolution(trunks=[], routes=[]), instance.factory.id
+    drawn = Map(axes, [instance.factory, *instance.depots, *instance.customers], instance.distance)
+    number = {
+        name: n for n, name in enumerate(dict.fromkeys(route.depot for route in solution.routes))
+    }
+    drawn.routes(((-1, [factory, trunk.depot]) for trunk in solution.trunks), "trunk", dashed=True)
+    trips = (
+        (number[r.depot], [r.depot, *trip, r.depot]) for r in solution.routes for trip in r.trips
+    )
+    drawn.routes(trips, "trip")
+    drawn.customers(customer.id for customer in instance.customers)
+    drawn.hubs(number, "open depot")
+    drawn.unused(
+        (depot.id for depot in instance.depots if depot.id not in number), "candidate depot"
+    )
+    drawn.hubs({factory: -1}, "factory", "*")
+    drawn.finish()
+
+
+def draw_times(axes: Any, instance: FuzzyInstance, solution: FuzzySolution) -> None:
+    """A call is marked late if its likely arrival is."""
+    roads, routes = Roads(instance), {}
+    for number, route in enumerate(solution.routes, 1):
+        arrivals = zip(
+            map(roads.customers.__getitem__, route.stops()), roads.arrivals(route), strict=False
+        )
+        routes[f"{number} {route.depot} {route.vehicle}"] = [
+            Call(
+                c.id,
+                low,
+                high,
+                c.due and c.due[0],
+                c.due and c.due[2],
+                bool(c.due and likely > c.due[1]),
+            )
+            for c, (low, likely, high) in arrivals
+        ]
+    draw_timetable(axes, routes, "arrival, low to high", "due, low to high")
+
+
+PLOTS = {"map": draw_map, "timetable": draw_times}

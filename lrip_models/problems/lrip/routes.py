@@ -1,0 +1,15 @@
+"""A solution from routes that a user has listed: `D1: C4 C2`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from lrip_models.formats.route_lines import ListedRoute
+from lrip_models.problems.lrip.instance import LripInstance
+
+
+def from_routes(instance: LripInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
+    depots, routes = dict.fromkeys(depot.id for depot in instance.depots), []
+    for route in listed:
+        depot = route.one_of(route.take(depots)[0], "depot", depots)
+        routes.append({"depot": depot, "stops": route.stops(depot)})
+    return {"routes": routes}

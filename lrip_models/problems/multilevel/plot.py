@@ -1,0 +1,78 @@
+"""The map, the timetable and the service baskets."""
+
+from typing import Any
+
+import numpy as np
+
+from lrip_models.plots.canvas import colour, label_rows, legend
+from lrip_models.plots.network import Map
+from lrip_models.plots.timetable import Call, draw_timetable
+from lrip_models.problems.multilevel.check import Roads
+from lrip_models.problems.multilevel.instance import MultilevelInstance
+from lrip_models.problems.multilevel.solution import MultilevelSolution
+from lrip_models.problems.multilevel.tables import baskets
+from lrip_models.report import excess
+
+
+def _labels(solution: MultilevelSolution) -> list[str]:
+    return [
+        f"{number} {route.area} {route.vehicle}" for number, route in enumerate(solution.routes, 1)
+    ]
+
+
+def draw_map(axes: Any, instance: MultilevelInstance, solution: MultilevelSolution | None) -> None:
+    drawn = Map(axes, instance.sites, instance.distance)
+    depot = {area.id: area.depot for area in instance.areas}
+    number = {name: index for index, name in enumerate(dict.fromkeys(depot.values()))}
+    paths = [
+        (
+            number[depot[r.area]] if len(number) > 1 else index,
+            [depot[r.area], *r.stops, depot[r.area]],
+        )
+        for index, r in enumerate(solution.routes if solution else ())
+    ]
+    upper = [path for path in paths if any(stop in number for stop in path[1][1:-1])]
+    drawn.routes(upper, "route to depots", dashed=True)
+    drawn.routes([path for path in paths if path not in upper], "route to customers")
+    drawn.customers(site.id for site in instance.sites if site.id not in number)
+    drawn.hubs(number, "depot")
+    drawn.finish()
+
+
+def draw_times(axes: Any, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
+    roads, routes = Roads(instance), {}
+    for label, route in zip(_labels(solution), solution.routes, strict=True):
+        arrivals = zip(
+            map(roads.sites.__getitem__, route.stops), roads.arrivals(route), strict=False
+        )
+        routes[label] = [
+            Call(
+                site.id,
+                time,
+                time + site.service_time,
+                None,
+                site.deadline,
+                bool(excess(time, site.deadline)),
+            )
+            for site, time in arrivals
+        ]
+    draw_timetable(axes, routes, "service", "time to the deadline")
+
+
+def draw_baskets(axes: Any, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
+    shares = {product.id: np.zeros(len(solution.routes)) for product in instance.products}
+    for record in baskets(instance, solution).records():
+        shares[str(record["product"])][int(record["route"] or 0) - 1] = record["share"]
+    rows, filled, entries = np.arange(len(solution.routes)), np.zeros(len(solution.routes)), {}
+    for number, (product, share) in enumerate(shares.items()):
+        hatch = "///" if number >= 12 else None
+        entries[product] = axes.barh(
+            rows, 100 * share, 0.75, 100 * filled, color=colour(number), hatch=hatch
+        )
+        filled += share
+    label_rows(axes, _labels(solution))
+    axes.set(xlabel="share of the vehicle, %", xlim=(0, 100 * filled.max(initial=1.0)))
+    legend(axes, entries)
+
+
+PLOTS = {"map": draw_map, "timetable": draw_times, "baskets": draw_baskets}

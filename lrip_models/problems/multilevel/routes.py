@@ -1,0 +1,23 @@
+"""A solution from routes that a user has listed: `van: C4 C2`. The stops tell the area."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from lrip_models.formats.route_lines import ListedRoute
+from lrip_models.problems.multilevel.instance import MultilevelInstance
+
+
+def from_routes(instance: MultilevelInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
+    serving, routes = {stop: area for area in instance.areas for stop in area.stops}, []
+    for route in listed:
+        names = [word.name for word in route.words]
+        # A depot is a stop of the area above, so a route's return there must not count.
+        inner = names[:-1] if len(names) > 2 and names[-1] in names[:-1] else names
+        area = next((serving[name] for name in reversed(inner) if name in serving), None)
+        if area is None:
+            raise route.error("the route has no stop of any area")
+        fleet = [vehicle.id for vehicle in area.fleet]
+        _, vehicle, _ = route.take({area.id} - set(serving), fleet, [area.depot])
+        vehicle = route.one_of(vehicle, "vehicle", fleet)
+        routes.append({"area": area.id, "vehicle": vehicle, "stops": route.stops(area.depot)})
+    return {"routes": routes}
