@@ -39,6 +39,11 @@ class Front:
     def complete(self) -> bool:
         return self.proven_up_to == math.inf
 
+    def prove_below(self, cost: float) -> None:
+        """A point at this very cost, even at zero, may yet be beaten in tardiness."""
+        below = cost if cost == math.inf else math.nextafter(cost, -math.inf)
+        self.proven_up_to = max(self.proven_up_to, below)
+
     def add(self, point: Point) -> bool:
         """Keep the point unless another is as good in both objectives."""
         reach = point.cost + SAME * abs(point.cost)

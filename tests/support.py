@@ -13,12 +13,13 @@ from pathlib import Path
 
 import pytest
 
+import lrip_models as lm
+
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "data" / "cases"
-OPTIMA = {
-    name: case["objective"]
-    for name, case in json.loads((CASES / "expected.json").read_text()).items()
-}
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+OPTIMA = {name: case["objective"] for name, case in EXPECTED.items() if name.startswith("lrip")}
+PROBLEMS = ("lrip", "planar", "multilevel", "crossdock", "fuzzy")
 KINDS = (
     "plain",
     "asymmetric",
@@ -145,7 +146,7 @@ def _make_special(data, kind, draw):
             customer["demand"] = round(customer["demand"] * 1e7) + draw.randint(0, 9)
 
 
-def _distance(data, a, b):
+def distance(data, a, b):
     rule = data.get("distance", {})
     if rule.get("metric") == "matrix":
         length = rule["values"][rule["ids"].index(a["id"])][rule["ids"].index(b["id"])]
@@ -179,21 +180,21 @@ def brute_force(data):
     masks = range(1 << len(customers))
     members = [[i for i in range(len(customers)) if mask >> i & 1] for mask in masks]
     load = [sum(_exact(customers[i]["demand"]) for i in members[mask]) for mask in masks]
-    between = [[_distance(data, a, b) for b in customers] for a in customers]
+    between = [[distance(data, a, b) for b in customers] for a in customers]
     best = [0.0] + [math.inf] * (len(masks) - 1)
     for depot in data["depots"]:
 
         @functools.cache
         def path(mask, last, depot=depot):
             if not (rest := mask & ~(1 << last)):
-                return _distance(data, depot, customers[last])
+                return distance(data, depot, customers[last])
             return min(path(rest, i) + between[i][last] for i in members[rest])
 
         route, routes = [math.inf] * len(masks), [0.0] * len(masks)
         for mask in masks[1:]:
             if load[mask] <= _exact(data["vehicle_capacity"]):
                 tour = min(
-                    path(mask, i) + _distance(data, customers[i], depot) for i in members[mask]
+                    path(mask, i) + distance(data, customers[i], depot) for i in members[mask]
                 )
                 route[mask] = q * (depot["dispatch_cost"] + data["cost_per_distance"] * tour)
             routes[mask] = min(route[part] + routes[mask ^ part] for part in _parts(mask))
@@ -214,6 +215,45 @@ def _depot_cost(depot, load, q):
             return depot["fixed_cost"] + depot["unit_cost"] * q * float(load) + least
         least = cost
     return least
+
+
+def matrix(ids, entry):
+    return {"metric": "matrix", "ids": ids, "values": [[entry() for _ in ids] for _ in ids]}
+
+
+def scale_keys(data, suffixes, factor):
+    """Multiply every number under a key that ends in one of the suffixes."""
+
+    def scaled(value, active):
+        if isinstance(value, dict):
+            return {k: scaled(v, active or k.endswith(suffixes)) for k, v in value.items()}
+        if isinstance(value, list):
+            return [scaled(part, active) for part in value]
+        return value * factor if active and isinstance(value, int | float) else value
+
+    return scaled(data, False)
+
+
+def ordered_partitions(items):
+    """Yield every way to put the items into lists."""
+    if not items:
+        yield []
+        return
+    first = items[0]
+    for lists in ordered_partitions(items[1:]):
+        yield [(first,), *lists]
+        for k, own in enumerate(lists):
+            for place in range(len(own) + 1):
+                yield [*lists[:k], (*own[:place], first, *own[place:]), *lists[k + 1 :]]
+
+
+def broken_rules(data, solution):
+    """Return the rules that the plain check finds broken. A model that holds it must object too."""
+    report = lm.validate(lm.read(data), solution)
+    assert report.feasible == (not report.violations)
+    if report.model_check.ran:
+        assert bool(report.model_check.violations) == bool(report.violations)
+    return {violation.rule for violation in report.violations}
 
 
 def assert_solved(result, optimum):

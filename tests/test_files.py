@@ -155,11 +155,24 @@ def test_a_damaged_file_is_read_or_refused(read, name):
     assert refused > 100
 
 
-def test_deep_nesting_and_legacy_code_pages_are_refused(read):
+def test_deep_nesting_is_refused(read):
     with pytest.raises(lm.InputError, match="nested too deeply"):
         read("[" * 200_000)
-    with pytest.raises(lm.InputError, match="line 4: not UTF-8"):
-        read(OURS.replace("lrip-1", "Köln"), "cp1252")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Köln", "cp1252"), ("تهران", "cp1256"), ("Москва", "cp1251")]
+)
+def test_a_code_page_is_guessed_and_named(read, name, encoding):
+    with pytest.warns(lm.InputNote, match=encoding):
+        assert read(OURS.replace("lrip-1", name), encoding).name == name
+
+
+def test_a_benchmark_file_with_decimal_commas_or_persian_digits(read):
+    assert read(AKCA.replace("0.5", "0,5")) == read(AKCA)
+    assert read(PRODHON.translate({48 + d: 0x6F0 + d for d in range(10)})) == read(PRODHON)
+    with pytest.raises(lm.InputError, match="line 20: '1,000' is ambiguous"):
+        read(PRODHON.replace("100", "1,000"))
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):

@@ -73,7 +73,7 @@ class Map:
             "linestyle": "--" if dashed else "-",
             "linewidth": 1.3 if self._arrows else 0.9,
         }
-        colours, lines = zip(*listed, strict=True)
+        colours, lines = map(list, zip(*listed, strict=True))
         self._axes.add_collection(
             LineCollection(lines, colors=colours, zorder=1, alpha=0.6 if dashed else 0.9, **style)
         )
@@ -83,7 +83,15 @@ class Map:
             ):
                 tip, tail = ((ax + t * (bx - ax), ay + t * (by - ay)) for t in (0.6, 0.59))
                 self._axes.annotate(
-                    "", tip, tail, arrowprops={"arrowstyle": "-|>", "color": shade, "linewidth": 0}
+                    "",
+                    tip,
+                    tail,
+                    arrowprops={
+                        "arrowstyle": "-|>",
+                        "color": shade,
+                        "linewidth": 0,
+                        "mutation_scale": 16,
+                    },
                 )
         if label:
             self._legend[label] = Line2D([], [], color=INK if dashed else colours[0], **style)
@@ -137,7 +145,13 @@ class Map:
             box = (
                 None
                 if is_dot or edge == FAINT
-                else {"facecolor": "white", "alpha": 0.7, "pad": 0.6, "linewidth": 0}
+                else {
+                    "facecolor": "white",
+                    "alpha": 0.7,
+                    "pad": 0.6,
+                    "linewidth": 0,
+                    "mutation_scale": 16,
+                }
             )
             self._axes.annotate(
                 text,

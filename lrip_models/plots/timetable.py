@@ -27,7 +27,7 @@ def draw_timetable(axes: Any, routes: Mapping[str, Sequence[Call]], stay: str, w
         for row, own in enumerate(routes.values())
         for n, call in enumerate(own)
     ]
-    named = len(calls) <= LABELS_UP_TO
+    named = len(calls) <= LABELS_UP_TO and any(call.site for *_, call in calls)
     label_rows(axes, list(routes), 0.55 if named else 0.26)
     axes.figure.set_figwidth(10)
     spans = [(row, own[0].start, own[-1].end) for row, own in enumerate(routes.values()) if own]
@@ -58,11 +58,11 @@ def draw_timetable(axes: Any, routes: Mapping[str, Sequence[Call]], stay: str, w
             [s for _, s in starts], [r for r, _ in starts], heights, color=FAINT, linewidth=0.5
         )
         axes.scatter(closes, heights, 14, colour(2), marker="|")
-    for row, _, _, call in calls if named else ():
+    for row, n, _, call in calls if named else ():
         axes.annotate(
             literal(call.site, 12),
             (call.start, row),
-            (0, 5),
+            (0, 5 + 7 * (n % 2)),
             textcoords="offset points",
             fontsize=7,
             color=INK,

@@ -76,6 +76,13 @@ def open_depot(plane: Plane, draft: Draft, generator: Generator) -> None:
     _put(draft, Depot(position, (taken,)), generator)
 
 
+def unfold_depot(plane: Plane, draft: Draft, generator: Generator) -> None:
+    """Give each of its customers a depot. That saves a whole route, and one at a time does not."""
+    trunk = draft[generator.integers(len(draft))]
+    for stop in trunk.pop(generator.integers(len(trunk))).customers:
+        _insert(trunk, Depot(complex(plane.points[stop]), ((stop,),)))
+
+
 def close_depot(plane: Plane, draft: Draft, generator: Generator) -> None:
     _take(draft, generator)
 
@@ -108,5 +115,5 @@ def drop_route(plane: Plane, draft: Draft, generator: Generator) -> None:
 
 MOVES: tuple[Callable[[Plane, Draft, Generator], None], ...] = (
     *(keep, scatter, settle, settle, relocate, relocate, relocate, change_trunk, change_trunk),
-    *(open_depot, close_depot, merge_depots, dissolve_trunk, drop_route),
+    *(open_depot, unfold_depot, close_depot, merge_depots, dissolve_trunk, drop_route),
 )

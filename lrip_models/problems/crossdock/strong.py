@@ -144,7 +144,7 @@ def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
 
     @b.Constraint(b.I, s.products)
     def move_what_is_due(b: Model, i: str, r: str) -> Any:
-        return row(sum(b.moved[option, i, r] for option in through[i]) == duty.amount(i, r))
+        return row(sum(b.moved[option, i, r] for option in through.get(i, ())) == duty.amount(i, r))
 
     @b.Constraint(b.options, MEASURES)
     def capacity(b: Model, n: int, t: str, measure: str) -> Any:

@@ -19,6 +19,7 @@ from lrip_models.run import Run, refutes
 from lrip_models.table import Table
 
 RESOLUTION = 1e-6  # two tardinesses within this share of each other count as one
+NOISE = 1e-12  # what rounding leaves of a tardiness of zero
 ROW_SIZE = 1000  # a limit is scaled to this, far above a solver's tolerance
 
 
@@ -87,7 +88,7 @@ class Scalarised:
         ):
             m.del_component(name)
             if limit < math.inf and not figure.is_fixed():
-                scale = ROW_SIZE / (limit or 1.0)
+                scale = ROW_SIZE / (limit if limit > NOISE else 1.0)
                 m.add_component(
                     name, pyo.Constraint(expr=scale * figure <= scale * limit * (1 + 1e-9))
                 )
@@ -103,8 +104,11 @@ class Scalarised:
                 return False
 
             start = leader() if self._run.options.warm_start else None
-            if start:
-                self._formulation.load(m, self._run.instance, start.solution)
+            try:
+                if start:
+                    self._formulation.load(m, self._run.instance, start.solution)
+            except LookupError:  # it has spare vehicles, for which the model has no place
+                start = None
             outcome = minimise(
                 self._pool,
                 m,
@@ -151,15 +155,14 @@ def epsilon_constraints(run: Run) -> None:
             run.prove(bound)
         if run.front is None:
             return
-        # A point at the bound itself may yet be beaten in tardiness.
-        run.front.proven_up_to = max(run.front.proven_up_to, bound * (1 - 2 * OPTIMALITY_GAP))
+        run.front.prove_below(bound * (1 - 2 * OPTIMALITY_GAP))
         if point is None or not proven:
             return
-        if point.tardiness == 0:
-            run.front.proven_up_to = math.inf
+        if point.tardiness <= NOISE:
+            run.front.prove_below(math.inf)
             return
         model.forbid(point.solution)
-        most_late = point.tardiness * (1 - RESOLUTION)
+        most_late = point.tardiness - max(RESOLUTION * point.tardiness, NOISE)
 
 
 def weighted_sums(run: Run, weights: Sequence[tuple[float, float]]) -> None:

@@ -93,4 +93,4 @@ class Planner:
             return
         run.prove(min(run.objective, ceiling) * (1 - SAME))
         if run.front is not None:
-            run.front.proven_up_to = ceiling * (1 - 2 * SAME)
+            run.front.prove_below(ceiling * (1 - 2 * SAME))

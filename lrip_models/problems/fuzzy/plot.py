@@ -8,6 +8,8 @@ from lrip_models.problems.fuzzy.check import Roads
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution
 
+ROW_EACH_UP_TO = 30
+
 
 def draw_map(axes: Any, instance: FuzzyInstance, solution: FuzzySolution | None) -> None:
     solution, factory = solution or FuzzySolution(trunks=[], routes=[]), instance.factory.id
@@ -47,6 +49,12 @@ def draw_times(axes: Any, instance: FuzzyInstance, solution: FuzzySolution) -> N
             )
             for c, (low, likely, high) in arrivals
         ]
+    if len(instance.customers) <= ROW_EACH_UP_TO:  # a route's arrivals overlap
+        routes = {
+            f"{name}: {call.site}": [call._replace(site="")]
+            for name, own in routes.items()
+            for call in own
+        }
     draw_timetable(axes, routes, "arrival, low to high", "due, low to high")
 
 

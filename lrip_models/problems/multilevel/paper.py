@@ -126,6 +126,11 @@ def _add_loads(b: Model, s: Symbols) -> None:
         load = sum(s.product_volume[i, e] * b.Z[i, e, k] for i in b.I for e in b.E)
         return load <= s.capacity[k[0]]
 
+    @b.Constraint(list(s.supply))
+    def supply(b: Model, e: str) -> Any:
+        sent = sum(s.share[i, e] * b.Z[i, e, k] for i in b.I for k in b.K)
+        return sent <= s.supply[e]
+
 
 def _add_all_subtour_constraints(b: Model, s: Symbols) -> None:
     """Whole arcs leave every set with the depot just if they can bring a token to each stop."""

@@ -89,6 +89,11 @@ def _add_volumes(b: Model, s: Symbols) -> None:
     def carry_the_next_need(b: Model, i: str, j: str) -> Any:
         return b.on_board[i, j] >= s.volume.get(j, 0) * b.driven[i, j]
 
+    @b.Constraint(list(s.supply))
+    def supply(b: Model, e: str) -> Any:
+        sent = sum(s.share[j, e] * b.driven[i, j] for i, j in b.arcs if j in b.I)
+        return sent <= s.supply[e]
+
 
 def _add_times(b: Model, s: Symbols) -> None:
     """An arc that is driven carries the time of arrival at its tail."""

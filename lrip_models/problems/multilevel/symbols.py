@@ -22,6 +22,8 @@ class Symbols:
     ready: dict[str, float]
     volume: dict[str, float]
     product_volume: dict[tuple[str, str], float]  # by stop and product
+    supply: dict[str, float]  # of each product whose supply is limited, as a share of its need
+    share: dict[tuple[str, str], float]  # a stop's part of the need for such a product
     cost: dict[str, dict[Arc, float]]
     time: dict[Arc, float]  # with the service at the tail
     deadline: dict[str, float]  # where a stop has none, one that no route can miss
@@ -52,6 +54,10 @@ def _symbols(single: MultilevelInstance) -> Symbols:
     unit = unit_for(float(deadline.max()))
     travel = np.minimum(travel, 2 * deadline.max() + unit)  # any longer leg is as impossible
 
+    stock = single.areas[0].supply or {}
+    totals = {e.id: sum(i.demand.get(e.id, 0.0) for i in single.sites) for e in single.products}
+    needs = {e: total for e, total in totals.items() if stock and total}
+
     def by_arc(matrix: np.ndarray) -> dict[Arc, float]:
         pairs = itertools.permutations(range(len(names)), 2)
         return {(names[a], names[b]): float(matrix[a, b]) for a, b in pairs}
@@ -69,6 +75,8 @@ def _symbols(single: MultilevelInstance) -> Symbols:
             for site in single.sites[:-1]
             for product in single.products
         },
+        supply={e: stock.get(e, 0.0) / need for e, need in needs.items()},
+        share={(i.id, e): i.demand.get(e, 0.0) / needs[e] for i in single.sites for e in needs},
         cost={name: by_arc(cost) for name, cost in zip(types, area.cost, strict=True)},
         time=by_arc(travel / unit),
         deadline=dict(zip(names, (deadline / unit).tolist(), strict=False)),

@@ -1,8 +1,9 @@
-"""The peer: a facility-location MILP in HiGHS, then PyVRP at each open depot."""
+"""What we measure ourselves against."""
 
 import math
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -15,8 +16,18 @@ from lrip_models.distance_matrix import distance_matrix
 SCALE = 1000  # PyVRP works in integers
 
 
-def solve(instance: Any, seconds: float, workers: ProcessPoolExecutor, cores: int) -> Any:
-    """Return a solution as plain data, or None. The depots share the time and the cores."""
+def pyvrp_alone(path: Path, seconds: float, seed: int) -> float:
+    data = pyvrp.read(path, round_func="round")
+    return float(pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).cost())
+
+
+def locate_then_route(
+    instance: Any, seconds: float, workers: ProcessPoolExecutor, cores: int
+) -> Any:
+    """Solve a facility-location MILP, then run PyVRP at each open depot, sharing time and cores.
+
+    Return a solution as plain data, or None.
+    """
     started = time.perf_counter()
     customers, depots = instance.customers, instance.depots
     distance = distance_matrix(instance.distance, [*customers, *depots])

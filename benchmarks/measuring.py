@@ -1,0 +1,144 @@
+"""The two ways to measure: a campaign, or whole commands with their start-up and their memory."""
+
+import csv
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import lrip_models as lm
+from lrip_models.campaign import analysis
+from lrip_models.plots.effects import main_effects_figure
+from lrip_models.plots.figures import save
+from lrip_models.table import Table
+
+Row = dict[str, Any]
+Suite = Callable[[Path, Path], Iterator[Table]]  # gets the public files' folder, and its own
+
+RUNS = Path(__file__).parent / "runs"
+SEEDS = range(1, 6)
+ROUNDED_VALUES = 0.05  # the published Akca and Barreto values are rounded
+FIGURES = ("above best known %", "certified gap %", "seconds", "megabytes")
+
+with (Path(__file__).parent / "best-known.csv").open() as table:
+    BEST_KNOWN = {row["file"]: float(row["best_known"]) for row in csv.DictReader(table)}
+
+
+def campaign(instances: Iterable[Any], output: Path, **settings: Any) -> list[Row]:
+    rows = lm.bench(instances, output, **settings)
+    if faults := analysis.faults(rows).rows:
+        raise SystemExit(f"{output}: {faults}")
+    return rows
+
+
+def grouped(rows: Iterable[Row], key: Callable[[Row], Any]) -> dict[Any, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def size_of(row: Row) -> str:
+    return str(row["instance"].partition("-seed")[0])
+
+
+def proofs(rows: Iterable[Row], key: Callable[[Row], str] = size_of) -> Table:
+    lines = []
+    for name, own in grouped(rows, key).items():
+        seconds = [row["runtime"] for row in own]
+        proven = sum(row["status"] == "optimal" for row in own)
+        gap = max((100 * row["gap"] for row in own if row["gap"] is not None), default=None)
+        lines.append((name, len(own), proven, statistics.median(seconds), max(seconds), gap))
+    return Table("Proofs", ("", "runs", "proven", "median s", "worst s", "worst gap %"), lines)
+
+
+def above(rows: Iterable[Row], exact: Iterable[Row], key: str = "objective") -> Table:
+    """Compare each method with a figure of the exact runs, which no run may refute."""
+    best = {row["instance"]: row for row in exact}
+    lines = []
+    for method, own in grouped(rows, lambda row: row["method"]).items():
+        pairs = [(row, best[row["instance"]]) for row in own if row["objective"] is not None]
+        for a, b in [*pairs, *((b, a) for a, b in pairs)]:
+            if a["bound_scope"] == "global" and (a["lower_bound"] or 0) > b["objective"] * 1.000001:
+                raise SystemExit(f"{a['instance']}: a solution refutes the bound of {a['method']}")
+        gaps = [100 * (row["objective"] / other[key] - 1) for row, other in pairs]
+        seconds = [row["runtime"] for row in own]
+        figures = statistics.mean(gaps), max(gaps), sum(gap < 1e-4 for gap in gaps)
+        lines.append((method, len(own), len(gaps), *figures, statistics.mean(seconds)))
+    columns = "method", "runs", "solved", "mean %", "worst %", "no worse", "mean s"
+    return Table(f"Above the exact runs' {key}", columns, lines)
+
+
+def effects(rows: list[Row], picture: Path) -> Iterator[Table]:
+    found = analysis.main_effects(rows)
+    save(main_effects_figure(found), picture)
+    lines = [(factor, *level) for factor, own in found.items() for level in own.items()]
+    yield Table("Main effects", ("factor", "level", "RPD %"), lines)
+    means = analysis.summary(rows)
+    yield Table(means.title, means.columns, sorted(means.rows, key=lambda line: line[6]))
+    yield analysis.paired_tests(rows)
+
+
+def run_command(*arguments: object, **environment: str) -> tuple[float, float]:
+    """Run `lrip` as a user does. Return its wall time and its peak memory in MB."""
+    words = [sys.executable, "-m", "lrip_models", *map(str, arguments)]
+    started = time.perf_counter()
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, env={**os.environ, **environment})
+    _, status, usage = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(status) not in (0, 1):
+        raise SystemExit(f"failed: {' '.join(words)}")
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return time.perf_counter() - started, usage.ru_maxrss / unit
+
+
+def measure(
+    group: str, instance: Any, seconds: float, *options: object, verb: str = "solve"
+) -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder) / "instance.json", Path(folder) / "result.json"
+        lm.write(instance, source)
+        wall, memory = run_command(
+            verb, source, *options, "--time-limit", seconds, "-q", "-o", target
+        )
+        result = lm.read_result(target)
+    return {
+        "group": group,
+        "instance": instance.name,
+        "status": result.status,
+        "objective": result.objective,
+        "lower_bound": result.lower_bound,
+        "certified gap %": result.gap and 100 * result.gap,
+        "net gap %": result.net_gap and 100 * result.net_gap,
+        "seconds": round(wall, 2),
+        "megabytes": round(memory),
+    }
+
+
+def against_best_known(row: Row, name: str) -> Row:
+    best = BEST_KNOWN[name]
+    if (row.get("lower_bound") or 0) > best + ROUNDED_VALUES:
+        raise SystemExit(f"the bound {row['lower_bound']} is above the best known value of {name}")
+    return {**row, "above best known %": row["objective"] and 100 * (row["objective"] / best - 1)}
+
+
+def commands(runs: Callable[[Path], Iterable[Row]]) -> Suite:
+    """Make a suite that lists whole commands, and sums up each group of them."""
+
+    def suite(files: Path, _: Path) -> Iterator[Table]:
+        rows, lines = list(runs(files)), []
+        yield Table.of_records("runs", rows)
+        for group, own in grouped(rows, lambda row: row["group"]).items():
+            proven = sum(row.get("status") == "optimal" for row in own)
+            for figure in FIGURES if len(own) > 1 else ():
+                if values := [row[figure] for row in own if row.get(figure) is not None]:
+                    summed = statistics.fmean(values), max(values)
+                    lines.append((group, proven, figure, len(values), *summed))
+        yield Table("Groups", ("group", "proven", "figure", "runs", "mean", "worst"), lines)
+
+    return suite

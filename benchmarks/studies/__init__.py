@@ -1,0 +1,1 @@
+"""One module of benchmark suites for each problem."""

@@ -1,0 +1,72 @@
+"""The fuzzy problem: the paper's five sizes, and its factorial tuning at reduced length."""
+
+import json
+import statistics
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import lrip_models as lm
+from lrip_models.table import Table
+from measuring import SEEDS, Row, Suite, campaign, effects, grouped, proofs, size_of
+
+HEURISTICS = ["search", "nsga2", "mosa"]
+FACTORS = {
+    "nsga2": {
+        "population": [20, 40, 60],
+        "mutation_rate": [0.03, 0.06, 0.09],
+        "mutation": ["swap", "shift"],
+        "crossover": ["pmx", "ox"],
+    },
+    "mosa": {"temperature": [50, 100, 150], "cooling": [0.6, 0.7, 0.8], "moves": [50, 100, 150]},
+}
+
+
+def generated(sizes: list[tuple[int, int]], seeds: Any) -> list[Any]:
+    return [lm.generate("fuzzy", customers=n, depots=m, seed=s) for n, m in sizes for s in seeds]
+
+
+def measures(rows: list[Row]) -> Table:
+    """Measure each front against all those of its instance together."""
+    fronts = {row["run"]: json.loads(row["front"] or "[]") for row in rows}
+    union = {
+        instance: [point for row in own for point in fronts[row["run"]]]
+        for instance, own in grouped(rows, lambda row: row["instance"]).items()
+    }
+    records = []
+    for (size, method), own in grouped(rows, lambda row: (size_of(row), row["method"])).items():
+        solved = [row for row in own if fronts[row["run"]]]
+        each = [lm.measures.all_measures(fronts[r["run"]], union[r["instance"]]) for r in solved]
+        record = {"size": size, "method": method, "runs": len(own), "solved": len(solved)}
+        if each:
+            record |= {name: statistics.fmean(m[name] for m in each) for name in each[0]}
+            shares = [100 * m["hypervolume"] for m in each]
+            record |= {"hypervolume": statistics.fmean(shares), "least": min(shares)}
+            record["most"] = max(shares)
+        records.append(record)
+    return Table.of_records("mean measures, with the hypervolume in %", records)
+
+
+def small(_: Path, folder: Path) -> Iterator[Table]:
+    instances = generated([(6, 3), (10, 6)], SEEDS)
+    exact = campaign(instances, folder / "auto.csv", threads=2, time_limit=600)
+    yield proofs(exact)
+    rows = campaign(instances, folder / "heuristics.csv", methods=HEURISTICS, time_limit=5)
+    weighted = campaign(instances[: len(SEEDS)], folder / "weights.csv", methods=["weighted-sum"])
+    yield measures(exact + rows + weighted)
+
+
+def large(_: Path, folder: Path) -> Iterator[Table]:
+    instances = generated([(20, 15), (100, 50), (140, 115)], SEEDS[:2])
+    yield measures(campaign(instances, folder / "runs.csv", methods=HEURISTICS, time_limit=30))
+
+
+def tuning(_: Path, folder: Path) -> Iterator[Table]:
+    instances = generated([(20, 15), (100, 50)], [1])
+    for method, grid in FACTORS.items():
+        output = folder / f"{method}.csv"
+        rows = campaign(instances, output, methods=[method], grid=grid, time_limit=1.5)
+        yield from effects(rows, folder / f"{method}.png")
+
+
+SUITES: dict[str, Suite] = {"fuzzy-proofs": small, "fuzzy-large": large, "fuzzy-tuning": tuning}
