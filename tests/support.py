@@ -20,6 +20,7 @@ CASES = ROOT / "tests" / "data" / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 OPTIMA = {name: case["objective"] for name, case in EXPECTED.items() if name.startswith("lrip")}
 PROBLEMS = ("lrip", "planar", "multilevel", "crossdock", "fuzzy")
+SLOW = pytest.mark.skipif(not os.environ.get("LRIP_SLOW"), reason="slow; set LRIP_SLOW=1")
 KINDS = (
     "plain",
     "asymmetric",

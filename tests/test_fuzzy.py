@@ -17,6 +17,7 @@ from lrip_models.problems.fuzzy import fronts, planner, whole_days
 from support import (
     CASES,
     EXPECTED,
+    SLOW,
     assert_solved,
     broken_rules,
     case,
@@ -217,8 +218,18 @@ def test_auto_against_brute_force(kind, seed, monkeypatch):
     assert not front or quick.lower_bound <= front[0][0] * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("formulation", ["paper", "strong", "whole days"])
+@pytest.mark.parametrize(
+    ("formulation", "kind"),
+    [
+        pytest.param(name, kind, marks=[SLOW] * (kind in slow))
+        for name, slow in (
+            ("paper", ("crisp", "no_limits", "huge", "short_day")),
+            ("strong", ("plain", "crisp")),
+            ("whole days", ()),
+        )
+        for kind in KINDS
+    ],
+)
 def test_the_formulations_against_brute_force(kind, formulation, monkeypatch):
     monkeypatch.setattr(whole_days, "MOST_CUSTOMERS", 8 * (formulation == "whole days"))
     data = random_instance(kind, 3, customers=3)

@@ -404,3 +404,21 @@ def test_too_much_is_refused_within_2_gb(tmp_path, name, piece, times, message):
     )
     path.unlink()
     assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+
+
+def test_a_row_of_totals_is_no_customer(read):
+    with pytest.raises(lm.InputError, match="row 5: its demand is the sum of the rows above"):
+        read(text_of([*CUSTOMERS, ["Total:", "0", "0", "13280.5"]]))
+    assert len(read(text_of([*CUSTOMERS, ["Total", "0", "0", "5"]])).customers) == 4
+
+
+def test_settings_with_the_values_first(read, tmp_path):
+    (tmp_path / "settings.csv").write_text(
+        "value,setting\nlrip,problem\n,name\n52,Periods per year"
+    )
+    assert read(text_of(CUSTOMERS)).periods_per_year == 52
+
+
+def test_a_routes_number_in_two_scripts(tmp_path):
+    (path := tmp_path / "r.csv").write_text("route,depot,stop\n1,D1,C1\n\u06f1,D1,C2\n", "utf-8")
+    assert len(lm.read_solution(path, lm.read(case("lrip-1"))).routes) == 1

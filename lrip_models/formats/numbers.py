@@ -9,6 +9,7 @@ _SIGNS = {
     **_INVISIBLE,
     0x2212: "-",
     0x060C: ",",
+    0xFF0E: ".",
     **dict.fromkeys([0xA0, 0x202F, 0x2009, 0x27, 0x2019, 0x66C], " "),
 }
 _EITHER = re.compile(r"[+-]?(?!0|\u0660|\u06f0)\d{1,3}[.,]\d{3}")

@@ -1,5 +1,6 @@
 """An instance's data from its tables, and the cell that each value came from."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,15 @@ from lrip_models.schema import CORNERS, Instance
 
 Data = dict[str, Any]
 Place = tuple[str | int, ...]
+
+TOTALS = (
+    "total",
+    "totals",
+    "grandtotal",
+    "sum",
+    "\u062c\u0645\u0639",
+    "\u0645\u062c\u0645\u0648\u0639",
+)
 
 
 def instance_from(
@@ -39,15 +49,38 @@ def instance_from(
     return parse(problem.instance_type, data, source, assembler.locate)
 
 
-def _setting_rows(grid: Grid) -> list[tuple[int, list[int]]]:
-    return [(row, filled) for row in range(len(grid.rows)) if (filled := grid.filled(row))]
+def _refuse_a_total(grid: Grid, row: int, entries: Sequence[Data]) -> None:
+    """A last row of sums would pass for one more site."""
+    *others, last = entries
+    if len(others) > 1 and normal(last.get("id")) in TOTALS:
+        for key, value in last.items():
+            above = (other.get(key, 0) for other in others)
+            if (
+                value
+                and isinstance(value, int | float)
+                and math.isclose(value, sum(above), rel_tol=1e-3)
+            ):
+                raise grid.error(row, None, f"its {key} is the sum of the rows above; delete it")
+
+
+def _setting_rows(grid: Grid) -> list[tuple[int, int, int, list[int]]]:
+    """Return each row, the columns of its name and its value, and those of any more cells."""
+    rows, step = [], 1
+    for row in range(len(grid.rows)):
+        filled = grid.filled(row)
+        if len(filled) == 2 and normal(grid.cell(row, filled[0])) in ("value", "values"):
+            step = -1
+        if filled:
+            key, *values = filled[::step]
+            rows.append((row, key, key + step, values))
+    return rows
 
 
 def _problem_of(named: Mapping[str, Grid], settings: Mapping[str, Any], source: str) -> Problem:
     if "problem" in settings:
         return find_problem(settings["problem"])
     if grid := named.get("settings"):
-        for row, (key, *values) in _setting_rows(grid):
+        for row, key, _, values in _setting_rows(grid):
             if values and normal(grid.cell(row, key)) == "problem":
                 if (name := normal(grid.cell(row, values[0]))) not in REGISTRY:
                     raise grid.error(row, values[0], str(unknown_choice("problem", name, REGISTRY)))
@@ -154,8 +187,8 @@ class _Assembler:
         crisp = [path for path in layout.triangles if (*path, CORNERS[0]) in layout.cells]
         headers = Headers([*layout.cells, *crisp])
         started = False
-        for row, (key, *values) in _setting_rows(grid):
-            text, column = str(grid.cell(row, key)), key + 1
+        for row, key, column, values in _setting_rows(grid):
+            text = str(grid.cell(row, key))
             if (path := headers.path(text)) is None:
                 is_header = values and normal(grid.cell(row, values[0])) in ("value", "values")
                 if not values or (is_header and not started):
@@ -229,6 +262,8 @@ class _Assembler:
                     f"already in row {first + 1}"
                 )
             entries.append(entry)
+        if entries:
+            _refuse_a_total(grid, row, entries)
         for entry in (entry for entry in entries if "id" in entry):
             self._ids.setdefault(entry["id"].casefold(), entry["id"])
             self._ids[entry["id"]] = entry["id"]

@@ -1,5 +1,6 @@
 """Routes that another program wrote as a table: one row for each stop, or for each route."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -79,8 +80,8 @@ def read_routes(grid: Grid, known: Collection[str]) -> list[ListedRoute]:
         if "stops" in names:
             key = record["row"]
         elif record["route"] is not None or key is None:  # a blank goes on with the route above
-            home = record.get("depot") or (key[1] if key and key[0] == record["route"] else None)
-            key = record["route"], home
+            label = re.sub(r"\d", lambda digit: str(int(digit[0])), record["route"] or "")
+            key = label, record.get("depot") or (key[1] if key and key[0] == label else None)
         groups.setdefault(key, []).append(record)
     for text in columns.notes:
         note(text)
