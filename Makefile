@@ -1,14 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint compiled notebooks benchmarks
 
 demo: .venv/installed
 	$(BIN)/lrip solve example:lrip
 
-test: lint
-	$(BIN)/lrip solve example:lrip --quiet > /dev/null  # compile once, not in each worker
+test: lint compiled notebooks
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# Compile once, and not in each worker. The first problem brings the shared code.
+compiled: .venv/installed
+	$(BIN)/lrip solve example:lrip --quiet > /dev/null
+	echo fuzzy planar crossdock multilevel | xargs -n 1 -P 2 sh -c '$(BIN)/lrip solve example:$$0 --quiet' > /dev/null
+
+notebooks: .venv/installed-dev compiled
+	$(BIN)/python notebooks/execute.py $(SAVE)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -17,7 +24,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 benchmarks: .venv/installed-dev
-	$(BIN)/python benchmarks/run.py $(FILES) $(SUITES)
+	$(BIN)/python benchmarks/run.py $(FILES) $(foreach suite,$(SUITES),'$(suite)')
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -2,7 +2,10 @@
 
 import base64
 import io
+import itertools
 import math
+import textwrap
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
@@ -11,14 +14,27 @@ from lrip_models.errors import InputError
 from lrip_models.files import FilePath, SolutionSource, as_outcome, problem_of
 from lrip_models.formats.output import replacing, require_suffix
 from lrip_models.formats.route_lines import ids_in
-from lrip_models.formats.tables.workbook import write_workbook
+from lrip_models.formats.tables.workbook import LONGEST_TEXT, write_workbook
 from lrip_models.report import Report
 from lrip_models.result import Result, with_details
 from lrip_models.schema import Instance, Solution
-from lrip_models.table import Table
+from lrip_models.table import Cell, Table
 from lrip_models.validation import validate
 
 MOST_SITES_IN_VECTORS = 1500
+
+
+def _continued(table: Table) -> Table:
+    """Text that is too long for one of Excel's cells goes on in the rows below."""
+
+    def parts(cell: Cell) -> Sequence[Cell]:
+        too_long = isinstance(cell, str) and len(cell) > LONGEST_TEXT
+        return (
+            textwrap.wrap(str(cell), LONGEST_TEXT, break_on_hyphens=False) if too_long else [cell]
+        )
+
+    rows = [line for row in table.rows for line in itertools.zip_longest(*map(parts, row))]
+    return Table(table.title, table.columns, rows)
 
 
 def write_report(
@@ -33,7 +49,7 @@ def write_report(
     checks = describing.report_facts(report)[-2:] if report else []
     if suffix == ".xlsx":
         summary = [describing.summary_table(whole), Table("Checks", ("check", "finding"), checks)]
-        write_workbook([*summary, *tables], Path(path))
+        write_workbook([_continued(table) for table in (*summary, *tables)], Path(path))
         return
     warning = " warning" * (whole.status in ("infeasible", "unknown"))
     parts = [

@@ -186,15 +186,30 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_files_of_version_1_open_whole(tmp_path):
-    instance = lm.read(RELEASED / "instance-1.json")
-    result = lm.read_result(RELEASED / "result-1.json")
-    solution = lm.read_solution(RELEASED / "solution-1.json", instance)
-    assert result.improvement.objective == pytest.approx(OPTIMA["lrip-1"])
+def holds(new, old):
+    """Keys may have been added, at any depth. All else must be as it was."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+@pytest.mark.parametrize("prefix", ["", "planar-", "multilevel-", "crossdock-", "fuzzy-"])
+def test_files_of_version_1_open_whole(tmp_path, prefix):
+    instance = lm.read(RELEASED / f"{prefix}instance-1.json")
+    result = lm.read_result(RELEASED / f"{prefix}result-1.json")
+    solution = lm.read_solution(RELEASED / f"{prefix}solution-1.json", instance)
+    assert prefix or result.improvement.objective == pytest.approx(OPTIMA["lrip-1"])
     for name, item in {"instance": instance, "result": result, "solution": solution}.items():
         lm.write(item, tmp_path / "again.json")
-        stored = json.loads((RELEASED / f"{name}-1.json").read_text())
-        assert json.loads((tmp_path / "again.json").read_text()).items() >= stored.items()
+        stored = json.loads((RELEASED / f"{prefix}{name}-1.json").read_text())
+        assert holds(json.loads((tmp_path / "again.json").read_text()), stored)
+
+
+def test_tables_of_version_1_open_whole():
+    instance = lm.read(RELEASED / "multilevel-instance-1.json")
+    assert lm.read(RELEASED / "multilevel-instance-1.xlsx") == instance
 
 
 def test_the_generator_follows_the_paper():

@@ -201,3 +201,14 @@ lm.write(lm.read("example:lrip"), {name!r})
 """
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=False).returncode == -9
     assert not (tmp_path / name).exists()
+
+
+def test_a_route_too_long_for_one_cell_goes_on_below(tmp_path):
+    names = [f"customer-{number:030}" for number in range(900)]
+    customers = [{"id": name, "x": 1, "y": 1, "demand": 1} for name in names]
+    depots = [{"id": "D", "x": 0, "y": 0}]
+    instance = lm.read({"problem": "lrip", "customers": customers, "depots": depots})
+    lm.write_report(instance, {"routes": [{"depot": "D", "stops": names}]}, tmp_path / "r.xlsx")
+    _, *rows = openpyxl.load_workbook(tmp_path / "r.xlsx")["Routes"].values
+    assert " ".join(row[-1] for row in rows).split() == names
+    assert len(rows) == 2

@@ -1,7 +1,6 @@
 """The methods `auto`, `search`, `three-phase` and `exact`."""
 
 import functools
-import math
 from typing import Annotated
 
 from pydantic import Field
@@ -9,23 +8,17 @@ from pydantic import Field
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.planar.bound import lower_bound
 from lrip_heuristics.planar.paths import list_paths
-from lrip_heuristics.planar.plane import Layout, cost_of
+from lrip_heuristics.planar.plane import cost_of
 from lrip_heuristics.planar.proof import prove
 from lrip_heuristics.planar.search import Search
 from lrip_heuristics.planar.three_phase import Settings, ThreePhase
-from lrip_models.distance_matrix import require_few_sites
 from lrip_models.problem import ONE_MODEL, Method
 from lrip_models.problems.planar.arrays import Arrays
 from lrip_models.problems.planar.generate import generate
-from lrip_models.problems.planar.solution import PlanarSolution
+from lrip_models.problems.planar.planner import Planner
 from lrip_models.run import Run
 from lrip_models.schema import NonNegative, Positive, Schema, Share, Steps
 from lrip_models.table import Table
-
-PRUNING_GAP = 1e-7
-# The tree is searched below rising cutoffs, so that a run cut short has still proven something.
-GAPS_LEFT = (0.6, 0.35, 0.15, 0.0)
-UNPACKABLE = "the demands cannot be packed into max_depots depots"
 
 
 class ThreePhaseParameters(Schema):
@@ -37,60 +30,6 @@ class ThreePhaseParameters(Schema):
     sectors: Steps | None = None
     t: Annotated[Positive, Field(lt=1)] = 0.5
     l: Annotated[Positive, Field(le=2)] = 0.6  # noqa: E741
-
-
-class Planner:
-    def __init__(self, run: Run) -> None:
-        require_few_sites(len(run.instance.customers))
-        self.run, self.arrays = run, Arrays(run.instance)
-        self.plane = self.arrays.plane
-        self._search = Search(self.plane, run.options.seed, run.options.threads, self.offer)
-
-    def offer(self, layout: Layout) -> None:
-        self.run.offer(self.arrays.solution_of(layout))
-
-    def search(self, seconds: float) -> None:
-        run = self.run
-        run.enter("search")
-        if run.best and isinstance(run.best.solution, PlanarSolution):
-            self._search.adopt(self.arrays.layout_of(run.best.solution))
-        if run.infeasible_because is None:
-            self._search.construct()
-            self._search.run(run.effort(seconds, run.options.iterations))
-
-    def short_search(self) -> None:
-        self.search(
-            min(0.1 * self.run.options.time_limit, 0.1 + len(self.plane.demand) ** 3 / 4000)
-        )
-
-    def quick_bound(self, seconds: float) -> None:
-        run, end = self.run, self.run.elapsed() + seconds
-        run.enter("quick bound")
-        self.prove(lower_bound(self.plane, lambda: run.out_of_time() or run.elapsed() > end))
-
-    def prove(self, bound: float) -> None:
-        if bound == math.inf:
-            self.run.prove_infeasible(UNPACKABLE)
-        else:
-            self.run.prove(bound)
-
-    def branch_and_bound(self) -> None:
-        run = self.run
-        if run.stopped() or (paths := list_paths(self.plane, run.stopped)) is None:
-            return
-        if run.options.warm_start:
-            self.short_search()
-        run.enter("branch and bound")
-        first = run.bound
-        for left in GAPS_LEFT if run.best else (0.0,):
-
-            def cutoff(left: float = left) -> float:
-                best = run.objective * (1 - PRUNING_GAP)
-                return best - left * max(best - first, 0.0) if left else best
-
-            if not run.stopped():
-                threads = run.options.threads
-                self.prove(prove(self.plane, paths, cutoff, self.offer, threads, run.stopped))
 
 
 def search(run: Run) -> None:
