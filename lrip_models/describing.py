@@ -55,8 +55,9 @@ def summary_table(result: Result) -> Table:
         "lower_bound",
         "gap",
         "bound_scope",
+        *("net_gap", "tardiness", "complete", "proven_up_to", "runtime", "reason"),
     )
-    keys += "net_gap", "tardiness", "complete", "proven_up_to", "runtime", "reason"  # type: ignore[assignment]
+
     rows: list[tuple[str, Cell]] = [(key, getattr(result, key)) for key in keys]
     rows += [("in words", in_words(result)), *(("note", note) for note in result.notes)]
     return Table("Summary", ("item", "value"), [row for row in rows if row[1] is not None])
@@ -65,7 +66,11 @@ def summary_table(result: Result) -> Table:
 def in_words(result: Result) -> str:
     """Say what the status and the gap mean, to someone who knows neither word."""
     if result.status == "infeasible":
-        start = "No plan is given" if result.violations else "No plan can meet all the rules"
+        start = (
+            "The given plan breaks a rule"
+            if result.violations
+            else "No plan can meet all the rules"
+        )
         return f"{start}: {result.reason}."
     if result.front:
         start = (

@@ -169,8 +169,10 @@ def _solution_data(path: Path, instance: Instance) -> Any:
     if text is None:
         grid = routes.routes_grid(workbook.read_workbook(path), name)
     elif path.suffix.lower() in csv_files.SUFFIXES or '"' not in text:
-        grid = csv_files.parse_csv(text, "routes", name)
-    if grid is not None and (text is None or routes.holds_routes(grid)):
+        # Lines of routes differ in length, so only a table can seem to be cut short.
+        if routes.holds_routes(csv_files.parse_csv(text + "\n", "routes", name)):
+            grid = csv_files.parse_csv(text, "routes", name)
+    if grid is not None:
         listed = routes.read_routes(grid, known)
     else:
         listed, stated = route_lines.read_lines(text or "", name, known)

@@ -91,7 +91,7 @@ def _depth(first: Point, point: Point, last: Point) -> float:
 
 def pick(points: Sequence[Point], choice: str | int | None, budget: float | None) -> Point:
     if (choice is None) == (budget is None):
-        raise InputError(f"choose a point by one of {', '.join(PICKS)}, its number, or a budget")
+        raise InputError(f"give either --point ({', '.join(PICKS)} or a number) or --budget")
     if budget is not None:
         if not (within := [point for point in points if no_more(point.cost, budget)]):
             raise InputError(

@@ -3,7 +3,6 @@
 import base64
 import io
 import itertools
-import math
 import textwrap
 from collections.abc import Sequence
 from html import escape
@@ -19,7 +18,7 @@ from lrip_models.report import Report
 from lrip_models.result import Result, with_details
 from lrip_models.schema import Instance, Solution
 from lrip_models.table import Cell, Table
-from lrip_models.validation import validate
+from lrip_models.validation import require_belongs, validate
 
 MOST_SITES_IN_VECTORS = 1500
 
@@ -75,23 +74,16 @@ def checked(
     if not isinstance(given, Result):
         report = validate(instance, given)
         return (single := _of_solution(instance, given, report)), single, report
+    require_belongs(given, instance)
     if given.front:
-        chosen = given.pick("knee" if point is None else point)
-        solution, cost = chosen.solution, chosen.cost
+        solution = (chosen := given.pick("knee" if point is None else point)).solution
     elif point is not None:
         raise InputError("only a front has points to choose from")
-    elif given.solution is None or given.objective is None:
+    elif given.solution is None:
         return given, given, None
     else:
-        solution, cost = given.solution, given.objective - given.costs.get("model_extension", 0.0)
+        solution = given.solution
     report = validate(instance, solution)
-    if not report.feasible or not math.isclose(report.objective or 0.0, cost, rel_tol=1e-7):
-        finding = (
-            report.violations[0]
-            if report.violations
-            else f"it costs {report.objective} here, not {cost}"
-        )
-        raise InputError(f"the result does not belong to the instance {instance.name}: {finding}")
     if not given.front:
         return given, given, report
     note = f"The map and the routes are those of point {given.front.index(chosen) + 1}."
@@ -117,9 +109,7 @@ def _of_solution(instance: Instance, solution: Solution, report: Report) -> Resu
         solution=None if report.objective is None else problem.complete(instance, solution),
         runtime=0.0,
         versions={},
-        reason=f"the given one breaks a rule, as {report.violations[0]}"
-        if report.violations
-        else None,
+        reason=str(report.violations[0]) if report.violations else None,
         violations=report.violations,
         tardiness=report.tardiness,
     )

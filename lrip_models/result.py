@@ -116,7 +116,8 @@ class Result(Schema):
         Or give a budget, for the most punctual point that costs no more.
         """
         if not self.front:
-            raise InputError(f"this result has no front to pick from; it is {self.status}")
+            cause = "only fuzzy has one" if self.solution else f"it is {self.status}"
+            raise InputError(f"this result has no front to pick from; {cause}")
         return pick(self.front, point, budget)
 
     def plot(self, kind: str | None = None, *, instance: Instance | None = None) -> "Figure":

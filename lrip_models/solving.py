@@ -82,7 +82,7 @@ def solve(
         integrated=integrated or start is not None,
         front=problem.has_front and model is None and tardiness_limit is None,
         tardiness_limit=tardiness_limit,
-        parameters=_parameters(method, chosen, own),
+        parameters=_parameters(problem, method, own),
     )
     given = None if start is None else as_solution(start, instance)
     if given is not None and (violations := problem.check(instance, given).violations):
@@ -171,10 +171,10 @@ def _options(*, threads: int | None, **settings: Any) -> Options:
 
 def _require_switches(problem: Problem, integrated: bool, about_tardiness: bool) -> None:
     if integrated and problem.stages == 1:
-        raise InputError(f"{problem.name} has no stages to integrate")
+        raise InputError(f"{problem.name} has no stages to integrate; only crossdock has")
     if about_tardiness and not problem.has_front:
         raise InputError(
-            f"{problem.name} has one objective: it takes no weights or tardiness limit"
+            f"{problem.name} has one objective: weights and a tardiness limit are for fuzzy"
         )
 
 
@@ -185,13 +185,18 @@ def _named_method(problem: Problem, method: str) -> Method:
     return methods[method]
 
 
-def _parameters(name: str, method: Method, given: Mapping[str, Any]) -> Schema:
-    known = method.parameters.model_fields
+def _parameters(problem: Problem, name: str, given: Mapping[str, Any]) -> Schema:
+    methods = problem.methods().METHODS
+    known = methods[name].parameters.model_fields
     for key in given:
         if key not in known:
             has = f"its parameters are {', '.join(known)}" if known else "it has none"
+            if owners := [
+                other for other in methods if key in methods[other].parameters.model_fields
+            ]:
+                has = f"that belongs to {' and '.join(owners)}"
             raise InputError(f"the method {name!r} has no parameter {key!r}; {has}")
-    return parse(method.parameters, given, f"parameters of {name}")
+    return parse(methods[name].parameters, given, f"parameters of {name}")
 
 
 def _load_kernels(problem: Problem, options: Options, called: float) -> float:

@@ -2,11 +2,12 @@
 
 import math
 
-from lrip_models.errors import InternalError
-from lrip_models.files import SolutionSource, as_solutions, problem_of
+from lrip_models.errors import InputError, InternalError, note
+from lrip_models.files import SolutionSource, as_outcome, as_solutions, problem_of
 from lrip_models.modelling import MOST_TERMS
 from lrip_models.problem import Problem, Scope
 from lrip_models.report import ModelCheck, Report
+from lrip_models.result import Result
 from lrip_models.schema import Instance, Solution
 
 QUICK_TERMS = 600_000  # built and evaluated in a few seconds
@@ -22,11 +23,15 @@ def validate(
     is on the first that fails it, or else on the cheapest.
     """
     problem = problem_of(instance)
-    for given in (solutions := as_solutions(solution, instance)):
-        if not (report := problem.check(instance, given)).feasible:
-            break
-    else:
-        report = problem.check(instance, given := solutions[0]) if len(solutions) > 1 else report
+    outcome = as_outcome(solution, instance)
+    solutions = as_solutions(outcome if _has_solution(outcome) else solution, instance)
+    reports = [problem.check(instance, given) for given in solutions]
+    shown = next((number for number, report in enumerate(reports) if not report.feasible), 0)
+    given, report = solutions[shown], reports[shown]
+    if len(solutions) > 1:
+        note(f"all {len(solutions)} points were checked, and this report is on point {shown + 1}")
+    if isinstance(outcome, Result) and report.feasible and (finding := _misfit(outcome, instance)):
+        note(f"the result seems to be of another instance: {finding}")
     if model_check is False:
         return report
     if report.objective is None:
@@ -38,6 +43,29 @@ def validate(
         if report.feasible and second.objective is not None:
             _require_agreement(report.objective, second.objective, second)
     return report.model_copy(update={"model_check": second})
+
+
+def _has_solution(outcome: Solution | Result) -> bool:
+    return not isinstance(outcome, Result) or bool(outcome.front or outcome.solution)
+
+
+def _misfit(result: Result, instance: Instance) -> str | None:
+    claims = [(point.solution, point.cost) for point in result.front or ()]
+    if result.solution is not None and result.objective is not None:
+        claims.append((result.solution, result.objective - result.costs.get("model_extension", 0)))
+    for solution, cost in claims:
+        report = problem_of(instance).check(instance, solution)
+        if report.violations:
+            return str(report.violations[0])
+        if not math.isclose(report.objective or 0.0, cost, rel_tol=1e-7):
+            return f"it costs {report.objective:.12g} here, not {cost:.12g}"
+    return None
+
+
+def require_belongs(result: Result, instance: Instance) -> None:
+    """Its bound and status would be false beside any other instance."""
+    if not result.violations and (finding := _misfit(result, instance)):
+        raise InputError(f"the result does not belong to the instance {instance.name}: {finding}")
 
 
 def _check_in_model(

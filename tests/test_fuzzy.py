@@ -302,6 +302,7 @@ def test_a_users_model_has_both_objectives(formulation):
     assert pyo.value(model.tardiness) == pytest.approx(late) == result.tardiness
 
 
+@pytest.mark.filterwarnings("ignore:all .* points were checked")
 def test_picking_points_on_the_command_line(tmp_path):
     path, front = CASES / "fuzzy-1.json", EXPECTED["fuzzy-1"]["front"]
     assert "weights reach it" in lrip("solve", path, "-o", "r.json", cwd=tmp_path).stdout
@@ -449,4 +450,6 @@ def test_a_start_with_a_spare_trunk_vehicle():
     data.update(depots=data["depots"][:1], trunk_fleet=[{"id": "free", "cost_per_distance": 0}])
     start = lm.solve(lm.read(data)).front[0].solution.model_dump()
     start["trunks"] *= 2
-    assert_front(lm.solve(lm.read(data), formulation="paper", start=start), brute_force(data))
+    result = lm.solve(lm.read(data), formulation="paper", start=start)
+    data["trunk_fleet"][0].update(count=1, capacity=math.inf, fixed_cost=0)
+    assert_front(result, brute_force(data))

@@ -115,6 +115,7 @@ def test_a_model_holds_the_sample_solution_and_its_exports_can_be_read(
     assert len(sizes) == module.LINEAR
 
 
+@pytest.mark.filterwarnings("ignore:all .* points were checked")
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_example_is_solved_saved_drawn_and_reported(tmp_path, problem):
     instance = lm.read(f"example:{problem}")
@@ -212,3 +213,19 @@ def test_a_route_too_long_for_one_cell_goes_on_below(tmp_path):
     _, *rows = openpyxl.load_workbook(tmp_path / "r.xlsx")["Routes"].values
     assert " ".join(row[-1] for row in rows).split() == names
     assert len(rows) == 2
+
+
+def test_a_result_of_a_changed_instance_is_not_shown_as_its_own():
+    result, data = lm.solve(lm.read(case("fuzzy-1"))), case("fuzzy-1")
+    data["customers"][0]["x"] += 1
+    with pytest.raises(lm.InputError, match="does not belong"):
+        lm.plot(lm.read(data), result)
+    with pytest.warns(lm.InputNote) as notes:
+        lm.validate(lm.read(data), result, model_check=False)
+    assert "points were checked" in str(notes[0].message)
+    assert "another instance" in str(notes[1].message)
+
+
+def test_an_export_prints_no_warning(tmp_path):
+    done = lrip("export", CASES / "lrip-1.json", "-o", "model.lp", cwd=tmp_path)
+    assert (done.stdout, done.stderr) == ("Wrote model.lp\n", "")

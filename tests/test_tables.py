@@ -422,3 +422,37 @@ def test_settings_with_the_values_first(read, tmp_path):
 def test_a_routes_number_in_two_scripts(tmp_path):
     (path := tmp_path / "r.csv").write_text("route,depot,stop\n1,D1,C1\n\u06f1,D1,C2\n", "utf-8")
     assert len(lm.read_solution(path, lm.read(case("lrip-1"))).routes) == 1
+
+
+def test_a_users_folder_is_never_overwritten(tmp_path):
+    for _ in range(2):
+        lm.write(lm.read("example:planar"), tmp_path)
+    (tmp_path / "customers.csv").write_text("mine")
+    with pytest.raises(lm.InputError, match=r"already holds a customers\.csv"):
+        lm.write(lm.read("example:planar"), tmp_path)
+    assert (tmp_path / "customers.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("problem", "table", "old", "new", "message"),
+    [
+        ("multilevel", "sites", "demand.P2", "P2", r"name it demand\.P2"),
+        ("fuzzy", "customers", "due.low", "due.min", r"'due\.min'; name it due\.low"),
+        ("fuzzy", "customers", ",29,32,39", ",,32,", "needs low, likely and high"),
+        ("planar", "delivery", "", "capacity\n5", r"settings, as delivery\.capacity"),
+        ("planar", "settings", "factory.", "#", "unknown setting '#x'; choose from"),
+        ("lrip", "distances", "", "from,A\nA,0", "name it distance,"),
+    ],
+)
+def test_misplaced_data_is_not_dropped(tmp_path, problem, table, old, new, message):
+    lm.write(lm.read(f"example:{problem}"), tmp_path)
+    path = tmp_path / f"{table}.csv"
+    path.write_text(path.read_text("utf-8").replace(old, new) if old else new, "utf-8")
+    with pytest.raises(lm.InputError, match=message):
+        lm.read(tmp_path)
+
+
+def test_routes_that_start_at_home_and_end_in_a_comment(tmp_path):
+    (path := tmp_path / "r.txt").write_text("D1 (2, 3): D1 C1 C2 D1 # north\nfactory: factory D1")
+    solution = lm.read_solution(path, lm.read(case("planar-1")))
+    assert (solution.routes[0].stops, solution.trunk_routes[0].stops) == (["C1", "C2"], ["D1"])

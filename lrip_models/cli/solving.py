@@ -7,7 +7,7 @@ import typer
 
 import lrip_models as lm
 from lrip_models.cli import common
-from lrip_models.errors import InputError
+from lrip_models.errors import InputError, note
 
 METHODS = (
     "auto, search or exact. Or the paper's: ga (lrip), three-phase (planar), hdc (multilevel), "
@@ -64,7 +64,7 @@ def solve(
     from lrip_models.progress import showing_progress
 
     common.require_outputs([output], instance=instance, customers=customers, depots=depots)
-    _require_json(output)
+    _note_a_misleading_name(output)
     parts = common.given(
         customers=customers,
         depots=depots,
@@ -108,9 +108,9 @@ def _pair(weights: str | None) -> Any:
     return cost, tardiness
 
 
-def _require_json(output: Path | None) -> None:
-    if output and output.suffix.lower() in (".xlsx", ".html"):
-        raise InputError(f"{output}: a result is written as JSON; `lrip report` turns it into this")
+def _note_a_misleading_name(output: Path | None) -> None:
+    if output and output.suffix.lower() in (".xlsx", ".html", ".csv"):
+        note(f"{output} will hold JSON; `lrip report` turns a result into a page or a workbook")
 
 
 def validate(

@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from pyomo.opt.base.formats import guess_format
+
 from lrip_models.problem import Model
 
 _LONGEST_LABEL = 200
@@ -29,7 +31,12 @@ class _Labeler:
 def write_model(model: Model, path: Path, kind: str) -> None:
     model.name = "lrip_model"
     options = {} if kind == "nl" else {"labeler": _Labeler()}
-    model.write(str(path), format=kind, io_options=options, **_MPS if kind == "mps" else {})
+    model.write(
+        str(path),
+        format=guess_format(f"model.{kind}"),
+        io_options=options,
+        **_MPS if kind == "mps" else {},
+    )
 
 
 _MPS = {"int_marker": True}

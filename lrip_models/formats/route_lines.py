@@ -57,7 +57,8 @@ class ListedRoute:
         return next(iter(choices)) if given is None else given
 
     def calls(self, home: str) -> list[Word]:
-        return self.words[:-1] if self.words and self.words[-1].name == home else self.words
+        words = self.words[1:] if self.words and self.words[0].name == home else self.words
+        return words[:-1] if words and words[-1].name == home else words
 
     def stops(self, home: str) -> list[str]:
         if loaded := [word.name for word in self.words if word.values]:
@@ -125,6 +126,7 @@ def read_lines(
     """Return the routes, and the cost if the file states one."""
     limits.require_within(source, "characters", len(text), limits.TEXT_BYTES // 5)
     routes, cost, splitter = [], None, Splitter(known)
+    hashes = any("#" in name for name in known)  # then no comment can follow a route
     for number, line in enumerate(map(str.strip, text.splitlines()), 1):
         place, first = f"{source}: line {number}", line.split(maxsplit=1)[0] if line else "#"
         stated = _COST.fullmatch(line) if first not in known else None
@@ -132,7 +134,8 @@ def read_lines(
             cost = float(stated[3])
         elif first[0] != "#" or first.rstrip(":,") in known:
             label = _LABEL.match(line)
-            if words := splitter.words(line[label.end() :] if label else line, place):
+            text = line[label.end() :] if label else line
+            if words := splitter.words(text if hashes else text.partition(" #")[0], place):
                 if (
                     not any(word.name in known or word.values for word in words)
                     and first.rstrip(":").lower() != "factory"

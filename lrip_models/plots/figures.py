@@ -13,6 +13,7 @@ from lrip_models.plots.progress import draw_progress
 from lrip_models.result import Result
 from lrip_models.schema import Instance, Solution
 from lrip_models.table import shown
+from lrip_models.validation import require_belongs
 
 SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -40,11 +41,16 @@ def plot(
     problem = problem_of(instance)
     given = None if solution is None else as_outcome(solution, instance)
     kinds, front = kinds_for(instance, given), given.front if isinstance(given, Result) else None
+    if isinstance(given, Result):
+        require_belongs(given, instance)
     if point is not None and not front:
         raise InputError("only a front has points to choose from")
     kind = kind or kinds[point is not None]
     if kind not in kinds:
-        raise InputError(f"there is no picture {kind!r} of this; choose from {', '.join(kinds)}")
+        needs = f" ({kind} needs a whole result)" * (kind in ("front", "progress"))
+        raise InputError(
+            f"there is no picture {kind!r} of this; choose from {', '.join(kinds)}{needs}"
+        )
     figure, title = Picture(), instance.name
     axes = figure.add_subplot()
     axes.spines[["top", "right"]].set_visible(False)

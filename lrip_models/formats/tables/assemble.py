@@ -1,10 +1,11 @@
 """An instance's data from its tables, and the cell that each value came from."""
 
+import difflib
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lrip_models.errors import InputError, note, suggestion, unknown_choice
+from lrip_models.errors import InputError, note, unknown_choice
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.tables.columns import Columns, Headers
 from lrip_models.formats.tables.grid import Grid, by_name, normal
@@ -44,6 +45,10 @@ def instance_from(
             raise InputError(
                 f"{source}: lat and lon mean haversine, but distance.metric is euclidean"
             )
+    for key, field in problem.instance_type.model_fields.items():
+        if field.is_required() and key not in data:
+            rows = (".".join(p) for p in layout_of(problem.instance_type).cells if p[0] == key)
+            raise InputError(f"{source}: the table settings needs {' and '.join(rows)}")
     for text in assembler.notes:
         note(text)
     return parse(problem.instance_type, data, source, assembler.locate)
@@ -137,15 +142,23 @@ class _Assembler:
         self.on_a_sphere = True in self._spheres
         for grid in self._unused.values():
             if any(map(any, grid.rows)):
-                tables = [
-                    *layout.lists,
-                    *layout.nested,
-                    *map(".".join, layout.matrices),
-                    "settings",
-                ]
-                self.notes.append(
-                    f"{grid.source}: ignored this table{suggestion(grid.name, tables)}"
-                )
+                self._pass_over(grid, layout)
+
+    def _pass_over(self, grid: Grid, layout: Layout) -> None:
+        """Refuse a table that was surely meant to count."""
+        name = normal(grid.name)
+        if rows := [".".join(path) for path in layout.cells if normal(path[0]) == name]:
+            raise InputError(
+                f"{grid.source}: this belongs in the table settings, as {', '.join(rows)}"
+            )
+        optional = (*layout.nested, *map(".".join, layout.matrices), "settings")
+        absent = {normal(table): table for table in optional if normal(table) not in self._grids}
+        if meant := difflib.get_close_matches(name, absent, 1, 0.8):
+            raise InputError(
+                f"{grid.source}: unknown table; name it {absent[meant[0]]}, or something "
+                "unlike that"
+            )
+        self.notes.append(f"{grid.source}: ignored this table")
 
     def locate(self, path: Sequence[str | int]) -> str | None:
         for length in range(len(path), 0, -1):
@@ -168,7 +181,10 @@ class _Assembler:
 
     def _needed(self, name: str) -> Grid:
         if (grid := self._take(name)) is None:
-            raise InputError(f"{self._source}: the table {name} is missing")
+            raise InputError(
+                f"{self._source}: the table {name} is missing; converting an example with "
+                "`lrip convert` shows what is needed"
+            )
         return grid
 
     def _add_matrix(self, entry: Data, path: Path, grid: Grid) -> None:
@@ -193,9 +209,7 @@ class _Assembler:
                 is_header = values and normal(grid.cell(row, values[0])) in ("value", "values")
                 if not values or (is_header and not started):
                     continue
-                raise grid.error(
-                    row, key, f"unknown setting {text!r}{suggestion(text, headers.names())}"
-                )
+                raise grid.error(row, key, str(unknown_choice("setting", text, headers.names())))
             if values[1:] and str(grid.cell(row, values[1])).isdecimal():
                 raise grid.error(row, values[1], f"{text} has more than one value")
             started = True
@@ -229,9 +243,9 @@ class _Assembler:
         others = dict.fromkeys(
             [f"{normal(singular(name))}id", normal(singular(name)), "name"], ("id",)
         )
-        columns = self._columns(
-            grid, Headers([*kinds, *layout.triangles], layout.maps, others), ["id", *keys]
-        )
+        products = [product.get("id", "") for product in self.data.get("products", ())]
+        headers = Headers([*kinds, *layout.triangles], layout.maps, others, products)
+        columns = self._columns(grid, headers, ["id", *keys])
         if ("x",) in columns.paths.values():
             self._spheres[columns.on_a_sphere] = grid.source
         paths = {c: self._with_known_key(path, layout) for c, path in columns.paths.items()}

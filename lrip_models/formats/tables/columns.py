@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from lrip_models.errors import InputError
@@ -21,14 +21,19 @@ class Columns(NamedTuple):
 
 
 class Headers:
-    """`others` are further names for a column, which count only where its own is absent."""
+    """`others` are further names for a column, which count only where its own is absent.
+
+    Each of the `maps` has a column for each of the `keys`.
+    """
 
     def __init__(
         self,
         paths: Collection[Path],
         maps: Collection[Path] = (),
         others: Mapping[str, Path] | None = None,
+        keys: Iterable[str] = (),
     ) -> None:
+        self._keys = set(map(normal, keys))
         self._paths = {normal("".join(path)): path for path in paths}
         self._sphere = {
             normal("".join(path[:-1])) + word: path
@@ -64,9 +69,13 @@ class Headers:
         alike = difflib.get_close_matches(name, names, cutoff=0.84)
         alike += [own for own in names if name in ("capacity", "cost") and own.endswith(name)]
         plain = [
-            ".".join(path) + ".<product>" for path in self._maps if normal("".join(path)) == name
+            ".".join((*path, header if name in self._keys else "<product>"))
+            for path in self._maps
+            if name in self._keys or normal("".join(path)) == name
         ]
-        return [names[own] for own in dict.fromkeys(alike)] + plain
+        group = re.split(r"[\s._:(-]+(?=[^\s._:(-]+$)", header)[0]
+        parts = [".".join(p) for p in absent if len(p) > 1 and normal(p[0]) == normal(group)]
+        return list(dict.fromkeys([*(names[own] for own in alike), *plain, *parts]))
 
     def names(self) -> list[str]:
         return [".".join(path) for path in self._paths.values()]

@@ -99,30 +99,26 @@ def csv_text(rows: Iterable[Sequence[Cell]]) -> str:
     return "".join(",".join(quoted(_text(cell)) for cell in row) + "\r\n" for row in rows)
 
 
-def write_csv(table: Table, path: Path) -> None:
-    with replacing(path) as draft:  # with a byte-order mark, for Excel's sake
-        draft.write_text(csv_text([table.columns, *table.rows]), encoding="utf-8-sig", newline="")
-
-
 def write_folder(tables: Sequence[Table], folder: Path) -> None:
-    """A new folder appears whole. In an old one, no other table may stay beside these."""
-    names = {f"{table.title}.csv": table for table in tables}
+    """A new folder appears whole. In an old one, no table is replaced, or left beside these."""
+    files = {  # with a byte-order mark, for Excel's sake
+        f"{table.title}.csv": csv_text([table.columns, *table.rows]).encode("utf-8-sig")
+        for table in tables
+    }
     draft = folder.with_name(f".draft-{secrets.token_hex(6)}")
     try:
         if exists := folder.is_dir():
-            others = [
-                p.name
-                for p in folder.iterdir()
-                if p.suffix.lower() in SUFFIXES and p.name not in names
-            ]
-            if others:
-                raise InputError(
-                    f"{folder}: it holds {others[0]}, which is no table of this instance"
-                )
+            for path in sorted(folder.iterdir()):
+                if path.suffix.lower() in SUFFIXES and path.read_bytes() != files.get(path.name):
+                    raise InputError(
+                        f"{folder}: it already holds a {path.name} that is not this instance's; "
+                        "choose a new folder"
+                    )
         else:
             draft.mkdir()
-        for name, table in names.items():
-            write_csv(table, (folder if exists else draft) / name)
+        for name, content in files.items():
+            with replacing((folder if exists else draft) / name) as file:
+                file.write_bytes(content)
         if not exists:
             draft.rename(folder)
     except OSError as error:

@@ -21,7 +21,11 @@ from lrip_models.schema import (
 
 def _three(value: Any) -> Any:
     """One value stands for a crisp time."""
-    if isinstance(value, dict) and set(value) == set(CORNERS):
+    if isinstance(value, dict):
+        if set(value) != set(CORNERS):
+            raise ValueError(
+                f"needs low, likely and high, or one value, not {' and '.join(map(str, value))}"
+            )
         return [value[corner] for corner in CORNERS]
     if not isinstance(value, list | tuple):
         return [value] * 3

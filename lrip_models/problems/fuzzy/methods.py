@@ -84,7 +84,7 @@ def exact(run: Run) -> None:
 
 def weighted_sum(run: Run) -> None:
     if run.front is None:
-        raise InputError("the method 'weighted-sum' takes no tardiness limit")
+        raise InputError("weighted sums take no tardiness limit; all other methods do")
     given = run.options.parameters
     sweep = [(1 - step / given.steps, step / given.steps) for step in range(given.steps + 1)]
     _fronts().weighted_sums(run, [given.weights] if given.weights else sweep)

@@ -15,7 +15,7 @@ def from_routes(instance: MultilevelInstance, listed: Sequence[ListedRoute]) -> 
         inner = names[:-1] if len(names) > 2 and names[-1] in names[:-1] else names
         area = next((serving[name] for name in reversed(inner) if name in serving), None)
         if area is None:
-            raise route.error("the route has no stop of any area")
+            raise route.error(f"none of {', '.join(names):.80} is a stop of an area")
         fleet = [vehicle.id for vehicle in area.fleet]
         _, vehicle, _ = route.take({area.id} - set(serving), fleet, [area.depot])
         vehicle = route.one_of(vehicle, "vehicle", fleet)
