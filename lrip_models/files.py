@@ -170,8 +170,8 @@ def _solution_data(path: Path, instance: Instance) -> Any:
         grid = routes.routes_grid(workbook.read_workbook(path), name)
     elif path.suffix.lower() in csv_files.SUFFIXES or '"' not in text:
         # Lines of routes differ in length, so only a table can seem to be cut short.
-        if routes.holds_routes(csv_files.parse_csv(text + "\n", "routes", name)):
-            grid = csv_files.parse_csv(text, "routes", name)
+        is_table = routes.holds_routes(csv_files.parse_csv(text + "\n", "routes", name))
+        grid = csv_files.parse_csv(text, "routes", name) if is_table else None
     if grid is not None:
         listed = routes.read_routes(grid, known)
     else:

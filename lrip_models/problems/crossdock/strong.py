@@ -7,7 +7,7 @@ leaves no vehicle index, no arcs and no times in the model.
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -15,13 +15,13 @@ import pyomo.environ as pyo
 from lrip_models.problem import Model, Scope
 from lrip_models.problems.crossdock.assembly import Blocks, Duty, Names, call_at, plan_in
 from lrip_models.problems.crossdock.check import LOAD_TOLERANCE, fleet_of
+from lrip_models.problems.crossdock.cuts import ALL_CUTS_UP_TO, add_cuts, load_clienteles
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 from lrip_models.problems.crossdock.symbols import MEASURES, Side, Symbols, sides_of, vehicle_limit
 from lrip_models.pyomo_tools import assign, row
 
 LINEAR = True
-ALL_CUTS_UP_TO = 8  # stops; beyond that, only for the smallest and the largest sets
 
 Tour = tuple[str, ...]
 
@@ -40,6 +40,9 @@ def terms(instance: CrossdockInstance, scope: Scope) -> int:
     if scope.solution and not (scope.optimum or scope.stage):  # only its own tours are needed
         calls = sum(len(r.stops) for side in SIDES for r in scope.solution.routes(side))
         return 2 * location + 20 * calls * len(instance.products)
+    if not scope.stage and len(instance.customers) <= ALL_CUTS_UP_TO:
+        sets = 2 ** len(instance.customers)
+        location += len(instance.docks) * sets * (sets + min(len(instance.suppliers), 16) ** 2)
     return location + sum(side_terms(instance, side) for side in sides_of(instance, plan_in(scope)))
 
 
@@ -166,50 +169,12 @@ def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
         return fleet[t].fixed_cost + sum(s.cost(*leg) for leg in legs)
 
     b.cost = pyo.Expression(expr=sum(price(n, t) * b.vehicles[n, t] for n, t in b.options))
-    b.complete = not duty.only_given
-
-
-def _subsets(sites: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    count = len(sites)
-    sizes = range(1, count + 1) if count <= ALL_CUTS_UP_TO else (1, 2, count - 1, count)
-    return (subset for size in sizes for subset in itertools.combinations(sites, size))
-
-
-def _add_cuts(m: Model, s: Symbols) -> None:
-    """As many vehicles call at a set of sites as it takes to move what they must give or get."""
-    blocks = [block for block in m.side.values() if block.complete]
-    planned = hasattr(m, "plan")
-    groups = (
-        [[b] for b in blocks]
-        if planned
-        else [[b for b in blocks if b.served.kind == k] for k in SIDES]
-    )
-    cuts = []
-    for group in filter(None, groups):
-        side = group[0].served
-        most, fleet = s.scaled(side.most), s.fleet(side.kind).values()
-        total = {r: sum(most[i, r] for i in side.most) for r in s.products} if planned else s.total
-        for subset in _subsets(list(side.most)):
-            outside = [i for i in side.most if i not in subset]
-            least = {r: total[r] - sum(most[i, r] for i in outside) for r in s.products}
-            least = {r: amount for r, amount in least.items() if amount > 1e-6 * total[r]}
-            fills = (
-                min(sum(s.fill(v, measure)[r] * least[r] for r in least) for v in fleet)
-                for measure in MEASURES
-            )
-            if needed := max(math.ceil(max(fills) * (1 - 10 * LOAD_TOLERANCE)), int(bool(least))):
-                calling = (
-                    b.vehicles[n, t]
-                    for b in group
-                    for n, t in b.options
-                    if not set(subset).isdisjoint(b.stops[n])
-                )
-                cuts.append(row(sum(calling) >= needed))
-    m.enough_vehicles = pyo.Constraint(range(len(cuts)), rule=lambda _, index: cuts[index])
+    b.complete, b.fleet = not duty.only_given, sum(limit.values())
 
 
 def _load_assignment(m: Model, assignment: dict[str, str]) -> None:
     assign(m.assigned, {(dock, customer): 1 for customer, dock in assignment.items()})
+    load_clienteles(m, assignment)
 
 
 def _load_routing(b: Model, s: Symbols, routes: Sequence[Route]) -> None:
@@ -244,7 +209,7 @@ BLOCKS = Blocks(
     _add_location,
     _load_assignment,
     _add_routing,
-    _add_cuts,
+    add_cuts,
     _load_routing,
     _read_routing,
 )
