@@ -58,7 +58,9 @@ def small(_: Path, folder: Path) -> Iterator[Table]:
 
 def large(_: Path, folder: Path) -> Iterator[Table]:
     instances = generated([(20, 15), (100, 50), (140, 115)], SEEDS[:2])
-    yield measures(campaign(instances, folder / "runs.csv", methods=HEURISTICS, time_limit=30))
+    rows = campaign(instances, folder / "runs.csv", methods=HEURISTICS, time_limit=30)
+    yield measures(rows)
+    yield measures([row for row in rows if row["method"] != "search"])  # the paper's comparison
 
 
 def tuning(_: Path, folder: Path) -> Iterator[Table]:
