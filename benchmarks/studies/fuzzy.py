@@ -43,6 +43,8 @@ def measures(rows: list[Row]) -> Table:
             shares = [100 * m["hypervolume"] for m in each]
             record |= {"hypervolume": statistics.fmean(shares), "least": min(shares)}
             record["most"] = max(shares)
+            gaps = (1 - (r["lower_bound"] or 0) / fronts[r["run"]][0][0] for r in solved)
+            record["cost gap %"] = 100 * statistics.fmean(gaps)
         records.append(record)
     return Table.of_records("mean measures, with the hypervolume in %", records)
 
