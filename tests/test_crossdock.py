@@ -207,6 +207,13 @@ def test_the_heuristics_and_their_bound_against_the_reference(kind):
     assert lm.validate(instance, found).model_check.ran
 
 
+def test_the_search_divides_a_dock_where_no_single_move_pays():
+    instance = lm.generate("crossdock", preset=5, seed=15)
+    found = lm.solve(instance, method="search", iterations=300_000, threads=1, seed=1)
+    # The integrated model proves this, with two docks. Single moves end at one, 1.4% dearer.
+    assert found.objective == pytest.approx(852_698.45, rel=0.005)
+
+
 @pytest.mark.parametrize("method", ["ais", "afs", "ais-afs", "sa-ts"])
 def test_the_papers_algorithms_improve_and_repeat(method):
     instance = lm.generate("crossdock", suppliers=5, docks=3, customers=15, products=2)

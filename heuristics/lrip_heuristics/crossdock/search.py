@@ -8,10 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
+from lrip_heuristics.crossdock import regroup
 from lrip_heuristics.crossdock.anneal import ANY_OPEN, Walk, iterate
 from lrip_heuristics.crossdock.loading import new_loader
 from lrip_heuristics.crossdock.market import PICKUP, Market, Routed
-from lrip_heuristics.crossdock.state import State, adopt, new_state, routed
+from lrip_heuristics.crossdock.state import State, adopt, new_state, overwrite, routed
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import new_state as new_random
 from lrip_heuristics.routing.anneal import usual
@@ -19,12 +20,8 @@ from lrip_heuristics.routing.network import nearest_customers
 
 HOT, COLD = 0.4, 0.003  # in typical arcs
 EPISODE_ITERATIONS = 100  # for each customer
-EPISODES_SHARE = 0.6
+EPISODES_SHARE, EPISODES_SHARE_IF_SMALL = 0.6, 0.9
 STEPS = 10  # of the temperature in an episode
-
-
-def _copy(source: State, target: State) -> None:
-    target.floats[:], target.ints[:] = source.floats, source.ints
 
 
 def _fetching(market: Market) -> Floats:
@@ -75,11 +72,12 @@ class Search:
         self._homes = [new_state(market) for _ in range(threads)]  # where each thread's kicks start
         self._best = new_state(market)
         self._built = False
+        self._is_small = customers <= regroup.MOST_CUSTOMERS
 
     def adopt(self, given: Routed) -> None:
         state = self._walks[0].trial
         if adopt(self._market, state, given) and self._merit(state) < self._merit(self._best):
-            _copy(state, self._best)
+            overwrite(state, self._best)
             self._built = True
 
     def construct(self) -> None:
@@ -92,14 +90,14 @@ class Search:
         if not self._built:
             self.construct()
         for home in self._homes:
-            _copy(self._best, home)
+            overwrite(self._best, home)
         threads = range(len(self._walks))
+        share = EPISODES_SHARE_IF_SMALL if self._is_small else EPISODES_SHARE
+        tasks = 5 * [(self._episodes, share / 5)] + [(self._polish, 1 - share)]
         with ThreadPoolExecutor(len(threads)) as workers:
-            for task, share in (self._episodes, EPISODES_SHARE), (self._polish, 1 - EPISODES_SHARE):
-                for _ in range(5 if task == self._episodes else 1):
-                    part = effort.share(share / (5 if task == self._episodes else 1))
-                    for best in list(workers.map(task, threads, [part] * len(threads))):
-                        self._keep(best)
+            for task, part in tasks:
+                for best in list(workers.map(task, threads, [effort.share(part)] * len(threads))):
+                    self._keep(best)
 
     def _merit(self, state: State) -> float:
         if state is self._best and not self._built:
@@ -108,7 +106,7 @@ class Search:
 
     def _keep(self, state: State) -> None:
         if self._merit(state) < self._merit(self._best) * (1 - 1e-12):
-            _copy(state, self._best)
+            overwrite(state, self._best)
             self._built = True
             if state.value[1] == 0:
                 self._report(routed(state))
@@ -117,7 +115,8 @@ class Search:
         walk, home, generator = self._walks[thread], self._homes[thread], self._generators[thread]
         length = EPISODE_ITERATIONS * max(len(walk.waiting), 10)
         best, end, done = new_state(self._market), time.perf_counter() + effort.seconds, 0
-        _copy(home, best)
+        overwrite(home, best)
+        regrouper = regroup.Regrouper(self._market, walk, generator, 0.03 * self._scale)
 
         def stopped() -> bool:
             return effort.stopped() or (effort.iterations is None and time.perf_counter() > end)
@@ -125,17 +124,21 @@ class Search:
         while not stopped() and done < (
             math.inf if effort.iterations is None else effort.iterations
         ):
-            _copy(home, walk.current)
-            self._kick(walk, generator)
+            if self._is_small and generator.random() < 0.8:
+                regrouper.move(home, self._merit, stopped)
+                done += regroup.TRIES * regroup.ITERATIONS
+            else:
+                overwrite(home, walk.current)
+                self._kick(walk, generator)
             self._anneal(walk, Effort(0.0, length, stopped))
             done += length
             if (
                 self._merit(walk.best)
                 < self._merit(home) + 0.3 * self._scale * generator.exponential()
             ):
-                _copy(walk.best, home)
+                overwrite(walk.best, home)
             if self._merit(walk.best) < self._merit(best):
-                _copy(walk.best, best)
+                overwrite(walk.best, best)
         return best
 
     def _kick(self, walk: Walk, generator: np.random.Generator) -> None:
@@ -160,8 +163,8 @@ class Search:
 
     def _polish(self, thread: int, effort: Effort) -> State:
         walk = self._walks[thread]
-        _copy(self._best, walk.current)
-        _copy(self._best, walk.best)
+        overwrite(self._best, walk.current)
+        overwrite(self._best, walk.best)
         self._anneal(walk, effort)
         return walk.best
 

@@ -67,6 +67,11 @@ def new_state(market: Market) -> State:
     return state
 
 
+def overwrite(source: State, target: State) -> None:
+    """Do in Python what `copy` does in compiled code."""
+    target.floats[:], target.ints[:] = source.floats, source.ints
+
+
 def routed(state: State) -> Routed:
     tours = []
     for visit, dock, vehicle in state.routes[state.routes[:, FIRST] != NONE].tolist():

@@ -1,0 +1,65 @@
+"""Divide the customers of a few docks afresh, at random.
+
+With few customers, vehicles fill well only for certain groups, which single moves do not reach.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from lrip_heuristics.compiled import Ints
+from lrip_heuristics.crossdock.anneal import ANY_OPEN, Walk, iterate
+from lrip_heuristics.crossdock.market import Market
+from lrip_heuristics.crossdock.state import State, new_state, overwrite
+
+MOST_CUSTOMERS = 15  # with more, a random division is hopeless
+TRIES, ITERATIONS = 40, 40
+
+
+class Regrouper:
+    def __init__(
+        self, market: Market, walk: Walk, generator: np.random.Generator, temperature: float
+    ) -> None:
+        self._market, self._walk, self._generator = market, walk, generator
+        self._temperature = temperature
+        self._winner = new_state(market)
+        self._explored: set[bytes] = set()
+
+    def move(
+        self, home: State, merit: Callable[[State], float], stopped: Callable[[], bool]
+    ) -> None:
+        """Put the walk at the best of several divisions that it has not started from yet."""
+        walk, least = self._walk, math.inf
+        overwrite(home, self._winner)
+        self._explored.add(home.owner.tobytes())
+        for _ in range(TRIES):
+            owner, moved = self._divide(home.owner)
+            if owner.tobytes() not in self._explored and not stopped():
+                overwrite(home, walk.current)
+                self._route(owner, moved)
+                if merit(walk.best) < least:
+                    least = merit(walk.best)
+                    overwrite(walk.best, self._winner)
+        self._explored.add(self._winner.owner.tobytes())
+        overwrite(self._winner, walk.current)
+        overwrite(self._winner, walk.best)
+
+    def _divide(self, before: Ints) -> tuple[Ints, Ints]:
+        """Return each customer's dock, and the customers that were given one afresh."""
+        generator, owner = self._generator, before.copy()
+        count = generator.integers(2, 4)
+        old = owner[generator.integers(len(owner), size=count)]
+        others = generator.integers(len(self._market.dock_cost), size=count)
+        new = np.where(generator.random(count) < 0.6, old, others)
+        moved = np.flatnonzero((owner[:, None] == old).any(axis=1)).astype(np.int32)
+        owner[moved] = new[generator.integers(count, size=len(moved))]
+        return owner, moved
+
+    def _route(self, owner: Ints, moved: Ints) -> None:
+        # Without pinned docks, the walk slides back before the division can show its worth.
+        outbound = self._market.outbound.copy()
+        outbound[np.arange(len(outbound))[:, None] != owner] = np.inf
+        pinned = self._market._replace(outbound=outbound)
+        self._walk.waiting[: len(moved)] = moved
+        iterate(pinned, self._walk, len(moved), ANY_OPEN, ITERATIONS, self._temperature)
