@@ -6,12 +6,19 @@ import sys
 from collections.abc import Callable, Iterator
 
 MESSAGE = "Compiling the algorithms. This happens once, and does not count against the time limit."
+UNCACHED_MESSAGE = (
+    "Compiling the algorithms, which does not count against the time limit. No folder could hold "
+    "the result; set NUMBA_CACHE_DIR to one that can be written, so that this happens only once."
+)
 
 
 @contextlib.contextmanager
 def announcing() -> Iterator[Callable[[], bool]]:
     """Announce the first compilation within the block. Give a test for whether there was one."""
-    with _on_first_compilation(lambda: print(MESSAGE, file=sys.stderr, flush=True)) as happened:
+    from lrip_heuristics.compiled import uncached  # loads Numba
+
+    message = UNCACHED_MESSAGE if uncached else MESSAGE
+    with _on_first_compilation(lambda: print(message, file=sys.stderr, flush=True)) as happened:
         yield happened
 
 

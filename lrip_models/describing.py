@@ -4,11 +4,16 @@ from collections.abc import Sequence
 
 from lrip_models.files import problem_of
 from lrip_models.report import Report, Violation
-from lrip_models.result import SCOPE_WORDS, Result
+from lrip_models.result import OWN_BOUND, SCOPE_WORDS, Result
 from lrip_models.schema import Instance
 from lrip_models.table import Cell, Table, shown
 
 Facts = list[tuple[str, str]]
+
+MODEL_SCOPE = (
+    "The status, bound and gap hold for the changed model only. Without its changes, the instance "
+    "may have other plans, and cheaper ones."
+)
 
 
 def result_facts(result: Result) -> Facts:
@@ -27,6 +32,10 @@ def result_facts(result: Result) -> Facts:
             ("lower bound", shown(result.lower_bound) + scope),
             ("gap", "-" if result.gap is None else f"{result.gap:.3%}{scope}"),
         ]
+    if result.bound_source is not None:
+        facts.append(("proven by", _prover(result.bound_source)))
+    if result.bound_scope == "model":
+        facts.append(("scope", MODEL_SCOPE))
     if result.net_gap is not None:
         facts.append(("net gap", f"{result.net_gap:.3%} without the cost of depots"))
     if result.tardiness is not None:
@@ -38,11 +47,15 @@ def result_facts(result: Result) -> Facts:
         facts.append(("better found", f"{shown(result.improvement.objective)} (not shown below)"))
     if result.reason:
         facts.append(("reason", result.reason))
-    if result.status == "unknown":
-        facts.append(("reason", "no solution was found in time, and none was ruled out"))
     if result.interrupted:
         facts.append(("note", "Interrupted: this is the best result so far."))
     return [*facts, *(("note", note) for note in result.notes)]
+
+
+def _prover(source: str) -> str:
+    if source == OWN_BOUND:
+        return f"{OWN_BOUND}' own computation"
+    return f"the solver {source}, whose word no checked solution contradicts"
 
 
 def summary_table(result: Result) -> Table:
@@ -55,6 +68,7 @@ def summary_table(result: Result) -> Table:
         "lower_bound",
         "gap",
         "bound_scope",
+        "bound_source",
         *("net_gap", "tardiness", "complete", "proven_up_to", "runtime", "reason"),
     )
 
@@ -65,13 +79,19 @@ def summary_table(result: Result) -> Table:
 
 def in_words(result: Result) -> str:
     """Say what the status and the gap mean, to someone who knows neither word."""
+    return _claim(result) + f" {MODEL_SCOPE}" * (result.bound_scope == "model")
+
+
+def _claim(result: Result) -> str:
     if result.status == "infeasible":
         start = (
             "The given plan breaks a rule"
             if result.violations
             else "No plan can meet all the rules"
         )
-        return f"{start}: {result.reason}."
+        return (
+            f"{start}{' of the changed model' * (result.bound_scope == 'model')}: {result.reason}."
+        )
     if result.front:
         start = (
             f"There are {len(result.front)} plans here, each less late and dearer than the "
@@ -89,10 +109,13 @@ def in_words(result: Result) -> str:
             )
         return start + "Other plans, and better ones, may exist."
     if result.objective is None:
-        return "No plan was found in the time given. That does not mean that there is none."
+        cause = f": {result.reason}" if result.reason else ""
+        return f"There is no plan to show{cause}. That does not mean that there is none."
     start, rivals = f"This plan costs {shown(result.objective)}. ", "no plan"
     if result.bound_scope == "plan":
         rivals = "no routing of these docks, assignments and shipments"
+    elif result.bound_scope == "model":
+        rivals = "no plan that the changed model allows"
     elif result.tardiness is not None and result.method == "certify":
         rivals = "no plan that is as punctual"
     elif result.tardiness is not None:

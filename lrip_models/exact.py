@@ -5,17 +5,18 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.errors import InputError, InternalError
+from lrip_models.errors import InputError
 from lrip_models.model_check import model_violations, objective_of
-from lrip_models.model_solving import minimise
+from lrip_models.model_solving import Taken, Task, minimise
 from lrip_models.modelling import formulation_of, require_buildable
-from lrip_models.options import Options
-from lrip_models.problem import Formulation, Model, Problem, Relaxation, Scope
-from lrip_models.run import Run
+from lrip_models.problem import Formulation, Model, Relaxation, Scope
+from lrip_models.run import Claim, Run
 from lrip_models.schema import Solution
 from lrip_models.solvers.cones import OuterPolyhedra
 from lrip_models.solvers.interface import choose_solver
 from lrip_models.solvers.job import Outcome
+from lrip_models.users_model import nonlinear_parts, require_obeyed
+from lrip_models.witness import fall_back_on, witness_for
 
 
 def solver_for(formulation: Formulation, asked: str | None) -> str:
@@ -24,131 +25,148 @@ def solver_for(formulation: Formulation, asked: str | None) -> str:
     return choose_solver(asked, formulation.LINEAR or in_rounds)
 
 
+def believe(run: Run, outcome: Outcome, solver: str) -> None:
+    reason = f"{solver} found that the model has no solution"
+    run.believe(Claim(outcome.bound, solver, reason if outcome.bound == math.inf else None))
+
+
+def _rounds_of(formulation: Formulation, model: Model, solver: str) -> Relaxation:
+    rounds: Relaxation = getattr(formulation, "Rounds", Relaxation)(model, solver)
+    return rounds
+
+
 def solve_one_model(run: Run) -> None:
-    start = run.best.solution if run.best else None
-    ExactMethod(run.problem, run.instance, run.options, None, None, start)(run)
+    """Build the chosen formulation, and solve it. The quick bound is left out, for comparisons."""
+    options, methods = run.options, run.problem.methods()
+    formulation = run.problem.formulation(options.formulation)
+    solver = solver_for(formulation, options.solver)
+    require_buildable(run.instance, options.formulation, _scope_around(run))
+    run.enter("search")
+    if options.warm_start:
+        methods.find_start(run)
+    witness, scope = witness_for(run, searched=options.warm_start), _scope_around(run)
+    run.enter("building the model")
+    model = run.wait_for(lambda: formulation.build(run.instance, scope))
+
+    def take() -> Taken:
+        before = run.objective
+        if not run.offer(formulation.read(model, run.instance)):
+            return Taken.REJECTED
+        return Taken.KEPT if run.objective < before else Taken.UNUSED
+
+    def known() -> float:
+        return min(run.objective, witness.objective)
+
+    if model is None:
+        run.note("The run ended before the model was built.")
+    else:
+        if warm := scope.solution is not None:
+            formulation.load(model, run.instance, scope.solution)
+        run.enter(solver)
+        rounds = _rounds_of(formulation, model, solver)
+        task = Task(model, solver, take, known, rounds, witnessed=witness.settled())
+        outcome = minimise(run, task, warm, announce=True)
+        run.warm_start_accepted = outcome.start_accepted
+        believe(run, outcome, solver)
+        if outcome.status != "stopped" and not run.settled():
+            fall_back_on(witness, run, solver)
+    if run.best is None and witness.best is not None:
+        run.offer(witness.best.solution)
+    if run.bound <= 0:
+        methods.quick_bound(run)
 
 
-class ExactMethod:
+def _scope_around(run: Run) -> Scope:
+    return Scope(optimum=True, solution=run.best.solution if run.best else None)
+
+
+class UsersModel:
     """Creating it refuses what cannot work, before any time is spent. Calling it solves."""
 
     def __init__(
-        self,
-        problem: Problem,
-        instance: Any,
-        options: Options,
-        users_model: Model | None,
-        formulation: str | None,
-        start: Solution | None,
+        self, run: Run, model: Model, formulation: str | None, start: Solution | None
     ) -> None:
-        self._users_model, self._start = users_model, start
-        name = options.formulation
-        if users_model is None:
-            require_buildable(instance, name, Scope(optimum=True, solution=start))
-        else:
-            name = formulation_of(users_model, instance)
-            if formulation not in (None, name):
-                raise InputError(f"the model is the {name} formulation, not {formulation!r}")
-            _require_one_minimum(users_model)
-        self._formulation = problem.formulation(name)
-        self._solver = solver_for(self._formulation, options.solver)
-        if users_model is not None and self._formulation.LINEAR:
-            self._solver = choose_solver(options.solver, _is_linear(users_model))
+        name = formulation_of(model, run.instance)
+        if formulation not in (None, name):
+            raise InputError(f"the model is the {name} formulation, not {formulation!r}")
+        require_obeyed(model)
+        self._model, self._start, self._formulation = model, start, run.problem.formulation(name)
+        self._solver = self._solver_for(run.options.solver)
+        self._changed: bool = model.lrip_snapshot.differs_from(model)
+        # Couenne also gives values that it does not stand by, so they meet every constraint.
+        self._rules = (
+            None if self._solver == "couenne" else model.lrip_snapshot.new_constraints(model)
+        )
+        self._rounds = Relaxation(model, self._solver)
+        if self._changed:
+            run.bound_scope = "model"
+
+    def _solver_for(self, asked: str | None) -> str:
+        cones = getattr(self._formulation, "Rounds", None) is OuterPolyhedra and asked == "highs"
+        own = self._model.component("cone") if cones else None
+        parts = (p for p in nonlinear_parts(self._model) if p.parent_component() is not own)
+        if (part := next(parts, None)) is not None and asked == "highs":
+            raise InputError(
+                f"the solver highs takes only linear models, and {part.name} is not; use scip"
+            )
+        return choose_solver(asked, part is None and (self._formulation.LINEAR or cones))
 
     def __call__(self, run: Run) -> None:
-        model, start = self._users_model, self._find_start(run)
-        if model is None:
-            # The quick bound is left out so that the formulations can be compared.
-            run.enter("building the model")
-            scope = Scope(optimum=True, solution=start)
-            model = run.wait_for(lambda: self._formulation.build(run.instance, scope))
-        if model is not None:
-            self._solve_in_rounds(run, model, start)
-        else:
-            run.note("The run ended before the model was built.")
-        if self._users_model is None and run.bound <= 0:
-            run.problem.methods().quick_bound(run)
-
-    def _find_start(self, run: Run) -> Solution | None:
-        """Search apart from the run if the model is a user's, which may forbid what is found."""
-        if not run.options.warm_start:
-            return self._start
-        searching = run
-        if self._users_model is not None:
-            if self._start is not None:
-                return self._start
-            searching = run.aside()
-        searching.enter("search")
-        run.problem.methods().find_start(searching)
-        return searching.best.solution if searching.best else None
-
-    def _solve_in_rounds(self, run: Run, model: Model, start: Solution | None) -> None:
-        warm = start is not None and self._load_start(run, model, start)
-        rounds = getattr(self._formulation, "Rounds", Relaxation)(model, self._solver)
-        warmed = warm
-        try:
-            if self._users_model is not None and self._solver == "highs":
-                choose_solver("highs", _is_linear(model))
-            while True:
-                if warm:
-                    rounds.complete_start()
-                outcome = self._solve(run, model, rounds, warm)
-                run.warm_start_accepted = outcome.start_accepted if warm and warmed else None
-                self._conclude(run, outcome)
-                if outcome.status != "optimal" or run.stopped() or run.is_optimal():
-                    break
-                if not rounds.tighten():
-                    run.note(f"{self._solver} finished, but only to within its own tolerances.")
-                    break
-                warm = run.best is not None and self._load_start(run, model, run.best.solution)
-        finally:
-            rounds.restore()
-
-    def _solve(self, run: Run, model: Model, rounds: Relaxation, warm: bool) -> Outcome:
-        def take() -> bool:
-            rounds.notice()
-            before = run.objective
-            checked = self._offer(run, model, self._formulation.read(model, run.instance))
-            return checked and (run.objective < before or not warm)
-
-        def refutes(outcome: Outcome) -> bool:
-            if not warm and self._users_model is None and outcome.status != "stopped":
-                # A cold solver's proof has yet to meet a solution that could refute it.
-                run.problem.methods().find_start(run)
-            return run.contradicts(outcome.bound)
-
+        # The search runs apart, since the model may forbid what it finds.
+        run.enter("search")
+        witness = witness_for(run, searched=False)
+        found = witness.best.solution if witness.best else None
+        rival = math.inf if found is None else self._load(run, found)
+        start = self._start or (found if run.options.warm_start else None)
+        value = rival if start is found else math.inf if start is None else self._load(run, start)
+        warm = start is not None and value < math.inf and run.offer(start, value)
+        if start is not None and not warm:
+            run.note("The start was not shown to satisfy the model, so it was not used.")
         run.enter(self._solver)
-        return minimise(run, model, self._solver, warm, take, refutes, on_bound=run.announce)
-
-    def _conclude(self, run: Run, outcome: Outcome) -> None:
-        if outcome.status == "unbounded":
-            if self._users_model is None:
-                raise InternalError(f"{self._solver} calls a bounded model unbounded")
+        self._rounds = _rounds_of(self._formulation, self._model, self._solver)
+        task = Task(
+            self._model,
+            self._solver,
+            lambda: self._take(run),
+            lambda: min(run.objective, rival),
+            self._rounds,
+            witnessed=witness.settled() and not self._changed,
+        )
+        try:
+            outcome = minimise(run, task, warm, announce=True)
+        finally:
+            self._rounds.restore()
+        if outcome.status == "unbounded" and self._changed:
             raise InputError("the model's objective has no lower limit")
-        if outcome.status == "infeasible":
-            run.prove_infeasible(f"{self._solver} proved that the model has no solution")
-        else:
-            run.prove(outcome.bound)
+        run.warm_start_accepted = outcome.start_accepted
+        believe(run, outcome, self._solver)
+        if not self._changed and outcome.status != "stopped" and not run.settled():
+            fall_back_on(witness, run, self._solver)
+            if run.best is not None:
+                self._load(run, run.best.solution)
+        elif found is not None and run.best is None and rival < math.inf:
+            self._load(run, found)
+            run.offer(found, rival)
 
-    def _offer(self, run: Run, model: Model, solution: Solution) -> bool:
-        if self._users_model is None:
-            return run.offer(solution)
-        objective = objective_of(model)
-        if self._solver == "highs" and not self._formulation.LINEAR:
-            # A round charges too little, so only the whole model can say what this costs.
-            own = run.problem.check(run.instance, solution).objective
-            objective += (own or 0.0) - pyo.value(model.problem_cost)
-        return run.offer(solution, objective)
+    def _take(self, run: Run) -> Taken:
+        model, before = self._model, run.objective
+        for variable in model.component_data_objects(pyo.Var):
+            if variable.value is None:  # it stands in no row, so the solver never saw it
+                variable.set_value(_any_value(variable), skip_validation=True)
+        solution = self._formulation.read(model, run.instance)
+        with self._rounds.exactly():
+            if next(model_violations(model, self._rules), None):
+                return Taken.UNUSED
+            if not run.offer(solution, objective_of(model)):
+                return Taken.REJECTED
+        return Taken.KEPT if run.objective < before else Taken.UNUSED
 
-    def _load_start(self, run: Run, model: Model, start: Solution) -> bool:
-        """Load the start, and return whether it satisfies the model."""
-        start = run.problem.complete(run.instance, start)
-        if self._users_model is None:
-            self._formulation.load(model, run.instance, start)
-            return True
+    def _load(self, run: Run, solution: Solution) -> float:
+        """Load a solution. Return its objective, or infinity if it does not satisfy the model."""
+        model, solution = self._model, run.problem.complete(run.instance, solution)
         fixed = [(v, v.value) for v in model.component_data_objects(pyo.Var) if v.fixed]
         try:
-            self._formulation.load(model, run.instance, start)
+            self._formulation.load(model, run.instance, solution)
             fits = all(math.isclose(v.value, value, abs_tol=1e-9) for v, value in fixed)
         except LookupError:
             fits = False
@@ -156,18 +174,14 @@ class ExactMethod:
             for variable, value in fixed:
                 variable.set_value(value, skip_validation=True)
         if fits and run.wait_for(lambda: next(model_violations(model), None) is None):
-            return self._offer(run, model, start)
-        run.note("The start was not shown to satisfy the model, so it was not used.")
-        return False
+            return objective_of(model)
+        return math.inf
 
 
-def _require_one_minimum(model: Model) -> None:
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1 or not objectives[0].is_minimizing():
-        raise InputError("the model must have one active objective, and minimise it")
-
-
-def _is_linear(model: Model) -> bool:
-    parts = model.component_data_objects((pyo.Constraint, pyo.Objective), active=True)
-    expressions = (part.body if part.ctype is pyo.Constraint else part.expr for part in parts)
-    return all(expression.polynomial_degree() in (0, 1) for expression in expressions)
+def _any_value(variable: Any) -> float:
+    lower, upper = variable.bounds
+    if lower is not None and lower > 0:
+        return math.ceil(lower) if variable.is_integer() else float(lower)
+    if upper is not None and upper < 0:
+        return math.floor(upper) if variable.is_integer() else float(upper)
+    return 0

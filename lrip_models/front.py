@@ -8,8 +8,8 @@ from pydantic import SerializeAsAny
 
 from lrip_models.errors import InputError, unknown_choice
 from lrip_models.schema import Schema, Solution
+from lrip_models.tolerances import COST_TOLERANCE, TARDINESS_TOLERANCE
 
-SAME = 1e-9  # two values within this share of each other differ only by rounding
 PICKS = ("cheapest", "punctual", "knee")
 
 
@@ -23,8 +23,12 @@ class Point(Schema):
     supported: bool | None = None  # some weights make it the best; None if that is not known
 
 
-def no_more(value: float, limit: float) -> bool:
-    return value <= limit + SAME * abs(limit) + 1e-13
+def no_dearer(cost: float, limit: float) -> bool:
+    return cost <= limit + COST_TOLERANCE * abs(limit)
+
+
+def no_later(tardiness: float, limit: float) -> bool:
+    return tardiness <= limit + TARDINESS_TOLERANCE * limit + 1e-13
 
 
 class Front:
@@ -46,14 +50,16 @@ class Front:
 
     def add(self, point: Point) -> bool:
         """Keep the point unless another is as good in both objectives."""
-        reach = point.cost + SAME * abs(point.cost)
+        reach = point.cost + COST_TOLERANCE * abs(point.cost)
         place = bisect.bisect_right(self.points, reach, key=lambda other: other.cost)
-        if place and no_more(self.points[place - 1].tardiness, point.tardiness):
+        if place and no_later(self.points[place - 1].tardiness, point.tardiness):
             return False
         kept = [
             other
             for other in self.points
-            if not (no_more(point.cost, other.cost) and no_more(point.tardiness, other.tardiness))
+            if not (
+                no_dearer(point.cost, other.cost) and no_later(point.tardiness, other.tardiness)
+            )
         ]
         bisect.insort(kept, point, key=lambda other: other.cost)
         self.points = kept
@@ -77,7 +83,7 @@ class Front:
 def _on_hull(points: Sequence[Point]) -> set[int]:
     hull: list[int] = []
     for index, point in enumerate(points):
-        while len(hull) > 1 and _depth(points[hull[-2]], points[hull[-1]], point) < -SAME:
+        while len(hull) > 1 and _depth(points[hull[-2]], points[hull[-1]], point) < -1e-9:
             hull.pop()
         hull.append(index)
     return set(hull)
@@ -93,7 +99,7 @@ def pick(points: Sequence[Point], choice: str | int | None, budget: float | None
     if (choice is None) == (budget is None):
         raise InputError(f"give either --point ({', '.join(PICKS)} or a number) or --budget")
     if budget is not None:
-        if not (within := [point for point in points if no_more(point.cost, budget)]):
+        if not (within := [point for point in points if point.cost <= budget + 1e-9 * abs(budget)]):
             raise InputError(
                 f"no point is within the budget {budget:g}; the cheapest costs "
                 f"{points[0].cost:.12g}"

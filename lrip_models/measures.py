@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrip_models.errors import InputError
-from lrip_models.front import SAME, Point
+from lrip_models.front import Point
 from lrip_models.result import Result
+from lrip_models.tolerances import TARDINESS_TOLERANCE
 
 __all__ = [
     "all_measures",
@@ -105,7 +106,7 @@ def ratio(front: FrontLike, reference: FrontLike) -> float:
     true = _points(reference)
 
     def is_dominated(point: NDArray[np.float64]) -> bool:
-        noise = SAME * np.abs(point)
+        noise = TARDINESS_TOLERANCE * np.abs(point)
         return bool(
             ((true <= point + noise).all(axis=1) & (true < point - noise).any(axis=1)).any()
         )

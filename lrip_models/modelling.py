@@ -25,11 +25,14 @@ def build_model(
     A problem with stages gives its integrated model, or one `stage`. The second follows the `plan`
     of a solution, which is the first stage's best by default.
     """
+    from lrip_models.users_model import Snapshot  # loads Pyomo
+
     scope = _scope(instance, stage, plan)
     require_buildable(instance, formulation, scope)
     model = problem_of(instance).formulation(formulation).build(instance, scope)
     model.lrip_origin = (formulation, fingerprint(instance))
     model.lrip_stage = stage
+    model.lrip_snapshot = Snapshot(model)
     return model
 
 

@@ -1,6 +1,7 @@
 """What a problem folder gives to the shared code, and the registry of those folders."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Protocol, cast
@@ -41,6 +42,10 @@ class Relaxation:
 
     def notice(self) -> None:
         """Look at the solver's solution, which the model holds."""
+
+    def exactly(self) -> AbstractContextManager[None]:
+        """Within this, the model charges in full for the solution that it holds."""
+        return nullcontext()
 
     def tighten(self) -> bool:
         """Prepare another round, or return False."""
@@ -88,6 +93,8 @@ class Methods(Protocol):
     """A module with a problem's algorithms."""
 
     METHODS: Mapping[str, Method]
+    # Our own exact algorithm, which takes no solver's word. Solvers' claims are held against it.
+    own_proof: Callable[[Any], None] | None
 
     def compile_kernels(self, method: str) -> None:
         """Call the compiled code that the method needs, so that the clock need not wait for it."""
@@ -114,6 +121,8 @@ class Problem:
     complete: Callable[[Any, Any], Solution] = lambda instance, solution: solution
     # What follows from a solution, and is stored with a result.
     details: Callable[[Any, Any], list[Table]] = lambda instance, solution: []
+    # For an instance, the plain check of one stage's part of a solution.
+    stage_check: Callable[[Any], Any] | None = None
     stages: int = 1  # solved in turn, unless they are to be integrated
     has_front: bool = False  # tardiness is a second objective
     dominant_cost: str | None = None  # the gap is also given net of this kind of cost

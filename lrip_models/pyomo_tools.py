@@ -51,3 +51,8 @@ def follow(successor: Mapping[Any, Any], first: Any, ends: Container[Any]) -> li
 def chosen(variable: Any) -> list[Any]:
     """Return the indices at which a binary variable is one."""
     return [index for index, member in variable.items() if (member.value or 0) > 0.5]
+
+
+def is_users(model: Any) -> bool:
+    """Say whether a model was handed out, so that it may have rules that we know nothing of."""
+    return hasattr(model, "lrip_origin")

@@ -4,18 +4,6 @@ from typing import Literal
 
 from lrip_models.schema import Schema
 
-# Loads are sums of floating-point numbers, so they may pass a capacity by this share of it.
-CAPACITY_TOLERANCE = 1e-11
-# Algorithms stay just inside that, so that their own rounding cannot pass it.
-ROOM = 1 + 0.9 * CAPACITY_TOLERANCE
-
-
-def excess(load: float, capacity: float | None, tolerance: float = CAPACITY_TOLERANCE) -> float:
-    """Return by how much a load passes a capacity, or 0 if it fits."""
-    if capacity is None or load <= capacity * (1 + tolerance):
-        return 0.0
-    return load - capacity
-
 
 class Violation(Schema):
     """One broken rule: where, by how much, and the paper's equation if it has one."""

@@ -18,8 +18,10 @@ if TYPE_CHECKING:
 
 OPTIMALITY_GAP = 1e-6
 
-BoundScope = Literal["global", "plan"]
-SCOPE_WORDS = {"global": "", "plan": " for this plan only"}
+OWN_BOUND = "lrip-models"  # the source of a bound that rests on no solver's word
+
+BoundScope = Literal["global", "plan", "model"]
+SCOPE_WORDS = {"global": "", "plan": " for this plan only", "model": " for the changed model only"}
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -101,6 +103,7 @@ class Result(Schema):
     notes: list[str] = []
     history: list[Progress] = []
     bound_scope: BoundScope = "global"
+    bound_source: str | None = None
     net_gap: float | None = None
     stages: list[Stage] | None = None
     tardiness: float | None = None
@@ -141,8 +144,9 @@ class Result(Schema):
     @property
     def verdict(self) -> str:
         """The status, in words that cannot be taken for more than is proven."""
-        limited = self.bound_scope == "plan" and self.status == "optimal"
-        return "optimal for this plan" if limited else self.status
+        if self.bound_scope == "global" or self.status not in ("optimal", "infeasible"):
+            return self.status
+        return self.status + SCOPE_WORDS[self.bound_scope].removesuffix(" only")
 
     def __str__(self) -> str:
         figures = [f"{self.instance}: {self.verdict}"]

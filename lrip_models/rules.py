@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Protocol, TypeVar
 
-from lrip_models.report import CAPACITY_TOLERANCE, Report, Violation, excess
+from lrip_models.report import Report, Violation
 from lrip_models.schema import Instance, Site
+from lrip_models.tolerances import LIMIT_TOLERANCE
 
 Place = TypeVar("Place")
 Stop = TypeVar("Stop", bound=Site)
@@ -18,6 +19,13 @@ class VehicleType(Protocol):
     def id(self) -> str: ...
     @property
     def count(self) -> int | None: ...
+
+
+def excess(load: float, capacity: float | None, tolerance: float = LIMIT_TOLERANCE) -> float:
+    """Return by how much a load passes a capacity, or 0 if it fits."""
+    if capacity is None or load <= capacity * (1 + tolerance):
+        return 0.0
+    return load - capacity
 
 
 def length_of(path: Iterable[Place], between: Callable[[Place, Place], float]) -> float:
@@ -69,7 +77,7 @@ class Rules:
         what: str,
         load: float,
         limit: float | None,
-        tolerance: float = CAPACITY_TOLERANCE,
+        tolerance: float = LIMIT_TOLERANCE,
     ) -> Iterator[Violation]:
         if amount := excess(load, limit, tolerance):
             above = f"{amount:.6g} above the {rule.replace('_', ' ')} of {limit:.12g}"

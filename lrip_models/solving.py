@@ -89,18 +89,19 @@ def solve(
         raise InputError(f"the start is not feasible: {violations[0]}")
 
     algorithm = chosen.solve
-    if chosen.takes_formulation:
-        from lrip_models.exact import ExactMethod, solver_for
+    if chosen.takes_formulation and model is None:
+        from lrip_models.exact import solver_for
 
-        if model is None:
-            solver_for(problem.formulation(options.formulation), options.solver)
-        else:
-            algorithm = ExactMethod(problem, instance, options, model, formulation, given)
+        solver_for(problem.formulation(options.formulation), options.solver)
     run = Run(problem, instance, options, progress, _load_kernels(problem, options, called))
+    if model is not None:
+        from lrip_models.exact import UsersModel
+
+        algorithm = UsersModel(run, model, formulation, given)
     if given is not None and model is None:
         run.offer(given)
-    # A user's model may have dropped the very constraint that the obstacle rests on.
-    if model is None and (reason := problem.obstacle(instance)):
+    if run.best is None and (reason := problem.obstacle(instance)):
+        run.bound_scope = "global"  # a user's model can add rules, but not lift any
         run.prove_infeasible(reason)
     else:
         with run.catching_interrupts():

@@ -5,7 +5,8 @@ import pytest
 import lrip_models as lm
 from lrip_models.model_check import model_violations, objective_of
 from lrip_models.problem import Scope, find_problem
-from support import CASES, KINDS, case, random_instance
+from support import CASES, case
+from support.problems.lrip import KINDS, random_instance
 
 SAMPLE_COST = 24662.621120
 

@@ -12,7 +12,8 @@ from lrip_models.errors import SolverError
 from lrip_models.solvers import couenne
 from lrip_models.solvers.job import Job, NlFile, Settings
 from lrip_models.solvers.process import run_job
-from support import ROOT, assert_solved, brute_force, random_instance
+from support import ROOT, assert_solved
+from support.problems.lrip import brute_force, random_instance
 
 RECORDED = ROOT / "tests" / "data" / "couenne"
 REPLAY = """#!{python}

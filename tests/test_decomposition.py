@@ -18,7 +18,8 @@ from lrip_models.decomposition.tree import Tree
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.route_model import route_problem
 from lrip_models.solvers.builder import MatrixBuilder
-from support import KINDS, OPTIMA, brute_force, case, random_instance
+from support import OPTIMA, case
+from support.problems.lrip import KINDS, brute_force, random_instance
 
 LIMITS = {
     "usual": Limits(),

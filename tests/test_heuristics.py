@@ -14,7 +14,8 @@ from lrip_heuristics.routing import bound
 from lrip_heuristics.routing.search import Search
 from lrip_models.distance_matrix import obeys_triangle_inequality
 from lrip_models.problems.lrip.arrays import network_of, solution_of
-from support import KINDS, OPTIMA, brute_force, case, random_instance
+from support import OPTIMA, case
+from support.problems.lrip import KINDS, brute_force, random_instance
 
 
 @pytest.mark.parametrize("kind", KINDS)

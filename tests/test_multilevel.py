@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import random
 
 import numpy as np
 import pytest
@@ -16,15 +15,11 @@ from support import (
     assert_solved,
     broken_rules,
     case,
-    distance,
     lrip,
-    matrix,
-    ordered_partitions,
     public_file,
-    scale_keys,
 )
+from support.problems.multilevel import KINDS, brute_force, random_instance
 
-KINDS = ("plain", "zero_times", "matrices", "empty_stops", "no_limits", "huge", "tiny")
 VRP = """NAME : tiny
 COMMENT : "EOF is not here"
 TYPE : CVRP
@@ -46,115 +41,6 @@ DEPOT_SECTION
 -1
 EOF
 """
-
-
-def random_instance(kind, seed, stops=4):
-    """Three levels, with two types of vehicle in each area."""
-    draw, sites, areas = random.Random(f"{kind} {seed}"), [], []
-
-    def site(name):
-        demand = {"A": draw.randint(1, 6), "B": draw.randint(0, 4)}
-        sites.append(
-            {
-                "id": name,
-                "x": draw.randint(0, 30),
-                "y": draw.randint(0, 30),
-                "service_time": 0 if kind == "zero_times" else draw.randint(0, 8),
-                "deadline": None if kind == "no_limits" else draw.choice([None, 45, 60, 80]),
-                "demand": {}
-                if name == "HQ" or (kind == "empty_stops" and draw.random() < 0.5)
-                else demand,
-            }
-        )
-        return name
-
-    depot = site("HQ")
-    for level, size in enumerate((2, 3, stops)):
-        names = [site(f"L{level}S{i}") for i in range(size)]
-        room = 14 * 3 ** (2 - level)
-        fleet = [
-            {
-                "id": "small",
-                "count": draw.randint(1, 2),
-                "capacity": room,
-                "ready_time": 0,
-                "cost_per_distance": 1,
-            },
-            {
-                "id": "large",
-                "count": draw.choice([0, 1, 1, None]),
-                "capacity": 1.6 * room,
-                "ready_time": 12,
-                "cost_per_distance": 1.3,
-            },
-        ]
-        if kind == "no_limits":
-            fleet[0].update(count=None, capacity=None)
-        if kind == "matrices":
-            fleet[1]["arc_cost"] = matrix([depot, *names], lambda: draw.choice([0, 2, 30, 90]))
-        areas.append({"id": f"A{level}", "depot": depot, "stops": names, "fleet": fleet})
-        depot = names[0]
-    data = {
-        "problem": "multilevel",
-        "sites": sites,
-        "areas": areas[::-1],
-        "time_per_distance": (kind != "zero_times" and 1.0) or 0.0,
-    }
-    data["products"] = [{"id": "A", "volume": 1}, {"id": "B", "volume": 0.7}]
-    if kind == "matrices":
-        data["travel_time"] = matrix([s["id"] for s in sites], lambda: draw.choice([0, 5, 20, 70]))
-    factor = {"huge": 1e7, "tiny": 1e-6}.get(kind, 1)
-    return (
-        scale_keys(data, ("demand", "capacity", "_time", "deadline", "per_distance"), factor)
-        if factor != 1
-        else data
-    )
-
-
-def brute_force(data):
-    sites = {site["id"]: site for site in data["sites"]}
-    size = {product["id"]: product["volume"] for product in data["products"]}
-
-    def volume(name):
-        below = (stop for area in data["areas"] if area["depot"] == name for stop in area["stops"])
-        return sum(size[p] * q for p, q in sites[name]["demand"].items()) + sum(map(volume, below))
-
-    def leg(own, rate, a, b):
-        return (
-            distance({"distance": own}, sites[a], sites[b])
-            if own
-            else rate * distance(data, sites[a], sites[b])
-        )
-
-    def price(area, vehicle, stops):
-        path, clock = [area["depot"], *stops, area["depot"]], vehicle["ready_time"]
-        for a, b in itertools.pairwise(path[:-1]):
-            clock += leg(data.get("travel_time"), data["time_per_distance"], a, b)
-            if clock > (sites[b]["deadline"] or math.inf) * (1 + 1e-11):
-                return math.inf
-            clock += sites[b]["service_time"]
-        if sum(map(volume, stops)) > (vehicle["capacity"] or math.inf) * (1 + 1e-11):
-            return math.inf
-        return sum(
-            leg(vehicle.get("arc_cost"), vehicle["cost_per_distance"], *ends)
-            for ends in itertools.pairwise(path)
-        )
-
-    return sum(
-        min(
-            (
-                sum(
-                    price(area, vehicle, stops)
-                    for vehicle, stops in zip(chosen, routes, strict=True)
-                )
-                for routes in ordered_partitions(area["stops"])
-                for chosen in itertools.product(area["fleet"], repeat=len(routes))
-                if all(v["count"] is None or chosen.count(v) <= v["count"] for v in chosen)
-            ),
-            default=math.inf,
-        )
-        for area in data["areas"]
-    )
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import lrip_models as lm
 from lrip_models.problems.lrip import methods
-from support import KINDS, OPTIMA, assert_solved, brute_force, case, random_instance
+from support import OPTIMA, assert_solved, case
+from support.problems.lrip import KINDS, brute_force, random_instance
 
 EXACT = [
     ("strong", "highs"),

@@ -12,7 +12,8 @@ import lrip_models as lm
 from lrip_models.problem import find_problem
 from lrip_models.solvers import interface
 from lrip_models.solvers.job import Settings
-from support import assert_solved, brute_force, random_instance
+from support import assert_solved
+from support.problems.lrip import brute_force, random_instance
 
 DATA = random_instance("plain", 3, customers=4)
 PAIRS = [("strong", "highs"), ("paper", "highs"), ("strong", "scip"), ("nonlinear", "scip")]

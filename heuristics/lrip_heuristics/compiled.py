@@ -24,7 +24,17 @@ as_int = cast(Callable[[Any], int], np.int64)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _jit: Any = numba.njit
-_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+uncached: set[str] = set()  # the kernels that every run must compile anew
+
+
+def known_options(**options: Any) -> dict[str, Any]:
+    """Keep those of Numba's private options that this version has. They only save time."""
+    target = getattr(getattr(numba.core, "cpu", None), "CPUTargetOptions", None)
+    return {name: value for name, value in options.items() if hasattr(target, name)}
+
+
+_COMMON = {"nogil": True, "error_model": "numpy", **known_options(no_cfunc_wrapper=True)}
+_STEP = known_options(_nrt=False, no_cpython_wrapper=True)
 
 
 @functools.cache
@@ -41,7 +51,11 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may allocate arrays."""
     # Numba's cache misses changes to the files that a function calls, so its name records them.
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
-    return cast(Function, _jit(cache=True, **_COMMON)(function))
+    try:
+        return cast(Function, _jit(cache=True, **_COMMON)(function))
+    except RuntimeError:  # no folder can be written to: not the package's, nor the user's cache
+        uncached.add(function.__name__)
+        return cast(Function, _jit(**_COMMON)(function))
 
 
 def step(function: Function) -> Function:
@@ -49,13 +63,12 @@ def step(function: Function) -> Function:
 
     Counting references to the arrays in a named tuple would cost more than most steps do.
     """
-    return cast(Function, _jit(_nrt=False, no_cpython_wrapper=True, **_COMMON)(function))
+    return cast(Function, _jit(**_STEP, **_COMMON)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small `step` of an inner loop into its callers."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(Function, _jit(**options, **_COMMON)(function))
+    return cast(Function, _jit(**_STEP, **known_options(forceinline=True), **_COMMON)(function))
 
 
 def record(**fields: Any) -> np.dtype[Any]:

@@ -77,6 +77,13 @@ def on_cluster(trials: Sequence[Trial], scheduler: str) -> Iterator[tuple[int, R
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
     with client:
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"the Dask scheduler at {scheduler} has had no worker for {CONNECT_SECONDS} s; "
+                f"start one with: dask worker {scheduler}"
+            ) from None
         futures = {
             client.submit(_perform_text, json.dumps(t), pure=False): n for n, t in enumerate(trials)
         }

@@ -3,19 +3,19 @@
 import json
 import os
 import queue
-import sys
 import threading
 
 from lrip_models.campaign.trial import perform
+from lrip_models.solvers.pipes import take_standard_streams
 
 
 def main() -> None:
-    rows = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # whatever a library prints must not get among the rows
+    reading, writing = take_standard_streams()
+    rows = os.fdopen(writing, "w")
     trials: queue.SimpleQueue[str] = queue.SimpleQueue()
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in os.fdopen(reading):
             trials.put(line)
         os._exit(0)  # the campaign has ended or was killed, so no one waits for this run
 

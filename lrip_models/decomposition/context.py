@@ -15,8 +15,6 @@ from lrip_models.decomposition.crew import Crew, Value
 from lrip_models.decomposition.master import UnsolvedError
 from lrip_models.decomposition.rows import Rows
 
-PRUNING_GAP = 1e-7
-
 
 @dataclass(frozen=True)
 class Limits:
@@ -25,7 +23,6 @@ class Limits:
     labels: int = 600_000
     paths: int = 600_000
     pool: int = 300_000
-    milp: int = 250
     tree_bytes: int = 2_000_000_000
 
 
@@ -33,6 +30,7 @@ class Limits:
 class Context:
     rows: Rows
     best_cost: Callable[[], float]
+    tolerated: Callable[[], float]  # a cost just below the best, which is not worth beating
     offer: Callable[[list[Route]], None]
     limits: Limits
     stop: Flags = field(default_factory=lambda: np.zeros(1, np.bool_))
@@ -68,11 +66,14 @@ class Context:
         return max(0.0, self.deadline - time.perf_counter())
 
     def magnitude(self) -> float:
-        return min(self.best_cost(), self.rows.problem.ceiling) or 1.0
+        """Return the size of the costs that matter, which leaves out the constant."""
+        problem = self.rows.problem
+        most = min(self.best_cost(), problem.ceiling)
+        return max(most - problem.side.matrix.offset, 1e-12 * most) or 1.0
 
     def cutoff(self) -> float:
         """Return the cost from which solutions are of no interest. It never rises."""
         best, problem = self.best_cost(), self.rows.problem
         if best == math.inf:
             return problem.ceiling
-        return min(problem.ceiling, best - max(PRUNING_GAP * best, 0.9 * problem.whole_costs))
+        return min(problem.ceiling, self.tolerated(), best - 0.9 * problem.whole_costs)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
 from lrip_heuristics.pricing.columns import CutTable, count_in_rows
-from lrip_models.decomposition.problem import RouteProblem
+from lrip_models.decomposition.problem import LoadLimit, RouteProblem
 from lrip_models.decomposition.routes import Routes
 
 
@@ -18,10 +18,10 @@ class Kind(Enum):
     COVER = auto()
     CAPACITY = auto()
     SUPPLY = auto()
+    OVERLOAD = auto()
     SUBSET = auto()
-    BRANCH = (
-        auto()
-    )  # the only kind that depends on the order of a route's stops without always holding
+    # The only kind that depends on the order of a route's stops without always holding.
+    BRANCH = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +67,13 @@ def capacity_cut(members: Flags, vehicles: float) -> Cut:
 def supply_cut(members: Flags, sources: Flags, vehicles: float) -> Cut:
     """These sources' routes enter a set at least so often, as the others cannot supply it all."""
     return Cut(Kind.SUPPLY, ~members, members, lower=vehicles, sources=sources)
+
+
+def overload_cut(problem: RouteProblem, limit: LoadLimit, customers: NDArray[np.intp]) -> Cut:
+    """A source does not serve all of a set that is too heavy for it while a limit is in force."""
+    head, sources = flags(problem.customers + 1, customers), flags(problem.sources, [limit.source])
+    side, most = {limit.variable: 1.0}, float(len(customers))
+    return Cut(Kind.OVERLOAD, np.ones_like(head), head, upper=most, sources=sources, side=side)
 
 
 def subset_cut(members: Flags, memory: Flags) -> Cut:

@@ -55,7 +55,7 @@ class ColumnGeneration:
         """Raise the node's bound. Return None if that shows the node to be of no interest."""
         master, node = self._master, self._node
         self._centre, self._level, self._fruitful = None, Level.GREEDY, []
-        while (lp := master.solve()) is not None:
+        while (lp := master.solve(self._context.cutoff())) is not None:
             if len(node.routes) > 2 * routes_to_keep(master):
                 master.shrink(routes_to_keep(master), drop_slack_cuts=False)
             if cuts := separation.link_cuts(self._problem, lp):
@@ -92,7 +92,7 @@ class ColumnGeneration:
             node.bound = max(node.bound, found.bound)
             if node.bound >= self._context.cutoff() or self._close_enough(lp, found.bound):
                 return Generated(lp, prices, found.bound, found.complete)
-            noise = 1e-10 * self._context.magnitude()
+            noise = 1e-11 * self._context.magnitude()
             useful = found.routes[true.reduced_costs(found.routes) < -noise]
             if master.add_routes(useful):
                 self._centre, self._fruitful = prices.duals, np.unique(useful.source).tolist()
@@ -145,7 +145,8 @@ class ColumnGeneration:
             return _Round(routes)
         now = time.perf_counter()
         self._bound_due = now + max(BOUND_INTERVAL, 5 * (now - started))
-        bound = prices.bound({k: found.rate for k, found in by_source.items()})
+        rates = {k: found.rate for k, found in by_source.items()}
+        bound = prices.bound(rates, min((found.least for found in priced), default=0.0))
         return _Round(routes, bound, all(found.complete for found in priced))
 
     def _inspect(self, prices: Prices, pool: Routes, count: int) -> _Round:
@@ -153,4 +154,5 @@ class ColumnGeneration:
         negative = np.flatnonzero(costs < 0)
         rate = (costs[negative] / pool[negative].loads(self._problem.demand)).min(initial=0.0)
         rates = dict.fromkeys(self._node.active_sources(self._problem), float(rate))
-        return _Round(pool[negative[np.argsort(costs[negative])[:count]]], prices.bound(rates))
+        bound = prices.bound(rates, float(costs.min(initial=0.0)))
+        return _Round(pool[negative[np.argsort(costs[negative])[:count]]], bound)

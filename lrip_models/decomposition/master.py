@@ -21,6 +21,8 @@ from lrip_models.solvers.job import cost_scale
 
 PRIMAL, DUAL = 4, 1
 LARGEST_PENALTY_FACTOR = 1e5
+# The LP sees no cost above so many times the magnitude. Any prices give a bound, so that is safe.
+DEAREST = 1e6
 NO_LIMIT = 2**31 - 1
 
 
@@ -74,11 +76,12 @@ class Master:
         split = rows.variables
         columns = sparse.hstack([columns[:, :split], fillers, columns[:, split:]], format="csc")
         added = self._first_route - split + len(node.routes)
-        costs = matrix.cost[:split], self._penalties(), matrix.cost[split:]
+        own = self._scaled(matrix.cost)
+        costs = own[:split], self._penalties() * self._scale, own[split:]
         linear = replace(
             matrix,
-            cost=np.concatenate(costs) * self._scale,
-            offset=matrix.offset * self._scale,
+            cost=np.concatenate(costs),
+            offset=0.0,
             lower=np.append(node.lower, np.zeros(added)),
             upper=np.append(node.upper, np.full(added, np.inf)),
             integer=np.zeros(split + added, np.bool_),
@@ -87,6 +90,14 @@ class Master:
             values=columns.data,
         )
         load_matrix(self._highs, linear)
+
+    def _scaled(self, costs: Floats) -> Floats:
+        return np.minimum(costs, DEAREST * self._magnitude) * self._scale
+
+    def _value(self) -> float:
+        return float(
+            self._highs.getObjectiveValue() / self._scale + self.problem.side.matrix.offset
+        )
 
     def _fillers(self) -> Sparse:
         """Two artificials for each customer, up and down, and one for each other tied row."""
@@ -129,14 +140,14 @@ class Master:
     def prices(self, duals: Floats) -> Prices:
         return Prices(self.rows, self.cuts, self.node, duals)
 
-    def solve(self) -> Relaxation | None:
-        """Return None if the side model alone is infeasible, which no route can mend."""
+    def solve(self, cutoff: float) -> Relaxation | None:
+        """Return None if the LP is infeasible, and its dual ray raises the bound to the cutoff."""
         status = self._run(NO_LIMIT)
         if status not in (Status.kOptimal, Status.kTimeLimit):
             self._highs.clearSolver()  # believe bad news only from a fresh start
             self._strategy = DUAL
             status = self._run(NO_LIMIT)
-        if status == Status.kInfeasible:
+        if status == Status.kInfeasible and self._ray_reaches(cutoff):
             return None
         if status != Status.kOptimal:
             raise UnsolvedError
@@ -144,7 +155,7 @@ class Master:
         values = np.array(solution.col_value)
         used = np.flatnonzero(values[self._first_route :] > 1e-7)
         return Relaxation(
-            value=self._highs.getObjectiveValue() / self._scale,
+            value=self._value(),
             duals=np.array(solution.row_dual) / self._scale,
             side=values[: self.rows.variables],
             routes=self.node.routes[used],
@@ -152,6 +163,19 @@ class Master:
             artificial=bool(values[self._artificials].max() > 1e-7),
             penalised=bool(values[self._artificials[2 * self.problem.customers :]].max() > 1e-7),
         )
+
+    def _ray_reaches(self, cutoff: float) -> bool:
+        """Go along the dual ray. The artificials keep it from paying any route (Farkas' lemma)."""
+        _, found, ray = self._highs.getDualRay()
+        if not found or not np.any(ray):
+            return False
+        ray = np.where(self.rows.with_routes(self.cuts), np.minimum(ray, 0.0), ray)
+        for length in self._magnitude * np.logspace(1, 19, 7):
+            bound = self.prices(length * ray).bound_without_pricing()
+            self.node.bound = max(self.node.bound, bound)
+            if bound >= cutoff:
+                return True
+        return False
 
     def _run(self, iterations: int) -> Status:
         highs = self._highs
@@ -168,7 +192,7 @@ class Master:
         self._add_rows(extra)
         self._set_bounds(child, self._allowed & child.allows(self.problem, self.node.routes))
         infeasible = self._run(iterations) == Status.kInfeasible
-        value = np.inf if infeasible else highs.getObjectiveValue() / self._scale
+        value = np.inf if infeasible else self._value()
         if extra:
             added = self.rows.fixed + len(self.cuts) + np.arange(len(extra), dtype=np.int32)
             highs.deleteRows(len(added), added)
@@ -201,7 +225,7 @@ class Master:
             return 0
         routes = routes[np.array(list(fresh.values()))]
         columns, zeros = self.rows.route_columns(routes, self.cuts), np.zeros(len(routes))
-        costs = routes.costs(self.problem.cost) * self._scale
+        costs = self._scaled(routes.costs(self.problem.cost))
         entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
         self._highs.addCols(len(routes), costs, zeros, zeros + np.inf, *entries)
         self.node.routes = self.node.routes.joined(routes)

@@ -37,13 +37,13 @@ class Node:
     stalled: bool = False
     reduced_at_gap: float = math.inf
     enumeration_gap: float = math.inf  # enumeration failed at this gap
-    solver_gave_up_at: float = math.inf  # the MILP failed on a pool of this size
+    magnitude: float = math.inf  # of the costs, when the box was made
     gains: tuple[float, ...] = ()  # the LP's value before each round of cuts
 
     @staticmethod
     def root(problem: RouteProblem, routes: Routes, box: Box, bound: float) -> "Node":
         arcs = np.packbits(~np.eye(problem.customers + 1, dtype=np.bool_))
-        cost = problem.cost[0]
+        cost = problem.cost.min(axis=0)
         members = nearest_customers(cost, cost.T, problem.customers, FIRST_MEMORY)
         side = problem.side.matrix
         return Node(bound, side.lower, side.upper, (arcs,) * problem.sources, members, routes, box)

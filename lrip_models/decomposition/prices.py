@@ -60,7 +60,7 @@ class Prices:
         links = cuts.of(Kind.LINK) & (duals != 0)
         linked = cuts.sources[links].argmax(axis=1), cuts.head[links].argmax(axis=1)
         np.add.at(visit, linked, duals[links])
-        supply = cuts.of(Kind.SUPPLY) & (duals != 0)
+        supply = (cuts.of(Kind.SUPPLY) | cuts.of(Kind.OVERLOAD)) & (duals != 0)
 
         arcs = np.empty(problem.cost.shape)
         for source in self._node.active_sources(problem):
@@ -83,18 +83,31 @@ class Prices:
         route_costs(self.arcs, self.subsets, routes.source, routes.stops, state, costs)
         return costs
 
-    def bound(self, rates: Mapping[int, float]) -> float:
-        """Return the Lagrangian bound, given each active source's least reduced cost per load."""
-        node, problem, duals = self._node, self._problem, self.duals
+    def bound(self, rates: Mapping[int, float], least: float) -> float:
+        """Return the Lagrangian bound.
+
+        `rates` has each active source's least reduced cost for a unit of load, and `least` is the
+        least reduced cost of any route. Either bounds what a solution's routes add.
+        """
+        problem, by_load, left = self._problem, 0.0, self._problem.demand.sum()
+        # The routes carry the total demand, at worst from the sources with the lowest rates.
+        for source in sorted(rates, key=rates.__getitem__):
+            if (carried := min(left, problem.supply[source])) > 0:
+                by_load += min(rates[source], 0.0) * carried
+                left -= carried
+        return self._without_routes() + max(float(by_load), problem.customers * min(least, 0.0))
+
+    def bound_without_pricing(self) -> float:
+        """Return the bound of prices that pay no route, which therefore costs at least nothing."""
+        assert not (self.duals[self._rows.with_routes(self._cuts)] > 0).any()
+        return self._without_routes()
+
+    def _without_routes(self) -> float:
+        node, side, duals = self._node, self._problem.side.matrix, self.duals
         pushed = duals != 0
         sides = np.where(duals > 0, self._lower, self._upper)[pushed]
         side_values = np.where(self.side_costs > 0, node.lower, node.upper)
         terms = np.concatenate([duals[pushed] * sides, self.side_costs * side_values])
-        value = problem.side.matrix.offset + terms.sum() - 1e-14 * np.abs(terms).sum()
-        # The routes carry the total demand, at worst from the sources with the lowest rates.
-        left = problem.demand.sum()
-        for source in sorted(rates, key=rates.__getitem__):
-            if (carried := min(left, problem.supply[source])) > 0:
-                value += min(rates[source], 0.0) * carried
-                left -= carried
-        return float(value)
+        # Rounding also errs where large prices cancel within a reduced cost.
+        cancelled = np.abs(duals[: self._rows.fixed]) @ self._rows.side_sizes
+        return float(side.offset + terms.sum() - 1e-14 * np.abs(terms).sum() - 1e-15 * cancelled)

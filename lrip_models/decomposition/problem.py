@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,17 @@ from lrip_heuristics.pricing.graph import Resources, build_resources
 from lrip_models.solvers.job import Matrix
 
 
+class LoadLimit(NamedTuple):
+    """While a binary side variable is one, a source carries at most so much."""
+
+    source: int
+    variable: int
+    most: float
+
+
 @dataclass(frozen=True)
 class SideModel:
-    """A MILP of everything but the routes. Each of its variables has finite bounds.
+    """A MILP of everything but the routes. Its variables have finite bounds and no negative costs.
 
     The index arrays give each source's variables. The decomposition ties `load` and `routes` to
     the routes that it picks, and lets a source serve only while `open` is one.
@@ -24,6 +33,8 @@ class SideModel:
     load: Ints
     load_unit: float  # the demand that a load of one stands for
     first_branches: Ints  # integer variables to settle before any other choice
+    # The rows imply these, but only to within an LP solver's tolerance.
+    load_limits: tuple[LoadLimit, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -31,7 +42,8 @@ class RouteProblem:
     """Put each customer on one route of one source: a depot, or a type of vehicle at a depot.
 
     Matrices are sources by nodes by nodes, the nodes being the customers and then the depot.
-    Costs may be asymmetric and need not obey the triangle inequality. Demands are positive.
+    Costs are not negative, may be asymmetric, and need not obey the triangle inequality.
+    Demands are positive.
     """
 
     cost: Floats

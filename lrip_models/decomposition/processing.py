@@ -8,18 +8,17 @@ import numpy as np
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.pricing.graph import SUBSET_WORDS
 from lrip_models.decomposition import separation
+from lrip_models.decomposition.box import Box
 from lrip_models.decomposition.branching import branch, counts_are_unsettled, sources_are_unsettled
 from lrip_models.decomposition.context import Context
 from lrip_models.decomposition.cuts import Cut, Kind
 from lrip_models.decomposition.generation import ColumnGeneration, routes_to_keep
-from lrip_models.decomposition.integer import solve_pool
 from lrip_models.decomposition.master import Master, Relaxation, UnsolvedError
 from lrip_models.decomposition.node import Node
 from lrip_models.decomposition.reduction import reduce_node
 
 # Shares of the node's gap that cuts must gain for more of them to be tried.
 GAIN_BEFORE_BRANCH, GAIN_OF_TWO_ROUNDS, GAIN_WITHOUT_SUBSETS = 0.15, 0.04, 0.06
-MILP_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -37,9 +36,11 @@ def process(
     note_side: Callable[[Floats], None],
 ) -> Processed:
     problem = context.rows.problem
+    magnitude = context.magnitude()
+    if magnitude < node.magnitude / 16:
+        _rescale(context, node)
     if node.pool is not None:
         node.pool = node.pool[node.allows(problem, node.pool)]
-    magnitude = context.magnitude()
     master = Master(context.rows, node, magnitude, context.seconds)
     generation = ColumnGeneration(context, master)
     try:
@@ -52,23 +53,37 @@ def process(
             if not last.complete and master.cuts.of(Kind.SUBSET).any():
                 _retreat_from_subset_rows(master)
                 continue
-            master.solve()  # settling the box changed some costs
+            if context.magnitude() < magnitude / 16:  # the costs that matter were in the noise
+                break
+            if master.solve(context.cutoff()) is None:  # settling the box changed some costs
+                return Processed(())
             master.shrink(routes_to_keep(master), drop_slack_cuts=True)
             if reduce_node(context, master, last):
                 return Processed((node,))
-            if finished := _finish_with_milp(context, node):
-                return finished
             if not _strengthen(context, master, lp):
                 return _split(context, master)
-            if should_yield() or context.magnitude() < magnitude / 16:  # then scale it afresh
+            if should_yield():
                 break
         else:
-            return Processed((), context.cutoff())
+            return Processed(())
     except UnsolvedError:
         if not context.stopped():
             return Processed((), node.bound)
     master.save_basis()
     return Processed((node,))
+
+
+def _rescale(context: Context, node: Node) -> None:
+    """Rule out what alone costs more than the cutoff, such as an arc that a user has forbidden."""
+    problem, side = context.rows.problem, context.rows.problem.side.matrix
+    affordable = context.cutoff() - side.offset + 1e-12 * context.cutoff()
+    for source, cost in enumerate(problem.cost):
+        node.restrict(source, cost <= affordable)
+    node.upper = np.where(side.integer & (side.cost > affordable), node.lower, node.upper)
+    if node.magnitude < np.inf:
+        node.box = Box.around(problem, node.routes[:0], context.magnitude())
+        node.basis, node.cuts_in_basis, node.penalty_factor, node.stalled = None, 0, 1.0, False
+    node.magnitude = context.magnitude()
 
 
 def _offer_if_whole(context: Context, lp: Relaxation) -> None:
@@ -86,19 +101,10 @@ def _retreat_from_subset_rows(master: Master) -> None:
     master.node.subset_rows = False
 
 
-def _finish_with_milp(context: Context, node: Node) -> Processed | None:
-    if node.pool is None or len(node.pool) > min(context.limits.milp, node.solver_gave_up_at / 2):
-        return None
-    bound, final = solve_pool(context, node, node.pool, MILP_SECONDS)
-    node.bound = max(node.bound, bound)
-    node.solver_gave_up_at = len(node.pool)
-    return Processed((), node.bound) if final else None
-
-
 def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
     """Add cuts while they pay, and return whether any were added."""
     node, problem = master.node, master.problem
-    if cuts := separation.cover_cuts(problem, lp):
+    if cuts := separation.cover_cuts(problem, lp) + separation.overload_cuts(problem, lp):
         master.add_cuts(cuts)
         return True
     node.gains = (*node.gains, lp.value)
@@ -128,9 +134,9 @@ def _subset_cuts(master: Master, lp: Relaxation) -> list[Cut]:
 
 def _split(context: Context, master: Master) -> Processed:
     # Reductions may have changed the LP since it was priced.
-    node, lp = master.node, master.solve()
+    node, lp = master.node, master.solve(context.cutoff())
     if lp is None:
-        return Processed((), context.cutoff())
+        return Processed(())
     if children := branch(master, lp, context.cutoff(), context.stopped):
         return Processed(children)
     _offer_if_whole(context, lp)

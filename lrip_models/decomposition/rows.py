@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from lrip_heuristics.compiled import Floats
-from lrip_models.decomposition.cuts import CutList
+from lrip_heuristics.compiled import Flags, Floats
+from lrip_models.decomposition.cuts import CutList, Kind
 from lrip_models.decomposition.problem import RouteProblem
 from lrip_models.decomposition.routes import Routes
 from lrip_models.solvers.job import Matrix
@@ -29,9 +29,14 @@ class Rows:
         own = (side.matrix.values, side.matrix.rows, side.matrix.starts)
         own_rows = sparse.csc_array(own, (self.fixed - self.tied, self.variables))
         self.side_columns: Sparse = sparse.vstack([tying, own_rows], format="csc")
+        self.side_sizes: Floats = abs(self.side_columns) @ side.matrix.upper  # the most in each row
         right = np.concatenate([np.ones(customers), np.zeros(2 * sources)])
         self.lower: Floats = np.concatenate([right, side.matrix.row_lower])
         self.upper: Floats = np.concatenate([right, side.matrix.row_upper])
+
+    def with_routes(self, cuts: CutList) -> Flags:
+        """Flag the rows in which routes stand. None has a negative coefficient."""
+        return np.append(np.arange(self.fixed) < self.tied, ~cuts.of(Kind.COVER))
 
     def side_in_cuts(self, cuts: CutList) -> Sparse:
         terms = cuts.side_value, (cuts.side_row, cuts.side_column)

@@ -17,6 +17,7 @@ from lrip_models.decomposition.master import Relaxation
 from lrip_models.decomposition.problem import RouteProblem
 
 LEAST_VIOLATION = 0.02
+NEARLY_WHOLE = 1 - 1e-4
 CAPACITY_CUTS = 40
 TRIPLES_PER_CUSTOMER = 2
 
@@ -58,6 +59,19 @@ def cover_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
             if (violation := (needed - weights @ opened[rest]) / weights.max()) > best:
                 terms = dict(zip(problem.side.open[rest].tolist(), weights.tolist(), strict=True))
                 best, found = violation, [cuts.cover_cut(problem.customers + 1, terms, needed)]
+    return found
+
+
+def overload_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    """Add up, exactly, the loads that may pass a limit by too little for the LP to notice."""
+    served, found = assignment(problem, lp) > NEARLY_WHOLE, []
+    for limit in problem.side.load_limits:
+        if lp.side[limit.variable] > NEARLY_WHOLE:
+            own = np.flatnonzero(served[limit.source])
+            own = own[np.argsort(-problem.demand[own], kind="stable")]
+            fitting = int((np.cumsum(problem.demand[own]) <= limit.most).sum())
+            if fitting < len(own):
+                found.append(cuts.overload_cut(problem, limit, own[: fitting + 1]))
     return found
 
 

@@ -31,10 +31,10 @@ class MatrixBuilder:
         """Make one variable the sum of others."""
         self.row({whole: -1.0} | dict.fromkeys(parts, 1.0), 0.0, 0.0)
 
-    def matrix(self) -> Matrix:
+    def matrix(self, offset: float = 0.0) -> Matrix:
         cost, lower, upper, whole = np.array(self._columns, np.float64).T.copy()
         row_lower, row_upper = np.array(self._sides, np.float64).T.copy()
         rows, columns, values = zip(*self._entries, strict=True)
         table = sparse.csc_array((values, (rows, columns)), (len(row_lower), len(cost)), np.float64)
         parts = table.indptr.astype(np.int32), table.indices.astype(np.int32), table.data
-        return Matrix(cost, 0.0, lower, upper, whole > 0, row_lower, row_upper, *parts)
+        return Matrix(cost, offset, lower, upper, whole > 0, row_lower, row_upper, *parts)

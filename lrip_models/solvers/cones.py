@@ -4,7 +4,9 @@ This is Ben-Tal and Nemirovski's construction. A vector is folded into the first
 turned and folded again and again, which halves its angle each time and never shortens it.
 """
 
+import contextlib
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ as pyo
@@ -14,7 +16,33 @@ from lrip_models.problem import Model, Relaxation
 TURNS = (5, 9, 13)  # a length is then short by at most 1.2e-3, 4.7e-6 and 1.9e-8 of itself
 
 
-class OuterPolyhedra(Relaxation):
+SMOOTHING = 1e-7  # of the map's diagonal
+
+
+class SmoothedNorms(Relaxation):
+    """Couenne stops at the square root's derivative at zero, so round that corner off from below.
+
+    The model's lengths are sqrt(x² + y² + s²) - s, with s = `model.smoothing`, which is else zero.
+    """
+
+    def __init__(self, model: Model, solver: str) -> None:
+        super().__init__(model, solver)
+        self._smoothing = SMOOTHING * (model.symbols.farthest() or 1.0) * (solver == "couenne")
+        model.smoothing.set_value(self._smoothing)
+
+    @contextlib.contextmanager
+    def exactly(self) -> Iterator[None]:
+        self.model.smoothing.set_value(0.0)
+        try:
+            yield
+        finally:
+            self.model.smoothing.set_value(self._smoothing)
+
+    def restore(self) -> None:
+        self.model.smoothing.set_value(0.0)
+
+
+class OuterPolyhedra(SmoothedNorms):
     """For HiGHS, replace `model.cone`: length >= the norm of (`cone_x`, `cone_y`)."""
 
     def __init__(self, model: Model, solver: str) -> None:
@@ -60,7 +88,18 @@ class OuterPolyhedra(Relaxation):
         cosine, sine = math.cos(math.pi / 2 ** (step + 1)), math.sin(math.pi / 2 ** (step + 1))
         return cosine * x + sine * y, cosine * y - sine * x
 
+    @contextlib.contextmanager
+    def exactly(self) -> Iterator[None]:
+        m = self.model
+        for index, length in m.cone_length.items():
+            norm = math.hypot(m.cone_x[index].value, m.cone_y[index].value)
+            length.set_value(max(length.value, norm), skip_validation=True)
+        with super().exactly():
+            yield
+
     def complete_start(self) -> None:
+        with self.exactly():  # the last round's solution was charged too little for this one
+            pass
         for cone in range(len(self._replaced)):
             for step in range(self._steps + 1):
                 x, y = map(pyo.value, self._turned(cone, step))
@@ -68,6 +107,7 @@ class OuterPolyhedra(Relaxation):
                 self.model.polyhedra.across[cone, step].set_value(abs(y))
 
     def restore(self) -> None:
+        super().restore()
         self.model.del_component("polyhedra")
         for cone in self._replaced:
             cone.activate()

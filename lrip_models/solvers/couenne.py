@@ -1,7 +1,9 @@
 """Couenne, a program of its own, started from a solver's process."""
 
+import contextlib
 import math
 import re
+import signal
 import subprocess
 from collections.abc import Callable
 from decimal import Decimal
@@ -10,13 +12,17 @@ from pathlib import Path
 from lrip_models.errors import SolverError
 from lrip_models.solvers.job import NONLINEAR_GAP_FLOOR, Job, NlFile, Settings
 
-_STATUS = {3: "optimal", 220: "infeasible", 410: "stopped", 421: "stopped"}
+# 220 stands for "infeasible", but is written whenever Cbc holds no solution, even if Couenne does.
+# The log's bound has then been seen to be false too.
+_STATUS = {3: "optimal", 220: "failed", 410: "stopped", 421: "stopped", 422: "stopped"}
 _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 _BOUND = re.compile(rf"best possible {_NUMBER}")
 _COMPLETED = re.compile(rf"Search completed - best objective {_NUMBER}")
 _SOLUTION = re.compile(rf"new cutoff value {_NUMBER}")
 _UPPER = re.compile(rf"Upper bound: +{_NUMBER}")
 _NO_VALUE = 1e49  # Cbc's infinity is 1e50
+
+_running: list[subprocess.Popen[str]] = []
 
 
 def option_file(settings: Settings) -> str:
@@ -73,29 +79,40 @@ def read_solution(text: str) -> tuple[str, list[float]]:
     return _STATUS[code], values
 
 
-def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
+def interrupt() -> None:
+    """Make it write its solution now. Its own clock counts CPU time, and so may be far behind."""
+    for couenne in _running:
+        with contextlib.suppress(OSError, ValueError):  # Windows has no such signal
+            couenne.send_signal(signal.SIGINT)
+
+
+def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float]:
     assert isinstance(job.model, NlFile)
-    Path("model.nl").write_text(job.model.text)  # this holds the start
-    Path("couenne.opt").write_text(option_file(job.settings))
+    assert job.program
+    folder.mkdir(mode=0o700)
+    (folder / "model.nl").write_text(job.model.text)  # this holds the start
+    (folder / "couenne.opt").write_text(option_file(job.settings))
     send("start accepted", None)  # Couenne gives no verdict on it
     log, sent = Log(job.settings.gap), -math.inf
     with subprocess.Popen(
-        ["couenne", "model.nl", "-AMPL"],
+        [job.program, "model.nl", "-AMPL"],
+        cwd=folder,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
         errors="replace",
     ) as couenne:
+        _running.append(couenne)
         for line in couenne.stdout or ():
             log.read(line)
             if log.bound(finished=False) > sent:
                 send("bound", sent := log.bound(finished=False))
-    if couenne.returncode or not Path("model.sol").exists():
+    if couenne.returncode or not (folder / "model.sol").exists():
         raise SolverError(log.last_line or f"it ended with status {couenne.returncode}")
-    status, values = read_solution(Path("model.sol").read_text(errors="replace"))
-    if values and status != "infeasible":
+    status, values = read_solution((folder / "model.sol").read_text(errors="replace"))
+    if values:
         if len(values) != job.model.variables:
             raise SolverError(f"it gave {len(values)} values for {job.model.variables} variables")
         send("solution", values)
-    return status, math.inf if status == "infeasible" else log.bound(status == "optimal")
+    return status, -math.inf if status == "failed" else log.bound(status == "optimal")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -36,7 +37,7 @@ def load_matrix(highs: Any, matrix: Matrix) -> None:
         raise SolverError("HiGHS refused the model; its numbers may be too large")
 
 
-def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
+def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float]:
     assert isinstance(job.model, Matrix)
     settings, highs = job.settings, highspy.Highs()
     options = {

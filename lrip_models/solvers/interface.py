@@ -4,19 +4,22 @@ import importlib.util
 import io
 import math
 import shutil
-import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn import generate_standard_repn
+from pyomo.core.expr import identify_variables, is_fixed
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from lrip_models.errors import InputError
-from lrip_models.solvers.job import Job, Matrix, NlFile, Outcome, Settings, cost_scale, trusted
+from lrip_models.model_check import constraint_violation, variable_violation
+from lrip_models.solvers.binary_forms import Choice, add_special_ordered_set, exclude
+from lrip_models.solvers.job import Job, Matrix, NlFile, Outcome, Settings
 from lrip_models.solvers.matrix import compile_matrix
+from lrip_models.solvers.objective import ScaledObjective
 from lrip_models.solvers.process import run_job
 
 _PACKAGES = {"highs": "highspy", "scip": "pyscipopt"}
@@ -48,7 +51,12 @@ class PreparedModel:
     data: Matrix | NlFile | None
     variables: list[Any]
     start: list[float] | None
-    scale: float = 1.0  # the solver sees the objective multiplied by this
+    objective: ScaledObjective
+
+    @property
+    def is_fragile(self) -> bool:
+        wide = isinstance(self.data, Matrix) and self.data.spans_many_orders()
+        return wide or self.objective.is_capped
 
     def load(self, values: Sequence[float | None]) -> None:
         for variable, value in zip(self.variables, values, strict=True):
@@ -64,48 +72,65 @@ class PreparedModel:
     ) -> Outcome:
         if self.data is None:
             return Outcome("infeasible", math.inf, start_accepted=False)
-        job = Job(self.solver, self.data, self.start, settings)
-        outcome = run_job(job, stopped, on_solution, lambda bound: on_bound(bound / self.scale))
-        return replace(outcome, bound=trusted(outcome.bound) / self.scale)
+        if not self.variables:  # all are fixed, which no solver takes kindly
+            on_solution([])
+            return Outcome("optimal", self.objective.bound(0.0, exact=True), None)
+        program = shutil.which("couenne") if self.solver == "couenne" else None
+        job = Job(
+            self.solver, self.data, self.start, settings, program and str(Path(program).absolute())
+        )
+        true = self.objective.bound
+        outcome = run_job(job, stopped, on_solution, lambda bound: on_bound(true(bound)))
+        return replace(outcome, bound=true(outcome.bound))
 
 
-def prepare(model: Any, solver: str, warm: bool) -> PreparedModel:
-    """Translate the model. If `warm`, the values of all its variables are the start."""
+def prepare(
+    model: Any, solver: str, warm: bool, known: float = math.inf, excluded: Sequence[Choice] = ()
+) -> PreparedModel:
+    """Translate the model, scaled for the `known` value. If `warm`, it holds the start."""
     data: Matrix | NlFile
     objective = next(model.component_data_objects(pyo.Objective, active=True)).expr
-    scale = _objective_scale(objective, warm)
+    scaled = ScaledObjective(objective, known)
     try:
-        if solver == "highs":
-            matrix, variables = compile_matrix(model)
-            data = matrix.scaled(scale)
-        else:
-            data, variables = _nl_file(model, scale * objective, warm)
+        view = _view_of(model, scaled.expression, excluded)
+        if not len(view.rows) + len(view.added) and not list(identify_variables(scaled.expression)):
+            return PreparedModel(solver, NlFile("", 0, None), [], None, scaled)
+        data, variables = compile_matrix(view) if solver == "highs" else _nl_file(model, view, warm)
     except InfeasibleConstraintException:
-        return PreparedModel(solver, None, [], None)
+        return PreparedModel(solver, None, [], None, scaled)
     start = [float(variable.value) for variable in variables] if warm else None
-    return PreparedModel(solver, data, variables, start, scale)
+    return PreparedModel(solver, data, variables, start, scaled)
 
 
-def _objective_scale(objective: Any, warm: bool) -> float:
-    """Judge by the start or by a middling cost. The largest may only be there to forbid an arc."""
-    typical = abs(pyo.value(objective)) if warm else 0.0
-    if not typical:
-        costs = generate_standard_repn(objective, quadratic=False).linear_coefs
-        typical = 10 * statistics.median_low([abs(cost) for cost in costs if cost] or [1.0])
-    return cost_scale(typical)
-
-
-def _nl_file(model: Any, objective: Any, warm: bool) -> tuple[NlFile, list[Any]]:
-    view = pyo.ConcreteModel()  # so that the user's objective stays as it is
+def _view_of(model: Any, objective: Any, excluded: Sequence[Choice]) -> Any:
+    """Gather what the solver is to see in a model apart, so that the user's stays as it is."""
+    rows = list(model.component_data_objects(pyo.Constraint, active=True))
+    if fixed := [v for v in model.component_data_objects(pyo.Var) if v.fixed]:
+        # Pyomo's writers judge a constant row with no tolerance, and a fixed value not at all.
+        constant = [row for row in rows if is_fixed(row.body)]
+        if any(map(constraint_violation, constant)) or any(map(variable_violation, fixed)):
+            raise InfeasibleConstraintException
+        rows = [row for row in rows if not is_fixed(row.body)]
+    view = pyo.ConcreteModel()
     view.objective = pyo.Objective(expr=objective)
-    view.rows = pyo.Reference(list(model.component_data_objects(pyo.Constraint, active=True)))
+    view.rows = pyo.Reference(rows, ctype=pyo.Constraint) if rows else pyo.ConstraintList()
+    view.binaries, view.added = pyo.VarList(domain=pyo.Binary), pyo.ConstraintList()
+    for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
+        add_special_ordered_set(view, model, sos)
+    for choice in excluded:
+        exclude(view, choice)
+    return view
+
+
+def _nl_file(model: Any, view: Any, warm: bool) -> tuple[NlFile, list[Any]]:
     if not warm:  # the file would pass leftover values on as a start
-        for variable in model.component_data_objects(pyo.Var):
+        for variable in (*model.component_data_objects(pyo.Var), *view.binaries.values()):
             if not variable.fixed:
                 variable.set_value(None)
     text = io.StringIO()
     info = NLWriter().write(
         view, text, linear_presolve=False, scale_model=False, export_defined_variables=False
     )
-    value = float(pyo.value(objective)) if warm else None
-    return NlFile(text.getvalue(), len(info.variables), value), list(info.variables)
+    value = float(pyo.value(view.objective)) if warm else None
+    linear = text.getvalue().split("\n", 3)[2].split()[:2] == ["0", "0"]  # by the file's header
+    return NlFile(text.getvalue(), len(info.variables), value, linear), list(info.variables)

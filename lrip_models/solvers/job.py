@@ -4,11 +4,15 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-GAP_FLOOR = 1e-9  # fixed costs dominate these objectives, so the solvers' own 1e-4 hides too much
+import numpy as np
 
+GAP_FLOOR = 1e-11  # fixed costs dominate these objectives, so the solvers' own 1e-4 hides too much
 NONLINEAR_GAP_FLOOR = 8e-7  # below this, spatial branching goes on until the time is up
 # Solvers' tolerances are absolute, so they see costs scaled to an objective of about this size.
 TYPICAL_OBJECTIVE = 1e5
+# Nor do they see a cost above so many times that: of a whole variable, and of any other.
+DEAREST_WHOLE, DEAREST_REAL = 1e3, 1e6
+FRAGILE_SPAN = 1e7
 
 
 def cost_scale(objective: float) -> float:
@@ -16,9 +20,15 @@ def cost_scale(objective: float) -> float:
     return float(2.0 ** round(math.log2(TYPICAL_OBJECTIVE / objective)))
 
 
+def capped(cost: Any, lower: Any, integer: Any, magnitude: float) -> Any:
+    """Cut down costs that only serve to forbid. No solution gets dearer, so bounds stay true."""
+    most = magnitude * np.where(integer, DEAREST_WHOLE, DEAREST_REAL)
+    return np.where(lower >= 0, np.minimum(cost, most), cost)
+
+
 def trusted(bound: float) -> float:
-    """Allow for those tolerances where a solver's bound turns out far below the typical size."""
-    return bound - 1e-5 if 0 < abs(bound) < TYPICAL_OBJECTIVE / 1000 else bound
+    """Allow for a solver's tolerances, the more where its bound is far below the typical size."""
+    return bound - (1e-5 if abs(bound) < TYPICAL_OBJECTIVE / 1000 else 1e-6)
 
 
 @dataclass(frozen=True)
@@ -34,9 +44,12 @@ class Settings:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`bound` is infinite for an infeasible model. Solutions are passed on as they are found."""
+    """What a solver claims. Solutions are passed on as they are found.
 
-    status: Literal["optimal", "infeasible", "unbounded", "stopped"]
+    `bound` is infinite for an infeasible model. "failed" means an end with no claim to go by.
+    """
+
+    status: Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
     bound: float
     start_accepted: bool | None  # None if the solver gave no verdict
 
@@ -56,8 +69,20 @@ class Matrix:
     rows: Any
     values: Any
 
-    def scaled(self, scale: float) -> "Matrix":
-        return replace(self, cost=self.cost * scale, offset=self.offset * scale)
+    def scaled(self, magnitude: float) -> "Matrix":
+        """Prepare the costs for an optimum of about this size, which leaves out the constant."""
+        cost = capped(self.cost, self.lower, self.integer, magnitude)
+        return replace(self, cost=cost * cost_scale(magnitude), offset=0.0)
+
+    def spans_many_orders(self) -> bool:
+        """Say whether its numbers differ so much in size that a solver may well go wrong."""
+        sizes = np.abs(np.concatenate([self.values, self.row_lower, self.row_upper, self.upper]))
+        sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+        return bool(sizes.max(initial=1.0) > FRAGILE_SPAN * sizes.min(initial=1.0))
+
+    def unscaled(self, bound: float, magnitude: float) -> float:
+        """Return what a solver's bound on the scaled matrix says about this one."""
+        return trusted(bound) / cost_scale(magnitude) + self.offset
 
 
 @dataclass(frozen=True)
@@ -65,6 +90,7 @@ class NlFile:
     text: str
     variables: int
     start_objective: float | None
+    linear: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,3 +99,4 @@ class Job:
     model: Matrix | NlFile
     start: list[float] | None
     settings: Settings
+    program: str | None = None  # the absolute path of a solver that is a program of its own

@@ -9,20 +9,22 @@ import math
 import os
 import pickle
 import queue
+import secrets
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
 from lrip_models.errors import SolverError
 from lrip_models.solvers.job import Job, Outcome
 
-Messages = queue.SimpleQueue[tuple[str, Any]]
+GRACE_SECONDS = 1.0  # for a program that writes its solution only on ending
 
 
 def run_job(
@@ -32,11 +34,16 @@ def run_job(
     on_bound: Callable[[float], None] = lambda bound: None,
 ) -> Outcome:
     deadline = time.perf_counter() + job.settings.seconds
-    bound, accepted = -math.inf, False
-    with tempfile.TemporaryDirectory(prefix="lrip-") as name, _started(job, Path(name)) as messages:
-        while not (stopped() or time.perf_counter() > deadline):
+    bound, accepted, ending = -math.inf, False, False
+    with tempfile.TemporaryFile() as log, _started(job, log) as worker:
+        while True:
+            if time.perf_counter() > deadline or (not ending and stopped()):
+                if ending or job.program is None:
+                    break
+                worker.tell(b"\n")
+                deadline, ending = time.perf_counter() + GRACE_SECONDS, True
             try:
-                kind, content = messages.get(timeout=0.02)
+                kind, content = worker.messages.get(timeout=0.02)
             except queue.Empty:
                 continue
             if kind == "solution":
@@ -48,9 +55,13 @@ def run_job(
                 accepted = content
             elif kind == "finished":
                 return Outcome(content[0], content[1], accepted)
+            elif ending:
+                break
             else:
-                log = (Path(name) / "log").read_text(errors="replace").strip().splitlines()
-                raise SolverError(f"{job.solver} failed: {log[-1] if log else 'it was killed'}")
+                log.seek(0)
+                lines = log.read().decode(errors="replace").strip().splitlines()
+                cause = lines[-1].rpartition("Error: ")[2] if lines else "it was killed"
+                raise SolverError(f"{job.solver} failed: {cause}")
     return Outcome("stopped", bound, accepted)
 
 
@@ -60,35 +71,50 @@ def python_environment() -> dict[str, str]:
     return {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, entries))}
 
 
-@contextlib.contextmanager
-def _started(job: Job, folder: Path) -> Any:
-    (folder / "job").write_bytes(pickle.dumps(job))
-    with (folder / "log").open("wb") as log:
-        process = subprocess.Popen(
-            [sys.executable, "-m", "lrip_models.solvers.worker"],
-            cwd=folder,
+class _Worker:
+    def __init__(self, folder: Path, log: IO[bytes]) -> None:
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "lrip_models.solvers.worker", str(folder)],
             env=python_environment(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
             start_new_session=True,  # Ctrl-C is ours to handle
         )
-    messages: Messages = queue.SimpleQueue()
-    reader = threading.Thread(target=_forward, args=(process.stdout, messages), daemon=True)
-    reader.start()
-    with process:
-        try:
-            yield messages
-        finally:
-            if hasattr(os, "killpg"):  # a solver may have started a program of its own
-                with contextlib.suppress(ProcessLookupError, PermissionError):
-                    os.killpg(process.pid, signal.SIGKILL)
-            process.kill()
-            reader.join()
+        self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._reader = threading.Thread(target=self._forward, daemon=True)
+        self._reader.start()
+
+    def tell(self, data: bytes) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(OSError):  # it has died, which the reader reports
+            self.process.stdin.write(data)
+            self.process.stdin.flush()
+
+    def kill(self) -> None:
+        if hasattr(os, "killpg"):  # a solver may have started a program of its own
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+        with contextlib.suppress(OSError), self.process:
+            self.process.kill()
+            self._reader.join()
+
+    def _forward(self) -> None:
+        assert self.process.stdout
+        with contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self.messages.put(pickle.load(self.process.stdout))
+        self.messages.put(("ended", None))
 
 
-def _forward(pipe: IO[bytes], messages: Messages) -> None:
-    with contextlib.suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            messages.put(pickle.load(pipe))
-    messages.put(("ended", None))
+@contextlib.contextmanager
+def _started(job: Job, log: IO[bytes]) -> Iterator[_Worker]:
+    # The worker makes the folder if it needs one, and whichever process outlives the other ends it.
+    folder = Path(tempfile.gettempdir(), f"lrip-{secrets.token_hex(8)}")
+    worker = _Worker(folder, log)
+    try:
+        worker.tell(pickle.dumps(job))
+        yield worker
+    finally:
+        worker.kill()
+        shutil.rmtree(folder, ignore_errors=True)

@@ -1,13 +1,14 @@
 """SCIP, inside a solver's process."""
 
 import math
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pyscipopt
 
-from lrip_models.solvers.job import NONLINEAR_GAP_FLOOR, Job, NlFile
+from lrip_models.solvers.job import GAP_FLOOR, NONLINEAR_GAP_FLOOR, Job, NlFile
 
 _STATUS = {
     "optimal": "optimal",
@@ -20,16 +21,19 @@ _STATUS = {
 }
 
 
-def solve(job: Job, send: Callable[..., None]) -> tuple[str, float]:
+def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float]:
     assert isinstance(job.model, NlFile)
     names = [f"column{index}" for index in range(job.model.variables)]
-    Path("model.nl").write_text(job.model.text)
-    Path("model.col").write_text("\n".join(names) + "\n")
+    folder.mkdir(mode=0o700)
+    (folder / "model.nl").write_text(job.model.text)
+    (folder / "model.col").write_text("\n".join(names) + "\n")
     scip = pyscipopt.Model()
     scip.hideOutput()
-    scip.readProblem("model.nl")
+    scip.readProblem(str(folder / "model.nl"))
+    shutil.rmtree(folder)
     scip.setParam("limits/time", job.settings.seconds)
-    scip.setParam("limits/gap", max(job.settings.gap, NONLINEAR_GAP_FLOOR))
+    floor = GAP_FLOOR if job.model.linear else NONLINEAR_GAP_FLOOR
+    scip.setParam("limits/gap", max(job.settings.gap, floor))
     scip.setParam("randomization/randomseedshift", job.settings.seed % 2**31)
     if not job.settings.presolve:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)

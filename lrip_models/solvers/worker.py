@@ -1,16 +1,23 @@
-"""The program of a solver's process. It finds its job in its folder, and reports on a pipe."""
+"""The program of a solver's process. Its job comes in on one pipe, and it reports on another."""
 
 import os
 import pickle
+import shutil
 import signal
+import sys
 import threading
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
+
+from lrip_models.solvers.pipes import take_standard_streams
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)
+def _obey_parent(orders: IO[bytes], solver: Any, folder: Path) -> None:
+    """A byte asks the solver to wind up. The pipe's end means that the parent was killed."""
+    while orders.read(1):
+        solver.interrupt()
+    shutil.rmtree(folder, ignore_errors=True)
     if hasattr(os, "killpg"):
         os.killpg(os.getpid(), signal.SIGKILL)  # this process leads its own group
     os._exit(1)
@@ -18,17 +25,26 @@ def _end_with_parent() -> None:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    pipe = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever the solver prints goes to the log file, never into the pipe
+    reading, writing = take_standard_streams()
+    orders, reports, folder = os.fdopen(reading, "rb"), os.fdopen(writing, "wb"), Path(sys.argv[1])
 
     def send(kind: str, content: Any = None) -> None:
-        pipe.write(pickle.dumps((kind, content)))
-        pipe.flush()
+        reports.write(pickle.dumps((kind, content)))
+        reports.flush()
 
-    job = pickle.loads(Path("job").read_bytes())
-    send("finished", import_module(f"lrip_models.solvers.{job.solver}").solve(job, send))
+    job = pickle.load(orders)
+    solver = import_module(f"lrip_models.solvers.{job.solver}")
+    threading.Thread(target=_obey_parent, args=(orders, solver, folder), daemon=True).start()
+    try:
+        outcome = solver.solve(job, send, folder)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+    send("finished", outcome)
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except Exception as error:
+        print(f"{type(error).__name__}: {error}", file=sys.stderr, flush=True)
+    os._exit(0)  # the other thread still reads, which would upset an orderly exit

@@ -13,6 +13,7 @@ from lrip_heuristics.crossdock.state import (
     NOISE,
     NONE,
     SITE,
+    VEHICLE,
     State,
     dock_site,
     is_punctual,
@@ -60,9 +61,22 @@ def _size(market: Market, want: Floats) -> tuple[float, float]:
 
 
 @inlined
-def _fitting(size: tuple[float, float], weight_room: float, volume_room: float) -> float:
-    share = weight_room / size[0] if size[0] > max(weight_room, 0.0) else 1.0
-    return min(share, volume_room / size[1]) if size[1] > max(volume_room, 0.0) else share
+def _fitting(
+    market: Market, size: tuple[float, float], kind: int, weight_room: float, volume_room: float
+) -> float:
+    """Return the share of a load that a vehicle of this kind has room for."""
+    vehicle, share = market.vehicles[kind], 1.0
+    if size[0] > max(weight_room + market.load_tolerance * vehicle.weight, 0.0):
+        share = weight_room / size[0]
+    if size[1] > max(volume_room + market.load_tolerance * vehicle.volume, 0.0):
+        share = min(share, volume_room / size[1])
+    return share
+
+
+@inlined
+def _fitting_on(market: Market, state: State, size: tuple[float, float], route: int) -> float:
+    kind = as_int(state.routes[route, VEHICLE])
+    return _fitting(market, size, kind, state.room[route, 0], state.room[route, 1])
 
 
 @step
@@ -102,7 +116,7 @@ def bid(
     for route in range(state.free[1]):
         if state.routes[route, DOCK] != dock or state.routes[route, FIRST] == NONE:
             continue
-        share = _fitting(size, state.room[route, 0], state.room[route, 1])
+        share = _fitting_on(market, state, size, route)
         if share > LEAST_SHARE and side_of(market, state, route) == side:
             detour, visit, present = cheapest_place(market, state, route, site)
             score = _score(loader, detour + fee, share * worth)
@@ -116,7 +130,7 @@ def bid(
         vehicle = market.vehicles[number]
         if vehicle.side == side and state.used[dock, number] < vehicle.count:
             cost = vehicle.fixed + market.cost[home, site] + market.cost[site, home] + fee
-            share = _fitting(size, vehicle.weight, vehicle.volume)
+            share = _fitting(market, size, number, vehicle.weight, vehicle.volume)
             score = _score(loader, cost, share * worth)
             if score < offer.score:
                 offer.score, offer.site, offer.route, offer.vehicle = score, site, NONE, number
@@ -129,7 +143,7 @@ def top_up(
 ) -> None:
     """Load as much of one product as is wanted and fits."""
     size = want[product] * market.weight[product], want[product] * market.volume[product]
-    share = _fitting(size, state.room[route, 0], state.room[route, 1])
+    share = _fitting_on(market, state, size, route)
     if share > NOISE:
         stow(market, state, route, visit, product, share * want[product])
         want[product] *= 1.0 - share if share < 1.0 - NOISE else 0.0
@@ -148,7 +162,7 @@ def _accept(market: Market, state: State, loader: Loader, dock: int) -> bool:
         for turn in range(len(want)):
             top_up(market, state, want, route, visit, (first + stride * turn) % len(want))
         return True
-    share = _fitting(_size(market, want), state.room[route, 0], state.room[route, 1])
+    share = _fitting_on(market, state, _size(market, want), route)
     for product in range(len(want)):
         stow(market, state, route, visit, product, share * want[product])
         want[product] *= 1.0 - share if share < 1.0 - NOISE else 0.0
@@ -194,7 +208,9 @@ def _want_from(
     for product in range(len(loader.want)):
         need = state.need[dock, product]
         lack = need - state.picked[dock, product]
-        amount = min(lack, state.left[table_of(market, dock), supplier, product])
+        at = table_of(market, dock), supplier, product
+        enough = lack <= state.left[at] + market.supply_tolerance * market.supply[at]
+        amount = lack if enough else state.left[at]
         is_new = state.shipped[dock, supplier, product] <= NOISE * need
         skipped = is_new and loader.mood[0].skipped >> ((product + 7 * supplier) % 60) & 1
         loader.want[product] = amount if amount > NOISE * need and not skipped else 0.0

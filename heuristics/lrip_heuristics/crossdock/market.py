@@ -29,6 +29,9 @@ class Market(NamedTuple):
     penalty: Floats
     budget: float
     vehicles: Records
+    # The shares by which a vehicle's limits and a supply may be passed, to save a further split.
+    load_tolerance: float
+    supply_tolerance: float
 
 
 class Tour(NamedTuple):
@@ -56,6 +59,7 @@ def for_plan(market: Market, owner: Ints, shipped: Floats, listed: Floats) -> Ma
     own = np.arange(len(market.dock_cost))[:, None] == owner
     return market._replace(
         supply=shipped,
+        supply_tolerance=0.0,
         inbound=np.zeros_like(market.inbound),
         idle_call=np.where(listed, 0.0, np.inf),
         outbound=np.where(own, 0.0, np.inf),

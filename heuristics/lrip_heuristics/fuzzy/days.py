@@ -10,7 +10,7 @@ from lrip_heuristics.fuzzy.town import Town, tardiness
 
 MOST_CUSTOMERS = 15  # an order of stops takes four bits each
 MOST_LABELS = 6_000_000
-NOISE = 1e-11
+COST_NOISE, TARDINESS_NOISE = 1e-13, 1e-11  # what rounding can add to a sum
 _SLAB = 32
 
 LABEL = record(
@@ -39,7 +39,7 @@ class Outlook(NamedTuple):
 @inlined
 def is_hopeless(outlook: Outlook, served: int, cost: float, late: float) -> bool:
     left = len(outlook.cost) - 1 - served
-    cost, low, high = (cost + outlook.cost[left]) * (1 + NOISE), 0, len(outlook.stair_cost)
+    cost, low, high = (cost + outlook.cost[left]) * (1 + COST_NOISE), 0, len(outlook.stair_cost)
     while low < high:
         middle = (low + high) // 2
         if outlook.stair_cost[middle] <= cost:
@@ -47,7 +47,8 @@ def is_hopeless(outlook: Outlook, served: int, cost: float, late: float) -> bool
         else:
             high = middle
     return bool(
-        low > 0 and outlook.stair_late[low - 1] <= (late + outlook.late[left]) * (1 + NOISE)
+        low > 0
+        and outlook.stair_late[low - 1] <= (late + outlook.late[left]) * (1 + TARDINESS_NOISE)
     )
 
 

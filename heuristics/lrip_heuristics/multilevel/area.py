@@ -7,7 +7,7 @@ import numpy as np
 from lrip_heuristics.compiled import Floats, Ints
 from lrip_heuristics.routing.network import DEPOT, Network, build_network
 
-SLIVER = 1e-4  # of the smallest vehicle, shared among the stops that need no room
+SLIVER = 1e-15  # of the smallest vehicle, shared among the stops that need no room
 
 
 class Area(NamedTuple):
@@ -31,7 +31,7 @@ def with_positive_volumes(area: Area) -> Area:
         return area
     room = SLIVER * float(area.capacity.min())
     volume = np.where(empty, room / empty.sum(), area.volume)
-    return area._replace(volume=volume, capacity=area.capacity + room * (1 + 1e-6))
+    return area._replace(volume=volume, capacity=area.capacity + 2 * room)
 
 
 def relaxed_network(area: Area) -> Network:

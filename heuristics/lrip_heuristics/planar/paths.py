@@ -32,6 +32,8 @@ def list_paths(plane: Plane, stopped: Callable[[], bool]) -> Paths | None:
         return None
     load = np.zeros(1)
     for demand in plane.demand:
+        if stopped():
+            return None
         load = np.concatenate([load, load + demand])
     sets = np.flatnonzero(load <= plane.vehicle_capacity)[1:].astype(np.int32)
     if len(sets) * count**2 > MOST_ENTRIES:
@@ -42,8 +44,12 @@ def list_paths(plane: Plane, stopped: Callable[[], bool]) -> Paths | None:
     row[sets] = np.arange(len(sets))
     path = np.full((len(sets), count, count), np.inf)
     between = distances(plane.points)
-    _fill_paths(between, np.sort(sets), row, path)
-    loop = (path + between).min(axis=(1, 2))
+    rising, loop = np.sort(sets), np.empty(len(sets))
+    for start in range(0, len(sets), _SLAB // 4):
+        if stopped():
+            return None
+        _fill_paths(between, masks := rising[start : start + _SLAB // 4], row, path)
+        loop[row[masks]] = (path[row[masks]] + between).min(axis=(1, 2))
     paths = Paths(sets, starts, row, path, loop, load, np.zeros(len(load)))
     for first in reversed(range(count)):
         masks = (np.arange(1 << (count - first - 1), dtype=np.int32) * 2 + 1) << first

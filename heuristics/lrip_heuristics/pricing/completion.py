@@ -8,11 +8,11 @@ from typing import Any
 import numba
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Floats, Ints, kernel
+from lrip_heuristics.compiled import Flags, Floats, Ints, kernel, known_options
 from lrip_heuristics.pricing.graph import Graph
 
 # These flags let the minimum be vectorised; unlike full fastmath they allow infinities.
-_vectorised: Any = numba.njit(_nrt=False, fastmath={"nnan", "nsz", "reassoc"})
+_vectorised: Any = numba.njit(fastmath={"nnan", "nsz", "reassoc"}, **known_options(_nrt=False))
 
 
 @_vectorised  # type: ignore[untyped-decorator]

@@ -32,6 +32,7 @@ class Level(IntEnum):
 class Priced(NamedTuple):
     stops: Stops  # routes of negative reduced cost, best first
     rate: float  # no elementary route has less reduced cost for each unit of its load
+    least: float  # and none has less reduced cost in all
     complete: bool
 
 
@@ -52,7 +53,7 @@ class Pricer:
         self._after = np.empty((0, 0))
 
     def price(self, level: Level, count: int) -> Priced:
-        """Find up to `count` routes. Only the exact level gives a finite rate."""
+        """Find up to `count` routes. Only the exact level bounds the reduced costs."""
         arcs = self._arcs if level == Level.EXACT else _thinned(self._arcs)
         if level == Level.GREEDY:
             forward = self._task(arcs, coarsened(self._resources, GREEDY_UNITS_PER_STOP), 0.0)
@@ -69,9 +70,10 @@ class Pricer:
         labels = endings["label"][best]
         stops = trace(self._work.labels, labels[labels >= 0], len(endings))
         if level != Level.EXACT:
-            return Priced(stops, -np.inf, complete)
-        rate = float(endings["rate"].min()) if complete else self._rate_from_table(after)
-        return Priced(stops, rate, complete)
+            return Priced(stops, -np.inf, -np.inf, complete)
+        if not complete:
+            return Priced(stops, *self._bounds_from_table(after), False)
+        return Priced(stops, float(endings["rate"].min()), float(endings["cost"].min()), True)
 
     def useful_arcs(self, gap: float) -> Flags:
         """Return the arcs that may be on an elementary route of reduced cost below the gap."""
@@ -113,13 +115,13 @@ class Pricer:
         fill_table(opposite.leaving, self._resources.units, table, done + 1)
         return table
 
-    def _rate_from_table(self, after: Floats) -> float:
-        """Bound the rate without finishing: a route of so many units has at least this load."""
+    def _bounds_from_table(self, after: Floats) -> tuple[float, float]:
+        """Bound both without finishing: a route of so many units has at least this load."""
         resources = self._resources
         least_cost = (self._arcs[-1, :-1] + after).min(axis=1)
         load_per_unit = (resources.demand / resources.units).min()
         load = np.maximum(np.arange(len(after)) * load_per_unit, resources.demand.min())
-        return min(0.0, float((least_cost / load).min()))
+        return min(0.0, float((least_cost / load).min())), min(0.0, float(least_cost.min()))
 
 
 def _thinned(arcs: Floats) -> Floats:

@@ -5,12 +5,15 @@ import numpy as np
 from lrip_heuristics.compiled import Floats, Ints
 from lrip_heuristics.crossdock.market import VEHICLE, Market, Routed, Tour, for_plan
 from lrip_models.distance_matrix import distance_matrix, obeys_triangle_inequality, scaled_or_own
-from lrip_models.problems.crossdock.check import fleet_of
-from lrip_models.problems.crossdock.instance import CrossdockInstance
+from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, Call, CrossdockSolution, Route, Shipment
-from lrip_models.report import ROOM
+from lrip_models.tolerances import ROOM, SPLIT_TOLERANCE
 
 ANY_NUMBER = 10**6
+
+
+def fleet_of(instance: CrossdockInstance, side: str) -> tuple[Vehicle, ...]:
+    return instance.pickup_fleet if side == "pickup" else instance.delivery_fleet
 
 
 class Arrays:
@@ -78,6 +81,8 @@ class Arrays:
             penalty=np.array([self.vector(dock.overflow_penalty) for dock in docks]),
             budget=np.inf if instance.budget is None else ROOM * instance.budget,
             vehicles=np.array(fleet, VEHICLE),
+            load_tolerance=0.99 * SPLIT_TOLERANCE,
+            supply_tolerance=0.99 * SPLIT_TOLERANCE,
         )
 
     def owners(self, plan: CrossdockSolution) -> Ints:

@@ -13,14 +13,12 @@ import pyomo.environ as pyo
 import lrip_models as lm
 from lrip_models.errors import InputError
 from lrip_models.problem import Model, Scope
+from lrip_models.problems.crossdock.amounts import Amounts
 from lrip_models.problems.crossdock.arrays import tidy
-from lrip_models.problems.crossdock.check import check, duties, totals
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import SIDES, Call, CrossdockSolution, Route, Shipment
-from lrip_models.problems.crossdock.symbols import Side, Symbols, sides_of
-from lrip_models.pyomo_tools import assign, chosen
-
-NEGLIGIBLE = 1e-9  # in a product's unit; a solver's zero
+from lrip_models.problems.crossdock.symbols import Side, Symbols, sides_of, totals
+from lrip_models.pyomo_tools import assign, chosen, is_users
 
 
 class Duty(NamedTuple):
@@ -109,14 +107,14 @@ class Blocks:
     def load(self, m: Model, instance: CrossdockInstance, solution: CrossdockSolution) -> None:
         s: Symbols = m.symbols
         if not hasattr(m, "plan"):
-            owed = duties(instance, solution)
             amounts = {(x.supplier, x.dock, x.product): x.quantity for x in solution.shipments}
             if len(amounts) < len(solution.shipments):
                 raise LookupError("the model lists each shipment once")
             overflow = {
-                (dock, r): max(0.0, amount / s.unit[r] - s.room(dock, r))
-                for dock in solution.open_docks()
-                for r, amount in totals(owed[dock, "delivery"]).items()
+                (side.dock, r): max(0.0, amount - s.dock[side.dock].room(r)) / s.unit[r]
+                for side in sides_of(instance, solution)
+                if side.kind == "delivery"
+                for r, amount in totals(side.most).items()
             }
             quantities = {link: amount / s.unit[link[2]] for link, amount in amounts.items()}
             opened, listed = dict.fromkeys(solution.open_docks(), 1), dict.fromkeys(amounts, 1)
@@ -128,11 +126,24 @@ class Blocks:
             self.load_routing(block, s, [r for r in solution.routes(kind) if r.dock == dock])
 
     def read(self, m: Model, instance: CrossdockInstance) -> CrossdockSolution:
-        plan = m.plan if hasattr(m, "plan") else self._read_plan(m)
+        """Where no amounts fit the solver's choices, return its own, for the check to reject."""
+        s, planned = m.symbols, hasattr(m, "plan")
+        plan = m.plan if planned else self._read_plan(m)
+        amounts = Amounts(s, plan, [b.served for b in m.side.values()] if planned else None)
+        if not planned and not m.sides:
+            plan = amounts.of_plan(plan) or plan
+            # Where a shipment is free, a solver may list it for nothing.
+            kept = [
+                x for x in plan.shipments if x.quantity or s.inbound[x.supplier, x.dock, x.product]
+            ]
+            return plan.model_copy(update={"shipments": kept})
         routes: dict[str, list[Route]] = {side: [] for side in SIDES}
         for (_, kind), block in m.side.items():
             routes[kind] += self.read_routing(block, m.symbols)
-        return plan.with_routes(routes["pickup"], routes["delivery"])
+        given = plan.with_routes(routes["pickup"], routes["delivery"])
+        if (fitted := amounts.of_routes(given)) is None:
+            return given
+        return fitted if is_users(m) else amounts.without_idle_vehicles(fitted)
 
     def _read_plan(self, m: Model) -> CrossdockSolution:
         quantity = getattr(m, self.names.quantity)
@@ -144,19 +155,14 @@ class Blocks:
         ]
         return CrossdockSolution(
             assignment={c: max(m.O, key=lambda p: pyo.value(m.assigned[p, c])) for c in m.M},
-            # Where a shipment is free, a solver may list it for nothing.
-            shipments=[
-                x
-                for x in shipments
-                if x.quantity or m.sides or m.symbols.inbound[x.supplier, x.dock, x.product]
-            ],
+            shipments=shipments,
             pickup_routes=[],
             delivery_routes=[],
         )
 
 
 def real(s: Symbols, product: str, value: float | None) -> float:
-    return tidy(value * s.unit[product]) if value and value > NEGLIGIBLE else 0.0
+    return tidy(value * s.unit[product]) if value and value > 0 else 0.0
 
 
 def call_at(s: Symbols, site: str, moved: Mapping[str, float | None]) -> Call:
@@ -173,8 +179,8 @@ def _checked_plan(
         if not isinstance(given := result.solution, CrossdockSolution):  # type: ignore[assignment]
             raise InputError(f"there is no plan to route: {result}")
     plan = given.with_routes([], [])
-    faults = [v for v in check(instance, plan).violations if not v.rule.endswith("_amount")]
-    if faults:
+    violations = lm.validate(instance, plan, model_check=False).violations
+    if faults := [v for v in violations if not v.rule.endswith("_amount")]:
         raise InputError(f"the plan is not feasible: {faults[0]}")
     return plan
 

@@ -10,9 +10,7 @@ from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 from lrip_models.report import Report, Violation
 from lrip_models.rules import Rules, length_of
-
-# Loads are real numbers that come from solvers, or that a file has rounded.
-LOAD_TOLERANCE = 1e-7
+from lrip_models.tolerances import SPLIT_TOLERANCE
 
 RULES = Rules(
     {
@@ -72,9 +70,14 @@ class Roads:
         )
         self.arc = rate_or_matrix(instance.distance, instance.cost_per_distance, instance.arc_cost)
 
-    def size(self, route: Route, measure: str) -> float:
-        loads = (item for call in route.stops for item in call.load.items())
-        return math.fsum(getattr(self.products[p], measure) * amount for p, amount in loads)
+    def size(
+        self, route: Route, measure: str, scales: dict[tuple[str, str], float] | None = None
+    ) -> float:
+        return math.fsum(
+            getattr(self.products[p], measure) * amount * (scales or {}).get((call.id, p), 1.0)
+            for call in route.stops
+            for p, amount in call.load.items()
+        )
 
     def cost(self, side: str, route: Route) -> float:
         path = [route.dock, *(call.id for call in route.stops), route.dock]
@@ -96,15 +99,15 @@ def check(instance: CrossdockInstance, solution: CrossdockSolution) -> Report:
     roads = Roads(instance)
     violations = list(_unknown_names(roads, solution))
     if not violations:
-        violations += plan_violations(instance, solution)
+        violations += _plan_violations(instance, solution)
         owed, driven = duties(instance, solution), defaultdict(list)
         for side in SIDES:
             for route in solution.routes(side):
                 driven[route.dock, side].append(route)
         for dock, side in owed | driven:
-            violations += side_violations(
-                roads, dock, side, owed.get((dock, side), {}), driven[dock, side]
-            )
+            due, routes = owed.get((dock, side), {}), driven[dock, side]
+            scales = _shipment_scales(owed, dock) if due and side == "pickup" else {}
+            violations += _side_violations(roads, dock, side, due, routes, scales)
 
     def costs() -> dict[str, float]:
         routing = (roads.cost(side, route) for side in SIDES for route in solution.routes(side))
@@ -160,25 +163,37 @@ def _unknown_names(roads: Roads, solution: CrossdockSolution) -> Iterator[Violat
 
 
 def _differs(rule: str, where: str, what: str, actual: float, due: float) -> Iterator[Violation]:
-    if abs(actual - due) > LOAD_TOLERANCE * max(actual, due):
+    if abs(actual - due) > SPLIT_TOLERANCE * max(actual, due):
         message = f"{what} {actual:.12g}, where {due:.12g} is due"
         yield RULES.broken(rule, where, abs(actual - due), message)
 
 
-def plan_violations(instance: CrossdockInstance, plan: CrossdockSolution) -> Iterator[Violation]:
+def _scale(actual: float, due: float) -> float:
+    """Return what undoes an amount's rounding. Limits hold for what is due, so no error adds up."""
+    return due / actual if 0 < abs(actual - due) <= SPLIT_TOLERANCE * max(actual, due) else 1.0
+
+
+def _shipment_scales(owed: dict[tuple[str, str], Loads], dock: str) -> dict[str, float]:
+    inflow, outflow = (totals(owed[dock, side]) for side in SIDES)
+    return {p: _scale(amount, outflow.get(p, 0.0)) for p, amount in inflow.items()}
+
+
+def _plan_violations(instance: CrossdockInstance, plan: CrossdockSolution) -> Iterator[Violation]:
     owed, sent = duties(instance, plan), defaultdict(list)
     for customer in instance.customers:
         if customer.id not in plan.assignment:
             yield RULES.broken("assign_once", f"customer {customer.id}", 1, "has no dock")
     spent = math.fsum(dock.fixed_cost for dock in instance.docks if (dock.id, "pickup") in owed)
     yield from RULES.over("budget", "open docks", "cost", spent, instance.budget)
+    scales = {dock: _shipment_scales(owed, dock) for dock in plan.open_docks()}
     for shipment in plan.shipments:
-        sent[shipment.supplier, shipment.product].append(shipment.quantity)
+        scale = scales[shipment.dock][shipment.product]
+        sent[shipment.supplier, shipment.product].append(shipment.quantity * scale)
     supply = {supplier.id: supplier.supply for supplier in instance.suppliers}
     for (supplier, product), amounts in sent.items():
         limit, where = supply[supplier].get(product, 0.0), f"supplier {supplier}"
         yield from RULES.over(
-            "supply", where, f"ships of {product}", math.fsum(amounts), limit, LOAD_TOLERANCE
+            "supply", where, f"ships of {product}", math.fsum(amounts), limit, SPLIT_TOLERANCE
         )
     for dock in plan.open_docks():
         inflow, outflow = (totals(owed[dock, side]) for side in SIDES)
@@ -187,19 +202,32 @@ def plan_violations(instance: CrossdockInstance, plan: CrossdockSolution) -> Ite
             yield from _differs("dock_balance", f"dock {dock}", f"gets of {product}", *flows)
 
 
-def side_violations(
-    roads: Roads, dock: str, side: str, owed: Loads, routes: Sequence[Route]
+def _side_violations(
+    roads: Roads,
+    dock: str,
+    side: str,
+    owed: Loads,
+    routes: Sequence[Route],
+    shipment_scales: dict[str, float],
 ) -> Iterator[Violation]:
     """Check the pickups or the deliveries of one dock."""
     yield from RULES.fleet(
         f"dock {dock}", fleet_of(roads.instance, side), (r.vehicle for r in routes)
     )
     moved: dict[str, dict[str, list[float]]] = {site: defaultdict(list) for site in owed}
+    for call in (call for route in routes for call in route.stops if call.id in owed):
+        for product, amount in call.load.items():
+            moved[call.id][product].append(amount)
+    scales = {
+        (site, p): _scale(math.fsum(parts), owed[site].get(p, 0.0)) * shipment_scales.get(p, 1.0)
+        for site, own in moved.items()
+        for p, parts in own.items()
+    }
     for number, route in enumerate(routes, 1):
         where, vehicle = f"{side} route {number} of {dock}", roads.vehicles[side][route.vehicle]
         for measure, limit in ("weight", vehicle.max_weight), ("volume", vehicle.max_volume):
-            size = roads.size(route, measure)
-            yield from RULES.over(f"max_{measure}", where, "carries", size, limit, LOAD_TOLERANCE)
+            size = roads.size(route, measure, scales)
+            yield from RULES.over(f"max_{measure}", where, "carries", size, limit, SPLIT_TOLERANCE)
         for site, calls in Counter(call.id for call in route.stops).items():
             if calls > 1:
                 yield RULES.broken("call_once", where, calls - 1, f"calls {calls} times at {site}")
@@ -209,11 +237,25 @@ def side_violations(
             if call.id not in owed:
                 message = f"calls at {call.id}, which has nothing to do with this dock"
                 yield RULES.broken("foreign_call", where, None, message)
-                continue
-            for product, amount in call.load.items():
-                moved[call.id][product].append(amount)
     for site, due in owed.items():
         for product in {**due, **moved[site]}:
             amounts = math.fsum(moved[site][product]), due.get(product, 0.0)
             what = f"the routes of {dock} move of {product}"
             yield from _differs(f"{side}_amount", f"site {site}", what, *amounts)
+
+
+class StageCheck:
+    """Each method returns what a part of a solution costs, or infinity if it breaks a rule."""
+
+    def __init__(self, instance: CrossdockInstance) -> None:
+        self._instance, self._roads = instance, Roads(instance)
+
+    def location(self, plan: CrossdockSolution) -> float:
+        if any(_plan_violations(self._instance, plan)):
+            return math.inf
+        return math.fsum(location_costs(self._instance, plan).values())
+
+    def routing(self, dock: str, side: str, owed: Loads, routes: Sequence[Route]) -> float:
+        if any(_side_violations(self._roads, dock, side, owed, routes, {})):
+            return math.inf
+        return math.fsum(self._roads.cost(side, route) for route in routes)

@@ -12,7 +12,6 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lrip_models.problem import Model
-from lrip_models.problems.crossdock.check import LOAD_TOLERANCE
 from lrip_models.problems.crossdock.solution import SIDES
 from lrip_models.problems.crossdock.symbols import MEASURES, Symbols
 from lrip_models.pyomo_tools import assign, row
@@ -49,7 +48,7 @@ class _Counter:
         full = max(
             min(sum(fill[r] * least[r] for r in least) for fill in fills) for fills in self._fills
         )
-        return max(math.ceil(full * (1 - 10 * LOAD_TOLERANCE)), int(bool(least)))
+        return max(math.ceil(full * (1 - 1e-9)), int(bool(least)))
 
 
 def _calling(blocks: Sequence[Model], subset: Sites) -> Any:

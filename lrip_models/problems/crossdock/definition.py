@@ -14,5 +14,6 @@ PROBLEM = Problem(
     generate=generate.generate,
     tables=tables.tables,
     details=tables.details,
+    stage_check=check.StageCheck,
     stages=2,
 )

@@ -66,7 +66,9 @@ def auto(run: Run) -> None:
     if terms > QUICK_TERMS:
         search(run)
         return
-    planner.quick_bound(0.0)
+    if run.options.warm_start:
+        planner.search(0.0)
+    planner.quick_bound(0.12 * run.options.time_limit)
     ONE_MODEL.solve(run)
 
 
@@ -100,6 +102,9 @@ METHODS = {
     **{name: Method(functools.partial(_on_keys, name), _parameters(name)) for name in _PARAMETERS},
     "exact": Method(exact, takes_formulation=True),
 }
+
+
+own_proof = None
 
 
 def find_start(run: Run) -> None:

@@ -2,11 +2,11 @@
 
 import math
 
-from lrip_models.problems.crossdock.check import LOAD_TOLERANCE, Roads, fleet_of, totals
+from lrip_models.problems.crossdock.check import Roads, fleet_of, totals
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Customer, Dock
 from lrip_models.problems.crossdock.solution import SIDES
-from lrip_models.report import excess
-from lrip_models.rules import earliest_arrivals
+from lrip_models.rules import earliest_arrivals, excess
+from lrip_models.tolerances import SPLIT_TOLERANCE
 
 MOST_LEGS_TO_TRACE = 2_000_000
 
@@ -15,7 +15,7 @@ def obstacle(instance: CrossdockInstance) -> str | None:
     demand = totals({customer.id: customer.demand for customer in instance.customers})
     supply = totals({supplier.id: supplier.supply for supplier in instance.suppliers})
     for product, amount in demand.items():
-        if excess(amount, held := supply.get(product, 0.0), 3 * LOAD_TOLERANCE):
+        if excess(amount, held := supply.get(product, 0.0), SPLIT_TOLERANCE + 1e-15):
             return f"product {product} has a supply of {held:.12g} for a demand of {amount:.12g}"
     affordable = [dock for dock in instance.docks if not excess(dock.fixed_cost, instance.budget)]
     if not affordable:
@@ -40,7 +40,7 @@ def _too_large(roads: Roads, customer: Customer) -> str | None:
             room = sum(
                 (v.count or math.inf) * (getattr(v, f"max_{measure}") or math.inf) for v in fleet
             )
-            if not fleet or excess(size, room, 3 * LOAD_TOLERANCE):
+            if not fleet or excess(size, room, SPLIT_TOLERANCE + 1e-15):
                 return (
                     f"needs a {measure} of {size:.12g}, and a dock's {side} fleet holds {room:.12g}"
                 )

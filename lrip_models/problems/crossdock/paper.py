@@ -9,8 +9,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lrip_models.problem import Model, Scope
+from lrip_models.problems.crossdock.arrays import fleet_of
 from lrip_models.problems.crossdock.assembly import Blocks, Duty, Names, call_at, plan_in
-from lrip_models.problems.crossdock.check import fleet_of
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import CrossdockSolution, Route
 from lrip_models.problems.crossdock.symbols import MEASURES, Side, Symbols, sides_of, vehicle_limit
@@ -131,7 +131,7 @@ def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
     @b.Constraint(b.I, doc="(15) to (18)")
     def call_where_there_is_a_load(b: Model, j: str) -> Any:
         r = max(s.products, key=lambda r: most[j, r])
-        return row(most[j, r] * sum(b.calls[j, k] for k in b.K) >= duty.amount(j, r))
+        return row(sum(b.calls[j, k] for k in b.K) >= duty.amount(j, r) / (most[j, r] or 1.0))
 
     @b.Constraint(b.V, b.K, doc="(21), (22)")
     def leave_where_you_enter(b: Model, i: str, *k: Any) -> Any:

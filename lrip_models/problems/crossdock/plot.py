@@ -8,7 +8,7 @@ from lrip_models.problems.crossdock.check import Roads
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution
 from lrip_models.problems.crossdock.tables import numbered
-from lrip_models.report import excess
+from lrip_models.rules import excess
 
 
 def draw_map(axes: Any, instance: CrossdockInstance, solution: CrossdockSolution | None) -> None:

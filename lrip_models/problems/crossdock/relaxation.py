@@ -5,14 +5,15 @@ import numpy as np
 from lrip_heuristics.crossdock.bound import Charges, route_charges
 from lrip_heuristics.crossdock.market import DELIVERY, PICKUP, Market
 from lrip_models.errors import SolverError
-from lrip_models.run import Run
+from lrip_models.run import Claim, Run
 from lrip_models.solvers.builder import MatrixBuilder
-from lrip_models.solvers.job import Job, Matrix, Settings, cost_scale, trusted
+from lrip_models.solvers.job import Job, Matrix, Settings
 from lrip_models.solvers.process import run_job
+from lrip_models.tolerances import SPLIT_TOLERANCE
 
 MOST_LINKS = 200_000
 LEAST_SECONDS = 0.4  # starting the solver takes about this long
-SAFETY = 1e-6  # the check lets quantities be short by a little
+SAFETY = 1e-6  # vehicles may be a little overfull
 
 
 def prove_global_bound(run: Run, market: Market, seconds: float) -> None:
@@ -34,17 +35,17 @@ def prove_global_bound(run: Run, market: Market, seconds: float) -> None:
         or not simple
     ):
         return
-    scale = cost_scale(min(run.objective, 2 * float(simple)))
-    job = Job(
-        "highs", _matrix(market, serving, pickup).scaled(scale), None, Settings(seconds, 1e-4)
-    )
+    market = market._replace(supply=market.supply * (1 + SPLIT_TOLERANCE))
+    matrix = _matrix(market, serving, pickup)
+    magnitude = run.objective if run.best else 2 * float(simple)
+    job = Job("highs", matrix.scaled(magnitude), None, Settings(seconds, 1e-4))
     try:
         outcome = run_job(job, run.stopped, lambda values: None)
     except SolverError:
         return
-    bound = trusted(outcome.bound) / scale * (1 - SAFETY)
-    if outcome.status != "infeasible":
-        run.prove(bound)
+    # HiGHS errs on amounts that span many orders, and nothing but a solution can show it.
+    if outcome.status != "infeasible" and not matrix.spans_many_orders():
+        run.believe(Claim(matrix.unscaled(outcome.bound, magnitude) * (1 - SAFETY), "highs"))
 
 
 def _matrix(market: Market, serving: np.ndarray, pickup: Charges) -> Matrix:

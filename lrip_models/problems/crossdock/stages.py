@@ -12,21 +12,15 @@ from lrip_heuristics.crossdock.bound import least_total, route_charges
 from lrip_heuristics.crossdock.market import Routed, for_location
 from lrip_heuristics.crossdock.search import Search
 from lrip_models.exact import solver_for
-from lrip_models.model_solving import minimise
+from lrip_models.model_solving import Taken, Task, minimise
 from lrip_models.modelling import MOST_TERMS, require_buildable
 from lrip_models.problem import Scope
-from lrip_models.problems.crossdock.check import (
-    Roads,
-    location_costs,
-    plan_violations,
-    side_violations,
-)
 from lrip_models.problems.crossdock.planner import Planner
 from lrip_models.problems.crossdock.relaxation import SAFETY
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 from lrip_models.problems.crossdock.symbols import Side, Symbols, sides_of
 from lrip_models.result import Stage, status_of
-from lrip_models.run import Run, refutes
+from lrip_models.run import Claim, Run, refutes
 
 FIRST_STAGE_SHARE, SECOND_STAGE_SHARE = 0.4, 0.6
 QUICK_TERMS = 400_000  # `auto` searches a side with a larger model
@@ -37,12 +31,17 @@ class Best:
 
     def __init__(self, bound: float = 0.0) -> None:
         self.value: Any = None
-        self.cost, self.bound = math.inf, bound
+        self.cost, self.own_bound, self.claimed = math.inf, bound, -math.inf
 
-    def offer(self, value: Any, cost: float) -> bool:
-        if better := cost < self.cost:
-            self.value, self.cost = value, cost
-        return better
+    @property
+    def bound(self) -> float:
+        return max(self.own_bound, self.claimed)
+
+    def offer(self, value: Any, cost: float) -> Taken:
+        if cost >= self.cost:
+            return Taken.REJECTED if cost == math.inf else Taken.UNUSED
+        self.value, self.cost = value, cost
+        return Taken.KEPT
 
     def stage(self, name: str) -> Stage:
         if self.bound == math.inf:
@@ -56,7 +55,8 @@ class Stages:
         self._run, self._instance = run, run.instance
         self._formulation: Any = run.problem.formulation(run.options.formulation)
         self._solver = solver_for(self._formulation, run.options.solver)
-        self._planner, self._roads = Planner(run), Roads(run.instance)
+        assert run.problem.stage_check
+        self._planner, self._check = Planner(run), run.problem.stage_check(run.instance)
         self._location, self._sides = Best(), dict[tuple[str, str], tuple[Side, Best]]()
         self._lock, self._verdicts = threading.Lock(), list[bool | None]()
 
@@ -66,20 +66,19 @@ class Stages:
         require_buildable(self._instance, run.options.formulation, Scope(stage=1))
         self._locate()
         if self._location.bound == math.inf:
-            run.prove_infeasible(f"{self._solver} proved that the first stage has no solution")
+            reason = f"{self._solver} found that the first stage has no solution"
+            run.believe(Claim(math.inf, self._solver, reason))
             return None
         if self._location.value is None:
-            return "The first stage found no plan in its time"
+            return "The first stage found no plan"
         run.bound_scope = "plan"
         self._route(self._location.value)
         run.warm_start_accepted = all(self._verdicts) if set(self._verdicts) - {None} else None
         routing = self._routing()
         if run.best is None:
             run.bound_scope = "global"
-            run.prove(min(self._location.bound, self._location.cost))
-            cannot = (
-                "cannot be routed" if routing.bound == math.inf else "was not routed in its time"
-            )
+            run.believe(Claim(min(self._location.bound, self._location.cost), self._solver))
+            cannot = "cannot be routed" if routing.bound == math.inf else "was not routed"
             return f"The first stage's plan, which costs {self._location.cost:,.2f}, {cannot}"
         run.stages = [self._location.stage("location"), routing.stage("routing")]
         return None
@@ -87,43 +86,32 @@ class Stages:
     def _minimise(
         self, run: Run, model: Any, best: Best, start: Any, take: Any, seconds: float
     ) -> None:
-        if start is not None:
+        if warm := start is not None and run.options.warm_start:
             self._formulation.load(model, self._instance, start)
-        outcome = minimise(
-            run,
-            model,
-            self._solver,
-            start is not None,
-            take,
-            lambda o: refutes(best.cost, o.bound),
-            seconds,
-        )
-        best.bound = max(best.bound, outcome.bound)
-        self._verdicts += [outcome.start_accepted] if start is not None else []
+        outcome = minimise(run, Task(model, self._solver, take, lambda: best.cost), warm, seconds)
+        best.claimed = max(best.claimed, outcome.bound)
+        self._verdicts += [outcome.start_accepted] if warm else []
 
     def _locate(self) -> None:
+        """The search runs even where the solver is to get no start, to test what that claims."""
         run, best = self._run, self._location
+        arrays, options = self._planner.arrays, run.options
 
-        def offer(plan: CrossdockSolution) -> bool:
-            feasible = not any(plan_violations(self._instance, plan))
-            return feasible and best.offer(
-                plan, math.fsum(location_costs(self._instance, plan).values())
-            )
+        def offer(plan: CrossdockSolution) -> Taken:
+            return best.offer(plan, self._check.location(plan))
 
         run.enter("location")
-        if run.options.warm_start:
-            arrays, options = self._planner.arrays, run.options
-            search = Search(
-                for_location(arrays.market),
-                True,
-                options.seed,
-                options.threads,
-                lambda found: offer(arrays.plan_of(found)),
-            )
-            search.run(run.effort(self._planner.useful_seconds(), options.iterations))
+        search = Search(
+            for_location(arrays.market),
+            True,
+            options.seed,
+            options.threads,
+            lambda found: offer(arrays.plan_of(found)),
+        )
+        search.run(run.effort(self._planner.useful_seconds(), options.iterations))
         if model := run.wait_for(lambda: self._formulation.build(self._instance, Scope(stage=1))):
 
-            def take() -> bool:
+            def take() -> Taken:
                 return offer(self._formulation.read(model, self._instance))
 
             self._minimise(run, model, best, best.value, take, FIRST_STAGE_SHARE * run.remaining())
@@ -148,8 +136,7 @@ class Stages:
             arrays.market_for(plan), arrays.metric, options.seed, options.threads, self._found
         )
         run.enter("routing")
-        if options.warm_start:
-            search.run(run.effort(self._planner.useful_seconds(), options.iterations))
+        search.run(run.effort(self._planner.useful_seconds(), options.iterations))
         # With no routes yet, keep some time for the integrated model.
         share = 1.0 if run.best and len(small) == len(self._sides) else SECOND_STAGE_SHARE
         self._solve_sides(sorted(small, key=lambda side: len(side.most)), share * run.remaining())
@@ -173,7 +160,7 @@ class Stages:
             if model is None:
                 return
 
-            def take() -> bool:
+            def take() -> Taken:
                 return self._offer(
                     side, self._formulation.read(model, self._instance).routes(side.kind)
                 )
@@ -202,13 +189,15 @@ class Stages:
             self._offer(side, [r for r in solution.routes(side.kind) if r.dock == side.dock], False)
         self._publish()
 
-    def _offer(self, side: Side, routes: list[Route], publish: bool = True) -> bool:
-        if any(side_violations(self._roads, side.dock, side.kind, side.most, routes)):
-            return False
-        cost = math.fsum(self._roads.cost(side.kind, route) for route in routes)
-        if (better := self._sides[side.key][1].offer(routes, cost)) and publish:
+    def _offer(self, side: Side, routes: list[Route], publish: bool = True) -> Taken:
+        best = self._sides[side.key][1]
+        taken = best.offer(routes, self._check.routing(side.dock, side.kind, side.most, routes))
+        if refutes(best.cost, best.claimed):
+            best.claimed = -math.inf
+            self._run.disbelieve(self._solver)
+        if taken is Taken.KEPT and publish:
             self._publish()
-        return better
+        return taken
 
     def _routing(self) -> Best:
         parts = [best for _, best in self._sides.values()]
@@ -230,4 +219,5 @@ class Stages:
                 for kind in SIDES
             )
             if self._run.offer(self._location.value.with_routes(pickups, deliveries)):
-                self._run.prove(min(self._location.bound, self._location.cost) + routing.bound)
+                bound = min(self._location.bound, self._location.cost) + routing.bound
+                self._run.believe(Claim(bound, self._solver))

@@ -13,15 +13,23 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lrip_models.problem import Model, Scope
+from lrip_models.problems.crossdock.arrays import fleet_of
 from lrip_models.problems.crossdock.assembly import Blocks, Duty, Names, call_at, plan_in
-from lrip_models.problems.crossdock.check import LOAD_TOLERANCE, fleet_of
 from lrip_models.problems.crossdock.cuts import ALL_CUTS_UP_TO, add_cuts, load_clienteles
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
-from lrip_models.problems.crossdock.symbols import MEASURES, Side, Symbols, sides_of, vehicle_limit
+from lrip_models.problems.crossdock.symbols import (
+    MEASURES,
+    SPARE_VEHICLES,
+    Side,
+    Symbols,
+    sides_of,
+    vehicle_limit,
+)
 from lrip_models.pyomo_tools import assign, row
 
 LINEAR = True
+SLIGHT = 1e-4  # in a product's unit; a solver's tolerance could let a smaller amount vanish
 
 Tour = tuple[str, ...]
 
@@ -84,8 +92,12 @@ def _add_location(m: Model, s: Symbols) -> None:
     @m.Constraint(m.R)
     def enough_shipments(m: Model, r: str) -> Any:
         held = itertools.accumulate(sorted((s.supply[i, r] for i in m.N), reverse=True), initial=0)
-        fewest = sum(amount < s.total[r] * (1 - 10 * LOAD_TOLERANCE) for amount in held)
+        fewest = sum(amount < s.total[r] * (1 - 1e-12) for amount in held)
         return row(sum(m.listed[link] for link in m.links if link[2] == r) >= fewest)
+
+    @m.Constraint(m.O, [key for key, amount in s.demand.items() if 0 < amount < SLIGHT])
+    def even_a_slight_demand_is_shipped(m: Model, p: str, c: str, r: str) -> Any:
+        return sum(m.listed[i, p, r] for i in m.N if (i, p, r) in m.links) >= m.assigned[p, c]
 
     @m.Constraint(m.O, m.R)
     def only_open_docks_have_room(m: Model, p: str, r: str) -> Any:
@@ -129,7 +141,9 @@ def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
     given = [tuple(call.id for call in route.stops) for route in duty.given or ()]
     b.stops = list(dict.fromkeys([*([] if duty.only_given else cheapest_tours(s, side)), *given]))
     limit = {
-        name: max(vehicle_limit(s.instance, side, v), len(given)) if v.count is None else v.count
+        name: v.count
+        if v.count is not None and v.count <= SPARE_VEHICLES
+        else min(v.count or math.inf, max(vehicle_limit(s.instance, side, v), len(given)))
         for name, v in fleet.items()
     }
     b.I = pyo.Set(initialize=list(side.most))
@@ -159,16 +173,18 @@ def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
     def move_only_where_you_call(b: Model, n: int, t: str, i: str, r: str) -> Any:
         return b.moved[n, t, i, r] <= most.get((i, r), 0) * b.vehicles[n, t]
 
+    @b.Constraint([key for key, amount in most.items() if 0 < amount < SLIGHT])
+    def even_a_slight_load_needs_a_call(b: Model, i: str, r: str) -> Any:
+        calls = sum(b.vehicles[option] for option in through.get(i, ()))
+        return row(calls >= duty.amount(i, r) / most[i, r])
+
     @b.Constraint(list(through))
     def call_only_at_the_docks_own(b: Model, i: str) -> Any:
         calls = sum(b.vehicles[option] for option in through[i])
         return calls <= sum(limit.values()) * duty.may_call(i)
 
-    def price(n: int, t: str) -> float:
-        legs = itertools.pairwise([side.dock, *b.stops[n], side.dock])
-        return fleet[t].fixed_cost + sum(s.cost(*leg) for leg in legs)
-
-    b.cost = pyo.Expression(expr=sum(price(n, t) * b.vehicles[n, t] for n, t in b.options))
+    prices = {(n, t): s.price(side.kind, side.dock, t, b.stops[n]) for n, t in b.options}
+    b.cost = pyo.Expression(expr=sum(price * b.vehicles[key] for key, price in prices.items()))
     b.complete, b.fleet = not duty.only_given, sum(limit.values())
 
 

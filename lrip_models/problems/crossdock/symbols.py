@@ -5,13 +5,22 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from lrip_models.problems.crossdock.arrays import Arrays
-from lrip_models.problems.crossdock.check import Loads, duties, fleet_of, totals
+from lrip_models.problems.crossdock.arrays import Arrays, fleet_of
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution
 from lrip_models.pyomo_tools import unit_for
+from lrip_models.tolerances import SPLIT_TOLERANCE
 
 MEASURES = ("weight", "volume")
+SPLIT_ROOM = 1 + SPLIT_TOLERANCE  # what supplies, weights and volumes are multiplied by
+SPARE_VEHICLES = 100  # a user's model has a whole fleet of up to so many
+
+Loads = dict[str, dict[str, float]]  # by site and product
+
+
+def totals(loads: Loads) -> dict[str, float]:
+    products = dict.fromkeys(product for load in loads.values() for product in load)
+    return {p: math.fsum(load.get(p, 0.0) for load in loads.values()) for p in products}
 
 
 @dataclass(frozen=True)
@@ -30,11 +39,17 @@ class Side:
 def sides_of(instance: CrossdockInstance, plan: CrossdockSolution | None) -> list[Side]:
     """Without a plan, every dock may serve everyone."""
     if plan is not None:
-        return [Side(*key, owed) for key, owed in duties(instance, plan).items() if owed]
+        sides = {(dock, kind): Side(dock, kind, {}) for dock in plan.open_docks() for kind in SIDES}
+        for x in plan.shipments:
+            load = sides[x.dock, "pickup"].most.setdefault(x.supplier, {})
+            load[x.product] = load.get(x.product, 0.0) + x.quantity
+        for customer in (c for c in instance.customers if c.id in plan.assignment):
+            sides[plan.assignment[customer.id], "delivery"].most[customer.id] = customer.demand
+        return [side for side in sides.values() if side.most]
     demand = {customer.id: customer.demand for customer in instance.customers}
     total = totals(demand)
     supply = {
-        supplier.id: {p: min(q, total.get(p, 0.0)) for p, q in supplier.supply.items()}
+        supplier.id: {p: min(SPLIT_ROOM * q, total.get(p, 0.0)) for p, q in supplier.supply.items()}
         for supplier in instance.suppliers
     }
     loads = dict(zip(SIDES, (supply, demand), strict=True))
@@ -66,7 +81,7 @@ class Symbols:
             p: sum(self.demand[c.id, p] for c in instance.customers) for p in self.products
         }
         supply = self.scaled({s.id: s.supply for s in instance.suppliers})
-        self.supply = {(s, p): min(amount, self.total[p]) for (s, p), amount in supply.items()}
+        self.supply = {(s, p): min(SPLIT_ROOM * q, self.total[p]) for (s, p), q in supply.items()}
         self.dock = {dock.id: dock for dock in instance.docks}
         self.inbound = {
             (s.id, d, p): fee
@@ -92,11 +107,15 @@ class Symbols:
 
     def fill(self, vehicle: Vehicle, measure: str) -> dict[str, float]:
         """Return the share of a vehicle that one unit of each product takes."""
-        limit = getattr(vehicle, f"max_{measure}") or math.inf
+        limit = SPLIT_ROOM * (getattr(vehicle, f"max_{measure}") or math.inf)
         return {p.id: getattr(p, measure) * self.unit[p.id] / limit for p in self.instance.products}
 
     def cost(self, a: str, b: str) -> float:
         return float(self._market.cost[self._index[a], self._index[b]])
+
+    def price(self, kind: str, dock: str, vehicle: str, stops: Iterable[str]) -> float:
+        legs = itertools.pairwise([dock, *stops, dock])
+        return self.fleet(kind)[vehicle].fixed_cost + sum(self.cost(*leg) for leg in legs)
 
     def time(self, a: str, b: str) -> float:
         """Return the time from the start of service at one site to the arrival at the next."""

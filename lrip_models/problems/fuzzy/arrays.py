@@ -9,7 +9,7 @@ from lrip_heuristics.fuzzy.town import VEHICLE, Schedule, Town
 from lrip_models.distance_matrix import distance_matrix, scaled_or_own
 from lrip_models.problems.fuzzy.instance import FuzzyInstance, Vehicle
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
-from lrip_models.report import ROOM
+from lrip_models.tolerances import ROOM
 
 ANY_NUMBER = 10**9
 
@@ -21,7 +21,8 @@ def available(fleet: Sequence[Vehicle]) -> list[Vehicle]:
 def town_of(instance: FuzzyInstance) -> Town:
     customers, depots = instance.customers, instance.depots
     sites, total = [*customers, *depots], sum(customer.demand for customer in customers)
-    lengths, between = distance_matrix(instance.distance, sites), instance.distance.measure()
+    with_factory = distance_matrix(instance.distance, [*sites, instance.factory])
+    lengths, reach = with_factory[:-1, :-1].copy(), with_factory[-1, len(customers) : -1]
     time = np.empty((*lengths.shape, 3))
     for corner, rate in enumerate(instance.time_per_distance):
         own = instance.travel_time[corner] if instance.travel_time else None
@@ -40,10 +41,7 @@ def town_of(instance: FuzzyInstance) -> Town:
         ]
         return np.array(rows, VEHICLE)
 
-    trunks, reach = (
-        fleet(instance.trunk_fleet),
-        [between(instance.factory, depot) for depot in depots],
-    )
+    trunks = fleet(instance.trunk_fleet)
     return Town(
         length=lengths,
         time=time,

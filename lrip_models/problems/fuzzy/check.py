@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from lrip_models.distance import rate_or_matrix
 from lrip_models.problems.fuzzy.instance import Customer, FuzzyInstance, Vehicle
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
-from lrip_models.report import Report, Violation, excess
-from lrip_models.rules import Rules, earliest_arrivals, length_of, too_large
+from lrip_models.report import Report, Violation
+from lrip_models.rules import Rules, earliest_arrivals, excess, length_of, too_large
 from lrip_models.schema import Site
 
 RULES = Rules(

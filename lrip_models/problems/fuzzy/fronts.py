@@ -7,26 +7,69 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from lrip_models.exact import solver_for
-from lrip_models.front import Front, Point, no_more
-from lrip_models.model_solving import minimise
+from lrip_models.front import Front, Point, no_dearer, no_later
+from lrip_models.model_solving import Taken, Task, minimise
 from lrip_models.modelling import require_buildable
-from lrip_models.problem import Scope
+from lrip_models.problem import Relaxation, Scope
 from lrip_models.problems.fuzzy import whole_days
-from lrip_models.problems.fuzzy.solution import FuzzySolution
 from lrip_models.problems.fuzzy.symbols import legs_of
-from lrip_models.result import OPTIMALITY_GAP
-from lrip_models.run import Run, refutes
+from lrip_models.run import Claim, Run
 from lrip_models.table import Table
+from lrip_models.witness import fall_back_on, witness_for
 
-RESOLUTION = 1e-6  # two tardinesses within this share of each other count as one
+# To a solver, two tardinesses or two costs within these shares of each other count as one.
+TARDINESS_RESOLUTION, COST_RESOLUTION = 1e-6, 1e-9
+NET_COST_RESOLUTION = 1e-3  # of the cost without its largest kind, which may be a huge constant
 NOISE = 1e-12  # what rounding leaves of a tardiness of zero
 ROW_SIZE = 1000  # a limit is scaled to this, far above a solver's tolerance
+
+
+class Goal(NamedTuple):
+    """A weighted sum of cost and tardiness, to be minimised within limits on both."""
+
+    cost_weight: float
+    tardiness_weight: float
+    most_cost: float = math.inf
+    most_late: float = math.inf
+
+    def value(self, point: Point | None) -> float:
+        if point is None:
+            return math.inf
+        return self.cost_weight * point.cost + self.tardiness_weight * point.tardiness
+
+    def allows(self, cost: float, tardiness: float) -> bool:
+        return no_dearer(cost, self.most_cost) and no_later(tardiness, self.most_late)
+
+    def leader(self, front: Front) -> Point | None:
+        allowed = (point for point in front.points if self.allows(point.cost, point.tardiness))
+        return min(allowed, key=self.value, default=None)
 
 
 class Found(NamedTuple):
     point: Point | None
     bound: float
     proven: bool
+    solver: str | None = None  # on whose word the bound rests
+
+
+class _LateLegs(Relaxation):
+    """Rule out the legs of solutions that are too late. The legs alone decide the tardiness."""
+
+    def __init__(self, model: Any, solver: str, formulation: Any) -> None:
+        super().__init__(model, solver)
+        self._takes, self.waiting = formulation.takes, list[Any]()
+        model.too_late = pyo.ConstraintList()
+
+    def tighten(self) -> bool:
+        solutions, self.waiting = self.waiting, []
+        for routes in (solution.routes for solution in solutions):
+            legs = [self._takes(self.model, r.depot, leg) for r in routes for leg in legs_of(r)]
+            self.model.too_late.add(sum(legs) <= len(legs) - 1)
+        return bool(solutions)
+
+    def restore(self) -> None:
+        self.waiting = []
+        self.model.too_late.clear()
 
 
 class Scalarised:
@@ -38,105 +81,127 @@ class Scalarised:
         self._formulation: Any = run.problem.formulation(run.options.formulation)
         if run.options.formulation == "strong" and whole_days.suits(run.instance):
             self._formulation = whole_days
-        self._solver = solver_for(self._formulation, run.options.solver)
+        self.solver = solver_for(self._formulation, run.options.solver)
         self._pool = run.aside(front=True, tardiness_limit=None, gap=0.0)
         self.known: Front = self._pool.front or Front()
         for solution in [p.solution for p in run.front.points] if run.front else []:
             self._pool.offer(solution)
         if run.best:
             self._pool.offer(run.best.solution)
+        run.enter("search")
         if run.options.warm_start and len(self.known.points) < 2:
-            run.enter("search")
             run.problem.methods().find_start(self._pool)
+        self.witness = witness_for(self._pool, searched=run.options.warm_start)
+        self._rivals: Front = self.witness.front or Front()
         self._model: Any = run.wait_for(
             lambda: self._formulation.build(run.instance, Scope(optimum=True))
         )
-        if self._model is not None:
-            self._model.too_late = pyo.ConstraintList()
-        run.enter(self._solver)
+        self._late: Any = self._model and _LateLegs(self._model, self.solver, self._formulation)
+        self._undominated: dict[tuple[float, float], Found] = {}
+        run.enter(self.solver)
 
     def publish(self) -> None:
         for point in self.known.points:
             self._run.offer(point.solution)
 
-    def best(
-        self, weights: tuple[float, float], most_cost: float = math.inf, most_late: float = math.inf
-    ) -> Found:
-        """Minimise a weighted sum within limits. Call `allow_all` before `most_late` rises."""
+    def best(self, goal: Goal) -> Found:
+        """Call `allow_all` before `most_late` rises."""
+        if self._model is None or self._run.out_of_time():
+            return Found(goal.leader(self.known) or goal.leader(self._rivals), -math.inf, False)
 
-        def value(point: Point | None) -> float:
-            return weights[0] * point.cost + weights[1] * point.tardiness if point else math.inf
+        def take() -> Taken:
+            solution = self._formulation.read(self._model, self._run.instance)
+            if not self._pool.offer(solution):
+                return Taken.REJECTED
+            report = self._run.check(solution)
+            if not no_later(report.tardiness or 0.0, goal.most_late):
+                self._late.waiting.append(solution)
+            allowed = goal.allows(report.objective or 0.0, report.tardiness or 0.0)
+            return Taken.UNUSED if allowed else Taken.REJECTED
 
-        def leader() -> Point | None:
-            points = self.known.points
-            return min(
-                (
-                    p
-                    for p in points
-                    if no_more(p.cost, most_cost) and no_more(p.tardiness, most_late)
-                ),
-                key=value,
-                default=None,
-            )
+        def known() -> float:
+            return min(goal.value(goal.leader(own)) for own in (self.known, self._rivals))
 
-        if (m := self._model) is None or self._run.out_of_time():
-            return Found(leader(), -math.inf, False)
-        m.cost.set_value(weights[0] * m.total_cost + weights[1] * m.tardiness)
-        for name, figure, limit in (
-            ("most_cost", m.total_cost, most_cost),
-            ("most_late", m.tardiness, most_late),
-        ):
+        def tolerance() -> float:
+            return self._tolerance(goal, goal.leader(self.known) or goal.leader(self._rivals))
+
+        self._state(goal)
+        warm, witnessed = self._load_start(goal), self.witness.settled()
+        task = Task(self._model, self.solver, take, known, self._late, tolerance, witnessed)
+        outcome = minimise(self._pool, task, warm)
+        if warm and self._run.warm_start_accepted is not False:
+            self._run.warm_start_accepted = outcome.start_accepted
+        if rival := goal.leader(self._rivals):
+            self._pool.offer(rival.solution)
+        least = goal.value(leader := goal.leader(self.known))
+        if outcome.bound >= least - tolerance():
+            return Found(leader, min(outcome.bound, least), True, self.solver)
+        if witnessed and outcome.status != "stopped":
+            self._run.note(f"Where {self.solver} fell short of a proof, our own took its place.")
+            return Found(leader, least, True)
+        return Found(leader, min(outcome.bound, least), False, self.solver)
+
+    def not_dominated(self, found: Found) -> Found:
+        """In a sum, the tolerance on one objective can hide a gain in the other. So try each."""
+        if found.point is None or not found.proven or self.witness.settled():
+            return found
+        if (key := (found.point.cost, found.point.tardiness)) not in self._undominated:
+            self.allow_all()
+            best = self.best(Goal(1.0, 0.0, most_late=found.point.tardiness))
+            self.allow_all()
+            if best.proven and best.point:
+                best = self.best(Goal(0.0, 1.0, most_cost=best.point.cost))
+            self._undominated[key] = best
+        return self._undominated[key]
+
+    def _tolerance(self, goal: Goal, point: Point | None) -> float:
+        if point is None:
+            return 0.0
+        net = sum(sorted(self._run.check(point.solution).costs.values())[:-1]) or point.cost
+        in_cost = min(COST_RESOLUTION * point.cost, NET_COST_RESOLUTION * net)
+        in_tardiness = TARDINESS_RESOLUTION * point.tardiness + NOISE
+        return goal.cost_weight * in_cost + goal.tardiness_weight * in_tardiness
+
+    def _state(self, goal: Goal) -> None:
+        m = self._model
+        m.cost.set_value(goal.cost_weight * m.total_cost + goal.tardiness_weight * m.tardiness)
+        for name, figure in ("most_cost", m.total_cost), ("most_late", m.tardiness):
             m.del_component(name)
-            if limit < math.inf and not figure.is_fixed():
+            if (limit := getattr(goal, name)) < math.inf and not figure.is_fixed():
                 scale = ROW_SIZE / (limit if limit > NOISE else 1.0)
-                m.add_component(
-                    name, pyo.Constraint(expr=scale * figure <= scale * limit * (1 + 1e-9))
-                )
-        while True:
-            too_late: list[FuzzySolution] = []
+                row = pyo.Constraint(expr=scale * figure <= scale * limit * (1 + 1e-9))
+                m.add_component(name, row)
 
-            def take(too_late: list[Any] = too_late) -> bool:
-                solution = self._formulation.read(m, self._run.instance)
-                self._pool.offer(solution)
-                report = self._run.problem.check(self._run.instance, solution)
-                if report.feasible and not no_more(report.tardiness or 0.0, most_late):
-                    too_late.append(solution)
-                return False
-
-            start = leader() if self._run.options.warm_start else None
-            try:
-                if start:
-                    self._formulation.load(m, self._run.instance, start.solution)
-            except LookupError:  # it has spare vehicles, for which the model has no place
-                start = None
-            outcome = minimise(
-                self._pool,
-                m,
-                self._solver,
-                start is not None,
-                take,
-                lambda o: refutes(value(leader()), o.bound),
-            )
-            if start and self._run.warm_start_accepted is not False:
-                self._run.warm_start_accepted = outcome.start_accepted
-            least = value(leader())
-            proven = outcome.bound >= least * (1 - OPTIMALITY_GAP) - 1e-9 * sum(weights) * (
-                least > 0
-            )
-            if proven or outcome.status != "optimal" or not too_late:
-                return Found(leader(), min(outcome.bound, least), proven)
-            for solution in too_late:  # the solver's tolerances let these through
-                self.forbid(solution)
+    def _load_start(self, goal: Goal) -> bool:
+        if not self._run.options.warm_start or (start := goal.leader(self.known)) is None:
+            return False
+        try:
+            self._formulation.load(self._model, self._run.instance, start.solution)
+        except LookupError:  # it has spare vehicles, for which the model has no place
+            return False
+        return True
 
     def allow_all(self) -> None:
-        if self._model is not None:
-            self._model.too_late.clear()
+        if self._late:
+            self._late.restore()
 
-    def forbid(self, solution: Any) -> None:
-        """Rule out a solution's legs, which alone decide its tardiness."""
-        takes = self._formulation.takes
-        legs = [takes(self._model, r.depot, leg) for r in solution.routes for leg in legs_of(r)]
-        self._model.too_late.add(sum(legs) <= len(legs) - 1)
+    def forbid(self, point: Point) -> None:
+        self._late.waiting.append(point.solution)
+        self._late.tighten()
+
+
+def _record(run: Run, found: Found, most_late: float = math.inf) -> None:
+    """Take a bound on the cheapest solution."""
+    within = "" if most_late == math.inf else f" with a tardiness of at most {most_late:.12g}"
+    reason = f"there is no solution{within}" if found.bound == math.inf else None
+    if found.solver:
+        run.believe(
+            Claim(found.bound, found.solver, reason and f"{found.solver} found that {reason}")
+        )
+    elif reason:
+        run.prove_infeasible(reason)
+    else:
+        run.prove(found.bound)
 
 
 def epsilon_constraints(run: Run) -> None:
@@ -144,58 +209,60 @@ def epsilon_constraints(run: Run) -> None:
     model, limit = Scalarised(run), run.options.tardiness_limit
     model.publish()
     most_late = math.inf if limit is None else limit
-    while True:
-        point, bound, proven = model.best((1.0, 0.0), most_late=most_late)
-        model.publish()
-        if bound == math.inf and not model.known.points:
-            run.prove_infeasible("the solver proved that the model has no solution")
-        elif bound == math.inf and run.front is None:
-            run.prove_infeasible(f"no solution has a tardiness of at most {most_late:.12g}")
-        elif most_late in (math.inf, limit):
-            run.prove(bound)
-        if run.front is None:
-            return
-        run.front.prove_below(bound * (1 - 2 * OPTIMALITY_GAP))
-        if point is None or not proven:
-            return
-        if point.tardiness <= NOISE:
+    found = model.best(Goal(1.0, 0.0, most_late=most_late))
+    model.publish()
+    _record(run, found, most_late)
+    while run.front is not None and run.best is not None:
+        if found.bound > run.front.proven_up_to:
+            run.front_source = run.front_source or found.solver
+            run.front.prove_below(found.bound * (1 - COST_RESOLUTION))
+        if found.point is None or not found.proven:
+            break
+        if (tardiness := found.point.tardiness) <= NOISE:
             run.front.prove_below(math.inf)
-            return
-        model.forbid(point.solution)
-        most_late = point.tardiness - max(RESOLUTION * point.tardiness, NOISE)
+            break
+        model.forbid(found.point)
+        most_late = tardiness - max(TARDINESS_RESOLUTION * tardiness, NOISE)
+        found = model.best(Goal(1.0, 0.0, most_late=most_late))
+        model.publish()
+    if run.best is None or not run.out_of_time():
+        fall_back_on(model.witness, run, model.solver)
 
 
 def weighted_sums(run: Run, weights: Sequence[tuple[float, float]]) -> None:
     """Normalise by the two lexicographic optima, and solve for each pair of weights."""
     model, rows = Scalarised(run), []
     assert run.front is not None
-    if (cheapest := model.best((1.0, 0.0))).bound == math.inf:
-        run.prove_infeasible("the solver proved that the model has no solution")
+    _record(run, cheapest := model.best(Goal(1.0, 0.0)))
+    if run.infeasible_because:
         return
-    run.prove(cheapest.bound)
     if cheapest.proven and cheapest.point:
-        cheapest = model.best((0.0, 1.0), most_cost=cheapest.point.cost)
-    punctual = model.best((0.0, 1.0))
+        cheapest = model.best(Goal(0.0, 1.0, most_cost=cheapest.point.cost))
+    punctual = model.best(Goal(0.0, 1.0))
     if punctual.proven and punctual.point:
-        punctual = model.best((1.0, 0.0), most_late=punctual.point.tardiness)
+        punctual = model.best(Goal(1.0, 0.0, most_late=punctual.point.tardiness))
     model.allow_all()
-    results = {}
+    results, (first, last) = {}, (cheapest.point, punctual.point)
     for pair in weights:
         found = cheapest if not pair[1] else punctual
-        ends = cheapest.point, punctual.point
-        if all(pair) and ends[0] and ends[1] and ends[0] is not ends[1]:
-            spans = abs(ends[1].cost - ends[0].cost), abs(ends[0].tardiness - ends[1].tardiness)
-            found = model.best((pair[0] / (spans[0] or 1.0), pair[1] / (spans[1] or 1.0)))
+        if all(pair) and first and last and first is not last:
+            spans = abs(last.cost - first.cost), abs(first.tardiness - last.tardiness)
+            goal = Goal(pair[0] / (spans[0] or 1.0), pair[1] / (spans[1] or 1.0))
+            found = model.not_dominated(model.best(goal))
+        elif all(pair):
+            found = found._replace(proven=cheapest.proven and punctual.proven)
         results[pair] = found
     any_proven = any(found.proven for found in results.values())
-    for pair, (point, _, proven) in results.items():
+    for pair, (point, _, proven, solver) in results.items():
         if point and (proven or not any_proven):
             run.offer(point.solution)
+            run.front_source = run.front_source or (solver if proven else None)
             rows.append((*pair, point.cost, point.tardiness, proven))
     won = {row[2:4] for row in rows if row[4]}
     run.front.points = [p for p in run.front.points if (p.cost, p.tardiness) in won or not won]
     run.front.winners = list(run.front.points) if won else []
-    if len(rows) < len(weights) or not any_proven:
-        run.note("The time ran out before every pair of weights was solved.")
+    if not all(found.proven for found in results.values()):
+        cause = "The run was cut short" if run.out_of_time() else f"{model.solver} fell short"
+        run.note(f"{cause} before every pair of weights was solved.")
     columns = "cost weight", "tardiness weight", "cost", "tardiness", "proven"
     run.details.append(Table("Weights", columns, rows))

@@ -69,10 +69,10 @@ def auto(run: Run) -> None:
         planner.short_search()
     planner.prove(0.9 * run.remaining())
     small = planner.customers**2 * len(planner.town.depot_cost) <= MOST_LEGS_IN_MODEL
-    if not run.stopped() and small and run.remaining() > 0.3 * run.options.time_limit:
+    if not run.finished() and small and run.remaining() > 0.3 * run.options.time_limit:
         planner.search(0.2 * run.remaining())
         exact(run)
-    if not run.stopped():
+    if not run.finished():
         planner.search(run.remaining())
 
 
@@ -122,6 +122,10 @@ METHODS = {
 
 def find_start(run: Run) -> None:
     Planner(run).short_search()
+
+
+def own_proof(run: Run) -> None:
+    Planner(run).prove(run.remaining())
 
 
 def quick_bound(run: Run) -> None:

@@ -19,6 +19,7 @@ from lrip_models.problems.fuzzy.symbols import (
     legs_of,
     load_arrivals,
     model_with_tardiness,
+    solution_with,
     trunk_count,
     vehicle_count,
 )
@@ -231,7 +232,8 @@ def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
         if not trips or (i, trips[-1][-1], j, kind, number) not in direct:
             trips.append([])
         trips[-1].append(j)
-    return FuzzySolution(
-        trunks=[Trunk(vehicle=kind, depot=i) for kind, _, i in chosen(model.y1)],
-        routes=[Route(vehicle=kind, depot=i, trips=trips) for (i, kind, _), trips in days.items()],
+    return solution_with(
+        model,
+        [Trunk(vehicle=kind, depot=i) for kind, _, i in chosen(model.y1)],
+        [Route(vehicle=kind, depot=i, trips=trips) for (i, kind, _), trips in days.items()],
     )

@@ -12,10 +12,9 @@ from lrip_heuristics.fuzzy.proof import Proof, TooLargeError
 from lrip_heuristics.fuzzy.search import Search
 from lrip_heuristics.fuzzy.town import Schedule
 from lrip_models.distance_matrix import obeys_triangle_inequality
-from lrip_models.errors import InternalError
-from lrip_models.front import SAME
 from lrip_models.problems.fuzzy.arrays import solution_of, town_of
 from lrip_models.run import Run
+from lrip_models.tolerances import COST_TOLERANCE, TARDINESS_TOLERANCE
 
 AT_ONCE_UP_TO = 10  # customers; with more, the front is proven in parts, from its cheap end
 PARTS = (0.1, 0.3, 0.6)
@@ -56,7 +55,11 @@ class Planner:
         run, end = self.run, self.run.elapsed() + seconds
         points = run.front.points if run.front and self.customers > AT_ONCE_UP_TO else []
         ceilings = sorted(
-            {points[int(share * len(points))].cost * (1 + 10 * SAME) for share in PARTS if points}
+            {
+                points[int(share * len(points))].cost * (1 + 10 * COST_TOLERANCE)
+                for share in PARTS
+                if points
+            }
         )
         with contextlib.suppress(TooLargeError):
             for ceiling in (*ceilings, math.inf):
@@ -68,19 +71,16 @@ class Planner:
                 )
                 run.enter("dynamic programming")
                 for schedule in proof.schedules():
-                    if not run.offer(solution := solution_of(run.instance, schedule)):
-                        self._require_feasible(solution)
+                    solution = solution_of(run.instance, schedule)
+                    if not (run.offer(solution) or run.check(solution).feasible):
+                        return  # only rounding lets it pass a limit, but it may have hidden others
                 self._conclude(ceiling)
-
-    def _require_feasible(self, solution: object) -> None:
-        if violations := self.run.problem.check(self.run.instance, solution).violations:
-            raise InternalError(f"the proof's solution fails the check: {violations[0]}")
 
     def _stairs(self, ceiling: float) -> np.ndarray:
         run, limit = self.run, self.run.options.tardiness_limit
         if run.front is not None:
             return np.array([*((p.cost, p.tardiness) for p in run.front.points), (ceiling, -1.0)])
-        too_late = math.inf if limit is None else limit * (1 + 2 * SAME) + 1e-12
+        too_late = math.inf if limit is None else limit * (1 + 2 * TARDINESS_TOLERANCE) + 1e-12
         return np.array([(-1.0, too_late), (run.objective, -1.0)])
 
     def _conclude(self, ceiling: float) -> None:
@@ -91,6 +91,6 @@ class Planner:
                 f"no plan{within} fits the fleets, the depots and the working time"
             )
             return
-        run.prove(min(run.objective, ceiling) * (1 - SAME))
+        run.prove(min(run.objective, ceiling) * (1 - COST_TOLERANCE))
         if run.front is not None:
-            run.front.prove_below(ceiling * (1 - 2 * SAME))
+            run.front.prove_below(ceiling * (1 - 2 * COST_TOLERANCE))

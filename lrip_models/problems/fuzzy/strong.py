@@ -20,6 +20,7 @@ from lrip_models.problems.fuzzy.symbols import (
     legs_of,
     load_arrivals,
     model_with_tardiness,
+    solution_with,
     trunk_count,
     vehicle_count,
 )
@@ -244,7 +245,7 @@ def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
             trips[-1].append(stop)
             trips += [[]] if stop in reloads else []
         routes.append(Route(vehicle=vehicle, depot=depot, trips=trips))
-    return FuzzySolution(trunks=read_trunks(model), routes=routes)
+    return solution_with(model, read_trunks(model), routes)
 
 
 def read_trunks(model: Model) -> list[Trunk]:

@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 from lrip_models.problem import Model
 from lrip_models.problems.fuzzy.arrays import available, town_of
 from lrip_models.problems.fuzzy.instance import FuzzyInstance, Vehicle
-from lrip_models.problems.fuzzy.solution import FuzzySolution, Route
-from lrip_models.pyomo_tools import assign, unit_for
+from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
+from lrip_models.pyomo_tools import assign, is_users, unit_for
 from lrip_models.schema import CORNERS
 
 WEIGHTS = dict(zip(CORNERS, (1 / 6, 4 / 6, 1 / 6), strict=True))
@@ -103,6 +103,13 @@ class Symbols:
                 clock = times[j, corner] = clock + self.time(corner, *path)
         return times
 
+    def tardiness(self, route: Route) -> float:
+        delays = (
+            self.weight[j] * WEIGHTS[corner] * max(0.0, time - self.due[j][OPPOSITE[corner]])
+            for (j, corner), time in self.arrivals(route).items()
+        )
+        return self.time_unit * sum(delays)
+
 
 def model_with_tardiness(instance: FuzzyInstance) -> Model:
     """Start a model with the arrivals `a`, and the second objective that follows from them."""
@@ -132,3 +139,20 @@ def load_arrivals(model: Model, solution: FuzzySolution) -> None:
         model.late,
         {(j, c): max(0.0, time - s.due[j][OPPOSITE[c]]) for (j, c), time in times.items()},
     )
+
+
+def solution_with(model: Model, trunks: list[Trunk], routes: list[Route]) -> FuzzySolution:
+    """Leave out the trunk vehicles that a solver sends only because they are free."""
+    s: Symbols = model.symbols
+    spare = dict.fromkeys(s.depots, 0.0)
+    for trunk in trunks:
+        spare[trunk.depot] += s.trunk_capacity[trunk.vehicle]
+    for route in routes:
+        spare[route.depot] -= sum(s.d[j] for j in route.stops()) * (1 + 1e-13)
+    needed = []
+    for trunk in trunks:
+        if is_users(model) or spare[trunk.depot] < s.trunk_capacity[trunk.vehicle] * (1 - 1e-14):
+            needed.append(trunk)
+        else:
+            spare[trunk.depot] -= s.trunk_capacity[trunk.vehicle]
+    return FuzzySolution(trunks=needed, routes=routes)

@@ -13,14 +13,13 @@ import pyomo.environ as pyo
 from lrip_heuristics.fuzzy.days import list_days, trips_of
 from lrip_heuristics.fuzzy.proof import outlook_of
 from lrip_models.errors import InternalError
-from lrip_models.front import no_more
+from lrip_models.front import no_later
 from lrip_models.problem import Model, Scope
 from lrip_models.problems.fuzzy import strong
 from lrip_models.problems.fuzzy.arrays import town_of
-from lrip_models.problems.fuzzy.check import Roads
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route
-from lrip_models.problems.fuzzy.symbols import Leg, Symbols, legs_of, vehicle_count
+from lrip_models.problems.fuzzy.symbols import Leg, Symbols, legs_of, solution_with, vehicle_count
 from lrip_models.pyomo_tools import assign, chosen, row
 
 LINEAR = True
@@ -85,11 +84,11 @@ def takes(model: Model, depot: str, leg: Leg) -> Any:
 
 def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None:
     """Each day gives way to the cheapest listed one with the same stops that is no later."""
-    roads, driven = Roads(instance), {}
+    driven = {}
     for given in solution.routes:
-        own, late = (given.depot, given.vehicle, set(given.stops())), roads.route_tardiness(given)
+        own, late = (given.depot, given.vehicle, set(given.stops())), model.symbols.tardiness(given)
         options = (
-            (not no_more(its_late, late), cost, number)
+            (not no_later(its_late, late), cost, number)
             for number, (route, cost, its_late) in enumerate(model.days)
             if (route.depot, route.vehicle, set(route.stops())) == own
         )
@@ -101,4 +100,4 @@ def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None
 
 def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
     routes = [model.days[number][0] for number in chosen(model.driven)]
-    return FuzzySolution(trunks=strong.read_trunks(model), routes=routes)
+    return solution_with(model, strong.read_trunks(model), routes)

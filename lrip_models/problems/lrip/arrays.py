@@ -8,7 +8,7 @@ from lrip_heuristics.routing.network import DEPOT, Network, Route, build_network
 from lrip_models.distance_matrix import distance_matrix
 from lrip_models.problems.lrip import solution as files
 from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.report import ROOM
+from lrip_models.tolerances import ROOM
 
 
 def network_of(instance: LripInstance) -> Network:

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from lrip_models.problems.lrip.instance import Depot, LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
-from lrip_models.report import CAPACITY_TOLERANCE, Report, Violation, excess
-from lrip_models.rules import Rules, length_of, too_large
+from lrip_models.report import Report, Violation
+from lrip_models.rules import Rules, excess, length_of, too_large
+from lrip_models.tolerances import LIMIT_TOLERANCE
 
 RULES = Rules(
     {
@@ -91,7 +92,10 @@ def _best_multiple(instance: LripInstance, depot: Depot, load: float) -> int:
         below = max(1, math.floor(math.sqrt(ordering / holding)))
         best = min(below, below + 1, key=lambda n: ordering / n + holding * (n - 1))
     if depot.storage_capacity is not None:
-        best = min(best, depot.storage_capacity * (1 + CAPACITY_TOLERANCE * 0.9) // load + 1)
+        stored = depot.storage_capacity * (1 + LIMIT_TOLERANCE) // load
+        if not excess((stored + 1) * load, depot.storage_capacity):  # the division rounded down
+            stored += 1
+        best = min(best, stored + 1)
     return int(best)
 
 

@@ -23,7 +23,9 @@ def search(run: Run) -> None:
 def auto(run: Run) -> None:
     planner = Planner(run)
     if planner.fits_master and not run.options.warm_start:
-        _grow(planner, Tree(planner.context, planner.best_routes(), [], 0.0), run.remaining())
+        _tree_alone(planner)
+        if not run.finished():
+            search(run)
         return
     _first_solution_and_bound(planner)
     if not planner.fits_master:
@@ -63,6 +65,15 @@ def quick_bound(run: Run) -> None:
     Planner(run).quick_bound(run.remaining())
 
 
+def own_proof(run: Run) -> None:
+    if (planner := Planner(run)).fits_master:
+        _tree_alone(planner)
+
+
+def _tree_alone(planner: Planner) -> None:
+    _grow(planner, Tree(planner.context, planner.best_routes(), [], 0.0), planner.run.remaining())
+
+
 def _useful_search_seconds(planner: Planner) -> float:
     return 0.05 + planner.customers**2 / 2000
 
@@ -78,9 +89,9 @@ def _branch_and_price(planner: Planner) -> None:
     """Grow the tree, and pause once to let the search try the depots that it favours."""
     run = planner.run
     seeds = planner.search.pooled_routes(3 * planner.customers)
-    tree = Tree(planner.context, planner.best_routes(), seeds, run.bound)
+    tree = Tree(planner.context, planner.best_routes(), seeds, run.own_bound)
     _grow(planner, tree, 0.4 * run.remaining())
-    if not run.stopped():
+    if not (run.finished() if tree.finished else run.stopped()):
         run.enter("search")
         effort = run.effort(min(0.15 * run.remaining(), _useful_search_seconds(planner)))
         planner.adopt_best()
@@ -88,7 +99,7 @@ def _branch_and_price(planner: Planner) -> None:
         planner.search.breed(effort.share(0.4))
         planner.recombine(effort.share(0.2))
         _grow(planner, tree, run.remaining())
-    if not run.stopped():  # the tree can do no more, for want of memory or of exact multiples
+    if not run.finished():  # the tree can do no more, for want of memory or of exact multiples
         planner.whole_search(run.remaining())
 
 

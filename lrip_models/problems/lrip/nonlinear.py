@@ -6,10 +6,14 @@ import pyomo.environ as pyo
 
 from lrip_models.problem import Model, Scope
 from lrip_models.problems.lrip import paper_routing
-from lrip_models.problems.lrip.check import depot_loads
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
-from lrip_models.problems.lrip.symbols import largest_multiples, quantity_unit, symbols_of
+from lrip_models.problems.lrip.symbols import (
+    depot_loads,
+    largest_multiples,
+    quantity_unit,
+    symbols_of,
+)
 from lrip_models.pyomo_tools import assign
 
 LINEAR = False

@@ -42,7 +42,7 @@ class Planner:
     @cached_property
     def context(self) -> Context:
         rows = Rows(route_problem(self.instance, self.network))
-        return Context(rows, lambda: self.run.objective, self.offer, Limits())
+        return Context(rows, lambda: self.run.objective, self.run.cutoff, self.offer, Limits())
 
     def offer(self, routes: list[Route]) -> None:
         self.run.offer(solution_of(self.instance, routes))

@@ -6,12 +6,13 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.routing.network import Network, best_multiples
-from lrip_models.decomposition.problem import RouteProblem, SideModel
+from lrip_models.decomposition.problem import LoadLimit, RouteProblem, SideModel
 from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.problems.lrip.symbols import fewest_depots, fewest_routes, vehicle_load_limit
+from lrip_models.problems.lrip.symbols import fewest_depots, fewest_routes
 from lrip_models.solvers.builder import MatrixBuilder
 
 MOST_BANDS = 60
+NOISE = 1e-14  # what adding demands in another order can change
 FEW_CUSTOMERS = 10  # every possible load can then be listed
 
 
@@ -32,12 +33,15 @@ def route_problem(instance: LripInstance, network: Network) -> RouteProblem:
     cost = np.empty((len(depots), customers + 1, customers + 1))
     for j in range(len(depots)):
         sites = np.append(np.arange(customers), customers + j)
-        cost[j] = network.cost[np.ix_(sites, sites)]
+        # What buying costs here beyond the cheapest depot goes on a customer's two arcs.
+        half = np.append(network.demand, 0.0) * (depots["unit"][j] - depots["unit"].min()) / 2
+        cost[j] = network.cost[np.ix_(sites, sites)] + (half[:, None] + half)
     # No solution costs more than each customer's dearest arcs and every depot ordering each period.
     dearest = cost[:, :, :-1].max(axis=(0, 1)).sum() + cost[:, :-1, -1].max(axis=0).sum()
     dearest += customers * depots["dispatch"].max() + (depots["fixed"] + depots["ordering"]).sum()
-    dearest += depots["unit"].max() * network.demand.sum()
-    parts = cost, depots["fixed"], depots["dispatch"], np.outer(depots["unit"], network.demand)
+    dearest += depots["unit"].min() * network.demand.sum()
+    purchases = np.outer(depots["unit"], network.demand)
+    parts = network.cost, depots["fixed"], depots["dispatch"], purchases
     whole = not depots["ordering"].any() and all((part == np.round(part)).all() for part in parts)
     return RouteProblem(
         cost=cost,
@@ -51,8 +55,8 @@ def route_problem(instance: LripInstance, network: Network) -> RouteProblem:
 
 
 def _side_model(instance: LripInstance, network: Network) -> SideModel:
-    side, vc = MatrixBuilder(), vehicle_load_limit(instance)
-    depots = [_add_depot(side, network, j, vc) for j in range(len(network.depots))]
+    side, limits = MatrixBuilder(), list[LoadLimit]()
+    depots = [_add_depot(side, limits, network, j) for j in range(len(network.depots))]
     opened, routes, load = (list(columns) for columns in zip(*depots, strict=True))
     # The two totals exist to be rounded up and branched on.
     all_open = side.variable(len(depots), whole=True)
@@ -62,39 +66,47 @@ def _side_model(instance: LripInstance, network: Network) -> SideModel:
     side.row({all_open: 1.0}, lower=fewest_depots(instance))
     side.row({all_routes: 1.0}, lower=fewest_routes(instance))
     return SideModel(
-        side.matrix(),
+        side.matrix(offset=float(network.depots["unit"].min() * network.demand.sum())),
         open=np.array(opened, np.int32),
         routes=np.array(routes, np.int32),
         load=np.array(load, np.int32),
-        load_unit=vc,
+        load_unit=network.capacity,
         first_branches=np.array([all_open, *opened], np.int32),
+        load_limits=tuple(limits),
     )
 
 
-def _add_depot(side: MatrixBuilder, network: Network, j: int, vc: float) -> tuple[int, int, int]:
+def _add_depot(
+    side: MatrixBuilder, limits: list[LoadLimit], network: Network, j: int
+) -> tuple[int, int, int]:
     """Add the strong formulation's inventory block. Return the columns open, routes and load."""
-    depot, customers = network.depots[j], len(network.demand)
+    depot, customers, vc = network.depots[j], len(network.demand), network.capacity
     limit = depot["capacity"] / vc
     opened = side.variable(1, depot["fixed"], whole=True)
     routes = side.variable(customers, depot["dispatch"], whole=True)
-    load = side.variable(limit, depot["unit"] * vc)
+    load = side.variable(limit)
+    limits.append(LoadLimit(j, opened, float(depot["capacity"])))
     side.row({routes: 1.0, opened: -1.0}, lower=0.0)
     side.row({routes: 1.0, opened: -customers}, upper=0.0)
     whole, part = divmod(limit, 1)
-    if part > 1e-6:  # mixed-integer rounding of load <= routes and load <= limit * open
+    if 1e-6 < part < 1 - 1e-6:  # mixed-integer rounding of load <= routes and load <= limit * open
         side.row({load: 1.0, routes: -part, opened: -(1 - part) * whole}, upper=0.0)
     if not depot["ordering"]:
         side.row({load: 1.0, opened: -limit}, upper=0.0)
         return opened, routes, load
-    orders, loads = [], []
+    orders, loads = [], {load: -1.0}
     for band in _bands(network, j):
-        room = min(limit, band.most_load / vc)
-        orders.append(side.variable(1, depot["ordering"] / band.last, whole=True))
-        loads.append(side.variable(room, depot["holding"] * (band.first - 1) * vc))
-        side.row({loads[-1]: 1.0, orders[-1]: -room}, upper=0.0)
-        side.row({loads[-1]: 1.0, orders[-1]: -min(room, band.least_load / vc)}, lower=0.0)
+        # A band's load is its least, and a share of the rest. So the LP sees a tiny load's cost.
+        most, holding = min(depot["capacity"], band.most_load), depot["holding"] * (band.first - 1)
+        least = min(band.least_load, most)
+        orders.append(side.variable(1, depot["ordering"] / band.last + holding * least, whole=True))
+        limits.append(LoadLimit(j, orders[-1], float(most)))
+        loads[orders[-1]] = least / vc
+        share = side.variable(1, holding * (most - least))
+        loads[share] = (most - least) / vc
+        side.row({share: 1.0, orders[-1]: -1.0}, upper=0.0)
     side.total(opened, orders)
-    side.total(load, loads)
+    side.row(loads, 0.0, 0.0)
     return opened, routes, load
 
 
@@ -108,9 +120,10 @@ def _bands(network: Network, j: int) -> list[Band]:
             loads = np.concatenate([loads, loads + demand])
         loads = np.append(loads[(loads > 0) & (loads <= most)], least)
         multiples = best_multiples(network.depots, j, loads)
+        groups = {int(n): loads[multiples == n] for n in np.unique(multiples)}
         return [
-            Band(int(n), int(n), 0.0, float(loads[multiples == n].max()) * (1 + 1e-9))
-            for n in np.unique(multiples)
+            Band(n, n, float(own.min()) * (1 - NOISE), float(own.max()) * (1 + NOISE))
+            for n, own in groups.items()
         ]
     first, last = map(int, best_multiples(network.depots, j, np.array([most, least])))
     starts = list(range(first, min(last, first + MOST_BANDS) + 1))
@@ -134,4 +147,4 @@ def _loads_favouring(network: Network, j: int, first: int, last: int) -> tuple[f
         pays = ordering / (holding * n * (n - 1)) if holding else np.inf
         return min(pays, storage / (n - 1))
 
-    return largest_load(last + 1) * (1 - 1e-9), largest_load(first) * (1 + 1e-9)
+    return largest_load(last + 1) * (1 - NOISE), largest_load(first) * (1 + NOISE)

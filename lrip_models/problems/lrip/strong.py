@@ -10,7 +10,6 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lrip_models.problem import Model, Scope
-from lrip_models.problems.lrip.check import depot_loads
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 from lrip_models.problems.lrip.symbols import (
@@ -18,6 +17,7 @@ from lrip_models.problems.lrip.symbols import (
     arc_count,
     arcs_of,
     depot_load_limit,
+    depot_loads,
     fewest_depots,
     fewest_routes,
     follow_arcs,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from lrip_models.distance_matrix import distance_matrix, obeys_triangle_inequality
 from lrip_models.problem import Scope
 from lrip_models.problems.lrip.instance import Depot, LripInstance
-from lrip_models.problems.lrip.solution import Route
+from lrip_models.problems.lrip.solution import LripSolution, Route
 from lrip_models.pyomo_tools import follow, unit_for
 
 Arc = tuple[str, str]
@@ -124,6 +124,14 @@ def largest_multiples(instance: LripInstance, scope: Scope) -> dict[str, int]:
             useful = max(useful, SPARE_MULTIPLES)
         largest[depot.id] = int(max(min(fits, useful), given.get(depot.id, 1)))
     return largest
+
+
+def depot_loads(instance: LripInstance, solution: LripSolution) -> dict[str, float]:
+    demand = {customer.id: customer.demand for customer in instance.customers}
+    loads = dict.fromkeys((route.depot for route in solution.routes), 0.0)
+    for route in solution.routes:
+        loads[route.depot] += sum(demand[stop] for stop in route.stops)
+    return loads
 
 
 def arcs_of(route: Route) -> list[Arc]:

@@ -19,7 +19,7 @@ def warm_up(method: str) -> None:
         quick_bound(network, False, 0.0, lambda: False)
         list(ga.evolve(network, 0, 1, lambda: False))
         return
-    with compiling_alongside(warm_up_pricing if method == "auto" else warm_up_columns):
+    with compiling_alongside(warm_up_columns if method == "search" else warm_up_pricing):
         quick_bound(network, False, 0.0, lambda: False)
         Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
         best_multiples(network.depots, 0, np.ones(1))

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from lrip_models.problems.multilevel.arrays import single_areas
 from lrip_models.problems.multilevel.planner import Planner
 from lrip_models.problems.multilevel.solution import MultilevelSolution
-from lrip_models.run import Run
+from lrip_models.run import Claim, Run
 
 JOIN_SECONDS = 0.25
 
@@ -32,7 +32,7 @@ class Areas:
 
     def unfinished(self) -> list[Planner]:
         self._allow_all()
-        return [planner for planner in self.planners if not planner.run.stopped()]
+        return [planner for planner in self.planners if not planner.run.finished()]
 
     def _allow_all(self) -> None:
         for planner in self.planners:
@@ -84,13 +84,20 @@ class Areas:
 
     def join(self) -> None:
         run, parts = self._run, [planner.run for planner in self.planners]
-        for planner in self.planners:
-            if reason := planner.run.infeasible_because:
-                run.prove_infeasible(f"area {self.name(planner)}: {reason}")
+        for planner, part in zip(self.planners, parts, strict=True):
+            if reason := part.infeasible_because:
+                reason = f"area {self.name(planner)}: {reason}"
+                if claim := part.claim:
+                    run.believe(Claim(math.inf, claim.solver, reason))
+                else:
+                    run.prove_infeasible(reason)
                 return
         if (total := sum(part.objective for part in parts)) < self._joined:
             solutions = (part.best.solution for part in parts if part.best)
             routes = [r for s in solutions if isinstance(s, MultilevelSolution) for r in s.routes]
             run.offer(MultilevelSolution(routes=routes))
             self._joined = total
-        run.prove(math.fsum(min(max(part.bound, 0.0), part.objective) for part in parts))
+        run.prove(math.fsum(min(max(part.own_bound, 0.0), part.objective) for part in parts))
+        if claim := next(filter(None, (part.claim for part in parts)), None):
+            total = math.fsum(min(max(part.bound, 0.0), part.objective) for part in parts)
+            run.believe(Claim(total, claim.solver))

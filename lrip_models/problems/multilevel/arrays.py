@@ -1,5 +1,7 @@
 """Areas as instances of their own, and in the arrays that the heuristics take."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,12 +11,12 @@ from lrip_heuristics.routing.network import Route
 from lrip_models.distance_matrix import distance_matrix, scaled_or_own
 from lrip_models.problems.multilevel import solution as files
 from lrip_models.problems.multilevel.instance import MultilevelInstance, Vehicle
-from lrip_models.report import ROOM
+from lrip_models.tolerances import ROOM
 
 
 def single_areas(instance: MultilevelInstance) -> list[MultilevelInstance]:
     """Return an instance for each area with stops, whose demands are all that they need."""
-    sites, needs = instance.sites_by_id(), instance.needs()
+    sites, needs = instance.sites_by_id(), _needs(instance)
     return [
         instance.model_copy(
             update={
@@ -33,19 +35,33 @@ def single_areas(instance: MultilevelInstance) -> list[MultilevelInstance]:
     ]
 
 
+def _needs(instance: MultilevelInstance) -> dict[str, dict[str, float]]:
+    """Pass each site's demand up to every depot above it."""
+    above = {stop: area.depot for area in instance.areas for stop in area.stops}
+    parts: dict[str, dict[str, list[float]]] = {s.id: defaultdict(list) for s in instance.sites}
+    for site in instance.sites:
+        name = site.id
+        while name in above:
+            for product, quantity in site.demand.items():
+                parts[name][product].append(quantity)
+            name = above[name]
+    return {name: {p: math.fsum(q) for p, q in own.items()} for name, own in parts.items()}
+
+
 def fleet_of(single: MultilevelInstance) -> list[Vehicle]:
     return [vehicle for vehicle in single.areas[0].fleet if vehicle.count != 0]
 
 
 def area_of(single: MultilevelInstance) -> Area:
-    sites, fleet, volumes = single.sites, fleet_of(single), single.volumes()
+    sites, fleet = single.sites, fleet_of(single)
     stops, lengths = sites[:-1], distance_matrix(single.distance, sites)
     deadline = ROOM * np.array([np.inf if s.deadline is None else s.deadline for s in stops])
     travel = np.empty((0, 0))
     if np.isfinite(deadline).any():
         travel = scaled_or_own(lengths, single.time_per_distance, single.travel_time, sites)
         travel[:-1] += np.array([site.service_time for site in stops])[:, None]
-    volume = np.array([volumes[site.id] for site in stops], np.float64)
+    sizes = {product.id: product.volume for product in single.products}
+    volume = np.array([math.fsum(sizes[p] * q for p, q in site.demand.items()) for site in stops])
     return Area(
         cost=np.array(
             [scaled_or_own(lengths, v.cost_per_distance, v.arc_cost, sites) for v in fleet]

@@ -15,7 +15,7 @@ from lrip_models.decomposition.rows import Rows
 from lrip_models.decomposition.tree import Tree
 from lrip_models.problems.multilevel.planner import Planner
 from lrip_models.problems.multilevel.route_model import route_problem
-from lrip_models.run import Run
+from lrip_models.run import PRUNING_GAP, Run
 
 
 def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:
@@ -42,7 +42,10 @@ def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:
         if within_fleet and once and cost(routes) < least:
             best, least = routes, cost(routes)
 
-    tree = Tree(Context(Rows(problem), lambda: least, offer, Limits()), best, [], 0.0)
+    context = Context(
+        Rows(problem), lambda: least, lambda: least * (1 - PRUNING_GAP), offer, Limits()
+    )
+    tree = Tree(context, best, [], 0.0)
     tree.run(seconds, 1, run.out_of_time, lambda bound: None)
     return best, tree.bound
 

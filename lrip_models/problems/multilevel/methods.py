@@ -101,6 +101,11 @@ def find_start(run: Run) -> None:
     areas.work("search", Planner.short_search, areas.unfinished(), 0.5)
 
 
+def own_proof(run: Run) -> None:
+    areas = Areas(run)
+    areas.work("branch and price", Planner.branch_and_price, areas.unfinished())
+
+
 def quick_bound(run: Run) -> None:
     Areas(run).begin(construct=False)
 

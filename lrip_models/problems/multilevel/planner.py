@@ -11,14 +11,12 @@ from lrip_heuristics.routing.network import Route
 from lrip_models.decomposition.context import Context, Limits
 from lrip_models.decomposition.rows import Rows
 from lrip_models.decomposition.tree import Tree
-from lrip_models.problem import ONE_MODEL
 from lrip_models.problems.multilevel.arrays import area_of, routes_of, solution_of
 from lrip_models.problems.multilevel.route_model import route_problem
 from lrip_models.problems.multilevel.solution import MultilevelSolution
 from lrip_models.run import Run
 
 MOST_STOPS_IN_MASTER = 1000
-MOST_STOPS_IN_MODEL = 40
 UNROUTABLE = "its fleet is too small to serve all its stops within the capacities and deadlines"
 
 
@@ -58,8 +56,8 @@ class Planner:
     @cached_property
     def _tree(self) -> Tree:
         rows = Rows(route_problem(self.area))
-        context = Context(rows, lambda: self.run.objective, self.offer, Limits())
-        return Tree(context, self.best_routes(), self._seen, max(self.run.bound, 0.0))
+        context = Context(rows, lambda: self.run.objective, self.run.cutoff, self.offer, Limits())
+        return Tree(context, self.best_routes(), self._seen, max(self.run.own_bound, 0.0))
 
     def branch_and_price(self) -> None:
         run = self.run
@@ -67,15 +65,15 @@ class Planner:
         def prove(bound: float) -> None:
             run.prove_infeasible(UNROUTABLE) if bound == math.inf else run.prove(bound)
 
-        self._tree.run(run.remaining(), run.options.threads, run.stopped, prove)
+        if self.stops <= MOST_STOPS_IN_MASTER:
+            self._tree.run(run.remaining(), run.options.threads, run.stopped, prove)
 
     def solve(self) -> None:
         """Search, then prove. It may be called again, to go on."""
         run = self.run
         if run.options.warm_start and not self._searches:
             self.short_search()
-        if not run.stopped() and self.stops <= MOST_STOPS_IN_MASTER:
-            self.branch_and_price()
-        # The tree can do no more: it is out of memory, or its relaxation of empty stops matters.
         if not run.stopped():
-            ONE_MODEL.solve(run) if self.stops <= MOST_STOPS_IN_MODEL else self.search()
+            self.branch_and_price()
+        if not run.finished():  # the tree can do no more, for want of memory
+            self.search()

@@ -11,7 +11,7 @@ from lrip_models.problems.multilevel.check import Roads
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution
 from lrip_models.problems.multilevel.tables import baskets
-from lrip_models.report import excess
+from lrip_models.rules import excess
 
 
 def _labels(solution: MultilevelSolution) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from lrip_heuristics.planar.plane import Depot, Layout, Plane
 from lrip_models.problems.planar import solution as files
 from lrip_models.problems.planar.instance import Customer, PlanarInstance
-from lrip_models.report import ROOM
+from lrip_models.tolerances import ROOM
 
 
 def depot_names(instance: PlanarInstance) -> Iterator[str]:

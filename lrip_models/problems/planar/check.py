@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution
-from lrip_models.report import Report, Violation, excess
-from lrip_models.rules import Rules, length_of, too_large
+from lrip_models.report import Report, Violation
+from lrip_models.rules import Rules, excess, length_of, too_large
 
 RULES = Rules(
     {

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.planar.bound import lower_bound
-from lrip_heuristics.planar.paths import list_paths
+from lrip_heuristics.planar.paths import MOST_CUSTOMERS, list_paths
 from lrip_heuristics.planar.plane import cost_of
 from lrip_heuristics.planar.proof import prove
 from lrip_heuristics.planar.search import Search
@@ -41,8 +41,9 @@ def search(run: Run) -> None:
 def auto(run: Run) -> None:
     planner = Planner(run)
     planner.quick_bound(0.04 * run.options.time_limit)
-    planner.branch_and_bound()
-    if not run.stopped():
+    if run.options.warm_start and len(planner.plane.demand) <= MOST_CUSTOMERS:
+        planner.short_search()
+    if not planner.branch_and_bound() or not run.finished():
         planner.search(run.remaining())
 
 
@@ -82,6 +83,12 @@ def find_start(run: Run) -> None:
     Planner(run).short_search()
 
 
+def own_proof(run: Run) -> None:
+    planner = Planner(run)
+    planner.quick_bound(0.0)
+    planner.branch_and_bound()
+
+
 def quick_bound(run: Run) -> None:
     Planner(run).quick_bound(run.remaining())
 
@@ -95,5 +102,5 @@ def compile_kernels(method: str) -> None:
         return
     halves = plane._replace(vehicle_capacity=20.0, depot_capacity=20.0)
     Search(halves, 0, 1, lambda layout: None).run(Effort(0.0, 10, lambda: False))
-    if method == "auto" and (paths := list_paths(plane, lambda: False)):
+    if method != "search" and (paths := list_paths(plane, lambda: False)):
         prove(plane, paths, lambda: 0.0, lambda layout: None, 1, lambda: False)

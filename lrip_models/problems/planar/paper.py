@@ -13,13 +13,16 @@ from lrip_models.problems.planar.symbols import (
     limits_of,
     load_positions,
     model_with_positions,
+    norm,
     offset,
     solution_with,
     symbols_of,
 )
 from lrip_models.pyomo_tools import assign, chosen, follow, loads_on_board
+from lrip_models.solvers.cones import SmoothedNorms
 
 LINEAR = False
+Rounds = SmoothedNorms
 
 
 def terms(instance: PlanarInstance, scope: Scope) -> int:
@@ -149,10 +152,7 @@ def _add_objective(m: Model, instance: PlanarInstance, s: Symbols) -> None:
     driven: dict[tuple[str, str], list[Any]] = {}
     for a, b, k in m.arcs:
         driven.setdefault((min(a, b), max(a, b)), []).append(m.t[a, b, k])
-    travel = sum(
-        sum(uses) * pyo.sqrt(sum(part**2 for part in offset(m, a, b)))
-        for (a, b), uses in driven.items()
-    )
+    travel = sum(sum(uses) * norm(m, *offset(m, a, b)) for (a, b), uses in driven.items())
     depots = sum(_out_of(m, m.t, i, k) for i in m.I for k in m.K1)
     trunks = sum(_out_of(m, m.t, s.factory, k) for k in m.K1)
     routes = sum(_out_of(m, m.t, i, k) for i in m.I for k in m.K2)

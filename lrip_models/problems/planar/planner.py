@@ -12,7 +12,6 @@ from lrip_models.problems.planar.arrays import Arrays
 from lrip_models.problems.planar.solution import PlanarSolution
 from lrip_models.run import Run
 
-PRUNING_GAP = 1e-7
 # The tree is searched below rising cutoffs, so that a run cut short has still proven something.
 GAPS_LEFT = (0.6, 0.35, 0.15, 0.0)
 UNPACKABLE = "the demands cannot be packed into max_depots depots"
@@ -38,9 +37,8 @@ class Planner:
             self._search.run(run.effort(seconds, run.options.iterations))
 
     def short_search(self) -> None:
-        self.search(
-            min(0.1 * self.run.options.time_limit, 0.1 + len(self.plane.demand) ** 3 / 4000)
-        )
+        useful = 0.1 + len(self.plane.demand) ** 3 / 4000
+        self.search(min(0.1 * self.run.options.time_limit, useful))
 
     def quick_bound(self, seconds: float) -> None:
         run, end = self.run, self.run.elapsed() + seconds
@@ -53,20 +51,20 @@ class Planner:
         else:
             self.run.prove(bound)
 
-    def branch_and_bound(self) -> None:
+    def branch_and_bound(self) -> bool:
+        """Return False if the instance is too large for it, or the run was stopped first."""
         run = self.run
         if run.stopped() or (paths := list_paths(self.plane, run.stopped)) is None:
-            return
-        if run.options.warm_start:
-            self.short_search()
+            return False
         run.enter("branch and bound")
         first = run.bound
         for left in GAPS_LEFT if run.best else (0.0,):
 
             def cutoff(left: float = left) -> float:
-                best = run.objective * (1 - PRUNING_GAP)
+                best = run.cutoff()
                 return best - left * max(best - first, 0.0) if left else best
 
             if not run.stopped():
                 threads = run.options.threads
                 self.prove(prove(self.plane, paths, cutoff, self.offer, threads, run.stopped))
+        return True

@@ -20,6 +20,7 @@ from lrip_models.problems.planar.symbols import (
     limits_of,
     load_positions,
     model_with_positions,
+    norm,
     offset,
     solution_with,
     symbols_of,
@@ -203,7 +204,7 @@ def _add_lengths(m: Model, s: Symbols) -> None:
 
     @m.Constraint(m.cones)
     def cone(m: Model, *index: str) -> Any:
-        return pyo.sqrt(m.cone_x[index] ** 2 + m.cone_y[index] ** 2) <= m.cone_length[index]
+        return norm(m, m.cone_x[index], m.cone_y[index]) <= m.cone_length[index]
 
 
 def _add_closing_edges(m: Model, s: Symbols) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lrip_heuristics.planar.counts import fewest
+from lrip_heuristics.planar.plane import cost_of
 from lrip_models.problem import Model, Scope
 from lrip_models.problems.planar.arrays import Arrays, depot_names
-from lrip_models.problems.planar.check import check
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import Depot, PlanarSolution, Route, TrunkRoute
 from lrip_models.pyomo_tools import unit_for
@@ -27,7 +27,8 @@ class Limits:
 
 def limits_of(instance: PlanarInstance, scope: Scope) -> Limits:
     """An optimum leaves no depot or vehicle idle, and costs no more than a known solution."""
-    given, plane = scope.solution, Arrays(instance).plane
+    given, arrays = scope.solution, Arrays(instance)
+    plane = arrays.plane
     most = max(1, plane.max_depots)
     limits = [most, most, len(instance.customers)]
     if given is None:
@@ -36,7 +37,7 @@ def limits_of(instance: PlanarInstance, scope: Scope) -> Limits:
     if not scope.optimum:
         return Limits(min(own[0], instance.max_depots or own[0]), *own[1:])
     prices, least = (plane.depot_cost, plane.trunk_cost, plane.vehicle_cost), fewest(plane)
-    spare = (check(instance, given).objective or 0.0) * (1 + 1e-9)
+    spare = cost_of(plane, arrays.layout_of(given)) * (1 + 1e-9)
     spare -= sum(price * count for price, count in zip(prices, least, strict=True))
     for kind, price in enumerate(prices):
         if price > 0:
@@ -112,7 +113,12 @@ def model_with_positions(instance: PlanarInstance, s: Symbols) -> Model:
     m.J = pyo.Set(initialize=s.customers, doc="customers")
     m.X = pyo.Var(m.I, bounds=s.box[0], doc="(19)")
     m.Y = pyo.Var(m.I, bounds=s.box[1], doc="(19)")
+    m.smoothing = pyo.Param(initialize=0.0, mutable=True)
     return m
+
+
+def norm(m: Model, x: Any, y: Any) -> Any:
+    return pyo.sqrt(x**2 + y**2 + m.smoothing**2) - m.smoothing
 
 
 def offset(m: Model, a: str, b: str) -> tuple[Any, Any]:
