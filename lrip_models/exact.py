@@ -44,7 +44,10 @@ def solve_one_model(run: Run) -> None:
     run.enter("search")
     if options.warm_start:
         methods.find_start(run)
-    witness, scope = witness_for(run, searched=options.warm_start), _scope_around(run)
+    if run.stopped() and run.bound > 0:
+        return
+    witness = witness_for(run, searched=options.warm_start)
+    scope = _scope_around(run if run.best else witness)
     run.enter("building the model")
     model = run.wait_for(lambda: formulation.build(run.instance, scope))
 
@@ -60,7 +63,7 @@ def solve_one_model(run: Run) -> None:
     if model is None:
         run.note("The run ended before the model was built.")
     else:
-        if warm := scope.solution is not None:
+        if warm := run.best is not None:
             formulation.load(model, run.instance, scope.solution)
         run.enter(solver)
         rounds = _rounds_of(formulation, model, solver)
@@ -70,7 +73,7 @@ def solve_one_model(run: Run) -> None:
         believe(run, outcome, solver)
         if outcome.status != "stopped" and not run.settled():
             fall_back_on(witness, run, solver)
-    if run.best is None and witness.best is not None:
+    if witness.best is not None:
         run.offer(witness.best.solution)
     if run.bound <= 0:
         methods.quick_bound(run)

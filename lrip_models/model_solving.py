@@ -164,8 +164,7 @@ class _Attempts:
 
     def _note_rejected(self, job: PreparedModel) -> None:
         """Leaving out a variable that a user added, such as one without bounds, only cuts more."""
-        model = self._task.model
-        whole = (v for v in job.variables if v.is_integer() and v.model() is model)
+        whole = (v for v in job.variables if v.is_integer() and v.model() is not job.view)
         choice = [(v, v.value) for v in whole if v.lb is not None and v.ub is not None]
         if choice:
             self._rejected[tuple(value for _, value in choice)] = choice

@@ -12,6 +12,7 @@ from lrip_heuristics.routing.network import Route
 from lrip_models.decomposition import branching
 from lrip_models.decomposition.context import Context, Limits
 from lrip_models.decomposition.integer import recombine
+from lrip_models.decomposition.master import Master, Status
 from lrip_models.decomposition.problem import RouteProblem, SideModel
 from lrip_models.decomposition.rows import Rows
 from lrip_models.decomposition.tree import Tree
@@ -24,9 +25,11 @@ from support.problems.lrip import KINDS, brute_force, random_instance
 LIMITS = {
     "usual": Limits(),
     "no enumeration": Limits(paths=0, pool=-1),
-    "no milp": Limits(milp=-1),
-    "milp at once": Limits(milp=10**6),
 }
+
+
+def context_for(problem, best, offer, limits):
+    return Context(Rows(problem), best, lambda: best() * (1 - 1e-7), offer, limits)
 
 
 class Judge:
@@ -35,7 +38,7 @@ class Judge:
     def __init__(self, data, limits, best=math.inf):
         self.instance, self.best = lm.read(data), best
         problem = route_problem(self.instance, network_of(self.instance))
-        self.context = Context(Rows(problem), lambda: self.best, self.offer, limits)
+        self.context = context_for(problem, lambda: self.best, self.offer, limits)
 
     def offer(self, routes):
         report = lm.validate(self.instance, solution_of(self.instance, routes), model_check=False)
@@ -70,7 +73,7 @@ def test_a_stop_at_any_moment_or_a_full_label_pool_leaves_a_true_bound(kind, lab
     data = random_instance(kind, labels, customers=10, depots=3)
     optimum, draw = brute_force(data), random.Random(labels)
     # The judge never learns of the optimum, so its cutoff cannot hide a false bound.
-    judge = Judge(data, Limits(labels=labels, milp=-1), best=1.05 * optimum)
+    judge = Judge(data, Limits(labels=labels), best=1.05 * optimum)
     judge.context.offer = lambda routes: None
     tree, bounds = Tree(judge.context, [], [], -math.inf), []
     for _ in range(12):
@@ -102,6 +105,31 @@ def test_each_kind_of_branch_keeps_the_optimum(monkeypatch, rule):
         judge, optimum = Judge(data, LIMITS["no enumeration"]), brute_force(data)
         assert finish(judge.context).bound == pytest.approx(optimum, rel=1e-6)
     assert made
+
+
+@pytest.mark.parametrize("kind", ["plain", "tight_throughput"])
+def test_an_lp_solver_that_cries_infeasible_closes_no_node(monkeypatch, kind):
+    data, honest, calls = (
+        random_instance(kind, 0, customers=9, depots=3),
+        Master._run,
+        itertools.count(),
+    )
+
+    def lying(master, iterations):
+        status = honest(master, iterations)
+        return Status.kInfeasible if next(calls) >= 3 else status
+
+    monkeypatch.setattr(Master, "_run", lying)
+    judge = Judge(data, Limits(), best=1.05 * brute_force(data))
+    judge.context.offer = lambda routes: None
+    assert finish(judge.context).bound <= brute_force(data)
+
+
+def test_plans_that_the_check_rejects_close_no_node():
+    data = random_instance("plain", 0, customers=6)
+    judge = Judge(data, Limits())
+    judge.context.offer = lambda routes: None
+    assert finish(judge.context).bound == pytest.approx(brute_force(data), rel=1e-6)
 
 
 def test_grouped_order_multiples_still_give_a_true_bound():
@@ -184,8 +212,8 @@ def test_vehicle_types_and_deadlines(seed):
         if covered and all(sum(r.depot == k for r in routes) <= c for k, c in enumerate(counts)):
             found.append(sum(fleet_route_cost(problem, *route) for route in routes))
 
-    limits = list(LIMITS.values())[seed % 3]
-    tree = finish(Context(Rows(problem), lambda: min(found), offer, limits))
+    limits = list(LIMITS.values())[seed % 2]
+    tree = finish(context_for(problem, lambda: min(found), offer, limits))
     optimum = best.get(frozenset(range(7)), math.inf)
     assert min(found) == optimum
     assert tree.bound == pytest.approx(optimum, rel=1e-6)

@@ -76,10 +76,11 @@ def test_the_quick_bound_never_passes_the_optimum(kind, seed, customers, depots,
 
 
 def test_the_quick_bound_is_of_use():
-    result = lm.solve(
-        lm.generate("lrip", customers=300, depots=15), method="search", iterations=30_000
-    )
-    assert result.gap < 0.2
+    """Purchases are nearly all of the cost, and no plan can change them, so they do not count."""
+    instance = lm.generate("lrip", customers=300, depots=15)
+    result = lm.solve(instance, method="search", iterations=30_000)
+    purchases = result.costs["purchase"]
+    assert result.lower_bound - purchases > 0.7 * (result.objective - purchases)
 
 
 def test_pmx_gives_the_children_of_figure_3():

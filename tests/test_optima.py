@@ -43,6 +43,7 @@ def test_cases(name, formulation):
 @pytest.mark.parametrize(("formulation", "solver"), EXACT)
 def test_formulations_without_a_start(monkeypatch, kind, formulation, solver):
     monkeypatch.setattr(methods, "find_start", lambda run: None)  # no second opinion either
+    monkeypatch.setattr(methods, "own_proof", None)
     data = random_instance(kind, EXACT.index((formulation, solver)), customers=4)
     options = {"formulation": formulation, "solver": solver, "warm_start": False, "threads": 1}
     assert_solved(lm.solve(lm.read(data), **options), brute_force(data))

@@ -1,7 +1,7 @@
 """Warm starts, users' models, time limits and exports, on the real solvers."""
 
-import dataclasses
 import importlib.util
+import math
 
 import highspy
 import pyomo.environ as pyo
@@ -9,9 +9,12 @@ import pyscipopt
 import pytest
 
 import lrip_models as lm
+from lrip_models.errors import SolverError
+from lrip_models.options import Options
 from lrip_models.problem import find_problem
+from lrip_models.run import Claim, Run
 from lrip_models.solvers import interface
-from lrip_models.solvers.job import Settings
+from lrip_models.solvers.job import Outcome, Settings
 from support import assert_solved
 from support.problems.lrip import brute_force, random_instance
 
@@ -103,23 +106,42 @@ def test_a_model_of_another_instance_is_refused():
 
 
 @pytest.mark.parametrize("lies", [1, 2])
-def test_a_false_bound_is_retried_without_presolve_and_never_returned(monkeypatch, lies):
+@pytest.mark.parametrize("lie", ["bound", "infeasible", "crash"])
+@pytest.mark.parametrize("warm_start", [True, False])
+def test_a_false_claim_is_tried_again_and_never_returned(monkeypatch, lies, lie, warm_start):
     honest, presolved = interface.run_job, []
 
     def lying(job, *arguments):
         presolved.append(job.settings.presolve)
-        outcome = honest(job, *arguments)
-        return dataclasses.replace(outcome, bound=outcome.bound + (len(presolved) <= lies))
+        if len(presolved) > lies:
+            return honest(job, *arguments)
+        if lie == "crash":
+            raise SolverError("highs failed: it was killed")
+        return Outcome("optimal", 1e6, None) if lie == "bound" else Outcome(lie, math.inf, None)
 
     monkeypatch.setattr(interface, "run_job", lying)
-    if lies == 2:
-        with pytest.raises(lm.InternalError, match="is above"):
-            lm.solve(lm.read(DATA), method="exact")
-    else:
-        result = lm.solve(lm.read(DATA), method="exact")
-        assert_solved(result, brute_force(DATA))
-        assert "without presolve" in result.notes[0]
+    result = lm.solve(lm.read(DATA), method="exact", warm_start=warm_start)
+    assert_solved(result, brute_force(DATA))
+    assert "without presolve" in result.notes[1]
+    assert result.bound_source == ("highs" if lies == 1 else "lrip-models")
     assert presolved == [True, False]
+
+
+def test_a_solvers_bound_falls_when_a_later_solution_refutes_it():
+    instance = lm.read(DATA)
+    options = Options(method="exact", time_limit=5, seed=0, threads=1)
+    run = Run(find_problem("lrip"), instance, options)
+    run.prove(1.0)
+    run.believe(Claim(1e9, "scip"))
+    assert run.result().bound_source == "scip"
+    run.offer(lm.solve(instance).solution)
+    result = run.result()
+    assert (result.status, result.lower_bound, result.bound_source) == (
+        "feasible",
+        1,
+        "lrip-models",
+    )
+    assert max(step.lower_bound or 0 for step in result.history) == 1
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])

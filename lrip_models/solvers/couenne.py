@@ -15,6 +15,8 @@ from lrip_models.solvers.job import NONLINEAR_GAP_FLOOR, Job, NlFile, Settings
 # 220 stands for "infeasible", but is written whenever Cbc holds no solution, even if Couenne does.
 # The log's bound has then been seen to be false too.
 _STATUS = {3: "optimal", 220: "failed", 410: "stopped", 421: "stopped", 422: "stopped"}
+# On these models its dearer ways of tightening bounds, and local searches in the tree, do not pay.
+_TUNING = "optimality_bt no\naggressive_fbbt no\nlog_num_local_optimization_per_level 0\n"
 _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 _BOUND = re.compile(rf"best possible {_NUMBER}")
 _COMPLETED = re.compile(rf"Search completed - best objective {_NUMBER}")
@@ -29,7 +31,7 @@ def option_file(settings: Settings) -> str:
     # It writes its solution only on ending, and its clock leaves out its preparations.
     seconds = max(0.1, 0.85 * settings.seconds - 0.5)
     gap = max(settings.gap, NONLINEAR_GAP_FLOOR)
-    return f"time_limit {seconds:.1f}\nallowable_fraction_gap {gap:.3e}\n"
+    return f"time_limit {seconds:.1f}\nallowable_fraction_gap {gap:.3e}\n{_TUNING}"
 
 
 class Log:

@@ -52,6 +52,7 @@ class PreparedModel:
     variables: list[Any]
     start: list[float] | None
     objective: ScaledObjective
+    view: Any = None  # it owns the variables that were added for the solver
 
     @property
     def is_fragile(self) -> bool:
@@ -99,7 +100,7 @@ def prepare(
     except InfeasibleConstraintException:
         return PreparedModel(solver, None, [], None, scaled)
     start = [float(variable.value) for variable in variables] if warm else None
-    return PreparedModel(solver, data, variables, start, scaled)
+    return PreparedModel(solver, data, variables, start, scaled, view)
 
 
 def _view_of(model: Any, objective: Any, excluded: Sequence[Choice]) -> Any:

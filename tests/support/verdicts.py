@@ -54,6 +54,12 @@ def trials(seed):
             )
             faults += _disagreements(instance, truth, result, certify=number == 0)
             outcome = result.status, result.bound_source
+        except lm.InputError as error:  # a tiny demand can ask for millions of order multiples
+            seconds, faults, outcome = (
+                0.0,
+                [str(error)] * ("too large" not in str(error)),
+                ("refused", None),
+            )
         except Exception as error:
             seconds, faults, outcome = 0.0, [f"{type(error).__name__}: {error}"], ("error", None)
         yield Trial(problem, seed, hardships, options, *outcome, seconds, faults)
@@ -135,7 +141,8 @@ def _false_points(result, truth):
         if proven and not any(covers(point, true) for point in points):
             yield f"the proven front lacks {true}"
         for point, found in zip(points, result.front, strict=True):
-            if found.proven and covers(true, point) and not covers(point, true):
+            as_good = covers(true, point) and true[0] <= point[0] * (1 + 1e-13)
+            if found.proven and as_good and not covers(point, true):
                 yield f"the proven point {point} is beaten by {true}"
 
 

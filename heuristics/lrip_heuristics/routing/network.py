@@ -8,6 +8,7 @@ import numpy as np
 from lrip_heuristics.compiled import Floats, Ints, Records, inlined, kernel, record
 
 NEIGHBOURS = 100
+LEAST_OVERLOAD = 1e-3  # in vehicles
 
 # A depot with load D that orders for n periods at a time costs
 # fixed + unit * D + ordering / n + holding * (n - 1) * D, and each of its routes costs dispatch.
@@ -52,6 +53,12 @@ def nearest_customers(cost: Floats, reverse: Floats, customers: int, count: int)
         chosen = np.argpartition(row, count - 1)[:count]
         nearest[i] = chosen[np.argsort(row[chosen], kind="stable")]
     return nearest
+
+
+@inlined
+def overload(network: Network, load: float, capacity: float) -> float:
+    """However slight an overload is, it counts for enough that a penalty can drive it out."""
+    return max(load - capacity, LEAST_OVERLOAD * network.capacity) if load > capacity else 0.0
 
 
 @inlined

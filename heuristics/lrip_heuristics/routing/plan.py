@@ -19,7 +19,7 @@ from lrip_heuristics.compiled import (
     record,
     step,
 )
-from lrip_heuristics.routing.network import Network, Route, load_cost
+from lrip_heuristics.routing.network import Network, Route, load_cost, overload
 
 NODE = record(succ=np.int32, pred=np.int32, route=np.int32, site=np.int32, arc=np.float64)
 ROUTE = record(load=np.float64, depot=np.int32, size=np.int32, slot=np.int32, stamp=np.int64)
@@ -152,19 +152,19 @@ def _book(network: Network, plan: Plan, route: Records, demand: float, stops: in
     """Account for one stop more or less on a route."""
     totals = plan.totals[0]
     depot, use = network.depots[route.depot], plan.depots[route.depot]
-    before = max(route.load - network.capacity, 0.0)
+    before = overload(network, route.load, network.capacity)
     totals.cost -= depot.dispatch * (route.size > 0) + use.cost
     route.size += stops
     route.load = route.load + demand if route.size else 0.0
-    after = max(route.load - network.capacity, 0.0)
+    after = overload(network, route.load, network.capacity)
     totals.vehicle_excess += after - before
     totals.full_vehicles += int(after > 0.0) - int(before > 0.0)
 
-    before = max(use.load - depot.capacity, 0.0)
+    before = overload(network, use.load, depot.capacity)
     use.size += stops
     use.load = use.load + demand if use.size else 0.0
     use.cost = depot.fixed + load_cost(depot, use.load) if use.size else 0.0
-    after = max(use.load - depot.capacity, 0.0)
+    after = overload(network, use.load, depot.capacity)
     totals.depot_excess += after - before
     totals.full_depots += int(after > 0.0) - int(before > 0.0)
     totals.cost += depot.dispatch * (route.size > 0) + use.cost

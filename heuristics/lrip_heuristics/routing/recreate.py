@@ -4,7 +4,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
-from lrip_heuristics.routing.network import Network, load_cost
+from lrip_heuristics.routing.network import Network, load_cost, overload
 from lrip_heuristics.routing.plan import Plan, insert, open_route, penalised_cost
 
 BLINK_CHANCE = 0.01
@@ -46,13 +46,18 @@ def _order_waiting(network: Network, plan: Plan, waiting: int) -> None:
 
 
 @inlined
+def _added_overload(network: Network, load: float, demand: float, capacity: float) -> float:
+    return demand if load > capacity else overload(network, load + demand, capacity)
+
+
+@inlined
 def _price_depots(network: Network, plan: Plan, customer: int) -> tuple[float, int]:
     """Note what the customer adds at each depot, and return the cheapest new route."""
     demand, penalty = network.demand[customer], plan.totals[0].depot_penalty
     best, chosen = np.inf, as_int(plan.allowed[0])
     for number in plan.allowed:
         depot, use = network.depots[number], plan.depots[number]
-        extra = penalty * min(demand, max(use.load + demand - depot.capacity, 0.0))
+        extra = penalty * _added_overload(network, use.load, demand, depot.capacity)
         # Opening costs are left out: no single customer would pay them, so depots would stay shut.
         if use.size and depot.ordering > 0.0:
             extra += depot.fixed + load_cost(depot, use.load + demand) - use.cost
@@ -82,7 +87,7 @@ def _cheapest_place(network: Network, plan: Plan, customer: int) -> int:
         route = plan.routes[number]
         route.stamp = totals.stamp
         demand = network.demand[customer]
-        excess = min(demand, max(route.load + demand - network.capacity, 0.0))
+        excess = _added_overload(network, route.load, demand, network.capacity)
         extra = plan.depots[route.depot].extra + totals.vehicle_penalty * excess
         if route.size and extra < best:
             detour, node = _cheapest_detour(network, plan, customer, as_int(number), best - extra)

@@ -69,7 +69,8 @@ def auto(run: Run) -> None:
     if run.options.warm_start:
         planner.search(0.0)
     planner.quick_bound(0.12 * run.options.time_limit)
-    ONE_MODEL.solve(run)
+    if not run.finished():
+        ONE_MODEL.solve(run)
 
 
 def exact(run: Run) -> None:

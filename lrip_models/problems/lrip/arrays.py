@@ -4,11 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from lrip_heuristics.compiled import Floats
 from lrip_heuristics.routing.network import DEPOT, Network, Route, build_network
 from lrip_models.distance_matrix import distance_matrix
 from lrip_models.problems.lrip import solution as files
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.tolerances import ROOM
+
+FEW_CUSTOMERS = 10  # every possible load can then be listed
 
 
 def network_of(instance: LripInstance) -> Network:
@@ -34,6 +37,15 @@ def network_of(instance: LripInstance) -> Network:
     demand = np.array([customer.demand for customer in instance.customers], np.float64)
     capacity = limit(instance.vehicle_capacity, total)
     return build_network(cost, demand, capacity, np.array(depots, DEPOT))
+
+
+def possible_loads(network: Network, depot: int) -> Floats:
+    """Return the load of each set of a few customers that fits the depot, and the least demand."""
+    loads: Floats = np.zeros(1)
+    for demand in network.demand:
+        loads = np.concatenate([loads, loads + demand])
+    fitting = loads[(loads > 0) & (loads <= network.depots["capacity"][depot])]
+    return np.append(fitting, network.demand.min())
 
 
 def solution_of(instance: LripInstance, routes: Iterable[Route]) -> files.LripSolution:

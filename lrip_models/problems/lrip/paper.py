@@ -1,5 +1,6 @@
 """The paper's linearised MILP: objective (34) on the shared routing constraints."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -8,23 +9,24 @@ from lrip_models.problem import Model, Scope
 from lrip_models.problems.lrip import paper_routing
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
-from lrip_models.problems.lrip.symbols import Symbols, largest_multiples, symbols_of
+from lrip_models.problems.lrip.symbols import Symbols, multiples_of, symbols_of
 from lrip_models.pyomo_tools import assign
 
 LINEAR = True
 
 
 def terms(instance: LripInstance, scope: Scope) -> int:
-    multiples = sum(largest_multiples(instance, scope).values())
+    multiples = sum(map(len, multiples_of(instance, scope).values()))
     products = len(instance.customers) * len(instance.depots)
     return paper_routing.routing_terms(instance, scope) + 8 * multiples + 25 * products
 
 
 def build(instance: LripInstance, scope: Scope) -> Model:
-    s, largest = symbols_of(instance), largest_multiples(instance, scope)
+    s, values = symbols_of(instance), multiples_of(instance, scope)
+    largest = {j: own[-1] for j, own in values.items()}
     m = paper_routing.routing_model(instance, s, scope)
     m.n = pyo.Var(m.J, domain=pyo.Integers, bounds=lambda _, j: (0, largest[j]), doc="(17)")
-    _linearise_one_over_n(m, largest)
+    _linearise_one_over_n(m, values)
     _linearise_y_times_n(m, largest)
     _linearise_y_times_x(m)
     _add_inventory(m, s, largest)
@@ -32,8 +34,7 @@ def build(instance: LripInstance, scope: Scope) -> Model:
     return m
 
 
-def _linearise_one_over_n(m: Model, largest: dict[str, int]) -> None:
-    values = {j: range(1, largest[j] + 1) for j in m.J}
+def _linearise_one_over_n(m: Model, values: dict[str, Sequence[int]]) -> None:
     m.multiples = pyo.Set(initialize=[(j, n) for j in m.J for n in values[j]], dimen=2)
     m.w = pyo.Var(m.multiples, domain=pyo.Binary, doc="(24)")  # n[j] has this value
 

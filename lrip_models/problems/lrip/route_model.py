@@ -4,16 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats
 from lrip_heuristics.routing.network import Network, best_multiples
 from lrip_models.decomposition.problem import LoadLimit, RouteProblem, SideModel
+from lrip_models.problems.lrip.arrays import FEW_CUSTOMERS, possible_loads
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.symbols import fewest_depots, fewest_routes
 from lrip_models.solvers.builder import MatrixBuilder
 
 MOST_BANDS = 60
 NOISE = 1e-14  # what adding demands in another order can change
-FEW_CUSTOMERS = 10  # every possible load can then be listed
 
 
 class Band(NamedTuple):
@@ -115,10 +114,7 @@ def _bands(network: Network, j: int) -> list[Band]:
     least = float(network.demand.min())
     most = max(least, float(network.depots["capacity"][j]))
     if len(network.demand) <= FEW_CUSTOMERS:
-        loads: Floats = np.zeros(1)
-        for demand in network.demand:
-            loads = np.concatenate([loads, loads + demand])
-        loads = np.append(loads[(loads > 0) & (loads <= most)], least)
+        loads = possible_loads(network, j)
         multiples = best_multiples(network.depots, j, loads)
         groups = {int(n): loads[multiples == n] for n in np.unique(multiples)}
         return [

@@ -5,6 +5,7 @@ Loads are in full vehicles, which keeps the coefficients near one however large 
 
 import itertools
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -21,7 +22,7 @@ from lrip_models.problems.lrip.symbols import (
     fewest_depots,
     fewest_routes,
     follow_arcs,
-    largest_multiples,
+    multiples_of,
     symbols_of,
     vehicle_load_limit,
 )
@@ -31,13 +32,13 @@ LINEAR = True
 
 
 def terms(instance: LripInstance, scope: Scope) -> int:
-    multiples = sum(largest_multiples(instance, scope).values())
+    multiples = sum(map(len, multiples_of(instance, scope).values()))
     same_depot = 5 * len(instance.customers) ** 2 * len(instance.depots)
     return 16 * arc_count(instance) + same_depot + 12 * multiples
 
 
 def build(instance: LripInstance, scope: Scope) -> Model:
-    s, largest = symbols_of(instance), largest_multiples(instance, scope)
+    s = symbols_of(instance)
     m = pyo.ConcreteModel(name=instance.name)
     m.I = pyo.Set(initialize=s.customers, doc="customers")
     m.J = pyo.Set(initialize=s.depots, doc="candidate depots")
@@ -48,7 +49,7 @@ def build(instance: LripInstance, scope: Scope) -> Model:
     m.serves = pyo.Var(m.J, m.I, domain=pyo.Binary)
     m.flow = pyo.Var(m.loaded_arcs, bounds=(0, 1))  # the share of the vehicle that is full
     _add_depots(m, instance, s)
-    _add_inventory(m, s, largest)
+    _add_inventory(m, s, multiples_of(instance, scope))
     _add_routes(m, s)
     _add_flow(m, s)
     _add_assignment(m, s)
@@ -76,9 +77,8 @@ def _add_depots(m: Model, instance: LripInstance, s: Symbols) -> None:
     m.location_cost = pyo.Expression(expr=sum(s.depot[j].fixed_cost * m.open[j] for j in m.J))
 
 
-def _add_inventory(m: Model, s: Symbols, largest: dict[str, int]) -> None:
+def _add_inventory(m: Model, s: Symbols, values: dict[str, Sequence[int]]) -> None:
     """Give each order multiple a binary and a load of its own. Then no big-M is needed."""
-    values = {j: range(1, largest[j] + 1) for j in m.J}
     m.multiples = pyo.Set(initialize=[(j, n) for j in m.J for n in values[j]], dimen=2)
     m.orders = pyo.Var(m.multiples, domain=pyo.Binary)  # the depot orders for n periods at a time
     m.load_at = pyo.Var(m.multiples, bounds=lambda m, j, _: (0, m.depot_load[j].ub))
@@ -95,7 +95,7 @@ def _add_inventory(m: Model, s: Symbols, largest: dict[str, int]) -> None:
     def storage_and_throughput(m: Model, j: str, n: int) -> Any:
         room = m.depot_load[j].ub
         if n > 1:
-            room = min(room, s.storage(j, largest[j]) / (n - 1) / s.vc)
+            room = min(room, s.storage(j, values[j][-1]) / (n - 1) / s.vc)
         return m.load_at[j, n] <= room * m.orders[j, n]
 
     load_at = {(j, n): s.vc * m.load_at[j, n] for j, n in m.multiples}

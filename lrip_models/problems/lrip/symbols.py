@@ -2,11 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from lrip_heuristics.routing.network import best_multiples
 from lrip_models.distance_matrix import distance_matrix, obeys_triangle_inequality
 from lrip_models.problem import Scope
+from lrip_models.problems.lrip.arrays import FEW_CUSTOMERS, network_of, possible_loads
 from lrip_models.problems.lrip.instance import Depot, LripInstance
 from lrip_models.problems.lrip.solution import LripSolution, Route
 from lrip_models.pyomo_tools import follow, unit_for
@@ -124,6 +126,20 @@ def largest_multiples(instance: LripInstance, scope: Scope) -> dict[str, int]:
             useful = max(useful, SPARE_MULTIPLES)
         largest[depot.id] = int(max(min(fits, useful), given.get(depot.id, 1)))
     return largest
+
+
+def multiples_of(instance: LripInstance, scope: Scope) -> dict[str, Sequence[int]]:
+    """Return each depot's values of n. A tiny demand makes N huge, and few of them of any use."""
+    largest = largest_multiples(instance, scope)
+    values: dict[str, Sequence[int]] = {j: range(1, n + 1) for j, n in largest.items()}
+    given = scope.solution.order_multiples if scope.solution else {}
+    few = len(instance.customers) <= FEW_CUSTOMERS
+    if scope != Scope() and few and max(largest.values()) > SPARE_MULTIPLES:
+        network = network_of(instance)
+        for j, name in enumerate(largest):
+            best = best_multiples(network.depots, j, possible_loads(network, j))
+            values[name] = sorted({1, max(1, int(given.get(name, 1))), *map(int, best)})
+    return values
 
 
 def depot_loads(instance: LripInstance, solution: LripSolution) -> dict[str, float]:

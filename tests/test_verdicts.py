@@ -1,0 +1,131 @@
+"""Extreme but legal data: inputs that invite a false verdict, and some of the stress campaign."""
+
+import json
+
+import pytest
+
+import lrip_models as lm
+from support import ROOT, assert_solved
+from support.verdicts import trials
+
+VERDICTS = ROOT / "tests" / "data" / "verdicts"
+
+
+def data_of(name):
+    return json.loads((VERDICTS / f"{name}.json").read_text())
+
+
+def solve(name, **options):
+    return lm.solve(lm.read(data_of(name)), threads=1, **options)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_slice_of_the_stress_campaign(seed):
+    assert [trial for trial in trials(seed) if trial.faults] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("forbidden-arcs", 22),
+        ("forbidden-arcs-2", 19),
+        ("forbidden-arcs-lrip", 384),
+        ("wide-demands", 251.1269),
+        ("just-over-capacity", 409),
+        ("tolerance", 20),
+    ],
+)
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("warm_start", [True, False])
+def test_optima(name, optimum, method, warm_start):
+    start = VERDICTS / "wide-demands.start.json" if name == "wide-demands" else None
+    result = solve(name, method=method, warm_start=warm_start, start=start)
+    assert_solved(result, optimum + 5e-5 * (name == "wide-demands"))
+    assert method == "exact" or result.bound_source == "lrip-models"
+
+
+@pytest.mark.parametrize(("over", "fits"), [(95, True), (100, True), (101, False)])
+def test_one_answer_at_a_capacitys_tolerance(over, fits):
+    data = data_of("tolerance")
+    data["customers"][1]["demand"] = 5 * 10**12 + over
+    instance, plan = lm.read(data), data_of("tolerance.solution")
+    assert lm.validate(instance, plan).feasible == fits
+    assert lm.certify(instance, plan).status == ("optimal" if fits else "infeasible")
+    for options in {}, {"method": "exact"}, {"method": "search", "iterations": 500}:
+        assert lm.solve(instance, **options).objective == (20 if fits else 40)
+
+
+@pytest.mark.parametrize(
+    ("supply", "shipped", "fits"),
+    [(29.9999975, 30, True), (29.9999955, 30, False), (29.9999955, 29.9999975, False)],
+)
+def test_one_answer_at_a_supplys_tolerance(supply, shipped, fits):
+    data, plan = data_of("crossdock-tie"), data_of("crossdock-tie.solution")
+    data["suppliers"][0]["supply"]["P"] = supply
+    plan["shipments"][0]["quantity"] = plan["pickup_routes"][0]["stops"][0]["load"]["P"] = shipped
+    instance = lm.read(data)
+    assert lm.validate(instance, plan).feasible == fits
+    assert lm.certify(instance, plan).status == ("optimal" if fits else "infeasible")
+    for options in {}, {"formulation": "paper"}, {"method": "search", "iterations": 100}:
+        assert lm.solve(instance, **options).objective == (28 if fits else None)
+
+
+@pytest.mark.parametrize("witness", [True, False])
+def test_dear_depots_do_not_hide_a_cheaper_point(monkeypatch, witness):
+    if not witness:
+        monkeypatch.setattr("lrip_models.problems.fuzzy.methods.own_proof", None)
+    options = {"method": "weighted-sum", "parameters": {"steps": 3}, "iterations": 1}
+    result = solve("fuzzy-dear-depots", **options)
+    true = {
+        round(point.cost, 2)
+        for point in solve("fuzzy-dear-depots", iterations=None, method="exact").front
+    }
+    assert 1_000_046.81 in true
+    assert {round(point.cost, 2) for point in result.front if point.proven} <= true
+    assert not [note for note in result.notes if "cut short" in note]
+
+
+def test_a_tiny_demand_leaves_the_front_whole():
+    exact, auto = (
+        solve("fuzzy-tiny-demand", method="exact", warm_start=False),
+        solve("fuzzy-tiny-demand"),
+    )
+    assert exact.complete
+    assert [point.cost for point in exact.front] == pytest.approx([p.cost for p in auto.front])
+
+
+def test_planar_searches_before_it_lists_paths():
+    steps = []
+    result = solve("planar-24", time_limit=1, progress=steps.append)
+    assert result.status == "feasible"
+    assert next(step.phase for step in steps if step.objective) == "search"
+
+
+def test_the_integrated_model_keeps_the_relaxations_bound():
+    assert solve("crossdock-8", integrated=True, time_limit=40, gap=0.3).lower_bound > 15_000
+
+
+@pytest.mark.parametrize("count", [10_000, 10**9])
+@pytest.mark.parametrize("formulation", ["strong", "paper"])
+def test_free_vehicles_that_carry_nothing_are_not_listed(count, formulation):
+    data = data_of("crossdock-free-vans")
+    data["delivery_fleet"][0]["count"] = count
+    result = lm.solve(lm.read(data), integrated=True, warm_start=False, formulation=formulation)
+    assert_solved(result, 12)
+    assert len(result.solution.delivery_routes) == 2
+
+
+def test_a_dominating_fixed_cost_does_not_end_the_work_on_the_routes():
+    data = lm.generate("lrip", customers=12, depots=1).model_dump()
+    plain = lm.solve(lm.read(data))
+    data["depots"][0]["fixed_cost"] = 1e11
+    assert lm.solve(lm.read(data)).costs["travel"] == pytest.approx(plain.costs["travel"], rel=5e-3)
+
+
+def test_time_is_blamed_only_if_it_ran_out():
+    data = data_of("just-over-capacity")
+    data["depots"][0]["throughput_capacity"] = 70_000_005
+    result = lm.solve(lm.read(data), method="ga", iterations=1)
+    assert result.status == "unknown"
+    assert "time" not in result.reason
+    assert "in time" in lm.solve(lm.read(data), method="search", time_limit=0.2).reason
