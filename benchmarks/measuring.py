@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 import lrip_models as lm
+from lrip_models.api.plotting import save
 from lrip_models.campaign import analysis
-from lrip_models.plots.effects import main_effects_figure
-from lrip_models.plots.figures import save
-from lrip_models.table import Table
+from lrip_models.core.table import Table
+from lrip_models.display.plots.effects import main_effects_figure
 
 Row = dict[str, Any]
 Suite = Callable[[Path, Path], Iterator[Table]]  # gets the public files' folder, and its own

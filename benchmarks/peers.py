@@ -11,7 +11,7 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import MaxRuntime
 
-from lrip_models.distance_matrix import distance_matrix
+from lrip_models.core.distance_matrix import distance_matrix
 
 SCALE = 1000  # PyVRP works in integers
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from lrip_models.summary import print_table
+from lrip_models.display.terminal import print_table
 from measuring import RUNS, run_command
 from studies import crossdock, fuzzy, lrip, multilevel, planar
 

@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from lrip_models import measures
+    from lrip_models.api.files import read, read_result, read_solution, write
+    from lrip_models.api.frames import from_frames
+    from lrip_models.api.generation import generate
+    from lrip_models.api.modelling import build_model, export
+    from lrip_models.api.plotting import plot
+    from lrip_models.api.reporting import write_report
+    from lrip_models.api.solving import certify, solve
+    from lrip_models.api.validation import validate
     from lrip_models.campaign.running import bench
+    from lrip_models.core.front import Point
+    from lrip_models.core.report import Report, Violation
+    from lrip_models.core.result import Progress, Result
+    from lrip_models.core.schema import Instance, Solution
     from lrip_models.errors import InputError, InputNote, InternalError
-    from lrip_models.files import read, read_result, read_solution, write
-    from lrip_models.frames import from_frames
-    from lrip_models.front import Point
-    from lrip_models.generation import generate
-    from lrip_models.modelling import build_model, export
-    from lrip_models.plots.figures import plot
-    from lrip_models.report import Report, Violation
-    from lrip_models.reporting import write_report
-    from lrip_models.result import Progress, Result
-    from lrip_models.schema import Instance, Solution
-    from lrip_models.solving import certify, solve
-    from lrip_models.validation import validate
 
 __version__ = "0.1.0"
 
@@ -57,18 +57,18 @@ __all__ = [
 _MODULES = {
     "errors": ("InputError", "InputNote", "InternalError"),
     "campaign.running": ("bench",),
-    "frames": ("from_frames",),
-    "front": ("Point",),
-    "plots.figures": ("plot",),
-    "reporting": ("write_report",),
-    "files": ("read", "read_result", "read_solution", "write"),
-    "generation": ("generate",),
-    "modelling": ("build_model", "export"),
-    "report": ("Report", "Violation"),
-    "result": ("Progress", "Result"),
-    "schema": ("Instance", "Solution"),
-    "solving": ("certify", "solve"),
-    "validation": ("validate",),
+    "api.frames": ("from_frames",),
+    "core.front": ("Point",),
+    "api.plotting": ("plot",),
+    "api.reporting": ("write_report",),
+    "api.files": ("read", "read_result", "read_solution", "write"),
+    "api.generation": ("generate",),
+    "api.modelling": ("build_model", "export"),
+    "core.report": ("Report", "Violation"),
+    "core.result": ("Progress", "Result"),
+    "core.schema": ("Instance", "Solution"),
+    "api.solving": ("certify", "solve"),
+    "api.validation": ("validate",),
 }
 
 if not TYPE_CHECKING:

@@ -11,10 +11,10 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
+from lrip_models.core.front import Point
+from lrip_models.core.result import Result
+from lrip_models.core.tolerances import TARDINESS_TOLERANCE
 from lrip_models.errors import InputError
-from lrip_models.front import Point
-from lrip_models.result import Result
-from lrip_models.tolerances import TARDINESS_TOLERANCE
 
 __all__ = [
     "all_measures",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import lrip_models as lm
 from lrip_models.campaign import analysis
-from lrip_models.table import Table
+from lrip_models.core.table import Table
 from measuring import SEEDS, Suite, above, campaign, grouped, measure, proofs, size_of
 
 ALGORITHMS = ["ais", "afs", "ais-afs", "sa-ts"]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import lrip_models as lm
-from lrip_models.table import Table
+from lrip_models.core.table import Table
 from measuring import SEEDS, Row, Suite, campaign, effects, grouped, proofs, size_of
 
 HEURISTICS = ["search", "nsga2", "mosa"]

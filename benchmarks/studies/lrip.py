@@ -11,8 +11,8 @@ from pathlib import Path
 
 import lrip_models as lm
 import peers
-from lrip_models.options import available_cores
-from lrip_models.table import Table
+from lrip_models.core.table import Table
+from lrip_models.runtime.options import available_cores
 from measuring import (
     BEST_KNOWN,
     SEEDS,

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import lrip_models as lm
 import peers
-from lrip_models.table import Table
+from lrip_models.core.table import Table
 from measuring import (
     BEST_KNOWN,
     Row,

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import lrip_models as lm
-from lrip_models.table import Table
+from lrip_models.core.table import Table
 from measuring import SEEDS, Row, Suite, above, campaign, commands, effects, measure, proofs
 
 TABLE_1 = (4, 6, 8, 10, 13, 15, 17, 20)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from lrip_models import measures
 from lrip_models.campaign.ledger import FIRST, LAST
 from lrip_models.campaign.trial import Row
-from lrip_models.table import Table
+from lrip_models.core.table import Table
 
 MOST_VARIANTS_TO_PAIR = 6  # with more, each is tested against the best only
 FALSE_BOUND = 1e-4  # published values are rounded

@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import Any
 
+from lrip_models.api.files import FilePath, problem_of, read
 from lrip_models.campaign import executors
 from lrip_models.campaign.ledger import Ledger
 from lrip_models.campaign.trial import KEYWORDS, Row, Trial
+from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError
-from lrip_models.files import FilePath, problem_of, read
 from lrip_models.formats.json_text import dump_json
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.output import replacing
 from lrip_models.formats.tables.columns import Headers
 from lrip_models.formats.tables.csv_files import read_csv
-from lrip_models.options import DEFAULT_TIME_LIMIT, available_cores
-from lrip_models.schema import Instance
+from lrip_models.runtime.options import DEFAULT_TIME_LIMIT, available_cores
 
 _ONLY_FOR_MODELS = ("formulation", "solver", "warm_start")
 

@@ -38,10 +38,10 @@ def bench(
     """Run instances, methods, seeds and parameters in all combinations, and compare them."""
     from rich.console import Console
 
+    from lrip_models.api.plotting import SUFFIXES, save
     from lrip_models.campaign import analysis
-    from lrip_models.plots.effects import main_effects_figure
-    from lrip_models.plots.figures import SUFFIXES, save
-    from lrip_models.summary import print_table
+    from lrip_models.display.plots.effects import main_effects_figure
+    from lrip_models.display.terminal import print_table
 
     def tell(row: dict[str, Any], done: int, planned: int) -> None:
         print(

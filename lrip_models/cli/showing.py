@@ -43,7 +43,7 @@ def plot(
     point: common.PointName = None,
 ) -> None:
     """Draw an instance, a solution or a result."""
-    from lrip_models.plots.figures import save
+    from lrip_models.api.plotting import save
 
     save(lm.plot(common.read_instance(instance, output), solution, kind=kind, point=point), output)
     print(f"Wrote {output}")

@@ -61,7 +61,7 @@ def solve(
     quiet: common.Quiet = False,
 ) -> None:
     """Find a checked solution, a proven lower bound and the gap."""
-    from lrip_models.progress import showing_progress
+    from lrip_models.display.progress import showing_progress
 
     common.require_outputs([output], instance=instance, customers=customers, depots=depots)
     _note_a_misleading_name(output)
@@ -124,7 +124,7 @@ def validate(
     """Check a solution, and list every rule that it breaks."""
     from rich.console import Console
 
-    from lrip_models.summary import print_report
+    from lrip_models.display.terminal import print_report
 
     report = lm.validate(common.read_instance(instance, output), solution, model_check=model_check)
     if output:
@@ -146,7 +146,7 @@ def certify(
     quiet: common.Quiet = False,
 ) -> None:
     """Prove how far a solution can be from the optimum."""
-    from lrip_models.progress import showing_progress
+    from lrip_models.display.progress import showing_progress
 
     data = common.read_instance(instance, output, improved)
     with showing_progress(quiet) as listener:
@@ -161,7 +161,7 @@ def certify(
 def _deliver(instance: "lm.Instance", result: "lm.Result", output: Path | None) -> None:
     from rich.console import Console
 
-    from lrip_models.summary import print_result
+    from lrip_models.display.terminal import print_result
 
     try:
         if output:

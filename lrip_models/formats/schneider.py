@@ -5,8 +5,8 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from lrip_models.parsing import parse
-from lrip_models.schema import Name, NonNegative, Number, Positive, Schema, require_unique
+from lrip_models.core.parsing import parse
+from lrip_models.core.schema import Name, NonNegative, Number, Positive, Schema, require_unique
 
 
 class _Site(Schema):

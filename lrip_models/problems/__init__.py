@@ -1,1 +1,1 @@
-"""One folder for each problem. `lrip_models.problem.REGISTRY` lists them."""
+"""One folder for each problem. `lrip_models.core.problem.REGISTRY` lists them."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, as_int, inlined, kernel, step
+from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, Market
 from lrip_heuristics.crossdock.loading import (
     Loader,
     bid,
@@ -15,7 +16,6 @@ from lrip_heuristics.crossdock.loading import (
     shed,
     want_demand,
 )
-from lrip_heuristics.crossdock.market import DELIVERY, PICKUP, Market
 from lrip_heuristics.crossdock.state import (
     DOCK,
     FIRST,

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints
-from lrip_heuristics.crossdock.market import Market
+from lrip_heuristics.crossdock.data import Market
 from lrip_heuristics.routing.bound import charges, potentials
-from lrip_heuristics.routing.network import DEPOT, build_network
+from lrip_heuristics.routing.data import DEPOT, build_network
 
 THETAS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
 

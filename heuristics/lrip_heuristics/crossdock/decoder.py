@@ -7,8 +7,8 @@ each customer. A larger key comes first.
 import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats, Ints, as_int, kernel, step
+from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, Market
 from lrip_heuristics.crossdock.loading import share_left, top_up
-from lrip_heuristics.crossdock.market import DELIVERY, PICKUP, Market
 from lrip_heuristics.crossdock.state import (
     NOISE,
     NONE,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Records, Words, as_int, inlined, record, step
-from lrip_heuristics.crossdock.market import DELIVERY, PICKUP, Market
+from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, Market
 from lrip_heuristics.crossdock.state import (
     DOCK,
     FIRST,

@@ -10,7 +10,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Ints
 from lrip_heuristics.crossdock.anneal import ANY_OPEN, Walk, iterate
-from lrip_heuristics.crossdock.market import Market
+from lrip_heuristics.crossdock.data import Market
 from lrip_heuristics.crossdock.state import State, new_state, overwrite
 
 MOST_CUSTOMERS = 15  # with more, a random division is hopeless

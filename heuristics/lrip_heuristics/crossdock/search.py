@@ -10,13 +10,13 @@ import numpy as np
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.crossdock import regroup
 from lrip_heuristics.crossdock.anneal import ANY_OPEN, Walk, iterate
+from lrip_heuristics.crossdock.data import PICKUP, Market, Routed
 from lrip_heuristics.crossdock.loading import new_loader
-from lrip_heuristics.crossdock.market import PICKUP, Market, Routed
 from lrip_heuristics.crossdock.state import State, adopt, new_state, overwrite, routed
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import new_state as new_random
 from lrip_heuristics.routing.anneal import usual
-from lrip_heuristics.routing.network import nearest_customers
+from lrip_heuristics.routing.data import nearest_customers
 
 HOT, COLD = 0.4, 0.003  # in typical arcs
 EPISODE_ITERATIONS = 100  # for each customer

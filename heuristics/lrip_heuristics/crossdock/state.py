@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, as_int, inlined, kernel, step
-from lrip_heuristics.crossdock.market import DELIVERY, Market, Routed, Tour
+from lrip_heuristics.crossdock.data import DELIVERY, Market, Routed, Tour
 
 NOISE = 1e-10  # a smaller share of a quantity is rounding
 FIRST, DOCK, VEHICLE = 0, 1, 2  # of a route, which is idle if it has no first visit

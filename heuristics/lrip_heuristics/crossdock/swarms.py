@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
+from lrip_heuristics.crossdock.data import Market, Routed
 from lrip_heuristics.crossdock.decoder import decode, key_count, values
-from lrip_heuristics.crossdock.market import Market, Routed
 from lrip_heuristics.crossdock.state import new_state, routed
 
 

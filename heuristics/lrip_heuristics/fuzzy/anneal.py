@@ -7,7 +7,8 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Words, as_int, inlined, kernel, step
 from lrip_heuristics.fuzzy.archive import Archive, admit
-from lrip_heuristics.fuzzy.roster import (
+from lrip_heuristics.fuzzy.data import Town
+from lrip_heuristics.fuzzy.state import (
     COST,
     DEPOT,
     DRIVER,
@@ -26,7 +27,6 @@ from lrip_heuristics.fuzzy.roster import (
     unpack,
     weigh_depots,
 )
-from lrip_heuristics.fuzzy.town import Town
 from lrip_heuristics.randomness import below, uniform
 
 MOST_REMOVED = 10

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, kernel
-from lrip_heuristics.fuzzy.roster import Roster, schedule_of
-from lrip_heuristics.fuzzy.town import Schedule, Town
+from lrip_heuristics.fuzzy.data import Schedule, Town
+from lrip_heuristics.fuzzy.state import Roster, schedule_of
 
 SAME = 1e-12
 

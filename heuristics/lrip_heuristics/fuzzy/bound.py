@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lrip_heuristics.fuzzy.town import Town
+from lrip_heuristics.fuzzy.data import Town
 from lrip_heuristics.routing.bound import quick_bound
-from lrip_heuristics.routing.network import DEPOT, build_network
+from lrip_heuristics.routing.data import DEPOT, build_network
 
 
 def cost_bound(town: Town, metric: bool, target: float, stopped: Callable[[], bool]) -> float:

@@ -9,9 +9,9 @@ import numpy as np
 from lrip_heuristics.compiled import Floats, Ints, Words, kernel
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.fuzzy.archive import Archive, admit, new_archive, schedules
-from lrip_heuristics.fuzzy.encoding import Decoder, decode, new_decoder
-from lrip_heuristics.fuzzy.roster import COST, EXCESS, TARDINESS
-from lrip_heuristics.fuzzy.town import Schedule, Town
+from lrip_heuristics.fuzzy.data import Schedule, Town
+from lrip_heuristics.fuzzy.decoder import Decoder, decode, new_decoder
+from lrip_heuristics.fuzzy.state import COST, EXCESS, TARDINESS
 from lrip_heuristics.permutations import shift
 from lrip_heuristics.randomness import below, new_state, uniform
 

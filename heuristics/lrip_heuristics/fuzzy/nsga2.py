@@ -12,9 +12,9 @@ import moocore
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Words, kernel
-from lrip_heuristics.fuzzy.encoding import Decoder, decode, new_decoder
-from lrip_heuristics.fuzzy.roster import schedule_of
-from lrip_heuristics.fuzzy.town import Schedule, Town
+from lrip_heuristics.fuzzy.data import Schedule, Town
+from lrip_heuristics.fuzzy.decoder import Decoder, decode, new_decoder
+from lrip_heuristics.fuzzy.state import schedule_of
 from lrip_heuristics.permutations import ordered, partially_mapped, shift
 from lrip_heuristics.randomness import below, new_state, uniform
 

@@ -8,11 +8,11 @@ import numpy as np
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.fuzzy.anneal import Walk, iterate
 from lrip_heuristics.fuzzy.archive import admit, members, new_archive, schedules
-from lrip_heuristics.fuzzy.roster import new_roster
-from lrip_heuristics.fuzzy.town import Schedule, Town
+from lrip_heuristics.fuzzy.data import Schedule, Town
+from lrip_heuristics.fuzzy.state import new_roster
 from lrip_heuristics.randomness import new_state
 from lrip_heuristics.routing.anneal import usual
-from lrip_heuristics.routing.network import nearest_customers
+from lrip_heuristics.routing.data import nearest_customers
 
 HOT, WARM, COLD = 2.0, 0.5, 0.02  # in typical arcs
 # The price of tardiness, where one makes a leg's time weigh as much as its cost.

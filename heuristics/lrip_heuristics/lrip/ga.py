@@ -10,8 +10,8 @@ import numpy as np
 from lrip_heuristics.compiled import Floats, Ints, Words, kernel, step
 from lrip_heuristics.permutations import partially_mapped
 from lrip_heuristics.randomness import below, new_state
-from lrip_heuristics.routing.network import Network, Route, load_cost
-from lrip_heuristics.routing.plan import routes_of_tour
+from lrip_heuristics.routing.data import Network, Route, load_cost
+from lrip_heuristics.routing.state import routes_of_tour
 
 CROSSOVER_RATE = 0.8
 MUTATION_RATE = 0.2

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrip_heuristics.multilevel.area import Area
-from lrip_heuristics.routing.network import Route
+from lrip_heuristics.multilevel.data import Area
+from lrip_heuristics.routing.data import Route
 
 MOST_FLEETS = 40  # the ways of using the fleet that are kept at each cut
 

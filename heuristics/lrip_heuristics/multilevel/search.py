@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.multilevel.area import Area, relaxed_network
-from lrip_heuristics.routing.network import Route
+from lrip_heuristics.multilevel.data import Area, relaxed_network
+from lrip_heuristics.routing.data import Route
 from lrip_heuristics.routing.search import Search
 
 

@@ -12,8 +12,8 @@ from pyvrp.exceptions import PenaltyBoundWarning
 
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.multilevel.area import Area
-from lrip_heuristics.routing.network import Route
+from lrip_heuristics.multilevel.data import Area
+from lrip_heuristics.routing.data import Route
 
 COST_DIGITS, LIMIT_DIGITS = 5, 5
 DEAREST_ARC = 10**12

@@ -14,7 +14,7 @@ import numpy as np
 from lrip_heuristics.compiled import Floats, Ints, Points, kernel
 from lrip_heuristics.packing import GUARD
 from lrip_heuristics.planar.counts import by_depots, fewest, room
-from lrip_heuristics.planar.plane import Plane
+from lrip_heuristics.planar.data import Plane
 
 THETAS = (0.7, 0.0, 0.9, 0.4)
 MOST_STEPS = 60

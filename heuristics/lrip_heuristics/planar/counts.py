@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrip_heuristics.packing import GUARD, fewest_bins
-from lrip_heuristics.planar.plane import Plane
+from lrip_heuristics.planar.data import Plane
 
 
 class Counts(NamedTuple):

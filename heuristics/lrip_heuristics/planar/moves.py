@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lrip_heuristics.planar.plane import Depot, Plane, loop_length
+from lrip_heuristics.planar.data import Depot, Plane, loop_length
 
 Draft = list[list[Depot]]
 Generator = np.random.Generator

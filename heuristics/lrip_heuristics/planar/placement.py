@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Records, as_int, inlined, kernel, record, step
-from lrip_heuristics.planar.plane import Depot, Plane, Trunk
+from lrip_heuristics.planar.data import Depot, Plane, Trunk
 
 MOST_STEPS = 80
 TOLERANCE = 1e-11

@@ -7,8 +7,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.planar.placement import placed
-from lrip_heuristics.planar.plane import (
+from lrip_heuristics.planar.data import (
     Depot,
     Layout,
     Plane,
@@ -19,9 +18,10 @@ from lrip_heuristics.planar.plane import (
     trunks_cost,
     with_trunks,
 )
+from lrip_heuristics.planar.placement import placed
 from lrip_heuristics.randomness import new_state
 from lrip_heuristics.routing.anneal import anneal, typical_arc
-from lrip_heuristics.routing.network import DEPOT, Route, build_network
+from lrip_heuristics.routing.data import DEPOT, Route, build_network
 from lrip_heuristics.routing.pool import new_pool
 
 COLD = 0.02  # in typical arcs

@@ -10,8 +10,8 @@ import numpy as np
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.planar import counts
+from lrip_heuristics.planar.data import Depot, Layout, Plane, Trunk, cost_of, depots_of
 from lrip_heuristics.planar.moves import MOVES
-from lrip_heuristics.planar.plane import Depot, Layout, Plane, Trunk, cost_of, depots_of
 from lrip_heuristics.planar.rerouting import COLD, rerouted, tidied
 
 HOT, WARM = 1.0, 0.3  # in typical arcs

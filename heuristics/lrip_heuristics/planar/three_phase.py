@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Points, kernel
-from lrip_heuristics.planar.plane import (
+from lrip_heuristics.planar.data import (
     Depot,
     Layout,
     Plane,

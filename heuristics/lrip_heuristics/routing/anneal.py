@@ -19,8 +19,11 @@ from lrip_heuristics.compiled import (
 )
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import below, uniform
-from lrip_heuristics.routing.network import Network, Route
-from lrip_heuristics.routing.plan import (
+from lrip_heuristics.routing.data import Network, Route
+from lrip_heuristics.routing.pool import RoutePool, remember
+from lrip_heuristics.routing.recreate import reinsert
+from lrip_heuristics.routing.ruin import change_depot, remove_strings
+from lrip_heuristics.routing.state import (
     Plan,
     commit,
     current_routes,
@@ -30,9 +33,6 @@ from lrip_heuristics.routing.plan import (
     routes_of_tour,
     write_tour,
 )
-from lrip_heuristics.routing.pool import RoutePool, remember
-from lrip_heuristics.routing.recreate import reinsert
-from lrip_heuristics.routing.ruin import change_depot, remove_strings
 
 DEPOT_MOVE_CHANCE = 0.03
 POOL_MARGIN = 1.01

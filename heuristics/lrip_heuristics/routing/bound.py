@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Records, kernel, step
-from lrip_heuristics.routing.network import Network, load_cost
+from lrip_heuristics.routing.data import Network, load_cost
 
 THETAS = (0.75, 0.5, 0.9, 0.25, 0.0)
 NEAR = 24

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats, Ints, Records, as_int, kernel, step
-from lrip_heuristics.routing.network import Network, Route, load_cost
+from lrip_heuristics.routing.data import Network, Route, load_cost
 
 MOST_PARCELS = 600
 MOST_MOVES = 400

@@ -7,7 +7,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags
 from lrip_heuristics.routing.anneal import Annealed
-from lrip_heuristics.routing.network import Network, Route
+from lrip_heuristics.routing.data import Network, Route
 
 ELITE_SIZE = 10
 WORST_RATIO = 1.015  # of a member's cost to the best

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Ints, Records, Words, as_int, record, step
-from lrip_heuristics.routing.network import Network, Route
-from lrip_heuristics.routing.plan import Plan
+from lrip_heuristics.routing.data import Network, Route
+from lrip_heuristics.routing.state import Plan
 
 ENTRY = record(key=np.uint64, cost=np.float64, merit=np.float64, depot=np.int32, size=np.int32)
 LONGEST = 64

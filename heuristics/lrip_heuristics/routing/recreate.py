@@ -4,8 +4,8 @@ import numpy as np
 
 from lrip_heuristics.compiled import as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
-from lrip_heuristics.routing.network import Network, load_cost, overload
-from lrip_heuristics.routing.plan import Plan, insert, open_route, penalised_cost
+from lrip_heuristics.routing.data import Network, load_cost, overload
+from lrip_heuristics.routing.state import Plan, insert, open_route, penalised_cost
 
 BLINK_CHANCE = 0.01
 FEW_ROUTES = 24  # with more, only the routes of a customer's neighbours are tried

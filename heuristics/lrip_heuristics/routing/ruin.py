@@ -7,8 +7,8 @@ import numpy as np
 
 from lrip_heuristics.compiled import as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
-from lrip_heuristics.routing.network import Network
-from lrip_heuristics.routing.plan import Plan, insert, open_route, remove
+from lrip_heuristics.routing.data import Network
+from lrip_heuristics.routing.state import Plan, insert, open_route, remove
 
 MEAN_REMOVED = 10.0
 LONGEST_STRING = 10.0

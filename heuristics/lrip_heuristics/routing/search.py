@@ -13,8 +13,8 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import new_state
 from lrip_heuristics.routing import depot_sets
 from lrip_heuristics.routing.anneal import Annealed, anneal, typical_arc
+from lrip_heuristics.routing.data import Network, Route
 from lrip_heuristics.routing.elite import ELITE_SIZE, Elite
-from lrip_heuristics.routing.network import Network, Route
 from lrip_heuristics.routing.pool import best_routes, new_pool
 
 # Temperatures, in typical arcs.

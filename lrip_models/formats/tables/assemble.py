@@ -5,15 +5,15 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from lrip_models.core.parsing import parse
+from lrip_models.core.problem import REGISTRY, Problem, find_problem
+from lrip_models.core.schema import CORNERS, Instance
 from lrip_models.errors import InputError, note, unknown_choice
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.tables.columns import Columns, Headers
 from lrip_models.formats.tables.grid import Grid, by_name, normal
 from lrip_models.formats.tables.layout import Layout, Path, layout_of, singular
 from lrip_models.formats.tables.matrix import read_matrix
-from lrip_models.parsing import parse
-from lrip_models.problem import REGISTRY, Problem, find_problem
-from lrip_models.schema import CORNERS, Instance
 
 Data = dict[str, Any]
 Place = tuple[str | int, ...]

@@ -9,12 +9,12 @@ import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from lrip_models.core.table import Cell, Table
 from lrip_models.errors import InputError
 from lrip_models.formats import limits
 from lrip_models.formats.encodings import read_text
 from lrip_models.formats.output import replacing
 from lrip_models.formats.tables.grid import Grid, cleaned
-from lrip_models.table import Cell, Table
 
 DELIMITERS = "\t;,"
 SUFFIXES = (".csv", ".tsv")

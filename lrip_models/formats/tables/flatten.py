@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from lrip_models.core.schema import CORNERS, Instance
+from lrip_models.core.table import Cell, Table
 from lrip_models.errors import InputError
 from lrip_models.formats.tables.grid import cleaned
 from lrip_models.formats.tables.layout import Layout, Path, layout_of, singular
-from lrip_models.schema import CORNERS, Instance
-from lrip_models.table import Cell, Table
 
 COORDINATES = {"x": "lon", "y": "lat"}
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from lrip_models.distance import Distance
-from lrip_models.schema import CORNERS
+from lrip_models.core.distance import Distance
+from lrip_models.core.schema import CORNERS
 
 Path = tuple[str, ...]
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from lrip_models.core.table import Cell, Table, shown
 from lrip_models.errors import InputError
 from lrip_models.formats import limits
 from lrip_models.formats.encodings import read_bytes
 from lrip_models.formats.output import replacing
 from lrip_models.formats.tables.grid import Grid, Unreadable, cleaned
-from lrip_models.table import Cell, Table, shown
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own limits
 UNPACKED_BYTES = 400_000_000

@@ -3,11 +3,15 @@
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints
-from lrip_heuristics.crossdock.market import VEHICLE, Market, Routed, Tour, for_plan
-from lrip_models.distance_matrix import distance_matrix, obeys_triangle_inequality, scaled_or_own
+from lrip_heuristics.crossdock.data import VEHICLE, Market, Routed, Tour, for_plan
+from lrip_models.core.distance_matrix import (
+    distance_matrix,
+    obeys_triangle_inequality,
+    scaled_or_own,
+)
+from lrip_models.core.tolerances import ROOM, SPLIT_TOLERANCE
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, Call, CrossdockSolution, Route, Shipment
-from lrip_models.tolerances import ROOM, SPLIT_TOLERANCE
 
 ANY_NUMBER = 10**6
 

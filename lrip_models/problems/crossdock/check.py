@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from lrip_models.distance import rate_or_matrix
+from lrip_models.checking.rules import Rules, length_of
+from lrip_models.core.distance import rate_or_matrix
+from lrip_models.core.report import Report, Violation
+from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
-from lrip_models.report import Report, Violation
-from lrip_models.rules import Rules, length_of
-from lrip_models.tolerances import SPLIT_TOLERANCE
 
 RULES = Rules(
     {

@@ -1,6 +1,6 @@
 """This problem as the shared code sees it."""
 
-from lrip_models.problem import Problem
+from lrip_models.core.problem import Problem
 from lrip_models.problems.crossdock import check, generate, obstacles, tables
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import CrossdockSolution

@@ -12,12 +12,12 @@ from lrip_heuristics.crossdock.bound import route_charges
 from lrip_heuristics.crossdock.search import Search
 from lrip_heuristics.crossdock.state import adopt, new_state, routed
 from lrip_heuristics.effort import Effort
-from lrip_models.problem import ONE_MODEL, Method, Scope
+from lrip_models.core.problem import ONE_MODEL, Method, Scope
+from lrip_models.core.schema import Count, NonNegative, Positive, Schema, Share, Steps
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.generate import generate
 from lrip_models.problems.crossdock.planner import Planner
-from lrip_models.run import Run
-from lrip_models.schema import Count, NonNegative, Positive, Schema, Share, Steps
+from lrip_models.runtime.run import Run
 
 PAPER_ITERATIONS = 100
 QUICK_TERMS = 1_000_000  # `auto` does not try a larger integrated model
@@ -122,7 +122,7 @@ def quick_bound(run: Run) -> None:
 @functools.cache
 def compile_kernels(method: str) -> None:
     if method == "auto":
-        import_module("lrip_models.exact")  # Pyomo loads much faster before SciPy than after it
+        import_module("lrip_models.mip.exact")  # Pyomo loads much faster before SciPy than after it
     market = Arrays(generate(seed=0, preset=1)).market
     two = np.arange(2, dtype=np.int32)
     route_charges(market, 0, two, two, market.demand[:2])

@@ -2,11 +2,11 @@
 
 import math
 
+from lrip_models.checking.rules import earliest_arrivals, excess
+from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.problems.crossdock.check import Roads, fleet_of, totals
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Customer, Dock
 from lrip_models.problems.crossdock.solution import SIDES
-from lrip_models.rules import earliest_arrivals, excess
-from lrip_models.tolerances import SPLIT_TOLERANCE
 
 MOST_LEGS_TO_TRACE = 2_000_000
 

@@ -2,14 +2,14 @@
 
 from functools import cached_property
 
-from lrip_heuristics.crossdock.market import Routed
+from lrip_heuristics.crossdock.data import Routed
 from lrip_heuristics.crossdock.search import Search
 from lrip_heuristics.crossdock.state import most_routes
 from lrip_models.errors import InputError
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.relaxation import prove_global_bound
 from lrip_models.problems.crossdock.solution import CrossdockSolution
-from lrip_models.run import Run
+from lrip_models.runtime.run import Run
 
 MOST_ROUTES = 100_000
 

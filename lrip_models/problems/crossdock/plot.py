@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from lrip_models.plots.network import Map
-from lrip_models.plots.timetable import Call, draw_timetable
+from lrip_models.checking.rules import excess
+from lrip_models.display.plots.network import Map
+from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.problems.crossdock.check import Roads
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution
 from lrip_models.problems.crossdock.tables import numbered
-from lrip_models.rules import excess
 
 
 def draw_map(axes: Any, instance: CrossdockInstance, solution: CrossdockSolution | None) -> None:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from lrip_heuristics.crossdock.bound import Charges, route_charges
-from lrip_heuristics.crossdock.market import DELIVERY, PICKUP, Market
+from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, Market
+from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.errors import SolverError
-from lrip_models.run import Claim, Run
+from lrip_models.runtime.run import Claim, Run
 from lrip_models.solvers.builder import MatrixBuilder
 from lrip_models.solvers.job import Job, Matrix, Settings
 from lrip_models.solvers.process import run_job
-from lrip_models.tolerances import SPLIT_TOLERANCE
 
 MOST_LINKS = 200_000
 LEAST_SECONDS = 0.4  # starting the solver takes about this long

@@ -1,6 +1,6 @@
 """The solution file of the problem."""
 
-from lrip_models.schema import Id, NonNegative, Schema, Solution
+from lrip_models.core.schema import Id, NonNegative, Schema, Solution
 
 SIDES = ("pickup", "delivery")
 

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from lrip_heuristics.crossdock.bound import least_total, route_charges
-from lrip_heuristics.crossdock.market import Routed, for_location
+from lrip_heuristics.crossdock.data import Routed, for_location
 from lrip_heuristics.crossdock.search import Search
-from lrip_models.exact import solver_for
-from lrip_models.model_solving import Taken, Task, minimise
-from lrip_models.modelling import MOST_TERMS, require_buildable
-from lrip_models.problem import Scope
+from lrip_models.api.modelling import MOST_TERMS, require_buildable
+from lrip_models.core.problem import Scope
+from lrip_models.core.result import Stage, status_of
+from lrip_models.mip.exact import solver_for
+from lrip_models.mip.model_solving import Taken, Task, minimise
+from lrip_models.problems.crossdock.formulations.symbols import Side, Symbols, sides_of
 from lrip_models.problems.crossdock.planner import Planner
 from lrip_models.problems.crossdock.relaxation import SAFETY
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
-from lrip_models.problems.crossdock.symbols import Side, Symbols, sides_of
-from lrip_models.result import Stage, status_of
-from lrip_models.run import Claim, Run, refutes
+from lrip_models.runtime.run import Claim, Run, refutes
 
 FIRST_STAGE_SHARE, SECOND_STAGE_SHARE = 0.4, 0.6
 QUICK_TERMS = 400_000  # `auto` searches a side with a larger model

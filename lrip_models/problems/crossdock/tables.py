@@ -1,9 +1,9 @@
 """A solution as tables for people."""
 
+from lrip_models.core.table import Table
 from lrip_models.problems.crossdock.check import Roads, duties, location_costs
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
-from lrip_models.table import Table
 
 
 def numbered(solution: CrossdockSolution) -> list[tuple[int, str, Route]]:

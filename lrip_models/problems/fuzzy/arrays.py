@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from lrip_heuristics.compiled import Records
-from lrip_heuristics.fuzzy.town import VEHICLE, Schedule, Town
-from lrip_models.distance_matrix import distance_matrix, scaled_or_own
+from lrip_heuristics.fuzzy.data import VEHICLE, Schedule, Town
+from lrip_models.core.distance_matrix import distance_matrix, scaled_or_own
+from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.fuzzy.instance import FuzzyInstance, Vehicle
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
-from lrip_models.tolerances import ROOM
 
 ANY_NUMBER = 10**9
 

@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from lrip_models.distance import rate_or_matrix
+from lrip_models.checking.rules import Rules, earliest_arrivals, excess, length_of, too_large
+from lrip_models.core.distance import rate_or_matrix
+from lrip_models.core.report import Report, Violation
+from lrip_models.core.schema import Site
 from lrip_models.problems.fuzzy.instance import Customer, FuzzyInstance, Vehicle
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
-from lrip_models.report import Report, Violation
-from lrip_models.rules import Rules, earliest_arrivals, excess, length_of, too_large
-from lrip_models.schema import Site
 
 RULES = Rules(
     {

@@ -1,6 +1,6 @@
 """This problem as the shared code sees it."""
 
-from lrip_models.problem import Problem
+from lrip_models.core.problem import Problem
 from lrip_models.problems.fuzzy import check, generate, tables
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution

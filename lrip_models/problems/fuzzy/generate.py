@@ -3,8 +3,8 @@
 import math
 import random
 
+from lrip_models.core.schema import Factory
 from lrip_models.problems.fuzzy.instance import Customer, Depot, FuzzyInstance, Vehicle
-from lrip_models.schema import Factory
 
 SIDE = 50
 

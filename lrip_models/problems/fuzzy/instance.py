@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from lrip_models.distance import Distance, Matrix
-from lrip_models.schema import (
+from lrip_models.core.distance import Distance, Matrix
+from lrip_models.core.schema import (
     CORNERS,
     Count,
     Factory,

@@ -10,15 +10,15 @@ from pydantic import AfterValidator, Field
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.fuzzy import mosa as annealing
 from lrip_heuristics.fuzzy.bound import cost_bound
-from lrip_heuristics.fuzzy.proof import Proof
 from lrip_heuristics.fuzzy.search import Search
+from lrip_models.core.problem import Method
+from lrip_models.core.schema import NonNegative, Schema, Share, Steps
 from lrip_models.errors import InputError
-from lrip_models.problem import Method
 from lrip_models.problems.fuzzy.arrays import town_of
+from lrip_models.problems.fuzzy.dynamic_programme.programme import Proof
 from lrip_models.problems.fuzzy.generate import generate
 from lrip_models.problems.fuzzy.planner import Planner
-from lrip_models.run import Run
-from lrip_models.schema import NonNegative, Schema, Share, Steps
+from lrip_models.runtime.run import Run
 
 MOST_LEGS_IN_MODEL = 3000  # customers squared, times depots; `auto` does not try a larger MILP
 
@@ -50,7 +50,7 @@ class MosaParameters(Schema):
 
 
 def _fronts() -> Any:
-    return import_module("lrip_models.problems.fuzzy.fronts")  # loads Pyomo
+    return import_module("lrip_models.problems.fuzzy.scalarisation")  # loads Pyomo
 
 
 def _bounded(run: Run) -> Planner:

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from lrip_heuristics.fuzzy.bound import cost_bound
-from lrip_heuristics.fuzzy.proof import Proof, TooLargeError
+from lrip_heuristics.fuzzy.data import Schedule
 from lrip_heuristics.fuzzy.search import Search
-from lrip_heuristics.fuzzy.town import Schedule
-from lrip_models.distance_matrix import obeys_triangle_inequality
+from lrip_models.core.distance_matrix import obeys_triangle_inequality
+from lrip_models.core.tolerances import COST_TOLERANCE, TARDINESS_TOLERANCE
 from lrip_models.problems.fuzzy.arrays import solution_of, town_of
-from lrip_models.run import Run
-from lrip_models.tolerances import COST_TOLERANCE, TARDINESS_TOLERANCE
+from lrip_models.problems.fuzzy.dynamic_programme.programme import Proof, TooLargeError
+from lrip_models.runtime.run import Run
 
 AT_ONCE_UP_TO = 10  # customers; with more, the front is proven in parts, from its cheap end
 PARTS = (0.1, 0.3, 0.6)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from lrip_models.plots.network import Map
-from lrip_models.plots.timetable import Call, draw_timetable
+from lrip_models.display.plots.network import Map
+from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.problems.fuzzy.check import Roads
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution

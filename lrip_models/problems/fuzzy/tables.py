@@ -1,9 +1,9 @@
 """A solution as tables for people."""
 
+from lrip_models.core.table import Table
 from lrip_models.problems.fuzzy.check import Roads, tardiness
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution
-from lrip_models.table import Table
 
 
 def tables(instance: FuzzyInstance, solution: FuzzySolution) -> list[Table]:

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
-from lrip_heuristics.routing.network import DEPOT, Network, Route, build_network
-from lrip_models.distance_matrix import distance_matrix
+from lrip_heuristics.routing.data import DEPOT, Network, Route, build_network
+from lrip_models.core.distance_matrix import distance_matrix
+from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.lrip import solution as files
 from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.tolerances import ROOM
 
 FEW_CUSTOMERS = 10  # every possible load can then be listed
 

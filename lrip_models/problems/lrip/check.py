@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from lrip_models.checking.rules import Rules, excess, length_of, too_large
+from lrip_models.core.report import Report, Violation
+from lrip_models.core.tolerances import LIMIT_TOLERANCE
 from lrip_models.problems.lrip.instance import Depot, LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
-from lrip_models.report import Report, Violation
-from lrip_models.rules import Rules, excess, length_of, too_large
-from lrip_models.tolerances import LIMIT_TOLERANCE
 
 RULES = Rules(
     {

@@ -1,6 +1,6 @@
 """This problem as the shared code sees it."""
 
-from lrip_models.problem import Problem
+from lrip_models.core.problem import Problem
 from lrip_models.problems.lrip import check, generate, tables
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution

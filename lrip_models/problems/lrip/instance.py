@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from lrip_models.distance import Distance
-from lrip_models.schema import Instance, NonNegative, Positive, Site, require_unique_ids
+from lrip_models.core.distance import Distance
+from lrip_models.core.schema import Instance, NonNegative, Positive, Site, require_unique_ids
 
 
 class Depot(Site):

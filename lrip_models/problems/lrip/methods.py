@@ -4,12 +4,12 @@ import functools
 import math
 
 from lrip_heuristics.lrip import ga as genetic
-from lrip_models.decomposition.tree import Tree
+from lrip_models.branch_cut_price.tree import Tree
+from lrip_models.core.problem import ONE_MODEL, Method
 from lrip_models.errors import InputError
-from lrip_models.problem import ONE_MODEL, Method
 from lrip_models.problems.lrip.planner import Planner
 from lrip_models.problems.lrip.warm_up import warm_up
-from lrip_models.run import Run
+from lrip_models.runtime.run import Run
 
 MOST_GENES = 40_000_000
 

@@ -6,17 +6,17 @@ from functools import cached_property
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.bound import quick_bound
-from lrip_heuristics.routing.network import Route
+from lrip_heuristics.routing.data import Route
 from lrip_heuristics.routing.search import Search
-from lrip_models.decomposition.context import Context, Limits
-from lrip_models.decomposition.integer import recombine
-from lrip_models.decomposition.rows import Rows
-from lrip_models.distance_matrix import obeys_triangle_inequality
+from lrip_models.branch_cut_price.context import Context, Limits
+from lrip_models.branch_cut_price.recombination import recombine
+from lrip_models.branch_cut_price.rows import Rows
+from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.route_model import route_problem
 from lrip_models.problems.lrip.solution import LripSolution
-from lrip_models.run import Run
+from lrip_models.runtime.run import Run
 
 # Beyond these sizes, a master problem over routes is too slow to help.
 MOST_CUSTOMERS_IN_MASTER = 1000

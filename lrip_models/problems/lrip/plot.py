@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from lrip_models.plots.canvas import colour, legend
-from lrip_models.plots.network import Map
+from lrip_models.display.plots.canvas import colour, legend
+from lrip_models.display.plots.network import Map
 from lrip_models.problems.lrip.check import depot_loads
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.routing.network import Network, best_multiples
-from lrip_models.decomposition.problem import LoadLimit, RouteProblem, SideModel
+from lrip_heuristics.routing.data import Network, best_multiples
+from lrip_models.branch_cut_price.problem import LoadLimit, RouteProblem, SideModel
 from lrip_models.problems.lrip.arrays import FEW_CUSTOMERS, possible_loads
+from lrip_models.problems.lrip.formulations.symbols import fewest_depots, fewest_routes
 from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.problems.lrip.symbols import fewest_depots, fewest_routes
 from lrip_models.solvers.builder import MatrixBuilder
 
 MOST_BANDS = 60

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, PlainSerializer
 
-from lrip_models.schema import Id, Number, Schema, Solution
+from lrip_models.core.schema import Id, Number, Schema, Solution
 
 
 def _whole_if_possible(value: float) -> Any:

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
+from lrip_models.core.table import Table
 from lrip_models.problems.lrip.check import depot_loads, route_lengths, route_loads
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
-from lrip_models.table import Table
 
 
 def tables(instance: LripInstance, solution: LripSolution) -> list[Table]:

@@ -4,13 +4,13 @@ import numpy as np
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.lrip import ga
-from lrip_heuristics.pricing.warm_up import warm_up_columns, warm_up_pricing
 from lrip_heuristics.routing.bound import quick_bound
-from lrip_heuristics.routing.network import best_multiples
+from lrip_heuristics.routing.data import best_multiples
 from lrip_heuristics.routing.search import Search
-from lrip_models.compiling import compiling_alongside
+from lrip_models.branch_cut_price.pricing.warm_up import warm_up_columns, warm_up_pricing
 from lrip_models.problems.lrip.arrays import network_of
 from lrip_models.problems.lrip.generate import generate
+from lrip_models.runtime.compiling import compiling_alongside
 
 
 def warm_up(method: str) -> None:

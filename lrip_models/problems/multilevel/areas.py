@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from lrip_models.problems.multilevel.arrays import single_areas
 from lrip_models.problems.multilevel.planner import Planner
 from lrip_models.problems.multilevel.solution import MultilevelSolution
-from lrip_models.run import Claim, Run
+from lrip_models.runtime.run import Claim, Run
 
 JOIN_SECONDS = 0.25
 

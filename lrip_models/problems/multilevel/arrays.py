@@ -6,12 +6,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lrip_heuristics.multilevel.area import Area
-from lrip_heuristics.routing.network import Route
-from lrip_models.distance_matrix import distance_matrix, scaled_or_own
+from lrip_heuristics.multilevel.data import Area
+from lrip_heuristics.routing.data import Route
+from lrip_models.core.distance_matrix import distance_matrix, scaled_or_own
+from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.multilevel import solution as files
 from lrip_models.problems.multilevel.instance import MultilevelInstance, Vehicle
-from lrip_models.tolerances import ROOM
 
 
 def single_areas(instance: MultilevelInstance) -> list[MultilevelInstance]:

@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lrip_models.distance import rate_or_matrix
+from lrip_models.checking.rules import Rules, earliest_arrivals, excess, length_of
+from lrip_models.core.distance import rate_or_matrix
+from lrip_models.core.report import Report, Violation
 from lrip_models.problems.multilevel.instance import Area, MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
-from lrip_models.report import Report, Violation
-from lrip_models.rules import Rules, earliest_arrivals, excess, length_of
 
 RULES = Rules({"visit_once": "(2)", "fleet_size": "(3)", "deadline": "(9)", "capacity": "(10)"})
 MOST_STOPS_TO_TRACE = 1000

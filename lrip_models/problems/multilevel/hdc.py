@@ -6,16 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
-from lrip_heuristics.multilevel.area import Area
 from lrip_heuristics.multilevel.construction import construct, split
-from lrip_heuristics.routing.network import Route
-from lrip_models.decomposition.context import Context, Limits
-from lrip_models.decomposition.routes import Routes
-from lrip_models.decomposition.rows import Rows
-from lrip_models.decomposition.tree import Tree
+from lrip_heuristics.multilevel.data import Area
+from lrip_heuristics.routing.data import Route
+from lrip_models.branch_cut_price.context import Context, Limits
+from lrip_models.branch_cut_price.routes import Routes
+from lrip_models.branch_cut_price.rows import Rows
+from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.problems.multilevel.planner import Planner
 from lrip_models.problems.multilevel.route_model import route_problem
-from lrip_models.run import PRUNING_GAP, Run
+from lrip_models.runtime.run import PRUNING_GAP, Run
 
 
 def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from lrip_models.distance import Distance, Matrix
-from lrip_models.schema import (
+from lrip_models.core.distance import Distance, Matrix
+from lrip_models.core.schema import (
     Count,
     Id,
     Instance,

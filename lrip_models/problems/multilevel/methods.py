@@ -4,21 +4,21 @@ import functools
 import math
 
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.multilevel.area import relaxed_network
+from lrip_heuristics.multilevel.data import relaxed_network
 from lrip_heuristics.multilevel.search import improve
-from lrip_heuristics.pricing.warm_up import warm_up_pricing
 from lrip_heuristics.routing.bound import quick_bound as network_bound
-from lrip_models.compiling import compiling_alongside
-from lrip_models.modelling import require_buildable
-from lrip_models.problem import ONE_MODEL, Method, Scope
+from lrip_models.api.modelling import require_buildable
+from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
+from lrip_models.core.problem import ONE_MODEL, Method, Scope
+from lrip_models.core.schema import Count, Schema, Steps
+from lrip_models.core.table import Cell, Table
 from lrip_models.problems.multilevel.areas import Areas
 from lrip_models.problems.multilevel.arrays import area_of, single_areas
 from lrip_models.problems.multilevel.generate import generate
 from lrip_models.problems.multilevel.hdc import lagrangian_steps, share_rounds
 from lrip_models.problems.multilevel.planner import UNROUTABLE, Planner
-from lrip_models.run import Run
-from lrip_models.schema import Count, Schema, Steps
-from lrip_models.table import Cell, Table
+from lrip_models.runtime.compiling import compiling_alongside
+from lrip_models.runtime.run import Run
 
 MOST_PASSES = 6
 

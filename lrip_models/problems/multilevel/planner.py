@@ -3,18 +3,18 @@
 import math
 from functools import cached_property
 
-from lrip_heuristics.multilevel.area import relaxed_network
 from lrip_heuristics.multilevel.construction import construct
+from lrip_heuristics.multilevel.data import relaxed_network
 from lrip_heuristics.multilevel.search import improve
 from lrip_heuristics.routing.bound import quick_bound
-from lrip_heuristics.routing.network import Route
-from lrip_models.decomposition.context import Context, Limits
-from lrip_models.decomposition.rows import Rows
-from lrip_models.decomposition.tree import Tree
+from lrip_heuristics.routing.data import Route
+from lrip_models.branch_cut_price.context import Context, Limits
+from lrip_models.branch_cut_price.rows import Rows
+from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.problems.multilevel.arrays import area_of, routes_of, solution_of
 from lrip_models.problems.multilevel.route_model import route_problem
 from lrip_models.problems.multilevel.solution import MultilevelSolution
-from lrip_models.run import Run
+from lrip_models.runtime.run import Run
 
 MOST_STOPS_IN_MASTER = 1000
 UNROUTABLE = "its fleet is too small to serve all its stops within the capacities and deadlines"

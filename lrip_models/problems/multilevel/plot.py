@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from lrip_models.plots.canvas import colour, label_rows, legend
-from lrip_models.plots.network import Map
-from lrip_models.plots.timetable import Call, draw_timetable
+from lrip_models.checking.rules import excess
+from lrip_models.display.plots.canvas import colour, label_rows, legend
+from lrip_models.display.plots.network import Map
+from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.problems.multilevel.check import Roads
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution
 from lrip_models.problems.multilevel.tables import baskets
-from lrip_models.rules import excess
 
 
 def _labels(solution: MultilevelSolution) -> list[str]:

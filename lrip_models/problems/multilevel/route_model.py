@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from lrip_heuristics.multilevel.area import Area, with_positive_volumes
+from lrip_heuristics.multilevel.data import Area, with_positive_volumes
 from lrip_heuristics.packing import fewest_bins
-from lrip_models.decomposition.problem import RouteProblem, SideModel
+from lrip_models.branch_cut_price.problem import RouteProblem, SideModel
 from lrip_models.solvers.builder import MatrixBuilder
 
 

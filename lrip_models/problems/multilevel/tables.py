@@ -2,10 +2,10 @@
 
 import math
 
+from lrip_models.core.table import Table
 from lrip_models.problems.multilevel.check import Roads
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution
-from lrip_models.table import Table
 
 
 def tables(instance: MultilevelInstance, solution: MultilevelSolution) -> list[Table]:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lrip_heuristics.planar.plane import Depot, Layout, Plane
+from lrip_heuristics.planar.data import Depot, Layout, Plane
+from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.planar import solution as files
 from lrip_models.problems.planar.instance import Customer, PlanarInstance
-from lrip_models.tolerances import ROOM
 
 
 def depot_names(instance: PlanarInstance) -> Iterator[str]:

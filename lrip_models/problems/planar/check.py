@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from lrip_models.checking.rules import Rules, excess, length_of, too_large
+from lrip_models.core.report import Report, Violation
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution
-from lrip_models.report import Report, Violation
-from lrip_models.rules import Rules, excess, length_of, too_large
 
 RULES = Rules(
     {

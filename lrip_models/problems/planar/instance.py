@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from lrip_models.distance import Distance
-from lrip_models.schema import (
+from lrip_models.core.distance import Distance
+from lrip_models.core.schema import (
     Count,
     Id,
     Instance,

@@ -7,18 +7,18 @@ from pydantic import Field
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.planar.bound import lower_bound
-from lrip_heuristics.planar.paths import MOST_CUSTOMERS, list_paths
-from lrip_heuristics.planar.plane import cost_of
-from lrip_heuristics.planar.proof import prove
+from lrip_heuristics.planar.data import cost_of
 from lrip_heuristics.planar.search import Search
 from lrip_heuristics.planar.three_phase import Settings, ThreePhase
-from lrip_models.problem import ONE_MODEL, Method
+from lrip_models.core.problem import ONE_MODEL, Method
+from lrip_models.core.schema import NonNegative, Positive, Schema, Share, Steps
+from lrip_models.core.table import Table
 from lrip_models.problems.planar.arrays import Arrays
+from lrip_models.problems.planar.branch_and_bound import prove
 from lrip_models.problems.planar.generate import generate
+from lrip_models.problems.planar.paths import MOST_CUSTOMERS, list_paths
 from lrip_models.problems.planar.planner import Planner
-from lrip_models.run import Run
-from lrip_models.schema import NonNegative, Positive, Schema, Share, Steps
-from lrip_models.table import Table
+from lrip_models.runtime.run import Run
 
 
 class ThreePhaseParameters(Schema):

@@ -3,14 +3,14 @@
 import math
 
 from lrip_heuristics.planar.bound import lower_bound
-from lrip_heuristics.planar.paths import list_paths
-from lrip_heuristics.planar.plane import Layout
-from lrip_heuristics.planar.proof import prove
+from lrip_heuristics.planar.data import Layout
 from lrip_heuristics.planar.search import Search
-from lrip_models.distance_matrix import require_few_sites
+from lrip_models.core.distance_matrix import require_few_sites
 from lrip_models.problems.planar.arrays import Arrays
+from lrip_models.problems.planar.branch_and_bound import prove
+from lrip_models.problems.planar.paths import list_paths
 from lrip_models.problems.planar.solution import PlanarSolution
-from lrip_models.run import Run
+from lrip_models.runtime.run import Run
 
 # The tree is searched below rising cutoffs, so that a run cut short has still proven something.
 GAPS_LEFT = (0.6, 0.35, 0.15, 0.0)

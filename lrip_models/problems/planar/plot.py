@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 from typing import Any
 
-from lrip_models.plots.network import Map
+from lrip_models.display.plots.network import Map
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution
 

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from lrip_models.schema import Id, Number, Schema, Solution, require_unique_ids
+from lrip_models.core.schema import Id, Number, Schema, Solution, require_unique_ids
 
 
 class Depot(Schema):

@@ -1,9 +1,9 @@
 """A solution as tables for people."""
 
+from lrip_models.core.table import Table
 from lrip_models.problems.planar.check import depot_loads, lengths, route_loads, trunk_loads
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution
-from lrip_models.table import Table
 
 
 def tables(instance: PlanarInstance, solution: PlanarSolution) -> list[Table]:

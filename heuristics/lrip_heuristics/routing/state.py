@@ -1,0 +1,240 @@
+"""Routes as linked lists that can be edited, costed and rolled back in constant time a stop.
+
+Nodes are the customers, then one head for each route, which stands at the route's depot.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import (
+    Flags,
+    Ints,
+    Records,
+    Words,
+    as_int,
+    inlined,
+    kernel,
+    record,
+    step,
+)
+from lrip_heuristics.routing.data import Network, Route, load_cost, overload
+
+NODE = record(succ=np.int32, pred=np.int32, route=np.int32, site=np.int32, arc=np.float64)
+ROUTE = record(load=np.float64, depot=np.int32, size=np.int32, slot=np.int32, stamp=np.int64)
+DEPOT_USE = record(load=np.float64, cost=np.float64, extra=np.float64, size=np.int32)
+EDIT = record(customer=np.int32, route=np.int32, after=np.int32)
+TOTALS = record(
+    cost=np.float64,
+    vehicle_excess=np.float64,
+    depot_excess=np.float64,
+    vehicle_penalty=np.float64,
+    depot_penalty=np.float64,
+    full_vehicles=np.int64,  # counts decide feasibility, since the sums above drift
+    full_depots=np.int64,
+    routes=np.int64,
+    edits=np.int64,
+    stamp=np.int64,
+)
+INSERTED = -1
+
+
+class Plan(NamedTuple):
+    nodes: Records
+    routes: Records
+    depots: Records
+    slots: Ints  # the routes in use, then the free ones
+    allowed: Ints  # the depots that may start routes
+    journal: Records  # the edits since the last commit
+    totals: Records
+    waiting: Ints  # the customers that are on no route
+    random: Words
+
+
+def new_plan(network: Network, allowed: Flags, routes: Sequence[Route], random: Words) -> Plan:
+    """Hold these routes. Customers that they leave out are on route -1."""
+    customers = len(network.demand)
+    heads = 2 * customers + 4
+    plan = Plan(
+        np.zeros(customers + heads, NODE),
+        np.zeros(heads, ROUTE),
+        np.zeros(len(network.depots), DEPOT_USE),
+        np.arange(heads, dtype=np.int32),
+        np.flatnonzero(allowed).astype(np.int32),
+        np.zeros(6 * customers + 8, EDIT),
+        np.zeros(1, TOTALS),
+        np.zeros(customers, np.int32),
+        random,
+    )
+    plan.nodes["site"][:customers] = np.arange(customers)
+    plan.nodes["route"][:customers] = -1
+    plan.routes["slot"] = plan.slots
+    tour = [site for route in routes for site in (customers + route.depot, *route.stops)]
+    _follow_tour(network, plan, np.array(tour, np.int32))
+    return plan
+
+
+def routes_of_tour(tour: Ints, customers: int) -> list[Route]:
+    """Split a tour, which lists each route as its depot's site and then its stops."""
+    sites: list[int] = tour.tolist()
+    starts: list[int] = np.flatnonzero(tour >= customers).tolist()
+    return [
+        Route(sites[start] - customers, tuple(sites[start + 1 : end]))
+        for start, end in zip(starts, [*starts[1:], len(sites)], strict=False)
+    ]
+
+
+def current_routes(plan: Plan) -> list[Route]:
+    customers, succ = len(plan.waiting), plan.nodes["succ"].tolist()
+    routes = []
+    for number in plan.slots[: plan.totals["routes"][0]].tolist():
+        stops = [succ[customers + number]]
+        while stops[-1] < customers:
+            stops.append(succ[stops[-1]])
+        routes.append(Route(int(plan.routes["depot"][number]), tuple(stops[:-1])))
+    return routes
+
+
+@kernel
+def _follow_tour(network: Network, plan: Plan, tour: Ints) -> None:
+    customers = len(network.demand)
+    last = 0
+    for site in tour:
+        if site >= customers:
+            last = open_route(network, plan, site - customers)
+        else:
+            link(network, plan, as_int(site), last)
+            last = site
+
+
+@step
+def write_tour(plan: Plan, tour: Ints) -> int:
+    """Write the plan as a tour, and return its length."""
+    customers = len(plan.waiting)
+    length = 0
+    for slot in range(plan.totals[0].routes):
+        node = customers + plan.slots[slot]
+        for _ in range(plan.routes[plan.slots[slot]].size + 1):
+            tour[length] = plan.nodes[node].site
+            node = plan.nodes[node].succ
+            length += 1
+    return length
+
+
+@inlined
+def penalised_cost(plan: Plan) -> float:
+    totals = plan.totals[0]
+    vehicles = totals.vehicle_penalty * totals.vehicle_excess if totals.full_vehicles else 0.0
+    depots = totals.depot_penalty * totals.depot_excess if totals.full_depots else 0.0
+    return float(totals.cost + vehicles + depots)
+
+
+@inlined
+def open_route(network: Network, plan: Plan, depot: int) -> int:
+    """Start an empty route, and return its head."""
+    totals = plan.totals[0]
+    route = plan.slots[totals.routes]
+    totals.routes += 1
+    plan.routes[route].depot = depot
+    plan.routes[route].load = 0.0
+    index = len(network.demand) + route
+    head = plan.nodes[index]
+    head.succ = head.pred = index
+    head.route = route
+    head.site = len(network.demand) + depot
+    head.arc = 0.0
+    return int(index)
+
+
+@inlined
+def _book(network: Network, plan: Plan, route: Records, demand: float, stops: int) -> None:
+    """Account for one stop more or less on a route."""
+    totals = plan.totals[0]
+    depot, use = network.depots[route.depot], plan.depots[route.depot]
+    before = overload(network, route.load, network.capacity)
+    totals.cost -= depot.dispatch * (route.size > 0) + use.cost
+    route.size += stops
+    route.load = route.load + demand if route.size else 0.0
+    after = overload(network, route.load, network.capacity)
+    totals.vehicle_excess += after - before
+    totals.full_vehicles += int(after > 0.0) - int(before > 0.0)
+
+    before = overload(network, use.load, depot.capacity)
+    use.size += stops
+    use.load = use.load + demand if use.size else 0.0
+    use.cost = depot.fixed + load_cost(depot, use.load) if use.size else 0.0
+    after = overload(network, use.load, depot.capacity)
+    totals.depot_excess += after - before
+    totals.full_depots += int(after > 0.0) - int(before > 0.0)
+    totals.cost += depot.dispatch * (route.size > 0) + use.cost
+
+
+@inlined
+def link(network: Network, plan: Plan, customer: int, after: int) -> None:
+    node, before = plan.nodes[customer], plan.nodes[after]
+    following = plan.nodes[before.succ]
+    node.succ, node.pred, node.route = before.succ, after, before.route
+    following.pred = before.succ = customer
+    replaced = before.arc
+    before.arc = network.reverse_cost[customer, before.site]
+    node.arc = network.cost[customer, following.site]
+    plan.totals[0].cost += before.arc + node.arc - replaced
+    _book(network, plan, plan.routes[node.route], network.demand[customer], as_int(1))
+
+
+@inlined
+def _unlink(network: Network, plan: Plan, customer: int) -> None:
+    node = plan.nodes[customer]
+    before, following = plan.nodes[node.pred], plan.nodes[node.succ]
+    before.succ, following.pred = node.succ, node.pred
+    replaced = before.arc + node.arc
+    before.arc = network.cost[before.site, following.site]
+    plan.totals[0].cost += before.arc - replaced
+    _book(network, plan, plan.routes[node.route], -network.demand[customer], as_int(-1))
+    node.route = -1
+
+
+@inlined
+def _log(plan: Plan, customer: int, after: int) -> None:
+    edit = plan.journal[plan.totals[0].edits]
+    edit.customer, edit.route, edit.after = customer, plan.nodes[customer].route, after
+    plan.totals[0].edits += 1
+
+
+@inlined
+def insert(network: Network, plan: Plan, customer: int, after: int) -> None:
+    link(network, plan, customer, after)
+    _log(plan, customer, as_int(INSERTED))
+
+
+@inlined
+def remove(network: Network, plan: Plan, customer: int) -> None:
+    _log(plan, customer, as_int(plan.nodes[customer].pred))
+    _unlink(network, plan, customer)
+
+
+@step
+def commit(plan: Plan) -> None:
+    """Keep the edits, and free the routes that they emptied."""
+    totals = plan.totals[0]
+    for index in range(totals.edits):
+        number = plan.journal[index].route
+        route = plan.routes[number]
+        if route.size == 0 and route.slot < totals.routes:
+            totals.routes -= 1
+            moved = plan.slots[totals.routes]
+            plan.slots[route.slot], plan.routes[moved].slot = moved, route.slot
+            plan.slots[totals.routes], route.slot = number, totals.routes
+    totals.edits = 0
+
+
+@step
+def roll_back(network: Network, plan: Plan) -> None:
+    for index in range(plan.totals[0].edits - 1, -1, -1):
+        edit = plan.journal[index]
+        if edit.after == INSERTED:
+            _unlink(network, plan, as_int(edit.customer))
+        else:
+            link(network, plan, as_int(edit.customer), as_int(edit.after))
+    commit(plan)

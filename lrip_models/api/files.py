@@ -1,0 +1,233 @@
+"""Read and write instances, solutions and results."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from lrip_models.core.front import Point
+from lrip_models.core.parsing import parse
+from lrip_models.core.problem import REGISTRY, Problem, find_problem
+from lrip_models.core.report import Report
+from lrip_models.core.result import Result
+from lrip_models.core.schema import INSTANCE_FORMAT, Instance, Solution
+from lrip_models.errors import InputError, note, unknown_choice
+from lrip_models.formats import akca, prodhon, route_lines, schneider, vrplib_text
+from lrip_models.formats.encodings import read_text
+from lrip_models.formats.json_text import dump_json, load_json, looks_like_json
+from lrip_models.formats.output import replacing
+from lrip_models.formats.tables import csv_files, routes, workbook
+from lrip_models.formats.tables.assemble import instance_from
+from lrip_models.formats.tables.flatten import tables_of
+from lrip_models.formats.text import numbered_lines, with_plain_numbers
+
+FilePath = str | os.PathLike[str]
+SolutionSource = Solution | Result | Point | Mapping[str, Any] | FilePath
+
+EXAMPLE_PREFIX = "example:"
+
+
+@contextlib.contextmanager
+def _within_memory(source: object) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(f"{source}: too large for the memory that is available") from None
+
+
+def read(
+    source: FilePath | Mapping[str, Any], *, encoding: str | None = None, decimal: str | None = None
+) -> Instance:
+    """Read an instance from a file or folder in any supported format, or from a dict like its JSON.
+
+    `example:lrip` names a bundled example. The `encoding` and the `decimal` mark are needed only
+    where a file leaves them in doubt.
+    """
+    if isinstance(source, Mapping):
+        return _instance(source, "instance")
+    require_decimal(decimal)
+    path, name = _locate(source), str(source)
+    with _within_memory(name):
+        if os.path.isdir(path):  # noqa: PTH112
+            return instance_from(
+                csv_files.read_folder(path, encoding), name, {}, path.resolve().name, decimal
+            )
+        if workbook.is_workbook(path):
+            return instance_from(workbook.read_workbook(path), name, {}, path.stem, decimal)
+        data = _translated(read_text(path, encoding), name, decimal)
+        return _instance({"name": path.stem, **data}, name)
+
+
+def require_decimal(decimal: str | None) -> None:
+    if decimal not in (None, ".", ","):
+        raise unknown_choice("decimal mark", decimal, ["'.'", "','"])
+
+
+def _translated(text: str, name: str, decimal: str | None) -> dict[str, Any]:
+    if looks_like_json(text):
+        data = load_json(text, name)
+        return schneider.translate(data, name) if schneider.recognises(data) else data
+    if name.lower().endswith(csv_files.SUFFIXES):
+        raise InputError(
+            f"{name}: one table is no instance; give its folder, or use --customers and --depots"
+        )
+    lines = with_plain_numbers(numbered_lines(text, name), name, decimal)
+    for reader in (vrplib_text, akca, prodhon):
+        if reader.recognises(lines):
+            return dict(reader.translate(lines, name))
+    raise InputError(
+        f"{name}: line {lines[0].number}: not the start of an instance in our JSON or in "
+        "the Prodhon, Akca, Schneider or VRPLIB format"
+    )
+
+
+def read_solution(source: FilePath, instance: Instance) -> Solution:
+    """Read a solution from a solution file, a result file, a table or lines of routes."""
+    return as_solution(source, instance)
+
+
+def read_result(source: FilePath) -> Result:
+    with _within_memory(source):
+        return _result(load_json(read_text(Path(source)), str(source)), str(source))
+
+
+def write(item: Instance | Solution | Point | Result | Report, path: FilePath) -> None:
+    """Write JSON, which appears whole or not at all.
+
+    An instance goes to a workbook if the path ends in .xlsx, and to a folder of CSV files if the
+    path is a folder or ends in a slash.
+    """
+    if isinstance(item, Instance) and Path(path).suffix.lower() == ".xlsx":
+        workbook.write_workbook(tables_of(item), Path(path))
+    elif isinstance(item, Instance) and (Path(path).is_dir() or str(path).endswith(("/", os.sep))):
+        csv_files.write_folder(tables_of(item), Path(path))
+    else:
+        item = item.solution if isinstance(item, Point) else item
+        text = dump_json(item.model_dump(mode="json", exclude_none=isinstance(item, Instance)))
+        with replacing(path) as draft:
+            draft.write_text(text, encoding="utf-8")
+
+
+def problem_of(instance: Instance) -> Problem:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance from read or generate, not {instance!r:.60}")
+    return find_problem(instance.problem)
+
+
+def as_solution(source: SolutionSource, instance: Instance) -> Solution:
+    """Take a solution in any form in which users hold one. Of a front, take the cheapest."""
+    first, *others = as_solutions(source, instance)
+    if others:
+        note(f"the result holds a front of {len(others) + 1} points, and the cheapest was taken")
+    return first
+
+
+def as_solutions(source: SolutionSource, instance: Instance) -> list[Solution]:
+    found = as_outcome(source, instance)
+    if not isinstance(found, Result):
+        return [found]
+    if found.front:
+        return [point.solution for point in found.front]
+    if found.solution is None:
+        raise InputError(f"{_name_of(source)}: this result holds no solution; it is {found.status}")
+    return [found.solution]
+
+
+def _name_of(source: SolutionSource) -> str:
+    return str(source) if isinstance(source, str | os.PathLike) else "solution"
+
+
+def as_outcome(source: SolutionSource, instance: Instance) -> Solution | Result:
+    """Return a result as it is, and anything else as a solution."""
+    problem, name = problem_of(instance), _name_of(source)
+    data: Any = source.solution if isinstance(source, Point) else source
+    with _within_memory(name):
+        if isinstance(source, str | os.PathLike):
+            data = _solution_data(Path(source), instance)
+        elif hasattr(data, "itertuples"):
+            from lrip_models.api.frames import grid_of
+
+            known = set(route_lines.ids_in(instance))
+            data = problem.from_routes(instance, routes.read_routes(grid_of("routes", data), known))
+        if isinstance(data, Mapping) and "format" in data:
+            if str(data["format"]).startswith("lrip-instance/"):
+                raise InputError(f"{name}: this is an instance, where a solution is needed")
+            data = _result(data, name)
+        if isinstance(data, Result) and data.problem != problem.name:
+            raise InputError(f"{name}: this is a result of {data.problem}, not of {problem.name}")
+        return data if isinstance(data, Result) else parse(problem.solution_type, data, name)
+
+
+def _solution_data(path: Path, instance: Instance) -> Any:
+    problem, name, stated = problem_of(instance), str(path), None
+    text = None if workbook.is_workbook(path) else read_text(path)
+    if text is not None and (text.lstrip()[0] == "{" or path.suffix.lower() == ".json"):
+        return load_json(text, name)
+    known, grid = set(route_lines.ids_in(instance)), None
+    if text is None:
+        grid = routes.routes_grid(workbook.read_workbook(path), name)
+    elif path.suffix.lower() in csv_files.SUFFIXES or '"' not in text:
+        # Lines of routes differ in length, so only a table can seem to be cut short.
+        is_table = routes.holds_routes(csv_files.parse_csv(text + "\n", "routes", name))
+        grid = csv_files.parse_csv(text, "routes", name) if is_table else None
+    if grid is not None:
+        listed = routes.read_routes(grid, known)
+    else:
+        listed, stated = route_lines.read_lines(text or "", name, known)
+    solution = parse(problem.solution_type, problem.from_routes(instance, listed), name)
+    cost = None if stated is None else problem.check(instance, solution).objective
+    if stated is not None and cost is not None and not math.isclose(cost, stated, rel_tol=1e-5):
+        note(f"{name}: the file states a cost of {stated:.12g}, but its routes cost {cost:.12g}")
+    return solution
+
+
+def _locate(source: FilePath) -> Path:
+    if not isinstance(source, str) or not source.startswith(EXAMPLE_PREFIX):
+        return Path(source)
+    package = Path(__file__).parents[1]
+    # A wheel holds the examples inside the package, and a checkout beside it.
+    folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
+    examples = {path.stem: path for path in sorted(folder.glob("*.json")) if "." not in path.stem}
+    name = source.removeprefix(EXAMPLE_PREFIX)
+    if name not in examples:
+        raise unknown_choice("example", name, examples)
+    return examples[name]
+
+
+def _named_problem(data: Mapping[str, Any], source: str) -> Problem:
+    if "problem" not in data:
+        raise InputError(f"{source}: the key 'problem' is missing; it is {' or '.join(REGISTRY)}")
+    try:
+        return find_problem(data["problem"])
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _instance(data: Mapping[str, Any], source: str) -> Instance:
+    if data.get("format", INSTANCE_FORMAT) != INSTANCE_FORMAT:
+        raise InputError(
+            f"{source}: format: an instance has {INSTANCE_FORMAT!r}, not {data['format']!r:.40}"
+        )
+    return parse(_named_problem(data, source).instance_type, data, source)
+
+
+def _result(data: Mapping[str, Any], source: str) -> Result:
+    expected = Result.model_fields["format"].default
+    if data.get("format") != expected:
+        found = data.get("format")
+        raise InputError(f"{source}: format: a result has {expected!r}, not {found!r:.40}")
+    solution_type = _named_problem(data, source).solution_type
+
+    def with_solution(holder: Any, place: str) -> Any:
+        if not isinstance(holder, Mapping) or holder.get("solution") is None:
+            return holder
+        return {**holder, "solution": parse(solution_type, holder["solution"], place)}
+
+    improvement = with_solution(data.get("improvement"), f"{source}: improvement.solution")
+    whole = {**with_solution(data, f"{source}: solution"), "improvement": improvement}
+    if isinstance(front := data.get("front"), list):
+        places = (f"{source}: front[{index}].solution" for index in range(len(front)))
+        whole["front"] = list(map(with_solution, front, places))
+    return parse(Result, whole, source)

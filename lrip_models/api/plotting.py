@@ -1,0 +1,82 @@
+"""Choose a picture for an instance, a solution or a result, and save it."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from lrip_models.api.files import FilePath, SolutionSource, as_outcome, problem_of
+from lrip_models.api.validation import require_belongs
+from lrip_models.core.result import Result
+from lrip_models.core.schema import Instance, Solution
+from lrip_models.core.table import shown
+from lrip_models.display.plots.canvas import Picture, literal
+from lrip_models.display.plots.front import draw_front
+from lrip_models.display.plots.progress import draw_progress
+from lrip_models.errors import InputError
+from lrip_models.formats.output import replacing, require_suffix
+
+SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def kinds_for(instance: Instance, given: Solution | Result | None) -> list[str]:
+    own = list(problem_of(instance).plots())
+    if not isinstance(given, Result):
+        return own if given else own[:1]
+    if given.front:
+        return ["front", *own, "progress"]
+    return (own if given.solution else own[:1]) + ["progress"] * (len(given.history) > 1)
+
+
+def plot(
+    instance: Instance,
+    solution: SolutionSource | None = None,
+    *,
+    kind: str | None = None,
+    point: str | int | None = None,
+) -> Figure:
+    """Return a Matplotlib figure: by default the map, or a result's front if it has one.
+
+    Any other kind of picture of a front shows its `point`, which is the knee by default.
+    """
+    problem = problem_of(instance)
+    given = None if solution is None else as_outcome(solution, instance)
+    kinds, front = kinds_for(instance, given), given.front if isinstance(given, Result) else None
+    if isinstance(given, Result):
+        require_belongs(given, instance)
+    if point is not None and not front:
+        raise InputError("only a front has points to choose from")
+    kind = kind or kinds[point is not None]
+    if kind not in kinds:
+        needs = f" ({kind} needs a whole result)" * (kind in ("front", "progress"))
+        raise InputError(
+            f"there is no picture {kind!r} of this; choose from {', '.join(kinds)}{needs}"
+        )
+    figure, title = Picture(), instance.name
+    axes = figure.add_subplot()
+    axes.spines[["top", "right"]].set_visible(False)
+    if front and kind == "front":
+        draw_front(axes, front)
+    elif isinstance(given, Result) and kind == "progress":
+        draw_progress(axes, given)
+    else:
+        if isinstance(given, Result):
+            given = (
+                given.pick("knee" if point is None else point).solution if front else given.solution
+            )
+        if given is not None:
+            report = problem.check(instance, given)
+            if report.objective is None:
+                raise InputError(f"the solution cannot be drawn: {report.violations[0]}")
+            title += f": cost {shown(report.objective)}"
+            title += "" if report.tardiness is None else f", tardiness {shown(report.tardiness)}"
+            title += "" if report.feasible else " (infeasible)"
+            given = problem.complete(instance, given)
+        problem.plots()[kind](axes, instance, given)
+    axes.set_title(literal(title, 90), loc="left")
+    return figure
+
+
+def save(figure: Figure, path: FilePath) -> None:
+    suffix = require_suffix(path, "a picture", SUFFIXES)
+    with replacing(Path(path)) as draft:
+        figure.savefig(draft, format=suffix[1:], dpi=130)

@@ -1,0 +1,216 @@
+"""Solve an instance, or certify a solution of it."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
+from typing import Any
+
+from lrip_models.api.files import SolutionSource, as_solution, problem_of
+from lrip_models.core.parsing import parse
+from lrip_models.core.problem import Method, Model, Problem
+from lrip_models.core.result import (
+    Improvement,
+    Progress,
+    Result,
+    relative_gap,
+    status_of,
+    with_details,
+)
+from lrip_models.core.schema import Instance, Schema
+from lrip_models.errors import InputError, unknown_choice
+from lrip_models.runtime.compiling import announcing
+from lrip_models.runtime.options import DEFAULT_TIME_LIMIT, Options, available_cores
+from lrip_models.runtime.run import ROUNDING_NOISE, Run
+
+Listener = Callable[[Progress], None]
+
+FREE_LOADING_SECONDS = 0.7
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = "auto",
+    formulation: str | None = None,
+    solver: str | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    iterations: int | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+    start: SolutionSource | None = None,
+    warm_start: bool = True,
+    model: Model | None = None,
+    progress: Listener | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    integrated: bool = False,
+    weights: Sequence[float] | None = None,
+    tardiness_limit: float | None = None,
+) -> Result:
+    """Return the best checked solution and the best proven bound within the time limit.
+
+    Giving a `formulation`, a `solver` or a `model` from `build_model` turns the method `auto`
+    into `exact`. The run ends early once the gap is at most `gap`.
+    Ctrl-C returns what is known so far. `progress` is called, on any thread, at each change.
+    `parameters` are the method's own. `integrated` solves a problem's stages as one. Where there
+    are two objectives, `weights` gives one weighted sum, and `tardiness_limit` one cheapest plan.
+    """
+    called = time.perf_counter()
+    problem = problem_of(instance)
+    _require_switches(problem, integrated, weights is not None or tardiness_limit is not None)
+    own = dict(parameters or {})
+    if weights is not None:
+        method, own["weights"] = "weighted-sum" if method == "auto" else method, weights
+    if method == "auto" and (formulation or solver or model is not None):
+        method = "exact"
+    if method == "exact":
+        import_module("lrip_models.mip.exact")  # Pyomo loads much faster before SciPy than after it
+    chosen = _named_method(problem, method)
+    if (model is not None and method != "exact") or (
+        (formulation or solver) and not chosen.takes_formulation
+    ):
+        raise InputError(
+            f"the method {method!r} takes no formulation, solver or model; "
+            "those belong to the method 'exact'"
+        )
+    if not warm_start and method != "auto" and not chosen.takes_formulation:
+        raise InputError(f"the method {method!r} has no warm start to turn off")
+    options = _options(
+        method=method,
+        formulation=formulation or "strong",
+        solver=solver,
+        time_limit=time_limit,
+        iterations=iterations,
+        gap=gap,
+        seed=seed,
+        threads=threads,
+        warm_start=warm_start,
+        # A start may beat the best of any one plan, so only the whole problem's bound fits it.
+        integrated=integrated or start is not None,
+        front=problem.has_front and model is None and tardiness_limit is None,
+        tardiness_limit=tardiness_limit,
+        parameters=_parameters(problem, method, own),
+    )
+    given = None if start is None else as_solution(start, instance)
+    if given is not None and (violations := problem.check(instance, given).violations):
+        raise InputError(f"the start is not feasible: {violations[0]}")
+
+    algorithm = chosen.solve
+    if chosen.takes_formulation and model is None:
+        from lrip_models.mip.exact import solver_for
+
+        solver_for(problem.formulation(options.formulation), options.solver)
+    run = Run(problem, instance, options, progress, _load_kernels(problem, options, called))
+    if model is not None:
+        from lrip_models.mip.exact import UsersModel
+
+        algorithm = UsersModel(run, model, formulation, given)
+    if given is not None and model is None:
+        run.offer(given)
+    if run.best is None and (reason := problem.obstacle(instance)):
+        run.bound_scope = "global"  # a user's model can add rules, but not lift any
+        run.prove_infeasible(reason)
+    else:
+        with run.catching_interrupts():
+            algorithm(run)
+    return with_details(run.result(), problem, instance)
+
+
+def certify(
+    instance: Instance,
+    solution: SolutionSource,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """Return the given solution's cost, a proven lower bound, and the gap between them.
+
+    A better solution found on the way is in `improvement`. An infeasible solution gets the
+    status `infeasible` and its `violations`; that says nothing about the instance.
+    With two objectives, the bound is on the cost of the solutions that are no later than this one.
+    """
+    problem = problem_of(instance)
+    given = as_solution(solution, instance)
+    options = _options(method="auto", time_limit=time_limit, seed=seed, threads=threads)
+    report = problem.check(instance, given)
+    if report.objective is None or not report.feasible:
+        refusal = {
+            "method": "certify",
+            "status": "infeasible",
+            "reason": f"the given solution is not feasible: {report.violations[0]}",
+            "violations": report.violations,
+        }
+        return Run(problem, instance, options).result().model_copy(update=refusal)
+
+    best = solve(
+        instance,
+        start=given,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        progress=progress,
+        tardiness_limit=report.tardiness,
+    )
+    improvement = None
+    threshold = report.objective * (1 - ROUNDING_NOISE)
+    if best.solution and best.objective is not None and best.objective < threshold:
+        improvement = Improvement(
+            objective=best.objective, gap=best.gap, costs=best.costs, solution=best.solution
+        )
+    certificate = {
+        "method": "certify",
+        "status": status_of(report.objective, best.lower_bound),
+        "objective": report.objective,
+        "gap": relative_gap(report.objective, best.lower_bound),
+        "costs": report.costs,
+        "tardiness": report.tardiness,
+        "solution": problem.complete(instance, given),
+        "improvement": improvement,
+    }
+    return with_details(best.model_copy(update=certificate), problem, instance)
+
+
+def _options(*, threads: int | None, **settings: Any) -> Options:
+    threads = available_cores() if threads is None else threads
+    return parse(Options, {**settings, "threads": threads}, "options")
+
+
+def _require_switches(problem: Problem, integrated: bool, about_tardiness: bool) -> None:
+    if integrated and problem.stages == 1:
+        raise InputError(f"{problem.name} has no stages to integrate; only crossdock has")
+    if about_tardiness and not problem.has_front:
+        raise InputError(
+            f"{problem.name} has one objective: weights and a tardiness limit are for fuzzy"
+        )
+
+
+def _named_method(problem: Problem, method: str) -> Method:
+    methods = problem.methods().METHODS
+    if method not in methods:
+        raise unknown_choice(f"method for {problem.name}:", method, methods)
+    return methods[method]
+
+
+def _parameters(problem: Problem, name: str, given: Mapping[str, Any]) -> Schema:
+    methods = problem.methods().METHODS
+    known = methods[name].parameters.model_fields
+    for key in given:
+        if key not in known:
+            has = f"its parameters are {', '.join(known)}" if known else "it has none"
+            if owners := [
+                other for other in methods if key in methods[other].parameters.model_fields
+            ]:
+                has = f"that belongs to {' and '.join(owners)}"
+            raise InputError(f"the method {name!r} has no parameter {key!r}; {has}")
+    return parse(methods[name].parameters, given, f"parameters of {name}")
+
+
+def _load_kernels(problem: Problem, options: Options, called: float) -> float:
+    """Return the seconds of loading that count against the limit. Compiling does not count."""
+    methods = problem.methods()
+    with announcing() as compiled:
+        methods.compile_kernels(options.method)
+    loading = 0.0 if compiled() else time.perf_counter() - called - FREE_LOADING_SECONDS
+    return min(max(loading, 0.0), 0.7 * options.time_limit)

@@ -1,0 +1,99 @@
+"""Check a solution twice: against the problem's definition, and inside a Pyomo model."""
+
+import math
+
+from lrip_models.api.files import SolutionSource, as_outcome, as_solutions, problem_of
+from lrip_models.api.modelling import MOST_TERMS
+from lrip_models.core.problem import Problem, Scope
+from lrip_models.core.report import ModelCheck, Report
+from lrip_models.core.result import Result
+from lrip_models.core.schema import Instance, Solution
+from lrip_models.errors import InputError, InternalError, note
+
+QUICK_TERMS = 600_000  # built and evaluated in a few seconds
+
+
+def validate(
+    instance: Instance, solution: SolutionSource, *, model_check: bool | None = None
+) -> Report:
+    """Report whether a solution is feasible, what it costs, and every rule that it breaks.
+
+    The model check runs where it takes seconds. True asks for it up to the largest model that
+    can be built, and False skips it. Of a front, every point gets the plain check, and the report
+    is on the first that fails it, or else on the cheapest.
+    """
+    problem = problem_of(instance)
+    outcome = as_outcome(solution, instance)
+    solutions = as_solutions(outcome if _has_solution(outcome) else solution, instance)
+    reports = [problem.check(instance, given) for given in solutions]
+    shown = next((number for number, report in enumerate(reports) if not report.feasible), 0)
+    given, report = solutions[shown], reports[shown]
+    if len(solutions) > 1:
+        note(f"all {len(solutions)} points were checked, and this report is on point {shown + 1}")
+    if isinstance(outcome, Result) and report.feasible and (finding := _misfit(outcome, instance)):
+        note(f"the result seems to be of another instance: {finding}")
+    if model_check is False:
+        return report
+    if report.objective is None:
+        second = ModelCheck(ran=False, reason="the solution has parts that no model can hold")
+    else:
+        second = _check_in_model(
+            problem, instance, given, MOST_TERMS if model_check else QUICK_TERMS
+        )
+        if report.feasible and second.objective is not None:
+            _require_agreement(report.objective, second.objective, second)
+    return report.model_copy(update={"model_check": second})
+
+
+def _has_solution(outcome: Solution | Result) -> bool:
+    return not isinstance(outcome, Result) or bool(outcome.front or outcome.solution)
+
+
+def _misfit(result: Result, instance: Instance) -> str | None:
+    claims = [(point.solution, point.cost) for point in result.front or ()]
+    if result.solution is not None and result.objective is not None:
+        claims.append((result.solution, result.objective - result.costs.get("model_extension", 0)))
+    for solution, cost in claims:
+        report = problem_of(instance).check(instance, solution)
+        if report.violations:
+            return str(report.violations[0])
+        if not math.isclose(report.objective or 0.0, cost, rel_tol=1e-7):
+            return f"it costs {report.objective:.12g} here, not {cost:.12g}"
+    return None
+
+
+def require_belongs(result: Result, instance: Instance) -> None:
+    """Its bound and status would be false beside any other instance."""
+    if not result.violations and (finding := _misfit(result, instance)):
+        raise InputError(f"the result does not belong to the instance {instance.name}: {finding}")
+
+
+def _check_in_model(
+    problem: Problem, instance: Instance, solution: Solution, most_terms: int
+) -> ModelCheck:
+    from lrip_models.mip.model_check import model_violations, objective_of  # loads Pyomo
+
+    solution = problem.complete(instance, solution)
+    scope = Scope(solution=solution)
+    for name in ("paper", "strong"):
+        formulation = problem.formulation(name)
+        if formulation.terms(instance, scope) <= most_terms:
+            model = formulation.build(instance, scope)
+            try:
+                formulation.load(model, instance, solution)
+            except LookupError:
+                return ModelCheck(ran=False, reason=f"the {name} model cannot hold this solution")
+            violations = tuple(model_violations(model))
+            return ModelCheck(
+                ran=True, formulation=name, objective=objective_of(model), violations=violations
+            )
+    return ModelCheck(ran=False, reason="the model is too large to build quickly")
+
+
+def _require_agreement(plain: float, modelled: float, check: ModelCheck) -> None:
+    if check.violations or not math.isclose(plain, modelled, rel_tol=1e-8, abs_tol=1e-9):
+        finding = check.violations[0] if check.violations else f"a cost of {modelled!r}"
+        raise InternalError(
+            f"the plain check accepts the solution at a cost of {plain!r}, but the "
+            f"{check.formulation} model finds {finding}; please report this with both files"
+        )

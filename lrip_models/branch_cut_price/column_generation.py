@@ -1,0 +1,158 @@
+"""Column generation at one node."""
+
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats
+from lrip_models.branch_cut_price import separation
+from lrip_models.branch_cut_price.context import Context
+from lrip_models.branch_cut_price.duals import Prices
+from lrip_models.branch_cut_price.master import Master, Relaxation, UnsolvedError
+from lrip_models.branch_cut_price.pricing.pricer import Level
+from lrip_models.branch_cut_price.routes import Routes
+
+SMOOTHING = 0.7  # the weight of the last prices that gave routes
+FULL_ROUND_PERIOD = 6  # in between, only the sources that last gave routes are priced
+FEW_ROUTES, MANY_ROUTES, MOST_NEW_ROUTES = 8, 40, 340  # from one round
+CLOSE_ENOUGH = 0.03  # of the node's gap
+BOUND_INTERVAL = 8.0  # seconds without a bound before an exact round is due
+
+
+@dataclass(frozen=True)
+class Generated:
+    lp: Relaxation
+    prices: Prices  # those of the last exact round
+    bound: float  # what those prices prove
+    complete: bool  # False if the labels ran out
+
+
+def routes_to_keep(master: Master) -> int:
+    return 3 * master.problem.customers + 300
+
+
+class _Round(NamedTuple):
+    routes: Routes
+    bound: float = -np.inf
+    complete: bool = True
+
+
+class ColumnGeneration:
+    """Pricing gets more thorough when it finds little, and relaxes when it finds much."""
+
+    def __init__(self, context: Context, master: Master) -> None:
+        self._context, self._master = context, master
+        self._node, self._problem = master.node, master.problem
+        self._bound_due = time.perf_counter() + BOUND_INTERVAL
+        self._centre: Floats | None = None
+        self._level = Level.GREEDY
+        self._fruitful: list[int] = []  # the sources that gave routes last time
+        self._rounds = 0
+
+    def run(self) -> Generated | None:
+        """Raise the node's bound. Return None if that shows the node to be of no interest."""
+        master, node = self._master, self._node
+        self._centre, self._level, self._fruitful = None, Level.GREEDY, []
+        while (lp := master.solve(self._context.cutoff())) is not None:
+            if len(node.routes) > 2 * routes_to_keep(master):
+                master.shrink(routes_to_keep(master), drop_slack_cuts=False)
+            if cuts := separation.link_cuts(self._problem, lp):
+                master.add_cuts(cuts)
+                if self._centre is not None:
+                    self._centre = np.append(self._centre, np.zeros(len(cuts)))
+                continue
+            last = self._add_routes(lp)
+            if node.bound >= self._context.cutoff():
+                break
+            if last is None:
+                continue
+            if not lp.artificial:
+                master.settle(lp)
+                return last
+            if not master.loosen(lp):
+                return last
+            self._level = Level.GREEDY
+        return None
+
+    def _add_routes(self, lp: Relaxation) -> Generated | None:
+        """Add routes that improve the LP, or return the exact round that ends the search."""
+        master, node = self._master, self._node
+        prices = true = master.prices(lp.duals)
+        if self._centre is not None and node.pool is None:
+            prices = master.prices(lp.duals + SMOOTHING * (self._centre - lp.duals))
+        self._rounds += 1
+        everywhere = not self._fruitful or self._rounds % FULL_ROUND_PERIOD == 0
+        while not self._context.stopped():
+            due = node.pool is not None or time.perf_counter() > self._bound_due
+            level = Level.EXACT if due else self._level
+            everywhere = everywhere or due
+            found = self._price(prices, level, None if everywhere else self._fruitful)
+            node.bound = max(node.bound, found.bound)
+            if node.bound >= self._context.cutoff() or self._close_enough(lp, found.bound):
+                return Generated(lp, prices, found.bound, found.complete)
+            noise = 1e-11 * self._context.magnitude()
+            useful = found.routes[true.reduced_costs(found.routes) < -noise]
+            if master.add_routes(useful):
+                self._centre, self._fruitful = prices.duals, np.unique(useful.source).tolist()
+                if self._level > Level.GREEDY and len(useful) > MANY_ROUTES:
+                    self._level = Level(self._level - 1)
+                elif self._boxed_in(lp) and len(useful) < 0.3 * self._problem.customers:
+                    master.loosen(lp)
+                elif self._level < Level.SPARSE and len(useful) < FEW_ROUTES:
+                    self._level = Level(self._level + 1)
+                return None
+            if prices is not true:
+                prices = true
+            elif not everywhere:
+                everywhere = True
+            elif level < Level.EXACT and self._boxed_in(lp):
+                return Generated(lp, prices, -np.inf, False)
+            elif level < Level.EXACT:
+                self._level = Level(level + 1)
+            else:
+                return Generated(lp, prices, found.bound, found.complete)
+        raise UnsolvedError
+
+    def _boxed_in(self, lp: Relaxation) -> bool:
+        """Moving the box will gain more than pricing harder within it."""
+        return lp.artificial and lp.value < self._context.cutoff()
+
+    def _close_enough(self, lp: Relaxation, bound: float) -> bool:
+        """The last columns gain little, and cuts or a branch will change the LP anyway."""
+        gap = min(self._context.cutoff() - lp.value, 0.01 * lp.value)
+        fractional = (lp.weights < 1 - 1e-6).any()
+        return bool(fractional and not lp.artificial and lp.value - bound < CLOSE_ENOUGH * gap)
+
+    def _price(self, prices: Prices, level: Level, only: list[int] | None) -> _Round:
+        """Only an exact round over all sources gives a bound."""
+        problem, count = (
+            self._problem,
+            min(int(1.5 * self._problem.customers) + 40, MOST_NEW_ROUTES),
+        )
+        if self._node.pool is not None:
+            return self._inspect(prices, self._node.pool, count)
+        started, sources = time.perf_counter(), only or self._node.active_sources(problem)
+        each, pricer = max(10, count // max(1, len(sources))), prices.pricers()
+        priced = self._context.for_each_source(
+            lambda k, work: pricer(k, work).price(level, each), sources
+        )
+        by_source = dict(zip(sources, priced, strict=True))
+        parts = (Routes.from_source(k, p.stops, problem.customers) for k, p in by_source.items())
+        routes = Routes.of([], problem.customers).joined(*parts)
+        if level < Level.EXACT or only:
+            return _Round(routes)
+        now = time.perf_counter()
+        self._bound_due = now + max(BOUND_INTERVAL, 5 * (now - started))
+        rates = {k: found.rate for k, found in by_source.items()}
+        bound = prices.bound(rates, min((found.least for found in priced), default=0.0))
+        return _Round(routes, bound, all(found.complete for found in priced))
+
+    def _inspect(self, prices: Prices, pool: Routes, count: int) -> _Round:
+        costs = prices.reduced_costs(pool)
+        negative = np.flatnonzero(costs < 0)
+        rate = (costs[negative] / pool[negative].loads(self._problem.demand)).min(initial=0.0)
+        rates = dict.fromkeys(self._node.active_sources(self._problem), float(rate))
+        bound = prices.bound(rates, float(costs.min(initial=0.0)))
+        return _Round(pool[negative[np.argsort(costs[negative])[:count]]], bound)

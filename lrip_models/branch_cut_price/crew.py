@@ -1,0 +1,60 @@
+"""Threads with a labelling workspace each. Those without a node help the others to price."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from typing import TypeVar
+
+from lrip_models.branch_cut_price.pricing.labelling import Workspace
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+
+class Crew:
+    def __init__(self, make_workspace: Callable[[], Workspace]) -> None:
+        self.changed = threading.Condition()  # also guards the tree
+        self._chores: deque[Callable[[Workspace], None]] = deque()
+        self._make_workspace = make_workspace
+        self._own = threading.local()
+
+    def workspace(self) -> Workspace:
+        if not hasattr(self._own, "workspace"):
+            self._own.workspace = self._make_workspace()
+        workspace: Workspace = self._own.workspace
+        return workspace
+
+    def map(self, work: Callable[[Item, Workspace], Value], items: Sequence[Item]) -> list[Value]:
+        """Do the work here, except for the items that idle threads take first."""
+        futures: list[Future[Value]] = [Future() for _ in items]
+        waiting = deque(zip(items, futures, strict=True))
+
+        def chore(workspace: Workspace) -> None:
+            while True:
+                try:
+                    item, future = waiting.popleft()
+                except IndexError:
+                    return
+                try:
+                    future.set_result(work(item, workspace))
+                except BaseException as error:
+                    future.set_exception(error)
+
+        with self.changed:
+            self._chores.append(chore)
+            self.changed.notify_all()
+        chore(self.workspace())
+        with self.changed:
+            self._chores.remove(chore)
+        return [future.result() for future in futures]
+
+    def help_or_wait(self) -> None:
+        """Call this holding `changed`, with nothing to do."""
+        self.changed.wait()
+        for chore in list(self._chores):
+            self.changed.release()
+            try:
+                chore(self.workspace())
+            finally:
+                self.changed.acquire()

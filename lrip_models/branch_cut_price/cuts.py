@@ -1,0 +1,123 @@
+"""The rows that are added to the master problem, all in one form."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lrip_heuristics.compiled import Flags, Floats, Ints
+from lrip_models.branch_cut_price.pricing.columns import CutTable, count_in_rows
+from lrip_models.branch_cut_price.problem import LoadLimit, RouteProblem
+from lrip_models.branch_cut_price.routes import Routes
+
+
+class Kind(Enum):
+    LINK = auto()
+    COVER = auto()
+    CAPACITY = auto()
+    SUPPLY = auto()
+    OVERLOAD = auto()
+    SUBSET = auto()
+    # The only kind that depends on the order of a route's stops without always holding.
+    BRANCH = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """lower <= the routes' arcs from a tail to a head + the side variables' terms <= upper."""
+
+    kind: Kind
+    tail: Flags
+    head: Flags
+    lower: float = -np.inf
+    upper: float = np.inf
+    sources: Flags | None = None  # whose routes count; None for all
+    memory: Flags | None = None  # only a subset row has one
+    side: dict[int, float] = field(default_factory=dict)
+
+    def with_full_memory(self) -> "Cut":
+        return replace(self, memory=self.tail) if self.kind is Kind.SUBSET else self
+
+
+def flags(nodes: int, members: Sequence[int] | NDArray[np.integer]) -> Flags:
+    marked = np.zeros(nodes, np.bool_)
+    marked[np.asarray(members, np.int64)] = True
+    return marked
+
+
+def link_cut(problem: RouteProblem, source: int, customer: int) -> Cut:
+    """A source serves a customer no more than it is open."""
+    head, side = flags(problem.customers + 1, [customer]), {int(problem.side.open[source]): -1.0}
+    sources = flags(problem.sources, [source])
+    return Cut(Kind.LINK, np.ones_like(head), head, upper=0.0, sources=sources, side=side)
+
+
+def cover_cut(nodes: int, weights: dict[int, float], needed: float) -> Cut:
+    nowhere = flags(nodes, [])
+    return Cut(Kind.COVER, nowhere, nowhere, lower=needed, side=weights)
+
+
+def capacity_cut(members: Flags, vehicles: float) -> Cut:
+    """A set that needs so many vehicles has that many arcs fewer inside than it has customers."""
+    return Cut(Kind.CAPACITY, members, members, upper=float(members.sum() - vehicles))
+
+
+def supply_cut(members: Flags, sources: Flags, vehicles: float) -> Cut:
+    """These sources' routes enter a set at least so often, as the others cannot supply it all."""
+    return Cut(Kind.SUPPLY, ~members, members, lower=vehicles, sources=sources)
+
+
+def overload_cut(problem: RouteProblem, limit: LoadLimit, customers: NDArray[np.intp]) -> Cut:
+    """A source does not serve all of a set that is too heavy for it while a limit is in force."""
+    head, sources = flags(problem.customers + 1, customers), flags(problem.sources, [limit.source])
+    side, most = {limit.variable: 1.0}, float(len(customers))
+    return Cut(Kind.OVERLOAD, np.ones_like(head), head, upper=most, sources=sources, side=side)
+
+
+def subset_cut(members: Flags, memory: Flags) -> Cut:
+    """At most one route visits two of three customers."""
+    return Cut(Kind.SUBSET, np.ones_like(members), members, upper=1.0, memory=memory | members)
+
+
+class CutList:
+    """Cuts, with their data stacked into arrays that are cuts by nodes."""
+
+    def __init__(self, cuts: Sequence[Cut], problem: RouteProblem) -> None:
+        def stacked(rows: list[Flags], width: int = problem.customers + 1) -> Flags:
+            return np.array(rows, np.bool_).reshape(len(cuts), width)
+
+        self.items = list(cuts)
+        self.tail = stacked([cut.tail for cut in cuts])
+        self.head = stacked([cut.head for cut in cuts])
+        self.memory = stacked([cut.tail if cut.memory is None else cut.memory for cut in cuts])
+        self.lower: Floats = np.array([cut.lower for cut in cuts], np.float64)
+        self.upper: Floats = np.array([cut.upper for cut in cuts], np.float64)
+        every = np.ones(problem.sources, np.bool_)
+        self.sources = stacked(
+            [every if c.sources is None else c.sources for c in cuts], len(every)
+        )
+        self._kinds = np.array([cut.kind.value for cut in cuts], np.int8)
+        terms = [(row, *term) for row, cut in enumerate(cuts) for term in cut.side.items()]
+        self.side_row: Ints = np.array([term[0] for term in terms], np.int32)
+        self.side_column: Ints = np.array([term[1] for term in terms], np.int32)
+        self.side_value: Floats = np.array([term[2] for term in terms], np.float64)
+        parts = self.tail, self.head, self.memory, self.of(Kind.SUBSET), self.sources
+        self._table = CutTable(*(np.ascontiguousarray(part.T).view(np.uint8) for part in parts))
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def of(self, kind: Kind) -> Flags:
+        return np.asarray(self._kinds == kind.value)
+
+    def demand_routes(self) -> Flags:
+        """Flag the rows that only routes can satisfy."""
+        return self.of(Kind.BRANCH) | self.of(Kind.SUPPLY)
+
+    def coefficients(self, routes: Routes) -> NDArray[np.int16]:
+        """Return a matrix of routes by cuts."""
+        counts = np.zeros((len(routes), len(self)), np.int16)
+        count_in_rows(self._table, routes.source, routes.stops, counts)
+        return counts

@@ -1,0 +1,86 @@
+"""One part of the search tree, with all that is needed to take it up on any thread."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lrip_heuristics.compiled import Flags, Floats, Ints
+from lrip_heuristics.routing.data import nearest_customers
+from lrip_models.branch_cut_price.cuts import Cut
+from lrip_models.branch_cut_price.problem import RouteProblem
+from lrip_models.branch_cut_price.routes import Routes
+from lrip_models.branch_cut_price.stabilisation import Box
+
+FIRST_MEMORY = 8
+
+
+@dataclass
+class Node:
+    """Its arrays are shared with other nodes, so they are replaced and never changed in place."""
+
+    bound: float
+    lower: Floats  # of the side variables
+    upper: Floats
+    packed_arcs: tuple[NDArray[np.uint8], ...]  # for each source, the arcs that it may drive
+    ng_members: Ints
+    routes: Routes
+    box: Box
+    cuts: tuple[Cut, ...] = ()
+    basis: Any = None
+    cuts_in_basis: int = 0
+    pool: Routes | None = None  # once enumerated, the only routes that matter here
+    penalty_factor: float = 1.0
+    subset_rows: bool = True
+    stalled: bool = False
+    reduced_at_gap: float = math.inf
+    enumeration_gap: float = math.inf  # enumeration failed at this gap
+    magnitude: float = math.inf  # of the costs, when the box was made
+    gains: tuple[float, ...] = ()  # the LP's value before each round of cuts
+
+    @staticmethod
+    def root(problem: RouteProblem, routes: Routes, box: Box, bound: float) -> "Node":
+        arcs = np.packbits(~np.eye(problem.customers + 1, dtype=np.bool_))
+        cost = problem.cost.min(axis=0)
+        members = nearest_customers(cost, cost.T, problem.customers, FIRST_MEMORY)
+        side = problem.side.matrix
+        return Node(bound, side.lower, side.upper, (arcs,) * problem.sources, members, routes, box)
+
+    def child(self) -> "Node":
+        return replace(self, gains=(), stalled=False)
+
+    def arcs(self, source: int) -> Flags:
+        nodes = self.routes.depot + 1
+        bits = np.unpackbits(self.packed_arcs[source], count=nodes * nodes)
+        return bits.reshape(nodes, nodes).view(np.bool_)
+
+    def restrict(self, source: int, usable: Flags) -> None:
+        packed = list(self.packed_arcs)
+        packed[source] = packed[source] & np.packbits(usable)
+        self.packed_arcs = tuple(packed)
+
+    def set_range(self, variable: int, lower: float, upper: float) -> None:
+        self.lower, self.upper = self.lower.copy(), self.upper.copy()
+        self.lower[variable], self.upper[variable] = lower, upper
+
+    def active_sources(self, problem: RouteProblem) -> list[int]:
+        usable = (self.upper[problem.side.open] > 0.5) & (self.upper[problem.side.routes] > 0.5)
+        return list(np.flatnonzero(usable).tolist())
+
+    def allows(self, problem: RouteProblem, routes: Routes) -> Flags:
+        allowed = np.zeros(len(routes), np.bool_)
+        tails, heads = routes.arcs()
+        for source in self.active_sources(problem):
+            arcs, own = self.arcs(source), routes.source == source
+            arcs[-1, -1] = True  # the padding
+            allowed[own] = arcs[tails[own], heads[own]].all(axis=1)
+        return allowed
+
+    @property
+    def nbytes(self) -> int:
+        """Overestimate the memory that the node holds."""
+        arcs = sum(packed.nbytes for packed in self.packed_arcs)
+        cuts = len(self.cuts) * (self.routes.depot + 100)
+        return 2 * self.routes.nbytes + arcs + cuts + (self.pool.nbytes if self.pool else 0)

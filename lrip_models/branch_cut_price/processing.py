@@ -1,0 +1,150 @@
+"""Work on one node: price, cut, reduce, and then close it, split it or put it back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats
+from lrip_models.branch_cut_price import separation
+from lrip_models.branch_cut_price.branching import (
+    branch,
+    counts_are_unsettled,
+    sources_are_unsettled,
+)
+from lrip_models.branch_cut_price.column_generation import ColumnGeneration, routes_to_keep
+from lrip_models.branch_cut_price.context import Context
+from lrip_models.branch_cut_price.cuts import Cut, Kind
+from lrip_models.branch_cut_price.fixing import reduce_node
+from lrip_models.branch_cut_price.master import Master, Relaxation, UnsolvedError
+from lrip_models.branch_cut_price.node import Node
+from lrip_models.branch_cut_price.pricing.graph import SUBSET_WORDS
+from lrip_models.branch_cut_price.stabilisation import Box
+
+# Shares of the node's gap that cuts must gain for more of them to be tried.
+GAIN_BEFORE_BRANCH, GAIN_OF_TWO_ROUNDS, GAIN_WITHOUT_SUBSETS = 0.15, 0.04, 0.06
+
+
+@dataclass(frozen=True)
+class Processed:
+    """The nodes that remain, and a bound on whatever else the node held."""
+
+    nodes: tuple[Node, ...]
+    rest: float = np.inf
+
+
+def process(
+    context: Context,
+    node: Node,
+    should_yield: Callable[[], bool],
+    note_side: Callable[[Floats], None],
+) -> Processed:
+    problem = context.rows.problem
+    magnitude = context.magnitude()
+    if magnitude < node.magnitude / 16:
+        _rescale(context, node)
+    if node.pool is not None:
+        node.pool = node.pool[node.allows(problem, node.pool)]
+    master = Master(context.rows, node, magnitude, context.seconds)
+    generation = ColumnGeneration(context, master)
+    try:
+        while (last := generation.run()) is not None:
+            lp = last.lp
+            note_side(lp.side)
+            _offer_if_whole(context, lp)
+            if node.bound >= context.cutoff() or context.stopped():
+                break
+            if not last.complete and master.cuts.of(Kind.SUBSET).any():
+                _retreat_from_subset_rows(master)
+                continue
+            if context.magnitude() < magnitude / 16:  # the costs that matter were in the noise
+                break
+            if master.solve(context.cutoff()) is None:  # settling the box changed some costs
+                return Processed(())
+            master.shrink(routes_to_keep(master), drop_slack_cuts=True)
+            if reduce_node(context, master, last):
+                return Processed((node,))
+            if not _strengthen(context, master, lp):
+                return _split(context, master)
+            if should_yield():
+                break
+        else:
+            return Processed(())
+    except UnsolvedError:
+        if not context.stopped():
+            return Processed((), node.bound)
+    master.save_basis()
+    return Processed((node,))
+
+
+def _rescale(context: Context, node: Node) -> None:
+    """Rule out what alone costs more than the cutoff, such as an arc that a user has forbidden."""
+    problem, side = context.rows.problem, context.rows.problem.side.matrix
+    affordable = context.cutoff() - side.offset + 1e-12 * context.cutoff()
+    for source, cost in enumerate(problem.cost):
+        node.restrict(source, cost <= affordable)
+    node.upper = np.where(side.integer & (side.cost > affordable), node.lower, node.upper)
+    if node.magnitude < np.inf:
+        node.box = Box.around(problem, node.routes[:0], context.magnitude())
+        node.basis, node.cuts_in_basis, node.penalty_factor, node.stalled = None, 0, 1.0, False
+    node.magnitude = context.magnitude()
+
+
+def _offer_if_whole(context: Context, lp: Relaxation) -> None:
+    """A route and its reverse may share the weight, so take one route for each set of stops."""
+    heavy = lp.routes[np.argsort(-lp.weights, kind="stable")]
+    routes = {frozenset(route.stops): route for route in reversed(heavy.as_list())}
+    if not lp.artificial and sum(len(route.stops) for route in routes.values()) == heavy.depot:
+        context.offer(list(routes.values()))
+
+
+def _retreat_from_subset_rows(master: Master) -> None:
+    """Pricing ran out of labels: drop the newer half of the rows that multiply them."""
+    subset = master.cuts.of(Kind.SUBSET)
+    master.drop_cuts(subset & (np.cumsum(subset) > subset.sum() // 2))
+    master.node.subset_rows = False
+
+
+def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
+    """Add cuts while they pay, and return whether any were added."""
+    node, problem = master.node, master.problem
+    if cuts := separation.cover_cuts(problem, lp) + separation.overload_cuts(problem, lp):
+        master.add_cuts(cuts)
+        return True
+    node.gains = (*node.gains, lp.value)
+    gap = min(context.cutoff() - lp.value, 0.03 * abs(lp.value))
+    unsettled = sources_are_unsettled(problem, node, lp) or counts_are_unsettled(problem, lp)
+    rounds, needed = (1, GAIN_BEFORE_BRANCH) if unsettled else (2, GAIN_OF_TWO_ROUNDS)
+    if len(node.gains) > rounds and lp.value - node.gains[-1 - rounds] < needed * gap:
+        return False
+    cuts = separation.capacity_cuts(problem, lp) + separation.supply_cuts(problem, lp)
+    grown = None if node.pool is not None else separation.grown_memory(node.ng_members, lp)
+    if grown is not None:
+        node.ng_members = grown
+        master.apply_restrictions(barred=~node.routes.elementary())
+    slow = len(node.gains) > 1 and lp.value - node.gains[-2] < GAIN_WITHOUT_SUBSETS * gap
+    if not unsettled and (slow or len(cuts) < 5):
+        cuts += _subset_cuts(master, lp)
+    master.add_cuts(cuts)
+    return bool(cuts) or grown is not None
+
+
+def _subset_cuts(master: Master, lp: Relaxation) -> list[Cut]:
+    node, problem = master.node, master.problem
+    room = 64 * SUBSET_WORDS - int(master.cuts.of(Kind.SUBSET).sum())
+    most = min(room, 30 + problem.customers // 8) if node.subset_rows else 0
+    return separation.subset_cuts(problem, lp, most, full_memory=node.pool is not None)
+
+
+def _split(context: Context, master: Master) -> Processed:
+    # Reductions may have changed the LP since it was priced.
+    node, lp = master.node, master.solve(context.cutoff())
+    if lp is None:
+        return Processed(())
+    if children := branch(master, lp, context.cutoff(), context.stopped):
+        return Processed(children)
+    _offer_if_whole(context, lp)
+    if node.stalled:
+        return Processed((), node.bound)
+    node.stalled = True  # price it once more before giving it up
+    return Processed((node,))

@@ -1,0 +1,32 @@
+"""Choose among given routes with a MILP. That may find a solution, and proves nothing."""
+
+import contextlib
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from lrip_heuristics.routing.data import Route
+from lrip_models.branch_cut_price.context import Context
+from lrip_models.branch_cut_price.cuts import CutList
+from lrip_models.branch_cut_price.routes import Routes
+from lrip_models.errors import SolverError
+from lrip_models.solvers.job import Job, Settings, cost_scale
+from lrip_models.solvers.process import run_job
+
+
+def recombine(context: Context, routes: Sequence[Route], most_nodes: int | None) -> None:
+    """Look for a better solution among known routes."""
+    problem, magnitude = context.rows.problem, context.magnitude()
+    pool, side = Routes.of(routes, problem.customers), problem.side.matrix
+    matrix = context.rows.milp(pool, CutList((), problem), side.lower, side.upper).scaled(magnitude)
+    cutoff = (context.cutoff() - side.offset) * cost_scale(magnitude)
+    settings = Settings(context.seconds(), cutoff=cutoff, nodes=most_nodes)
+    with contextlib.suppress(SolverError):
+        run_job(
+            Job("highs", matrix, None, settings), context.stopped, partial(_offer, context, pool)
+        )
+
+
+def _offer(context: Context, pool: Routes, values: list[float]) -> None:
+    context.offer(pool[np.array(values[context.rows.variables :]) > 0.5].as_list())

@@ -1,0 +1,81 @@
+"""The rows of the master problem, as a matrix for any routes and cuts.
+
+In order: each customer once; each source's load; each source's routes; the side model; the cuts.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from lrip_heuristics.compiled import Flags, Floats
+from lrip_models.branch_cut_price.cuts import CutList, Kind
+from lrip_models.branch_cut_price.problem import RouteProblem
+from lrip_models.branch_cut_price.routes import Routes
+from lrip_models.solvers.job import Matrix
+
+Sparse = Any
+
+
+class Rows:
+    def __init__(self, problem: RouteProblem) -> None:
+        self.problem = problem
+        customers, sources, side = problem.customers, problem.sources, problem.side
+        self.variables = len(side.matrix.cost)
+        self.tied = customers + 2 * sources  # the rows in which routes stand, cuts apart
+        self.fixed = self.tied + len(side.matrix.row_lower)
+        ties = np.arange(customers, self.tied), np.concatenate([side.load, side.routes])
+        tying = sparse.csc_array((-np.ones(2 * sources), ties), (self.tied, self.variables))
+        own = (side.matrix.values, side.matrix.rows, side.matrix.starts)
+        own_rows = sparse.csc_array(own, (self.fixed - self.tied, self.variables))
+        self.side_columns: Sparse = sparse.vstack([tying, own_rows], format="csc")
+        self.side_sizes: Floats = abs(self.side_columns) @ side.matrix.upper  # the most in each row
+        right = np.concatenate([np.ones(customers), np.zeros(2 * sources)])
+        self.lower: Floats = np.concatenate([right, side.matrix.row_lower])
+        self.upper: Floats = np.concatenate([right, side.matrix.row_upper])
+
+    def with_routes(self, cuts: CutList) -> Flags:
+        """Flag the rows in which routes stand. None has a negative coefficient."""
+        return np.append(np.arange(self.fixed) < self.tied, ~cuts.of(Kind.COVER))
+
+    def side_in_cuts(self, cuts: CutList) -> Sparse:
+        terms = cuts.side_value, (cuts.side_row, cuts.side_column)
+        return sparse.csc_array(terms, (len(cuts), self.variables))
+
+    def route_columns(self, routes: Routes, cuts: CutList) -> Sparse:
+        problem, every = self.problem, np.arange(len(routes))
+        customers, sources = problem.customers, problem.sources
+        dense = np.zeros((len(routes), self.tied + len(cuts)), np.int16)
+        dense[:, :customers] = routes.visits()
+        dense[every, customers + routes.source] = 1
+        dense[every, customers + sources + routes.source] = 1
+        dense[:, self.tied :] = cuts.coefficients(routes)
+        places = np.flatnonzero(dense != 0)
+        column, row = np.divmod(places, dense.shape[1])
+        values = dense.ravel()[places].astype(np.float64)
+        values[(row >= customers) & (row < customers + sources)] = (
+            routes.loads(problem.demand) / problem.side.load_unit
+        )
+        row[row >= self.tied] += self.fixed - self.tied
+        starts = np.searchsorted(column, np.arange(len(routes) + 1))
+        shape = self.fixed + len(cuts), len(routes)
+        return sparse.csc_array((values, row.astype(np.int32), starts.astype(np.int32)), shape)
+
+    def milp(self, routes: Routes, cuts: CutList, lower: Floats, upper: Floats) -> Matrix:
+        """Return the integer program over these routes. They follow the side variables."""
+        side = self.problem.side.matrix
+        left = sparse.vstack([self.side_columns, self.side_in_cuts(cuts)], format="csc")
+        columns = sparse.hstack([left, self.route_columns(routes, cuts)], format="csc")
+        ones = np.ones(len(routes))
+        return Matrix(
+            cost=np.concatenate([side.cost, routes.costs(self.problem.cost)]),
+            offset=side.offset,
+            lower=np.concatenate([lower, 0 * ones]),
+            upper=np.concatenate([upper, ones]),
+            integer=np.concatenate([side.integer, ones > 0]),
+            row_lower=np.concatenate([self.lower, cuts.lower]),
+            row_upper=np.concatenate([self.upper, cuts.upper]),
+            starts=columns.indptr.astype(np.int32),
+            rows=columns.indices.astype(np.int32),
+            values=columns.data,
+        )

@@ -1,0 +1,176 @@
+"""Find the cuts that a relaxation violates."""
+
+import itertools
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lrip_heuristics.compiled import Flags, Floats, Ints
+from lrip_models.branch_cut_price import cuts
+from lrip_models.branch_cut_price.cuts import Cut
+from lrip_models.branch_cut_price.master import Relaxation
+from lrip_models.branch_cut_price.pricing.graph import MEMORY_SIZE
+from lrip_models.branch_cut_price.pricing.separation import (
+    ROUNDING_GUARD,
+    Flow,
+    find_triples,
+    grow_sets,
+)
+from lrip_models.branch_cut_price.problem import RouteProblem
+
+LEAST_VIOLATION = 0.02
+NEARLY_WHOLE = 1 - 1e-4
+CAPACITY_CUTS = 40
+TRIPLES_PER_CUSTOMER = 2
+
+
+def assignment(problem: RouteProblem, lp: Relaxation) -> Floats:
+    """Return how far each source (rows) serves each customer."""
+    served = np.zeros((problem.sources, problem.customers + 1))
+    np.add.at(served, (lp.routes.source[:, None], lp.routes.stops), lp.weights[:, None])
+    return served[:, :-1]
+
+
+def arc_flow(problem: RouteProblem, lp: Relaxation) -> Floats:
+    """Return how far each arc between two customers is driven."""
+    flow = np.zeros((problem.customers + 1,) * 2)
+    np.add.at(flow, lp.routes.arcs(), lp.weights[:, None])
+    return flow[:-1, :-1]
+
+
+def link_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    excess = assignment(problem, lp) - lp.side[problem.side.open][:, None]
+    worst = np.argsort(-excess, axis=None)[: min(problem.customers, (excess > 0.01).sum())]
+    pairs = (divmod(index, problem.customers) for index in worst.tolist())
+    return [cuts.link_cut(problem, source, customer) for source, customer in pairs]
+
+
+def cover_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    """Round "the open sources supply the demand", with the most open ones taken for granted."""
+    opened = lp.side[problem.side.open]
+    order = np.argsort(-opened, kind="stable")
+    best, found = LEAST_VIOLATION, []
+    for granted in range(int((opened > 1e-6).sum())):
+        rest = order[granted:]
+        missing = problem.demand.sum() * (1 - 1e-9) - problem.supply[order[:granted]].sum()
+        if missing <= 0:
+            break
+        room = np.minimum(problem.supply[rest], missing)
+        for unit in np.unique(room[room > missing / 100]):
+            weights, needed = np.ceil(room / unit), math.ceil(missing / unit - 1e-9)
+            if (violation := (needed - weights @ opened[rest]) / weights.max()) > best:
+                terms = dict(zip(problem.side.open[rest].tolist(), weights.tolist(), strict=True))
+                best, found = violation, [cuts.cover_cut(problem.customers + 1, terms, needed)]
+    return found
+
+
+def overload_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    """Add up, exactly, the loads that may pass a limit by too little for the LP to notice."""
+    served, found = assignment(problem, lp) > NEARLY_WHOLE, []
+    for limit in problem.side.load_limits:
+        if lp.side[limit.variable] > NEARLY_WHOLE:
+            own = np.flatnonzero(served[limit.source])
+            own = own[np.argsort(-problem.demand[own], kind="stable")]
+            fitting = int((np.cumsum(problem.demand[own]) <= limit.most).sum())
+            if fitting < len(own):
+                found.append(cuts.overload_cut(problem, limit, own[: fitting + 1]))
+    return found
+
+
+def capacity_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    everyone = np.ones(problem.sources, np.bool_)
+    found = _starved_sets(problem, lp, everyone, np.arange(problem.customers), CAPACITY_CUTS)
+    return [cuts.capacity_cut(members, vehicles) for members, vehicles in found]
+
+
+def supply_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
+    """Try the sets that one, two or all but one of the full sources cannot supply alone."""
+    load = lp.side[problem.side.load] * problem.side.load_unit
+    full = np.flatnonzero((load > 0) & (load > problem.supply - problem.capacity.max())).tolist()
+    sizes = {1, 2, len(full) - 1, len(full)} if len(full) <= 5 else {1, len(full)}
+    served, found = assignment(problem, lp), []
+    for group in (g for size in sizes - {0, -1} for g in itertools.combinations(full, size)):
+        others = ~cuts.flags(problem.sources, group)
+        split = np.abs(served[others].sum(axis=0) - 0.4)
+        for members, vehicles in _starved_sets(problem, lp, others, np.argsort(split)[:16], 3):
+            found.append(cuts.supply_cut(members, others, vehicles))
+    return found
+
+
+def _starved_sets(
+    problem: RouteProblem, lp: Relaxation, sources: Flags, seeds: NDArray[np.intp], most: int
+) -> list[tuple[Flags, int]]:
+    """Return sets that the sources' routes enter too seldom, and how often they must."""
+    own = sources[lp.routes.source]
+    lp = replace(lp, routes=lp.routes[own], weights=lp.weights[own])
+    count, arcs, capacity = problem.customers, arc_flow(problem, lp), problem.capacity.max()
+    elsewhere = float(problem.supply[~sources].sum() / capacity)
+    flow = Flow(
+        arcs + arcs.T, assignment(problem, lp).sum(axis=0), problem.demand / capacity, elsewhere
+    )
+    candidates: list[tuple[float, Flags]] = []
+    for weight in (0.0, 1.0):
+        order, sizes = np.empty((len(seeds), count), np.int32), np.empty(len(seeds), np.int32)
+        order[:, 0], violation = seeds, np.empty(len(seeds))
+        grow_sets(flow, weight, order, sizes, violation)
+        for row in np.flatnonzero(violation > LEAST_VIOLATION):
+            merit = violation[row] / sizes[row] ** 0.25
+            candidates.append((merit, cuts.flags(count + 1, order[row, : sizes[row]])))
+    chosen = np.zeros((0, count + 1), np.bool_)
+    for _, members in sorted(candidates, key=lambda candidate: -candidate[0]):
+        overlap = (chosen & members).sum(axis=1) / (chosen | members).sum(axis=1)
+        if len(chosen) < most and (overlap < (0.85 if sources.all() else 0.97)).all():
+            chosen = np.vstack([chosen, members])
+    loads = chosen[:, :-1] @ flow.share - elsewhere
+    return [(m, math.ceil(load - ROUNDING_GUARD)) for m, load in zip(chosen, loads, strict=True)]
+
+
+def subset_cuts(problem: RouteProblem, lp: Relaxation, most: int, full_memory: bool) -> list[Cut]:
+    count = problem.customers
+    fractional = lp.weights < 1 - 1e-6
+    routes, weights = lp.routes[fractional], lp.weights[fractional]
+    visits = np.ascontiguousarray(routes.visits().T)
+    together = np.zeros((count + 1, count + 1))
+    np.add.at(together, (routes.stops[:, :, None], routes.stops[:, None]), weights[:, None, None])
+    triples, violation = np.zeros((count, 12, 2), np.int32), np.zeros((count, 12))
+    find_triples(visits, weights, together, triples, violation)
+
+    found: list[Cut] = []
+    uses: Counter[int] = Counter()
+    for index in np.argsort(-violation, axis=None)[: (violation > 2 * LEAST_VIOLATION).sum()]:
+        leader, slot = divmod(int(index), violation.shape[1])
+        triple = [leader, *triples[leader, slot].tolist()]
+        if len(found) >= most:
+            break
+        if all(uses[i] < TRIPLES_PER_CUSTOMER * (2 if full_memory else 1) for i in triple):
+            uses.update(triple)
+            members = cuts.flags(count + 1, triple)
+            memory = np.full(count + 1, full_memory)
+            # Remember just the stops between the paired visits of the routes in use.
+            for stops in routes.stops[visits[triple].sum(axis=0) >= 2]:
+                places = np.flatnonzero(members[stops])
+                for first, second in zip(places[::2], places[1::2], strict=False):
+                    memory[stops[first:second]] = True
+            found.append(cuts.subset_cut(members, memory))
+    return found
+
+
+def grown_memory(members: Ints, lp: Relaxation) -> Ints | None:
+    """Return ng-sets that forbid the short cycles in use, or None if none can be forbidden."""
+    grown = np.full((len(members), MEMORY_SIZE), -1, np.int32)
+    grown[:, : members.shape[1]] = members
+    sizes = (grown >= 0).sum(axis=1)
+    before = sizes.sum()
+    for _, stops in lp.routes[~lp.routes.elementary()].as_list():
+        for place, customer in enumerate(stops):
+            if customer in stops[place + 1 :]:
+                between = stops[place + 1 : stops.index(customer, place + 1)]
+                forgetful = {i for i in between if customer not in grown[i]}
+                if all(sizes[i] < MEMORY_SIZE for i in forgetful):
+                    for i in forgetful:
+                        grown[i, sizes[i]] = customer
+                        sizes[i] += 1
+    return grown if sizes.sum() > before else None

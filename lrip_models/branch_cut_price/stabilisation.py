@@ -1,0 +1,46 @@
+"""Keep the customers' prices in a box, which moves and grows for as long as it holds them back.
+
+The master is very degenerate. Left alone, its prices swing wildly and pricing finds useless routes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats
+from lrip_models.branch_cut_price.problem import RouteProblem
+from lrip_models.branch_cut_price.routes import Routes
+
+FIRST_WIDTH = 0.3  # in mean arcs
+GROWTH = 1.5
+
+
+@dataclass(frozen=True)
+class Box:
+    centre: Floats
+    width: float
+    first_width: float
+
+    @staticmethod
+    def around(problem: RouteProblem, solution: Routes, cost: float) -> "Box":
+        """Share out a solution's cost: its arcs to the customers they join, the rest by demand."""
+        demand = np.append(problem.demand, 0.0)
+        if not len(solution):
+            width = cost / problem.customers
+            return Box(np.zeros(problem.customers), width, width)
+        tails, heads = solution.arcs()
+        arcs = problem.cost[solution.source[:, None], tails, heads]
+        between = np.where((tails == solution.depot) | (heads == solution.depot), 0.0, arcs)
+        rate = (solution.costs(problem.cost) - between.sum(axis=1)) / solution.loads(problem.demand)
+        shares = np.zeros(len(demand))
+        shares[solution.stops] = rate[:, None] * demand[solution.stops]
+        shares[solution.stops] += (between[:, :-1] + between[:, 1:]) / 2
+        centre = shares[:-1] + (cost - shares[:-1].sum()) * problem.demand / problem.demand.sum()
+        width = FIRST_WIDTH * max(shares[:-1].sum(), 0.01 * cost) / problem.customers
+        return Box(centre, width, width)
+
+    def moved(self, prices: Floats) -> "Box":
+        return Box(prices, GROWTH * self.width, self.first_width)
+
+    def settled(self, prices: Floats) -> "Box":
+        return Box(prices, self.first_width, self.first_width)

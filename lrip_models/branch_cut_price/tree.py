@@ -1,0 +1,137 @@
+"""The search tree: threads take the open nodes with the lowest bounds."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from lrip_heuristics.compiled import Flags, Floats
+from lrip_heuristics.routing.data import Route
+from lrip_models.branch_cut_price.context import Context
+from lrip_models.branch_cut_price.node import Node
+from lrip_models.branch_cut_price.processing import process
+from lrip_models.branch_cut_price.routes import Routes
+from lrip_models.branch_cut_price.stabilisation import Box
+
+MOST_THREADS = 8  # each holds a workspace, and they share Python's lock
+
+
+class Tree:
+    """`bound` is valid at every moment, and `run` may be called again to go on."""
+
+    def __init__(
+        self, context: Context, best: Sequence[Route], others: Sequence[Route], bound: float
+    ) -> None:
+        self._context, self._problem = context, context.rows.problem
+        self._open: list[tuple[float, int, Node, int]] = []
+        self._busy: dict[int, Node] = {}
+        self._closed_bound = math.inf
+        self._bytes = 0
+        self._tickets = itertools.count()
+        self._changed = context.crew.changed
+        self._source_sets: dict[bytes, tuple[float, Flags]] = {}
+        customers = self._problem.customers
+        box = Box.around(self._problem, Routes.of(best, customers), context.magnitude())
+        self._push(
+            Node.root(self._problem, Routes.of(sorted({*best, *others}), customers), box, bound)
+        )
+
+    @property
+    def finished(self) -> bool:
+        with self._changed:
+            return not self._open and not self._busy
+
+    @property
+    def bound(self) -> float:
+        """Return a lower bound on every solution; infinity if there is none."""
+        with self._changed:
+            waiting = [node.bound for node in self._busy.values()] + [e[0] for e in self._open[:1]]
+            # What was dropped along the way costs at least a cutoff, and cutoffs never rise.
+            bound = min(self._closed_bound, self._context.cutoff(), *waiting, math.inf)
+        if bound >= self._problem.ceiling:
+            return math.inf
+        if self._problem.whole_costs and math.isfinite(bound):
+            return max(bound, math.ceil(bound - 1e-6 - 1e-9 * abs(bound)))
+        return bound
+
+    def favoured_sources(self) -> list[Flags]:
+        """Return the sets of sources that relaxations opened, best bound first."""
+        with self._changed:
+            ranked = sorted(self._source_sets.values(), key=lambda entry: entry[0])
+        return [sources for bound, sources in ranked if bound < self._context.cutoff()]
+
+    def run(
+        self,
+        seconds: float,
+        threads: int,
+        stopped: Callable[[], bool],
+        on_bound: Callable[[float], None],
+    ) -> None:
+        context, threads = self._context, min(threads, MOST_THREADS)
+        context.restart(seconds, stopped)
+        with ThreadPoolExecutor(threads) as executor:
+            workers = [executor.submit(self._work) for _ in range(threads)]
+            try:
+                while not wait(workers, 0.02, "FIRST_COMPLETED").done:
+                    on_bound(self.bound)
+                    if context.stopped():
+                        break
+            finally:
+                with self._changed:
+                    context.stop[0] = True
+                    self._changed.notify_all()
+        for worker in workers:
+            worker.result()
+        on_bound(self.bound)
+
+    def _push(self, node: Node) -> None:
+        self._bytes += (size := node.nbytes)
+        heapq.heappush(self._open, (node.bound, -next(self._tickets), node, size))
+        self._context.short_of_memory = self._bytes > self._context.limits.tree_bytes / 2
+
+    def _take(self) -> Node | None:
+        context = self._context
+        with self._changed:
+            while not context.stopped() and self._bytes <= context.limits.tree_bytes:
+                if self._open:
+                    _, _, node, size = heapq.heappop(self._open)
+                    self._bytes -= size
+                    if node.bound < context.cutoff():
+                        self._busy[id(node)] = node
+                        return node
+                elif self._busy:
+                    context.crew.help_or_wait()
+                else:
+                    break
+        return None
+
+    def _work(self) -> None:
+        context = self._context
+        while (node := self._take()) is not None:
+            outcome = process(context, node, self._outranked(node), self._noting(node))
+            with self._changed:
+                del self._busy[id(node)]
+                self._closed_bound = min(self._closed_bound, outcome.rest)
+                for remaining in outcome.nodes:
+                    self._push(remaining)
+                self._changed.notify_all()
+
+    def _outranked(self, node: Node) -> Callable[[], bool]:
+        """Time spent on a node that is well above the lowest does not raise the tree's bound."""
+
+        def outranked() -> bool:
+            with self._changed:
+                lowest = self._open[0][0] if self._open else math.inf
+            return node.bound - lowest > 0.2 * (self._context.cutoff() - node.bound)
+
+        return outranked
+
+    def _noting(self, node: Node) -> Callable[[Floats], None]:
+        def note(side: Floats) -> None:
+            sources = side[self._problem.side.open] > 0.4
+            if self._problem.supply[sources].sum() >= self._problem.demand.sum():
+                with self._changed:
+                    self._source_sets[sources.tobytes()] = node.bound, sources
+
+        return note

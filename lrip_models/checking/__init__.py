@@ -1,0 +1,1 @@
+"""What the plain checks have in common. No algorithm or formulation may use it."""

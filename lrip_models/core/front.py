@@ -1,0 +1,114 @@
+"""The points of a front of cost against tardiness, and the choice of one of them."""
+
+import bisect
+import math
+from collections.abc import Sequence
+
+from pydantic import SerializeAsAny
+
+from lrip_models.core.schema import Schema, Solution
+from lrip_models.core.tolerances import COST_TOLERANCE, TARDINESS_TOLERANCE
+from lrip_models.errors import InputError, unknown_choice
+
+PICKS = ("cheapest", "punctual", "knee")
+
+
+class Point(Schema):
+    """A checked solution that no other known one beats in both objectives."""
+
+    cost: float
+    tardiness: float
+    solution: SerializeAsAny[Solution]
+    proven: bool = False  # no solution at all beats it
+    supported: bool | None = None  # some weights make it the best; None if that is not known
+
+
+def no_dearer(cost: float, limit: float) -> bool:
+    return cost <= limit + COST_TOLERANCE * abs(limit)
+
+
+def no_later(tardiness: float, limit: float) -> bool:
+    return tardiness <= limit + TARDINESS_TOLERANCE * limit + 1e-13
+
+
+class Front:
+    """The undominated points so far, by rising cost, and how much of the true front they are."""
+
+    def __init__(self) -> None:
+        self.points: list[Point] = []
+        self.proven_up_to = -math.inf  # every true point that costs no more is among the points
+        self.winners: list[Point] = []  # those that a solver has proven best for some weights
+
+    @property
+    def complete(self) -> bool:
+        return self.proven_up_to == math.inf
+
+    def prove_below(self, cost: float) -> None:
+        """A point at this very cost, even at zero, may yet be beaten in tardiness."""
+        below = cost if cost == math.inf else math.nextafter(cost, -math.inf)
+        self.proven_up_to = max(self.proven_up_to, below)
+
+    def add(self, point: Point) -> bool:
+        """Keep the point unless another is as good in both objectives."""
+        reach = point.cost + COST_TOLERANCE * abs(point.cost)
+        place = bisect.bisect_right(self.points, reach, key=lambda other: other.cost)
+        if place and no_later(self.points[place - 1].tardiness, point.tardiness):
+            return False
+        kept = [
+            other
+            for other in self.points
+            if not (
+                no_dearer(point.cost, other.cost) and no_later(point.tardiness, other.tardiness)
+            )
+        ]
+        bisect.insort(kept, point, key=lambda other: other.cost)
+        self.points = kept
+        return True
+
+    def marked(self) -> list[Point]:
+        """Return the points, each with what is known about it."""
+        points, on_hull = [], _on_hull(self.points)
+        for index, point in enumerate(self.points):
+            won = any(point is winner for winner in self.winners)
+            # More points can only lower the hull, so a point above it stays so.
+            supported = (self.complete or None) if index in on_hull else False
+            marks = {
+                "proven": won or point.cost <= self.proven_up_to,
+                "supported": won or supported,
+            }
+            points.append(point.model_copy(update=marks))
+        return points
+
+
+def _on_hull(points: Sequence[Point]) -> set[int]:
+    hull: list[int] = []
+    for index, point in enumerate(points):
+        while len(hull) > 1 and _depth(points[hull[-2]], points[hull[-1]], point) < -1e-9:
+            hull.pop()
+        hull.append(index)
+    return set(hull)
+
+
+def _depth(first: Point, point: Point, last: Point) -> float:
+    """Return how far a point is below the line between two others, in shares of their ranges."""
+    cost = (point.cost - first.cost) / (last.cost - first.cost)
+    return 1 - cost - (point.tardiness - last.tardiness) / (first.tardiness - last.tardiness)
+
+
+def pick(points: Sequence[Point], choice: str | int | None, budget: float | None) -> Point:
+    if (choice is None) == (budget is None):
+        raise InputError(f"give either --point ({', '.join(PICKS)} or a number) or --budget")
+    if budget is not None:
+        if not (within := [point for point in points if point.cost <= budget + 1e-9 * abs(budget)]):
+            raise InputError(
+                f"no point is within the budget {budget:g}; the cheapest costs "
+                f"{points[0].cost:.12g}"
+            )
+        return within[-1]
+    if str(choice).isdecimal() and 1 <= int(str(choice)) <= len(points):
+        return points[int(str(choice)) - 1]
+    if choice not in PICKS:
+        raise unknown_choice("point", choice, [*PICKS, f"1 to {len(points)}"])
+    if choice == "knee" and len(points) > 2:
+        return max(points, key=lambda point: _depth(points[0], point, points[-1]))
+    return points[-1 if choice == "punctual" else 0]

@@ -1,0 +1,153 @@
+"""What a problem folder gives to the shared code, and the registry of those folders."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Protocol, cast
+
+from lrip_models.core.report import Report
+from lrip_models.core.schema import Instance, Schema, Solution
+from lrip_models.core.table import Table
+from lrip_models.errors import unknown_choice
+
+REGISTRY = {
+    "lrip": "lrip_models.problems.lrip",
+    "planar": "lrip_models.problems.planar",
+    "multilevel": "lrip_models.problems.multilevel",
+    "crossdock": "lrip_models.problems.crossdock",
+    "fuzzy": "lrip_models.problems.fuzzy",
+}
+
+Model = Any  # a Pyomo ConcreteModel; Pyomo has no types
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Which solutions a model must hold. The default is for users, who may add constraints."""
+
+    optimum: bool = False  # just one optimum of the instance as it stands
+    solution: Any = None  # just this solution, besides that optimum
+    stage: int | None = None  # just this stage; a later one follows the plan of `solution`
+
+
+class Relaxation:
+    """How a model is solved in rounds, each a relaxation. This one takes a single round."""
+
+    def __init__(self, model: Model, solver: str) -> None:
+        self.model, self.solver = model, solver
+
+    def complete_start(self) -> None:
+        """Give values to the variables that the relaxation has added."""
+
+    def notice(self) -> None:
+        """Look at the solver's solution, which the model holds."""
+
+    def exactly(self) -> AbstractContextManager[None]:
+        """Within this, the model charges in full for the solution that it holds."""
+        return nullcontext()
+
+    def tighten(self) -> bool:
+        """Prepare another round, or return False."""
+        return False
+
+    def restore(self) -> None:
+        """Leave the model as it was found."""
+
+
+class Formulation(Protocol):
+    """A module that writes a problem in Pyomo. It may also have a `Rounds`, a `Relaxation`."""
+
+    LINEAR: bool
+
+    def terms(self, instance: Any, scope: Scope) -> int:
+        """Estimate the number of terms in the constraints, without building any."""
+
+    def build(self, instance: Any, scope: Scope) -> Model: ...
+
+    def load(self, model: Model, instance: Any, solution: Any) -> None:
+        """Set every variable. Raise LookupError if the model has none for some part."""
+
+    def read(self, model: Model, instance: Any) -> Solution: ...
+
+
+class NoParameters(Schema):
+    pass
+
+
+@dataclass(frozen=True)
+class Method:
+    solve: Callable[[Any], None]  # takes a `Run`, and reports to it
+    parameters: type[Schema] = NoParameters
+    takes_formulation: bool = False
+
+
+def _one_model(run: Any) -> None:
+    import_module("lrip_models.mip.exact").solve_one_model(run)  # loads Pyomo
+
+
+ONE_MODEL = Method(_one_model, takes_formulation=True)
+
+
+class Methods(Protocol):
+    """A module with a problem's algorithms."""
+
+    METHODS: Mapping[str, Method]
+    # Our own exact algorithm, which takes no solver's word. Solvers' claims are held against it.
+    own_proof: Callable[[Any], None] | None
+
+    def compile_kernels(self, method: str) -> None:
+        """Call the compiled code that the method needs, so that the clock need not wait for it."""
+
+    def find_start(self, run: Any) -> None:
+        """Search briefly, for a warm start."""
+
+    def quick_bound(self, run: Any) -> None: ...
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Formulations, methods and plots are named, not imported: their libraries are slow to load."""
+
+    name: str
+    instance_type: type[Instance]
+    solution_type: type[Solution]
+    check: Callable[[Any, Any], Report]
+    obstacle: Callable[[Any], str | None]  # a plain reason why no solution exists
+    generate: Callable[..., Instance]
+    tables: Callable[[Any, Any], list[Table]]
+    formulations: Sequence[str] = ("strong", "paper")
+    # Fills in what a user may leave out of a solution.
+    complete: Callable[[Any, Any], Solution] = lambda instance, solution: solution
+    # What follows from a solution, and is stored with a result.
+    details: Callable[[Any, Any], list[Table]] = lambda instance, solution: []
+    # For an instance, the plain check of one stage's part of a solution.
+    stage_check: Callable[[Any], Any] | None = None
+    stages: int = 1  # solved in turn, unless they are to be integrated
+    has_front: bool = False  # tardiness is a second objective
+    dominant_cost: str | None = None  # the gap is also given net of this kind of cost
+
+    def formulation(self, name: str) -> Formulation:
+        if name not in self.formulations:
+            raise unknown_choice(f"formulation for {self.name}:", name, self.formulations)
+        return cast(Formulation, self._module(f"formulations.{name}"))
+
+    def methods(self) -> Methods:
+        return cast(Methods, self._module("methods"))
+
+    def plots(self) -> Mapping[str, Callable[[Any, Any, Any], None]]:
+        """Return functions of Matplotlib axes, an instance and a solution. The map comes first."""
+        return cast(Mapping[str, Any], self._module("plot").PLOTS)
+
+    def from_routes(self, instance: Instance, routes: Sequence[Any]) -> dict[str, Any]:
+        """Return a solution's data, from routes that a user wrote as lines or as a table."""
+        return cast(dict[str, Any], self._module("routes").from_routes(instance, routes))
+
+    def _module(self, name: str) -> Any:
+        return import_module(f"{REGISTRY[self.name]}.{name}")
+
+
+def find_problem(name: object) -> Problem:
+    if not isinstance(name, str) or name not in REGISTRY:
+        raise unknown_choice("problem", name, REGISTRY)
+    return cast(Problem, import_module(f"{REGISTRY[name]}.definition").PROBLEM)

@@ -1,0 +1,177 @@
+"""What solving or certifying gives."""
+
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal, cast
+
+from pydantic import SerializeAsAny
+
+from lrip_models.core.front import Point, pick
+from lrip_models.core.problem import Problem
+from lrip_models.core.report import Violation
+from lrip_models.core.schema import Instance, Schema, Solution
+from lrip_models.core.table import Cell
+from lrip_models.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+OPTIMALITY_GAP = 1e-6
+
+OWN_BOUND = "lrip-models"  # the source of a bound that rests on no solver's word
+
+BoundScope = Literal["global", "plan", "model"]
+SCOPE_WORDS = {"global": "", "plan": " for this plan only", "model": " for the changed model only"}
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+def relative_gap(objective: float | None, lower_bound: float | None) -> float | None:
+    if objective is None or lower_bound is None:
+        return None
+    if objective <= lower_bound:
+        return 0.0
+    return (objective - lower_bound) / abs(objective) if objective else None
+
+
+def status_of(objective: float | None, lower_bound: float | None) -> Status:
+    if objective is None:
+        return "unknown"
+    gap = relative_gap(objective, lower_bound)
+    return "optimal" if gap is not None and gap <= OPTIMALITY_GAP else "feasible"
+
+
+class Progress(Schema):
+    """The best cost and the best bound after so many seconds."""
+
+    seconds: float
+    phase: str
+    objective: float | None
+    lower_bound: float | None
+    bound_scope: BoundScope = "global"
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+
+class Improvement(Schema):
+    """A solution that `certify` found and that beats the one it was given."""
+
+    objective: float
+    gap: float | None
+    costs: dict[str, float]
+    solution: SerializeAsAny[Solution]
+
+
+class Stage(Schema):
+    """One of the stages that were solved in turn. A later one's bound is for the plan before it."""
+
+    name: str
+    status: Status
+    objective: float | None
+    lower_bound: float | None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The instance that a result came from, which has no say in whether results are equal."""
+
+    instance: Instance | None = field(default=None, compare=False)
+
+
+class Result(Schema):
+    """A checked solution, a proven lower bound and their gap. What is not known is None."""
+
+    format: Literal["lrip-result/1"] = "lrip-result/1"
+    problem: str
+    instance: str
+    method: str
+    seed: int
+    status: Status
+    objective: float | None
+    lower_bound: float | None
+    gap: float | None
+    costs: dict[str, float]
+    solution: SerializeAsAny[Solution] | None
+    runtime: float
+    versions: dict[str, str]
+    reason: str | None = None
+    violations: list[Violation] = []
+    improvement: Improvement | None = None
+    interrupted: bool = False
+    warm_start_accepted: bool | None = None
+    notes: list[str] = []
+    history: list[Progress] = []
+    bound_scope: BoundScope = "global"
+    bound_source: str | None = None
+    net_gap: float | None = None
+    stages: list[Stage] | None = None
+    tardiness: float | None = None
+    front: list[Point] | None = None
+    complete: bool | None = None
+    proven_up_to: float | None = None
+    details: dict[str, list[dict[str, Cell]]] = {}
+    _origin: Origin = Origin()
+
+    def pick(self, point: str | int | None = None, *, budget: float | None = None) -> Point:
+        """Choose from a front: "cheapest", "punctual", "knee" or a number from 1.
+
+        Or give a budget, for the most punctual point that costs no more.
+        """
+        if not self.front:
+            cause = "only fuzzy has one" if self.solution else f"it is {self.status}"
+            raise InputError(f"this result has no front to pick from; {cause}")
+        return pick(self.front, point, budget)
+
+    def plot(self, kind: str | None = None, *, instance: Instance | None = None) -> "Figure":
+        """Draw the result. One that was read from a file needs its instance."""
+        figure = import_module("lrip_models").plot(self._instance(instance), self, kind=kind)
+        return cast("Figure", figure)
+
+    def to_frames(self, instance: Instance | None = None) -> dict[str, Any]:
+        """Return one pandas data frame for each table of the result."""
+        frames = import_module("lrip_models.api.frames").of_result(self._instance(instance), self)
+        return cast(dict[str, Any], frames)
+
+    def _instance(self, given: Instance | None) -> Instance:
+        if (instance := given or self._origin.instance) is None:
+            raise InputError("this result was read from a file, so give its instance too")
+        return instance
+
+    def _repr_html_(self) -> str:
+        return str(
+            import_module("lrip_models.display.pages").result_fragment(self._origin.instance, self)
+        )
+
+    @property
+    def verdict(self) -> str:
+        """The status, in words that cannot be taken for more than is proven."""
+        if self.bound_scope == "global" or self.status not in ("optimal", "infeasible"):
+            return self.status
+        return self.status + SCOPE_WORDS[self.bound_scope].removesuffix(" only")
+
+    def __str__(self) -> str:
+        figures = [f"{self.instance}: {self.verdict}"]
+        if self.front:
+            figures.append(
+                f"{len(self.front)} points, {'' if self.complete else 'not '}proven complete"
+            )
+        if self.objective is not None:
+            figures.append(f"objective {self.objective:,.2f}")
+        if self.lower_bound is not None:
+            figures.append(f"lower bound {self.lower_bound:,.2f}{SCOPE_WORDS[self.bound_scope]}")
+        if self.gap is not None:
+            figures.append(f"gap {self.gap:.3%}")
+        return ", ".join(figures) + (f" ({self.reason})" if self.reason else "")
+
+
+def with_details(result: Result, problem: Problem, instance: Instance) -> Result:
+    """Add what follows from the result's solution."""
+    if result.solution is None or result.objective is None:
+        return result
+    derived = {table.key: table.records() for table in problem.details(instance, result.solution)}
+    net_gap = None
+    if problem.dominant_cost and result.lower_bound is not None:
+        left_out = result.costs[problem.dominant_cost]
+        net_gap = relative_gap(result.objective - left_out, result.lower_bound - left_out)
+    return result.model_copy(update={"details": result.details | derived, "net_gap": net_gap})

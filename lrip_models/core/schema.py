@@ -1,0 +1,116 @@
+"""The parts that all instance and solution schemas are made of."""
+
+import numbers
+import re
+from collections.abc import Collection, Iterable
+from importlib import import_module
+from typing import TYPE_CHECKING, Annotated, Any, Final, Literal, cast
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from lrip_models.errors import suggestion
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+INSTANCE_FORMAT: Final = "lrip-instance/1"
+CORNERS = ("low", "likely", "high")  # of a triangular fuzzy number
+LARGEST_NUMBER = 1e15  # above this, doubles lose whole units and solvers see infinity
+
+
+_CONTROL = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff\\ufffe\\uffff]")
+
+
+def _whole_number_as_text(value: Any) -> Any:
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    return str(value) if whole else value
+
+
+def _whole_number(value: Any) -> Any:
+    if isinstance(value, bool | str) or (isinstance(value, float) and not value.is_integer()):
+        raise ValueError(f"must be a whole number, not {value!r:.40}")
+    return value
+
+
+def _printable(value: Any) -> Any:
+    if isinstance(value, str) and _CONTROL.search(value):
+        raise ValueError(f"{value!r} holds a control character")
+    return value
+
+
+_FINITE: dict[str, Any] = {"strict": True, "allow_inf_nan": False, "le": LARGEST_NUMBER}
+Number = Annotated[float, Field(ge=-LARGEST_NUMBER, **_FINITE)]
+NonNegative = Annotated[float, Field(ge=0, **_FINITE)]
+Positive = Annotated[float, Field(gt=0, **_FINITE)]
+Name = Annotated[str, BeforeValidator(_printable)]
+Id = Annotated[
+    str, Field(min_length=1), BeforeValidator(_printable), BeforeValidator(_whole_number_as_text)
+]
+Count = Annotated[int, Field(ge=0, le=10**9), BeforeValidator(_whole_number)]
+Share = Annotated[float, Field(ge=0, le=1, strict=True)]
+Steps = Annotated[int, Field(ge=1, le=10**6), BeforeValidator(_whole_number)]
+
+
+class Schema(BaseModel):
+    """Immutable data that refuses unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class Site(Schema):
+    """A place. It needs no coordinates where a matrix gives the distances."""
+
+    id: Id
+    x: Number | None = None
+    y: Number | None = None
+
+
+class Factory(Site):
+    id: Id = "factory"  # its name in a matrix
+
+
+class Instance(Schema):
+    """An instance of any problem. Its attributes are the keys of its JSON file."""
+
+    format: Literal["lrip-instance/1"] = INSTANCE_FORMAT
+    problem: str
+    name: Name = "unnamed"
+
+    def plot(self) -> "Figure":
+        """Draw the sites."""
+        return cast("Figure", import_module("lrip_models").plot(self))
+
+    def to_frames(self) -> dict[str, Any]:
+        """Return one pandas data frame for each table of the instance."""
+        return cast(dict[str, Any], import_module("lrip_models.api.frames").of_instance(self))
+
+    def _repr_html_(self) -> str:
+        return str(import_module("lrip_models.display.pages").instance_fragment(self))
+
+
+class Solution(Schema):
+    """A solution of any problem. Its attributes are the keys of its JSON file."""
+
+
+def require_unique_ids(**lists: Iterable[Any]) -> None:
+    """Refuse an id that two entries of these lists share."""
+    require_unique(
+        (entry.id, f"{key}[{index}]")
+        for key, entries in lists.items()
+        for index, entry in enumerate(entries)
+    )
+
+
+def require_known(names: Iterable[str], known: Collection[str], place: str, kind: str) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(f"{place}: {name!r} is not {kind}{suggestion(name, known)}")
+
+
+def require_unique(places: Iterable[tuple[str, str]]) -> None:
+    """Take pairs of an id and where it stands, and refuse the first repeated id."""
+    first: dict[str, str] = {}
+    for name, place in places:
+        if name in first:
+            raise ValueError(f"{place}: duplicate id {name!r}, already used by {first[name]}")
+        first[name] = place

@@ -1,0 +1,190 @@
+"""What there is to say about a result, for a terminal, a page and a workbook alike."""
+
+from collections.abc import Sequence
+
+from lrip_models.api.files import problem_of
+from lrip_models.core.report import Report, Violation
+from lrip_models.core.result import OWN_BOUND, SCOPE_WORDS, Result
+from lrip_models.core.schema import Instance
+from lrip_models.core.table import Cell, Table, shown
+
+Facts = list[tuple[str, str]]
+
+MODEL_SCOPE = (
+    "The status, bound and gap hold for the changed model only. Without its changes, the instance "
+    "may have other plans, and cheaper ones."
+)
+
+
+def result_facts(result: Result) -> Facts:
+    scope = SCOPE_WORDS[result.bound_scope]
+    if result.front:
+        proven = "complete" if result.complete else "not proven complete"
+        if not result.complete and result.proven_up_to is not None:
+            proven = f"proven complete up to a cost of {shown(result.proven_up_to)}"
+        facts = [
+            ("front", f"{len(result.front)} points, {proven}"),
+            ("cost bound", shown(result.lower_bound)),
+        ]
+    else:
+        facts = [
+            ("objective", shown(result.objective)),
+            ("lower bound", shown(result.lower_bound) + scope),
+            ("gap", "-" if result.gap is None else f"{result.gap:.3%}{scope}"),
+        ]
+    if result.bound_source is not None:
+        facts.append(("proven by", _prover(result.bound_source)))
+    if result.bound_scope == "model":
+        facts.append(("scope", MODEL_SCOPE))
+    if result.net_gap is not None:
+        facts.append(("net gap", f"{result.net_gap:.3%} without the cost of depots"))
+    if result.tardiness is not None:
+        facts.append(("tardiness", shown(result.tardiness)))
+    facts.append(("method", f"{result.method}, {result.runtime:.1f} s"))
+    if result.warm_start_accepted is not None:
+        facts.append(("warm start", "accepted" if result.warm_start_accepted else "not accepted"))
+    if result.improvement:
+        facts.append(("better found", f"{shown(result.improvement.objective)} (not shown below)"))
+    if result.reason:
+        facts.append(("reason", result.reason))
+    if result.interrupted:
+        facts.append(("note", "Interrupted: this is the best result so far."))
+    return [*facts, *(("note", note) for note in result.notes)]
+
+
+def _prover(source: str) -> str:
+    if source == OWN_BOUND:
+        return f"{OWN_BOUND}' own computation"
+    return f"the solver {source}, whose word no checked solution contradicts"
+
+
+def summary_table(result: Result) -> Table:
+    keys = (
+        "instance",
+        "problem",
+        "method",
+        "status",
+        "objective",
+        "lower_bound",
+        "gap",
+        "bound_scope",
+        "bound_source",
+        *("net_gap", "tardiness", "complete", "proven_up_to", "runtime", "reason"),
+    )
+
+    rows: list[tuple[str, Cell]] = [(key, getattr(result, key)) for key in keys]
+    rows += [("in words", in_words(result)), *(("note", note) for note in result.notes)]
+    return Table("Summary", ("item", "value"), [row for row in rows if row[1] is not None])
+
+
+def in_words(result: Result) -> str:
+    """Say what the status and the gap mean, to someone who knows neither word."""
+    return _claim(result) + f" {MODEL_SCOPE}" * (result.bound_scope == "model")
+
+
+def _claim(result: Result) -> str:
+    if result.status == "infeasible":
+        start = (
+            "The given plan breaks a rule"
+            if result.violations
+            else "No plan can meet all the rules"
+        )
+        return (
+            f"{start}{' of the changed model' * (result.bound_scope == 'model')}: {result.reason}."
+        )
+    if result.front:
+        start = (
+            f"There are {len(result.front)} plans here, each less late and dearer than the "
+            "one before. "
+        )
+        if result.complete:
+            return start + (
+                "It is proven that no other plan is better than any of them in one "
+                "respect and as good in the other."
+            )
+        if result.proven_up_to is not None:
+            return start + (
+                f"Up to a cost of {shown(result.proven_up_to)} it is proven that none is "
+                "missing; beyond that, better plans may exist."
+            )
+        return start + "Other plans, and better ones, may exist."
+    if result.objective is None:
+        cause = f": {result.reason}" if result.reason else ""
+        return f"There is no plan to show{cause}. That does not mean that there is none."
+    start, rivals = f"This plan costs {shown(result.objective)}. ", "no plan"
+    if result.bound_scope == "plan":
+        rivals = "no routing of these docks, assignments and shipments"
+    elif result.bound_scope == "model":
+        rivals = "no plan that the changed model allows"
+    elif result.tardiness is not None and result.method == "certify":
+        rivals = "no plan that is as punctual"
+    elif result.tardiness is not None:
+        rivals = "no plan within the run's limits"
+    if result.lower_bound is None or result.gap is None:
+        return start + "Nothing is proven about how much a better one might save."
+    claim = f"It is proven that {rivals} costs less."
+    if result.status != "optimal":
+        saving = f"{shown(result.objective - result.lower_bound)}, or {result.gap:.2%}"
+        claim = (
+            f"It is proven that {rivals} costs less than {shown(result.lower_bound)}, so at "
+            f"most {saving}, could still be saved."
+        )
+    if result.bound_scope == "plan":
+        claim += " Other docks, assignments or shipments may give a lower total."
+    return start + claim
+
+
+def report_facts(report: Report) -> Facts:
+    second = report.model_check
+    in_model = f"{_count(second.violations)} in the {second.formulation} formulation"
+    return [
+        ("objective", shown(report.objective)),
+        *([] if report.tardiness is None else [("tardiness", shown(report.tardiness))]),
+        ("plain check", _count(report.violations)),
+        ("model check", in_model if second.ran else f"did not run: {second.reason}"),
+    ]
+
+
+def _count(violations: Sequence[Violation]) -> str:
+    return f"{len(violations) or 'no'} violation{'' if len(violations) == 1 else 's'}"
+
+
+def costs_table(costs: dict[str, float]) -> Table:
+    return Table(
+        "Costs",
+        ("kind", "cost"),
+        [(k.replace("_", " "), cost) for k, cost in costs.items() if cost],
+    )
+
+
+def violations_table(title: str, violations: Sequence[Violation]) -> Table:
+    return Table(
+        title, ("where", "what", "equation"), [(v.where, v.message, v.equation) for v in violations]
+    )
+
+
+def result_tables(instance: Instance | None, result: Result) -> list[Table]:
+    tables = [violations_table("Violations", result.violations), costs_table(result.costs)]
+    stages = [
+        (
+            stage.name,
+            stage.status,
+            stage.objective,
+            stage.lower_bound,
+            "this plan" if number else "all plans",
+        )
+        for number, stage in enumerate(result.stages or ())
+    ]
+    tables.append(
+        Table("Stages", ("stage", "status", "objective", "lower bound", "holds for"), stages)
+    )
+    points = [
+        (n, p.cost, p.tardiness, p.proven, p.supported) for n, p in enumerate(result.front or (), 1)
+    ]
+    tables.append(
+        Table("Front", ("point", "cost", "tardiness", "proven", "weights reach it"), points)
+    )
+    if instance is not None and result.solution is not None:
+        tables += problem_of(instance).tables(instance, result.solution)
+    tables += [Table.of_records(key, records) for key, records in result.details.items()]
+    return [table for table in tables if table.rows]

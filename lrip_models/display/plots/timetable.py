@@ -1,0 +1,76 @@
+"""Routes along a time axis, each call with its window."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from lrip_models.display.plots.canvas import FAINT, INK, LATE, colour, label_rows, legend, literal
+
+LABELS_UP_TO = 70
+
+
+class Call(NamedTuple):
+    site: str
+    start: float
+    end: float
+    opens: float | None  # of its window; None if it is open from the start
+    closes: float | None
+    late: bool = False
+
+
+def draw_timetable(axes: Any, routes: Mapping[str, Sequence[Call]], stay: str, window: str) -> None:
+    """A thin line ties each call to its window, which lies just below it."""
+    calls = [
+        (row, n, len(own), call)
+        for row, own in enumerate(routes.values())
+        for n, call in enumerate(own)
+    ]
+    named = len(calls) <= LABELS_UP_TO and any(call.site for *_, call in calls)
+    label_rows(axes, list(routes), 0.55 if named else 0.26)
+    axes.figure.set_figwidth(10)
+    spans = [(row, own[0].start, own[-1].end) for row, own in enumerate(routes.values()) if own]
+    if spans:
+        axes.hlines(*zip(*spans, strict=True), color=FAINT, linewidth=0.8)
+        stays = [(row, call.start, call.end) for row, _, _, call in calls]
+        shades = [LATE if call.late else colour(0) for *_, call in calls]
+        axes.hlines(
+            *zip(*stays, strict=True),
+            colors=shades,
+            linewidth=6,
+            capstyle="projecting" if not any(c.end > c.start for *_, c in calls) else "butt",
+        )
+    windows = [
+        (
+            row + 0.17 + 0.25 * n / count,
+            call.start if call.opens is None else call.opens,
+            call.closes,
+        )
+        for row, n, count, call in calls
+        if call.closes is not None
+    ]
+    if windows:
+        heights, opens, closes = zip(*windows, strict=True)
+        starts = [(row, call.start) for row, _, _, call in calls if call.closes is not None]
+        axes.hlines(heights, opens, closes, color=colour(2), linewidth=1.2)
+        axes.vlines(
+            [s for _, s in starts], [r for r, _ in starts], heights, color=FAINT, linewidth=0.5
+        )
+        axes.scatter(closes, heights, 14, colour(2), marker="|")
+    for row, n, _, call in calls if named else ():
+        axes.annotate(
+            literal(call.site, 12),
+            (call.start, row),
+            (0, 5 + 7 * (n % 2)),
+            textcoords="offset points",
+            fontsize=7,
+            color=INK,
+        )
+    axes.set_xlabel("time")
+    axes.set_xlim(left=0)
+    entries = {stay: Patch(color=colour(0)), window: Line2D([], [], color=colour(2))}
+    legend(
+        axes,
+        entries | ({"late": Patch(color=LATE)} if any(call.late for *_, call in calls) else {}),
+    )

@@ -1,0 +1,57 @@
+"""Results and reports as people read them in a terminal. Users' text is never taken as markup."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from lrip_models.core.report import Report
+from lrip_models.core.result import Result
+from lrip_models.core.schema import Instance
+from lrip_models.core.table import Table, shown
+from lrip_models.display import describing
+
+MOST_ROWS = 60
+_COLOURS = {"optimal": "green", "feasible": "green", "infeasible": "red", "unknown": "yellow"}
+
+
+def print_result(console: Console, instance: Instance, result: Result) -> None:
+    _headline(console, result.instance, result.verdict, _COLOURS[result.status])
+    print_facts(console, describing.result_facts(result))
+    for table in describing.result_tables(instance, result):
+        print_table(console, table, len(table.rows) if table.title == "Violations" else MOST_ROWS)
+
+
+def print_report(console: Console, report: Report) -> None:
+    verdict = "feasible" if report.feasible else "infeasible"
+    _headline(console, report.instance, verdict, _COLOURS[verdict])
+    print_facts(console, describing.report_facts(report))
+    for title, violations in (
+        ("Violations", report.violations),
+        ("Violated in the model", report.model_check.violations),
+    ):
+        print_table(console, describing.violations_table(title, violations), len(violations))
+    print_table(console, describing.costs_table(report.costs))
+
+
+def _headline(console: Console, name: str, verdict: str, colour: str) -> None:
+    console.print(Text.assemble((f"{name}: ", "bold"), (verdict, f"bold {colour}")))
+
+
+def print_facts(console: Console, facts: describing.Facts) -> None:
+    for label, text in facts:
+        console.print(Text(f"  {label:<13}{text}"), soft_wrap=True)
+
+
+def print_table(console: Console, table: Table, most_rows: int = MOST_ROWS) -> None:
+    if not table.rows:
+        return
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False)
+    for column, numeric in zip(table.columns, table.numeric_columns(), strict=True):
+        drawn.add_column(Text(column), justify="right" if numeric else "left", overflow="fold")
+    for row in table.rows[:most_rows]:
+        drawn.add_row(*(Text(shown(value)) for value in row))
+    console.print(Text(f"\n{table.title}", "bold"))
+    console.print(drawn)
+    if len(table.rows) > most_rows:
+        console.print(Text(f" and {len(table.rows) - most_rows} more; -o writes them all"))

@@ -1,0 +1,124 @@
+"""What a user has changed in a model, and whether every part of it can be obeyed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core import expr
+
+from lrip_models.core.problem import Model
+from lrip_models.errors import InputError
+from lrip_models.mip.binary_forms import ranges_of
+
+_OBEYED = {
+    *("Block", "BuildAction", "BuildCheck", "Constraint", "Expression", "Objective", "Param"),
+    *("Piecewise", "RangeSet", "SOSConstraint", "Set", "SetOf", "Suffix", "Var"),
+    "BooleanVar",  # it binds only through logical constraints, which are refused
+}
+_TRANSFORMATIONS = {
+    **dict.fromkeys(("Disjunct", "Disjunction"), "gdp.bigm"),
+    "LogicalConstraint": "core.logical_to_linear",
+    "Complementarity": "mpec.simple_nonlinear",
+}
+_SOS_SUFFIXES = ("sosno", "ref", "sos", "sosref")
+_FUNCTIONS = ("abs", "cos", "exp", "log", "log10", "sin", "sqrt")  # that SCIP and Couenne both read
+_OPERATORS = (
+    *(expr.SumExpression, expr.ProductExpression, expr.DivisionExpression),
+    *(expr.PowExpression, expr.NegationExpression),
+)
+
+
+class Snapshot:
+    """A model's parts as they were built. Pyomo never changes an expression, but replaces it."""
+
+    def __init__(self, model: Model) -> None:
+        self._expressions, self._numbers = _state_of(model)
+
+    def differs_from(self, model: Model) -> bool:
+        expressions, numbers = _state_of(model)
+        same = list(map(id, expressions)) == list(map(id, self._expressions))
+        return not same or numbers != self._numbers
+
+    def new_constraints(self, model: Model) -> list[Any]:
+        built = set(map(id, self._expressions))
+        rows = model.component_data_objects(pyo.Constraint, active=True)
+        return [row for row in rows if id(row.expr) not in built]
+
+
+def _state_of(model: Model) -> tuple[list[Any], list[Any]]:
+    kinds = pyo.Constraint, pyo.Expression, pyo.Objective
+    expressions = [part.expr for part in model.component_data_objects(kinds, active=True)]
+    numbers: list[Any] = [
+        (variable.bounds, variable.fixed, variable.is_integer())
+        for variable in model.component_data_objects(pyo.Var)
+    ]
+    numbers += [own.extract_values() for own in model.component_objects(pyo.Param)]
+    numbers += [sos.name for sos in model.component_data_objects(pyo.SOSConstraint, active=True)]
+    return expressions, numbers
+
+
+def require_obeyed(model: Model) -> None:
+    """Refuse, by its name, any component that a solver would pass over or could not read."""
+    for block in model.block_data_objects(active=True):
+        for kind in block.collect_ctypes(active=True, descend_into=False):
+            if kind.__name__ not in _OBEYED:
+                for part in block.component_data_objects(kind, active=True, descend_into=False):
+                    raise InputError(_refusal(kind.__name__, part.name))
+    for suffix in model.component_objects(pyo.Suffix, active=True):
+        if suffix.local_name in _SOS_SUFFIXES and len(suffix):
+            raise InputError(f"the model's Suffix {suffix.name} is not read; use an SOSConstraint")
+    for variable in model.component_data_objects(pyo.Var):
+        if not (variable.is_continuous() or variable.is_integer()):
+            raise InputError(
+                f"the model's variable {variable.name} must be real or whole, not in a set"
+            )
+        if variable.fixed and variable.value is None:
+            raise InputError(f"the model's variable {variable.name} is fixed, but has no value")
+    for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
+        ranges_of(model, sos)
+    _require_one_minimum(model)
+    for part in nonlinear_parts(model):
+        if unread := next(_unread_operations(_body(part)), None):
+            raise InputError(
+                f"the model's {part.name} uses {unread}, which the solvers cannot read; they take "
+                f"arithmetic, powers, {', '.join(_FUNCTIONS)}"
+            )
+
+
+def nonlinear_parts(model: Model) -> Iterator[Any]:
+    for part in model.component_data_objects((pyo.Constraint, pyo.Objective), active=True):
+        if expr.polynomial_degree(_body(part)) not in (0, 1):
+            yield part
+
+
+def _body(part: Any) -> Any:
+    return part.body if part.ctype is pyo.Constraint else part.expr
+
+
+def _refusal(kind: str, name: str) -> str:
+    advice = "write it with Constraint and Var"
+    if kind in _TRANSFORMATIONS:
+        advice = f'first run pyo.TransformationFactory("{_TRANSFORMATIONS[kind]}").apply_to(model)'
+    return f"the model's {kind} {name} cannot be given to a solver; {advice}"
+
+
+def _require_one_minimum(model: Model) -> None:
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1 or not objectives[0].is_minimizing():
+        names = " and ".join(objective.name for objective in objectives) or "none"
+        fault = f"{names} is maximised" if len(objectives) == 1 else f"it has {names}"
+        raise InputError(f"the model must have one active objective, and minimise it; {fault}")
+
+
+def _unread_operations(node: Any) -> Iterator[str]:
+    if expr.is_fixed(node) or not node.is_expression_type():
+        return
+    if (
+        isinstance(node, _OPERATORS)
+        or node.is_named_expression_type()
+        or node.getname() in _FUNCTIONS
+    ):
+        for argument in node.args:
+            yield from _unread_operations(argument)
+    else:
+        yield node.getname()

@@ -1,0 +1,189 @@
+"""Put a formulation's blocks together: the first stage, the second, or both in one model.
+
+A location block has the variables that `Names` lists. A routing block, one for each dock and side,
+is told what it must move and where it may call: by the plan, or by the location block's variables.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+
+import lrip_models as lm
+from lrip_models.core.problem import Model, Scope
+from lrip_models.errors import InputError
+from lrip_models.mip.pyomo_tools import assign, chosen, is_users
+from lrip_models.problems.crossdock.arrays import tidy
+from lrip_models.problems.crossdock.formulations.amounts import Amounts
+from lrip_models.problems.crossdock.formulations.symbols import Side, Symbols, sides_of, totals
+from lrip_models.problems.crossdock.instance import CrossdockInstance
+from lrip_models.problems.crossdock.solution import SIDES, Call, CrossdockSolution, Route, Shipment
+
+
+class Duty(NamedTuple):
+    amount: Callable[[str, str], Any]  # by site and product
+    may_call: Callable[[str], Any]
+    given: Sequence[Route] | None  # routes that the block must be able to hold
+    only_given: bool
+
+
+class Names(NamedTuple):
+    open: str
+    listed: str
+    quantity: str
+    overflow: str
+
+
+@dataclass(frozen=True)
+class Blocks:
+    names: Names
+    add_location: Callable[[Model, Symbols], None]  # also sets `location_cost` and `assigned`
+    load_assignment: Callable[[Model, dict[str, str]], None]
+    add_routing: Callable[[Model, Symbols, Side, Duty], None]  # also sets the block's `cost`
+    add_cuts: Callable[[Model, Symbols], None]
+    load_routing: Callable[[Model, Symbols, Sequence[Route]], None]
+    read_routing: Callable[[Model, Symbols], list[Route]]
+
+    def build(self, instance: CrossdockInstance, scope: Scope) -> Model:
+        if scope.stage == 2:
+            plan = _checked_plan(instance, scope.solution)
+            return self.routing_model(Symbols(instance), plan, sides_of(instance, plan))
+        m = pyo.ConcreteModel(name=instance.name)
+        m.symbols = s = Symbols(instance)
+        m.N = pyo.Set(initialize=[site.id for site in instance.suppliers], doc="suppliers")
+        m.O = pyo.Set(initialize=list(s.dock), doc="docks")
+        m.M = pyo.Set(initialize=[site.id for site in instance.customers], doc="customers")
+        m.R = pyo.Set(initialize=s.products, doc="products")
+        m.links = pyo.Set(initialize=list(s.inbound), dimen=3)
+        self.add_location(m, s)
+        sides = [] if scope.stage == 1 else sides_of(instance, None)
+        self._add_sides(m, sides, lambda side: self._linked_duty(m, side, scope))
+        m.cost = pyo.Objective(expr=m.location_cost + m.routing_cost, doc="(1) and (14)")
+        return m
+
+    def routing_model(self, s: Symbols, plan: CrossdockSolution, sides: Sequence[Side]) -> Model:
+        m = pyo.ConcreteModel(name=s.instance.name)
+        m.symbols, m.plan = s, plan
+
+        def duty(side: Side) -> Duty:
+            amounts = s.scaled(side.most)
+            given = [route for route in plan.routes(side.kind) if route.dock == side.dock]
+            return Duty(lambda site, product: amounts[site, product], lambda _: 1, given, False)
+
+        self._add_sides(m, sides, duty)
+        m.cost = pyo.Objective(expr=m.routing_cost, doc="(14)")
+        return m
+
+    def _add_sides(self, m: Model, sides: Sequence[Side], duty: Callable[[Side], Duty]) -> None:
+        m.sides = pyo.Set(initialize=[side.key for side in sides], dimen=2)
+        m.side = pyo.Block(m.sides)
+        for side in sides:
+            m.side[side.key].served = side
+            self.add_routing(m.side[side.key], m.symbols, side, duty(side))
+        self.add_cuts(m, m.symbols)
+        m.routing_cost = pyo.Expression(expr=sum(block.cost for block in m.side.values()))
+
+    def _linked_duty(self, m: Model, side: Side, scope: Scope) -> Duty:
+        dock, given = side.dock, scope.solution
+        routes = given and [route for route in given.routes(side.kind) if route.dock == dock]
+        listed, quantity = getattr(m, self.names.listed), getattr(m, self.names.quantity)
+        only = given is not None and not scope.optimum
+        if side.kind == "delivery":
+            demand = m.symbols.demand
+            return Duty(
+                lambda c, r: demand[c, r] * m.assigned[dock, c],
+                lambda c: m.assigned[dock, c],
+                routes,
+                only,
+            )
+        return Duty(
+            lambda i, r: quantity[i, dock, r] if (i, dock, r) in m.links else 0,
+            lambda i: sum(listed[i, dock, r] for r in m.R if (i, dock, r) in m.links),
+            routes,
+            only,
+        )
+
+    def load(self, m: Model, instance: CrossdockInstance, solution: CrossdockSolution) -> None:
+        s: Symbols = m.symbols
+        if not hasattr(m, "plan"):
+            amounts = {(x.supplier, x.dock, x.product): x.quantity for x in solution.shipments}
+            if len(amounts) < len(solution.shipments):
+                raise LookupError("the model lists each shipment once")
+            overflow = {
+                (side.dock, r): max(0.0, amount - s.dock[side.dock].room(r)) / s.unit[r]
+                for side in sides_of(instance, solution)
+                if side.kind == "delivery"
+                for r, amount in totals(side.most).items()
+            }
+            quantities = {link: amount / s.unit[link[2]] for link, amount in amounts.items()}
+            opened, listed = dict.fromkeys(solution.open_docks(), 1), dict.fromkeys(amounts, 1)
+            parts: list[Any] = [opened, listed, quantities, overflow]
+            for name, values in zip(self.names, parts, strict=True):
+                assign(getattr(m, name), values)
+            self.load_assignment(m, solution.assignment)
+        for (dock, kind), block in m.side.items():
+            self.load_routing(block, s, [r for r in solution.routes(kind) if r.dock == dock])
+
+    def read(self, m: Model, instance: CrossdockInstance) -> CrossdockSolution:
+        """Where no amounts fit the solver's choices, return its own, for the check to reject."""
+        s, planned = m.symbols, hasattr(m, "plan")
+        plan = m.plan if planned else self._read_plan(m)
+        amounts = Amounts(s, plan, [b.served for b in m.side.values()] if planned else None)
+        if not planned and not m.sides:
+            plan = amounts.of_plan(plan) or plan
+            # Where a shipment is free, a solver may list it for nothing.
+            kept = [
+                x for x in plan.shipments if x.quantity or s.inbound[x.supplier, x.dock, x.product]
+            ]
+            return plan.model_copy(update={"shipments": kept})
+        routes: dict[str, list[Route]] = {side: [] for side in SIDES}
+        for (_, kind), block in m.side.items():
+            routes[kind] += self.read_routing(block, m.symbols)
+        given = plan.with_routes(routes["pickup"], routes["delivery"])
+        if (fitted := amounts.of_routes(given)) is None:
+            return given
+        return fitted if is_users(m) else amounts.without_idle_vehicles(fitted)
+
+    def _read_plan(self, m: Model) -> CrossdockSolution:
+        quantity = getattr(m, self.names.quantity)
+        shipments = [
+            Shipment(
+                supplier=i, dock=p, product=r, quantity=real(m.symbols, r, quantity[i, p, r].value)
+            )
+            for i, p, r in chosen(getattr(m, self.names.listed))
+        ]
+        return CrossdockSolution(
+            assignment={c: max(m.O, key=lambda p: pyo.value(m.assigned[p, c])) for c in m.M},
+            shipments=shipments,
+            pickup_routes=[],
+            delivery_routes=[],
+        )
+
+
+def real(s: Symbols, product: str, value: float | None) -> float:
+    return tidy(value * s.unit[product]) if value and value > 0 else 0.0
+
+
+def call_at(s: Symbols, site: str, moved: Mapping[str, float | None]) -> Call:
+    amounts = {product: real(s, product, moved[product]) for product in s.products}
+    return Call(id=site, load={product: amount for product, amount in amounts.items() if amount})
+
+
+def _checked_plan(
+    instance: CrossdockInstance, given: CrossdockSolution | None
+) -> CrossdockSolution:
+    """Take a solution's plan, for which it needs no routes. Without a solution, solve for one."""
+    if given is None:
+        result = lm.solve(instance)
+        if not isinstance(given := result.solution, CrossdockSolution):  # type: ignore[assignment]
+            raise InputError(f"there is no plan to route: {result}")
+    plan = given.with_routes([], [])
+    violations = lm.validate(instance, plan, model_check=False).violations
+    if faults := [v for v in violations if not v.rule.endswith("_amount")]:
+        raise InputError(f"the plan is not feasible: {faults[0]}")
+    return plan
+
+
+def plan_in(scope: Scope) -> CrossdockSolution | None:
+    return scope.solution if scope.stage == 2 else None

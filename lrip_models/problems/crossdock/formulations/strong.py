@@ -1,0 +1,253 @@
+"""One binary for each assignment, and for routing a count of vehicles for each set of stops.
+
+Loads are real numbers, so the vehicles of one type on one tour can share theirs evenly. That
+leaves no vehicle index, no arcs and no times in the model.
+"""
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from lrip_models.core.problem import Model, Scope
+from lrip_models.mip.pyomo_tools import assign, row
+from lrip_models.problems.crossdock.arrays import fleet_of
+from lrip_models.problems.crossdock.formulations.assembly import (
+    Blocks,
+    Duty,
+    Names,
+    call_at,
+    plan_in,
+)
+from lrip_models.problems.crossdock.formulations.cuts import (
+    ALL_CUTS_UP_TO,
+    add_cuts,
+    load_clienteles,
+)
+from lrip_models.problems.crossdock.formulations.symbols import (
+    MEASURES,
+    SPARE_VEHICLES,
+    Side,
+    Symbols,
+    sides_of,
+    vehicle_limit,
+)
+from lrip_models.problems.crossdock.instance import CrossdockInstance
+from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
+
+LINEAR = True
+SLIGHT = 1e-4  # in a product's unit; a solver's tolerance could let a smaller amount vanish
+
+Tour = tuple[str, ...]
+
+
+def side_terms(instance: CrossdockInstance, side: Side) -> int:
+    stops, types = min(len(side.most), 60), len(fleet_of(instance, side.kind))
+    cuts = 2**stops if stops <= ALL_CUTS_UP_TO else stops**2
+    return int(2**stops * types * (stops * (3 * len(instance.products) + 2) + cuts))
+
+
+def terms(instance: CrossdockInstance, scope: Scope) -> int:
+    links = len(instance.docks) * (len(instance.suppliers) + len(instance.customers))
+    location = 6 * links * len(instance.products)
+    if scope.stage == 1 or (scope.stage == 2 and scope.solution is None):
+        return location
+    if scope.solution and not (scope.optimum or scope.stage):  # only its own tours are needed
+        calls = sum(len(r.stops) for side in SIDES for r in scope.solution.routes(side))
+        return 2 * location + 20 * calls * len(instance.products)
+    if not scope.stage and len(instance.customers) <= ALL_CUTS_UP_TO:
+        sets = 2 ** len(instance.customers)
+        location += len(instance.docks) * sets * (sets + min(len(instance.suppliers), 16) ** 2)
+    return location + sum(side_terms(instance, side) for side in sides_of(instance, plan_in(scope)))
+
+
+def _add_location(m: Model, s: Symbols) -> None:
+    m.open = pyo.Var(m.O, domain=pyo.Binary)
+    m.assigned = pyo.Var(m.O, m.M, domain=pyo.Binary)
+    m.listed = pyo.Var(m.links, domain=pyo.Binary)
+    m.quantity = pyo.Var(m.links, bounds=lambda _, i, p, r: (0, s.supply[i, r]))
+    m.overflow = pyo.Var(m.O, m.R, bounds=lambda _, p, r: (0, s.total[r]))
+
+    @m.Expression(m.O, m.R)
+    def need(m: Model, p: str, r: str) -> Any:
+        return sum(s.demand[c, r] * m.assigned[p, c] for c in m.M)
+
+    @m.Constraint(m.M)
+    def one_dock_per_customer(m: Model, c: str) -> Any:
+        return sum(m.assigned[p, c] for p in m.O) == 1
+
+    @m.Constraint(m.O, m.M)
+    def only_open_docks_serve(m: Model, p: str, c: str) -> Any:
+        return m.assigned[p, c] <= m.open[p]
+
+    @m.Constraint(m.O, m.R)
+    def dock_gets_its_need(m: Model, p: str, r: str) -> Any:
+        return sum(m.quantity[i, p, r] for i in m.N if (i, p, r) in m.links) == m.need[p, r]
+
+    @m.Constraint(m.N, m.R)
+    def supply(m: Model, i: str, r: str) -> Any:
+        return row(sum(m.quantity[i, p, r] for p in m.O if (i, p, r) in m.links) <= s.supply[i, r])
+
+    @m.Constraint(m.links)
+    def ship_only_if_listed(m: Model, i: str, p: str, r: str) -> Any:
+        return m.quantity[i, p, r] <= s.supply[i, r] * m.listed[i, p, r]
+
+    @m.Constraint(m.links)
+    def ship_only_to_open_docks(m: Model, i: str, p: str, r: str) -> Any:
+        return m.listed[i, p, r] <= m.open[p]
+
+    @m.Constraint(m.R)
+    def enough_shipments(m: Model, r: str) -> Any:
+        held = itertools.accumulate(sorted((s.supply[i, r] for i in m.N), reverse=True), initial=0)
+        fewest = sum(amount < s.total[r] * (1 - 1e-12) for amount in held)
+        return row(sum(m.listed[link] for link in m.links if link[2] == r) >= fewest)
+
+    @m.Constraint(m.O, [key for key, amount in s.demand.items() if 0 < amount < SLIGHT])
+    def even_a_slight_demand_is_shipped(m: Model, p: str, c: str, r: str) -> Any:
+        return sum(m.listed[i, p, r] for i in m.N if (i, p, r) in m.links) >= m.assigned[p, c]
+
+    @m.Constraint(m.O, m.R)
+    def only_open_docks_have_room(m: Model, p: str, r: str) -> Any:
+        return m.overflow[p, r] >= m.need[p, r] - s.room(p, r) * m.open[p]
+
+    fixed = sum(s.dock[p].fixed_cost * m.open[p] for p in m.O)
+    if (budget := s.instance.budget) is not None:
+        m.budget = pyo.Constraint(rule=lambda _: row(fixed / (budget or 1) <= bool(budget) * 1))
+    inbound = sum(fee * m.listed[link] for link, fee in s.inbound.items())
+    outbound = sum(s.instance.outbound(p, c) * m.assigned[p, c] for p in m.O for c in m.M)
+    penalties = sum(s.penalty(p, r) * m.overflow[p, r] for p in m.O for r in m.R)
+    m.location_cost = pyo.Expression(expr=fixed + inbound + outbound + penalties)
+
+
+def cheapest_tours(s: Symbols, side: Side) -> list[Tour]:
+    """Return, for each set of stops that has one, the cheapest order that keeps the windows."""
+    Label = tuple[float, float, Tour]  # cost, start of the last service, stops
+    layer: dict[tuple[frozenset[str], str], list[Label]] = {(frozenset(), side.dock): [(0, 0, ())]}
+    best: dict[frozenset[str], tuple[float, Tour]] = {}
+    timed = any(s.window(site)[1] < math.inf for site in side.most)
+    while layer:
+        longer = defaultdict(list)
+        for (visited, at), labels in layer.items():
+            soonest = math.inf
+            for cost, start, tour in sorted(labels):
+                if start >= soonest:
+                    continue
+                soonest, closed = start, (cost + s.cost(at, side.dock), tour)
+                best[visited] = min(best.get(visited, closed), closed)
+                for site in (site for site in side.most if site not in visited):
+                    earliest, latest = s.window(site)
+                    if (clock := max(start + s.time(at, site), earliest)) <= latest:
+                        label = cost + s.cost(at, site), clock * timed, (*tour, site)
+                        longer[visited | {site}, site].append(label)
+        layer = longer
+    return [tour for _, tour in best.values() if tour]
+
+
+def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
+    fleet, most = s.fleet(side.kind), s.scaled(side.most)
+    given = [tuple(call.id for call in route.stops) for route in duty.given or ()]
+    b.stops = list(dict.fromkeys([*([] if duty.only_given else cheapest_tours(s, side)), *given]))
+    limit = {
+        name: v.count
+        if v.count is not None and v.count <= SPARE_VEHICLES
+        else min(v.count or math.inf, max(vehicle_limit(s.instance, side, v), len(given)))
+        for name, v in fleet.items()
+    }
+    b.I = pyo.Set(initialize=list(side.most))
+    b.options = pyo.Set(initialize=list(itertools.product(range(len(b.stops)), fleet)), dimen=2)
+    b.calls = pyo.Set(initialize=[(n, t, i) for n, t in b.options for i in b.stops[n]], dimen=3)
+    b.vehicles = pyo.Var(b.options, domain=pyo.Integers, bounds=lambda _, n, t: (0, limit[t]))
+    b.moved = pyo.Var(b.calls, s.products, bounds=lambda _, n, t, i, r: (0, most.get((i, r), 0)))
+    through = defaultdict(list)
+    for n, t, i in b.calls:
+        through[i].append((n, t))
+
+    @b.Constraint(list(fleet))
+    def fleet_size(b: Model, t: str) -> Any:
+        return row(sum(b.vehicles[n, t] for n in range(len(b.stops))) <= limit[t])
+
+    @b.Constraint(b.I, s.products)
+    def move_what_is_due(b: Model, i: str, r: str) -> Any:
+        return row(sum(b.moved[option, i, r] for option in through.get(i, ())) == duty.amount(i, r))
+
+    @b.Constraint(b.options, MEASURES)
+    def capacity(b: Model, n: int, t: str, measure: str) -> Any:
+        fill = s.fill(fleet[t], measure)
+        load = sum(fill[r] * b.moved[n, t, i, r] for i in b.stops[n] for r in s.products)
+        return load <= b.vehicles[n, t]
+
+    @b.Constraint(b.calls, s.products)
+    def move_only_where_you_call(b: Model, n: int, t: str, i: str, r: str) -> Any:
+        return b.moved[n, t, i, r] <= most.get((i, r), 0) * b.vehicles[n, t]
+
+    @b.Constraint([key for key, amount in most.items() if 0 < amount < SLIGHT])
+    def even_a_slight_load_needs_a_call(b: Model, i: str, r: str) -> Any:
+        calls = sum(b.vehicles[option] for option in through.get(i, ()))
+        return row(calls >= duty.amount(i, r) / most[i, r])
+
+    @b.Constraint(list(through))
+    def call_only_at_the_docks_own(b: Model, i: str) -> Any:
+        calls = sum(b.vehicles[option] for option in through[i])
+        return calls <= sum(limit.values()) * duty.may_call(i)
+
+    prices = {(n, t): s.price(side.kind, side.dock, t, b.stops[n]) for n, t in b.options}
+    b.cost = pyo.Expression(expr=sum(price * b.vehicles[key] for key, price in prices.items()))
+    b.complete, b.fleet = not duty.only_given, sum(limit.values())
+
+
+def _load_assignment(m: Model, assignment: dict[str, str]) -> None:
+    assign(m.assigned, {(dock, customer): 1 for customer, dock in assignment.items()})
+    load_clienteles(m, assignment)
+
+
+def _load_routing(b: Model, s: Symbols, routes: Sequence[Route]) -> None:
+    number = {tour: index for index, tour in enumerate(b.stops)}
+    vehicles: Counter[tuple[int, str]] = Counter()
+    moved: dict[tuple[Any, ...], float] = defaultdict(float)
+    for route in routes:
+        option = number[tuple(call.id for call in route.stops)], route.vehicle
+        vehicles[option] += 1
+        for call in route.stops:
+            for r, amount in call.load.items():
+                moved[*option, call.id, r] += amount / s.unit[r]
+    assign(b.vehicles, vehicles)
+    assign(b.moved, moved)
+
+
+def _read_routing(b: Model, s: Symbols) -> list[Route]:
+    routes = []
+    for (n, t), variable in b.vehicles.items():
+        if count := round(variable.value or 0):
+            shares = {
+                i: {r: (b.moved[n, t, i, r].value or 0) / count for r in s.products}
+                for i in b.stops[n]
+            }
+            calls = [call_at(s, i, share) for i, share in shares.items()]
+            routes += [Route(dock=b.served.dock, vehicle=t, stops=calls)] * count
+    return routes
+
+
+BLOCKS = Blocks(
+    Names("open", "listed", "quantity", "overflow"),
+    _add_location,
+    _load_assignment,
+    _add_routing,
+    add_cuts,
+    _load_routing,
+    _read_routing,
+)
+
+
+def build(instance: CrossdockInstance, scope: Scope) -> Model:
+    return BLOCKS.build(instance, scope)
+
+
+def load(model: Model, instance: CrossdockInstance, solution: CrossdockSolution) -> None:
+    BLOCKS.load(model, instance, solution)
+
+
+def read(model: Model, instance: CrossdockInstance) -> CrossdockSolution:
+    return BLOCKS.read(model, instance)

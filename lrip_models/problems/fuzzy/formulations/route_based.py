@@ -1,0 +1,109 @@
+"""The strong formulation with a binary for each whole day of a vehicle, in place of its legs.
+
+Only the days that no other beats in cost and tardiness are listed. That keeps the front, but not
+every solution, so it serves the package's own solves, for a few customers.
+"""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from lrip_models.core.front import no_later
+from lrip_models.core.problem import Model, Scope
+from lrip_models.errors import InternalError
+from lrip_models.mip.pyomo_tools import assign, chosen, row
+from lrip_models.problems.fuzzy.arrays import town_of
+from lrip_models.problems.fuzzy.dynamic_programme.labelling import list_days, trips_of
+from lrip_models.problems.fuzzy.dynamic_programme.programme import outlook_of
+from lrip_models.problems.fuzzy.formulations import strong
+from lrip_models.problems.fuzzy.formulations.symbols import (
+    Leg,
+    Symbols,
+    legs_of,
+    solution_with,
+    vehicle_count,
+)
+from lrip_models.problems.fuzzy.instance import FuzzyInstance
+from lrip_models.problems.fuzzy.solution import FuzzySolution, Route
+
+LINEAR = True
+MOST_CUSTOMERS, MOST_GROUPS = 8, 40
+
+
+def suits(instance: FuzzyInstance) -> bool:
+    groups = len(instance.depots) * len(instance.delivery_fleet)
+    return len(instance.customers) <= MOST_CUSTOMERS and groups <= MOST_GROUPS
+
+
+def _days(instance: FuzzyInstance, s: Symbols) -> list[tuple[Route, float, float]]:
+    town, days = town_of(instance), []
+    outlook = outlook_of(town, np.array([[np.inf, -1.0]]))
+    for depot, name in enumerate(s.depots):
+        for kind, vehicle in enumerate(s.vehicles):
+            if (listed := list_days(town, outlook, depot, kind, lambda: False)) is None:
+                raise InternalError("the days of a few customers have outgrown their memory")
+            for day in listed:
+                trips = [[s.customers[stop] for stop in trip] for trip in trips_of(day)]
+                route = Route(vehicle=vehicle, depot=name, trips=trips)
+                days.append((route, float(day["cost"]), float(day["late"])))
+    return days
+
+
+def build(instance: FuzzyInstance, scope: Scope) -> Model:
+    m = pyo.ConcreteModel(name=instance.name)
+    m.symbols = s = Symbols(instance)
+    m.I, m.J = pyo.Set(initialize=s.depots), pyo.Set(initialize=s.customers)
+    m.T = pyo.Set(initialize=list(s.vehicles))
+    m.days = _days(instance, s)
+    m.driven = pyo.Var(range(len(m.days)), domain=pyo.Binary)
+    through, starting = defaultdict(list), defaultdict(list)
+    for (route, _, _), driven in zip(m.days, m.driven.values(), strict=True):
+        starting[route.trips[0][0], route.depot, route.vehicle].append(driven)
+        for stop in route.stops():
+            through[stop, route.depot, route.vehicle].append(driven)
+    m.serves = pyo.Expression(m.J, m.I, m.T, rule=lambda _, *key: sum(through[key]))
+    m.first = pyo.Expression(m.J, m.I, m.T, rule=lambda _, *key: sum(starting[key]))
+
+    @m.Constraint(m.J)
+    def visit_once(m: Model, j: str) -> Any:
+        return row(sum(day for i in m.I for t in m.T for day in through[j, i, t]) == 1)
+
+    @m.Constraint(m.T)
+    def fleet_size(m: Model, t: str) -> Any:
+        days = sum(day for j in m.J for i in m.I for day in starting[j, i, t])
+        return row(days <= vehicle_count(instance, s.vehicles[t]))
+
+    strong.add_depots(m, instance, s)
+    cost, late = (sum(day[part] * m.driven[n] for n, day in enumerate(m.days)) for part in (1, 2))
+    m.total_cost = pyo.Expression(expr=m.depots_cost + cost)
+    m.tardiness = pyo.Expression(expr=late)
+    m.cost = pyo.Objective(expr=m.total_cost)
+    return m
+
+
+def takes(model: Model, depot: str, leg: Leg) -> Any:
+    routes = enumerate(route for route, _, _ in model.days)
+    return sum(model.driven[n] for n, r in routes if r.depot == depot and leg in legs_of(r))
+
+
+def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None:
+    """Each day gives way to the cheapest listed one with the same stops that is no later."""
+    driven = {}
+    for given in solution.routes:
+        own, late = (given.depot, given.vehicle, set(given.stops())), model.symbols.tardiness(given)
+        options = (
+            (not no_later(its_late, late), cost, number)
+            for number, (route, cost, its_late) in enumerate(model.days)
+            if (route.depot, route.vehicle, set(route.stops())) == own
+        )
+        driven[min(options)[2]] = 1
+    assign(model.driven, driven)
+    assign(model.open, {route.depot: 1 for route in solution.routes})
+    assign(model.trunks, Counter((trunk.depot, trunk.vehicle) for trunk in solution.trunks))
+
+
+def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
+    routes = [model.days[number][0] for number in chosen(model.driven)]
+    return solution_with(model, strong.read_trunks(model), routes)

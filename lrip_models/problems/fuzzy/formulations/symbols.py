@@ -1,0 +1,158 @@
+"""What both formulations are written in. Loads and times are in units that suit a solver."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+
+from lrip_models.core.problem import Model
+from lrip_models.core.schema import CORNERS
+from lrip_models.mip.pyomo_tools import assign, is_users, unit_for
+from lrip_models.problems.fuzzy.arrays import available, town_of
+from lrip_models.problems.fuzzy.instance import FuzzyInstance, Vehicle
+from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
+
+WEIGHTS = dict(zip(CORNERS, (1 / 6, 4 / 6, 1 / 6), strict=True))
+OPPOSITE = dict(zip(CORNERS, reversed(CORNERS), strict=True))
+
+
+class Leg(NamedTuple):
+    """How a customer is reached: from the depot, or from another, directly or by a reload."""
+
+    before: str | None
+    customer: str
+    reloads: bool
+
+
+def legs_of(route: Route) -> Iterator[Leg]:
+    starts = {trip[0] for trip in route.trips[1:]}
+    for before, customer in itertools.pairwise([None, *route.stops()]):
+        yield Leg(before, customer or "", customer in starts)
+
+
+def trunk_count(instance: FuzzyInstance, vehicle: Vehicle) -> int:
+    """More than this many cannot be of use."""
+    total = sum(customer.demand for customer in instance.customers)
+    useful = len(instance.depots) + math.floor(total / (vehicle.capacity or math.inf))
+    return (
+        useful
+        if vehicle.count is None
+        else vehicle.count
+        if vehicle.count <= 2 * useful
+        else useful
+    )
+
+
+def vehicle_count(instance: FuzzyInstance, vehicle: Vehicle) -> int:
+    return min(len(instance.customers), math.inf if vehicle.count is None else vehicle.count)  # type: ignore[return-value]
+
+
+class Symbols:
+    def __init__(self, instance: FuzzyInstance) -> None:
+        self._town = town = town_of(instance)
+        self.customers = [customer.id for customer in instance.customers]
+        self.depots = [depot.id for depot in instance.depots]
+        self._index = {name: number for number, name in enumerate(self.customers + self.depots)}
+        self.vehicles = {vehicle.id: vehicle for vehicle in available(instance.delivery_fleet)}
+        self.trunks = {vehicle.id: vehicle for vehicle in available(instance.trunk_fleet)}
+        count, load_unit = len(self.customers), unit_for(float(town.demand.max()))
+        high = town.time[:, :, 2]
+        longest = high[:, :count].max(axis=0).sum() + high[:count, count:].max(axis=1).sum()
+        horizon = min(town.max_work_time, float(longest + count * town.reload.max()))
+        self.time_unit = unit_for(horizon)
+        self.horizon = horizon / self.time_unit
+
+        def named(names: Any, values: Any, unit: float = 1.0) -> dict[str, float]:
+            return dict(zip(names, (values / unit).tolist(), strict=True))
+
+        self.d = named(self.customers, town.demand, load_unit)
+        self.capacity = named(self.vehicles, town.vehicles["capacity"], load_unit)
+        self.trunk_capacity = named(self.trunks, town.trunks["capacity"], load_unit)
+        self.depot_capacity = named(self.depots, town.depot_capacity, load_unit)
+        self.depot_cost = named(self.depots, town.depot_cost)
+        self.trunk_cost = {
+            i: named(self.trunks, row) for i, row in zip(self.depots, town.trunk_cost, strict=True)
+        }
+        self.weight = named(self.customers, town.weight)
+        self.due = {
+            j: named(CORNERS, row, self.time_unit)
+            for j, row in zip(self.customers, town.due, strict=True)
+        }
+
+    def length(self, *path: str) -> float:
+        legs = itertools.pairwise(map(self._index.__getitem__, path))
+        return float(sum(self._town.length[leg] for leg in legs))
+
+    def time(self, corner: str, *path: str) -> float:
+        """Return the time from arriving at the first site to arriving at the last."""
+        sites, which = [self._index[site] for site in path], CORNERS.index(corner)
+        total = sum(self._town.time[a, b, which] for a, b in itertools.pairwise(sites))
+        total += sum(self._town.reload[site - len(self.customers), which] for site in sites[1:-1])
+        return min(
+            float(total) / self.time_unit, 2 * self.horizon + 1
+        )  # any longer is as impossible
+
+    def arrivals(self, route: Route) -> dict[tuple[str, str], float]:
+        times = {}
+        for corner in CORNERS:
+            clock = 0.0
+            for before, j, reloads in legs_of(route):
+                path = [before or route.depot, *[route.depot] * reloads, j]
+                clock = times[j, corner] = clock + self.time(corner, *path)
+        return times
+
+    def tardiness(self, route: Route) -> float:
+        delays = (
+            self.weight[j] * WEIGHTS[corner] * max(0.0, time - self.due[j][OPPOSITE[corner]])
+            for (j, corner), time in self.arrivals(route).items()
+        )
+        return self.time_unit * sum(delays)
+
+
+def model_with_tardiness(instance: FuzzyInstance) -> Model:
+    """Start a model with the arrivals `a`, and the second objective that follows from them."""
+    m = pyo.ConcreteModel(name=instance.name)
+    m.symbols = s = Symbols(instance)
+    m.I = pyo.Set(initialize=s.depots, doc="depots")
+    m.J = pyo.Set(initialize=s.customers, doc="customers")
+    m.C = pyo.Set(initialize=CORNERS, doc="the corners of a fuzzy time")
+    m.pairs = pyo.Set(initialize=list(itertools.permutations(s.customers, 2)), dimen=2)
+    m.a = pyo.Var(m.J, m.C, bounds=(0, s.horizon), doc="(14)")
+    m.late = pyo.Var(m.J, m.C, bounds=(0, s.horizon))
+
+    @m.Constraint(m.J, m.C, doc="(20)")
+    def late_is_arrival_less_due(m: Model, j: str, corner: str) -> Any:
+        return m.late[j, corner] >= m.a[j, corner] - s.due[j][OPPOSITE[corner]]
+
+    delays = (s.weight[j] * WEIGHTS[corner] * m.late[j, corner] for j, corner in m.late)
+    m.tardiness = pyo.Expression(expr=s.time_unit * sum(delays), doc="(2), (21)")
+    return m
+
+
+def load_arrivals(model: Model, solution: FuzzySolution) -> None:
+    s: Symbols = model.symbols
+    times = {key: time for route in solution.routes for key, time in s.arrivals(route).items()}
+    assign(model.a, times)
+    assign(
+        model.late,
+        {(j, c): max(0.0, time - s.due[j][OPPOSITE[c]]) for (j, c), time in times.items()},
+    )
+
+
+def solution_with(model: Model, trunks: list[Trunk], routes: list[Route]) -> FuzzySolution:
+    """Leave out the trunk vehicles that a solver sends only because they are free."""
+    s: Symbols = model.symbols
+    spare = dict.fromkeys(s.depots, 0.0)
+    for trunk in trunks:
+        spare[trunk.depot] += s.trunk_capacity[trunk.vehicle]
+    for route in routes:
+        spare[route.depot] -= sum(s.d[j] for j in route.stops()) * (1 + 1e-13)
+    needed = []
+    for trunk in trunks:
+        if is_users(model) or spare[trunk.depot] < s.trunk_capacity[trunk.vehicle] * (1 - 1e-14):
+            needed.append(trunk)
+        else:
+            spare[trunk.depot] -= s.trunk_capacity[trunk.vehicle]
+    return FuzzySolution(trunks=needed, routes=routes)

@@ -1,0 +1,201 @@
+"""The paper's binary program, (1) to (17), with one block for each area.
+
+A vehicle k is a type and a number. The arc from the depot to itself is the way to its end copy.
+"""
+
+import itertools
+from collections import Counter
+from typing import Any
+
+import networkx as nx
+import pyomo.environ as pyo
+
+from lrip_models.core.problem import Model, Relaxation, Scope
+from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
+from lrip_models.problems.multilevel.formulations.symbols import Symbols, symbols_of
+from lrip_models.problems.multilevel.instance import MultilevelInstance
+from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
+
+LINEAR = True
+
+
+def terms(instance: MultilevelInstance, scope: Scope) -> int:
+    total = 0
+    for area in instance.areas:
+        stops = len(area.stops)
+        vehicles = sum(stops if v.count is None else min(v.count, stops) for v in area.fleet)
+        total += vehicles * stops * (10 * (stops + 1) + 3 * len(instance.products))
+    return total
+
+
+def build(instance: MultilevelInstance, scope: Scope) -> Model:
+    symbols = symbols_of(instance)
+    m = pyo.ConcreteModel(name=instance.name)
+    m.A = pyo.Set(initialize=list(symbols), doc="areas")
+    m.area = pyo.Block(m.A)
+    for name, s in symbols.items():
+        block = m.area[name]
+        _add_variables(block, s, [product.id for product in instance.products])
+        _add_routes(block, s)
+        _add_times(block, s)
+        _add_loads(block, s)
+        if scope.optimum:
+            block.subtours = pyo.Set(dimen=1)
+            block.no_subtour = pyo.Constraint(block.subtours, doc="(12)")
+        else:
+            _add_all_subtour_constraints(block, s)
+    travel = (
+        symbols[name].cost[kind][i, j] * block.X[i, j, kind, number]
+        for name, block in m.area.items()
+        for i, j, kind, number in block.X
+        if i != j
+    )
+    m.cost = pyo.Objective(expr=sum(travel), doc="(1)")
+    return m
+
+
+def _add_variables(b: Model, s: Symbols, products: list[str]) -> None:
+    b.symbols = s
+    b.I = pyo.Set(initialize=s.stops, doc="stops")
+    b.N = pyo.Set(initialize=[s.depot, *s.stops])
+    b.E = pyo.Set(initialize=products)
+    b.K = pyo.Set(initialize=[(t, n + 1) for t in s.types for n in range(s.count[t])], dimen=2)
+    b.arcs = pyo.Set(initialize=[*s.time, (s.depot, s.depot)], dimen=2)
+    b.X = pyo.Var(b.arcs, b.K, domain=pyo.Binary, doc="(13)")
+    b.Y = pyo.Var(b.I, b.K, domain=pyo.Binary, doc="(17)")
+    b.Z = pyo.Var(b.I, b.E, b.K, domain=pyo.Binary)
+    b.W = pyo.Var(b.I, b.K, domain=pyo.NonNegativeReals, doc="(14)")
+    b.U = pyo.Var(b.K, bounds=(0, max(s.ready.values())))
+
+
+def _add_routes(b: Model, s: Symbols) -> None:
+    @b.Expression(b.I, b.K)
+    def enters(b: Model, j: str, *k: Any) -> Any:
+        return sum(b.X[i, j, k] for i in b.N if i != j)
+
+    @b.Constraint(b.I, doc="(2)")
+    def visit_once(b: Model, j: str) -> Any:
+        return sum(b.enters[j, k] for k in b.K) == 1
+
+    @b.Constraint(b.K, doc="(3)")
+    def leave_the_depot(b: Model, *k: Any) -> Any:
+        return sum(b.X[s.depot, j, k] for j in b.N) == 1
+
+    @b.Constraint(b.K, doc="(5)")
+    def return_to_the_depot(b: Model, *k: Any) -> Any:
+        return sum(b.X[i, s.depot, k] for i in b.N) == 1
+
+    @b.Constraint(b.I, b.K, doc="(6)")
+    def leave_where_you_enter(b: Model, i: str, *k: Any) -> Any:
+        return b.enters[i, k] == sum(b.X[i, j, k] for j in b.N if i != j)
+
+    @b.Constraint(b.I, b.K, doc="(15)")
+    def route_assigns_its_stops(b: Model, i: str, *k: Any) -> Any:
+        return b.Y[i, k] == b.enters[i, k]
+
+
+def _add_times(b: Model, s: Symbols) -> None:
+    @b.Constraint(b.I, b.I, b.K, doc="(8)")
+    def arrive_after_the_last_stop(b: Model, i: str, j: str, *k: Any) -> Any:
+        if i == j:
+            return pyo.Constraint.Skip
+        big_m = s.deadline[i] + s.time[i, j]
+        return b.W[i, k] + s.time[i, j] - b.W[j, k] <= big_m * (1 - b.X[i, j, k])
+
+    @b.Constraint(b.I, b.K, doc="(9)")
+    def deadline(b: Model, i: str, *k: Any) -> Any:
+        return b.W[i, k] <= s.deadline[i] * b.enters[i, k]
+
+    @b.Constraint(b.I, b.K, doc="(11)")
+    def arrive_after_leaving(b: Model, j: str, *k: Any) -> Any:
+        soonest = s.ready[k[0]] + s.time[s.depot, j]
+        return soonest - b.W[j, k] <= soonest * (1 - b.X[s.depot, j, k])
+
+    @b.Constraint(b.K, doc="(16)")
+    def leave_when_ready(b: Model, *k: Any) -> Any:
+        return b.U[k] >= s.ready[k[0]] * sum(b.X[s.depot, j, k] for j in b.I)
+
+
+def _add_loads(b: Model, s: Symbols) -> None:
+    @b.Constraint(b.I, b.E, b.K, doc="(10)")
+    def one_call_brings_all_products(b: Model, i: str, e: str, *k: Any) -> Any:
+        return b.Z[i, e, k] == b.Y[i, k]
+
+    @b.Constraint(b.K, doc="(10)")
+    def capacity(b: Model, *k: Any) -> Any:
+        load = sum(s.product_volume[i, e] * b.Z[i, e, k] for i in b.I for e in b.E)
+        return load <= s.capacity[k[0]]
+
+    @b.Constraint(list(s.supply))
+    def supply(b: Model, e: str) -> Any:
+        sent = sum(s.share[i, e] * b.Z[i, e, k] for i in b.I for k in b.K)
+        return sent <= s.supply[e]
+
+
+def _add_all_subtour_constraints(b: Model, s: Symbols) -> None:
+    """Whole arcs leave every set with the depot just if they can bring a token to each stop."""
+    b.tokens = pyo.Var(list(s.time), bounds=(0, len(s.stops)))
+
+    @b.Constraint(b.I, doc="(12)")
+    def leave_a_token(b: Model, j: str) -> Any:
+        return sum(b.tokens[i, j] - b.tokens[j, i] for i in b.N if i != j) == 1
+
+    @b.Constraint(list(s.time), doc="(12)")
+    def tokens_follow_the_vehicles(b: Model, i: str, j: str) -> Any:
+        return b.tokens[i, j] <= len(s.stops) * sum(b.X[i, j, k] for k in b.K)
+
+
+class Rounds(Relaxation):
+    """Add those of the constraints (12) that the solver's solutions break."""
+
+    def __init__(self, model: Model, solver: str) -> None:
+        super().__init__(model, solver)
+        self._found: dict[tuple[str, frozenset[str]], None] = {}
+
+    def notice(self) -> None:
+        for name, b in self.model.area.items():
+            driven = nx.Graph((i, j) for i, j, *_ in chosen(b.X))
+            for part in nx.connected_components(driven):
+                if b.symbols.depot not in part and hasattr(b, "subtours"):
+                    self._found[name, frozenset(part)] = None
+
+    def tighten(self) -> bool:
+        found, self._found = self._found, {}
+        for name, part in found:
+            b = self.model.area[name]
+            entering = (b.X[i, j, k] for i, j in b.arcs if i not in part and j in part for k in b.K)
+            b.subtours.add(number := len(b.subtours) + 1)
+            b.no_subtour[number] = sum(entering) >= 1
+        return bool(found)
+
+
+def load(model: Model, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
+    for name, b in model.area.items():
+        s, used, routes = b.symbols, Counter[str](), {}
+        for route in (route for route in solution.routes if route.area == name):
+            used[route.vehicle] += 1
+            routes[route.vehicle, used[route.vehicle]] = route.stops
+        paths = {k: [s.depot, *routes.get(k, ()), s.depot] for k in (*b.K, *routes)}
+        assign(
+            b.X, {(*arc, *k): 1 for k, path in paths.items() for arc in itertools.pairwise(path)}
+        )
+        assign(b.Y, {(i, *k): 1 for k, stops in routes.items() for i in stops})
+        assign(b.Z, {(i, e, *k): 1 for k, stops in routes.items() for i in stops for e in b.E})
+        times = {k: s.arrivals(k[0], stops) for k, stops in routes.items()}
+        assign(b.W, {(i, *k): time for k, own in times.items() for i, time in own.items()})
+        assign(b.U, {k: s.ready[k[0]] for k in routes})
+        if hasattr(b, "tokens"):
+            one_each = dict.fromkeys(s.stops, 1.0)
+            held = (loads_on_board(s.depot, stops, one_each) for stops in routes.values())
+            assign(b.tokens, {arc: count for own in held for arc, count in own.items()})
+
+
+def read(model: Model, instance: MultilevelInstance) -> MultilevelSolution:
+    routes = []
+    for name, b in model.area.items():
+        arcs, depot = chosen(b.X), b.symbols.depot
+        for k in b.K:
+            onward = {i: j for i, j, *vehicle in arcs if tuple(vehicle) == k}
+            if stops := follow(onward, onward.get(depot), [depot]):
+                routes.append(Route(area=name, vehicle=k[0], stops=stops))
+    return MultilevelSolution(routes=routes)

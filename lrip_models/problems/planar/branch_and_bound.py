@@ -1,0 +1,279 @@
+"""Branch and bound over whole routes, for a few customers.
+
+Each level gives the first customer not yet served a route, with its two ends, and a depot: an old
+one, or a new one at any place on any trunk route. A node's bound is what its own routes cost with
+the depots placed best for them, plus the least that the other customers add. A further route adds
+at least its closed tour, and a further depot never shortens a trunk route.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Records, inlined, kernel, record, step
+from lrip_heuristics.planar.counts import fewest
+from lrip_heuristics.planar.data import Depot, Layout, Plane
+from lrip_heuristics.planar.placement import TOLERANCE, Chain, begin, new_chain, shorten, tie
+from lrip_models.problems.planar.paths import Paths, stops_of
+
+NODES_A_CALL = 5000
+ROUGH = 3e-3  # placement this close is enough above the leaves
+PAUSED, LEAF, FINISHED = 0, 1, 2
+
+# A level holds a node, and in `option`, `choice` and `ends` the child that is being tried.
+LEVEL = record(
+    left=np.int64,
+    depots=np.int64,
+    trunks=np.int64,
+    cost=np.float64,  # fixed costs, and the routes' paths between their ends
+    ties=np.float64,  # the sum of the trunk routes' bounds
+    option=np.int64,
+    choice=np.int64,
+    ends=np.int64,
+    depot=np.int64,
+    beyond=np.float64,  # what the child's other customers add at least
+)
+DEPOT = record(position=np.complex128, load=np.float64, trunk=np.int64, rank=np.int64)
+TRUNK = record(bound=np.float64, load=np.float64, size=np.int64)
+CURSOR = record(
+    depth=np.int64,
+    thread=np.int64,
+    threads=np.int64,
+    least_depots=np.int64,
+    least_trunks=np.int64,
+    least_demand=np.float64,
+    leaf=np.float64,
+)
+
+
+class Stack(NamedTuple):
+    levels: Records
+    depots: Records  # by level
+    trunks: Records  # by level
+    cursor: Records
+    chain: Chain
+
+
+def prove(
+    plane: Plane,
+    paths: Paths,
+    cutoff: Callable[[], float],
+    offer: Callable[[Layout], None],
+    threads: int,
+    stopped: Callable[[], bool],
+) -> float:
+    """Offer each solution below the cutoff, which may fall. Return a bound, or 0 if stopped."""
+
+    def work(thread: int) -> float:
+        stack, bound = _new_stack(plane, paths, thread, threads), math.inf
+        while not stopped():
+            outcome = _advance(plane, paths, stack, cutoff())
+            if outcome == FINISHED:
+                return bound
+            if outcome == LEAF:
+                bound = min(bound, float(stack.cursor["leaf"][0]))
+                offer(_layout(plane, paths, stack))
+        return 0.0
+
+    with ThreadPoolExecutor(threads) as workers:
+        return min(*workers.map(work, range(threads)), cutoff())
+
+
+def _new_stack(plane: Plane, paths: Paths, thread: int, threads: int) -> Stack:
+    size = len(plane.demand) + 2
+    stack = Stack(
+        np.zeros(size, LEVEL),
+        np.zeros((size, size), DEPOT),
+        np.zeros((size, size), TRUNK),
+        np.zeros(1, CURSOR),
+        new_chain(size, size),
+    )
+    stack.cursor[0] = 0, thread, threads, *fewest(plane)[:2], plane.demand.min(), 0.0
+    stack.levels[0] = len(paths.load) - 1, 0, 0, 0.0, 0.0, 0, -1, -1, 0, 0.0
+    return stack
+
+
+def _layout(plane: Plane, paths: Paths, stack: Stack) -> Layout:
+    depth = int(stack.cursor["depth"][0]) + 1
+    leaf = stack.levels[depth]
+    routes: list[list[tuple[int, ...]]] = [[] for _ in range(leaf["depots"])]
+    for level in stack.levels[:depth]:
+        ends = divmod(int(level["ends"]), len(plane.demand))
+        mask = int(paths.sets[level["option"]])
+        routes[level["depot"]].append(stops_of(plane, paths, mask, *ends))
+    depots = stack.depots[depth, : len(routes)]
+    order = np.argsort(depots["rank"])
+    return [
+        tuple(
+            Depot(complex(depots["position"][j]), tuple(routes[j]))
+            for j in order[depots["trunk"][order] == trunk]
+        )
+        for trunk in range(leaf["trunks"])
+    ]
+
+
+@kernel
+def _advance(plane: Plane, paths: Paths, stack: Stack, cutoff: float) -> int:
+    cursor = stack.cursor[0]
+    for _ in range(NODES_A_CALL):
+        depth = cursor.depth
+        if not _next_child(plane, paths, stack, depth, cutoff):
+            if depth == 0:
+                return FINISHED
+            cursor.depth -= 1
+            continue
+        level, child = stack.levels[depth], stack.levels[depth + 1]
+        # Threads may see different cutoffs, so a child's own numbers decide whose it is.
+        if depth == 0 and (level.option + level.ends) % cursor.threads != cursor.thread:
+            continue
+        trunk = stack.depots[depth + 1, level.depot].trunk
+        if not _survives(plane, stack, depth, trunk, ROUGH, cutoff):
+            continue
+        if child.left:
+            child.option, child.choice, child.ends = paths.starts[_first_member(child.left)], -1, -1
+            cursor.depth += 1
+            continue
+        alive = True
+        for trunk in range(child.trunks):
+            alive = alive and _survives(plane, stack, depth, trunk, TOLERANCE, cutoff)
+        if alive:
+            cursor.leaf = child.cost + child.ties
+            return LEAF
+    return PAUSED
+
+
+@step
+def _next_child(plane: Plane, paths: Paths, stack: Stack, depth: int, cutoff: float) -> bool:
+    """Write the next child that the quick tests let pass into the level below."""
+    level = stack.levels[depth]
+    first = level.left & -level.left
+    room = cutoff - level.cost - level.ties - plane.vehicle_cost
+    while level.option < len(paths.sets) and paths.sets[level.option] & (2 * first - 1) == first:
+        mask = paths.sets[level.option]
+        if mask & ~level.left == 0:
+            least = paths.loop[level.option] + paths.rest[level.left ^ mask]
+            while least < room and level.choice <= 3 * level.depots:
+                if level.ends >= 0 and _next_ends(plane, paths, stack, depth, cutoff):
+                    return True
+                level.choice += 1
+                fits = level.choice <= 3 * level.depots and _attach(plane, paths, stack, depth)
+                added = stack.levels[depth + 1].cost - level.cost - plane.vehicle_cost
+                hopeful = fits and added + level.beyond + paths.loop[level.option] < room
+                level.ends = len(plane.demand) ** 2 if hopeful else -1
+        level.option, level.choice, level.ends = level.option + 1, -1, -1
+    return False
+
+
+@step
+def _next_ends(plane: Plane, paths: Paths, stack: Stack, depth: int, cutoff: float) -> bool:
+    level, child, count = stack.levels[depth], stack.levels[depth + 1], len(plane.demand)
+    fixed = level.cost + plane.vehicle_cost + plane.depot_cost * (child.depots - level.depots)
+    fixed += plane.trunk_cost * (child.trunks - level.trunks)
+    mask, room = paths.sets[level.option], cutoff - fixed - level.ties - level.beyond
+    first, below = divmod(level.ends, count)
+    while first >= 0:
+        if mask >> first & 1:
+            for last in range(below - 1, first - 1, -1):
+                path = paths.path[level.option, first, last]
+                if path < room and path + abs(plane.points[first] - plane.points[last]) < room:
+                    level.ends, child.cost, child.ties = first * count + last, fixed + path, 0.0
+                    for trunk in range(child.trunks):
+                        old = stack.trunks[depth, trunk].bound if trunk < level.trunks else 0.0
+                        stack.trunks[depth + 1, trunk].bound = old
+                        child.ties += old
+                    return True
+        first, below = first - 1, count
+    return False
+
+
+@step
+def _attach(plane: Plane, paths: Paths, stack: Stack, depth: int) -> bool:
+    """Give the route to a depot, to a new one after or before it, or to a new trunk route."""
+    level, child = stack.levels[depth], stack.levels[depth + 1]
+    depots, trunks, mask = (
+        stack.depots[depth + 1],
+        stack.trunks[depth + 1],
+        paths.sets[level.option],
+    )
+    for index in range(level.depots):
+        depots[index], trunks[index] = stack.depots[depth, index], stack.trunks[depth, index]
+    child.left, child.depots, child.trunks = level.left ^ mask, level.depots, level.trunks
+    kind, level.depot = divmod(level.choice, level.depots) if level.depots else (3, 0)
+    if kind:
+        beside, new = depots[level.depot], depots[level.depots]
+        if kind == 2 and (beside.rank or trunks[beside.trunk].size == 1):
+            return False  # that place is after another depot, or its mirror image
+        new.trunk, new.rank = beside.trunk, beside.rank + 1 if kind == 1 else 0
+        new.position, new.load = 0.5 * plane.points[_first_member(mask)], 0.0
+        if kind == 3:
+            new.trunk, child.trunks = level.trunks, level.trunks + 1
+            trunks[new.trunk].load, trunks[new.trunk].size = 0.0, 0
+        for index in range(level.depots):
+            depots[index].rank += (
+                depots[index].trunk == new.trunk and depots[index].rank >= new.rank
+            )
+        trunks[new.trunk].size += 1
+        level.depot, child.depots = level.depots, level.depots + 1
+    depot = depots[level.depot]
+    depot.load += paths.load[mask]
+    trunks[depot.trunk].load += paths.load[mask]
+    child.cost = level.cost + plane.vehicle_cost + plane.depot_cost * (kind > 0)
+    child.cost += plane.trunk_cost * (kind == 3)
+    level.beyond = paths.rest[child.left] + _fixed_beyond(plane, paths, stack, depth + 1)
+    fits = depot.load <= plane.depot_capacity and trunks[depot.trunk].load <= plane.trunk_capacity
+    return bool(fits)
+
+
+@inlined
+def _first_member(mask: int) -> int:
+    member = 0
+    while not mask >> member & 1:
+        member += 1
+    return member
+
+
+@step
+def _fixed_beyond(plane: Plane, paths: Paths, stack: Stack, depth: int) -> float:
+    """Return the cost of the depots and trunk vehicles that the other customers must still get."""
+    node, cursor = stack.levels[depth], stack.cursor[0]
+    for_depots = for_trunks = paths.load[node.left] * (1 - 1e-9)
+    for index in range(node.depots):
+        depot = stack.depots[depth, index]
+        trunk_room = plane.trunk_capacity - stack.trunks[depth, depot.trunk].load
+        room = min(plane.depot_capacity - depot.load, trunk_room)
+        for_depots -= room if room >= cursor.least_demand * (1 - 1e-9) else 0.0
+        if depot.rank == 0 and trunk_room >= cursor.least_demand * (1 - 1e-9):
+            for_trunks -= trunk_room
+    trunks = max(0, math.ceil(for_trunks / plane.trunk_capacity), cursor.least_trunks - node.trunks)
+    depots = max(trunks, math.ceil(for_depots / plane.depot_capacity))
+    depots = max(depots, cursor.least_depots - node.depots)
+    if node.depots + depots > plane.max_depots:
+        return np.inf
+    return float(depots * plane.depot_cost + trunks * plane.trunk_cost)
+
+
+@step
+def _survives(
+    plane: Plane, stack: Stack, depth: int, number: int, tolerance: float, cutoff: float
+) -> bool:
+    """Place the depots of one of the child's trunk routes, and test its bound."""
+    child, chain = stack.levels[depth + 1], stack.chain
+    depots, trunk = stack.depots[depth + 1], stack.trunks[depth + 1, number]
+    begin(chain, trunk.size)
+    for above in range(depth + 1):
+        depot = depots[stack.levels[above].depot]
+        if depot.trunk == number:
+            chain.joints[depot.rank].position = depot.position
+            for end in divmod(stack.levels[above].ends, len(plane.demand)):
+                tie(chain, depot.rank, plane.points[end])
+    child.ties -= trunk.bound
+    enough = cutoff - child.cost - child.ties - stack.levels[depth].beyond
+    trunk.bound = max(trunk.bound, shorten(chain, tolerance, enough))
+    child.ties += trunk.bound
+    for index in range(child.depots):
+        if depots[index].trunk == number:
+            depots[index].position = chain.joints[depots[index].rank].position
+    return bool(trunk.bound < enough)

@@ -1,0 +1,32 @@
+"""The settings of a run."""
+
+import os
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from lrip_models.core.schema import NonNegative, Positive, Schema
+
+DEFAULT_TIME_LIMIT = 60.0
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Options(Schema):
+    method: str
+    formulation: str = "strong"
+    solver: Literal["highs", "scip", "couenne"] | None = None
+    time_limit: Positive
+    iterations: Annotated[int, Field(gt=0)] | None = None
+    gap: Annotated[NonNegative, Field(le=1)] = 0.0
+    seed: Annotated[int, Field(ge=0)]
+    threads: Annotated[int, Field(gt=0, le=1024)]
+    warm_start: bool = True
+    integrated: bool = False
+    front: bool = False  # both objectives count; otherwise cost alone does
+    tardiness_limit: NonNegative | None = None
+    parameters: Any = None  # the method's own, as its schema has parsed them

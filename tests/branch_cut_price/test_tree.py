@@ -1,0 +1,219 @@
+"""The route-based bound, with nothing to lean on: no search, small limits, sudden stops."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+import lrip_models as lm
+from lrip_heuristics.routing.data import Route
+from lrip_models.branch_cut_price import branching
+from lrip_models.branch_cut_price.context import Context, Limits
+from lrip_models.branch_cut_price.master import Master, Status
+from lrip_models.branch_cut_price.problem import RouteProblem, SideModel
+from lrip_models.branch_cut_price.recombination import recombine
+from lrip_models.branch_cut_price.rows import Rows
+from lrip_models.branch_cut_price.tree import Tree
+from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
+from lrip_models.problems.lrip.route_model import route_problem
+from lrip_models.solvers.builder import MatrixBuilder
+from support import OPTIMA, case
+from support.problems.lrip import KINDS, brute_force, random_instance
+
+LIMITS = {
+    "usual": Limits(),
+    "no enumeration": Limits(paths=0, pool=-1),
+}
+
+
+def context_for(problem, best, offer, limits):
+    return Context(Rows(problem), best, lambda: best() * (1 - 1e-7), offer, limits)
+
+
+class Judge:
+    """Keeps the best cost that passes the plain check."""
+
+    def __init__(self, data, limits, best=math.inf):
+        self.instance, self.best = lm.read(data), best
+        problem = route_problem(self.instance, network_of(self.instance))
+        self.context = context_for(problem, lambda: self.best, self.offer, limits)
+
+    def offer(self, routes):
+        report = lm.validate(self.instance, solution_of(self.instance, routes), model_check=False)
+        if report.feasible:
+            self.best = min(self.best, report.objective)
+
+
+def finish(context):
+    tree = Tree(context, [], [], -math.inf)
+    tree.run(100, 2, lambda: False, lambda bound: None)
+    assert tree.finished
+    return tree
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("limits", LIMITS)
+def test_the_tree_alone_finds_and_proves_the_optimum(kind, limits):
+    for seed in range(2):
+        data = random_instance(kind, f"{limits} {seed}", customers=9 + seed, depots=3)
+        optimum = brute_force(data)
+        # A cost just above the optimum makes every reduction as bold as it can be.
+        for known in (math.inf, optimum * 1.002 + 2):
+            judge = Judge(data, LIMITS[limits], known)
+            bound = finish(judge.context).bound
+            assert judge.best == pytest.approx(optimum, rel=2e-7)
+            assert optimum * (1 - 1e-6) <= bound <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("labels", [3, 25, 120, 100_000])
+def test_a_stop_at_any_moment_or_a_full_label_pool_leaves_a_true_bound(kind, labels):
+    data = random_instance(kind, labels, customers=10, depots=3)
+    optimum, draw = brute_force(data), random.Random(labels)
+    # The judge never learns of the optimum, so its cutoff cannot hide a false bound.
+    judge = Judge(data, Limits(labels=labels), best=1.05 * optimum)
+    judge.context.offer = lambda routes: None
+    tree, bounds = Tree(judge.context, [], [], -math.inf), []
+    for _ in range(12):
+        calls, allowed = itertools.count(), draw.randint(1, 25)
+        tree.run(5, 2, lambda: next(calls) > allowed, bounds.append)  # noqa: B023
+    assert max(bounds) <= optimum * (1 + 1e-9)
+    assert labels < 1000 or optimum == math.inf or bounds[-1] > 0.5 * optimum
+
+
+@pytest.mark.parametrize("rule", ["_on_variable", "_on_assignment", "_on_arcs"])
+def test_each_kind_of_branch_keeps_the_optimum(monkeypatch, rule):
+    made, original = [], getattr(branching, rule)
+
+    def noting(*arguments, **options):
+        made.append(original(*arguments, **options))
+        return made[-1]
+
+    candidates = branching._candidates
+
+    def preferring(*arguments):
+        splits = candidates(*arguments)
+        return [split for split in splits if any(split is own for own in made)][:1] or splits
+
+    monkeypatch.setattr(branching, rule, noting)
+    monkeypatch.setattr(branching, "_candidates", preferring)
+    monkeypatch.setattr("lrip_models.branch_cut_price.processing._strengthen", lambda *_: False)
+    for seed, kind in enumerate(["asymmetric", "tight_throughput", "non_metric", "plain"] * 2):
+        data = random_instance(kind, seed, customers=10, depots=2)
+        judge, optimum = Judge(data, LIMITS["no enumeration"]), brute_force(data)
+        assert finish(judge.context).bound == pytest.approx(optimum, rel=1e-6)
+    assert made
+
+
+@pytest.mark.parametrize("kind", ["plain", "tight_throughput"])
+def test_an_lp_solver_that_cries_infeasible_closes_no_node(monkeypatch, kind):
+    data, honest, calls = (
+        random_instance(kind, 0, customers=9, depots=3),
+        Master._run,
+        itertools.count(),
+    )
+
+    def lying(master, iterations):
+        status = honest(master, iterations)
+        return Status.kInfeasible if next(calls) >= 3 else status
+
+    monkeypatch.setattr(Master, "_run", lying)
+    judge = Judge(data, Limits(), best=1.05 * brute_force(data))
+    judge.context.offer = lambda routes: None
+    assert finish(judge.context).bound <= brute_force(data)
+
+
+def test_plans_that_the_check_rejects_close_no_node():
+    data = random_instance("plain", 0, customers=6)
+    judge = Judge(data, Limits())
+    judge.context.offer = lambda routes: None
+    assert finish(judge.context).bound == pytest.approx(brute_force(data), rel=1e-6)
+
+
+def test_grouped_order_multiples_still_give_a_true_bound():
+    data = random_instance("no_holding", 1, customers=11, depots=2)
+    for depot in data["depots"]:
+        depot.update(storage_capacity=20_000, order_cost=5000)
+    optimum = brute_force(data)
+    assert 0.95 * optimum < finish(Judge(data, Limits()).context).bound <= optimum * (1 + 1e-9)
+
+
+def test_a_tree_out_of_memory_stops_with_a_true_bound():
+    judge = Judge(case("lrip-1"), Limits(tree_bytes=400, pool=-1))
+    tree = Tree(judge.context, [], [], 0.0)
+    tree.run(100, 2, lambda: False, lambda bound: None)
+    assert not tree.finished
+    assert 0 < tree.bound < OPTIMA["lrip-1"]
+
+
+def test_recombination_picks_the_optimum_out_of_a_pool():
+    instance = lm.read(case("lrip-1"))
+    alone = [Route(j, (i,)) for j in range(3) for i in range(7)]
+    judge = Judge(case("lrip-1"), Limits())
+    judge.offer(alone[:7])
+    recombine(judge.context, alone + routes_of(instance, lm.solve(instance).solution), None)
+    assert judge.best == pytest.approx(OPTIMA["lrip-1"], abs=1e-6)
+
+
+def mixed_fleet(seed):
+    """Two vehicle types at one depot, in limited numbers, with ready times and deadlines."""
+    draw = np.random.default_rng(seed)
+    distance = draw.integers(1, 30, (8, 8)).astype(float) * (1 - np.eye(8))
+    travel = np.stack([draw.integers(0, 20, (8, 8)).astype(float)] * 2)
+    travel[1, -1] += 10
+    side, counts, capacity = MatrixBuilder(), (3, 1), np.array([22.0, 40.0])
+    columns = [
+        (side.variable(1, whole=True), side.variable(count, whole=True), side.variable(200))
+        for count in counts
+    ]
+    for opened, routes, _ in columns:
+        side.row({routes: 1, opened: -3}, upper=0)
+    opened, routes, load = np.array(columns, np.int32).T
+    return counts, RouteProblem(
+        cost=np.stack([distance, 1.5 * distance]),
+        demand=draw.integers(4, 15, 7).astype(float),
+        capacity=capacity,
+        supply=capacity * counts,
+        side=SideModel(side.matrix(), opened, routes, load, 1.0, opened[:0]),
+        ceiling=1000.0,
+        travel=travel,
+        deadline=draw.integers(12, 40, 7).astype(float),
+    )
+
+
+def fleet_route_cost(problem, source, stops):
+    arcs = list(itertools.pairwise([7, *stops, 7]))
+    arrivals = np.cumsum([problem.travel[source][arc] for arc in arcs[:-1]])
+    late = (arrivals > problem.deadline[list(stops)]).any()
+    heavy = problem.demand[list(stops)].sum() > problem.capacity[source]
+    return math.inf if late or heavy else sum(problem.cost[source][arc] for arc in arcs)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_vehicle_types_and_deadlines(seed):
+    counts, problem = mixed_fleet(seed)
+    best = {frozenset(): 0.0}
+    for source, count in enumerate(counts):
+        cheapest = {}
+        for stops in (s for size in range(1, 7) for s in itertools.permutations(range(7), size)):
+            if problem.demand[list(stops)].sum() <= problem.capacity[source]:
+                cost = fleet_route_cost(problem, source, stops)
+                cheapest[frozenset(stops)] = min(cost, cheapest.get(frozenset(stops), math.inf))
+        for _ in range(count):
+            for (done, cost), (more, extra) in itertools.product(best.items(), cheapest.items()):
+                if not done & more:
+                    best[done | more] = min(best.get(done | more, math.inf), cost + extra)
+    found = [math.inf]
+
+    def offer(routes):
+        covered = sorted(stop for route in routes for stop in route.stops) == list(range(7))
+        if covered and all(sum(r.depot == k for r in routes) <= c for k, c in enumerate(counts)):
+            found.append(sum(fleet_route_cost(problem, *route) for route in routes))
+
+    limits = list(LIMITS.values())[seed % 2]
+    tree = finish(context_for(problem, lambda: min(found), offer, limits))
+    optimum = best.get(frozenset(range(7)), math.inf)
+    assert min(found) == optimum
+    assert tree.bound == pytest.approx(optimum, rel=1e-6)
