@@ -4,6 +4,7 @@ import functools
 import hashlib
 import re
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -37,20 +38,33 @@ _COMMON = {"nogil": True, "error_model": "numpy", **known_options(no_cfunc_wrapp
 _STEP = known_options(_nrt=False, no_cpython_wrapper=True)
 
 
+_IMPORT = re.compile(r"^from (lrip_[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
 @functools.cache
-def _fingerprint(folder: Path) -> str:
-    """Sum up the compiled code that a function in this folder may call."""
-    root = Path(__file__).parent
-    paths = {path for near in (folder, root, root / "routing") for path in near.glob("*.py")}
-    sources = (path.read_bytes() for path in sorted(paths))
-    compiled = (text for text in sources if re.search(rb"@(kernel|step|inlined)\b|njit", text))
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
+def _source_and_imports(path: Path) -> tuple[str, tuple[Path, ...]]:
+    source, found = path.read_text(encoding="utf-8"), []
+    for module, names in _IMPORT.findall(source):
+        package, *parts = module.split(".")
+        place = Path(str(import_module(package).__file__)).parent.joinpath(*parts)
+        found += [place.with_suffix(".py"), *(place / f"{n}.py" for n in re.findall(r"\w+", names))]
+    return source, tuple(other for other in found if other.is_file())
+
+
+@functools.cache
+def fingerprint(path: Path) -> str:
+    """Sum up a file and all of ours that it imports, however indirectly, wherever they lie."""
+    files = [path]
+    for file in files:
+        files += [other for other in _source_and_imports(file)[1] if other not in files]
+    sources = "".join(_source_and_imports(file)[0] for file in files)
+    return hashlib.sha256(sources.encode()).hexdigest()[:12]
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may allocate arrays."""
-    # Numba's cache misses changes to the files that a function calls, so its name records them.
-    function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
+    # Numba's cache misses changes to other files, so the function's name records them.
+    function.__qualname__ += f"_{fingerprint(Path(function.__code__.co_filename))}"
     try:
         return cast(Function, _jit(cache=True, **_COMMON)(function))
     except RuntimeError:  # no folder can be written to: not the package's, nor the user's cache

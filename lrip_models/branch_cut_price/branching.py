@@ -16,7 +16,7 @@ Split = tuple[Node, Node]
 
 FRACTIONAL = 1e-5
 CLEARLY_FRACTIONAL = 0.1
-TRIAL_PIVOTS = 60
+STRONG_BRANCHING_PIVOTS = 60
 
 
 def _most_fractional(values: Floats, count: int) -> list[int]:
@@ -44,7 +44,7 @@ def _idle(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
 def branch(
     master: Master, lp: Relaxation, cutoff: float, stopped: Callable[[], bool]
 ) -> Split | None:
-    """Try some splits on the LP, and return the one that raises both parts most."""
+    """Strong branching: try some splits on the LP, and return the one that raises both most."""
     master.save_basis()
     splits = _candidates(master.problem, master.node, lp)
     if len(splits) <= 1:
@@ -57,7 +57,9 @@ def branch(
         score = 1.0
         for child in split:
             if score > best_score:
-                score *= np.clip((master.estimate(child, TRIAL_PIVOTS) - lp.value) / gap, 1e-6, 1)
+                score *= np.clip(
+                    (master.estimate(child, STRONG_BRANCHING_PIVOTS) - lp.value) / gap, 1e-6, 1
+                )
         if score > best_score:
             best, best_score = split, score
     return best

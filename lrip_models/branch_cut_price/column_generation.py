@@ -9,12 +9,12 @@ import numpy as np
 from lrip_heuristics.compiled import Floats
 from lrip_models.branch_cut_price import separation
 from lrip_models.branch_cut_price.context import Context
-from lrip_models.branch_cut_price.duals import Prices
+from lrip_models.branch_cut_price.duals import Duals
 from lrip_models.branch_cut_price.master import Master, Relaxation, UnsolvedError
 from lrip_models.branch_cut_price.pricing.pricer import Level
 from lrip_models.branch_cut_price.routes import Routes
 
-SMOOTHING = 0.7  # the weight of the last prices that gave routes
+WENTGES_WEIGHT = 0.7  # Wentges smoothing: the weight of the last duals that gave routes
 FULL_ROUND_PERIOD = 6  # in between, only the sources that last gave routes are priced
 FEW_ROUTES, MANY_ROUTES, MOST_NEW_ROUTES = 8, 40, 340  # from one round
 CLOSE_ENOUGH = 0.03  # of the node's gap
@@ -24,8 +24,8 @@ BOUND_INTERVAL = 8.0  # seconds without a bound before an exact round is due
 @dataclass(frozen=True)
 class Generated:
     lp: Relaxation
-    prices: Prices  # those of the last exact round
-    bound: float  # what those prices prove
+    duals: Duals  # those of the last exact round
+    bound: float  # what those duals prove
     complete: bool  # False if the labels ran out
 
 
@@ -79,23 +79,23 @@ class ColumnGeneration:
     def _add_routes(self, lp: Relaxation) -> Generated | None:
         """Add routes that improve the LP, or return the exact round that ends the search."""
         master, node = self._master, self._node
-        prices = true = master.prices(lp.duals)
+        duals = unsmoothed = master.duals(lp.duals)
         if self._centre is not None and node.pool is None:
-            prices = master.prices(lp.duals + SMOOTHING * (self._centre - lp.duals))
+            duals = master.duals(lp.duals + WENTGES_WEIGHT * (self._centre - lp.duals))
         self._rounds += 1
         everywhere = not self._fruitful or self._rounds % FULL_ROUND_PERIOD == 0
         while not self._context.stopped():
             due = node.pool is not None or time.perf_counter() > self._bound_due
             level = Level.EXACT if due else self._level
             everywhere = everywhere or due
-            found = self._price(prices, level, None if everywhere else self._fruitful)
+            found = self._price(duals, level, None if everywhere else self._fruitful)
             node.bound = max(node.bound, found.bound)
             if node.bound >= self._context.cutoff() or self._close_enough(lp, found.bound):
-                return Generated(lp, prices, found.bound, found.complete)
+                return Generated(lp, duals, found.bound, found.complete)
             noise = 1e-11 * self._context.magnitude()
-            useful = found.routes[true.reduced_costs(found.routes) < -noise]
+            useful = found.routes[unsmoothed.reduced_costs(found.routes) < -noise]
             if master.add_routes(useful):
-                self._centre, self._fruitful = prices.duals, np.unique(useful.source).tolist()
+                self._centre, self._fruitful = duals.values, np.unique(useful.source).tolist()
                 if self._level > Level.GREEDY and len(useful) > MANY_ROUTES:
                     self._level = Level(self._level - 1)
                 elif self._boxed_in(lp) and len(useful) < 0.3 * self._problem.customers:
@@ -103,16 +103,16 @@ class ColumnGeneration:
                 elif self._level < Level.SPARSE and len(useful) < FEW_ROUTES:
                     self._level = Level(self._level + 1)
                 return None
-            if prices is not true:
-                prices = true
+            if duals is not unsmoothed:
+                duals = unsmoothed
             elif not everywhere:
                 everywhere = True
             elif level < Level.EXACT and self._boxed_in(lp):
-                return Generated(lp, prices, -np.inf, False)
+                return Generated(lp, duals, -np.inf, False)
             elif level < Level.EXACT:
                 self._level = Level(level + 1)
             else:
-                return Generated(lp, prices, found.bound, found.complete)
+                return Generated(lp, duals, found.bound, found.complete)
         raise UnsolvedError
 
     def _boxed_in(self, lp: Relaxation) -> bool:
@@ -125,16 +125,16 @@ class ColumnGeneration:
         fractional = (lp.weights < 1 - 1e-6).any()
         return bool(fractional and not lp.artificial and lp.value - bound < CLOSE_ENOUGH * gap)
 
-    def _price(self, prices: Prices, level: Level, only: list[int] | None) -> _Round:
+    def _price(self, duals: Duals, level: Level, only: list[int] | None) -> _Round:
         """Only an exact round over all sources gives a bound."""
         problem, count = (
             self._problem,
             min(int(1.5 * self._problem.customers) + 40, MOST_NEW_ROUTES),
         )
         if self._node.pool is not None:
-            return self._inspect(prices, self._node.pool, count)
+            return self._inspect(duals, self._node.pool, count)
         started, sources = time.perf_counter(), only or self._node.active_sources(problem)
-        each, pricer = max(10, count // max(1, len(sources))), prices.pricers()
+        each, pricer = max(10, count // max(1, len(sources))), duals.pricers()
         priced = self._context.for_each_source(
             lambda k, work: pricer(k, work).price(level, each), sources
         )
@@ -146,13 +146,13 @@ class ColumnGeneration:
         now = time.perf_counter()
         self._bound_due = now + max(BOUND_INTERVAL, 5 * (now - started))
         rates = {k: found.rate for k, found in by_source.items()}
-        bound = prices.bound(rates, min((found.least for found in priced), default=0.0))
+        bound = duals.bound(rates, min((found.least for found in priced), default=0.0))
         return _Round(routes, bound, all(found.complete for found in priced))
 
-    def _inspect(self, prices: Prices, pool: Routes, count: int) -> _Round:
-        costs = prices.reduced_costs(pool)
+    def _inspect(self, duals: Duals, pool: Routes, count: int) -> _Round:
+        costs = duals.reduced_costs(pool)
         negative = np.flatnonzero(costs < 0)
         rate = (costs[negative] / pool[negative].loads(self._problem.demand)).min(initial=0.0)
         rates = dict.fromkeys(self._node.active_sources(self._problem), float(rate))
-        bound = prices.bound(rates, float(costs.min(initial=0.0)))
+        bound = duals.bound(rates, float(costs.min(initial=0.0)))
         return _Round(pool[negative[np.argsort(costs[negative])[:count]]], bound)

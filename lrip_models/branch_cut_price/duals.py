@@ -1,6 +1,6 @@
-"""What a vector of row prices says about routes, and the lower bound that follows.
+"""What a vector of duals says about routes, and the lower bound that follows.
 
-Nothing here needs the prices to be optimal, or even to come from a solver.
+Nothing here needs the duals to be optimal, or even to come from a solver.
 """
 
 from collections.abc import Callable, Mapping
@@ -11,7 +11,7 @@ import numpy as np
 from lrip_heuristics.compiled import Floats
 from lrip_models.branch_cut_price.cuts import CutList, Kind
 from lrip_models.branch_cut_price.node import Node
-from lrip_models.branch_cut_price.pricing.columns import add_arc_prices, route_costs
+from lrip_models.branch_cut_price.pricing.columns import add_arc_duals, route_costs
 from lrip_models.branch_cut_price.pricing.graph import (
     SUBSET_WORDS,
     SubsetRows,
@@ -24,20 +24,20 @@ from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.rows import Rows
 
 
-class Prices:
-    def __init__(self, rows: Rows, cuts: CutList, node: Node, duals: Floats) -> None:
+class Duals:
+    def __init__(self, rows: Rows, cuts: CutList, node: Node, values: Floats) -> None:
         self._rows, self._cuts, self._node, self._problem = rows, cuts, node, rows.problem
         self._lower = np.concatenate([rows.lower, cuts.lower])
         self._upper = np.concatenate([rows.upper, cuts.upper])
-        # A price may push only against a side that its row has.
-        duals = np.where(np.isfinite(self._lower), duals, np.minimum(duals, 0.0))
-        self.duals: Floats = np.where(np.isfinite(self._upper), duals, np.maximum(duals, 0.0))
-        self._cut_duals = self.duals[rows.fixed :]
+        # A dual may push only against a side that its row has.
+        values = np.where(np.isfinite(self._lower), values, np.minimum(values, 0.0))
+        self.values: Floats = np.where(np.isfinite(self._upper), values, np.maximum(values, 0.0))
+        self._cut_duals = self.values[rows.fixed :]
 
     @cached_property
     def side_costs(self) -> Floats:
         """Return the side variables' reduced costs."""
-        cuts, fixed = self._cuts, self.duals[: self._rows.fixed]
+        cuts, fixed = self._cuts, self.values[: self._rows.fixed]
         costs = self._problem.side.matrix.cost - self._rows.side_columns.T @ fixed
         np.subtract.at(costs, cuts.side_column, cuts.side_value * self._cut_duals[cuts.side_row])
         return np.asarray(costs)
@@ -52,20 +52,20 @@ class Prices:
     @cached_property
     def arcs(self) -> Floats:
         """Return the reduced arc costs. Only the node's active sources are filled in."""
-        problem, cuts, duals = self._problem, self._cuts, self._cut_duals
+        problem, cuts, values = self._problem, self._cuts, self._cut_duals
         customers, sources = problem.customers, problem.sources
         shared = np.zeros(problem.cost.shape[1:])
-        on_arcs = (cuts.of(Kind.CAPACITY) | cuts.of(Kind.BRANCH)) & (duals != 0)
-        add_arc_prices(cuts.tail[on_arcs], cuts.head[on_arcs], -duals[on_arcs], shared)
+        on_arcs = (cuts.of(Kind.CAPACITY) | cuts.of(Kind.BRANCH)) & (values != 0)
+        add_arc_duals(cuts.tail[on_arcs], cuts.head[on_arcs], -values[on_arcs], shared)
 
         visit = np.empty((sources, customers + 1))
-        per_load = self.duals[customers : customers + sources, None] / problem.side.load_unit
-        visit[:, :-1] = self.duals[:customers] + per_load * problem.demand
-        visit[:, -1] = self.duals[customers + sources : customers + 2 * sources]
-        links = cuts.of(Kind.LINK) & (duals != 0)
+        per_load = self.values[customers : customers + sources, None] / problem.side.load_unit
+        visit[:, :-1] = self.values[:customers] + per_load * problem.demand
+        visit[:, -1] = self.values[customers + sources : customers + 2 * sources]
+        links = cuts.of(Kind.LINK) & (values != 0)
         linked = cuts.sources[links].argmax(axis=1), cuts.head[links].argmax(axis=1)
-        np.add.at(visit, linked, duals[links])
-        supply = (cuts.of(Kind.SUPPLY) | cuts.of(Kind.OVERLOAD)) & (duals != 0)
+        np.add.at(visit, linked, values[links])
+        supply = (cuts.of(Kind.SUPPLY) | cuts.of(Kind.OVERLOAD)) & (values != 0)
 
         arcs = np.empty(problem.cost.shape)
         for source in self._node.active_sources(problem):
@@ -73,7 +73,7 @@ class Prices:
             np.add(problem.cost[source], shared, out=arcs[source])
             arcs[source] -= half[:, None] + half
             if (own := supply & cuts.sources[:, source]).any():
-                add_arc_prices(cuts.tail[own], cuts.head[own], -duals[own], arcs[source])
+                add_arc_duals(cuts.tail[own], cuts.head[own], -values[own], arcs[source])
             np.putmask(arcs[source], ~self._node.arcs(source), np.inf)
         return arcs
 
@@ -103,16 +103,16 @@ class Prices:
         return self._without_routes() + max(float(by_load), problem.customers * min(least, 0.0))
 
     def bound_without_pricing(self) -> float:
-        """Return the bound of prices that pay no route, which therefore costs at least nothing."""
-        assert not (self.duals[self._rows.with_routes(self._cuts)] > 0).any()
+        """Return the bound of duals that pay no route, which therefore costs at least nothing."""
+        assert not (self.values[self._rows.with_routes(self._cuts)] > 0).any()
         return self._without_routes()
 
     def _without_routes(self) -> float:
-        node, side, duals = self._node, self._problem.side.matrix, self.duals
-        pushed = duals != 0
-        sides = np.where(duals > 0, self._lower, self._upper)[pushed]
+        node, side, values = self._node, self._problem.side.matrix, self.values
+        pushed = values != 0
+        sides = np.where(values > 0, self._lower, self._upper)[pushed]
         side_values = np.where(self.side_costs > 0, node.lower, node.upper)
-        terms = np.concatenate([duals[pushed] * sides, self.side_costs * side_values])
-        # Rounding also errs where large prices cancel within a reduced cost.
-        cancelled = np.abs(duals[: self._rows.fixed]) @ self._rows.side_sizes
+        terms = np.concatenate([values[pushed] * sides, self.side_costs * side_values])
+        # Rounding also errs where large duals cancel within a reduced cost.
+        cancelled = np.abs(values[: self._rows.fixed]) @ self._rows.side_sizes
         return float(side.offset + terms.sum() - 1e-14 * np.abs(terms).sum() - 1e-15 * cancelled)

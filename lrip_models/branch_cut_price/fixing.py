@@ -1,4 +1,4 @@
-"""Drop what reduced costs show to be in no solution below the cutoff."""
+"""Reduced-cost fixing: drop what is in no solution below the cutoff."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ WIDE_GAP = 4  # times the cost for each customer
 SHRUNK = 0.75  # try again once the gap is this share of what it was
 
 
-def reduce_node(context: Context, master: Master, last: Generated) -> bool:
+def fix_by_reduced_cost(context: Context, master: Master, last: Generated) -> bool:
     """Fix variables, and drop arcs or pooled routes. Return whether routes were enumerated.
 
     The master is of no more use then, as the node has new columns and cuts.
@@ -27,10 +27,10 @@ def reduce_node(context: Context, master: Master, last: Generated) -> bool:
     # A gap that is wide beside the cost of an arc rules out little, at great expense.
     wide = gap > WIDE_GAP * context.magnitude() / problem.customers and problem.customers > 12
     if node.pool is not None:
-        node.pool = node.pool[last.prices.reduced_costs(node.pool) < gap]
-    elif gap < SHRUNK * node.reduced_at_gap and last.complete and not wide:
-        node.reduced_at_gap = gap
-        make, sources = last.prices.pricers(), node.active_sources(problem)
+        node.pool = node.pool[last.duals.reduced_costs(node.pool) < gap]
+    elif gap < SHRUNK * node.fixed_at_gap and last.complete and not wide:
+        node.fixed_at_gap = gap
+        make, sources = last.duals.pricers(), node.active_sources(problem)
 
         def thin(source: int, work: Workspace) -> tuple[Pricer, Flags]:
             pricer = make(source, work)
@@ -56,7 +56,7 @@ def reduce_node(context: Context, master: Master, last: Generated) -> bool:
 
 
 def _fix_side_variables(master: Master, last: Generated, gap: float) -> None:
-    node, costs = master.node, last.prices.side_costs
+    node, costs = master.node, last.duals.side_costs
     steps = np.floor(gap / np.maximum(np.abs(costs), 1e-12 * gap))
     whole = master.problem.side.matrix.integer
     node.lower, node.upper = (
@@ -80,5 +80,5 @@ def _start_on_pool(master: Master, last: Generated, pool: Routes) -> None:
     """The pool keeps one order of each set of stops, which a branching row might forbid."""
     node = master.node
     node.cuts = tuple(cut.with_full_memory() for cut in node.cuts if cut.kind is not Kind.BRANCH)
-    node.routes = pool[np.argsort(last.prices.reduced_costs(pool))[: len(node.routes) + 100]]
+    node.routes = pool[np.argsort(last.duals.reduced_costs(pool))[: len(node.routes) + 100]]
     node.basis, node.cuts_in_basis, node.gains, node.subset_rows = None, 0, (), True

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from lrip_heuristics.compiled import Flags, Floats
 from lrip_models.branch_cut_price.cuts import Cut, CutList, Kind
-from lrip_models.branch_cut_price.duals import Prices
+from lrip_models.branch_cut_price.duals import Duals
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.rows import Rows, Sparse
@@ -21,7 +21,7 @@ from lrip_models.solvers.job import cost_scale
 
 PRIMAL, DUAL = 4, 1
 LARGEST_PENALTY_FACTOR = 1e5
-# The LP sees no cost above so many times the magnitude. Any prices give a bound, so that is safe.
+# The LP sees no cost above so many times the magnitude. Any duals give a bound, so that is safe.
 DEAREST = 1e6
 NO_LIMIT = 2**31 - 1
 
@@ -114,22 +114,24 @@ class Master:
         return sparse.csc_array(entries, (len(cuts), len(self._artificials)))
 
     def _penalties(self) -> Floats:
-        box, others = self.node.box, 2 * self.problem.sources + 1
+        boxstep, others = self.node.boxstep, 2 * self.problem.sources + 1
         penalty = np.full(others, self._magnitude * self.node.penalty_factor)
-        return np.concatenate([box.width - box.centre, box.width + box.centre, penalty])
+        return np.concatenate(
+            [boxstep.width - boxstep.centre, boxstep.width + boxstep.centre, penalty]
+        )
 
     def loosen(self, lp: Relaxation) -> bool:
         """Charge more for the artificials in use. Return False if that would upset the LP."""
         node = self.node
-        node.box = node.box.moved(lp.duals[: self.problem.customers])
-        node.penalty_factor = max(node.penalty_factor, node.box.width / self._magnitude)
+        node.boxstep = node.boxstep.moved(lp.duals[: self.problem.customers])
+        node.penalty_factor = max(node.penalty_factor, node.boxstep.width / self._magnitude)
         if lp.penalised:
             node.penalty_factor *= 5
         self._charge_penalties()
         return node.penalty_factor < LARGEST_PENALTY_FACTOR
 
     def settle(self, lp: Relaxation) -> None:
-        self.node.box = self.node.box.settled(lp.duals[: self.problem.customers])
+        self.node.boxstep = self.node.boxstep.settled(lp.duals[: self.problem.customers])
         self._charge_penalties()
 
     def _charge_penalties(self) -> None:
@@ -137,8 +139,8 @@ class Master:
         self._highs.changeColsCost(len(costs), self._artificials, costs)
         self._strategy = PRIMAL
 
-    def prices(self, duals: Floats) -> Prices:
-        return Prices(self.rows, self.cuts, self.node, duals)
+    def duals(self, values: Floats) -> Duals:
+        return Duals(self.rows, self.cuts, self.node, values)
 
     def solve(self, cutoff: float) -> Relaxation | None:
         """Return None if the LP is infeasible, and its dual ray raises the bound to the cutoff."""
@@ -171,7 +173,7 @@ class Master:
             return False
         ray = np.where(self.rows.with_routes(self.cuts), np.minimum(ray, 0.0), ray)
         for length in self._magnitude * np.logspace(1, 19, 7):
-            bound = self.prices(length * ray).bound_without_pricing()
+            bound = self.duals(length * ray).bound_without_pricing()
             self.node.bound = max(self.node.bound, bound)
             if bound >= cutoff:
                 return True

@@ -12,7 +12,7 @@ from lrip_heuristics.routing.data import nearest_customers
 from lrip_models.branch_cut_price.cuts import Cut
 from lrip_models.branch_cut_price.problem import RouteProblem
 from lrip_models.branch_cut_price.routes import Routes
-from lrip_models.branch_cut_price.stabilisation import Box
+from lrip_models.branch_cut_price.stabilisation import Boxstep
 
 FIRST_MEMORY = 8
 
@@ -27,7 +27,7 @@ class Node:
     packed_arcs: tuple[NDArray[np.uint8], ...]  # for each source, the arcs that it may drive
     ng_members: Ints
     routes: Routes
-    box: Box
+    boxstep: Boxstep
     cuts: tuple[Cut, ...] = ()
     basis: Any = None
     cuts_in_basis: int = 0
@@ -35,18 +35,20 @@ class Node:
     penalty_factor: float = 1.0
     subset_rows: bool = True
     stalled: bool = False
-    reduced_at_gap: float = math.inf
+    fixed_at_gap: float = math.inf
     enumeration_gap: float = math.inf  # enumeration failed at this gap
     magnitude: float = math.inf  # of the costs, when the box was made
     gains: tuple[float, ...] = ()  # the LP's value before each round of cuts
 
     @staticmethod
-    def root(problem: RouteProblem, routes: Routes, box: Box, bound: float) -> "Node":
+    def root(problem: RouteProblem, routes: Routes, boxstep: Boxstep, bound: float) -> "Node":
         arcs = np.packbits(~np.eye(problem.customers + 1, dtype=np.bool_))
         cost = problem.cost.min(axis=0)
         members = nearest_customers(cost, cost.T, problem.customers, FIRST_MEMORY)
         side = problem.side.matrix
-        return Node(bound, side.lower, side.upper, (arcs,) * problem.sources, members, routes, box)
+        return Node(
+            bound, side.lower, side.upper, (arcs,) * problem.sources, members, routes, boxstep
+        )
 
     def child(self) -> "Node":
         return replace(self, gains=(), stalled=False)

@@ -1,4 +1,4 @@
-"""Work on one node: price, cut, reduce, and then close it, split it or put it back."""
+"""Work on one node: price, cut, fix, and then close it, split it or put it back."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,11 +15,11 @@ from lrip_models.branch_cut_price.branching import (
 from lrip_models.branch_cut_price.column_generation import ColumnGeneration, routes_to_keep
 from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.cuts import Cut, Kind
-from lrip_models.branch_cut_price.fixing import reduce_node
+from lrip_models.branch_cut_price.fixing import fix_by_reduced_cost
 from lrip_models.branch_cut_price.master import Master, Relaxation, UnsolvedError
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.pricing.graph import SUBSET_WORDS
-from lrip_models.branch_cut_price.stabilisation import Box
+from lrip_models.branch_cut_price.stabilisation import Boxstep
 
 # Shares of the node's gap that cuts must gain for more of them to be tried.
 GAIN_BEFORE_BRANCH, GAIN_OF_TWO_ROUNDS, GAIN_WITHOUT_SUBSETS = 0.15, 0.04, 0.06
@@ -62,7 +62,7 @@ def process(
             if master.solve(context.cutoff()) is None:  # settling the box changed some costs
                 return Processed(())
             master.shrink(routes_to_keep(master), drop_slack_cuts=True)
-            if reduce_node(context, master, last):
+            if fix_by_reduced_cost(context, master, last):
                 return Processed((node,))
             if not _strengthen(context, master, lp):
                 return _split(context, master)
@@ -85,7 +85,7 @@ def _rescale(context: Context, node: Node) -> None:
         node.restrict(source, cost <= affordable)
     node.upper = np.where(side.integer & (side.cost > affordable), node.lower, node.upper)
     if node.magnitude < np.inf:
-        node.box = Box.around(problem, node.routes[:0], context.magnitude())
+        node.boxstep = Boxstep.around(problem, node.routes[:0], context.magnitude())
         node.basis, node.cuts_in_basis, node.penalty_factor, node.stalled = None, 0, 1.0, False
     node.magnitude = context.magnitude()
 
@@ -137,7 +137,7 @@ def _subset_cuts(master: Master, lp: Relaxation) -> list[Cut]:
 
 
 def _split(context: Context, master: Master) -> Processed:
-    # Reductions may have changed the LP since it was priced.
+    # Fixing may have changed the LP since it was priced.
     node, lp = master.node, master.solve(context.cutoff())
     if lp is None:
         return Processed(())

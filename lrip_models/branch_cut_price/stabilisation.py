@@ -1,6 +1,7 @@
-"""Keep the customers' prices in a box, which moves and grows for as long as it holds them back.
+"""Boxstep stabilisation (Marsten, Hogan and Blankenship 1975) keeps the customers' duals in a box.
 
-The master is very degenerate. Left alone, its prices swing wildly and pricing finds useless routes.
+The box moves and grows for as long as it holds them back. The master is very degenerate: left
+alone, its duals swing wildly and pricing finds useless routes.
 """
 
 from dataclasses import dataclass
@@ -16,18 +17,18 @@ GROWTH = 1.5
 
 
 @dataclass(frozen=True)
-class Box:
+class Boxstep:
     centre: Floats
     width: float
     first_width: float
 
     @staticmethod
-    def around(problem: RouteProblem, solution: Routes, cost: float) -> "Box":
+    def around(problem: RouteProblem, solution: Routes, cost: float) -> "Boxstep":
         """Share out a solution's cost: its arcs to the customers they join, the rest by demand."""
         demand = np.append(problem.demand, 0.0)
         if not len(solution):
             width = cost / problem.customers
-            return Box(np.zeros(problem.customers), width, width)
+            return Boxstep(np.zeros(problem.customers), width, width)
         tails, heads = solution.arcs()
         arcs = problem.cost[solution.source[:, None], tails, heads]
         between = np.where((tails == solution.depot) | (heads == solution.depot), 0.0, arcs)
@@ -37,10 +38,10 @@ class Box:
         shares[solution.stops] += (between[:, :-1] + between[:, 1:]) / 2
         centre = shares[:-1] + (cost - shares[:-1].sum()) * problem.demand / problem.demand.sum()
         width = FIRST_WIDTH * max(shares[:-1].sum(), 0.01 * cost) / problem.customers
-        return Box(centre, width, width)
+        return Boxstep(centre, width, width)
 
-    def moved(self, prices: Floats) -> "Box":
-        return Box(prices, GROWTH * self.width, self.first_width)
+    def moved(self, duals: Floats) -> "Boxstep":
+        return Boxstep(duals, GROWTH * self.width, self.first_width)
 
-    def settled(self, prices: Floats) -> "Box":
-        return Box(prices, self.first_width, self.first_width)
+    def settled(self, duals: Floats) -> "Boxstep":
+        return Boxstep(duals, self.first_width, self.first_width)

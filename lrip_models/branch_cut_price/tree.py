@@ -12,7 +12,7 @@ from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.processing import process
 from lrip_models.branch_cut_price.routes import Routes
-from lrip_models.branch_cut_price.stabilisation import Box
+from lrip_models.branch_cut_price.stabilisation import Boxstep
 
 MOST_THREADS = 8  # each holds a workspace, and they share Python's lock
 
@@ -32,9 +32,9 @@ class Tree:
         self._changed = context.crew.changed
         self._source_sets: dict[bytes, tuple[float, Flags]] = {}
         customers = self._problem.customers
-        box = Box.around(self._problem, Routes.of(best, customers), context.magnitude())
+        boxstep = Boxstep.around(self._problem, Routes.of(best, customers), context.magnitude())
         self._push(
-            Node.root(self._problem, Routes.of(sorted({*best, *others}), customers), box, bound)
+            Node.root(self._problem, Routes.of(sorted({*best, *others}), customers), boxstep, bound)
         )
 
     @property

@@ -1,4 +1,4 @@
-"""The points of a front of cost against tardiness, and the choice of one of them."""
+"""The points of a Pareto front of cost against tardiness, and the choice of one of them."""
 
 import bisect
 import math
@@ -32,7 +32,7 @@ def no_later(tardiness: float, limit: float) -> bool:
 
 
 class Front:
-    """The undominated points so far, by rising cost, and how much of the true front they are."""
+    """The non-dominated points so far, by rising cost, and how much of the true front they are."""
 
     def __init__(self) -> None:
         self.points: list[Point] = []

@@ -11,7 +11,7 @@ import pytest
 import lrip_models as lm
 from lrip_models.core.problem import find_problem
 from lrip_models.errors import SolverError
-from lrip_models.mip import translation as interface
+from lrip_models.mip import translation
 from lrip_models.runtime.options import Options
 from lrip_models.runtime.run import Claim, Run
 from lrip_models.solvers.job import Outcome, Settings
@@ -35,7 +35,7 @@ def test_the_solver_itself_judges_the_start(formulation, solver, valid):
         start.routes.pop()
     model = lm.build_model(instance, formulation)
     problem.formulation(formulation).load(model, instance, start)
-    job = interface.prepare(model, solver, warm=True)
+    job = translation.prepare(model, solver, warm=True)
     outcome = job.solve(Settings(60, gap=0.9), lambda: False, lambda _: None, lambda _: None)
     assert outcome.start_accepted == valid
 
@@ -109,7 +109,7 @@ def test_a_model_of_another_instance_is_refused():
 @pytest.mark.parametrize("lie", ["bound", "infeasible", "crash"])
 @pytest.mark.parametrize("warm_start", [True, False])
 def test_a_false_claim_is_tried_again_and_never_returned(monkeypatch, lies, lie, warm_start):
-    honest, presolved = interface.run_job, []
+    honest, presolved = translation.run_job, []
 
     def lying(job, *arguments):
         presolved.append(job.settings.presolve)
@@ -119,7 +119,7 @@ def test_a_false_claim_is_tried_again_and_never_returned(monkeypatch, lies, lie,
             raise SolverError("highs failed: it was killed")
         return Outcome("optimal", 1e6, None) if lie == "bound" else Outcome(lie, math.inf, None)
 
-    monkeypatch.setattr(interface, "run_job", lying)
+    monkeypatch.setattr(translation, "run_job", lying)
     result = lm.solve(lm.read(DATA), method="exact", warm_start=warm_start)
     assert_solved(result, brute_force(DATA))
     assert "without presolve" in result.notes[1]

@@ -9,7 +9,7 @@ import pytest
 
 import lrip_models as lm
 from lrip_models.errors import SolverError
-from lrip_models.mip import translation as interface
+from lrip_models.mip import translation
 from lrip_models.mip.cones import SmoothedNorms
 from lrip_models.solvers import couenne
 from lrip_models.solvers.job import Job, NlFile, Settings
@@ -159,7 +159,7 @@ def test_couenne_gives_its_solution_when_it_is_stopped():
     model = lm.build_model(lm.generate("planar", customers=4), "paper")
     SmoothedNorms(model, "couenne")
     solutions, bounds = [], []
-    prepared = interface.prepare(model, "couenne", warm=False)
+    prepared = translation.prepare(model, "couenne", warm=False)
     outcome = prepared.solve(Settings(300), lambda: bool(bounds), solutions.append, bounds.append)
     assert outcome.status == "stopped"
     assert solutions

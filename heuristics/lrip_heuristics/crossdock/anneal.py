@@ -1,12 +1,12 @@
 """Ruin and recreate that changes docks, shipments, routes and splits in one step."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from lrip_heuristics.annealing import allowed_rise
 from lrip_heuristics.compiled import Floats, Ints, as_int, inlined, kernel, step
-from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, Market
+from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData
 from lrip_heuristics.crossdock.loading import (
     Loader,
     bid,
@@ -55,7 +55,7 @@ def merit(walk: Walk, state: State) -> float:
 
 @kernel
 def iterate(
-    market: Market, walk: Walk, waiting: int, target: int, iterations: int, temperature: float
+    data: CrossdockData, walk: Walk, waiting: int, target: int, iterations: int, temperature: float
 ) -> None:
     """Send so many waiting customers to the target, whatever that costs. Then anneal."""
     random = walk.loader.random
@@ -63,10 +63,10 @@ def iterate(
         copy(walk.current, walk.trial)
         _set_mood(walk.loader)
         if iteration >= 0:
-            waiting, target = _ruin(market, walk)
-        _recreate(market, walk, waiting, target)
-        recount(market, walk.trial)
-        limit = merit(walk, walk.current) - temperature * math.log(1.0 - uniform(random))
+            waiting, target = _ruin(data, walk)
+        _recreate(data, walk, waiting, target)
+        recount(data, walk.trial)
+        limit = merit(walk, walk.current) + allowed_rise(temperature, random)
         if iteration < 0 or merit(walk, walk.trial) < limit:
             copy(walk.trial, walk.current)
             if iteration < 0 or merit(walk, walk.trial) < merit(walk, walk.best) * (1 - 1e-12):
@@ -84,15 +84,15 @@ def _set_mood(loader: Loader) -> None:
 
 
 @step
-def _ruin(market: Market, walk: Walk) -> tuple[int, int]:
+def _ruin(data: CrossdockData, walk: Walk) -> tuple[int, int]:
     """Return how many customers wait, and where they are to go."""
     state, random = walk.trial, walk.loader.random
     seed, kind = below(random, len(state.owner)), uniform(random)
     dock = as_int(state.owner[seed])
     if kind < 0.6 or uniform(random) < 0.3:
-        _drop_pickups(market, walk, dock)
+        _drop_pickups(data, walk, dock)
         if uniform(random) < 0.3:  # docks compete for supply
-            _drop_pickups(market, walk, as_int(state.owner[below(random, len(state.owner))]))
+            _drop_pickups(data, walk, as_int(state.owner[below(random, len(state.owner))]))
     if kind < 0.45 and not state.unmet[seed]:
         return 0, SAME
     count = 1 + below(random, min(MOST_REMOVED, len(state.owner)))
@@ -104,127 +104,127 @@ def _ruin(market: Market, walk: Walk) -> tuple[int, int]:
             waiting += 1
     choice = uniform(random)
     if choice < 0.1:
-        return waiting, below(random, len(market.dock_cost))
+        return waiting, below(random, len(data.dock_cost))
     return waiting, SAME if choice < 0.55 else ANY_OPEN
 
 
 @step
-def _drop_pickups(market: Market, walk: Walk, dock: int) -> None:
+def _drop_pickups(data: CrossdockData, walk: Walk, dock: int) -> None:
     """Drop some of a dock's pickups: a few routes, some visits, or all visits to one supplier."""
     state, random, routes = walk.trial, walk.loader.random, 0
-    for vehicle in range(len(market.vehicles)):
-        routes += state.used[dock, vehicle] * (market.vehicles[vehicle].side == PICKUP)
+    for vehicle in range(len(data.vehicles)):
+        routes += state.used[dock, vehicle] * (data.vehicles[vehicle].side == PICKUP)
     chance, partly = (1.0 + 3.0 * uniform(random)) / max(routes, 1), uniform(random) < 0.4
-    banned = len(market.demand) + below(random, 3 * state.calls.shape[1])
+    banned = len(data.demand) + below(random, 3 * state.calls.shape[1])
     for route in range(state.free[1]):
         visit = as_int(state.routes[route, FIRST])
-        if state.routes[route, DOCK] != dock or side_of(market, state, route) != PICKUP:
+        if state.routes[route, DOCK] != dock or side_of(data, state, route) != PICKUP:
             continue
         chosen = uniform(random) < chance
         while visit != NONE:
             following = as_int(state.visits[visit, NEXT])
             if state.visits[visit, SITE] == banned or (chosen and uniform(random) > 0.5 * partly):
-                unlink(market, state, route, visit)
+                unlink(data, state, route, visit)
             visit = following
 
 
 @step
-def _recreate(market: Market, walk: Walk, waiting: int, target: int) -> None:
+def _recreate(data: CrossdockData, walk: Walk, waiting: int, target: int) -> None:
     state, loader = walk.trial, walk.loader
-    _take_off_routes(market, walk, waiting)
+    _take_off_routes(data, walk, waiting)
     for index in range(waiting):
         other = index + below(loader.random, waiting - index)
         walk.waiting[index], walk.waiting[other] = walk.waiting[other], walk.waiting[index]
         if target != SAME:
-            assign(market, state, as_int(walk.waiting[index]), as_int(NONE))
+            assign(data, state, as_int(walk.waiting[index]), as_int(NONE))
     for index in range(waiting):
         customer = as_int(walk.waiting[index])
         if state.owner[customer] == NONE:
-            assign(market, state, customer, _choose_dock(market, walk, customer, target))
+            assign(data, state, customer, _choose_dock(data, walk, customer, target))
         if state.owner[customer] != NONE:
-            deliver(market, state, loader, customer)
+            deliver(data, state, loader, customer)
     if waiting:
-        _shed_surplus(market, walk)
-    first = below(loader.random, len(market.dock_cost))
-    for turn in range(len(market.dock_cost)):
-        dock, lacks = (first + turn) % len(market.dock_cost), False
-        for product in range(len(market.weight)):
+        _shed_surplus(data, walk)
+    first = below(loader.random, len(data.dock_cost))
+    for turn in range(len(data.dock_cost)):
+        dock, lacks = (first + turn) % len(data.dock_cost), False
+        for product in range(len(data.weight)):
             lacks |= state.picked[dock, product] < state.need[dock, product] * (1 - 1e-10)
         if lacks:
-            collect(market, state, loader, dock)
+            collect(data, state, loader, dock)
     if walk.has_shortcuts:
         for _ in range(4):
-            _pass_through(market, state, below(loader.random, state.free[1]), loader)
+            _pass_through(data, state, below(loader.random, state.free[1]), loader)
 
 
 @step
-def _take_off_routes(market: Market, walk: Walk, waiting: int) -> None:
+def _take_off_routes(data: CrossdockData, walk: Walk, waiting: int) -> None:
     state = walk.trial
     for index in range(waiting):
         state.unmet[walk.waiting[index]] = 2.0  # marks it, and counts if it finds no dock
     for route in range(state.free[1] if waiting else 0):
         visit = as_int(state.routes[route, FIRST])
-        while visit != NONE and state.visits[visit, SITE] < len(market.demand):
+        while visit != NONE and state.visits[visit, SITE] < len(data.demand):
             following = as_int(state.visits[visit, NEXT])
             if state.unmet[state.visits[visit, SITE]] == 2.0:
-                unlink(market, state, route, visit)
+                unlink(data, state, route, visit)
             visit = following
 
 
 @step
-def _shed_surplus(market: Market, walk: Walk) -> None:
+def _shed_surplus(data: CrossdockData, walk: Walk) -> None:
     state = walk.trial
     first = below(walk.loader.random, state.free[1])
     for turn in range(state.free[1]):
         route = (first + turn) % state.free[1]
         visit, dock = as_int(state.routes[route, FIRST]), as_int(state.routes[route, DOCK])
-        while visit != NONE and state.visits[visit, SITE] >= len(market.demand):
+        while visit != NONE and state.visits[visit, SITE] >= len(data.demand):
             following = as_int(state.visits[visit, NEXT])
-            if shed(market, state, walk.loader, dock, route, visit):
-                unlink(market, state, route, visit)
+            if shed(data, state, walk.loader, dock, route, visit):
+                unlink(data, state, route, visit)
             visit = following
 
 
 @step
-def _choose_dock(market: Market, walk: Walk, customer: int, target: int) -> int:
+def _choose_dock(data: CrossdockData, walk: Walk, customer: int, target: int) -> int:
     state, loader, spent = walk.trial, walk.loader, 0.0
-    for dock in range(len(market.dock_cost)):
-        spent += market.dock_cost[dock] if state.members[dock] else 0.0
-    want_demand(market, loader, customer)
+    for dock in range(len(data.dock_cost)):
+        spent += data.dock_cost[dock] if state.members[dock] else 0.0
+    want_demand(data, loader, customer)
     best, chosen = np.inf, as_int(NONE)
-    for dock in range(len(market.dock_cost)):
-        opening = 0.0 if state.members[dock] else market.dock_cost[dock]
-        if spent + opening > market.budget or market.outbound[dock, customer] == np.inf:
+    for dock in range(len(data.dock_cost)):
+        opening = 0.0 if state.members[dock] else data.dock_cost[dock]
+        if spent + opening > data.budget or data.outbound[dock, customer] == np.inf:
             continue
         if dock == target:
             return dock
-        cost = opening + market.outbound[dock, customer] + walk.fetching[dock, customer]
-        for product in range(len(market.weight)):
-            amount = market.demand[customer, product]
-            over = state.need[dock, product] + amount - market.capacity[dock, product]
-            cost += market.penalty[dock, product] * min(amount, max(over, 0.0))
+        cost = opening + data.outbound[dock, customer] + walk.fetching[dock, customer]
+        for product in range(len(data.weight)):
+            amount = data.demand[customer, product]
+            over = state.need[dock, product] + amount - data.capacity[dock, product]
+            cost += data.penalty[dock, product] * min(amount, max(over, 0.0))
         cost *= 1.0 + loader.mood[0].noise * uniform(loader.random)
         if cost < best:
             loader.offer[0].score = walk.shortage_cost
-            bid(market, state, loader, dock, customer, 0.0, 1.0)
+            bid(data, state, loader, dock, customer, 0.0, 1.0)
             if cost + loader.offer[0].score < best:
                 best, chosen = cost + loader.offer[0].score, dock
     return chosen
 
 
 @step
-def _pass_through(market: Market, state: State, route: int, loader: Loader) -> None:
+def _pass_through(data: CrossdockData, state: State, route: int, loader: Loader) -> None:
     """Without the triangle inequality, a call for nothing may shorten a route."""
     if state.routes[route, FIRST] == NONE:
         return
-    dock, customers = state.routes[route, DOCK], len(market.demand)
-    if side_of(market, state, route) == DELIVERY:
+    dock, customers = state.routes[route, DOCK], len(data.demand)
+    if side_of(data, state, route) == DELIVERY:
         site = below(loader.random, customers)
         allowed = state.owner[site] == dock
     else:
         site = customers + below(loader.random, state.calls.shape[1])
-        allowed = market.idle_call[dock, site - customers] < np.inf
+        allowed = data.idle_call[dock, site - customers] < np.inf
     if allowed:
-        detour, visit, _ = cheapest_place(market, state, route, site)
+        detour, visit, _ = cheapest_place(data, state, route, site)
         if detour < 0.0:
-            link(market, state, route, visit, site)
+            link(data, state, route, visit, site)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints
-from lrip_heuristics.crossdock.data import Market
+from lrip_heuristics.crossdock.data import CrossdockData
 from lrip_heuristics.routing.bound import charges, potentials
 from lrip_heuristics.routing.data import DEPOT, build_network
 
@@ -21,17 +21,19 @@ class Charges(NamedTuple):
     unit: Floats  # docks by sites by products
 
 
-def route_charges(market: Market, side: int, sites: Ints, docks: Ints, loads: Floats) -> Charges:
+def route_charges(
+    data: CrossdockData, side: int, sites: Ints, docks: Ints, loads: Floats
+) -> Charges:
     """The routes may call only at these sites. The likely loads only choose among valid bounds."""
-    nodes = np.append(sites, len(market.cost) - len(market.dock_cost) + docks)
-    cost = market.cost[np.ix_(nodes, nodes)]
+    nodes = np.append(sites, len(data.cost) - len(data.dock_cost) + docks)
+    cost = data.cost[np.ix_(nodes, nodes)]
     network = build_network(cost, np.zeros(len(sites)), 1.0, np.zeros(len(docks), DEPOT))
     reach = potentials(network, False, lambda: False)
     assert reach is not None
-    fleet, options = market.vehicles[market.vehicles["side"] == side], []
+    fleet, options = data.vehicles[data.vehicles["side"] == side], []
     for theta in THETAS:
         call = charges(network, reach, theta)
-        for size, limit in (market.weight, "weight"), (market.volume, "volume"):
+        for size, limit in (data.weight, "weight"), (data.volume, "volume"):
             unit = np.zeros(reach.shape)
             if len(fleet):
                 unit = (

@@ -12,7 +12,7 @@ VEHICLE = record(
 )
 
 
-class Market(NamedTuple):
+class CrossdockData(NamedTuple):
     cost: Floats
     time: Floats  # with the service at the first site
     earliest: Floats  # of all sites, as is the next
@@ -46,23 +46,23 @@ class Routed(NamedTuple):
     tours: list[Tour]
 
 
-def for_location(market: Market) -> Market:
+def for_location(data: CrossdockData) -> CrossdockData:
     """Make routing free and unlimited, so that only the first stage has a cost."""
-    room = 2 * float(market.demand.sum(axis=0) @ (market.weight + market.volume)) or 1.0
+    room = 2 * float(data.demand.sum(axis=0) @ (data.weight + data.volume)) or 1.0
     fleet = np.array([(side, 1, room, room, 0.0) for side in (PICKUP, DELIVERY)], VEHICLE)
-    free = np.zeros_like(market.cost)
-    return market._replace(cost=free, latest=market.latest + np.inf, vehicles=fleet)
+    free = np.zeros_like(data.cost)
+    return data._replace(cost=free, latest=data.latest + np.inf, vehicles=fleet)
 
 
-def for_plan(market: Market, owner: Ints, shipped: Floats, listed: Floats) -> Market:
+def for_plan(data: CrossdockData, owner: Ints, shipped: Floats, listed: Floats) -> CrossdockData:
     """Fix each customer's dock and each dock's shipments, so that only routing has a cost."""
-    own = np.arange(len(market.dock_cost))[:, None] == owner
-    return market._replace(
+    own = np.arange(len(data.dock_cost))[:, None] == owner
+    return data._replace(
         supply=shipped,
         supply_tolerance=0.0,
-        inbound=np.zeros_like(market.inbound),
+        inbound=np.zeros_like(data.inbound),
         idle_call=np.where(listed, 0.0, np.inf),
         outbound=np.where(own, 0.0, np.inf),
-        dock_cost=np.zeros_like(market.dock_cost),
-        penalty=np.zeros_like(market.penalty),
+        dock_cost=np.zeros_like(data.dock_cost),
+        penalty=np.zeros_like(data.penalty),
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Records, Words, as_int, inlined, record, step
-from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, Market
+from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData
 from lrip_heuristics.crossdock.state import (
     DOCK,
     FIRST,
@@ -47,51 +47,57 @@ class Loader(NamedTuple):
     random: Words
 
 
-def new_loader(market: Market, random: Words) -> Loader:
-    return Loader(np.zeros(len(market.weight)), np.zeros(1, OFFER), np.zeros(1, MOOD), random)
+def new_loader(data: CrossdockData, random: Words) -> Loader:
+    return Loader(np.zeros(len(data.weight)), np.zeros(1, OFFER), np.zeros(1, MOOD), random)
 
 
 @inlined
-def _size(market: Market, want: Floats) -> tuple[float, float]:
+def _size(data: CrossdockData, want: Floats) -> tuple[float, float]:
     weight = volume = 0.0
     for product in range(len(want)):
-        weight += want[product] * market.weight[product]
-        volume += want[product] * market.volume[product]
+        weight += want[product] * data.weight[product]
+        volume += want[product] * data.volume[product]
     return weight, volume
 
 
 @inlined
 def _fitting(
-    market: Market, size: tuple[float, float], kind: int, weight_room: float, volume_room: float
+    data: CrossdockData,
+    size: tuple[float, float],
+    kind: int,
+    weight_room: float,
+    volume_room: float,
 ) -> float:
     """Return the share of a load that a vehicle of this kind has room for."""
-    vehicle, share = market.vehicles[kind], 1.0
-    if size[0] > max(weight_room + market.load_tolerance * vehicle.weight, 0.0):
+    vehicle, share = data.vehicles[kind], 1.0
+    if size[0] > max(weight_room + data.load_tolerance * vehicle.weight, 0.0):
         share = weight_room / size[0]
-    if size[1] > max(volume_room + market.load_tolerance * vehicle.volume, 0.0):
+    if size[1] > max(volume_room + data.load_tolerance * vehicle.volume, 0.0):
         share = min(share, volume_room / size[1])
     return share
 
 
 @inlined
-def _fitting_on(market: Market, state: State, size: tuple[float, float], route: int) -> float:
+def _fitting_on(data: CrossdockData, state: State, size: tuple[float, float], route: int) -> float:
     kind = as_int(state.routes[route, VEHICLE])
-    return _fitting(market, size, kind, state.room[route, 0], state.room[route, 1])
+    return _fitting(data, size, kind, state.room[route, 0], state.room[route, 1])
 
 
 @step
-def cheapest_place(market: Market, state: State, route: int, site: int) -> tuple[float, int, bool]:
+def cheapest_place(
+    data: CrossdockData, state: State, route: int, site: int
+) -> tuple[float, int, bool]:
     """Return the least detour, the visit that it follows, and whether the site is there already."""
-    at = home = dock_site(market, state.routes[route, DOCK])
+    at = home = dock_site(data, state.routes[route, DOCK])
     previous, visit = as_int(NONE), as_int(state.routes[route, FIRST])
     best, after = np.inf, as_int(NONE)
     while True:
         to = home if visit == NONE else state.visits[visit, SITE]
         if to == site:
             return 0.0, visit, True
-        detour = market.cost[at, site] + market.cost[site, to] - market.cost[at, to]
+        detour = data.cost[at, site] + data.cost[site, to] - data.cost[at, to]
         if detour < best and (
-            site >= len(market.demand) or is_punctual(market, state, route, previous, site)
+            site >= len(data.demand) or is_punctual(data, state, route, previous, site)
         ):
             best, after = detour, previous
         if visit == NONE:
@@ -108,29 +114,35 @@ def _score(loader: Loader, cost: float, share: float) -> float:
 
 @step
 def bid(
-    market: Market, state: State, loader: Loader, dock: int, site: int, fee: float, worth: float
+    data: CrossdockData,
+    state: State,
+    loader: Loader,
+    dock: int,
+    site: int,
+    fee: float,
+    worth: float,
 ) -> None:
     """Keep the best place for what is wanted, which is `worth` of all, if it beats the offer."""
-    offer, size = loader.offer[0], _size(market, loader.want)
-    side = DELIVERY if site < len(market.demand) else PICKUP
+    offer, size = loader.offer[0], _size(data, loader.want)
+    side = DELIVERY if site < len(data.demand) else PICKUP
     for route in range(state.free[1]):
         if state.routes[route, DOCK] != dock or state.routes[route, FIRST] == NONE:
             continue
-        share = _fitting_on(market, state, size, route)
-        if share > LEAST_SHARE and side_of(market, state, route) == side:
-            detour, visit, present = cheapest_place(market, state, route, site)
+        share = _fitting_on(data, state, size, route)
+        if share > LEAST_SHARE and side_of(data, state, route) == side:
+            detour, visit, present = cheapest_place(data, state, route, site)
             score = _score(loader, detour + fee, share * worth)
             if score < offer.score:
                 offer.score, offer.site, offer.route = score, site, route
                 offer.visit, offer.present = visit, present
-    home = dock_site(market, dock)
-    if market.time[home, site] > market.latest[site]:
+    home = dock_site(data, dock)
+    if data.time[home, site] > data.latest[site]:
         return
-    for number in range(len(market.vehicles)):
-        vehicle = market.vehicles[number]
+    for number in range(len(data.vehicles)):
+        vehicle = data.vehicles[number]
         if vehicle.side == side and state.used[dock, number] < vehicle.count:
-            cost = vehicle.fixed + market.cost[home, site] + market.cost[site, home] + fee
-            share = _fitting(market, size, number, vehicle.weight, vehicle.volume)
+            cost = vehicle.fixed + data.cost[home, site] + data.cost[site, home] + fee
+            share = _fitting(data, size, number, vehicle.weight, vehicle.volume)
             score = _score(loader, cost, share * worth)
             if score < offer.score:
                 offer.score, offer.site, offer.route, offer.vehicle = score, site, NONE, number
@@ -139,100 +151,100 @@ def bid(
 
 @inlined
 def top_up(
-    market: Market, state: State, want: Floats, route: int, visit: int, product: int
+    data: CrossdockData, state: State, want: Floats, route: int, visit: int, product: int
 ) -> None:
     """Load as much of one product as is wanted and fits."""
-    size = want[product] * market.weight[product], want[product] * market.volume[product]
-    share = _fitting_on(market, state, size, route)
+    size = want[product] * data.weight[product], want[product] * data.volume[product]
+    share = _fitting_on(data, state, size, route)
     if share > NOISE:
-        stow(market, state, route, visit, product, share * want[product])
+        stow(data, state, route, visit, product, share * want[product])
         want[product] *= 1.0 - share if share < 1.0 - NOISE else 0.0
 
 
 @step
-def _accept(market: Market, state: State, loader: Loader, dock: int) -> bool:
+def _accept(data: CrossdockData, state: State, loader: Loader, dock: int) -> bool:
     """Load the offer's place: product by product, or the same share of each."""
     offer, want = loader.offer[0], loader.want
-    route = offer.route if offer.route != NONE else open_route(market, state, dock, offer.vehicle)
-    visit = offer.visit if offer.present else link(market, state, route, offer.visit, offer.site)
+    route = offer.route if offer.route != NONE else open_route(data, state, dock, offer.vehicle)
+    visit = offer.visit if offer.present else link(data, state, route, offer.visit, offer.site)
     if visit == NONE:
         return False
     if uniform(loader.random) < loader.mood[0].mixing:
         first, stride = below(loader.random, len(want)), 1 if uniform(loader.random) < 0.5 else -1
         for turn in range(len(want)):
-            top_up(market, state, want, route, visit, (first + stride * turn) % len(want))
+            top_up(data, state, want, route, visit, (first + stride * turn) % len(want))
         return True
-    share = _fitting_on(market, state, _size(market, want), route)
+    share = _fitting_on(data, state, _size(data, want), route)
     for product in range(len(want)):
-        stow(market, state, route, visit, product, share * want[product])
+        stow(data, state, route, visit, product, share * want[product])
         want[product] *= 1.0 - share if share < 1.0 - NOISE else 0.0
     return True
 
 
 @step
-def want_demand(market: Market, loader: Loader, customer: int) -> None:
+def want_demand(data: CrossdockData, loader: Loader, customer: int) -> None:
     for product in range(len(loader.want)):
-        loader.want[product] = market.demand[customer, product]
+        loader.want[product] = data.demand[customer, product]
 
 
 @inlined
-def share_left(market: Market, want: Floats, customer: int) -> float:
+def share_left(data: CrossdockData, want: Floats, customer: int) -> float:
     share = 0.0
     for product in range(len(want)):
-        if want[product] > NOISE * market.demand[customer, product]:
-            share = max(share, want[product] / market.demand[customer, product])
+        if want[product] > NOISE * data.demand[customer, product]:
+            share = max(share, want[product] / data.demand[customer, product])
     return share
 
 
 @step
-def deliver(market: Market, state: State, loader: Loader, customer: int) -> None:
+def deliver(data: CrossdockData, state: State, loader: Loader, customer: int) -> None:
     """Put a customer's whole demand on the routes of its dock, as far as that goes."""
     dock = as_int(state.owner[customer])
-    want_demand(market, loader, customer)
+    want_demand(data, loader, customer)
     for _ in range(2 * len(state.routes) + 2):
         loader.offer[0].score = np.inf
-        if share_left(market, loader.want, customer):
-            bid(market, state, loader, dock, customer, 0.0, 1.0)
-        if loader.offer[0].score == np.inf or not _accept(market, state, loader, dock):
+        if share_left(data, loader.want, customer):
+            bid(data, state, loader, dock, customer, 0.0, 1.0)
+        if loader.offer[0].score == np.inf or not _accept(data, state, loader, dock):
             break
-    left = share_left(market, loader.want, customer)
+    left = share_left(data, loader.want, customer)
     state.unmet[customer] = left + 0.1 if left else 0.0
 
 
 @step
 def _want_from(
-    market: Market, state: State, loader: Loader, dock: int, supplier: int
+    data: CrossdockData, state: State, loader: Loader, dock: int, supplier: int
 ) -> tuple[float, float]:
     """Want what the dock lacks and the supplier has. Return the new fees, and its share of all."""
     fee = taken = lacking = 0.0
     for product in range(len(loader.want)):
         need = state.need[dock, product]
         lack = need - state.picked[dock, product]
-        at = table_of(market, dock), supplier, product
-        enough = lack <= state.left[at] + market.supply_tolerance * market.supply[at]
+        at = table_of(data, dock), supplier, product
+        enough = lack <= state.left[at] + data.supply_tolerance * data.supply[at]
         amount = lack if enough else state.left[at]
         is_new = state.shipped[dock, supplier, product] <= NOISE * need
         skipped = is_new and loader.mood[0].skipped >> ((product + 7 * supplier) % 60) & 1
         loader.want[product] = amount if amount > NOISE * need and not skipped else 0.0
         if lack > NOISE * need:
             lacking, taken = lacking + lack / need, taken + loader.want[product] / need
-            fee += market.inbound[dock, supplier, product] if is_new and loader.want[product] else 0
+            fee += data.inbound[dock, supplier, product] if is_new and loader.want[product] else 0
     return fee, taken / lacking if taken else 0.0
 
 
 @step
-def collect(market: Market, state: State, loader: Loader, dock: int) -> None:
+def collect(data: CrossdockData, state: State, loader: Loader, dock: int) -> None:
     """Pick up what the dock lacks, as far as that goes."""
-    customers, offer, mood = len(market.demand), loader.offer[0], loader.mood[0]
+    customers, offer, mood = len(data.demand), loader.offer[0], loader.mood[0]
     for _ in range(len(state.visits) * len(loader.want)):
         offer.score = np.inf
         for supplier in range(state.calls.shape[1]):
-            fee, worth = _want_from(market, state, loader, dock, supplier)
+            fee, worth = _want_from(data, state, loader, dock, supplier)
             if worth:
-                bid(market, state, loader, dock, customers + supplier, fee, worth)
+                bid(data, state, loader, dock, customers + supplier, fee, worth)
         if offer.score < np.inf:
-            _want_from(market, state, loader, dock, offer.site - customers)
-            if not _accept(market, state, loader, dock):
+            _want_from(data, state, loader, dock, offer.site - customers)
+            if not _accept(data, state, loader, dock):
                 return
         elif mood.skipped:
             mood.skipped = 0
@@ -241,7 +253,9 @@ def collect(market: Market, state: State, loader: Loader, dock: int) -> None:
 
 
 @step
-def shed(market: Market, state: State, loader: Loader, dock: int, route: int, visit: int) -> bool:
+def shed(
+    data: CrossdockData, state: State, loader: Loader, dock: int, route: int, visit: int
+) -> bool:
     """Take the dock's surplus off a pickup. Return whether that left the visit empty."""
     had = has = False
     for product in range(len(loader.want)):
@@ -249,7 +263,7 @@ def shed(market: Market, state: State, loader: Loader, dock: int, route: int, vi
         surplus = state.picked[dock, product] - need if state.members[dock] else load
         if surplus > NOISE * need and load > 0.0:
             stow(
-                market,
+                data,
                 state,
                 route,
                 visit,

@@ -10,7 +10,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Ints
 from lrip_heuristics.crossdock.anneal import ANY_OPEN, Walk, iterate
-from lrip_heuristics.crossdock.data import Market
+from lrip_heuristics.crossdock.data import CrossdockData
 from lrip_heuristics.crossdock.state import State, new_state, overwrite
 
 MOST_CUSTOMERS = 15  # with more, a random division is hopeless
@@ -19,11 +19,11 @@ TRIES, ITERATIONS = 40, 40
 
 class Regrouper:
     def __init__(
-        self, market: Market, walk: Walk, generator: np.random.Generator, temperature: float
+        self, data: CrossdockData, walk: Walk, generator: np.random.Generator, temperature: float
     ) -> None:
-        self._market, self._walk, self._generator = market, walk, generator
+        self._data, self._walk, self._generator = data, walk, generator
         self._temperature = temperature
-        self._winner = new_state(market)
+        self._winner = new_state(data)
         self._explored: set[bytes] = set()
 
     def move(
@@ -50,7 +50,7 @@ class Regrouper:
         generator, owner = self._generator, before.copy()
         count = generator.integers(2, 4)
         old = owner[generator.integers(len(owner), size=count)]
-        others = generator.integers(len(self._market.dock_cost), size=count)
+        others = generator.integers(len(self._data.dock_cost), size=count)
         new = np.where(generator.random(count) < 0.6, old, others)
         moved = np.flatnonzero((owner[:, None] == old).any(axis=1)).astype(np.int32)
         owner[moved] = new[generator.integers(count, size=len(moved))]
@@ -58,8 +58,8 @@ class Regrouper:
 
     def _route(self, owner: Ints, moved: Ints) -> None:
         # Without pinned docks, the walk slides back before the division can show its worth.
-        outbound = self._market.outbound.copy()
+        outbound = self._data.outbound.copy()
         outbound[np.arange(len(outbound))[:, None] != owner] = np.inf
-        pinned = self._market._replace(outbound=outbound)
+        pinned = self._data._replace(outbound=outbound)
         self._walk.waiting[: len(moved)] = moved
         iterate(pinned, self._walk, len(moved), ANY_OPEN, ITERATIONS, self._temperature)

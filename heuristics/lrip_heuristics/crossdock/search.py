@@ -7,10 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from lrip_heuristics.annealing import cooling
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.crossdock import regroup
 from lrip_heuristics.crossdock.anneal import ANY_OPEN, Walk, iterate
-from lrip_heuristics.crossdock.data import PICKUP, Market, Routed
+from lrip_heuristics.crossdock.data import PICKUP, CrossdockData, Routed
 from lrip_heuristics.crossdock.loading import new_loader
 from lrip_heuristics.crossdock.state import State, adopt, new_state, overwrite, routed
 from lrip_heuristics.effort import Effort
@@ -24,66 +25,66 @@ EPISODES_SHARE, EPISODES_SHARE_IF_SMALL = 0.6, 0.9
 STEPS = 10  # of the temperature in an episode
 
 
-def _fetching(market: Market) -> Floats:
+def _fetching(data: CrossdockData) -> Floats:
     """Charge each customer its share of a full pickup's round trip to the nearest supplier."""
-    customers, docks = len(market.demand), len(market.dock_cost)
-    trips = market.cost[-docks:, customers:-docks] + market.cost[customers:-docks, -docks:].T
-    fleet = market.vehicles[market.vehicles["side"] == PICKUP]
+    customers, docks = len(data.demand), len(data.dock_cost)
+    trips = data.cost[-docks:, customers:-docks] + data.cost[customers:-docks, -docks:].T
+    fleet = data.vehicles[data.vehicles["side"] == PICKUP]
     if not len(fleet):
         return np.zeros((docks, customers))
-    by_weight = market.demand @ market.weight / fleet["weight"].max()
-    share = np.maximum(by_weight, market.demand @ market.volume / fleet["volume"].max())
+    by_weight = data.demand @ data.weight / fleet["weight"].max()
+    share = np.maximum(by_weight, data.demand @ data.volume / fleet["volume"].max())
     return np.outer(trips.min(axis=1), share)
 
 
 class Search:
     def __init__(
         self,
-        market: Market,
+        data: CrossdockData,
         metric: bool,
         seed: int,
         threads: int,
         report: Callable[[Routed], object],
     ) -> None:
-        self._market, self._report = market, report
-        customers, docks = len(market.demand), len(market.dock_cost)
-        near = nearest_customers(market.cost, market.cost.T, customers, 40)
-        to_docks = market.cost[:customers, -docks:].min(axis=1)
-        arcs = np.take_along_axis(market.cost[:customers], near[:, 1:6], axis=1)
-        fees = market.inbound[np.isfinite(market.inbound)]
+        self._data, self._report = data, report
+        customers, docks = len(data.demand), len(data.dock_cost)
+        near = nearest_customers(data.cost, data.cost.T, customers, 40)
+        to_docks = data.cost[:customers, -docks:].min(axis=1)
+        arcs = np.take_along_axis(data.cost[:customers], near[:, 1:6], axis=1)
+        fees = data.inbound[np.isfinite(data.inbound)]
         self._scale = (usual(arcs) + usual(to_docks)) / 2 + usual(fees) / 4 or 1.0
-        others = market.dock_cost.max() + market.vehicles["fixed"].max(initial=0.0)
-        others += (market.demand @ market.penalty.max(axis=0)).max()
-        others += market.outbound[np.isfinite(market.outbound)].max()
-        self._shortage_cost = float(100 * (others + usual(market.cost) + self._scale))
+        others = data.dock_cost.max() + data.vehicles["fixed"].max(initial=0.0)
+        others += (data.demand @ data.penalty.max(axis=0)).max()
+        others += data.outbound[np.isfinite(data.outbound)].max()
+        self._shortage_cost = float(100 * (others + usual(data.cost) + self._scale))
         self._generators = np.random.default_rng(seed).spawn(threads)
-        parts = near, _fetching(market), self._shortage_cost, not metric
+        parts = near, _fetching(data), self._shortage_cost, not metric
         self._walks = [
             Walk(
-                new_state(market),
-                new_state(market),
-                new_state(market),
-                new_loader(market, new_random(generator)),
+                new_state(data),
+                new_state(data),
+                new_state(data),
+                new_loader(data, new_random(generator)),
                 np.arange(customers, dtype=np.int32),
                 *parts,
             )
             for generator in self._generators
         ]
-        self._homes = [new_state(market) for _ in range(threads)]  # where each thread's kicks start
-        self._best = new_state(market)
+        self._homes = [new_state(data) for _ in range(threads)]  # where each thread's kicks start
+        self._best = new_state(data)
         self._built = False
         self._is_small = customers <= regroup.MOST_CUSTOMERS
 
     def adopt(self, given: Routed) -> None:
         state = self._walks[0].trial
-        if adopt(self._market, state, given) and self._merit(state) < self._merit(self._best):
+        if adopt(self._data, state, given) and self._merit(state) < self._merit(self._best):
             overwrite(state, self._best)
             self._built = True
 
     def construct(self) -> None:
         walk = self._walks[0]
         walk.waiting[:] = np.arange(len(walk.waiting))
-        iterate(self._market, walk, len(walk.waiting), ANY_OPEN, 0, 0.0)
+        iterate(self._data, walk, len(walk.waiting), ANY_OPEN, 0, 0.0)
         self._keep(walk.best)
 
     def run(self, effort: Effort) -> None:
@@ -114,9 +115,9 @@ class Search:
     def _episodes(self, thread: int, effort: Effort) -> State:
         walk, home, generator = self._walks[thread], self._homes[thread], self._generators[thread]
         length = EPISODE_ITERATIONS * max(len(walk.waiting), 10)
-        best, end, done = new_state(self._market), time.perf_counter() + effort.seconds, 0
+        best, end, done = new_state(self._data), time.perf_counter() + effort.seconds, 0
         overwrite(home, best)
-        regrouper = regroup.Regrouper(self._market, walk, generator, 0.03 * self._scale)
+        regrouper = regroup.Regrouper(self._data, walk, generator, 0.03 * self._scale)
 
         def stopped() -> bool:
             return effort.stopped() or (effort.iterations is None and time.perf_counter() > end)
@@ -143,7 +144,7 @@ class Search:
 
     def _kick(self, walk: Walk, generator: np.random.Generator) -> None:
         """Move a dock's customers to another dock or to the open ones, or gather some at a new."""
-        owner, docks = walk.current.owner, len(self._market.dock_cost)
+        owner, docks = walk.current.owner, len(self._data.dock_cost)
         seed, target, kind = (
             generator.integers(len(owner)),
             generator.integers(docks),
@@ -152,14 +153,13 @@ class Search:
         moved = np.flatnonzero(owner == owner[seed])
         if kind < 0.3:
             nearest = np.argsort(
-                self._market.cost[-docks + target, : len(owner)]
-                * generator.uniform(1, 2, len(owner))
+                self._data.cost[-docks + target, : len(owner)] * generator.uniform(1, 2, len(owner))
             )
             moved = nearest[: generator.integers(max(1, len(moved) // 2), len(moved) + 1)]
         elif kind < 0.4:
             moved = np.arange(len(owner))
         walk.waiting[: len(moved)] = moved
-        iterate(self._market, walk, len(moved), int(target) if kind < 0.8 else ANY_OPEN, 0, 0.0)
+        iterate(self._data, walk, len(moved), int(target) if kind < 0.8 else ANY_OPEN, 0, 0.0)
 
     def _polish(self, thread: int, effort: Effort) -> State:
         walk = self._walks[thread]
@@ -169,8 +169,5 @@ class Search:
         return walk.best
 
     def _anneal(self, walk: Walk, effort: Effort) -> None:
-        for spent, iterations in effort.slices():
-            for part in range(STEPS):
-                along = spent + part / STEPS * iterations / (effort.iterations or math.inf)
-                temperature = self._scale * HOT * (COLD / HOT) ** along
-                iterate(self._market, walk, 0, ANY_OPEN, -(-iterations // STEPS), temperature)
+        for _, moves, temperature in cooling(self._scale * HOT, self._scale * COLD, effort, STEPS):
+            iterate(self._data, walk, 0, ANY_OPEN, moves, temperature)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, as_int, inlined, kernel, step
-from lrip_heuristics.crossdock.data import DELIVERY, Market, Routed, Tour
+from lrip_heuristics.crossdock.data import DELIVERY, CrossdockData, Routed, Tour
 
 NOISE = 1e-10  # a smaller share of a quantity is rounding
 FIRST, DOCK, VEHICLE = 0, 1, 2  # of a route, which is idle if it has no first visit
@@ -34,18 +34,18 @@ class State(NamedTuple):
     free: Ints  # the first unused visit, and one more than the last route in use
 
 
-def most_routes(market: Market) -> int:
-    total, vehicles = market.demand.sum(axis=0), market.vehicles
-    fills = total @ market.weight / vehicles["weight"] + total @ market.volume / vehicles["volume"]
-    docks, suppliers = market.idle_call.shape
+def most_routes(data: CrossdockData) -> int:
+    total, vehicles = data.demand.sum(axis=0), data.vehicles
+    fills = total @ data.weight / vehicles["weight"] + total @ data.volume / vehicles["volume"]
+    docks, suppliers = data.idle_call.shape
     useful = np.minimum(docks * vehicles["count"], np.ceil(fills)).sum()
-    spare = len(market.demand) + 2 * (docks + suppliers)
+    spare = len(data.demand) + 2 * (docks + suppliers)
     return int(max(1, min(docks * vehicles["count"].sum(), useful + spare)))
 
 
-def new_state(market: Market) -> State:
-    (customers, products), (docks, suppliers) = market.demand.shape, market.idle_call.shape
-    routes = most_routes(market)
+def new_state(data: CrossdockData) -> State:
+    (customers, products), (docks, suppliers) = data.demand.shape, data.idle_call.shape
+    routes = most_routes(data)
     visits = 2 * (customers + routes + suppliers) + 64
 
     def carved(dtype: Any, *shapes: tuple[int, ...]) -> list[Any]:
@@ -54,16 +54,16 @@ def new_state(market: Market) -> State:
         parts = np.split(buffer, ends[:-1])
         return [buffer, *(part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))]
 
-    per_dock, tables = (docks, products), (market.inbound.shape, market.supply.shape)
+    per_dock, tables = (docks, products), (data.inbound.shape, data.supply.shape)
     floats, *reals = carved(
         np.float64, (visits, products), (routes, 2), per_dock, per_dock, *tables, (customers,), (2,)
     )
-    fleets, calls = (docks, len(market.vehicles)), (docks, suppliers)
+    fleets, calls = (docks, len(data.vehicles)), (docks, suppliers)
     ints, *wholes = carved(
         np.int32, (routes, 3), (visits, 2), (customers,), (docks,), fleets, calls, (2,)
     )
     state = State(floats, ints, *reals, *wholes)
-    reset(market, state)
+    reset(data, state)
     return state
 
 
@@ -83,9 +83,9 @@ def routed(state: State) -> Routed:
     return Routed(state.owner.copy(), tours)
 
 
-def adopt(market: Market, state: State, given: Routed) -> bool:
+def adopt(data: CrossdockData, state: State, given: Routed) -> bool:
     """Return False, with the state empty, if it has no room for that solution."""
-    reset(market, state)
+    reset(data, state)
     total = sum(len(tour.sites) for tour in given.tours)
     if len(given.tours) > len(state.routes) or total > len(state.visits):
         return False
@@ -97,12 +97,12 @@ def adopt(market: Market, state: State, given: Routed) -> bool:
         state.visits[end - 1, NEXT], first = NONE, end
     state.free[:] = first if first < len(state.visits) else NONE, len(given.tours)
     state.owner[:], state.unmet[:] = given.owner, 0.0
-    recount(market, state)
+    recount(data, state)
     return True
 
 
 @kernel
-def reset(market: Market, state: State) -> None:
+def reset(data: CrossdockData, state: State) -> None:
     for route in range(len(state.routes)):
         state.routes[route, FIRST] = NONE
     for visit in range(len(state.visits)):
@@ -110,7 +110,7 @@ def reset(market: Market, state: State) -> None:
     for customer in range(len(state.owner)):
         state.owner[customer], state.unmet[customer] = NONE, 1.0
     state.free[0] = state.free[1] = 0
-    recount(market, state)
+    recount(data, state)
 
 
 @step
@@ -123,66 +123,68 @@ def copy(source: State, target: State) -> None:
 
 
 @inlined
-def dock_site(market: Market, dock: int) -> int:
-    return len(market.cost) - len(market.dock_cost) + dock
+def dock_site(data: CrossdockData, dock: int) -> int:
+    return len(data.cost) - len(data.dock_cost) + dock
 
 
 @inlined
-def table_of(market: Market, dock: int) -> int:
+def table_of(data: CrossdockData, dock: int) -> int:
     """Return which table of supply a dock draws on."""
-    return min(dock, len(market.supply) - 1)
+    return min(dock, len(data.supply) - 1)
 
 
 @inlined
-def side_of(market: Market, state: State, route: int) -> int:
-    return int(market.vehicles[state.routes[route, VEHICLE]].side)
+def side_of(data: CrossdockData, state: State, route: int) -> int:
+    return int(data.vehicles[state.routes[route, VEHICLE]].side)
 
 
 @step
-def assign(market: Market, state: State, customer: int, dock: int) -> None:
+def assign(data: CrossdockData, state: State, customer: int, dock: int) -> None:
     for place, sign in ((as_int(state.owner[customer]), -1.0), (as_int(dock), 1.0)):
         if place != NONE:
             state.members[place] += int(sign)
-            for product in range(len(market.weight)):
-                more = state.need[place, product] + sign * market.demand[customer, product]
+            for product in range(len(data.weight)):
+                more = state.need[place, product] + sign * data.demand[customer, product]
                 state.need[place, product] = more if state.members[place] else 0.0
     state.owner[customer] = dock
 
 
 @inlined
-def stow(market: Market, state: State, route: int, visit: int, product: int, amount: float) -> None:
+def stow(
+    data: CrossdockData, state: State, route: int, visit: int, product: int, amount: float
+) -> None:
     """Add to a visit's load, or take from it."""
     state.load[visit, product] += amount
-    state.room[route, 0] -= amount * market.weight[product]
-    state.room[route, 1] -= amount * market.volume[product]
-    dock, supplier = state.routes[route, DOCK], state.visits[visit, SITE] - len(market.demand)
+    state.room[route, 0] -= amount * data.weight[product]
+    state.room[route, 1] -= amount * data.volume[product]
+    dock, supplier = state.routes[route, DOCK], state.visits[visit, SITE] - len(data.demand)
     if supplier >= 0:
         state.picked[dock, product] += amount
         state.shipped[dock, supplier, product] += amount
-        state.left[table_of(market, dock), supplier, product] -= amount
+        state.left[table_of(data, dock), supplier, product] -= amount
 
 
 @step
-def open_route(market: Market, state: State, dock: int, vehicle: int) -> int:
+def open_route(data: CrossdockData, state: State, dock: int, vehicle: int) -> int:
     """Return an idle route, or NONE. It must get a visit at once."""
     for route in range(len(state.routes)):
         if state.routes[route, FIRST] == NONE:
             state.routes[route, DOCK], state.routes[route, VEHICLE] = dock, vehicle
-            state.room[route, 0] = market.vehicles[vehicle].weight
-            state.room[route, 1] = market.vehicles[vehicle].volume
+            state.room[route, 0] = data.vehicles[vehicle].weight
+            state.room[route, 1] = data.vehicles[vehicle].volume
             state.free[1] = max(state.free[1], route + 1)
             return route
     return NONE
 
 
 @step
-def link(market: Market, state: State, route: int, after: int, site: int) -> int:
+def link(data: CrossdockData, state: State, route: int, after: int, site: int) -> int:
     """Put an empty visit after another, or first. Return it, or NONE if there is no space."""
     visit = state.free[0]
     if visit == NONE or route == NONE:
         return NONE
     state.free[0], state.visits[visit, SITE] = state.visits[visit, NEXT], site
-    for product in range(len(market.weight)):
+    for product in range(len(data.weight)):
         state.load[visit, product] = 0.0
     if after == NONE:
         first = state.routes[route, FIRST]
@@ -194,9 +196,9 @@ def link(market: Market, state: State, route: int, after: int, site: int) -> int
 
 
 @step
-def unlink(market: Market, state: State, route: int, visit: int) -> None:
-    for product in range(len(market.weight)):
-        stow(market, state, route, visit, product, -state.load[visit, product])
+def unlink(data: CrossdockData, state: State, route: int, visit: int) -> None:
+    for product in range(len(data.weight)):
+        stow(data, state, route, visit, product, -state.load[visit, product])
     before, following = state.routes[route, FIRST], state.visits[visit, NEXT]
     if before == visit:
         state.routes[route, FIRST] = following
@@ -209,9 +211,9 @@ def unlink(market: Market, state: State, route: int, visit: int) -> None:
 
 
 @step
-def is_punctual(market: Market, state: State, route: int, after: int, site: int) -> bool:
+def is_punctual(data: CrossdockData, state: State, route: int, after: int, site: int) -> bool:
     """Say whether the route keeps its windows, with a site put in unless that is NONE."""
-    at, clock = dock_site(market, state.routes[route, DOCK]), 0.0
+    at, clock = dock_site(data, state.routes[route, DOCK]), 0.0
     previous, visit = NONE, state.routes[route, FIRST]
     while True:
         if site != NONE and previous == after:
@@ -220,30 +222,30 @@ def is_punctual(market: Market, state: State, route: int, after: int, site: int)
             return True
         else:
             to, previous, visit = state.visits[visit, SITE], visit, state.visits[visit, NEXT]
-        at, clock = to, max(clock + market.time[at, to], market.earliest[to])
-        if clock > market.latest[to]:
+        at, clock = to, max(clock + data.time[at, to], data.earliest[to])
+        if clock > data.latest[to]:
             return False
 
 
 @kernel
-def recount(market: Market, state: State) -> None:
+def recount(data: CrossdockData, state: State) -> None:
     """Derive all totals afresh, so that rounding cannot pile up, and with them the value."""
-    _clear_totals(market, state)
+    _clear_totals(data, state)
     cost = unmet = 0.0
     for customer in range(len(state.owner)):
         dock, state.owner[customer] = state.owner[customer], NONE
-        assign(market, state, customer, as_int(dock))
-        cost += market.outbound[dock, customer] if dock != NONE else 0.0
+        assign(data, state, customer, as_int(dock))
+        cost += data.outbound[dock, customer] if dock != NONE else 0.0
         unmet += state.unmet[customer]
     for route in range(state.free[1]):
         if state.routes[route, FIRST] != NONE:
-            cost += _recount_route(market, state, route)
-            if side_of(market, state, route) == DELIVERY:
-                unmet += not is_punctual(market, state, route, as_int(NONE), as_int(NONE))
-    for dock in range(len(market.dock_cost)):
+            cost += _recount_route(data, state, route)
+            if side_of(data, state, route) == DELIVERY:
+                unmet += not is_punctual(data, state, route, as_int(NONE), as_int(NONE))
+    for dock in range(len(data.dock_cost)):
         if state.members[dock]:
-            cost += _dock_cost(market, state, dock)
-            for product in range(len(market.weight)):
+            cost += _dock_cost(data, state, dock)
+            for product in range(len(data.weight)):
                 need = state.need[dock, product]
                 if state.picked[dock, product] < need * (1 - 10 * NOISE):
                     unmet += 1.1 - state.picked[dock, product] / need
@@ -251,50 +253,50 @@ def recount(market: Market, state: State) -> None:
 
 
 @step
-def _clear_totals(market: Market, state: State) -> None:
-    for dock in range(len(market.dock_cost)):
+def _clear_totals(data: CrossdockData, state: State) -> None:
+    for dock in range(len(data.dock_cost)):
         state.members[dock] = 0
-        for vehicle in range(len(market.vehicles)):
+        for vehicle in range(len(data.vehicles)):
             state.used[dock, vehicle] = 0
-        for product in range(len(market.weight)):
+        for product in range(len(data.weight)):
             state.need[dock, product] = state.picked[dock, product] = 0.0
         for supplier in range(state.calls.shape[1]):
             state.calls[dock, supplier] = 0
-            for product in range(len(market.weight)):
+            for product in range(len(data.weight)):
                 state.shipped[dock, supplier, product] = 0.0
-                if dock < len(market.supply):
-                    state.left[dock, supplier, product] = market.supply[dock, supplier, product]
+                if dock < len(data.supply):
+                    state.left[dock, supplier, product] = data.supply[dock, supplier, product]
 
 
 @step
-def _recount_route(market: Market, state: State, route: int) -> float:
-    dock, vehicle = state.routes[route, DOCK], market.vehicles[state.routes[route, VEHICLE]]
+def _recount_route(data: CrossdockData, state: State, route: int) -> float:
+    dock, vehicle = state.routes[route, DOCK], data.vehicles[state.routes[route, VEHICLE]]
     state.used[dock, state.routes[route, VEHICLE]] += 1
     state.room[route, 0], state.room[route, 1] = vehicle.weight, vehicle.volume
-    at = home = dock_site(market, dock)
+    at = home = dock_site(data, dock)
     visit, cost = as_int(state.routes[route, FIRST]), vehicle.fixed
     while visit != NONE:
         site = state.visits[visit, SITE]
-        for product in range(len(market.weight)):
+        for product in range(len(data.weight)):
             amount, state.load[visit, product] = state.load[visit, product], 0.0
-            stow(market, state, route, visit, product, amount)
-        if site >= len(market.demand):
-            state.calls[dock, site - len(market.demand)] += 1
-        at, visit, cost = site, state.visits[visit, NEXT], cost + market.cost[at, site]
-    return float(cost + market.cost[at, home])
+            stow(data, state, route, visit, product, amount)
+        if site >= len(data.demand):
+            state.calls[dock, site - len(data.demand)] += 1
+        at, visit, cost = site, state.visits[visit, NEXT], cost + data.cost[at, site]
+    return float(cost + data.cost[at, home])
 
 
 @step
-def _dock_cost(market: Market, state: State, dock: int) -> float:
-    cost = market.dock_cost[dock]
-    for product in range(len(market.weight)):
-        overflow = max(0.0, state.need[dock, product] - market.capacity[dock, product])
-        cost += market.penalty[dock, product] * overflow
+def _dock_cost(data: CrossdockData, state: State, dock: int) -> float:
+    cost = data.dock_cost[dock]
+    for product in range(len(data.weight)):
+        overflow = max(0.0, state.need[dock, product] - data.capacity[dock, product])
+        cost += data.penalty[dock, product] * overflow
     for supplier in range(state.calls.shape[1]):
         if state.calls[dock, supplier]:
             listed, idle = 0.0, True
-            for product in range(len(market.weight)):
+            for product in range(len(data.weight)):
                 if state.shipped[dock, supplier, product] > 0.0:
-                    listed, idle = listed + market.inbound[dock, supplier, product], False
-            cost += market.idle_call[dock, supplier] if idle else listed
+                    listed, idle = listed + data.inbound[dock, supplier, product], False
+            cost += data.idle_call[dock, supplier] if idle else listed
     return float(cost)

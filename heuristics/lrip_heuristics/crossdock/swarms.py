@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
-from lrip_heuristics.crossdock.data import Market, Routed
+from lrip_heuristics.crossdock.data import CrossdockData, Routed
 from lrip_heuristics.crossdock.decoder import decode, key_count, values
 from lrip_heuristics.crossdock.state import new_state, routed
 
@@ -28,21 +28,21 @@ class Settings(NamedTuple):
 class Keys:
     """Scores keys, and reports each best feasible solution."""
 
-    def __init__(self, market: Market, seed: int, report: Callable[[Routed], None]) -> None:
-        self._market, self._state, self._report = market, new_state(market), report
-        self.generator, self.length = np.random.default_rng(seed), key_count(market)
+    def __init__(self, data: CrossdockData, seed: int, report: Callable[[Routed], None]) -> None:
+        self._data, self._state, self._report = data, new_state(data), report
+        self.generator, self.length = np.random.default_rng(seed), key_count(data)
         self._best, self._shortage_cost = math.inf, 0.0
 
     def random(self, count: int) -> Floats:
         return self.generator.random((count, self.length))
 
     def score(self, population: Floats) -> Floats:
-        cost, unmet = values(self._market, population, self._state).T
+        cost, unmet = values(self._data, population, self._state).T
         self._shortage_cost = self._shortage_cost or 10 * float(cost.max()) or 1.0
         feasible = np.where(unmet == 0, cost, np.inf)
         if feasible.min(initial=np.inf) < self._best:
             self._best = float(feasible.min())
-            decode(self._market, population[feasible.argmin()], self._state)
+            decode(self._data, population[feasible.argmin()], self._state)
             self._report(routed(self._state))
         return np.asarray(cost + self._shortage_cost * unmet)
 

@@ -1,13 +1,13 @@
 """Ruin and recreate on one weighted sum. Every feasible solution on the way meets the archive."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from lrip_heuristics.annealing import allowed_rise
 from lrip_heuristics.compiled import Floats, Ints, Words, as_int, inlined, kernel, step
 from lrip_heuristics.fuzzy.archive import Archive, admit
-from lrip_heuristics.fuzzy.data import Town
+from lrip_heuristics.fuzzy.data import FuzzyData
 from lrip_heuristics.fuzzy.state import (
     COST,
     DEPOT,
@@ -18,7 +18,7 @@ from lrip_heuristics.fuzzy.state import (
     NONE,
     RELOAD,
     TARDINESS,
-    Roster,
+    State,
     add_up,
     copy,
     drive,
@@ -35,8 +35,8 @@ BLINK_CHANCE = 0.03
 
 
 class Walk(NamedTuple):
-    current: Roster
-    trial: Roster
+    current: State
+    trial: State
     near_customers: Ints
     near_depots: Ints  # of each customer
     waiting: Ints
@@ -51,25 +51,30 @@ class Walk(NamedTuple):
 
 @kernel
 def iterate(
-    town: Town, walk: Walk, archive: Archive, prices: Floats, iterations: int, temperature: float
+    data: FuzzyData,
+    walk: Walk,
+    archive: Archive,
+    prices: Floats,
+    iterations: int,
+    temperature: float,
 ) -> None:
     """Take up the current genes, and anneal. The prices are of cost, tardiness and excess."""
     for vehicle in range(len(walk.current.vehicles)):
         pack(
-            town, walk.current, vehicle, walk.sequence, unpack(walk.current, vehicle, walk.sequence)
+            data, walk.current, vehicle, walk.sequence, unpack(walk.current, vehicle, walk.sequence)
         )
     weigh_depots(walk.current, walk.loads)
-    add_up(town, walk.current, walk.loads)
+    add_up(data, walk.current, walk.loads)
     for _ in range(iterations):
         copy(walk.current, walk.trial)
         weigh_depots(walk.trial, walk.loads_before)
-        _recreate(town, walk, prices, _ruin(town, walk))
+        _recreate(data, walk, prices, _ruin(data, walk))
         whole, change = walk.trial.figures[-1], 0.0
         for column in range(3):
             change += prices[column] * (whole[column] - walk.current.figures[-1, column])
         if whole[EXCESS] == 0.0:
             admit(archive, whole[COST], whole[TARDINESS], walk.trial.genes)
-        if change < -temperature * math.log(1.0 - uniform(walk.random)):
+        if change < allowed_rise(temperature, walk.random):
             copy(walk.trial, walk.current)
 
 
@@ -80,36 +85,36 @@ def _nearby(walk: Walk, count: int) -> int:
 
 
 @step
-def _ruin(town: Town, walk: Walk) -> int:
+def _ruin(data: FuzzyData, walk: Walk) -> int:
     """Change vehicles, and take customers off them. Return a depot that may open for free."""
-    roster, random = walk.trial, walk.random
-    seed, kind = below(random, len(town.demand)), uniform(random)
-    driver = as_int(roster.customers[seed, DRIVER])
+    state, random = walk.trial, walk.random
+    seed, kind = below(random, len(data.demand)), uniform(random)
+    driver = as_int(state.customers[seed, DRIVER])
     depot = as_int(walk.near_depots[seed, _nearby(walk, walk.near_depots.shape[1])])
     if driver != NONE and kind < 0.25:
-        _change_vehicles(town, walk, driver, depot)
+        _change_vehicles(data, walk, driver, depot)
     elif driver != NONE and kind < 0.35:
-        home, whole_depot = roster.vehicles[driver, DEPOT], kind < 0.28
-        for customer in range(len(town.demand)):
-            own = roster.customers[customer, DRIVER]
+        home, whole_depot = state.vehicles[driver, DEPOT], kind < 0.28
+        for customer in range(len(data.demand)):
+            own = state.customers[customer, DRIVER]
             if own == driver or (
-                whole_depot and own != NONE and roster.vehicles[own, DEPOT] == home
+                whole_depot and own != NONE and state.vehicles[own, DEPOT] == home
             ):
-                roster.customers[customer, DRIVER] = NONE
-    count = below(random, min(MOST_REMOVED, len(town.demand)) + 1)
+                state.customers[customer, DRIVER] = NONE
+    count = below(random, min(MOST_REMOVED, len(data.demand)) + 1)
     span = min(walk.near_customers.shape[1], count + below(random, 2 * count + 3))
     for rank in range(span):
         if uniform(random) * (span - rank) < count:
-            roster.customers[walk.near_customers[seed, rank], DRIVER], count = NONE, count - 1
-    for vehicle in range(len(roster.vehicles)):
-        if roster.vehicles[vehicle, FIRST] != NONE:
-            size = unpack(roster, vehicle, walk.sequence)
-            pack(town, roster, vehicle, walk.sequence, size)
+            state.customers[walk.near_customers[seed, rank], DRIVER], count = NONE, count - 1
+    for vehicle in range(len(state.vehicles)):
+        if state.vehicles[vehicle, FIRST] != NONE:
+            size = unpack(state, vehicle, walk.sequence)
+            pack(data, state, vehicle, walk.sequence, size)
     return depot if uniform(random) < 0.25 else NONE
 
 
 @step
-def _change_vehicles(town: Town, walk: Walk, driver: int, depot: int) -> None:
+def _change_vehicles(data: FuzzyData, walk: Walk, driver: int, depot: int) -> None:
     """Move a vehicle, or all of its depot, to another depot. Or change its type."""
     vehicles, choice = walk.trial.vehicles, uniform(walk.random)
     home, old = vehicles[driver, DEPOT], vehicles[driver, KIND]
@@ -118,56 +123,56 @@ def _change_vehicles(town: Town, walk: Walk, driver: int, depot: int) -> None:
             if vehicle == driver or (choice < 0.3 and vehicles[vehicle, DEPOT] == home):
                 vehicles[vehicle, DEPOT] = depot
         return
-    new, owners, partner = below(walk.random, len(town.vehicles)), 0, driver
+    new, owners, partner = below(walk.random, len(data.vehicles)), 0, driver
     for vehicle in range(len(vehicles)):
         if vehicles[vehicle, FIRST] != NONE and vehicles[vehicle, KIND] == new:
             owners += 1
             partner = vehicle if below(walk.random, owners) == 0 else partner
-    if owners >= town.vehicles[new].count:
+    if owners >= data.vehicles[new].count:
         vehicles[partner, KIND] = old
     vehicles[driver, KIND] = new
 
 
 @step
-def _recreate(town: Town, walk: Walk, prices: Floats, free_depot: int) -> None:
-    roster, waiting = walk.trial, 0
-    weigh_depots(roster, walk.loads)
+def _recreate(data: FuzzyData, walk: Walk, prices: Floats, free_depot: int) -> None:
+    state, waiting = walk.trial, 0
+    weigh_depots(state, walk.loads)
     for kind in range(len(walk.used)):
         walk.used[kind] = 0
-    for vehicle in range(len(roster.vehicles)):
+    for vehicle in range(len(state.vehicles)):
         walk.seen[vehicle] = NONE
-        if roster.vehicles[vehicle, FIRST] != NONE:
-            walk.used[roster.vehicles[vehicle, KIND]] += 1
-    for customer in range(len(town.demand)):
-        if roster.customers[customer, DRIVER] == NONE:
+        if state.vehicles[vehicle, FIRST] != NONE:
+            walk.used[state.vehicles[vehicle, KIND]] += 1
+    for customer in range(len(data.demand)):
+        if state.customers[customer, DRIVER] == NONE:
             place = below(walk.random, waiting + 1)
             walk.waiting[waiting] = walk.waiting[place]
             walk.waiting[place], waiting = customer, waiting + 1
     eager = uniform(walk.random) < 0.15  # no single customer would pay for a vehicle
     for index in range(waiting):
         customer = as_int(walk.waiting[index])
-        _insert(town, walk, prices, customer, free_depot, eager and index == 0)
-    weigh_depots(roster, walk.loads)
-    _send_trunks(town, walk)
-    add_up(town, roster, walk.loads)
+        _insert(data, walk, prices, customer, free_depot, eager and index == 0)
+    weigh_depots(state, walk.loads)
+    _send_trunks(data, walk)
+    add_up(data, state, walk.loads)
 
 
 @inlined
-def _depot_extra(town: Town, walk: Walk, depot: int, demand: float) -> float:
+def _depot_extra(data: FuzzyData, walk: Walk, depot: int, demand: float) -> float:
     """Guess what a depot's cost rises by with so much more load."""
     load = walk.loads[depot] + demand
-    if load > town.depot_capacity[depot]:
+    if load > data.depot_capacity[depot]:
         return np.inf
     if walk.loads[depot] > 0.0 and (
-        load <= trunk_room(town, walk.trial, depot) or walk.loads_before[depot] == 0.0
+        load <= trunk_room(data, walk.trial, depot) or walk.loads_before[depot] == 0.0
     ):
         return 0.0
     trunk = np.inf
-    for kind in range(len(town.trunks)):
-        trunk = min(trunk, town.trunk_cost[depot, kind])
+    for kind in range(len(data.trunks)):
+        trunk = min(trunk, data.trunk_cost[depot, kind])
     if walk.loads[depot] > 0.0:
         return trunk * uniform(walk.random)  # a larger trunk vehicle may do
-    return float(trunk + town.depot_cost[depot])
+    return float(trunk + data.depot_cost[depot])
 
 
 @inlined
@@ -188,37 +193,37 @@ def _put(walk: Walk, size: int, place: int, way: int, customer: int) -> int:
 
 @step
 def _best_place(
-    town: Town, walk: Walk, prices: Floats, vehicle: int, customer: int
+    data: FuzzyData, walk: Walk, prices: Floats, vehicle: int, customer: int
 ) -> tuple[float, int, int]:
-    roster, size = walk.trial, unpack(walk.trial, vehicle, walk.sequence)
-    depot, kind = as_int(roster.vehicles[vehicle, DEPOT]), as_int(roster.vehicles[vehicle, KIND])
+    state, size = walk.trial, unpack(walk.trial, vehicle, walk.sequence)
+    depot, kind = as_int(state.vehicles[vehicle, DEPOT]), as_int(state.vehicles[vehicle, KIND])
     best, chosen, chosen_way = np.inf, 0, 0
     for place in range(size + 1):
-        for way in range(3 if town.reloads else 1):
+        for way in range(3 if data.reloads else 1):
             if way == 1 and (place == 0 or walk.sequence[place - 1] == RELOAD):
                 continue
             if way == 2 and (place == size or walk.sequence[place] == RELOAD):
                 continue
             cost, late, excess, _ = drive(
-                town, depot, kind, walk.changed, _put(walk, size, place, way, customer)
+                data, depot, kind, walk.changed, _put(walk, size, place, way, customer)
             )
             value = prices[COST] * cost + prices[TARDINESS] * late
             if (
-                excess <= roster.figures[vehicle, EXCESS]
+                excess <= state.figures[vehicle, EXCESS]
                 and value < best
                 and uniform(walk.random) > BLINK_CHANCE
             ):
                 best, chosen, chosen_way = value, place, way
     before = (
-        prices[COST] * roster.figures[vehicle, COST]
-        + prices[TARDINESS] * roster.figures[vehicle, TARDINESS]
+        prices[COST] * state.figures[vehicle, COST]
+        + prices[TARDINESS] * state.figures[vehicle, TARDINESS]
     )
     return best - before, chosen, chosen_way
 
 
 @step
-def _best_new_day(
-    town: Town, walk: Walk, prices: Floats, customer: int, free_depot: int
+def _best_new_route(
+    data: FuzzyData, walk: Walk, prices: Floats, customer: int, free_depot: int
 ) -> tuple[float, int, int]:
     best, chosen, chosen_kind = np.inf, 0, 0
     walk.changed[0] = customer
@@ -226,11 +231,11 @@ def _best_new_day(
         depot = as_int(walk.near_depots[customer, rank])
         if rank > 2 and walk.loads[depot] == 0.0 and depot != free_depot and best < np.inf:
             continue
-        extra = _depot_extra(town, walk, depot, town.demand[customer])
+        extra = _depot_extra(data, walk, depot, data.demand[customer])
         extra = 0.0 if depot == free_depot and extra < np.inf else extra
-        for kind in range(len(town.vehicles)):
-            if walk.used[kind] < town.vehicles[kind].count and prices[COST] * extra < best:
-                cost, late, excess, _ = drive(town, depot, kind, walk.changed, as_int(1))
+        for kind in range(len(data.vehicles)):
+            if walk.used[kind] < data.vehicles[kind].count and prices[COST] * extra < best:
+                cost, late, excess, _ = drive(data, depot, kind, walk.changed, as_int(1))
                 value = prices[COST] * (cost + extra) + prices[TARDINESS] * late
                 if (
                     excess == 0.0
@@ -243,69 +248,69 @@ def _best_new_day(
 
 @step
 def _insert(
-    town: Town, walk: Walk, prices: Floats, customer: int, free_depot: int, eager: bool
+    data: FuzzyData, walk: Walk, prices: Floats, customer: int, free_depot: int, eager: bool
 ) -> None:
-    roster = walk.trial
-    best, depot, kind = _best_new_day(town, walk, prices, customer, free_depot)
+    state = walk.trial
+    best, depot, kind = _best_new_route(data, walk, prices, customer, free_depot)
     chosen, place, way = as_int(NONE), 0, 0
     near = 0 if eager and best < np.inf else min(NEAR_CUSTOMERS, walk.near_customers.shape[1])
-    for rank in range(near + len(roster.vehicles)):
+    for rank in range(near + len(state.vehicles)):
         if rank >= near and best < np.inf:
             break
         vehicle = (
-            as_int(roster.customers[walk.near_customers[customer, rank], DRIVER])
+            as_int(state.customers[walk.near_customers[customer, rank], DRIVER])
             if rank < near
             else rank - near
         )
         if (
             vehicle == NONE
             or walk.seen[vehicle] == customer
-            or roster.vehicles[vehicle, FIRST] == NONE
+            or state.vehicles[vehicle, FIRST] == NONE
         ):
             continue
         walk.seen[vehicle] = customer
         extra = _depot_extra(
-            town, walk, as_int(roster.vehicles[vehicle, DEPOT]), town.demand[customer]
+            data, walk, as_int(state.vehicles[vehicle, DEPOT]), data.demand[customer]
         )
         if prices[COST] * extra < best:
-            value, its_place, its_way = _best_place(town, walk, prices, vehicle, customer)
+            value, its_place, its_way = _best_place(data, walk, prices, vehicle, customer)
             if value + prices[COST] * extra < best:
                 best, chosen, place, way = value + prices[COST] * extra, vehicle, its_place, its_way
     if best == np.inf:
         return
     if chosen == NONE:
         chosen = 0
-        while roster.vehicles[chosen, FIRST] != NONE:
+        while state.vehicles[chosen, FIRST] != NONE:
             chosen += 1
-        roster.vehicles[chosen, DEPOT], roster.vehicles[chosen, KIND] = depot, kind
+        state.vehicles[chosen, DEPOT], state.vehicles[chosen, KIND] = depot, kind
         walk.used[kind] += 1
-    size = _put(walk, unpack(roster, chosen, walk.sequence), place, way, customer)
-    pack(town, roster, chosen, walk.changed, size)
-    walk.loads[roster.vehicles[chosen, DEPOT]] += town.demand[customer]
+    size = _put(walk, unpack(state, chosen, walk.sequence), place, way, customer)
+    pack(data, state, chosen, walk.changed, size)
+    walk.loads[state.vehicles[chosen, DEPOT]] += data.demand[customer]
 
 
 @step
-def _send_trunks(town: Town, walk: Walk) -> None:
+def _send_trunks(data: FuzzyData, walk: Walk) -> None:
     """Choose trunk vehicles anew for the depots whose loads have changed, and at times for more."""
-    trunks, depots, offset = walk.trial.trunks, len(walk.loads), len(town.vehicles)
+    trunks, depots, offset = walk.trial.trunks, len(walk.loads), len(data.vehicles)
     noise = 2.0 * uniform(walk.random) if uniform(walk.random) < 0.3 else 0.0
     for depot in range(depots):
         anew = (
             walk.loads[depot] != walk.loads_before[depot]
             or uniform(walk.random) * depots < 3 * noise
         )
-        for kind in range(len(town.trunks)):
+        for kind in range(len(data.trunks)):
             trunks[depot, kind] *= not anew
             walk.used[offset + kind] += trunks[depot, kind]
     first, stride = below(walk.random, depots), 1 if uniform(walk.random) < 0.5 else -1
     for turn in range(depots):
         depot = (first + stride * turn) % depots
-        while walk.loads[depot] > trunk_room(town, walk.trial, depot):
-            lacking = walk.loads[depot] - trunk_room(town, walk.trial, depot)
+        while walk.loads[depot] > trunk_room(data, walk.trial, depot):
+            lacking = walk.loads[depot] - trunk_room(data, walk.trial, depot)
             best, chosen = np.inf, NONE
-            for kind in range(len(town.trunks)):
-                if walk.used[offset + kind] < town.trunks[kind].count:
-                    rate = town.trunk_cost[depot, kind] / min(lacking, town.trunks[kind].capacity)
+            for kind in range(len(data.trunks)):
+                if walk.used[offset + kind] < data.trunks[kind].count:
+                    rate = data.trunk_cost[depot, kind] / min(lacking, data.trunks[kind].capacity)
                     rate *= 1.0 + noise * uniform(walk.random)
                     if rate < best:
                         best, chosen = rate, kind

@@ -1,4 +1,4 @@
-"""The undominated solutions so far, by rising cost. A full archive drops the least useful one."""
+"""The non-dominated solutions so far, by rising cost. A full archive drops the least useful one."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, kernel
-from lrip_heuristics.fuzzy.data import Schedule, Town
-from lrip_heuristics.fuzzy.state import Roster, schedule_of
+from lrip_heuristics.fuzzy.data import FuzzyData, Schedule
+from lrip_heuristics.fuzzy.state import State, schedule_of
 
 SAME = 1e-12
 
@@ -19,9 +19,9 @@ class Archive(NamedTuple):
     size: Ints
 
 
-def new_archive(town: Town, roster: Roster) -> Archive:
-    rows = 1 + int(np.clip(60_000 // len(town.demand), 20, 400))  # each must be checked in the end
-    genes = np.zeros((rows, len(roster.genes)), np.int32)
+def new_archive(data: FuzzyData, state: State) -> Archive:
+    rows = 1 + int(np.clip(60_000 // len(data.demand), 20, 400))  # each must be checked in the end
+    genes = np.zeros((rows, len(state.genes)), np.int32)
     return Archive(
         np.zeros((rows, 2)), np.arange(rows, dtype=np.int32), genes, np.zeros(1, np.int32)
     )
@@ -33,7 +33,7 @@ def members(archive: Archive) -> Iterator[tuple[float, float, Ints]]:
         yield cost, late, archive.genes[archive.slots[place]]
 
 
-def schedules(archive: Archive, spare: Roster) -> Iterator[Schedule]:
+def schedules(archive: Archive, spare: State) -> Iterator[Schedule]:
     for _, _, genes in members(archive):
         spare.genes[:] = genes
         yield schedule_of(spare)

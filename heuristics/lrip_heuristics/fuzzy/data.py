@@ -9,7 +9,7 @@ from lrip_heuristics.compiled import Floats, Ints, Records, inlined, record
 VEHICLE = record(count=np.int64, capacity=np.float64, fixed=np.float64, rate=np.float64)
 
 
-class Town(NamedTuple):
+class FuzzyData(NamedTuple):
     length: Floats
     time: Floats  # sites by sites by low, likely and high; with the service at a first customer
     reload: Floats  # depots by the three, as `due` is customers by them
@@ -25,7 +25,7 @@ class Town(NamedTuple):
     reloads: bool
 
 
-class Day(NamedTuple):
+class MultiTripRoute(NamedTuple):
     vehicle: int
     depot: int
     trips: list[list[int]]
@@ -33,10 +33,10 @@ class Day(NamedTuple):
 
 class Schedule(NamedTuple):
     trunks: Ints  # depots by types
-    days: list[Day]
+    routes: list[MultiTripRoute]
 
 
 @inlined
-def tardiness(town: Town, customer: int, low: float, likely: float, high: float) -> float:
-    late = max(0.0, low - town.due[customer, 2]) + max(0.0, high - town.due[customer, 0])
-    return float(town.weight[customer] * (late + 4 * max(0.0, likely - town.due[customer, 1])) / 6)
+def tardiness(data: FuzzyData, customer: int, low: float, likely: float, high: float) -> float:
+    late = max(0.0, low - data.due[customer, 2]) + max(0.0, high - data.due[customer, 0])
+    return float(data.weight[customer] * (late + 4 * max(0.0, likely - data.due[customer, 1])) / 6)

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, step
-from lrip_heuristics.fuzzy.data import Town
+from lrip_heuristics.fuzzy.data import FuzzyData
 from lrip_heuristics.fuzzy.state import (
     DEPOT,
     KIND,
     RELOAD,
-    Roster,
+    State,
     add_up,
-    new_roster,
+    new_state_for,
     pack,
     trunk_room,
     weigh_depots,
@@ -25,33 +25,33 @@ from lrip_heuristics.fuzzy.state import (
 
 
 class Decoder(NamedTuple):
-    roster: Roster
+    state: State
     kinds: Ints  # of each delivery vehicle
     trunk_kinds: Ints
     sequence: Ints
     loads: Floats
 
 
-def new_decoder(town: Town) -> Decoder:
-    customers, total = len(town.demand), town.demand.sum()
-    kinds = np.repeat(np.arange(len(town.vehicles)), np.minimum(town.vehicles["count"], customers))
+def new_decoder(data: FuzzyData) -> Decoder:
+    customers, total = len(data.demand), data.demand.sum()
+    kinds = np.repeat(np.arange(len(data.vehicles)), np.minimum(data.vehicles["count"], customers))
     useful = [
-        min(customers, len(town.depot_cost)) + math.ceil(total / room)
-        for room in town.trunks["capacity"]
+        min(customers, len(data.depot_cost)) + math.ceil(total / room)
+        for room in data.trunks["capacity"]
     ]
-    trunks = np.repeat(np.arange(len(town.trunks)), np.minimum(town.trunks["count"], useful))
+    trunks = np.repeat(np.arange(len(data.trunks)), np.minimum(data.trunks["count"], useful))
     return Decoder(
-        new_roster(town, len(kinds)),
+        new_state_for(data, len(kinds)),
         kinds.astype(np.int32),
         trunks.astype(np.int32),
         np.zeros(2 * customers, np.int32),
-        np.zeros(len(town.depot_cost)),
+        np.zeros(len(data.depot_cost)),
     )
 
 
 @step
 def decode(
-    town: Town,
+    data: FuzzyData,
     decoder: Decoder,
     order: Ints,
     vehicles: Ints,
@@ -60,23 +60,23 @@ def decode(
     trunks: Ints,
 ) -> None:
     """The vehicle in each place takes so many of the next customers, and has that depot."""
-    roster, taken = decoder.roster, 0
+    state, taken = decoder.state, 0
     for place in range(len(vehicles)):
         kind, size, load = decoder.kinds[vehicles[place]], 0, 0.0
-        roster.vehicles[place, DEPOT], roster.vehicles[place, KIND] = depots[place], kind
+        state.vehicles[place, DEPOT], state.vehicles[place, KIND] = depots[place], kind
         for index in range(taken, taken + counts[place]):
-            load += town.demand[order[index]]
-            if town.reloads and size and load > town.vehicles[kind].capacity:
-                decoder.sequence[size], size, load = RELOAD, size + 1, town.demand[order[index]]
+            load += data.demand[order[index]]
+            if data.reloads and size and load > data.vehicles[kind].capacity:
+                decoder.sequence[size], size, load = RELOAD, size + 1, data.demand[order[index]]
             decoder.sequence[size], size = order[index], size + 1
         taken += counts[place]
-        pack(town, roster, place, decoder.sequence, size)
-    weigh_depots(roster, decoder.loads)
+        pack(data, state, place, decoder.sequence, size)
+    weigh_depots(state, decoder.loads)
     sent = 0
     for depot in range(len(decoder.loads)):
-        for kind in range(len(town.trunks)):
-            roster.trunks[depot, kind] = 0
-        while sent < len(trunks) and trunk_room(town, roster, depot) < decoder.loads[depot]:
-            roster.trunks[depot, decoder.trunk_kinds[trunks[sent]]] += 1
+        for kind in range(len(data.trunks)):
+            state.trunks[depot, kind] = 0
+        while sent < len(trunks) and trunk_room(data, state, depot) < decoder.loads[depot]:
+            state.trunks[depot, decoder.trunk_kinds[trunks[sent]]] += 1
             sent += 1
-    add_up(town, roster, decoder.loads)
+    add_up(data, state, decoder.loads)

@@ -1,15 +1,15 @@
 """Mehdizadeh and Keshavari's multi-objective simulated annealing, with its five moves."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from lrip_heuristics.annealing import allowed_rise
 from lrip_heuristics.compiled import Floats, Ints, Words, kernel
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.fuzzy.archive import Archive, admit, new_archive, schedules
-from lrip_heuristics.fuzzy.data import Schedule, Town
+from lrip_heuristics.fuzzy.data import FuzzyData, Schedule
 from lrip_heuristics.fuzzy.decoder import Decoder, decode, new_decoder
 from lrip_heuristics.fuzzy.state import COST, EXCESS, TARDINESS
 from lrip_heuristics.permutations import shift
@@ -28,26 +28,26 @@ class _Walk(NamedTuple):
     random: Words
 
 
-def anneal(town: Town, settings: Settings, seed: int, effort: Effort) -> Iterator[Schedule]:
-    decoder, generator = new_decoder(town), np.random.default_rng(seed)
-    customers, vehicles = len(town.demand), len(decoder.kinds)
+def anneal(data: FuzzyData, settings: Settings, seed: int, effort: Effort) -> Iterator[Schedule]:
+    decoder, generator = new_decoder(data), np.random.default_rng(seed)
+    customers, vehicles = len(data.demand), len(decoder.kinds)
     parts = (
         generator.permutation(customers),
         generator.multinomial(customers, np.full(vehicles, 1 / vehicles)),
-        generator.integers(len(town.depot_cost), size=vehicles),
+        generator.integers(len(data.depot_cost), size=vehicles),
         generator.permutation(len(decoder.trunk_kinds)),
     )
     walk = _Walk(np.concatenate(parts).astype(np.int32), np.full(3, np.inf), new_state(generator))
-    archive, done = new_archive(town, decoder.roster), 0
+    archive, done = new_archive(data, decoder.state), 0
     for _, moves in effort.slices():
-        _iterate(town, decoder, walk, archive, settings, done, moves)
+        _iterate(data, decoder, walk, archive, settings, done, moves)
         done += moves
-    return schedules(archive, decoder.roster)
+    return schedules(archive, decoder.state)
 
 
 @kernel
 def _iterate(
-    town: Town,
+    data: FuzzyData,
     decoder: Decoder,
     walk: _Walk,
     archive: Archive,
@@ -55,25 +55,25 @@ def _iterate(
     done: int,
     moves: int,
 ) -> None:
-    customers, vehicles = len(town.demand), len(decoder.kinds)
+    customers, vehicles = len(data.demand), len(decoder.kinds)
     trial, in_order = walk.genes.copy(), np.arange(vehicles).astype(np.int32)
     order, counts = trial[:customers], trial[customers : customers + vehicles]
     depots, trunks = trial[customers + vehicles :][:vehicles], trial[customers + 2 * vehicles :]
     for move in range(done, done + moves):
         for index in range(len(trial)):
             trial[index] = walk.genes[index]
-        _move(order, counts, depots, trunks, len(town.depot_cost), walk.random)
-        decode(town, decoder, order, in_order, counts, depots, trunks)
-        new = decoder.roster.figures[-1]
+        _move(order, counts, depots, trunks, len(data.depot_cost), walk.random)
+        decode(data, decoder, order, in_order, counts, depots, trunks)
+        new = decoder.state.figures[-1]
         if new[EXCESS] > 0.0 or walk.figures[EXCESS] > 0.0:
             accepted = new[EXCESS] <= walk.figures[EXCESS]
         else:
             temperature = settings.temperature * settings.cooling ** float(move // settings.moves)
             objective = below(walk.random, 2)
-            allowed = -temperature * math.log(1.0 - uniform(walk.random))
+            allowed = allowed_rise(temperature, walk.random)
             accepted = new[objective] - walk.figures[objective] <= allowed
         if new[EXCESS] == 0.0:
-            accepted |= admit(archive, new[COST], new[TARDINESS], decoder.roster.genes)
+            accepted |= admit(archive, new[COST], new[TARDINESS], decoder.state.genes)
         if accepted:
             for index in range(len(trial)):
                 walk.genes[index] = trial[index]

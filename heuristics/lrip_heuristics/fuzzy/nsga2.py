@@ -12,7 +12,7 @@ import moocore
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Words, kernel
-from lrip_heuristics.fuzzy.data import Schedule, Town
+from lrip_heuristics.fuzzy.data import FuzzyData, Schedule
 from lrip_heuristics.fuzzy.decoder import Decoder, decode, new_decoder
 from lrip_heuristics.fuzzy.state import schedule_of
 from lrip_heuristics.permutations import ordered, partially_mapped, shift
@@ -29,11 +29,15 @@ class Settings(NamedTuple):
 
 
 def evolve(
-    town: Town, settings: Settings, seed: int, generations: int | None, stopped: Callable[[], bool]
+    data: FuzzyData,
+    settings: Settings,
+    seed: int,
+    generations: int | None,
+    stopped: Callable[[], bool],
 ) -> Iterator[Schedule]:
-    """Yield the feasible undominated members of the last generation."""
-    decoder, generator, size = new_decoder(town), np.random.default_rng(seed), settings.population
-    customers, vehicles, depots = len(town.demand), len(decoder.kinds), len(town.depot_cost)
+    """Yield the feasible non-dominated members of the last generation."""
+    decoder, generator, size = new_decoder(data), np.random.default_rng(seed), settings.population
+    customers, vehicles, depots = len(data.demand), len(decoder.kinds), len(data.depot_cost)
 
     def orders(count: int) -> Ints:
         return generator.permuted(np.tile(np.arange(count, dtype=np.int32), (size, 1)), axis=1)
@@ -45,7 +49,7 @@ def evolve(
     parts += [counts(vehicles, depots), orders(len(decoder.trunk_kinds))]
     ends = np.cumsum([0, *(part.shape[1] for part in parts)])
     population, random = np.hstack(parts), new_state(generator)
-    scores = _evaluate(town, decoder, population, ends)
+    scores = _evaluate(data, decoder, population, ends)
     for generation in itertools.count():
         survivors = ranking(scores)[:size]
         population, scores = population[survivors], scores[survivors]
@@ -53,10 +57,10 @@ def evolve(
             break
         children = _breed(population, ends, settings, random)
         population = np.vstack([population, children])
-        scores = np.vstack([scores, _evaluate(town, decoder, children, ends)])
+        scores = np.vstack([scores, _evaluate(data, decoder, children, ends)])
     for row in np.flatnonzero(scores[:, 2] == 0):
-        _evaluate(town, decoder, population[row : row + 1], ends)
-        yield schedule_of(decoder.roster)
+        _evaluate(data, decoder, population[row : row + 1], ends)
+        yield schedule_of(decoder.state)
 
 
 def ranking(scores: Floats) -> Ints:
@@ -75,7 +79,7 @@ def ranking(scores: Floats) -> Ints:
 
 
 @kernel
-def _evaluate(town: Town, decoder: Decoder, population: Ints, ends: Ints) -> Floats:
+def _evaluate(data: FuzzyData, decoder: Decoder, population: Ints, ends: Ints) -> Floats:
     scores, depots = np.empty((len(population), 3)), np.empty(len(decoder.kinds), np.int32)
     for row in range(len(population)):
         genes, place = population[row], 0
@@ -83,9 +87,9 @@ def _evaluate(town: Town, decoder: Decoder, population: Ints, ends: Ints) -> Flo
             for _ in range(genes[ends[3] + depot]):
                 depots[place], place = depot, place + 1
         order, vehicles = genes[: ends[1]], genes[ends[1] : ends[2]]
-        decode(town, decoder, order, vehicles, genes[ends[2] : ends[3]], depots, genes[ends[4] :])
+        decode(data, decoder, order, vehicles, genes[ends[2] : ends[3]], depots, genes[ends[4] :])
         for column in range(3):
-            scores[row, column] = decoder.roster.figures[-1, column]
+            scores[row, column] = decoder.state.figures[-1, column]
     return scores
 
 

@@ -5,11 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from lrip_heuristics.annealing import cooling
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.fuzzy.anneal import Walk, iterate
 from lrip_heuristics.fuzzy.archive import admit, members, new_archive, schedules
-from lrip_heuristics.fuzzy.data import Schedule, Town
-from lrip_heuristics.fuzzy.state import new_roster
+from lrip_heuristics.fuzzy.data import FuzzyData, Schedule
+from lrip_heuristics.fuzzy.state import new_state_for
 from lrip_heuristics.randomness import new_state
 from lrip_heuristics.routing.anneal import usual
 from lrip_heuristics.routing.data import nearest_customers
@@ -22,39 +23,39 @@ FAN_SHARE, ROUNDS, EPISODES = 0.5, 10, 12
 
 class Search:
     def __init__(
-        self, town: Town, seed: int, threads: int, report: Callable[[Iterable[Schedule]], None]
+        self, data: FuzzyData, seed: int, threads: int, report: Callable[[Iterable[Schedule]], None]
     ) -> None:
-        self._town, self._report, customers = town, report, len(town.demand)
-        near = nearest_customers(town.length, town.length.T, customers, 40)
-        to_depots = town.length[:customers, customers:]
+        self._data, self._report, customers = data, report, len(data.demand)
+        near = nearest_customers(data.length, data.length.T, customers, 40)
+        to_depots = data.length[:customers, customers:]
         depots = np.argsort(to_depots, axis=1, kind="stable").astype(np.int32)
-        vehicles = int(min(customers, town.vehicles["count"].sum()))
+        vehicles = int(min(customers, data.vehicles["count"].sum()))
         self._generators = np.random.default_rng(seed).spawn(threads)
         self._walks = [
             Walk(
-                new_roster(town, vehicles),
-                new_roster(town, vehicles),
+                new_state_for(data, vehicles),
+                new_state_for(data, vehicles),
                 near,
                 depots,
                 np.zeros(customers, np.int32),
                 np.zeros(2 * customers + 2, np.int32),
                 np.zeros(2 * customers + 2, np.int32),
-                np.zeros(len(town.depot_cost)),
-                np.zeros(len(town.depot_cost)),
+                np.zeros(len(data.depot_cost)),
+                np.zeros(len(data.depot_cost)),
                 np.zeros(vehicles, np.int32),
-                np.zeros(len(town.vehicles) + len(town.trunks), np.int32),
+                np.zeros(len(data.vehicles) + len(data.trunks), np.int32),
                 new_state(generator),
             )
             for generator in self._generators
         ]
-        self._archives = [new_archive(town, walk.current) for walk in self._walks]
+        self._archives = [new_archive(data, walk.current) for walk in self._walks]
         legs = np.arange(customers)[:, None], np.hstack([near[:, 1:6], customers + depots[:, :1]])
-        fixed = town.vehicles["fixed"].min() + town.depot_cost.min()
+        fixed = data.vehicles["fixed"].min() + data.depot_cost.min()
         self._arc = (
-            usual(town.length[legs]) * float(town.vehicles["rate"].min()) + 0.05 * fixed or 1.0
+            usual(data.length[legs]) * float(data.vehicles["rate"].min()) + 0.05 * fixed or 1.0
         )
-        self._delay = usual(town.time[:, :, 1][legs]) * float(town.weight.mean()) or 1.0
-        dearest = town.vehicles["fixed"].max() + town.depot_cost.max() + town.trunk_cost.max()
+        self._delay = usual(data.time[:, :, 1][legs]) * float(data.weight.mean()) or 1.0
+        dearest = data.vehicles["fixed"].max() + data.depot_cost.max() + data.trunk_cost.max()
         self._excess_price = 100 * float(dearest + customers * self._arc)
 
     def run(self, effort: Effort) -> None:
@@ -122,7 +123,6 @@ class Search:
             (self._walks[thread], self._archives[thread]),
         )
         if not self._archives[thread].size[0]:  # a first solution is due even with no time left
-            iterate(self._town, *parts, prices, 1, 0.0)
-        for spent, iterations in effort.slices():
-            temperature = self._arc * heat * (COLD / heat) ** spent
-            iterate(self._town, *parts, prices, iterations, temperature)
+            iterate(self._data, *parts, prices, 1, 0.0)
+        for _, iterations, temperature in cooling(self._arc * heat, self._arc * COLD, effort):
+            iterate(self._data, *parts, prices, iterations, temperature)

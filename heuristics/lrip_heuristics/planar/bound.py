@@ -14,38 +14,38 @@ import numpy as np
 from lrip_heuristics.compiled import Floats, Ints, Points, kernel
 from lrip_heuristics.packing import GUARD
 from lrip_heuristics.planar.counts import by_depots, fewest, room
-from lrip_heuristics.planar.data import Plane
+from lrip_heuristics.planar.data import PlanarData
 
 THETAS = (0.7, 0.0, 0.9, 0.4)
 MOST_STEPS = 60
 
 
-def lower_bound(plane: Plane, stopped: Callable[[], bool]) -> float:
+def lower_bound(data: PlanarData, stopped: Callable[[], bool]) -> float:
     """Return infinity if no number of depots can hold the demand."""
-    (_, trunks, routes), remainders = fewest(plane), {1.0: 0.0}
+    (_, trunks, routes), remainders = fewest(data), {1.0: 0.0}
     for theta in THETAS:
         if not stopped():
-            remainders[theta] = _tree_bound(plane, theta, trunks, stopped)
+            remainders[theta] = _tree_bound(data, theta, trunks, stopped)
 
     def travel(radial: float) -> float:
         return max(theta * radial + rest for theta, rest in remainders.items())
 
-    farthest = np.argsort(-np.abs(plane.points))
-    reach, loads = np.abs(plane.points[farthest]), np.cumsum(plane.demand[farthest])
+    farthest = np.argsort(-np.abs(data.points))
+    reach, loads = np.abs(data.points[farthest]), np.cumsum(data.demand[farthest])
 
     def radial(depots: int, trunks: int) -> float:
         """The j farthest trunk routes leave someone to the next, who is at least so far out."""
         first = np.arange(1, len(reach))
         theirs = depots - np.maximum(trunks - first, 0)
-        carried = room(theirs, plane.depot_capacity, first, plane.trunk_capacity)
+        carried = room(theirs, data.depot_capacity, first, data.trunk_capacity)
         left = np.searchsorted(loads, carried * (1 + GUARD), "right")
         return 2 * float(reach[0] + np.append(reach, 0.0)[left].sum())
 
-    others = trunks * plane.trunk_cost + routes * plane.vehicle_cost
+    others = trunks * data.trunk_cost + routes * data.vehicle_cost
     others += travel(radial(len(reach), 1))
     best = math.inf
-    for least_trunks, counts in by_depots(plane):
-        if (from_here_on := counts.depots * plane.depot_cost + others) >= best or (
+    for least_trunks, counts in by_depots(data):
+        if (from_here_on := counts.depots * data.depot_cost + others) >= best or (
             stopped() and best < math.inf
         ):
             best = min(best, from_here_on)
@@ -54,29 +54,29 @@ def lower_bound(plane: Plane, stopped: Callable[[], bool]) -> float:
     return best * (1 - 1e-12)
 
 
-def _tree_bound(plane: Plane, theta: float, trunks: int, stopped: Callable[[], bool]) -> float:
-    """Without one last edge each, the tours are a tree. Prices ask each customer for two edges."""
-    reach = np.abs(plane.points)
-    price, degree = np.zeros(len(reach)), np.zeros(len(reach), np.int32)
+def _tree_bound(data: PlanarData, theta: float, trunks: int, stopped: Callable[[], bool]) -> float:
+    """Without one last edge each, the tours are a tree. Multipliers push each degree to two."""
+    reach = np.abs(data.points)
+    multiplier, degree = np.zeros(len(reach)), np.zeros(len(reach), np.int32)
     best, pace = 0.0, 0.0
     for _ in range(MOST_STEPS):
-        value = _spanning_tree(plane.points, theta, price, degree) - 2 * price.sum()
-        last_edges = (1 - theta) * reach + price
+        value = _spanning_tree(data.points, theta, multiplier, degree) - 2 * multiplier.sum()
+        last_edges = (1 - theta) * reach + multiplier
         closing = np.argsort(last_edges)[: max(trunks, int((last_edges < 0).sum()))]
         degree[closing] += 1
         best = max(best, float(value + last_edges[closing].sum()))
         pace = 0.93 * pace or 0.2 * best / len(reach)
-        price += pace * np.clip(degree - 2, -1, 2)
+        multiplier += pace * np.clip(degree - 2, -1, 2)
         if stopped():
             break
     return best
 
 
 @kernel
-def _spanning_tree(points: Points, theta: float, price: Floats, degree: Ints) -> float:
+def _spanning_tree(points: Points, theta: float, multiplier: Floats, degree: Ints) -> float:
     """Grow Prim's tree from the factory. Fill in the customers' degrees, and return its cost."""
     reach = np.abs(points)
-    nearest, parent = (1 - theta) * reach + price, np.full(len(points), -1)
+    nearest, parent = (1 - theta) * reach + multiplier, np.full(len(points), -1)
     degree[:], total = 0, 0.0
     for _ in range(len(points)):
         new = np.argmin(nearest)
@@ -87,7 +87,7 @@ def _spanning_tree(points: Points, theta: float, price: Floats, degree: Ints) ->
         for other in range(len(points)):
             if degree[other] == 0:
                 span = points[new] - points[other]
-                edge = math.sqrt(span.real**2 + span.imag**2) + price[new] + price[other]
+                edge = math.sqrt(span.real**2 + span.imag**2) + multiplier[new] + multiplier[other]
                 edge -= theta * abs(reach[new] - reach[other])
                 if edge < nearest[other]:
                     nearest[other], parent[other] = edge, new

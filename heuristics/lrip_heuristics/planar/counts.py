@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrip_heuristics.packing import GUARD, fewest_bins
-from lrip_heuristics.planar.data import Plane
+from lrip_heuristics.planar.data import PlanarData
 
 
 class Counts(NamedTuple):
@@ -35,26 +35,26 @@ def _items_needed(total: float, size: float, holders: Any, capacity: float) -> A
     return np.where(beyond > 0, holders * whole + np.ceil(beyond / rest), math.ceil(total / size))
 
 
-def fewest(plane: Plane) -> tuple[int, int, int]:
+def fewest(data: PlanarData) -> tuple[int, int, int]:
     """Return the least depots, trunk vehicles and routes, each by itself."""
-    capacities = plane.depot_capacity, plane.trunk_capacity, plane.vehicle_capacity
-    depots, trunks, routes = (fewest_bins(plane.demand, capacity) for capacity in capacities)
+    capacities = data.depot_capacity, data.trunk_capacity, data.vehicle_capacity
+    depots, trunks, routes = (fewest_bins(data.demand, capacity) for capacity in capacities)
     return max(depots, trunks), trunks, max(routes, depots, trunks)
 
 
-def by_depots(plane: Plane) -> Iterator[tuple[int, Counts]]:
+def by_depots(data: PlanarData) -> Iterator[tuple[int, Counts]]:
     """For each possible number of depots, yield its fewest trunk vehicles and cheapest counts."""
-    total = float(plane.demand.sum()) * (1 - GUARD)
-    least_depots, least_trunks, least_routes = fewest(plane)
-    for depots in range(least_depots, plane.max_depots + 1):
+    total = float(data.demand.sum()) * (1 - GUARD)
+    least_depots, least_trunks, least_routes = fewest(data)
+    for depots in range(least_depots, data.max_depots + 1):
         trunks = np.arange(least_trunks, depots + 1)
-        trunks = trunks[room(depots, plane.depot_capacity, trunks, plane.trunk_capacity) >= total]
+        trunks = trunks[room(depots, data.depot_capacity, trunks, data.trunk_capacity) >= total]
         if not len(trunks):
             continue
-        in_depots = _items_needed(total, plane.vehicle_capacity, depots, plane.depot_capacity)
-        in_trunks = _items_needed(total, plane.vehicle_capacity, trunks, plane.trunk_capacity)
+        in_depots = _items_needed(total, data.vehicle_capacity, depots, data.depot_capacity)
+        in_trunks = _items_needed(total, data.vehicle_capacity, trunks, data.trunk_capacity)
         routes = np.maximum(in_trunks, max(int(in_depots), least_routes, depots))
-        costs = plane.trunk_cost * trunks + plane.vehicle_cost * routes + plane.depot_cost * depots
+        costs = data.trunk_cost * trunks + data.vehicle_cost * routes + data.depot_cost * depots
         best = int(np.argmin(costs))
         yield (
             int(trunks[0]),

@@ -1,4 +1,7 @@
-"""The data and the solutions. The factory is at 0, and a distance of one costs one."""
+"""The data and the solutions. The factory is at 0, and a distance of one costs one.
+
+A trunk route is one of the first echelon, from the factory to depots.
+"""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -10,7 +13,7 @@ from lrip_heuristics.compiled import Floats, Points
 from lrip_heuristics.routing.savings import CLASSIC, savings_routes
 
 
-class Plane(NamedTuple):
+class PlanarData(NamedTuple):
     points: Points
     demand: Floats
     vehicle_capacity: float  # each of the three is finite, and at most the next
@@ -50,26 +53,26 @@ def depots_of(layout: Iterable[Trunk]) -> list[Depot]:
     return [depot for trunk in layout for depot in trunk]
 
 
-def trunks_cost(plane: Plane, layout: Sequence[Trunk]) -> float:
-    return sum(plane.trunk_cost + loop_length(0, (d.position for d in trunk)) for trunk in layout)
+def trunks_cost(data: PlanarData, layout: Sequence[Trunk]) -> float:
+    return sum(data.trunk_cost + loop_length(0, (d.position for d in trunk)) for trunk in layout)
 
 
-def cost_of(plane: Plane, layout: Sequence[Trunk]) -> float:
-    cost = trunks_cost(plane, layout)
+def cost_of(data: PlanarData, layout: Sequence[Trunk]) -> float:
+    cost = trunks_cost(data, layout)
     for position, routes in depots_of(layout):
-        cost += plane.depot_cost + plane.vehicle_cost * len(routes)
-        cost += sum(loop_length(position, plane.points[list(r)].tolist()) for r in routes)
+        cost += data.depot_cost + data.vehicle_cost * len(routes)
+        cost += sum(loop_length(position, data.points[list(r)].tolist()) for r in routes)
     return cost
 
 
-def loads_of(plane: Plane, depots: Sequence[Depot]) -> Floats:
-    return np.array([plane.demand[depot.customers].sum() for depot in depots])
+def loads_of(data: PlanarData, depots: Sequence[Depot]) -> Floats:
+    return np.array([data.demand[depot.customers].sum() for depot in depots])
 
 
 def with_trunks(
-    plane: Plane, depots: Sequence[Depot], weights: tuple[float, float, float] = CLASSIC
+    data: PlanarData, depots: Sequence[Depot], weights: tuple[float, float, float] = CLASSIC
 ) -> Layout:
     """Route the trunk vehicles by savings."""
     cost = distances(np.array([*(depot.position for depot in depots), 0], np.complex128))
-    routes = savings_routes(cost, loads_of(plane, depots), plane.trunk_capacity, weights)
+    routes = savings_routes(cost, loads_of(data, depots), data.trunk_capacity, weights)
     return [tuple(depots[index] for index in route) for route in routes]

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lrip_heuristics.planar.data import Depot, Plane, loop_length
+from lrip_heuristics.planar.data import Depot, PlanarData, loop_length
 
 Draft = list[list[Depot]]
 Generator = np.random.Generator
 
 
-def _somewhere(plane: Plane, generator: Generator) -> complex:
+def _somewhere(data: PlanarData, generator: Generator) -> complex:
     """Good depots lie on a customer, at the factory, or on the way between the two."""
-    point = complex(plane.points[generator.integers(len(plane.points))])
+    point = complex(data.points[generator.integers(len(data.points))])
     return point * min(1.0, max(0.0, generator.uniform(-0.25, 1.75)))
 
 
@@ -38,56 +38,56 @@ def _put(draft: Draft, depot: Depot, generator: Generator) -> None:
         _insert(draft[generator.integers(len(draft))], depot)
 
 
-def keep(plane: Plane, draft: Draft, generator: Generator) -> None:
+def keep(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """Leave it all to rerouting."""
 
 
-def relocate(plane: Plane, draft: Draft, generator: Generator) -> None:
+def relocate(data: PlanarData, draft: Draft, generator: Generator) -> None:
     trunk = draft[generator.integers(len(draft))]
     depot = trunk.pop(generator.integers(len(trunk)))
-    own = plane._replace(points=plane.points[depot.customers])
+    own = data._replace(points=data.points[depot.customers])
     near = generator.random() < 0.7
-    _insert(trunk, Depot(_somewhere(own if near else plane, generator), depot.routes))
+    _insert(trunk, Depot(_somewhere(own if near else data, generator), depot.routes))
 
 
-def settle(plane: Plane, draft: Draft, generator: Generator) -> None:
+def settle(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """A depot on a customer serves it for no travel, which no small step can find out."""
     for trunk in draft:
         for index, depot in enumerate(trunk):
             if generator.random() < 0.6:
                 host = int(generator.choice(depot.customers))
                 others = (tuple(stop for stop in route if stop != host) for route in depot.routes)
-                trunk[index] = Depot(complex(plane.points[host]), ((host,), *filter(None, others)))
+                trunk[index] = Depot(complex(data.points[host]), ((host,), *filter(None, others)))
 
 
-def scatter(plane: Plane, draft: Draft, generator: Generator) -> None:
+def scatter(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """Depots and route ends hold one another in place, so at times all must move at once."""
     for trunk in draft:
-        trunk[:] = [Depot(_somewhere(plane, generator), ()) for _ in trunk]
+        trunk[:] = [Depot(_somewhere(data, generator), ()) for _ in trunk]
 
 
-def open_depot(plane: Plane, draft: Draft, generator: Generator) -> None:
+def open_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """The new depot takes over one route."""
     trunk = draft[generator.integers(len(draft))]
     position, routes = trunk[index := generator.integers(len(trunk))]
     taken = routes[generator.integers(len(routes))]
     trunk[index] = Depot(position, tuple(route for route in routes if route is not taken))
-    position = _somewhere(plane._replace(points=plane.points[list(taken)]), generator)
+    position = _somewhere(data._replace(points=data.points[list(taken)]), generator)
     _put(draft, Depot(position, (taken,)), generator)
 
 
-def unfold_depot(plane: Plane, draft: Draft, generator: Generator) -> None:
+def unfold_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """Give each of its customers a depot. That saves a whole route, and one at a time does not."""
     trunk = draft[generator.integers(len(draft))]
     for stop in trunk.pop(generator.integers(len(trunk))).customers:
-        _insert(trunk, Depot(complex(plane.points[stop]), ((stop,),)))
+        _insert(trunk, Depot(complex(data.points[stop]), ((stop,),)))
 
 
-def close_depot(plane: Plane, draft: Draft, generator: Generator) -> None:
+def close_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
     _take(draft, generator)
 
 
-def merge_depots(plane: Plane, draft: Draft, generator: Generator) -> None:
+def merge_depots(data: PlanarData, draft: Draft, generator: Generator) -> None:
     gone = _take(draft, generator)
     others = [(trunk, index) for trunk in draft for index in range(len(trunk))]
     if others:
@@ -96,24 +96,24 @@ def merge_depots(plane: Plane, draft: Draft, generator: Generator) -> None:
         trunk[index] = Depot((position + gone.position) / 2, routes + gone.routes)
 
 
-def change_trunk(plane: Plane, draft: Draft, generator: Generator) -> None:
+def change_trunk(data: PlanarData, draft: Draft, generator: Generator) -> None:
     for depot in [_take(draft, generator) for _ in range(generator.integers(1, 3)) if draft]:
         _put(draft, depot, generator)
 
 
-def dissolve_trunk(plane: Plane, draft: Draft, generator: Generator) -> None:
+def dissolve_trunk(data: PlanarData, draft: Draft, generator: Generator) -> None:
     if len(draft) > 1:
         for depot in draft.pop(generator.integers(len(draft))):
             _insert(draft[generator.integers(len(draft))], depot)
 
 
-def drop_route(plane: Plane, draft: Draft, generator: Generator) -> None:
+def drop_route(data: PlanarData, draft: Draft, generator: Generator) -> None:
     trunk = draft[generator.integers(len(draft))]
     position, routes = trunk[index := generator.integers(len(trunk))]
     trunk[index] = Depot(position, tuple(sorted(routes, key=len)[1:]))
 
 
-MOVES: tuple[Callable[[Plane, Draft, Generator], None], ...] = (
+MOVES: tuple[Callable[[PlanarData, Draft, Generator], None], ...] = (
     *(keep, scatter, settle, settle, relocate, relocate, relocate, change_trunk, change_trunk),
     *(open_depot, unfold_depot, close_depot, merge_depots, dissolve_trunk, drop_route),
 )

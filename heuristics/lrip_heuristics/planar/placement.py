@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Records, as_int, inlined, kernel, record, step
-from lrip_heuristics.planar.data import Depot, Plane, Trunk
+from lrip_heuristics.planar.data import Depot, PlanarData, Trunk
 
 MOST_STEPS = 80
 TOLERANCE = 1e-11
@@ -45,13 +45,13 @@ def new_chain(depots: int, routes: int) -> Chain:
     return Chain(np.zeros(depots, JOINT), np.zeros(depots + 1 + 2 * routes, EDGE), sizes)
 
 
-def placed(plane: Plane, trunk: Trunk) -> Trunk:
+def placed(data: PlanarData, trunk: Trunk) -> Trunk:
     """Return the trunk route with each depot at its best position."""
     ends = [(j, r[end]) for j, depot in enumerate(trunk) for r in depot.routes for end in (0, -1)]
     owners, customers = np.array(ends, np.int64).reshape(-1, 2).T.copy()
     chain = new_chain(len(trunk), len(ends) // 2)
     chain.joints["position"] = [depot.position for depot in trunk]
-    _place(chain, owners, plane.points[customers])
+    _place(chain, owners, data.points[customers])
     positions = chain.joints["position"].tolist()
     return tuple(Depot(at, depot.routes) for at, depot in zip(positions, trunk, strict=True))
 

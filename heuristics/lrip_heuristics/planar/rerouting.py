@@ -10,7 +10,7 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.planar.data import (
     Depot,
     Layout,
-    Plane,
+    PlanarData,
     Trunk,
     depots_of,
     distances,
@@ -28,7 +28,7 @@ COLD = 0.02  # in typical arcs
 
 
 def rerouted(
-    plane: Plane,
+    data: PlanarData,
     layout: Sequence[Trunk],
     heats: tuple[float, float],
     effort: Effort,
@@ -39,11 +39,11 @@ def rerouted(
     The given one may leave customers out, and may overload anything.
     """
     depots = depots_of(layout)
-    data = np.zeros(len(depots), DEPOT)
-    data["dispatch"] = plane.vehicle_cost
-    data["capacity"] = np.concatenate([_shares(plane, trunk, generator) for trunk in layout])
-    cost = distances(np.append(plane.points, [depot.position for depot in depots]))
-    network = build_network(cost, plane.demand, plane.vehicle_capacity, data)
+    records = np.zeros(len(depots), DEPOT)
+    records["dispatch"] = data.vehicle_cost
+    records["capacity"] = np.concatenate([_shares(data, trunk, generator) for trunk in layout])
+    cost = distances(np.append(data.points, [depot.position for depot in depots]))
+    network = build_network(cost, data.demand, data.vehicle_capacity, records)
     start = [Route(j, stops) for j, depot in enumerate(depots) for stops in depot.routes]
     hot, cold = (heat * typical_arc(network) for heat in heats)
     everywhere, pool = np.ones(len(depots), np.bool_), new_pool(network, 8)
@@ -52,36 +52,36 @@ def rerouted(
     for depot, stops in run.routes or run.promising:
         routes[depot].append(stops)
     new = (Depot(old.position, tuple(own)) for old, own in zip(depots, routes, strict=True))
-    trunks = [placed(plane, tuple(itertools.islice(new, len(trunk)))) for trunk in layout]
+    trunks = [placed(data, tuple(itertools.islice(new, len(trunk)))) for trunk in layout]
     return trunks, bool(run.routes)
 
 
-def _shares(plane: Plane, trunk: Trunk, generator: np.random.Generator) -> Floats:
+def _shares(data: PlanarData, trunk: Trunk, generator: np.random.Generator) -> Floats:
     """Split a trunk vehicle's capacity among its depots, near to what they hold now."""
-    if plane.trunk_capacity >= plane.demand.sum():
-        return np.full(len(trunk), plane.depot_capacity)
-    shares = np.minimum(loads_of(plane, trunk), plane.depot_capacity)
-    if (spare := plane.trunk_capacity - shares.sum()) < 0:
-        shares *= plane.trunk_capacity / shares.sum()
+    if data.trunk_capacity >= data.demand.sum():
+        return np.full(len(trunk), data.depot_capacity)
+    shares = np.minimum(loads_of(data, trunk), data.depot_capacity)
+    if (spare := data.trunk_capacity - shares.sum()) < 0:
+        shares *= data.trunk_capacity / shares.sum()
         if generator.random() < 0.5:  # let one depot give way, so that the others stay full
-            shares, spare = np.zeros(len(trunk)), plane.trunk_capacity
+            shares, spare = np.zeros(len(trunk)), data.trunk_capacity
             for depot in generator.permutation(len(trunk)):
-                shares[depot] = min(spare, plane.depot_capacity)
+                shares[depot] = min(spare, data.depot_capacity)
                 spare -= shares[depot]
         return shares
     order = np.argsort(np.where(shares > 0, generator.random(len(trunk)), -1.0))
     empty = int((shares == 0).sum())
     for place, depot in enumerate(order):
-        added = min(spare / max(1, empty - place), plane.depot_capacity - shares[depot])
+        added = min(spare / max(1, empty - place), data.depot_capacity - shares[depot])
         shares[depot], spare = shares[depot] + added, spare - added
     return shares
 
 
-def tidied(plane: Plane, layout: Sequence[Trunk]) -> Layout:
+def tidied(data: PlanarData, layout: Sequence[Trunk]) -> Layout:
     """Close the depots without routes, and route the trunk vehicles anew if that is cheaper."""
     kept = [used for trunk in layout if (used := tuple(depot for depot in trunk if depot.routes))]
     depots = depots_of(kept)
-    fresh = with_trunks(plane, depots) if len(depots) > 1 else kept
-    if trunks_cost(plane, fresh) < trunks_cost(plane, kept) * (1 - 1e-9):
-        return [placed(plane, trunk) for trunk in fresh]
-    return kept if len(depots) == len(depots_of(layout)) else [placed(plane, t) for t in kept]
+    fresh = with_trunks(data, depots) if len(depots) > 1 else kept
+    if trunks_cost(data, fresh) < trunks_cost(data, kept) * (1 - 1e-9):
+        return [placed(data, trunk) for trunk in fresh]
+    return kept if len(depots) == len(depots_of(layout)) else [placed(data, t) for t in kept]

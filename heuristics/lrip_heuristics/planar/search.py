@@ -10,7 +10,7 @@ import numpy as np
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.planar import counts
-from lrip_heuristics.planar.data import Depot, Layout, Plane, Trunk, cost_of, depots_of
+from lrip_heuristics.planar.data import Depot, Layout, PlanarData, Trunk, cost_of, depots_of
 from lrip_heuristics.planar.moves import MOVES
 from lrip_heuristics.planar.rerouting import COLD, rerouted, tidied
 
@@ -24,27 +24,27 @@ REPORT_SECONDS = 0.2
 
 class Search:
     def __init__(
-        self, plane: Plane, seed: int, threads: int, report: Callable[[Layout], None]
+        self, data: PlanarData, seed: int, threads: int, report: Callable[[Layout], None]
     ) -> None:
-        self._plane, self._threads, self._report = plane, threads, report
+        self._data, self._threads, self._report = data, threads, report
         self._generator = np.random.default_rng(seed)
         self._best: Layout = []
         self._best_cost = math.inf
 
     def adopt(self, layout: Layout) -> None:
-        if layout and (cost := cost_of(self._plane, layout)) < self._best_cost:
+        if layout and (cost := cost_of(self._data, layout)) < self._best_cost:
             self._best, self._best_cost = layout, cost
             self._report(layout)
 
     def construct(self) -> None:
         """Fill vehicles and depots in the order of a sweep around the factory."""
-        plane = self._plane
-        routes = _fill(np.argsort(np.angle(plane.points)), plane.demand, plane.vehicle_capacity)
-        loads = np.array([plane.demand[list(route)].sum() for route in routes])
-        groups = _fill(np.arange(len(routes)), loads, plane.depot_capacity)
-        if len(groups) <= plane.max_depots:
+        data = self._data
+        routes = _fill(np.argsort(np.angle(data.points)), data.demand, data.vehicle_capacity)
+        loads = np.array([data.demand[list(route)].sum() for route in routes])
+        groups = _fill(np.arange(len(routes)), loads, data.depot_capacity)
+        if len(groups) <= data.max_depots:
             own = [tuple(routes[index] for index in group) for group in groups]
-            self.adopt(tidied(plane, [(Depot(complex(plane.points[r[0][0]]), r),) for r in own]))
+            self.adopt(tidied(data, [(Depot(complex(data.points[r[0][0]]), r),) for r in own]))
 
     def run(self, effort: Effort) -> None:
         started = time.perf_counter()
@@ -59,7 +59,7 @@ class Search:
 
     def _targets(self) -> Iterator[tuple[int, int]]:
         """Yield numbers of depots and trunk vehicles, from the cheapest that might suffice."""
-        options = sorted(found for _, found in itertools.islice(counts.by_depots(self._plane), 8))
+        options = sorted(found for _, found in itertools.islice(counts.by_depots(self._data), 8))
         for option in options:
             yield option.depots, option.trunks
             if option.trunks < option.depots:
@@ -80,22 +80,22 @@ class Search:
 
     def _spread(self, depots: int, trunks: int) -> Layout:
         """Put the depots at the centres of equal loads, found by halving the customers."""
-        plane = self._plane
+        data = self._data
 
         def centres(members: np.ndarray, count: int) -> list[complex]:
-            points = plane.points[members]
+            points = data.points[members]
             if count == 1 or len(members) < 2:
                 return [complex(points.mean())] * count
             spread = ((points - points.mean()) ** 2).sum()
             axis = np.exp(-0.5j * np.angle(spread) + 0.4j * self._generator.normal())
             members = members[np.argsort((points * axis).real)]
-            loads = np.cumsum(plane.demand[members])
+            loads = np.cumsum(data.demand[members])
             cut = np.clip(
                 np.searchsorted(loads, loads[-1] * (count // 2) / count), 1, len(loads) - 1
             )
             return centres(members[:cut], count // 2) + centres(members[cut:], count - count // 2)
 
-        positions = np.array(centres(np.arange(len(plane.points)), depots))
+        positions = np.array(centres(np.arange(len(data.points)), depots))
         return [
             tuple(Depot(at, ()) for at in g.tolist()) for g in np.array_split(positions, trunks)
         ]
@@ -105,20 +105,20 @@ class Search:
         heats = np.geomspace(HOT, COLD, PACKING_ROUNDS + 1).tolist()
         for heat in itertools.pairwise(heats):
             share = effort.share(1 / PACKING_ROUNDS)
-            layout, feasible = rerouted(self._plane, layout, heat, share, generator)
-            best = tidied(self._plane, layout) if feasible else best
+            layout, feasible = rerouted(self._data, layout, heat, share, generator)
+            best = tidied(self._data, layout) if feasible else best
             if effort.stopped():
                 break
         return best
 
     def _improve(self, workers: ThreadPoolExecutor, effort: Effort) -> None:
-        plane, layout, cost = self._plane, list(self._best), self._best_cost
+        data, layout, cost = self._data, list(self._best), self._best_cost
         started = reported = time.perf_counter()
-        arc = float(np.abs(plane.points - plane.points.mean()).mean()) / len(plane.points) ** 0.5
+        arc = float(np.abs(data.points - data.points.mean()).mean()) / len(data.points) ** 0.5
         iterations, stalled, spent, unreported = 0, 0, 0.0, False
         while spent < 1 and not effort.stopped():
             parts = [self._part(layout) for _ in range(self._threads)]
-            spare = plane.max_depots - len(depots_of(layout))
+            spare = data.max_depots - len(depots_of(layout))
             generators = self._generator.spawn(self._threads)
             jobs = parts, itertools.repeat(spare), generators, itertools.repeat(effort.stopped)
             for part, new in zip(parts, workers.map(self._changed, *jobs), strict=True):
@@ -126,12 +126,12 @@ class Search:
                 rest = [trunk for trunk in layout if not any(trunk is old for old in part)]
                 if not new or len(rest) + len(part) != len(layout):
                     continue  # it failed, or another thread's change came first
-                change = cost_of(plane, new) - cost_of(plane, part)
+                change = cost_of(data, new) - cost_of(data, part)
                 allowed = 0.5 * arc * (1 - spent) * self._generator.exponential()
                 stalled = 0 if change < -1e-9 * cost else stalled + 1
-                if stalled > PATIENCE * len(plane.points):
+                if stalled > PATIENCE * len(data.points):
                     allowed = math.inf
-                if change < allowed and len(depots_of(rest + new)) <= plane.max_depots:
+                if change < allowed and len(depots_of(rest + new)) <= data.max_depots:
                     layout, cost = rest + new, cost + change
                     if cost < self._best_cost * (1 - 1e-12):
                         self._best, self._best_cost, unreported = layout, cost, True
@@ -147,11 +147,11 @@ class Search:
 
     def _part(self, layout: Layout) -> Layout:
         """Take the trunk routes that serve the customers nearest to a random one."""
-        plane, size = self._plane, self._generator.integers(*PART_SIZES)
-        owner = np.empty(len(plane.points), np.int64)
+        data, size = self._data, self._generator.integers(*PART_SIZES)
+        owner = np.empty(len(data.points), np.int64)
         for number, trunk in enumerate(layout):
             owner[[stop for depot in trunk for stop in depot.customers]] = number
-        nearest = np.argsort(np.abs(plane.points - self._generator.choice(plane.points)))
+        nearest = np.argsort(np.abs(data.points - self._generator.choice(data.points)))
         chosen = np.array(list(dict.fromkeys(owner[nearest[:size]].tolist())))
         served = np.cumsum(np.bincount(owner)[chosen])
         return [layout[number] for number in chosen[: max(2, np.searchsorted(served, size) + 1)]]
@@ -161,29 +161,29 @@ class Search:
     ) -> Layout:
         """Some trunk routes are an instance of their own. Change it, and route it anew."""
         members = [stop for depot in depots_of(part) for stop in depot.customers]
-        plane = self._plane._replace(
-            points=self._plane.points[members], demand=self._plane.demand[members]
+        data = self._data._replace(
+            points=self._data.points[members], demand=self._data.demand[members]
         )
         own = _renumbered(part, {stop: index for index, stop in enumerate(members)})
         while True:
             draft = [list(trunk) for trunk in own]
-            MOVES[generator.integers(len(MOVES))](plane, draft, generator)
+            MOVES[generator.integers(len(MOVES))](data, draft, generator)
             layout = [tuple(trunk) for trunk in draft]
-            if self._is_hopeful(plane, own, layout, spare):
+            if self._is_hopeful(data, own, layout, spare):
                 break
         effort = Effort(0.0, STEP_ITERATIONS * len(members), stopped)
-        layout, feasible = rerouted(plane, layout, (WARM, COLD), effort, generator)
-        return _renumbered(tidied(plane, layout), dict(enumerate(members))) if feasible else []
+        layout, feasible = rerouted(data, layout, (WARM, COLD), effort, generator)
+        return _renumbered(tidied(data, layout), dict(enumerate(members))) if feasible else []
 
     @staticmethod
-    def _is_hopeful(plane: Plane, old: Layout, new: Layout, spare: int) -> bool:
+    def _is_hopeful(data: PlanarData, old: Layout, new: Layout, spare: int) -> bool:
         """Say whether the demand fits, and the added fixed costs could be won back."""
-        room = sum(min(plane.trunk_capacity, len(trunk) * plane.depot_capacity) for trunk in new)
+        room = sum(min(data.trunk_capacity, len(trunk) * data.depot_capacity) for trunk in new)
         opened = len(depots_of(new)) - len(depots_of(old))
-        added = opened * plane.depot_cost + (len(new) - len(old)) * plane.trunk_cost
-        travel = cost_of(plane._replace(depot_cost=0.0, trunk_cost=0.0, vehicle_cost=0.0), old)
-        fits = room >= plane.demand.sum() * (1 - 1e-12)
-        return bool(fits and opened <= spare and added <= travel + plane.vehicle_cost)
+        added = opened * data.depot_cost + (len(new) - len(old)) * data.trunk_cost
+        travel = cost_of(data._replace(depot_cost=0.0, trunk_cost=0.0, vehicle_cost=0.0), old)
+        fits = room >= data.demand.sum() * (1 - 1e-12)
+        return bool(fits and opened <= spare and added <= travel + data.vehicle_cost)
 
 
 def _renumbered(layout: Sequence[Trunk], number: dict[int, int]) -> Layout:

@@ -10,7 +10,7 @@ from lrip_heuristics.compiled import Floats, Ints, Points, kernel
 from lrip_heuristics.planar.data import (
     Depot,
     Layout,
-    Plane,
+    PlanarData,
     cost_of,
     depots_of,
     distances,
@@ -34,12 +34,12 @@ class Settings(NamedTuple):
 
 class ThreePhase:
     def __init__(
-        self, plane: Plane, settings: Settings, seed: int, stopped: Callable[[], bool]
+        self, data: PlanarData, settings: Settings, seed: int, stopped: Callable[[], bool]
     ) -> None:
-        self._plane, self._settings, self._stopped = plane, settings, stopped
+        self._data, self._settings, self._stopped = data, settings, stopped
         self._generator = np.random.default_rng(seed)
-        self._sites = np.append(plane.points, 0)
-        self._by_demand = np.argsort(-plane.demand, kind="stable").astype(np.int32)
+        self._sites = np.append(data.points, 0)
+        self._by_demand = np.argsort(-data.demand, kind="stable").astype(np.int32)
         self._layout: Layout = []
         self._cost = math.inf
 
@@ -67,13 +67,13 @@ class ThreePhase:
 
     def _first_positions(self) -> Points:
         """Raise the number of depots from (23) until the cost (24) has risen twice running."""
-        plane, best, least = self._plane, np.empty(0, np.complex128), math.inf
+        data, best, least = self._data, np.empty(0, np.complex128), math.inf
         previous, rises = math.inf, 0
-        fewest = math.ceil(plane.demand.sum() / plane.depot_capacity)
-        for depots in range(fewest, plane.max_depots + 1):
+        fewest = math.ceil(data.demand.sum() / data.depot_capacity)
+        for depots in range(fewest, data.max_depots + 1):
             positions = self._scattered(depots)
             if (owner := self._assigned(positions)) is not None:
-                cost = depots * plane.depot_cost + np.abs(plane.points - positions[owner]).sum()
+                cost = depots * data.depot_cost + np.abs(data.points - positions[owner]).sum()
                 previous, rises = cost, rises + 1 if cost > previous else 0
                 if cost < least:
                     best, least = positions, cost
@@ -95,26 +95,26 @@ class ThreePhase:
         return positions
 
     def _assigned(self, positions: Points) -> Ints | None:
-        plane = self._plane
-        owner, reach = np.empty(len(plane.points), np.int32), plane.points[:, None] - positions
-        fits = _assign(np.abs(reach), plane.demand, plane.depot_capacity, self._by_demand, owner)
+        data = self._data
+        owner, reach = np.empty(len(data.points), np.int32), data.points[:, None] - positions
+        fits = _assign(np.abs(reach), data.demand, data.depot_capacity, self._by_demand, owner)
         return owner if fits else None
 
     def _try(self, positions: Points) -> bool:
         """Assign and route both echelons, and keep the layout if it is cheaper."""
-        plane, weights = self._plane, self._settings.savings
+        data, weights = self._data, self._settings.savings
         if (owner := self._assigned(positions)) is None:
             return False
         depots = []
         for number in np.unique(owner):
             own = np.flatnonzero(owner == number)
-            cost = distances(np.append(plane.points[own], positions[number]))
-            routes = savings_routes(cost, plane.demand[own], plane.vehicle_capacity, weights)
+            cost = distances(np.append(data.points[own], positions[number]))
+            routes = savings_routes(cost, data.demand[own], data.vehicle_capacity, weights)
             stops = tuple(tuple(own[list(route)].tolist()) for route in routes)
             depots.append(Depot(complex(positions[number]), stops))
-        mean_depot = len(depots) / len(plane.points)  # (25) divides by the mean demand
-        layout = with_trunks(plane, depots, (*weights[:2], weights[2] * mean_depot))
-        if (total := cost_of(plane, layout)) >= self._cost * (1 - GAIN):
+        mean_depot = len(depots) / len(data.points)  # (25) divides by the mean demand
+        layout = with_trunks(data, depots, (*weights[:2], weights[2] * mean_depot))
+        if (total := cost_of(data, layout)) >= self._cost * (1 - GAIN):
             return False
         self._layout, self._cost = layout, total
         return True
@@ -124,7 +124,7 @@ class ThreePhase:
         positions, guard = [], 1e-9 * (float(np.abs(self._sites).max()) or 1.0)
         for depot in depots_of(self._layout):
             points, at = self._sites[[*depot.customers, -1]], depot.position
-            demand = self._plane.demand[depot.customers]
+            demand = self._data.demand[depot.customers]
             weights = np.append(demand, demand.sum())
             for _ in range(WEISZFELD_STEPS):
                 pull = weights / (np.abs(points - at) + guard)

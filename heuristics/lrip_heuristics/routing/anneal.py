@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lrip_heuristics.annealing import allowed_rise, cooling
 from lrip_heuristics.compiled import (
     Flags,
     Floats,
@@ -24,13 +25,13 @@ from lrip_heuristics.routing.pool import RoutePool, remember
 from lrip_heuristics.routing.recreate import reinsert
 from lrip_heuristics.routing.ruin import change_depot, remove_strings
 from lrip_heuristics.routing.state import (
-    Plan,
+    State,
     commit,
     current_routes,
-    new_plan,
     penalised_cost,
     roll_back,
     routes_of_tour,
+    state_with,
     write_tour,
 )
 
@@ -89,36 +90,38 @@ def anneal(
 ) -> Annealed:
     """Complete the start's routes, which must use allowed depots, and improve them."""
     hot, cold = temperatures
-    plan = new_plan(network, allowed, start, random)
+    state = state_with(network, allowed, start, random)
     progress = np.zeros(1, PROGRESS)
     progress["best"] = np.inf
     progress["base_penalty"] = penalty = 3 * typical_arc(network) / network.demand.mean()
     tour = np.zeros(2 * len(network.demand), np.int32)
 
-    missing = np.flatnonzero(plan.nodes["route"][: len(network.demand)] < 0)
-    plan.waiting[: len(missing)] = missing
-    plan.totals["vehicle_penalty"] = plan.totals["depot_penalty"] = penalty * PENALTY_RANGE
-    _iterate(network, plan, pool, progress, tour, len(missing), 0, hot)
-    plan.totals["vehicle_penalty"] = plan.totals["depot_penalty"] = penalty
-    for spent, iterations in effort.slices():
+    missing = np.flatnonzero(state.nodes["route"][: len(network.demand)] < 0)
+    state.waiting[: len(missing)] = missing
+    state.totals["vehicle_penalty"] = state.totals["depot_penalty"] = penalty * PENALTY_RANGE
+    _iterate(network, state, pool, progress, tour, len(missing), 0, hot)
+    state.totals["vehicle_penalty"] = state.totals["depot_penalty"] = penalty
+    for spent, iterations, temperature in cooling(hot, cold, effort):
         progress["wanted_fit"] = 0.5 if spent < 0.9 else 0.7
-        _iterate(network, plan, pool, progress, tour, 0, iterations, hot * (cold / hot) ** spent)
+        _iterate(network, state, pool, progress, tour, 0, iterations, temperature)
     routes = routes_of_tour(tour[: progress["length"][0]], len(network.demand))
     # Costed afresh, since huge arcs that came and went leave rounding errors in a running total.
-    cost = float(new_plan(network, allowed, routes, random).totals["cost"][0]) if routes else np.inf
-    totals = plan.totals[0]
+    cost = (
+        float(state_with(network, allowed, routes, random).totals["cost"][0]) if routes else np.inf
+    )
+    totals = state.totals[0]
     overload = totals["vehicle_excess"] + totals["depot_excess"]
     # Clearing even a slight overload takes a change of some size.
     promise = float(totals["cost"] + penalty * (2 * overload + network.demand.mean()))
     if cost <= promise:
         return Annealed(allowed, cost, routes, cost, routes)
-    return Annealed(allowed, cost, routes, promise, current_routes(plan))
+    return Annealed(allowed, cost, routes, promise, current_routes(state))
 
 
 @kernel
 def _iterate(
     network: Network,
-    plan: Plan,
+    state: State,
     pool: RoutePool,
     records: Records,
     tour: Ints,
@@ -127,18 +130,18 @@ def _iterate(
     temperature: float,
 ) -> None:
     """Insert the waiting customers, then run so many iterations."""
-    progress, totals = records[0], plan.totals[0]
-    reinsert(network, plan, waiting, np.inf)
-    _accept(network, plan, pool, progress, tour)
+    progress, totals = records[0], state.totals[0]
+    reinsert(network, state, waiting, np.inf)
+    _accept(network, state, pool, progress, tour)
     for _ in range(iterations):
-        limit = penalised_cost(plan) - temperature * math.log(1.0 - uniform(plan.random))
-        seed = below(plan.random, len(network.demand))
-        if len(plan.allowed) > 1 and uniform(plan.random) < DEPOT_MOVE_CHANCE:
-            change_depot(network, plan, seed)
-        if reinsert(network, plan, remove_strings(network, plan, seed), limit):
-            _accept(network, plan, pool, progress, tour)
+        limit = penalised_cost(state) + allowed_rise(temperature, state.random)
+        seed = below(state.random, len(network.demand))
+        if len(state.allowed) > 1 and uniform(state.random) < DEPOT_MOVE_CHANCE:
+            change_depot(network, state, seed)
+        if reinsert(network, state, remove_strings(network, state, seed), limit):
+            _accept(network, state, pool, progress, tour)
         else:
-            roll_back(network, plan)
+            roll_back(network, state)
         progress.iterations += 1
         progress.vehicles_fit += totals.full_vehicles == 0
         progress.depots_fit += totals.full_depots == 0
@@ -159,9 +162,9 @@ def _adapted(penalty: float, fits: int, progress: Records) -> float:
 
 
 @step
-def _accept(network: Network, plan: Plan, pool: RoutePool, progress: Records, tour: Ints) -> None:
-    totals = plan.totals[0]
-    merit = penalised_cost(plan)
+def _accept(network: Network, state: State, pool: RoutePool, progress: Records, tour: Ints) -> None:
+    totals = state.totals[0]
+    merit = penalised_cost(state)
     if totals.full_vehicles + totals.full_depots == 0 and merit < progress.best * (1.0 - 1e-12):
         progress.best = merit
     else:
@@ -169,10 +172,10 @@ def _accept(network: Network, plan: Plan, pool: RoutePool, progress: Records, to
     if merit < progress.best * POOL_MARGIN:
         totals.stamp += 1
         for index in range(totals.edits):
-            number = as_int(plan.journal[index].route)
-            if plan.routes[number].stamp != totals.stamp:
-                plan.routes[number].stamp = totals.stamp
-                remember(network, plan, pool, number, merit)
-    commit(plan)
+            number = as_int(state.journal[index].route)
+            if state.routes[number].stamp != totals.stamp:
+                state.routes[number].stamp = totals.stamp
+                remember(network, state, pool, number, merit)
+    commit(state)
     if merit == progress.best and merit < np.inf:
-        progress.length = write_tour(plan, tour)
+        progress.length = write_tour(state, tour)

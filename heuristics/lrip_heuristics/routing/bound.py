@@ -7,16 +7,17 @@ A route from that depot rises to its largest p and comes back, so for any theta 
         >= 2 * theta * max p + the sum, over its customers, of half their two cheapest remainders.
 
 And max p is at least the sum of p * demand / capacity. That gives each customer a cost at each
-depot. Relaxing "one depot for each customer" with prices then leaves a knapsack at each depot.
+depot. Relaxing "one depot for each customer" with Lagrange multipliers then leaves
+ a knapsack at each depot.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Ints, Records, kernel, step
+from lrip_heuristics.compiled import Floats, Records, kernel, step
 from lrip_heuristics.routing.data import Network, load_cost
+from lrip_heuristics.sorting import KEYED, shell_sort
 
 THETAS = (0.75, 0.5, 0.9, 0.25, 0.0)
 NEAR = 24
@@ -93,17 +94,19 @@ def charges(network: Network, potential: Floats, theta: float) -> Floats:
 
 
 def _ascend(network: Network, charge: Floats, target: float, stopped: Callable[[], bool]) -> float:
-    """Improve the customers' prices by subgradient steps, and return the best bound seen."""
+    """Improve the customers' multipliers by subgradient steps, and return the best bound seen."""
     demand, capacity = network.demand, network.depots["capacity"]
-    price = (charge + network.depots["unit"][:, None] * demand).min(axis=0)
+    multiplier = (charge + network.depots["unit"][:, None] * demand).min(axis=0)
     fewest = int(np.searchsorted(np.cumsum(np.sort(capacity)[::-1]), demand.sum() * (1 - 1e-9))) + 1
     served = np.zeros(charge.shape)
     direction = np.zeros(len(demand))
     best, pace, stalled = 0.0, 1.0, 0
     for _ in range(MOST_STEPS):
-        value = _depot_values(network.depots, demand, charge, price, served)
+        value = _depot_values(network.depots, demand, charge, multiplier, served)
         bound, opened = _cheapest_cover(value, capacity, demand.sum(), fewest)
-        bound += price.sum() - 1e-14 * np.abs(price).sum()  # less what rounding may have added
+        bound += (
+            multiplier.sum() - 1e-14 * np.abs(multiplier).sum()
+        )  # less what rounding may have added
         stalled = 0 if bound > best else stalled + 1
         best = max(best, bound)
         if stalled == 8:
@@ -113,7 +116,7 @@ def _ascend(network: Network, charge: Floats, target: float, stopped: Callable[[
         if stopped() or pace < 1e-3 or norm < 1e-12 or best >= target:
             break
         aim = min(target, 1.3 * best or 1.0)
-        price += pace * (aim - bound) / norm * direction
+        multiplier += pace * (aim - bound) / norm * direction
     return best
 
 
@@ -131,64 +134,45 @@ def _cheapest_cover(value: Floats, room: Floats, total: float, fewest: int) -> t
     return float((value * opened).sum()), opened
 
 
-class _Knapsack(NamedTuple):
-    items: Ints
-    rate: Floats  # of each customer: its charge less its price, for each unit of demand
-
-
 @kernel
 def _depot_values(
-    depots: Records, demand: Floats, charge: Floats, price: Floats, served: Floats
+    depots: Records, demand: Floats, charge: Floats, multiplier: Floats, served: Floats
 ) -> Floats:
-    """Bound each depot's cost, if open, less its customers' prices. Fill in whom it serves."""
+    """Bound each depot's cost, if open, less its customers' multipliers. Fill in whom it serves."""
     value = np.empty(len(depots))
-    knapsack = _Knapsack(np.empty(len(demand), np.int32), np.empty(len(demand)))
+    knapsack = np.empty(len(demand), KEYED)  # customers, by charge less multiplier for each unit
     for j in range(len(depots)):
         count, least = 0, np.inf
         for i in range(len(demand)):
             served[j, i] = 0.0
             least = min(least, demand[i])
-            knapsack.rate[i] = (charge[j, i] - price[i]) / demand[i] + depots[j].unit
-            if knapsack.rate[i] < 0.0:
-                knapsack.items[count] = i
+            rate = (charge[j, i] - multiplier[i]) / demand[i] + depots[j].unit
+            if rate < 0.0:
+                knapsack[count].key, knapsack[count].item = rate, i
                 count += 1
-        _sort(knapsack, count)
+        shell_sort(knapsack, count)
         value[j] = depots[j].fixed + _fill(depots[j], demand, knapsack, count, least, served[j])
     return value
 
 
 @step
-def _sort(knapsack: _Knapsack, count: int) -> None:
-    """Shell sort by rate. NumPy's sort would add seconds of compiling."""
-    items, gap = knapsack.items, count
-    while gap > 1:
-        gap = max(1, gap * 4 // 9)
-        for index in range(gap, count):
-            item, place = items[index], index
-            while place >= gap and knapsack.rate[items[place - gap]] > knapsack.rate[item]:
-                items[place] = items[place - gap]
-                place -= gap
-            items[place] = item
-
-
-@step
 def _fill(
-    depot: Records, demand: Floats, knapsack: _Knapsack, count: int, least: float, served: Floats
+    depot: Records, demand: Floats, knapsack: Records, count: int, least: float, served: Floats
 ) -> float:
     """Take the best prefix. Stock cost rises with load, so its value before an item is safe."""
     best = load_cost(depot, least) - depot.unit * least
     load, gain, taken = 0.0, 0.0, 0
     for index in range(count):
-        item = knapsack.items[index]
+        item = knapsack[index].item
         amount = min(demand[item], depot.capacity - load)
         if amount <= 0.0:
             break
         stock = load_cost(depot, max(load, least)) - depot.unit * max(load, least)
         load += amount
-        gain += amount * knapsack.rate[item]
+        gain += amount * knapsack[index].key
         served[item] = amount / demand[item]
         if stock + gain < best:
             best, taken = stock + gain, index + 1
     for index in range(taken, count):
-        served[knapsack.items[index]] = 0.0
+        served[knapsack[index].item] = 0.0
     return float(best)

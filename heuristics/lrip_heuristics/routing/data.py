@@ -67,8 +67,11 @@ def _stock_cost(depot: Records, load: float, multiple: float) -> float:
 
 
 @inlined
-def best_multiple(depot: Records, load: float) -> float:
-    """Return the cheapest order multiple that the storage allows for a positive load."""
+def eoq_multiple(depot: Records, load: float) -> float:
+    """Return the cheapest order multiple that the storage allows for a positive load.
+
+    Under this integer-ratio policy it is a whole number beside the economic order quantity (EOQ).
+    """
     if depot.ordering == 0.0:
         return 1.0
     largest = float(np.floor(depot.storage / load)) + 1.0
@@ -85,12 +88,12 @@ def load_cost(depot: Records, load: float) -> float:
     """Return what a positive load adds to a depot's fixed cost. It never falls as load rises."""
     if depot.ordering == 0.0:
         return float(depot.unit * load)
-    return float(depot.unit * load + _stock_cost(depot, load, best_multiple(depot, load)))
+    return float(depot.unit * load + _stock_cost(depot, load, eoq_multiple(depot, load)))
 
 
 @kernel
-def best_multiples(depots: Records, depot: int, loads: Floats) -> Floats:
+def eoq_multiples(depots: Records, depot: int, loads: Floats) -> Floats:
     multiples = loads.copy()
     for i in range(len(loads)):
-        multiples[i] = best_multiple(depots[depot], loads[i])
+        multiples[i] = eoq_multiple(depots[depot], loads[i])
     return multiples

@@ -6,7 +6,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Ints, Records, Words, as_int, record, step
 from lrip_heuristics.routing.data import Network, Route
-from lrip_heuristics.routing.state import Plan
+from lrip_heuristics.routing.state import State
 
 ENTRY = record(key=np.uint64, cost=np.float64, merit=np.float64, depot=np.int32, size=np.int32)
 LONGEST = 64
@@ -45,17 +45,17 @@ def best_routes(pools: list[RoutePool], count: int) -> list[Route]:
 
 
 @step
-def remember(network: Network, plan: Plan, pool: RoutePool, number: int, merit: float) -> None:
+def remember(network: Network, state: State, pool: RoutePool, number: int, merit: float) -> None:
     """Store a route of the plan, pushing out one from a worse plan if need be."""
-    route = plan.routes[number]
+    route = state.routes[number]
     if route.size == 0 or route.size > LONGEST or route.load > network.capacity:
         return
-    head = node = plan.nodes[len(network.demand) + number]
+    head = node = state.nodes[len(network.demand) + number]
     key, cost = np.uint64(0), 0.0
     for _ in range(route.size + 1):
         key += pool.keys[node.site]
         cost += node.arc
-        node = plan.nodes[node.succ]
+        node = state.nodes[node.succ]
     start = row = as_int(key % np.uint64(len(pool.entries) - _PROBES))
     for probe in range(start, start + _PROBES):
         if pool.entries[probe].key == key:
@@ -74,4 +74,4 @@ def remember(network: Network, plan: Plan, pool: RoutePool, number: int, merit: 
         node = head
         for position in range(route.size):
             pool.stops[row, position] = node.succ
-            node = plan.nodes[node.succ]
+            node = state.nodes[node.succ]

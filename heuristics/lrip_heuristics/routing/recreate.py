@@ -5,7 +5,7 @@ import numpy as np
 from lrip_heuristics.compiled import as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.data import Network, load_cost, overload
-from lrip_heuristics.routing.state import Plan, insert, open_route, penalised_cost
+from lrip_heuristics.routing.state import State, insert, open_route, penalised_cost
 
 BLINK_CHANCE = 0.01
 FEW_ROUTES = 24  # with more, only the routes of a customer's neighbours are tried
@@ -13,28 +13,28 @@ NEAR_CUSTOMERS = 24
 
 
 @step
-def reinsert(network: Network, plan: Plan, waiting: int, give_up_at: float) -> bool:
+def reinsert(network: Network, state: State, waiting: int, give_up_at: float) -> bool:
     """Insert the waiting customers. Return False, unfinished, once the cost passes the limit."""
-    _order_waiting(network, plan, waiting)
+    _order_waiting(network, state, waiting)
     for index in range(waiting):
-        customer = as_int(plan.waiting[index])
-        insert(network, plan, customer, _cheapest_place(network, plan, customer))
-        if penalised_cost(plan) > give_up_at:
+        customer = as_int(state.waiting[index])
+        insert(network, state, customer, _cheapest_place(network, state, customer))
+        if penalised_cost(state) > give_up_at:
             return False
     return True
 
 
 @inlined
-def _order_waiting(network: Network, plan: Plan, waiting: int) -> None:
+def _order_waiting(network: Network, state: State, waiting: int) -> None:
     """Order at random, by falling demand, or by falling or rising distance from a depot."""
-    queue = plan.waiting
+    queue = state.waiting
     for index in range(waiting - 1, 0, -1):
-        other = below(plan.random, index + 1)
+        other = below(state.random, index + 1)
         queue[index], queue[other] = queue[other], queue[index]
-    rule = uniform(plan.random) * 11.0
+    rule = uniform(state.random) * 11.0
     if rule < 4.0:
         return
-    depot = plan.routes[plan.journal[0].route].depot
+    depot = state.routes[state.journal[0].route].depot
     keys = network.demand if rule < 8.0 else network.cost[len(network.demand) + depot]
     sign = -1.0 if rule < 10.0 else 1.0
     for index in range(1, waiting):
@@ -51,12 +51,12 @@ def _added_overload(network: Network, load: float, demand: float, capacity: floa
 
 
 @inlined
-def _price_depots(network: Network, plan: Plan, customer: int) -> tuple[float, int]:
+def _price_depots(network: Network, state: State, customer: int) -> tuple[float, int]:
     """Note what the customer adds at each depot, and return the cheapest new route."""
-    demand, penalty = network.demand[customer], plan.totals[0].depot_penalty
-    best, chosen = np.inf, as_int(plan.allowed[0])
-    for number in plan.allowed:
-        depot, use = network.depots[number], plan.depots[number]
+    demand, penalty = network.demand[customer], state.totals[0].depot_penalty
+    best, chosen = np.inf, as_int(state.allowed[0])
+    for number in state.allowed:
+        depot, use = network.depots[number], state.depots[number]
         extra = penalty * _added_overload(network, use.load, demand, depot.capacity)
         # Opening costs are left out: no single customer would pay them, so depots would stay shut.
         if use.size and depot.ordering > 0.0:
@@ -73,42 +73,44 @@ def _price_depots(network: Network, plan: Plan, customer: int) -> tuple[float, i
 
 
 @inlined
-def _cheapest_place(network: Network, plan: Plan, customer: int) -> int:
+def _cheapest_place(network: Network, state: State, customer: int) -> int:
     """Return the node that the customer should follow, opening a route if that is cheapest."""
-    totals = plan.totals[0]
-    best, depot = _price_depots(network, plan, customer)
+    totals = state.totals[0]
+    best, depot = _price_depots(network, state, customer)
     after = as_int(-1)
     few = totals.routes <= FEW_ROUTES
     totals.stamp += 1
     for index in range(totals.routes if few else min(NEAR_CUSTOMERS, network.neighbours.shape[1])):
-        number = plan.slots[index] if few else plan.nodes[network.neighbours[customer, index]].route
-        if number < 0 or plan.routes[number].stamp == totals.stamp:
+        number = (
+            state.slots[index] if few else state.nodes[network.neighbours[customer, index]].route
+        )
+        if number < 0 or state.routes[number].stamp == totals.stamp:
             continue
-        route = plan.routes[number]
+        route = state.routes[number]
         route.stamp = totals.stamp
         demand = network.demand[customer]
         excess = _added_overload(network, route.load, demand, network.capacity)
-        extra = plan.depots[route.depot].extra + totals.vehicle_penalty * excess
+        extra = state.depots[route.depot].extra + totals.vehicle_penalty * excess
         if route.size and extra < best:
-            detour, node = _cheapest_detour(network, plan, customer, as_int(number), best - extra)
+            detour, node = _cheapest_detour(network, state, customer, as_int(number), best - extra)
             if node >= 0:
                 best, after = extra + detour, as_int(node)
-    return after if after >= 0 else open_route(network, plan, depot)
+    return after if after >= 0 else open_route(network, state, depot)
 
 
 @inlined
 def _cheapest_detour(
-    network: Network, plan: Plan, customer: int, route: int, best: float
+    network: Network, state: State, customer: int, route: int, best: float
 ) -> tuple[float, int]:
     """Return the least detour below `best` and the node that it follows, or -1 for none."""
     after = as_int(-1)
     index = np.uint32(len(network.demand) + route)  # unsigned indices skip the wrap-around test
-    arriving = network.reverse_cost[customer, np.uint32(plan.nodes[index].site)]
-    for _ in range(plan.routes[route].size + 1):
-        node = plan.nodes[index]
-        site = np.uint32(plan.nodes[np.uint32(node.succ)].site)
+    arriving = network.reverse_cost[customer, np.uint32(state.nodes[index].site)]
+    for _ in range(state.routes[route].size + 1):
+        node = state.nodes[index]
+        site = np.uint32(state.nodes[np.uint32(node.succ)].site)
         detour = arriving + network.cost[customer, site] - node.arc
-        if detour < best and uniform(plan.random) > BLINK_CHANCE:
+        if detour < best and uniform(state.random) > BLINK_CHANCE:
             best, after = detour, as_int(index)
         arriving = network.reverse_cost[customer, site]
         index = np.uint32(node.succ)

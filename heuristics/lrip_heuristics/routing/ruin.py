@@ -8,7 +8,7 @@ import numpy as np
 from lrip_heuristics.compiled import as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.data import Network
-from lrip_heuristics.routing.state import Plan, insert, open_route, remove
+from lrip_heuristics.routing.state import State, insert, open_route, remove
 
 MEAN_REMOVED = 10.0
 LONGEST_STRING = 10.0
@@ -16,20 +16,20 @@ SPLIT_CHANCE = 0.5
 
 
 @step
-def remove_strings(network: Network, plan: Plan, seed: int) -> int:
+def remove_strings(network: Network, state: State, seed: int) -> int:
     """Remove one string from each of a few routes near the seed. Return how many stops wait."""
-    totals = plan.totals[0]
+    totals = state.totals[0]
     longest = min(LONGEST_STRING, len(network.demand) / totals.routes)
-    strings = int(uniform(plan.random) * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0)) + 1
+    strings = int(uniform(state.random) * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0)) + 1
     totals.stamp += 1
     waiting = as_int(0)
     for rank in range(network.neighbours.shape[1]):
         customer = as_int(network.neighbours[seed, rank])
-        route = plan.nodes[customer].route
-        if route < 0 or plan.routes[route].stamp == totals.stamp:
+        route = state.nodes[customer].route
+        if route < 0 or state.routes[route].stamp == totals.stamp:
             continue
-        plan.routes[route].stamp = totals.stamp
-        waiting = _remove_string(network, plan, customer, longest, waiting)
+        state.routes[route].stamp = totals.stamp
+        waiting = _remove_string(network, state, customer, longest, waiting)
         strings -= 1
         if strings == 0:
             break
@@ -38,42 +38,42 @@ def remove_strings(network: Network, plan: Plan, seed: int) -> int:
 
 @inlined
 def _remove_string(
-    network: Network, plan: Plan, customer: int, longest: float, waiting: int
+    network: Network, state: State, customer: int, longest: float, waiting: int
 ) -> int:
     """Remove a string around the customer, at times sparing a run of stops inside it."""
     customers = len(network.demand)
-    size = plan.routes[plan.nodes[customer].route].size
-    length = min(size, int(uniform(plan.random) * min(size, longest)) + 1)
+    size = state.routes[state.nodes[customer].route].size
+    length = min(size, int(uniform(state.random) * min(size, longest)) + 1)
     spared = 0
-    if 1 < length < size and uniform(plan.random) < SPLIT_CHANCE:
-        spared = 1 + below(plan.random, size - length)
+    if 1 < length < size and uniform(state.random) < SPLIT_CHANCE:
+        spared = 1 + below(state.random, size - length)
     span = length + spared
     # The string may pass the depot, so the stops at both ends of a route count as adjacent.
-    for _ in range(below(plan.random, span)):
-        customer = plan.nodes[customer].pred
+    for _ in range(below(state.random, span)):
+        customer = state.nodes[customer].pred
         if customer >= customers:
-            customer = plan.nodes[customer].pred
-    first_spared = 1 + below(plan.random, length - 1)
+            customer = state.nodes[customer].pred
+    first_spared = 1 + below(state.random, length - 1)
     for position in range(span):
-        following = plan.nodes[customer].succ
+        following = state.nodes[customer].succ
         if following >= customers:
-            following = plan.nodes[following].succ
+            following = state.nodes[following].succ
         if not first_spared <= position < first_spared + spared:
-            remove(network, plan, customer)
-            plan.waiting[waiting] = customer
+            remove(network, state, customer)
+            state.waiting[waiting] = customer
             waiting += 1
         customer = following
     return waiting
 
 
 @inlined
-def cheapest_opening(network: Network, plan: Plan, route: int, depot: int) -> tuple[float, int]:
+def cheapest_opening(network: Network, state: State, route: int, depot: int) -> tuple[float, int]:
     """Find where a depot best enters the cycle of a route's stops.
 
     Return the cost that it adds to the cycle, and the stop that then comes first.
     """
     customers = len(network.demand)
-    head, site = plan.nodes[customers + route], customers + depot
+    head, site = state.nodes[customers + route], customers + depot
     best, first = np.inf, as_int(head.succ)
     before, stop = as_int(head.pred), as_int(head.succ)
     while stop < customers:
@@ -81,43 +81,43 @@ def cheapest_opening(network: Network, plan: Plan, route: int, depot: int) -> tu
         added -= network.cost[before, stop]
         if added < best:
             best, first = added, stop
-        before, stop = stop, as_int(plan.nodes[stop].succ)
+        before, stop = stop, as_int(state.nodes[stop].succ)
     return best + network.depots[depot].dispatch, first
 
 
 @step
-def move_route(network: Network, plan: Plan, route: int, depot: int) -> None:
+def move_route(network: Network, state: State, route: int, depot: int) -> None:
     customers = len(network.demand)
-    _, stop = cheapest_opening(network, plan, route, depot)
-    last = open_route(network, plan, depot)
-    for _ in range(plan.routes[route].size):
-        following = plan.nodes[stop].succ
+    _, stop = cheapest_opening(network, state, route, depot)
+    last = open_route(network, state, depot)
+    for _ in range(state.routes[route].size):
+        following = state.nodes[stop].succ
         if following >= customers:
-            following = plan.nodes[following].succ
-        remove(network, plan, stop)
-        insert(network, plan, stop, last)
+            following = state.nodes[following].succ
+        remove(network, state, stop)
+        insert(network, state, stop, last)
         last, stop = stop, following
 
 
 @step
-def change_depot(network: Network, plan: Plan, seed: int) -> None:
+def change_depot(network: Network, state: State, seed: int) -> None:
     """Move the seed's route to a near depot, and one route back if that overloads the depot."""
-    route = as_int(plan.nodes[seed].route)
-    origin = as_int(plan.routes[route].depot)
+    route = as_int(state.nodes[seed].route)
+    origin = as_int(state.routes[route].depot)
     target, best = origin, np.inf
-    for depot in plan.allowed:
-        distance = network.cost[seed, len(network.demand) + depot] * (0.3 + uniform(plan.random))
+    for depot in state.allowed:
+        distance = network.cost[seed, len(network.demand) + depot] * (0.3 + uniform(state.random))
         if depot != origin and distance < best:
             target, best = as_int(depot), distance
     returned, best = as_int(-1), np.inf
-    if plan.depots[target].load + plan.routes[route].load > network.depots[target].capacity:
-        for slot in range(plan.totals[0].routes):
-            other = as_int(plan.slots[slot])
-            if other != route and plan.routes[other].depot == target:
-                change = cheapest_opening(network, plan, other, origin)[0]
-                change -= cheapest_opening(network, plan, other, target)[0]
-                if change < best and uniform(plan.random) < 0.7:
+    if state.depots[target].load + state.routes[route].load > network.depots[target].capacity:
+        for slot in range(state.totals[0].routes):
+            other = as_int(state.slots[slot])
+            if other != route and state.routes[other].depot == target:
+                change = cheapest_opening(network, state, other, origin)[0]
+                change -= cheapest_opening(network, state, other, target)[0]
+                if change < best and uniform(state.random) < 0.7:
                     returned, best = other, change
-    move_route(network, plan, route, target)
+    move_route(network, state, route, target)
     if returned >= 0:
-        move_route(network, plan, returned, origin)
+        move_route(network, state, returned, origin)

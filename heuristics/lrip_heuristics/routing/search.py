@@ -1,4 +1,7 @@
-"""Choose depots and routes together, by racing annealing runs on promising sets of depots."""
+"""Choose depots and routes together, by annealing on promising sets of depots.
+
+Sets compete by successive halving, here called a race: all get a short run, and the best go on.
+"""
 
 import math
 import time

@@ -40,7 +40,7 @@ TOTALS = record(
 INSERTED = -1
 
 
-class Plan(NamedTuple):
+class State(NamedTuple):
     nodes: Records
     routes: Records
     depots: Records
@@ -52,11 +52,11 @@ class Plan(NamedTuple):
     random: Words
 
 
-def new_plan(network: Network, allowed: Flags, routes: Sequence[Route], random: Words) -> Plan:
+def state_with(network: Network, allowed: Flags, routes: Sequence[Route], random: Words) -> State:
     """Hold these routes. Customers that they leave out are on route -1."""
     customers = len(network.demand)
     heads = 2 * customers + 4
-    plan = Plan(
+    state = State(
         np.zeros(customers + heads, NODE),
         np.zeros(heads, ROUTE),
         np.zeros(len(network.depots), DEPOT_USE),
@@ -67,12 +67,12 @@ def new_plan(network: Network, allowed: Flags, routes: Sequence[Route], random: 
         np.zeros(customers, np.int32),
         random,
     )
-    plan.nodes["site"][:customers] = np.arange(customers)
-    plan.nodes["route"][:customers] = -1
-    plan.routes["slot"] = plan.slots
+    state.nodes["site"][:customers] = np.arange(customers)
+    state.nodes["route"][:customers] = -1
+    state.routes["slot"] = state.slots
     tour = [site for route in routes for site in (customers + route.depot, *route.stops)]
-    _follow_tour(network, plan, np.array(tour, np.int32))
-    return plan
+    _follow_tour(network, state, np.array(tour, np.int32))
+    return state
 
 
 def routes_of_tour(tour: Ints, customers: int) -> list[Route]:
@@ -85,61 +85,61 @@ def routes_of_tour(tour: Ints, customers: int) -> list[Route]:
     ]
 
 
-def current_routes(plan: Plan) -> list[Route]:
-    customers, succ = len(plan.waiting), plan.nodes["succ"].tolist()
+def current_routes(state: State) -> list[Route]:
+    customers, succ = len(state.waiting), state.nodes["succ"].tolist()
     routes = []
-    for number in plan.slots[: plan.totals["routes"][0]].tolist():
+    for number in state.slots[: state.totals["routes"][0]].tolist():
         stops = [succ[customers + number]]
         while stops[-1] < customers:
             stops.append(succ[stops[-1]])
-        routes.append(Route(int(plan.routes["depot"][number]), tuple(stops[:-1])))
+        routes.append(Route(int(state.routes["depot"][number]), tuple(stops[:-1])))
     return routes
 
 
 @kernel
-def _follow_tour(network: Network, plan: Plan, tour: Ints) -> None:
+def _follow_tour(network: Network, state: State, tour: Ints) -> None:
     customers = len(network.demand)
     last = 0
     for site in tour:
         if site >= customers:
-            last = open_route(network, plan, site - customers)
+            last = open_route(network, state, site - customers)
         else:
-            link(network, plan, as_int(site), last)
+            link(network, state, as_int(site), last)
             last = site
 
 
 @step
-def write_tour(plan: Plan, tour: Ints) -> int:
+def write_tour(state: State, tour: Ints) -> int:
     """Write the plan as a tour, and return its length."""
-    customers = len(plan.waiting)
+    customers = len(state.waiting)
     length = 0
-    for slot in range(plan.totals[0].routes):
-        node = customers + plan.slots[slot]
-        for _ in range(plan.routes[plan.slots[slot]].size + 1):
-            tour[length] = plan.nodes[node].site
-            node = plan.nodes[node].succ
+    for slot in range(state.totals[0].routes):
+        node = customers + state.slots[slot]
+        for _ in range(state.routes[state.slots[slot]].size + 1):
+            tour[length] = state.nodes[node].site
+            node = state.nodes[node].succ
             length += 1
     return length
 
 
 @inlined
-def penalised_cost(plan: Plan) -> float:
-    totals = plan.totals[0]
+def penalised_cost(state: State) -> float:
+    totals = state.totals[0]
     vehicles = totals.vehicle_penalty * totals.vehicle_excess if totals.full_vehicles else 0.0
     depots = totals.depot_penalty * totals.depot_excess if totals.full_depots else 0.0
     return float(totals.cost + vehicles + depots)
 
 
 @inlined
-def open_route(network: Network, plan: Plan, depot: int) -> int:
+def open_route(network: Network, state: State, depot: int) -> int:
     """Start an empty route, and return its head."""
-    totals = plan.totals[0]
-    route = plan.slots[totals.routes]
+    totals = state.totals[0]
+    route = state.slots[totals.routes]
     totals.routes += 1
-    plan.routes[route].depot = depot
-    plan.routes[route].load = 0.0
+    state.routes[route].depot = depot
+    state.routes[route].load = 0.0
     index = len(network.demand) + route
-    head = plan.nodes[index]
+    head = state.nodes[index]
     head.succ = head.pred = index
     head.route = route
     head.site = len(network.demand) + depot
@@ -148,10 +148,10 @@ def open_route(network: Network, plan: Plan, depot: int) -> int:
 
 
 @inlined
-def _book(network: Network, plan: Plan, route: Records, demand: float, stops: int) -> None:
+def _book(network: Network, state: State, route: Records, demand: float, stops: int) -> None:
     """Account for one stop more or less on a route."""
-    totals = plan.totals[0]
-    depot, use = network.depots[route.depot], plan.depots[route.depot]
+    totals = state.totals[0]
+    depot, use = network.depots[route.depot], state.depots[route.depot]
     before = overload(network, route.load, network.capacity)
     totals.cost -= depot.dispatch * (route.size > 0) + use.cost
     route.size += stops
@@ -171,70 +171,70 @@ def _book(network: Network, plan: Plan, route: Records, demand: float, stops: in
 
 
 @inlined
-def link(network: Network, plan: Plan, customer: int, after: int) -> None:
-    node, before = plan.nodes[customer], plan.nodes[after]
-    following = plan.nodes[before.succ]
+def link(network: Network, state: State, customer: int, after: int) -> None:
+    node, before = state.nodes[customer], state.nodes[after]
+    following = state.nodes[before.succ]
     node.succ, node.pred, node.route = before.succ, after, before.route
     following.pred = before.succ = customer
     replaced = before.arc
     before.arc = network.reverse_cost[customer, before.site]
     node.arc = network.cost[customer, following.site]
-    plan.totals[0].cost += before.arc + node.arc - replaced
-    _book(network, plan, plan.routes[node.route], network.demand[customer], as_int(1))
+    state.totals[0].cost += before.arc + node.arc - replaced
+    _book(network, state, state.routes[node.route], network.demand[customer], as_int(1))
 
 
 @inlined
-def _unlink(network: Network, plan: Plan, customer: int) -> None:
-    node = plan.nodes[customer]
-    before, following = plan.nodes[node.pred], plan.nodes[node.succ]
+def _unlink(network: Network, state: State, customer: int) -> None:
+    node = state.nodes[customer]
+    before, following = state.nodes[node.pred], state.nodes[node.succ]
     before.succ, following.pred = node.succ, node.pred
     replaced = before.arc + node.arc
     before.arc = network.cost[before.site, following.site]
-    plan.totals[0].cost += before.arc - replaced
-    _book(network, plan, plan.routes[node.route], -network.demand[customer], as_int(-1))
+    state.totals[0].cost += before.arc - replaced
+    _book(network, state, state.routes[node.route], -network.demand[customer], as_int(-1))
     node.route = -1
 
 
 @inlined
-def _log(plan: Plan, customer: int, after: int) -> None:
-    edit = plan.journal[plan.totals[0].edits]
-    edit.customer, edit.route, edit.after = customer, plan.nodes[customer].route, after
-    plan.totals[0].edits += 1
+def _log(state: State, customer: int, after: int) -> None:
+    edit = state.journal[state.totals[0].edits]
+    edit.customer, edit.route, edit.after = customer, state.nodes[customer].route, after
+    state.totals[0].edits += 1
 
 
 @inlined
-def insert(network: Network, plan: Plan, customer: int, after: int) -> None:
-    link(network, plan, customer, after)
-    _log(plan, customer, as_int(INSERTED))
+def insert(network: Network, state: State, customer: int, after: int) -> None:
+    link(network, state, customer, after)
+    _log(state, customer, as_int(INSERTED))
 
 
 @inlined
-def remove(network: Network, plan: Plan, customer: int) -> None:
-    _log(plan, customer, as_int(plan.nodes[customer].pred))
-    _unlink(network, plan, customer)
+def remove(network: Network, state: State, customer: int) -> None:
+    _log(state, customer, as_int(state.nodes[customer].pred))
+    _unlink(network, state, customer)
 
 
 @step
-def commit(plan: Plan) -> None:
+def commit(state: State) -> None:
     """Keep the edits, and free the routes that they emptied."""
-    totals = plan.totals[0]
+    totals = state.totals[0]
     for index in range(totals.edits):
-        number = plan.journal[index].route
-        route = plan.routes[number]
+        number = state.journal[index].route
+        route = state.routes[number]
         if route.size == 0 and route.slot < totals.routes:
             totals.routes -= 1
-            moved = plan.slots[totals.routes]
-            plan.slots[route.slot], plan.routes[moved].slot = moved, route.slot
-            plan.slots[totals.routes], route.slot = number, totals.routes
+            moved = state.slots[totals.routes]
+            state.slots[route.slot], state.routes[moved].slot = moved, route.slot
+            state.slots[totals.routes], route.slot = number, totals.routes
     totals.edits = 0
 
 
 @step
-def roll_back(network: Network, plan: Plan) -> None:
-    for index in range(plan.totals[0].edits - 1, -1, -1):
-        edit = plan.journal[index]
+def roll_back(network: Network, state: State) -> None:
+    for index in range(state.totals[0].edits - 1, -1, -1):
+        edit = state.journal[index]
         if edit.after == INSERTED:
-            _unlink(network, plan, as_int(edit.customer))
+            _unlink(network, state, as_int(edit.customer))
         else:
-            link(network, plan, as_int(edit.customer), as_int(edit.after))
-    commit(plan)
+            link(network, state, as_int(edit.customer), as_int(edit.after))
+    commit(state)

@@ -43,13 +43,13 @@ def count_in_rows(cuts: CutTable, source: Ints, stops: Stops, counts: NDArray[np
 
 
 @kernel
-def add_arc_prices(tails: Flags, heads: Flags, prices: Floats, arcs: Floats) -> None:
-    """Add each row's price to the arcs that it counts. The flags are rows by nodes."""
-    for row in range(len(prices)):
+def add_arc_duals(tails: Flags, heads: Flags, duals: Floats, arcs: Floats) -> None:
+    """Add each row's dual to the arcs that it counts. The flags are rows by nodes."""
+    for row in range(len(duals)):
         for a in range(len(arcs)):
             if tails[row, a]:
                 for b in range(len(arcs)):
-                    arcs[a, b] += prices[row] * heads[row, b]
+                    arcs[a, b] += duals[row] * heads[row, b]
 
 
 @kernel

@@ -1,5 +1,7 @@
 """Completion bounds: table[u, i] is at most the cost from customer i to the depot, in u units.
 
+A label that cannot get below the threshold even by that way home is dropped. The table lets paths
+repeat customers, as the q-routes of Christofides, Mingozzi and Toth (1981) do, so it is quick.
 The units include those of i. On the reversed arcs, the same code bounds the way from the depot.
 """
 

@@ -1,4 +1,7 @@
-"""List the elementary routes whose reduced cost is below a threshold."""
+"""List the elementary routes whose reduced cost is below a threshold.
+
+No better solution has any other route (Baldacci, Christofides and Mingozzi 2008).
+"""
 
 from typing import NamedTuple
 

@@ -81,10 +81,14 @@ def build_memory(members: Ints) -> Memory:
 
 
 class SubsetRows(NamedTuple):
-    """Subset-row cuts, one bit each. Every second visit to a cut's members pays its penalty."""
+    """Subset-row cuts, one bit each. Every second visit to a cut's members pays its penalty.
+
+    Their memory is limited (Pecin and others 2017): a path that leaves a cut's memory forgets its
+    odd visit. That weakens the cut only on routes that the LP does not use, and keeps labels few.
+    """
 
     member: Words  # nodes by words
-    memory: Words  # a node outside a cut's memory makes a path forget its odd visit
+    memory: Words
     penalty: Floats
 
 

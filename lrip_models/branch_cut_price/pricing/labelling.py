@@ -1,4 +1,8 @@
-"""Find ng-routes of low reduced cost, by making labels in order of their units."""
+"""Find ng-routes of low reduced cost, by making labels in order of their units.
+
+A label is a path from the depot. An ng-route (Baldacci, Mingozzi and Roberti 2011) may return to a
+customer only after it has forgotten that visit, which makes labels far easier to compare.
+"""
 
 from typing import NamedTuple
 
@@ -16,6 +20,7 @@ from lrip_heuristics.compiled import (
     record,
     step,
 )
+from lrip_heuristics.sorting import KEYED, shell_sort
 from lrip_models.branch_cut_price.pricing.graph import (
     ONE,
     SUBSET_WORDS,
@@ -37,14 +42,13 @@ LABEL = record(
     parent=np.int32,
 )
 KEPT = record(cost=np.float64, load=np.float64, memory=np.uint32, label=np.int32)
-CANDIDATE = record(cost=np.float64, parent=np.int64)
 ENDING = record(cost=np.float64, rate=np.float64, label=np.int32)
 
 
 class Workspace(NamedTuple):
     labels: Records  # by units, then by node, then by cost
     states: Words  # each label's odd visits to subset rows
-    candidates: Records
+    candidates: Records  # each is the cost of an extension, and the label to be extended
     kept: Records  # for each node its labels, by rising cost
     kept_count: Ints
     free: Records  # for each node a label that remembers no other; its cost includes all it may owe
@@ -56,7 +60,7 @@ def new_workspace(customers: int, labels: int, stop: Flags) -> Workspace:
     return Workspace(
         np.zeros(labels + 1, LABEL),
         np.zeros((labels + 1, SUBSET_WORDS), np.uint64),
-        np.zeros(labels + 1, CANDIDATE),
+        np.zeros(labels + 1, KEYED),
         np.zeros((customers, max(2, min(labels, 4 * labels // customers))), KEPT),
         np.zeros(customers, np.int32),
         np.zeros(customers, LABEL),
@@ -128,36 +132,47 @@ def _reset(task: Task, work: Workspace, buckets: _Buckets, behind: Floats) -> No
 @inlined
 def _gather(task: Task, work: Workspace, buckets: _Buckets, units: int, j: int) -> int:
     """List the labels that can go on to j and then have these units. Return how many."""
-    resources, entering = task.resources, task.entering
-    before = units - resources.units[j]
+    before = units - task.resources.units[j]
     if before < 0:
         return 0
-    # The bound ahead counts the visit to j in subset rows, so a cost held against it must not.
-    hopeful = task.threshold - task.ahead[resources.most_units - before, j]
-    free, spare, count = work.free[j], as_int(len(work.labels) - 1), 0
-    dominated = free.cost if resources.only_units else np.inf
-    if not task.exact and work.kept_count[j]:
-        dominated = work.kept[j, 0].cost
-    limit = min(hopeful, dominated)
-    for rank in range(entering.degree[j]):
-        i = np.uint32(entering.nodes[j, rank])
-        arc = entering.arcs[j, i]
-        if buckets.least[before, i] + arc >= limit:
+    # The completion bound counts the visit to j in subset rows, so a cost held against it must not.
+    hopeful = task.threshold - task.ahead[task.resources.most_units - before, j]
+    dominated, count = _surely_dominated_from(task, work, j), 0
+    for rank in range(task.entering.degree[j]):
+        i = np.uint32(task.entering.nodes[j, rank])
+        arc = task.entering.arcs[j, i]
+        if buckets.least[before, i] + arc >= min(hopeful, dominated):
             continue
         for index in range(buckets.first[before, i], buckets.first[before, i + 1]):
-            old = work.labels[index]
-            if old.cost + arc >= limit:
-                break
-            if not _may_visit(task, old, j):
-                continue
-            cost = old.cost + arc + visit(task.subsets, work.states, as_int(index), spare, j)
-            lighter = free.load <= old.load + resources.demand[j] and not len(resources.deadline)
-            if cost < dominated and not (lighter and cost >= free.cost):
-                if not task.exact:
-                    limit, dominated, count = min(limit, cost), cost, 0
-                work.candidates[count].cost, work.candidates[count].parent = cost, index
+            if work.labels[index].cost + arc >= min(hopeful, dominated):
+                break  # a bucket's labels come by rising cost
+            cost = _extended_cost(task, work, as_int(index), arc, j)
+            if cost < dominated:
+                if not task.exact:  # only the cheapest is wanted
+                    dominated, count = cost, 0
+                work.candidates[count].key, work.candidates[count].item = cost, index
                 count += 1
     return count
+
+
+@inlined
+def _surely_dominated_from(task: Task, work: Workspace, j: int) -> float:
+    """Return the cost from which a new label at j is dominated, whatever else it holds."""
+    if not task.exact and work.kept_count[j]:
+        return float(work.kept[j, 0].cost)
+    return float(work.free[j].cost) if task.resources.only_units else np.inf
+
+
+@inlined
+def _extended_cost(task: Task, work: Workspace, index: int, arc: float, j: int) -> float:
+    """Return a label's cost at j; infinity if it may not go there, or the free label beats it."""
+    old, free, resources = work.labels[index], work.free[j], task.resources
+    if not _may_visit(task, old, j):
+        return np.inf
+    spare = as_int(len(work.labels) - 1)
+    cost = old.cost + arc + visit(task.subsets, work.states, index, spare, j)
+    lighter = free.load <= old.load + resources.demand[j] and not len(resources.deadline)
+    return np.inf if lighter and cost >= free.cost else float(cost)
 
 
 @inlined
@@ -173,10 +188,10 @@ def _may_visit(task: Task, old: Records, j: int) -> bool:
 @inlined
 def _admit(task: Task, work: Workspace, count: int, j: int, made: int) -> int:
     """Turn the undominated candidates into labels, cheapest first."""
-    _sort(work.candidates, count)
+    shell_sort(work.candidates, count)
     for rank in range(count):
         candidate = work.candidates[rank]
-        if task.resources.only_units and candidate.cost >= work.free[j].cost:
+        if task.resources.only_units and candidate.key >= work.free[j].cost:
             break
         _write(task, work, candidate, j, made)
         if work.kept_count[j] < work.kept.shape[1] and not _dominated(task, work, made):
@@ -187,24 +202,11 @@ def _admit(task: Task, work: Workspace, count: int, j: int, made: int) -> int:
     return made
 
 
-@step
-def _sort(candidates: Records, count: int) -> None:
-    gap = count
-    while gap > 1:  # Shell sort
-        gap = max(1, gap * 3 // 10)
-        for index in range(gap, count):
-            cost, parent, place = candidates[index].cost, candidates[index].parent, index
-            while place >= gap and candidates[place - gap].cost > cost:
-                candidates[place] = candidates[place - gap]
-                place -= gap
-            candidates[place].cost, candidates[place].parent = cost, parent
-
-
 @inlined
 def _write(task: Task, work: Workspace, candidate: Records, j: int, new: int) -> None:
-    old, label = work.labels[candidate.parent], work.labels[new]
-    label.cost, label.load = candidate.cost, old.load + task.resources.demand[j]
-    label.node, label.parent, label.memory = j, candidate.parent, ONE
+    old, label = work.labels[candidate.item], work.labels[new]
+    label.cost, label.load = candidate.key, old.load + task.resources.demand[j]
+    label.node, label.parent, label.memory = j, candidate.item, ONE
     if len(task.resources.deadline):
         label.time = old.time + task.resources.travel[old.node, j]
     remembered = old.memory
@@ -213,7 +215,7 @@ def _write(task: Task, work: Workspace, candidate: Records, j: int, new: int) ->
         if place >= 0:
             label.memory |= ONE << np.uint64(place)
         remembered &= remembered - ONE
-    visit(task.subsets, work.states, candidate.parent, new, j)
+    visit(task.subsets, work.states, candidate.item, new, j)
 
 
 @inlined
@@ -235,7 +237,11 @@ def _note_if_free(task: Task, work: Workspace, index: int) -> None:
 
 @inlined
 def _dominated(task: Task, work: Workspace, index: int) -> bool:
-    """Compare with the kept labels, which have no more units as they came first."""
+    """Say whether a kept label can go on in every way that this one can, at no more cost.
+
+    Such a rival is no heavier, no later, and remembers no more. It is cheaper even after paying
+    for the subset rows in which only it has an odd visit (Jepsen and others 2008).
+    """
     label = work.labels[index]
     for rank in range(work.kept_count[label.node]):
         rival = work.kept[label.node, rank]
@@ -246,7 +252,6 @@ def _dominated(task: Task, work: Workspace, index: int) -> bool:
             continue
         if len(task.resources.deadline) and work.labels[rival.label].time > label.time:
             continue
-        # The rival may yet pay for each cut in which only it has an odd visit.
         for word in range(task.subsets.member.shape[1]):
             owed = work.states[rival.label, word] & ~work.states[index, word]
             while owed and margin >= 0.0:

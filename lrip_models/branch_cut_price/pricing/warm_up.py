@@ -14,7 +14,7 @@ def warm_up_columns() -> None:
     stops, table = np.zeros((0, 2), np.int16), np.zeros((3, 0), np.uint8)
     cuts = columns.CutTable(table, table, table, np.zeros(0, np.uint8), table)
     columns.count_in_rows(cuts, _INTS, stops, stops)
-    columns.add_arc_prices(_FLAGS, _FLAGS, np.zeros(0), np.zeros((3, 3)))
+    columns.add_arc_duals(_FLAGS, _FLAGS, np.zeros(0), np.zeros((3, 3)))
     subsets, state = (
         graph.build_subset_rows(_FLAGS, _FLAGS, np.zeros(0)),
         np.zeros((1, 1), np.uint64),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints
-from lrip_heuristics.crossdock.data import VEHICLE, Market, Routed, Tour, for_plan
+from lrip_heuristics.crossdock.data import VEHICLE, CrossdockData, Routed, Tour, for_plan
 from lrip_models.core.distance_matrix import (
     distance_matrix,
     obeys_triangle_inequality,
@@ -31,12 +31,12 @@ class Arrays:
             (side, v) for side in SIDES for v in fleet_of(instance, side) if v.count != 0
         ]
         self.metric = instance.arc_cost is None and obeys_triangle_inequality(instance.distance)
-        self.market = self._market()
+        self.data = self._built()
 
     def vector(self, amounts: dict[str, float]) -> Floats:
         return np.array([amounts.get(product, 0.0) for product in self.products], np.float64)
 
-    def _market(self) -> Market:
+    def _built(self) -> CrossdockData:
         instance, sites = self.instance, self.instance.sites()
         customers, suppliers, docks = instance.customers, instance.suppliers, instance.docks
         own = instance.arc_cost, instance.travel_time
@@ -66,7 +66,7 @@ class Arrays:
             for side, v in self.vehicles
         ]
         latest = np.array([getattr(site, "latest", None) for site in sites], np.float64)
-        return Market(
+        return CrossdockData(
             cost=scaled_or_own(lengths, instance.cost_per_distance, instance.arc_cost, sites),
             time=time,
             earliest=np.array([getattr(site, "earliest", 0.0) for site in sites], np.float64),
@@ -94,17 +94,17 @@ class Arrays:
             [self.docks[plan.assignment[c.id]] for c in self.instance.customers], np.int32
         )
 
-    def market_for(self, plan: CrossdockSolution) -> Market:
-        shipped, listed = np.zeros(self.market.inbound.shape), np.zeros(self.market.idle_call.shape)
+    def data_for(self, plan: CrossdockSolution) -> CrossdockData:
+        shipped, listed = np.zeros(self.data.inbound.shape), np.zeros(self.data.idle_call.shape)
         for shipment in plan.shipments:
-            at = self.docks[shipment.dock], self.index[shipment.supplier] - len(self.market.demand)
+            at = self.docks[shipment.dock], self.index[shipment.supplier] - len(self.data.demand)
             shipped[at][self.products.index(shipment.product)] += shipment.quantity
             listed[at] = 1
-        return for_plan(self.market, self.owners(plan), shipped, listed)
+        return for_plan(self.data, self.owners(plan), shipped, listed)
 
     def solution_of(self, found: Routed) -> CrossdockSolution:
         """The shipments are what the pickups collect. A call for nothing lists the cheapest."""
-        docks, customers = list(self.docks), len(self.market.demand)
+        docks, customers = list(self.docks), len(self.data.demand)
         routes: dict[str, list[Route]] = {side: [] for side in SIDES}
         collected: dict[tuple[int, int], Floats] = {}
         for dock, vehicle, sites, loads in sorted(found.tours, key=lambda tour: tour[:3]):
@@ -125,7 +125,7 @@ class Arrays:
             )
             for (dock, site), load in sorted(collected.items())
             for p in np.flatnonzero(load > 0).tolist()
-            or [self.market.inbound[dock, site - customers].argmin()]
+            or [self.data.inbound[dock, site - customers].argmin()]
         ]
         return CrossdockSolution(
             assignment={

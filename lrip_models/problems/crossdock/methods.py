@@ -83,7 +83,7 @@ def _on_keys(name: str, run: Run) -> None:
     planner.quick_bound(0.0)
     run.enter(name)
     steps = swarms.ALGORITHMS[name](
-        swarms.Keys(planner.market, run.options.seed, planner.offer), settings
+        swarms.Keys(planner.data, run.options.seed, planner.offer), settings
     )
     for _ in itertools.islice(steps, (run.options.iterations or PAPER_ITERATIONS) + 1):
         if run.stopped():
@@ -123,11 +123,11 @@ def quick_bound(run: Run) -> None:
 def compile_kernels(method: str) -> None:
     if method == "auto":
         import_module("lrip_models.mip.exact")  # Pyomo loads much faster before SciPy than after it
-    market = Arrays(generate(seed=0, preset=1)).market
+    data = Arrays(generate(seed=0, preset=1)).data
     two = np.arange(2, dtype=np.int32)
-    route_charges(market, 0, two, two, market.demand[:2])
+    route_charges(data, 0, two, two, data.demand[:2])
     if method in swarms.ALGORITHMS:
-        next(swarms.ais(swarms.Keys(market, 0, lambda found: None), swarms.Settings()))
+        next(swarms.ais(swarms.Keys(data, 0, lambda found: None), swarms.Settings()))
         return
-    adopt(market, state := new_state(market), routed(state))
-    Search(market, False, 0, 1, lambda found: None).run(Effort(0.0, 0, lambda: False))
+    adopt(data, state := new_state(data), routed(state))
+    Search(data, False, 0, 1, lambda found: None).run(Effort(0.0, 0, lambda: False))

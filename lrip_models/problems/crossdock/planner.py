@@ -17,8 +17,8 @@ MOST_ROUTES = 100_000
 class Planner:
     def __init__(self, run: Run) -> None:
         self.run, self.arrays = run, Arrays(run.instance)
-        self.market = self.arrays.market
-        if (routes := most_routes(self.market)) > MOST_ROUTES:
+        self.data = self.arrays.data
+        if (routes := most_routes(self.data)) > MOST_ROUTES:
             raise InputError(
                 f"{run.instance.name} may need {routes:,} routes; the limit is {MOST_ROUTES:,}"
             )
@@ -26,7 +26,7 @@ class Planner:
     @cached_property
     def _search(self) -> Search:
         options = self.run.options
-        return Search(self.market, self.arrays.metric, options.seed, options.threads, self.offer)
+        return Search(self.data, self.arrays.metric, options.seed, options.threads, self.offer)
 
     def offer(self, found: Routed) -> None:
         self.run.offer(self.arrays.solution_of(found))
@@ -39,8 +39,8 @@ class Planner:
         self._search.run(run.effort(seconds, run.options.iterations if seconds else 0))
 
     def useful_seconds(self) -> float:
-        return min(0.1 * self.run.options.time_limit, 0.1 + len(self.market.demand) ** 2 / 100)
+        return min(0.1 * self.run.options.time_limit, 0.1 + len(self.data.demand) ** 2 / 100)
 
     def quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
-        prove_global_bound(self.run, self.market, min(seconds, self.run.remaining()))
+        prove_global_bound(self.run, self.data, min(seconds, self.run.remaining()))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lrip_heuristics.crossdock.bound import Charges, route_charges
-from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, Market
+from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData
 from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.errors import SolverError
 from lrip_models.runtime.run import Claim, Run
@@ -16,27 +16,23 @@ LEAST_SECONDS = 0.4  # starting the solver takes about this long
 SAFETY = 1e-6  # vehicles may be a little overfull
 
 
-def prove_global_bound(run: Run, market: Market, seconds: float) -> None:
-    docks, suppliers, _ = market.inbound.shape
-    customers, everywhere = len(market.demand), np.arange(docks, dtype=np.int32)
-    totals, sites = market.demand.sum(axis=0), np.arange(customers + suppliers, dtype=np.int32)
-    likely = market.supply[0] * totals / np.maximum(market.supply[0].sum(axis=0), 1e-300)
-    pickup = route_charges(market, PICKUP, sites[customers:], everywhere, likely)
-    delivery = route_charges(market, DELIVERY, sites[:customers], everywhere, market.demand)
-    serving = market.outbound + delivery.call * market.demand.any(axis=1)
-    serving += (delivery.unit * market.demand).sum(axis=2)
+def prove_global_bound(run: Run, data: CrossdockData, seconds: float) -> None:
+    docks, suppliers, _ = data.inbound.shape
+    customers, everywhere = len(data.demand), np.arange(docks, dtype=np.int32)
+    totals, sites = data.demand.sum(axis=0), np.arange(customers + suppliers, dtype=np.int32)
+    likely = data.supply[0] * totals / np.maximum(data.supply[0].sum(axis=0), 1e-300)
+    pickup = route_charges(data, PICKUP, sites[customers:], everywhere, likely)
+    delivery = route_charges(data, DELIVERY, sites[:customers], everywhere, data.demand)
+    serving = data.outbound + delivery.call * data.demand.any(axis=1)
+    serving += (delivery.unit * data.demand).sum(axis=2)
     simple = (
-        serving.min(axis=0).sum() + market.dock_cost.min() + pickup.unit.min(axis=(0, 1)) @ totals
+        serving.min(axis=0).sum() + data.dock_cost.min() + pickup.unit.min(axis=(0, 1)) @ totals
     )
     run.prove(float(simple) * (1 - SAFETY))
-    if (
-        seconds < LEAST_SECONDS
-        or market.inbound.size + market.outbound.size > MOST_LINKS
-        or not simple
-    ):
+    if seconds < LEAST_SECONDS or data.inbound.size + data.outbound.size > MOST_LINKS or not simple:
         return
-    market = market._replace(supply=market.supply * (1 + SPLIT_TOLERANCE))
-    matrix = _matrix(market, serving, pickup)
+    data = data._replace(supply=data.supply * (1 + SPLIT_TOLERANCE))
+    matrix = _matrix(data, serving, pickup)
     magnitude = run.objective if run.best else 2 * float(simple)
     job = Job("highs", matrix.scaled(magnitude), None, Settings(seconds, 1e-4))
     try:
@@ -48,17 +44,15 @@ def prove_global_bound(run: Run, market: Market, seconds: float) -> None:
         run.believe(Claim(matrix.unscaled(outcome.bound, magnitude) * (1 - SAFETY), "highs"))
 
 
-def _matrix(market: Market, serving: np.ndarray, pickup: Charges) -> Matrix:
+def _matrix(data: CrossdockData, serving: np.ndarray, pickup: Charges) -> Matrix:
     """Quantities are shares of a product's total demand."""
-    model, totals = MatrixBuilder(), market.demand.sum(axis=0)
-    share = np.divide(market.demand, totals, out=np.zeros_like(market.demand), where=totals > 0)
-    opened = [model.variable(1, cost, whole=True) for cost in market.dock_cost]
+    model, totals = MatrixBuilder(), data.demand.sum(axis=0)
+    share = np.divide(data.demand, totals, out=np.zeros_like(data.demand), where=totals > 0)
+    opened = [model.variable(1, cost, whole=True) for cost in data.dock_cost]
     serves = [[model.variable(1, cost, whole=True) for cost in row] for row in serving]
-    if market.budget < market.dock_cost.sum():
-        limit = market.budget or 1.0
-        model.row(
-            dict(zip(opened, market.dock_cost / limit, strict=True)), upper=market.budget / limit
-        )
+    if data.budget < data.dock_cost.sum():
+        limit = data.budget or 1.0
+        model.row(dict(zip(opened, data.dock_cost / limit, strict=True)), upper=data.budget / limit)
     for options in zip(*serves, strict=True):
         model.row(dict.fromkeys(options, 1.0), 1.0, 1.0)
     sent: dict[tuple[int, int], dict[int, float]] = {}
@@ -68,17 +62,17 @@ def _matrix(market: Market, serving: np.ndarray, pickup: Charges) -> Matrix:
         calls = [model.variable(1, cost) for cost in pickup.call[dock]]
         for product in np.flatnonzero(totals).tolist():
             total, flow = totals[product], dict(zip(own, -share[:, product], strict=True))
-            if (room := market.capacity[dock, product] / total) < 1:
-                overflow = model.variable(1, market.penalty[dock, product] * total)
+            if (room := data.capacity[dock, product] / total) < 1:
+                overflow = model.variable(1, data.penalty[dock, product] * total)
                 model.row(flow | {overflow: 1.0, opened[dock]: room}, lower=0.0)
-            for supplier in np.flatnonzero(market.supply[0, :, product]).tolist():
-                most = min(1.0, market.supply[0, supplier, product] / total)
-                listed = model.variable(1, market.inbound[dock, supplier, product], whole=True)
+            for supplier in np.flatnonzero(data.supply[0, :, product]).tolist():
+                most = min(1.0, data.supply[0, supplier, product] / total)
+                listed = model.variable(1, data.inbound[dock, supplier, product], whole=True)
                 amount = model.variable(most, pickup.unit[dock, supplier, product] * total)
                 model.row({amount: 1.0, listed: -most}, upper=0.0)
                 model.row({listed: 1.0, calls[supplier]: -1.0}, upper=0.0)
                 flow[amount] = sent.setdefault((supplier, product), {})[amount] = 1.0
             model.row(flow, 0.0, 0.0)
     for (supplier, product), amounts in sent.items():
-        model.row(amounts, upper=market.supply[0, supplier, product] / totals[product])
+        model.row(amounts, upper=data.supply[0, supplier, product] / totals[product])
     return model.matrix()

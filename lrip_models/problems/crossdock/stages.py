@@ -102,7 +102,7 @@ class Stages:
 
         run.enter("location")
         search = Search(
-            for_location(arrays.market),
+            for_location(arrays.data),
             True,
             options.seed,
             options.threads,
@@ -133,7 +133,7 @@ class Stages:
             elif exact:
                 run.note(f"The {side.kind} model of {side.dock} is too large, so it was searched.")
         search = Search(
-            arrays.market_for(plan), arrays.metric, options.seed, options.threads, self._found
+            arrays.data_for(plan), arrays.metric, options.seed, options.threads, self._found
         )
         run.enter("routing")
         search.run(run.effort(self._planner.useful_seconds(), options.iterations))
@@ -180,7 +180,7 @@ class Stages:
         sites = np.array([arrays.index[site] for site in side.most], np.int32)
         loads = np.array([arrays.vector(load) for load in side.most.values()])
         dock = np.array([arrays.docks[side.dock]], np.int32)
-        charges = route_charges(arrays.market, SIDES.index(side.kind), sites, dock, loads)
+        charges = route_charges(arrays.data, SIDES.index(side.kind), sites, dock, loads)
         return least_total(charges, loads) * (1 - SAFETY)
 
     def _found(self, found: Routed) -> None:

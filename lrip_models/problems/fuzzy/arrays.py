@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lrip_heuristics.compiled import Records
-from lrip_heuristics.fuzzy.data import VEHICLE, Schedule, Town
+from lrip_heuristics.fuzzy.data import VEHICLE, FuzzyData, Schedule
 from lrip_models.core.distance_matrix import distance_matrix, scaled_or_own
 from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.fuzzy.instance import FuzzyInstance, Vehicle
@@ -18,7 +18,7 @@ def available(fleet: Sequence[Vehicle]) -> list[Vehicle]:
     return [vehicle for vehicle in fleet if vehicle.count != 0]
 
 
-def town_of(instance: FuzzyInstance) -> Town:
+def data_of(instance: FuzzyInstance) -> FuzzyData:
     customers, depots = instance.customers, instance.depots
     sites, total = [*customers, *depots], sum(customer.demand for customer in customers)
     with_factory = distance_matrix(instance.distance, [*sites, instance.factory])
@@ -42,7 +42,7 @@ def town_of(instance: FuzzyInstance) -> Town:
         return np.array(rows, VEHICLE)
 
     trunks = fleet(instance.trunk_fleet)
-    return Town(
+    return FuzzyData(
         length=lengths,
         time=time,
         reload=np.array([depot.reload_time for depot in depots], np.float64),
@@ -75,6 +75,8 @@ def solution_of(instance: FuzzyInstance, schedule: Schedule) -> FuzzySolution:
                 depot=depots[depot].id,
                 trips=[[customers[stop].id for stop in trip] for trip in trips],
             )
-            for kind, depot, trips in sorted(schedule.days, key=lambda day: (day.depot, day.trips))
+            for kind, depot, trips in sorted(
+                schedule.routes, key=lambda route: (route.depot, route.trips)
+            )
         ],
     )

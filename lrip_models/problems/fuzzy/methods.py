@@ -14,8 +14,8 @@ from lrip_heuristics.fuzzy.search import Search
 from lrip_models.core.problem import Method
 from lrip_models.core.schema import NonNegative, Schema, Share, Steps
 from lrip_models.errors import InputError
-from lrip_models.problems.fuzzy.arrays import town_of
-from lrip_models.problems.fuzzy.dynamic_programme.programme import Proof
+from lrip_models.problems.fuzzy.arrays import data_of
+from lrip_models.problems.fuzzy.dynamic_programme.programme import DynamicProgramme
 from lrip_models.problems.fuzzy.generate import generate
 from lrip_models.problems.fuzzy.planner import Planner
 from lrip_models.runtime.run import Run
@@ -68,7 +68,7 @@ def auto(run: Run) -> None:
     if run.options.warm_start:
         planner.short_search()
     planner.prove(0.9 * run.remaining())
-    small = planner.customers**2 * len(planner.town.depot_cost) <= MOST_LEGS_IN_MODEL
+    small = planner.customers**2 * len(planner.data.depot_cost) <= MOST_LEGS_IN_MODEL
     if not run.finished() and small and run.remaining() > 0.3 * run.options.time_limit:
         planner.search(0.2 * run.remaining())
         exact(run)
@@ -98,7 +98,7 @@ def nsga2(run: Run) -> None:
     settings = genetic.Settings(given.population, float(given.mutation_rate), *operators)
     run.enter("nsga2")
     planner.offer(
-        genetic.evolve(planner.town, settings, options.seed, options.iterations, run.stopped)
+        genetic.evolve(planner.data, settings, options.seed, options.iterations, run.stopped)
     )
 
 
@@ -107,7 +107,7 @@ def mosa(run: Run) -> None:
     settings = annealing.Settings(float(given.temperature), float(given.cooling), given.moves)
     run.enter("mosa")
     effort = run.effort(run.remaining(), options.iterations)
-    planner.offer(annealing.anneal(planner.town, settings, options.seed, effort))
+    planner.offer(annealing.anneal(planner.data, settings, options.seed, effort))
 
 
 METHODS = {
@@ -134,15 +134,15 @@ def quick_bound(run: Run) -> None:
 
 @functools.cache
 def compile_kernels(method: str) -> None:
-    town, briefly = town_of(generate(seed=0, customers=2, depots=1)), Effort(0.0, 1, lambda: False)
-    cost_bound(town, False, 0.0, lambda: False)
+    data, briefly = data_of(generate(seed=0, customers=2, depots=1)), Effort(0.0, 1, lambda: False)
+    cost_bound(data, False, 0.0, lambda: False)
     if method == "nsga2":
         from lrip_heuristics.fuzzy import nsga2 as genetic
 
-        list(genetic.evolve(town, genetic.Settings(2, 0.5, False, False), 0, 1, lambda: False))
+        list(genetic.evolve(data, genetic.Settings(2, 0.5, False, False), 0, 1, lambda: False))
     elif method == "mosa":
-        annealing.anneal(town, annealing.Settings(1.0, 0.5, 1), 0, briefly)
+        annealing.anneal(data, annealing.Settings(1.0, 0.5, 1), 0, briefly)
     else:
-        Search(town, 0, 2, lambda schedules: None).run(briefly)
+        Search(data, 0, 2, lambda schedules: None).run(briefly)
     if method not in ("search", "nsga2", "mosa"):
-        Proof(town, np.array([[np.inf, -1.0]]), 1, lambda: False).schedules()
+        DynamicProgramme(data, np.array([[np.inf, -1.0]]), 1, lambda: False).schedules()

@@ -12,8 +12,8 @@ from lrip_heuristics.fuzzy.data import Schedule
 from lrip_heuristics.fuzzy.search import Search
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.core.tolerances import COST_TOLERANCE, TARDINESS_TOLERANCE
-from lrip_models.problems.fuzzy.arrays import solution_of, town_of
-from lrip_models.problems.fuzzy.dynamic_programme.programme import Proof, TooLargeError
+from lrip_models.problems.fuzzy.arrays import data_of, solution_of
+from lrip_models.problems.fuzzy.dynamic_programme.programme import DynamicProgramme, TooLargeError
 from lrip_models.runtime.run import Run
 
 AT_ONCE_UP_TO = 10  # customers; with more, the front is proven in parts, from its cheap end
@@ -22,12 +22,12 @@ PARTS = (0.1, 0.3, 0.6)
 
 class Planner:
     def __init__(self, run: Run) -> None:
-        self.run, self.town = run, town_of(run.instance)
-        self.customers = len(self.town.demand)
+        self.run, self.data = run, data_of(run.instance)
+        self.customers = len(self.data.demand)
 
     @cached_property
     def _search(self) -> Search:
-        return Search(self.town, self.run.options.seed, self.run.options.threads, self.offer)
+        return Search(self.data, self.run.options.seed, self.run.options.threads, self.offer)
 
     def offer(self, schedules: Iterable[Schedule]) -> None:
         for schedule in schedules:
@@ -46,7 +46,7 @@ class Planner:
         metric = obeys_triangle_inequality(run.instance.distance)
         run.prove(
             cost_bound(
-                self.town, metric, run.objective, lambda: run.out_of_time() or run.elapsed() > end
+                self.data, metric, run.objective, lambda: run.out_of_time() or run.elapsed() > end
             )
         )
 
@@ -63,14 +63,14 @@ class Planner:
         )
         with contextlib.suppress(TooLargeError):
             for ceiling in (*ceilings, math.inf):
-                proof = Proof(
-                    self.town,
+                programme = DynamicProgramme(
+                    self.data,
                     self._stairs(ceiling),
                     run.options.threads,
                     lambda: run.stopped() or run.elapsed() > end,
                 )
                 run.enter("dynamic programming")
-                for schedule in proof.schedules():
+                for schedule in programme.schedules():
                     solution = solution_of(run.instance, schedule)
                     if not (run.offer(solution) or run.check(solution).feasible):
                         return  # only rounding lets it pass a limit, but it may have hidden others

@@ -12,7 +12,7 @@ from lrip_models.core.problem import Relaxation, Scope
 from lrip_models.core.table import Table
 from lrip_models.mip.exact import solver_for
 from lrip_models.mip.model_solving import Taken, Task, minimise
-from lrip_models.problems.fuzzy.formulations import route_based as whole_days
+from lrip_models.problems.fuzzy.formulations import route_based
 from lrip_models.problems.fuzzy.formulations.symbols import legs_of
 from lrip_models.runtime.run import Claim, Run
 from lrip_models.runtime.witness import fall_back_on, witness_for
@@ -79,8 +79,8 @@ class Scalarised:
         require_buildable(run.instance, run.options.formulation, Scope(optimum=True))
         self._run = run
         self._formulation: Any = run.problem.formulation(run.options.formulation)
-        if run.options.formulation == "strong" and whole_days.suits(run.instance):
-            self._formulation = whole_days
+        if run.options.formulation == "strong" and route_based.suits(run.instance):
+            self._formulation = route_based
         self.solver = solver_for(self._formulation, run.options.solver)
         self._pool = run.aside(front=True, tardiness_limit=None, gap=0.0)
         self.known: Front = self._pool.front or Front()
@@ -97,7 +97,7 @@ class Scalarised:
             lambda: self._formulation.build(run.instance, Scope(optimum=True))
         )
         self._late: Any = self._model and _LateLegs(self._model, self.solver, self._formulation)
-        self._undominated: dict[tuple[float, float], Found] = {}
+        self._non_dominated: dict[tuple[float, float], Found] = {}
         run.enter(self.solver)
 
     def publish(self) -> None:
@@ -145,14 +145,14 @@ class Scalarised:
         """In a sum, the tolerance on one objective can hide a gain in the other. So try each."""
         if found.point is None or not found.proven or self.witness.settled():
             return found
-        if (key := (found.point.cost, found.point.tardiness)) not in self._undominated:
+        if (key := (found.point.cost, found.point.tardiness)) not in self._non_dominated:
             self.allow_all()
             best = self.best(Goal(1.0, 0.0, most_late=found.point.tardiness))
             self.allow_all()
             if best.proven and best.point:
                 best = self.best(Goal(0.0, 1.0, most_cost=best.point.cost))
-            self._undominated[key] = best
-        return self._undominated[key]
+            self._non_dominated[key] = best
+        return self._non_dominated[key]
 
     def _tolerance(self, goal: Goal, point: Point | None) -> float:
         if point is None:

@@ -56,7 +56,7 @@ def with_order_multiples(instance: LripInstance, solution: LripSolution) -> Lrip
     """Give the best multiple to each open depot that has none."""
     loads = depot_loads(instance, solution)
     best = {
-        depot.id: _best_multiple(instance, depot, loads[depot.id])
+        depot.id: _eoq_multiple(instance, depot, loads[depot.id])
         for depot in instance.depots
         if loads.get(depot.id) and depot.id not in solution.order_multiples
     }
@@ -82,7 +82,7 @@ def depot_loads(instance: LripInstance, solution: LripSolution) -> dict[str, flo
     return {depot: math.fsum(parts) for depot, parts in loads.items()}
 
 
-def _best_multiple(instance: LripInstance, depot: Depot, load: float) -> int:
+def _eoq_multiple(instance: LripInstance, depot: Depot, load: float) -> int:
     """Apply (37) and (38): the better integer around the root, as far as the storage allows."""
     if depot.order_cost == 0:
         return 1

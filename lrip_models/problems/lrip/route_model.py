@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.routing.data import Network, best_multiples
+from lrip_heuristics.routing.data import Network, eoq_multiples
 from lrip_models.branch_cut_price.problem import LoadLimit, RouteProblem, SideModel
 from lrip_models.problems.lrip.arrays import FEW_CUSTOMERS, possible_loads
 from lrip_models.problems.lrip.formulations.symbols import fewest_depots, fewest_routes
@@ -115,13 +115,13 @@ def _bands(network: Network, j: int) -> list[Band]:
     most = max(least, float(network.depots["capacity"][j]))
     if len(network.demand) <= FEW_CUSTOMERS:
         loads = possible_loads(network, j)
-        multiples = best_multiples(network.depots, j, loads)
+        multiples = eoq_multiples(network.depots, j, loads)
         groups = {int(n): loads[multiples == n] for n in np.unique(multiples)}
         return [
             Band(n, n, float(own.min()) * (1 - NOISE), float(own.max()) * (1 + NOISE))
             for n, own in groups.items()
         ]
-    first, last = map(int, best_multiples(network.depots, j, np.array([most, least])))
+    first, last = map(int, eoq_multiples(network.depots, j, np.array([most, least])))
     starts = list(range(first, min(last, first + MOST_BANDS) + 1))
     if starts[-1] < last:  # large loads matter most, so they keep exact multiples
         wider = np.geomspace(starts[-1] + 1.0, float(last), MOST_BANDS)

@@ -5,7 +5,7 @@ import numpy as np
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.lrip import ga
 from lrip_heuristics.routing.bound import quick_bound
-from lrip_heuristics.routing.data import best_multiples
+from lrip_heuristics.routing.data import eoq_multiples
 from lrip_heuristics.routing.search import Search
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_columns, warm_up_pricing
 from lrip_models.problems.lrip.arrays import network_of
@@ -22,4 +22,4 @@ def warm_up(method: str) -> None:
     with compiling_alongside(warm_up_columns if method == "search" else warm_up_pricing):
         quick_bound(network, False, 0.0, lambda: False)
         Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
-        best_multiples(network.depots, 0, np.ones(1))
+        eoq_multiples(network.depots, 0, np.ones(1))

@@ -102,25 +102,25 @@ def levelled(shares: Floats, needed: Floats) -> Floats:
 
 
 def lagrangian_steps(planner: Planner, steps: int) -> Iterator[float]:
-    """Price the capacities (10) in place of enforcing them, and yield each step's bound.
+    """Relax the capacities (10) with Lagrange multipliers, and yield each step's bound.
 
-    Vehicles of one type get one price, as the dual is concave and symmetric in them.
+    Vehicles of one type get one multiplier, as the dual is concave and symmetric in them.
     """
     area, run = planner.area, planner.run
-    room, prices = area.available * area.capacity, np.zeros(len(area.available))
-    unlimited = np.full(len(prices), planner.stops + 1.0)
+    room, multipliers = area.available * area.capacity, np.zeros(len(area.available))
+    unlimited = np.full(len(multipliers), planner.stops + 1.0)
     for step in range(steps):
-        cost = area.cost + prices[:, None, None] * np.append(area.volume, 0.0)
+        cost = area.cost + multipliers[:, None, None] * np.append(area.volume, 0.0)
         relaxed = area._replace(cost=cost, volume=np.ones(planner.stops), capacity=unlimited)
         routes, bound = _solved(relaxed, run, run.remaining() / (steps - step))
-        yield bound - float(prices @ room)
+        yield bound - float(multipliers @ room)
         loads = np.bincount(
             [route.depot for route in routes],
             [area.volume[list(route.stops)].sum() for route in routes],
-            len(prices),
+            len(multipliers),
         )
-        slope = np.where(prices > 0, loads - room, np.maximum(loads - room, 0.0))
+        slope = np.where(multipliers > 0, loads - room, np.maximum(loads - room, 0.0))
         if not routes or not slope.any() or run.best is None or run.stopped():
             return
-        aim = 0.7**step * max(0.0, run.objective - bound + float(prices @ room))
-        prices = np.maximum(prices + aim * slope / (slope @ slope), 0.0)
+        aim = 0.7**step * max(0.0, run.objective - bound + float(multipliers @ room))
+        multipliers = np.maximum(multipliers + aim * slope / (slope @ slope), 0.0)

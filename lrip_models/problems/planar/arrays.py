@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lrip_heuristics.planar.data import Depot, Layout, Plane
+from lrip_heuristics.planar.data import Depot, Layout, PlanarData
 from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.planar import solution as files
 from lrip_models.problems.planar.instance import Customer, PlanarInstance
@@ -27,7 +27,7 @@ class Arrays:
         depot = min(instance.depot_capacity or np.inf, trunk)
         vehicle = min(instance.delivery.capacity or np.inf, depot)
         most = len(self._customers)
-        self.plane = Plane(
+        self.data = PlanarData(
             np.array([self._point(site) for site in self._customers], np.complex128),
             np.array([site.demand for site in self._customers], np.float64),
             ROOM * vehicle,
@@ -44,7 +44,7 @@ class Arrays:
 
     def _in_the_users_plane(self, position: complex) -> complex:
         """A depot that is on a site but for rounding gets that site's own coordinates."""
-        away, noise = np.abs(self.plane.points - position), 1e-10 * abs(self.plane.points[0])
+        away, noise = np.abs(self.data.points - position), 1e-10 * abs(self.data.points[0])
         if abs(position) <= noise:
             return self._factory
         if away.min() <= noise:

@@ -15,7 +15,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Records, inlined, kernel, record, step
 from lrip_heuristics.planar.counts import fewest
-from lrip_heuristics.planar.data import Depot, Layout, Plane
+from lrip_heuristics.planar.data import Depot, Layout, PlanarData
 from lrip_heuristics.planar.placement import TOLERANCE, Chain, begin, new_chain, shorten, tie
 from lrip_models.problems.planar.paths import Paths, stops_of
 
@@ -58,7 +58,7 @@ class Stack(NamedTuple):
 
 
 def prove(
-    plane: Plane,
+    data: PlanarData,
     paths: Paths,
     cutoff: Callable[[], float],
     offer: Callable[[Layout], None],
@@ -68,22 +68,22 @@ def prove(
     """Offer each solution below the cutoff, which may fall. Return a bound, or 0 if stopped."""
 
     def work(thread: int) -> float:
-        stack, bound = _new_stack(plane, paths, thread, threads), math.inf
+        stack, bound = _new_stack(data, paths, thread, threads), math.inf
         while not stopped():
-            outcome = _advance(plane, paths, stack, cutoff())
+            outcome = _advance(data, paths, stack, cutoff())
             if outcome == FINISHED:
                 return bound
             if outcome == LEAF:
                 bound = min(bound, float(stack.cursor["leaf"][0]))
-                offer(_layout(plane, paths, stack))
+                offer(_layout(data, paths, stack))
         return 0.0
 
     with ThreadPoolExecutor(threads) as workers:
         return min(*workers.map(work, range(threads)), cutoff())
 
 
-def _new_stack(plane: Plane, paths: Paths, thread: int, threads: int) -> Stack:
-    size = len(plane.demand) + 2
+def _new_stack(data: PlanarData, paths: Paths, thread: int, threads: int) -> Stack:
+    size = len(data.demand) + 2
     stack = Stack(
         np.zeros(size, LEVEL),
         np.zeros((size, size), DEPOT),
@@ -91,19 +91,19 @@ def _new_stack(plane: Plane, paths: Paths, thread: int, threads: int) -> Stack:
         np.zeros(1, CURSOR),
         new_chain(size, size),
     )
-    stack.cursor[0] = 0, thread, threads, *fewest(plane)[:2], plane.demand.min(), 0.0
+    stack.cursor[0] = 0, thread, threads, *fewest(data)[:2], data.demand.min(), 0.0
     stack.levels[0] = len(paths.load) - 1, 0, 0, 0.0, 0.0, 0, -1, -1, 0, 0.0
     return stack
 
 
-def _layout(plane: Plane, paths: Paths, stack: Stack) -> Layout:
+def _layout(data: PlanarData, paths: Paths, stack: Stack) -> Layout:
     depth = int(stack.cursor["depth"][0]) + 1
     leaf = stack.levels[depth]
     routes: list[list[tuple[int, ...]]] = [[] for _ in range(leaf["depots"])]
     for level in stack.levels[:depth]:
-        ends = divmod(int(level["ends"]), len(plane.demand))
+        ends = divmod(int(level["ends"]), len(data.demand))
         mask = int(paths.sets[level["option"]])
-        routes[level["depot"]].append(stops_of(plane, paths, mask, *ends))
+        routes[level["depot"]].append(stops_of(data, paths, mask, *ends))
     depots = stack.depots[depth, : len(routes)]
     order = np.argsort(depots["rank"])
     return [
@@ -116,11 +116,11 @@ def _layout(plane: Plane, paths: Paths, stack: Stack) -> Layout:
 
 
 @kernel
-def _advance(plane: Plane, paths: Paths, stack: Stack, cutoff: float) -> int:
+def _advance(data: PlanarData, paths: Paths, stack: Stack, cutoff: float) -> int:
     cursor = stack.cursor[0]
     for _ in range(NODES_A_CALL):
         depth = cursor.depth
-        if not _next_child(plane, paths, stack, depth, cutoff):
+        if not _next_child(data, paths, stack, depth, cutoff):
             if depth == 0:
                 return FINISHED
             cursor.depth -= 1
@@ -130,7 +130,7 @@ def _advance(plane: Plane, paths: Paths, stack: Stack, cutoff: float) -> int:
         if depth == 0 and (level.option + level.ends) % cursor.threads != cursor.thread:
             continue
         trunk = stack.depots[depth + 1, level.depot].trunk
-        if not _survives(plane, stack, depth, trunk, ROUGH, cutoff):
+        if not _survives(data, stack, depth, trunk, ROUGH, cutoff):
             continue
         if child.left:
             child.option, child.choice, child.ends = paths.starts[_first_member(child.left)], -1, -1
@@ -138,7 +138,7 @@ def _advance(plane: Plane, paths: Paths, stack: Stack, cutoff: float) -> int:
             continue
         alive = True
         for trunk in range(child.trunks):
-            alive = alive and _survives(plane, stack, depth, trunk, TOLERANCE, cutoff)
+            alive = alive and _survives(data, stack, depth, trunk, TOLERANCE, cutoff)
         if alive:
             cursor.leaf = child.cost + child.ties
             return LEAF
@@ -146,39 +146,39 @@ def _advance(plane: Plane, paths: Paths, stack: Stack, cutoff: float) -> int:
 
 
 @step
-def _next_child(plane: Plane, paths: Paths, stack: Stack, depth: int, cutoff: float) -> bool:
+def _next_child(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff: float) -> bool:
     """Write the next child that the quick tests let pass into the level below."""
     level = stack.levels[depth]
     first = level.left & -level.left
-    room = cutoff - level.cost - level.ties - plane.vehicle_cost
+    room = cutoff - level.cost - level.ties - data.vehicle_cost
     while level.option < len(paths.sets) and paths.sets[level.option] & (2 * first - 1) == first:
         mask = paths.sets[level.option]
         if mask & ~level.left == 0:
             least = paths.loop[level.option] + paths.rest[level.left ^ mask]
             while least < room and level.choice <= 3 * level.depots:
-                if level.ends >= 0 and _next_ends(plane, paths, stack, depth, cutoff):
+                if level.ends >= 0 and _next_ends(data, paths, stack, depth, cutoff):
                     return True
                 level.choice += 1
-                fits = level.choice <= 3 * level.depots and _attach(plane, paths, stack, depth)
-                added = stack.levels[depth + 1].cost - level.cost - plane.vehicle_cost
+                fits = level.choice <= 3 * level.depots and _attach(data, paths, stack, depth)
+                added = stack.levels[depth + 1].cost - level.cost - data.vehicle_cost
                 hopeful = fits and added + level.beyond + paths.loop[level.option] < room
-                level.ends = len(plane.demand) ** 2 if hopeful else -1
+                level.ends = len(data.demand) ** 2 if hopeful else -1
         level.option, level.choice, level.ends = level.option + 1, -1, -1
     return False
 
 
 @step
-def _next_ends(plane: Plane, paths: Paths, stack: Stack, depth: int, cutoff: float) -> bool:
-    level, child, count = stack.levels[depth], stack.levels[depth + 1], len(plane.demand)
-    fixed = level.cost + plane.vehicle_cost + plane.depot_cost * (child.depots - level.depots)
-    fixed += plane.trunk_cost * (child.trunks - level.trunks)
+def _next_ends(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff: float) -> bool:
+    level, child, count = stack.levels[depth], stack.levels[depth + 1], len(data.demand)
+    fixed = level.cost + data.vehicle_cost + data.depot_cost * (child.depots - level.depots)
+    fixed += data.trunk_cost * (child.trunks - level.trunks)
     mask, room = paths.sets[level.option], cutoff - fixed - level.ties - level.beyond
     first, below = divmod(level.ends, count)
     while first >= 0:
         if mask >> first & 1:
             for last in range(below - 1, first - 1, -1):
                 path = paths.path[level.option, first, last]
-                if path < room and path + abs(plane.points[first] - plane.points[last]) < room:
+                if path < room and path + abs(data.points[first] - data.points[last]) < room:
                     level.ends, child.cost, child.ties = first * count + last, fixed + path, 0.0
                     for trunk in range(child.trunks):
                         old = stack.trunks[depth, trunk].bound if trunk < level.trunks else 0.0
@@ -190,7 +190,7 @@ def _next_ends(plane: Plane, paths: Paths, stack: Stack, depth: int, cutoff: flo
 
 
 @step
-def _attach(plane: Plane, paths: Paths, stack: Stack, depth: int) -> bool:
+def _attach(data: PlanarData, paths: Paths, stack: Stack, depth: int) -> bool:
     """Give the route to a depot, to a new one after or before it, or to a new trunk route."""
     level, child = stack.levels[depth], stack.levels[depth + 1]
     depots, trunks, mask = (
@@ -207,7 +207,7 @@ def _attach(plane: Plane, paths: Paths, stack: Stack, depth: int) -> bool:
         if kind == 2 and (beside.rank or trunks[beside.trunk].size == 1):
             return False  # that place is after another depot, or its mirror image
         new.trunk, new.rank = beside.trunk, beside.rank + 1 if kind == 1 else 0
-        new.position, new.load = 0.5 * plane.points[_first_member(mask)], 0.0
+        new.position, new.load = 0.5 * data.points[_first_member(mask)], 0.0
         if kind == 3:
             new.trunk, child.trunks = level.trunks, level.trunks + 1
             trunks[new.trunk].load, trunks[new.trunk].size = 0.0, 0
@@ -220,10 +220,10 @@ def _attach(plane: Plane, paths: Paths, stack: Stack, depth: int) -> bool:
     depot = depots[level.depot]
     depot.load += paths.load[mask]
     trunks[depot.trunk].load += paths.load[mask]
-    child.cost = level.cost + plane.vehicle_cost + plane.depot_cost * (kind > 0)
-    child.cost += plane.trunk_cost * (kind == 3)
-    level.beyond = paths.rest[child.left] + _fixed_beyond(plane, paths, stack, depth + 1)
-    fits = depot.load <= plane.depot_capacity and trunks[depot.trunk].load <= plane.trunk_capacity
+    child.cost = level.cost + data.vehicle_cost + data.depot_cost * (kind > 0)
+    child.cost += data.trunk_cost * (kind == 3)
+    level.beyond = paths.rest[child.left] + _fixed_beyond(data, paths, stack, depth + 1)
+    fits = depot.load <= data.depot_capacity and trunks[depot.trunk].load <= data.trunk_capacity
     return bool(fits)
 
 
@@ -236,28 +236,28 @@ def _first_member(mask: int) -> int:
 
 
 @step
-def _fixed_beyond(plane: Plane, paths: Paths, stack: Stack, depth: int) -> float:
+def _fixed_beyond(data: PlanarData, paths: Paths, stack: Stack, depth: int) -> float:
     """Return the cost of the depots and trunk vehicles that the other customers must still get."""
     node, cursor = stack.levels[depth], stack.cursor[0]
     for_depots = for_trunks = paths.load[node.left] * (1 - 1e-9)
     for index in range(node.depots):
         depot = stack.depots[depth, index]
-        trunk_room = plane.trunk_capacity - stack.trunks[depth, depot.trunk].load
-        room = min(plane.depot_capacity - depot.load, trunk_room)
+        trunk_room = data.trunk_capacity - stack.trunks[depth, depot.trunk].load
+        room = min(data.depot_capacity - depot.load, trunk_room)
         for_depots -= room if room >= cursor.least_demand * (1 - 1e-9) else 0.0
         if depot.rank == 0 and trunk_room >= cursor.least_demand * (1 - 1e-9):
             for_trunks -= trunk_room
-    trunks = max(0, math.ceil(for_trunks / plane.trunk_capacity), cursor.least_trunks - node.trunks)
-    depots = max(trunks, math.ceil(for_depots / plane.depot_capacity))
+    trunks = max(0, math.ceil(for_trunks / data.trunk_capacity), cursor.least_trunks - node.trunks)
+    depots = max(trunks, math.ceil(for_depots / data.depot_capacity))
     depots = max(depots, cursor.least_depots - node.depots)
-    if node.depots + depots > plane.max_depots:
+    if node.depots + depots > data.max_depots:
         return np.inf
-    return float(depots * plane.depot_cost + trunks * plane.trunk_cost)
+    return float(depots * data.depot_cost + trunks * data.trunk_cost)
 
 
 @step
 def _survives(
-    plane: Plane, stack: Stack, depth: int, number: int, tolerance: float, cutoff: float
+    data: PlanarData, stack: Stack, depth: int, number: int, tolerance: float, cutoff: float
 ) -> bool:
     """Place the depots of one of the child's trunk routes, and test its bound."""
     child, chain = stack.levels[depth + 1], stack.chain
@@ -267,8 +267,8 @@ def _survives(
         depot = depots[stack.levels[above].depot]
         if depot.trunk == number:
             chain.joints[depot.rank].position = depot.position
-            for end in divmod(stack.levels[above].ends, len(plane.demand)):
-                tie(chain, depot.rank, plane.points[end])
+            for end in divmod(stack.levels[above].ends, len(data.demand)):
+                tie(chain, depot.rank, data.points[end])
     child.ties -= trunk.bound
     enough = cutoff - child.cost - child.ties - stack.levels[depth].beyond
     trunk.bound = max(trunk.bound, shorten(chain, tolerance, enough))

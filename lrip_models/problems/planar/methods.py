@@ -41,7 +41,7 @@ def search(run: Run) -> None:
 def auto(run: Run) -> None:
     planner = Planner(run)
     planner.quick_bound(0.04 * run.options.time_limit)
-    if run.options.warm_start and len(planner.plane.demand) <= MOST_CUSTOMERS:
+    if run.options.warm_start and len(planner.data.demand) <= MOST_CUSTOMERS:
         planner.short_search()
     if not planner.branch_and_bound() or not run.finished():
         planner.search(run.remaining())
@@ -52,9 +52,9 @@ def three_phase(run: Run) -> None:
     planner.quick_bound(0.04 * run.options.time_limit)
     if run.infeasible_because:
         return
-    plane = planner.plane
-    large = len(plane.demand) >= 100
-    size = given.size * run.instance.cost_per_distance / float(plane.demand.mean())
+    data = planner.data
+    large = len(data.demand) >= 100
+    size = given.size * run.instance.cost_per_distance / float(data.demand.mean())
     settings = Settings(
         given.gamma,
         (given.shape, given.asymmetry, size),
@@ -65,9 +65,9 @@ def three_phase(run: Run) -> None:
     )
     run.enter("three-phase")
     rows = []
-    for phase, layout in ThreePhase(plane, settings, run.options.seed, run.out_of_time).phases():
+    for phase, layout in ThreePhase(data, settings, run.options.seed, run.out_of_time).phases():
         planner.offer(layout)
-        rows.append((phase, cost_of(plane, layout), round(run.elapsed(), 3)))
+        rows.append((phase, cost_of(data, layout), round(run.elapsed(), 3)))
     run.details.append(Table("Phases", ("phase", "cost", "seconds"), rows))
 
 
@@ -95,12 +95,12 @@ def quick_bound(run: Run) -> None:
 
 @functools.cache
 def compile_kernels(method: str) -> None:
-    plane = Arrays(generate(seed=0, customers=3)).plane
-    lower_bound(plane, lambda: False)
+    data = Arrays(generate(seed=0, customers=3)).data
+    lower_bound(data, lambda: False)
     if method == "three-phase":
-        list(ThreePhase(plane, Settings(0.5, (1, 0, 0), 1, 1, 0.5, 0.5), 0, lambda: False).phases())
+        list(ThreePhase(data, Settings(0.5, (1, 0, 0), 1, 1, 0.5, 0.5), 0, lambda: False).phases())
         return
-    halves = plane._replace(vehicle_capacity=20.0, depot_capacity=20.0)
+    halves = data._replace(vehicle_capacity=20.0, depot_capacity=20.0)
     Search(halves, 0, 1, lambda layout: None).run(Effort(0.0, 10, lambda: False))
-    if method != "search" and (paths := list_paths(plane, lambda: False)):
-        prove(plane, paths, lambda: 0.0, lambda layout: None, 1, lambda: False)
+    if method != "search" and (paths := list_paths(data, lambda: False)):
+        prove(data, paths, lambda: 0.0, lambda layout: None, 1, lambda: False)

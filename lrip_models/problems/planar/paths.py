@@ -1,4 +1,8 @@
-"""Every set of customers that fits a vehicle, with its shortest path for each pair of ends."""
+"""Every set of customers that fits a vehicle, with its shortest path for each pair of ends.
+
+This is the dynamic programme of Held and Karp (1962): a shortest path through a set, less its last
+stop, is a shortest path through the rest. A second one splits every set into its cheapest tours.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, kernel
-from lrip_heuristics.planar.data import Plane, distances
+from lrip_heuristics.planar.data import PlanarData, distances
 
 MOST_CUSTOMERS = 24
 MOST_ENTRIES = 40_000_000
@@ -25,17 +29,17 @@ class Paths(NamedTuple):
     rest: Floats  # of every mask: its cheapest partition into such tours, with their vehicles
 
 
-def list_paths(plane: Plane, stopped: Callable[[], bool]) -> Paths | None:
+def list_paths(data: PlanarData, stopped: Callable[[], bool]) -> Paths | None:
     """Return None if there are too many, or if stopped."""
-    count = len(plane.demand)
+    count = len(data.demand)
     if count > MOST_CUSTOMERS:
         return None
     load = np.zeros(1)
-    for demand in plane.demand:
+    for demand in data.demand:
         if stopped():
             return None
         load = np.concatenate([load, load + demand])
-    sets = np.flatnonzero(load <= plane.vehicle_capacity)[1:].astype(np.int32)
+    sets = np.flatnonzero(load <= data.vehicle_capacity)[1:].astype(np.int32)
     if len(sets) * count**2 > MOST_ENTRIES:
         return None
     sets = sets[np.argsort(sets & -sets, kind="stable")]
@@ -43,7 +47,7 @@ def list_paths(plane: Plane, stopped: Callable[[], bool]) -> Paths | None:
     row = np.zeros(len(load), np.int32)
     row[sets] = np.arange(len(sets))
     path = np.full((len(sets), count, count), np.inf)
-    between = distances(plane.points)
+    between = distances(data.points)
     rising, loop = np.sort(sets), np.empty(len(sets))
     for start in range(0, len(sets), _SLAB // 4):
         if stopped():
@@ -54,18 +58,18 @@ def list_paths(plane: Plane, stopped: Callable[[], bool]) -> Paths | None:
     for first in reversed(range(count)):
         masks = (np.arange(1 << (count - first - 1), dtype=np.int32) * 2 + 1) << first
         # Each earlier customer has taken at most one vehicle's load with it.
-        masks = masks[load[-1] - load[masks] <= first * plane.vehicle_capacity * (1 + 1e-9)]
+        masks = masks[load[-1] - load[masks] <= first * data.vehicle_capacity * (1 + 1e-9)]
         for start in range(0, len(masks), _SLAB):
             if stopped():
                 return None
-            _fill_rest(paths, first, masks[start : start + _SLAB], plane.vehicle_cost)
+            _fill_rest(paths, first, masks[start : start + _SLAB], data.vehicle_cost)
     return paths
 
 
-def stops_of(plane: Plane, paths: Paths, mask: int, first: int, last: int) -> tuple[int, ...]:
+def stops_of(data: PlanarData, paths: Paths, mask: int, first: int, last: int) -> tuple[int, ...]:
     stops = [last]
     while mask := mask ^ (1 << stops[-1]):
-        onward = np.abs(plane.points - plane.points[stops[-1]])
+        onward = np.abs(data.points - data.points[stops[-1]])
         stops.append(int(np.argmin(paths.path[paths.row[mask], first] + onward)))
     return tuple(stops)
 

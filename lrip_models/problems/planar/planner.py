@@ -21,8 +21,8 @@ class Planner:
     def __init__(self, run: Run) -> None:
         require_few_sites(len(run.instance.customers))
         self.run, self.arrays = run, Arrays(run.instance)
-        self.plane = self.arrays.plane
-        self._search = Search(self.plane, run.options.seed, run.options.threads, self.offer)
+        self.data = self.arrays.data
+        self._search = Search(self.data, run.options.seed, run.options.threads, self.offer)
 
     def offer(self, layout: Layout) -> None:
         self.run.offer(self.arrays.solution_of(layout))
@@ -37,13 +37,13 @@ class Planner:
             self._search.run(run.effort(seconds, run.options.iterations))
 
     def short_search(self) -> None:
-        useful = 0.1 + len(self.plane.demand) ** 3 / 4000
+        useful = 0.1 + len(self.data.demand) ** 3 / 4000
         self.search(min(0.1 * self.run.options.time_limit, useful))
 
     def quick_bound(self, seconds: float) -> None:
         run, end = self.run, self.run.elapsed() + seconds
         run.enter("quick bound")
-        self.prove(lower_bound(self.plane, lambda: run.out_of_time() or run.elapsed() > end))
+        self.prove(lower_bound(self.data, lambda: run.out_of_time() or run.elapsed() > end))
 
     def prove(self, bound: float) -> None:
         if bound == math.inf:
@@ -54,7 +54,7 @@ class Planner:
     def branch_and_bound(self) -> bool:
         """Return False if the instance is too large for it, or the run was stopped first."""
         run = self.run
-        if run.stopped() or (paths := list_paths(self.plane, run.stopped)) is None:
+        if run.stopped() or (paths := list_paths(self.data, run.stopped)) is None:
             return False
         run.enter("branch and bound")
         first = run.bound
@@ -66,5 +66,5 @@ class Planner:
 
             if not run.stopped():
                 threads = run.options.threads
-                self.prove(prove(self.plane, paths, cutoff, self.offer, threads, run.stopped))
+                self.prove(prove(self.data, paths, cutoff, self.offer, threads, run.stopped))
         return True

@@ -12,9 +12,8 @@ import lrip_models as lm
 from lrip_heuristics.fuzzy.nsga2 import ranking, selective_crossover
 from lrip_heuristics.permutations import ordered, shift
 from lrip_models.core.problem import find_problem
-from lrip_models.problems.fuzzy import planner
-from lrip_models.problems.fuzzy import scalarisation as fronts
-from lrip_models.problems.fuzzy.formulations import route_based as whole_days
+from lrip_models.problems.fuzzy import planner, scalarisation
+from lrip_models.problems.fuzzy.formulations import route_based
 from support import (
     CASES,
     EXPECTED,
@@ -73,13 +72,13 @@ def test_auto_against_brute_force(kind, seed, monkeypatch):
         for name, slow in (
             ("paper", ("crisp", "no_limits", "huge", "short_day")),
             ("strong", ("plain", "crisp")),
-            ("whole days", ()),
+            ("route based", ()),
         )
         for kind in KINDS
     ],
 )
 def test_the_formulations_against_brute_force(kind, formulation, monkeypatch):
-    monkeypatch.setattr(whole_days, "MOST_CUSTOMERS", 8 * (formulation == "whole days"))
+    monkeypatch.setattr(route_based, "MOST_CUSTOMERS", 8 * (formulation == "route based"))
     data = random_instance(kind, 3, customers=3)
     name = "paper" if formulation == "paper" else "strong"
     result = lm.solve(
@@ -104,13 +103,13 @@ def test_weighted_sums_reach_only_supported_points():
 
 
 def test_a_run_cut_short_says_which_part_is_proven(monkeypatch):
-    honest, solves = fronts.Scalarised.best, itertools.count()
+    honest, solves = scalarisation.Scalarised.best, itertools.count()
 
     def tiring(self, *arguments, **limits):
         found = honest(self, *arguments, **limits)
         return found if next(solves) < 3 else found._replace(bound=-math.inf, proven=False)
 
-    monkeypatch.setattr(fronts.Scalarised, "best", tiring)
+    monkeypatch.setattr(scalarisation.Scalarised, "best", tiring)
     result = lm.solve(lm.read(case("fuzzy-1")), method="exact")
     assert (result.status, result.complete) == ("feasible", False)
     assert result.proven_up_to == pytest.approx(EXPECTED["fuzzy-1"]["front"][1][0])
@@ -280,14 +279,14 @@ def test_a_tardiness_that_is_only_rounding(method):
 
 
 def test_a_bound_of_zero_does_not_prove_a_point_that_costs_nothing(monkeypatch):
-    honest, solves = fronts.Scalarised.best, itertools.count()
+    honest, solves = scalarisation.Scalarised.best, itertools.count()
 
     def once(self, *arguments, **limits):
         if next(solves):
-            return fronts.Found(None, -math.inf, False)
+            return scalarisation.Found(None, -math.inf, False)
         return honest(self, *arguments, **limits)
 
-    monkeypatch.setattr(fronts.Scalarised, "best", once)
+    monkeypatch.setattr(scalarisation.Scalarised, "best", once)
     data = scale_keys(random_instance("plain", 0), ("fixed_cost", "cost_per_distance"), 0)
     result = lm.solve(lm.read(data), method="exact", warm_start=False)
     assert [(point.cost, point.proven) for point in result.front] == [(0, False)]

@@ -41,7 +41,7 @@ def test_the_proof_and_the_bound_against_brute_force(kind, seed):
     data = random_instance(kind, seed)
     instance, (best, _) = lm.read(data), brute_force(data)
     assert_agrees(lm.solve(instance, warm_start=False), best)
-    assert lower_bound(Arrays(instance).plane, lambda: False) <= best * (1 + 1e-9)
+    assert lower_bound(Arrays(instance).data, lambda: False) <= best * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -110,7 +110,7 @@ def test_a_user_pins_a_depot(solver):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_placement_cannot_be_improved(seed):
-    plane = Arrays(lm.read(random_instance(KINDS[seed % 4], seed, customers=6))).plane
+    plane = Arrays(lm.read(random_instance(KINDS[seed % 4], seed, customers=6))).data
     routes = (((0,), (1, 2)), ((3,),), ((4, 5),))
     trunk = placed(plane, tuple(Depot(complex(plane.points[own[0][0]]), own) for own in routes))
 

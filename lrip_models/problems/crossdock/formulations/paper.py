@@ -213,6 +213,7 @@ def _add_times(b: Model, s: Symbols, side: Side) -> None:
         before, leg = 0 if i == side.dock else b.AT[i, k], min(s.time(i, j), horizon + 1)
         return b.AT[j, k] >= before + leg - (horizon + leg) * (1 - b.x[i, j, k] + b.past[j, k])
 
+    # Miller–Tucker–Zemlin, as times of zero would let a subtour through.
     @b.Constraint(b.I, b.I, b.K, doc="(34), (35)")
     def no_subtours(b: Model, i: str, j: str, *k: Any) -> Any:
         if i == j:

@@ -72,9 +72,9 @@ def vehicle_limit(instance: CrossdockInstance, side: Side, vehicle: Vehicle) -> 
 class Symbols:
     def __init__(self, instance: CrossdockInstance) -> None:
         self.instance, arrays = instance, Arrays(instance)
-        self._market, self._index = arrays.market, arrays.index
+        self._data, self._index = arrays.data, arrays.index
         self.products = arrays.products
-        largest = self._market.demand.max(axis=0).tolist()
+        largest = self._data.demand.max(axis=0).tolist()
         self.unit = {p: unit_for(q) for p, q in zip(self.products, largest, strict=True)}
         self.demand = self.scaled({c.id: c.demand for c in instance.customers})
         self.total = {
@@ -111,7 +111,7 @@ class Symbols:
         return {p.id: getattr(p, measure) * self.unit[p.id] / limit for p in self.instance.products}
 
     def cost(self, a: str, b: str) -> float:
-        return float(self._market.cost[self._index[a], self._index[b]])
+        return float(self._data.cost[self._index[a], self._index[b]])
 
     def price(self, kind: str, dock: str, vehicle: str, stops: Iterable[str]) -> float:
         legs = itertools.pairwise([dock, *stops, dock])
@@ -119,11 +119,11 @@ class Symbols:
 
     def time(self, a: str, b: str) -> float:
         """Return the time from the start of service at one site to the arrival at the next."""
-        return float(self._market.time[self._index[a], self._index[b]])
+        return float(self._data.time[self._index[a], self._index[b]])
 
     def window(self, site: str) -> tuple[float, float]:
-        return float(self._market.earliest[self._index[site]]), float(
-            self._market.latest[self._index[site]]
+        return float(self._data.earliest[self._index[site]]), float(
+            self._data.latest[self._index[site]]
         )
 
     def starts(self, dock: str, stops: Iterable[str]) -> dict[str, float]:

@@ -1,4 +1,8 @@
-"""For each set of customers, every day of one vehicle that no other beats in cost and tardiness."""
+"""For each set of customers, the non-dominated multi-trip routes of one vehicle.
+
+As in Held and Karp (1962), labels are filed by their set and their last stop. Among those, one
+dominates another if it is no dearer, no more tardy, no fuller, and no later in all three times.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Records, inlined, kernel, record, step
-from lrip_heuristics.fuzzy.data import Town, tardiness
+from lrip_heuristics.fuzzy.data import FuzzyData, tardiness
+from lrip_models.problems.fuzzy.dynamic_programme.completion import CompletionBounds, is_hopeless
 
 MOST_CUSTOMERS = 15  # an order of stops takes four bits each
 MOST_LABELS = 6_000_000
-COST_NOISE, TARDINESS_NOISE = 1e-13, 1e-11  # what rounding can add to a sum
 _SLAB = 32
 
 LABEL = record(
@@ -23,39 +27,13 @@ LABEL = record(
     order=np.int64,  # the stops, the last in the lowest bits
     starts=np.int64,  # the customers that start a trip
 )
-DAY = record(mask=np.int64, cost=np.float64, late=np.float64, order=np.int64, starts=np.int64)
-
-
-class Outlook(NamedTuple):
-    """What is of no interest, and the least that each set of customers adds."""
-
-    stair_cost: Floats  # rising; from there on, this much tardiness or more is of no interest
-    stair_late: Floats
-    cost: Floats
-    late: Floats
-    load: Floats
-
-
-@inlined
-def is_hopeless(outlook: Outlook, served: int, cost: float, late: float) -> bool:
-    left = len(outlook.cost) - 1 - served
-    cost, low, high = (cost + outlook.cost[left]) * (1 + COST_NOISE), 0, len(outlook.stair_cost)
-    while low < high:
-        middle = (low + high) // 2
-        if outlook.stair_cost[middle] <= cost:
-            low = middle + 1
-        else:
-            high = middle
-    return bool(
-        low > 0
-        and outlook.stair_late[low - 1] <= (late + outlook.late[left]) * (1 + TARDINESS_NOISE)
-    )
+ROUTE = record(mask=np.int64, cost=np.float64, late=np.float64, order=np.int64, starts=np.int64)
 
 
 class _Space(NamedTuple):
     labels: Records
     first: Ints  # of each set and last stop
-    days: Records
+    routes: Records
     made: Ints  # labels and days
     way_home: Floats  # the least high time from arriving at each customer
     depot: int
@@ -64,93 +42,99 @@ class _Space(NamedTuple):
     closing: float  # the least that the last leg costs
 
 
-def list_days(
-    town: Town, outlook: Outlook, depot: int, kind: int, stopped: Callable[[], bool]
+def list_routes(
+    data: FuzzyData, bounds: CompletionBounds, depot: int, kind: int, stopped: Callable[[], bool]
 ) -> Records | None:
     """Return None if there are too many, or if stopped."""
-    count = len(town.demand)
-    way_home = town.time[:count, count + depot, 2].copy()
+    count = len(data.demand)
+    way_home = data.time[:count, count + depot, 2].copy()
     for _ in range(count):
-        way_home = np.minimum(way_home, (town.time[:count, :count, 2] + way_home).min(axis=1))
+        way_home = np.minimum(way_home, (data.time[:count, :count, 2] + way_home).min(axis=1))
     space = _Space(
         np.zeros(MOST_LABELS, LABEL),
-        np.zeros(len(outlook.cost) * count + 1, np.int32),
-        np.zeros(MOST_LABELS // 4, DAY),
+        np.zeros(len(bounds.cost) * count + 1, np.int32),
+        np.zeros(MOST_LABELS // 4, ROUTE),
         np.zeros(2, np.int32),
         way_home,
         depot,
         kind,
-        float(town.depot_cost[depot] + town.trunk_cost[depot].min()),
-        float(town.vehicles["rate"][kind] * town.length[:count, count + depot].min()),
+        float(data.depot_cost[depot] + data.trunk_cost[depot].min()),
+        float(data.vehicles["rate"][kind] * data.length[:count, count + depot].min()),
     )
-    for start in range(1, len(outlook.cost), _SLAB):
+    for start in range(1, len(bounds.cost), _SLAB):
         if stopped() or not _label(
-            town, outlook, space, start, min(start + _SLAB, len(outlook.cost))
+            data, bounds, space, start, min(start + _SLAB, len(bounds.cost))
         ):
             return None
-    return space.days[: space.made[1]].copy()
+    return space.routes[: space.made[1]].copy()
 
 
-def trips_of(day: Records) -> list[list[int]]:
+def trips_of(route: Records) -> list[list[int]]:
     trips: list[list[int]] = []
-    for place in reversed(range(int(day["mask"]).bit_count())):
-        stop = int(day["order"]) >> 4 * place & 15
-        if int(day["starts"]) >> stop & 1:
+    for place in reversed(range(int(route["mask"]).bit_count())):
+        stop = int(route["order"]) >> 4 * place & 15
+        if int(route["starts"]) >> stop & 1:
             trips.append([])
         trips[-1].append(stop)
     return trips
 
 
 @kernel
-def _label(town: Town, outlook: Outlook, space: _Space, start: int, end: int) -> bool:
-    count, labels = len(town.demand), space.labels
+def _label(data: FuzzyData, bounds: CompletionBounds, space: _Space, start: int, end: int) -> bool:
+    count, labels = len(data.demand), space.labels
     home, root = count + space.depot, labels[-1]
-    root.cost = town.vehicles[space.kind].fixed
+    root.cost = data.vehicles[space.kind].fixed
     for mask in range(start, end):
-        first_day = space.made[1]
+        first_route = space.made[1]
         for last in range(count):
             bucket, before = mask * count + last, mask ^ (1 << last)
             space.first[bucket] = space.made[0]
-            if mask >> last & 1 and outlook.load[mask] <= town.depot_capacity[space.depot]:
+            if mask >> last & 1 and bounds.load[mask] <= data.depot_capacity[space.depot]:
                 if before == 0:
-                    _extend(town, outlook, space, root, home, bucket, False)
+                    _extend(data, bounds, space, root, home, bucket, False)
                 for at in range(count):
                     for old in range(
                         space.first[before * count + at], space.first[before * count + at + 1]
                     ):
                         if space.made[0] + 4 >= len(labels):
                             return False
-                        for reloads in range(1 + town.reloads):
-                            _extend(town, outlook, space, labels[old], at, bucket, reloads == 1)
+                        for reloads in range(1 + data.reloads):
+                            _extend(data, bounds, space, labels[old], at, bucket, reloads == 1)
             for index in range(space.first[bucket], space.made[0]):
-                if space.made[1] == len(space.days):
+                if space.made[1] == len(space.routes):
                     return False
-                _close(town, outlook, space, labels[index], bucket, first_day)
+                _close(data, bounds, space, labels[index], bucket, first_route)
         space.first[(mask + 1) * count] = space.made[0]
     return True
 
 
 @inlined
 def _extend(
-    town: Town, outlook: Outlook, space: _Space, old: Records, at: int, bucket: int, reloads: bool
+    data: FuzzyData,
+    bounds: CompletionBounds,
+    space: _Space,
+    old: Records,
+    at: int,
+    bucket: int,
+    reloads: bool,
 ) -> None:
-    count, vehicle, new = len(town.demand), town.vehicles[space.kind], space.labels[-2]
+    count, vehicle, new = len(data.demand), data.vehicles[space.kind], space.labels[-2]
     mask, to, home = bucket // count, bucket % count, count + space.depot
-    new.cost, new.load = old.cost, old.load + town.demand[to]
+    new.cost, new.load = old.cost, old.load + data.demand[to]
     new.low, new.likely, new.high = old.low, old.likely, old.high
     if reloads:
-        new.cost, new.load = old.cost + vehicle.rate * town.length[at, home], town.demand[to]
-        new.low += town.time[at, home, 0] + town.reload[space.depot, 0]
-        new.likely += town.time[at, home, 1] + town.reload[space.depot, 1]
-        new.high += town.time[at, home, 2] + town.reload[space.depot, 2]
+        new.cost, new.load = old.cost + vehicle.rate * data.length[at, home], data.demand[to]
+        new.low += data.time[at, home, 0] + data.reload[space.depot, 0]
+        new.likely += data.time[at, home, 1] + data.reload[space.depot, 1]
+        new.high += data.time[at, home, 2] + data.reload[space.depot, 2]
         at = home
-    new.cost += vehicle.rate * town.length[at, to]
-    new.low, new.likely = new.low + town.time[at, to, 0], new.likely + town.time[at, to, 1]
-    new.high += town.time[at, to, 2]
-    if new.load > vehicle.capacity or new.high + space.way_home[to] > town.max_work_time:
+    new.cost += vehicle.rate * data.length[at, to]
+    new.low, new.likely = new.low + data.time[at, to, 0], new.likely + data.time[at, to, 1]
+    new.high += data.time[at, to, 2]
+    if new.load > vehicle.capacity or new.high + space.way_home[to] > data.max_work_time:
         return
-    new.late = old.late + tardiness(town, to, new.low, new.likely, new.high)
-    if is_hopeless(outlook, mask, new.cost + space.opening + space.closing, new.late):
+    new.late = old.late + tardiness(data, to, new.low, new.likely, new.high)
+    if is_hopeless(bounds, mask, new.cost + space.opening + space.closing, new.late):
         return
     new.order, new.starts = old.order << 4 | to, old.starts | (1 << to if at == home else 0)
     labels, index = space.labels, space.first[bucket]
@@ -180,26 +164,31 @@ def _no_worse(a: Records, b: Records) -> bool:
 
 @step
 def _close(
-    town: Town, outlook: Outlook, space: _Space, label: Records, bucket: int, first_day: int
+    data: FuzzyData,
+    bounds: CompletionBounds,
+    space: _Space,
+    label: Records,
+    bucket: int,
+    first_route: int,
 ) -> None:
-    count, days = len(town.demand), space.days
+    count, routes = len(data.demand), space.routes
     mask, last, home = bucket // count, bucket % count, count + space.depot
-    cost = label.cost + town.vehicles[space.kind].rate * town.length[last, home]
-    if label.high + town.time[last, home, 2] > town.max_work_time:
+    cost = label.cost + data.vehicles[space.kind].rate * data.length[last, home]
+    if label.high + data.time[last, home, 2] > data.max_work_time:
         return
-    if is_hopeless(outlook, mask, cost + space.opening, label.late):
+    if is_hopeless(bounds, mask, cost + space.opening, label.late):
         return
-    index = first_day
+    index = first_route
     while index < space.made[1]:
-        if days[index].cost <= cost and days[index].late <= label.late:
+        if routes[index].cost <= cost and routes[index].late <= label.late:
             return
-        if cost <= days[index].cost and label.late <= days[index].late:
+        if cost <= routes[index].cost and label.late <= routes[index].late:
             space.made[1] -= 1
-            days[index] = days[space.made[1]]
+            routes[index] = routes[space.made[1]]
         else:
             index += 1
-    day = days[space.made[1]]
-    day.mask, day.cost, day.late, day.order, day.starts = (
+    route = routes[space.made[1]]
+    route.mask, route.cost, route.late, route.order, route.starts = (
         mask,
         cost,
         label.late,

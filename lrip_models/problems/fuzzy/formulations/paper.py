@@ -67,7 +67,7 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
 
 
 def _along(m: Model, k: Any, measure: Any) -> Any:
-    """Sum a length or a time over a vehicle's day."""
+    """Sum a length or a time over a vehicle's route."""
     ends = sum(
         measure(i, j) * m.x[i, j, k, 1] + measure(j, i) * m.w[i, j, k] for i in m.I for j in m.J
     )
@@ -199,14 +199,14 @@ def _numbered(types: Iterable[str]) -> list[tuple[str, int]]:
 
 def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None:
     s, routes, trunks = model.symbols, solution.routes, solution.trunks
-    days = list(zip(_numbered(route.vehicle for route in routes), routes, strict=True))
-    legs = [(r.depot, *leg, k) for k, r in days for leg in legs_of(r) if leg.before is not None]
+    driven = list(zip(_numbered(route.vehicle for route in routes), routes, strict=True))
+    legs = [(r.depot, *leg, k) for k, r in driven for leg in legs_of(r) if leg.before is not None]
     assign(model.z, {route.depot: 1 for route in routes})
-    assign(model.y, {(*k, route.depot): 1 for k, route in days})
+    assign(model.y, {(*k, route.depot): 1 for k, route in driven})
     sent = zip(_numbered(trunk.vehicle for trunk in trunks), trunks, strict=True)
     assign(model.y1, {(*k, trunk.depot): 1 for k, trunk in sent})
-    assign(model.x, {(r.depot, j, *k, n): 1 for k, r in days for n, j in enumerate(r.stops(), 1)})
-    assign(model.w, {(route.depot, route.trips[-1][-1], *k): 1 for k, route in days})
+    assign(model.x, {(r.depot, j, *k, n): 1 for k, r in driven for n, j in enumerate(r.stops(), 1)})
+    assign(model.w, {(route.depot, route.trips[-1][-1], *k): 1 for k, route in driven})
     for by_vehicle, by_any, reloading in (model.u, model.Dr, False), (model.v, model.Ir, True):
         assign(
             by_vehicle, {(i, j, h, *k): 1 for i, j, h, reloads, k in legs if reloads == reloading}
@@ -225,15 +225,15 @@ def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None
 
 
 def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
-    days: dict[tuple[str, str, int], list[list[str]]] = {}
+    driven: dict[tuple[str, str, int], list[list[str]]] = {}
     direct = set(chosen(model.u))
     for i, j, kind, number, _ in sorted(chosen(model.x), key=lambda index: index[-1]):
-        trips = days.setdefault((i, kind, number), [])
+        trips = driven.setdefault((i, kind, number), [])
         if not trips or (i, trips[-1][-1], j, kind, number) not in direct:
             trips.append([])
         trips[-1].append(j)
     return solution_with(
         model,
         [Trunk(vehicle=kind, depot=i) for kind, _, i in chosen(model.y1)],
-        [Route(vehicle=kind, depot=i, trips=trips) for (i, kind, _), trips in days.items()],
+        [Route(vehicle=kind, depot=i, trips=trips) for (i, kind, _), trips in driven.items()],
     )

@@ -1,7 +1,7 @@
-"""The strong formulation with a binary for each whole day of a vehicle, in place of its legs.
+"""The strong formulation with a binary for each whole multi-trip route, in place of its legs.
 
-Only the days that no other beats in cost and tardiness are listed. That keeps the front, but not
-every solution, so it serves the package's own solves, for a few customers.
+Only the routes that are non-dominated in cost and tardiness are listed. That keeps the Pareto
+front, but not every solution, so it serves the package's own solves, for a few customers.
 """
 
 from collections import Counter, defaultdict
@@ -14,9 +14,9 @@ from lrip_models.core.front import no_later
 from lrip_models.core.problem import Model, Scope
 from lrip_models.errors import InternalError
 from lrip_models.mip.pyomo_tools import assign, chosen, row
-from lrip_models.problems.fuzzy.arrays import town_of
-from lrip_models.problems.fuzzy.dynamic_programme.labelling import list_days, trips_of
-from lrip_models.problems.fuzzy.dynamic_programme.programme import outlook_of
+from lrip_models.problems.fuzzy.arrays import data_of
+from lrip_models.problems.fuzzy.dynamic_programme.completion import completion_bounds
+from lrip_models.problems.fuzzy.dynamic_programme.labelling import list_routes, trips_of
 from lrip_models.problems.fuzzy.formulations import strong
 from lrip_models.problems.fuzzy.formulations.symbols import (
     Leg,
@@ -37,18 +37,18 @@ def suits(instance: FuzzyInstance) -> bool:
     return len(instance.customers) <= MOST_CUSTOMERS and groups <= MOST_GROUPS
 
 
-def _days(instance: FuzzyInstance, s: Symbols) -> list[tuple[Route, float, float]]:
-    town, days = town_of(instance), []
-    outlook = outlook_of(town, np.array([[np.inf, -1.0]]))
+def _columns(instance: FuzzyInstance, s: Symbols) -> list[tuple[Route, float, float]]:
+    data, columns = data_of(instance), []
+    bounds = completion_bounds(data, np.array([[np.inf, -1.0]]))
     for depot, name in enumerate(s.depots):
         for kind, vehicle in enumerate(s.vehicles):
-            if (listed := list_days(town, outlook, depot, kind, lambda: False)) is None:
-                raise InternalError("the days of a few customers have outgrown their memory")
-            for day in listed:
-                trips = [[s.customers[stop] for stop in trip] for trip in trips_of(day)]
+            if (listed := list_routes(data, bounds, depot, kind, lambda: False)) is None:
+                raise InternalError("the routes of a few customers have outgrown their memory")
+            for column in listed:
+                trips = [[s.customers[stop] for stop in trip] for trip in trips_of(column)]
                 route = Route(vehicle=vehicle, depot=name, trips=trips)
-                days.append((route, float(day["cost"]), float(day["late"])))
-    return days
+                columns.append((route, float(column["cost"]), float(column["late"])))
+    return columns
 
 
 def build(instance: FuzzyInstance, scope: Scope) -> Model:
@@ -56,10 +56,10 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
     m.symbols = s = Symbols(instance)
     m.I, m.J = pyo.Set(initialize=s.depots), pyo.Set(initialize=s.customers)
     m.T = pyo.Set(initialize=list(s.vehicles))
-    m.days = _days(instance, s)
-    m.driven = pyo.Var(range(len(m.days)), domain=pyo.Binary)
+    m.columns = _columns(instance, s)
+    m.driven = pyo.Var(range(len(m.columns)), domain=pyo.Binary)
     through, starting = defaultdict(list), defaultdict(list)
-    for (route, _, _), driven in zip(m.days, m.driven.values(), strict=True):
+    for (route, _, _), driven in zip(m.columns, m.driven.values(), strict=True):
         starting[route.trips[0][0], route.depot, route.vehicle].append(driven)
         for stop in route.stops():
             through[stop, route.depot, route.vehicle].append(driven)
@@ -68,15 +68,17 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
 
     @m.Constraint(m.J)
     def visit_once(m: Model, j: str) -> Any:
-        return row(sum(day for i in m.I for t in m.T for day in through[j, i, t]) == 1)
+        return row(sum(column for i in m.I for t in m.T for column in through[j, i, t]) == 1)
 
     @m.Constraint(m.T)
     def fleet_size(m: Model, t: str) -> Any:
-        days = sum(day for j in m.J for i in m.I for day in starting[j, i, t])
-        return row(days <= vehicle_count(instance, s.vehicles[t]))
+        columns = sum(column for j in m.J for i in m.I for column in starting[j, i, t])
+        return row(columns <= vehicle_count(instance, s.vehicles[t]))
 
     strong.add_depots(m, instance, s)
-    cost, late = (sum(day[part] * m.driven[n] for n, day in enumerate(m.days)) for part in (1, 2))
+    cost, late = (
+        sum(column[part] * m.driven[n] for n, column in enumerate(m.columns)) for part in (1, 2)
+    )
     m.total_cost = pyo.Expression(expr=m.depots_cost + cost)
     m.tardiness = pyo.Expression(expr=late)
     m.cost = pyo.Objective(expr=m.total_cost)
@@ -84,18 +86,18 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
 
 
 def takes(model: Model, depot: str, leg: Leg) -> Any:
-    routes = enumerate(route for route, _, _ in model.days)
+    routes = enumerate(route for route, _, _ in model.columns)
     return sum(model.driven[n] for n, r in routes if r.depot == depot and leg in legs_of(r))
 
 
 def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None:
-    """Each day gives way to the cheapest listed one with the same stops that is no later."""
+    """Each route gives way to the cheapest listed one with the same stops that is no later."""
     driven = {}
     for given in solution.routes:
         own, late = (given.depot, given.vehicle, set(given.stops())), model.symbols.tardiness(given)
         options = (
             (not no_later(its_late, late), cost, number)
-            for number, (route, cost, its_late) in enumerate(model.days)
+            for number, (route, cost, its_late) in enumerate(model.columns)
             if (route.depot, route.vehicle, set(route.stops())) == own
         )
         driven[min(options)[2]] = 1
@@ -105,5 +107,5 @@ def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None
 
 
 def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
-    routes = [model.days[number][0] for number in chosen(model.driven)]
+    routes = [model.columns[number][0] for number in chosen(model.driven)]
     return solution_with(model, strong.read_trunks(model), routes)

@@ -44,7 +44,7 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
     m.last = pyo.Var(m.J, m.G, domain=pyo.Binary)
     m.direct = pyo.Var(m.pairs, m.G, domain=pyo.Binary)
     m.reload = pyo.Var(m.pairs, m.G, domain=pyo.Binary, bounds=(0, int(instance.reloads)))
-    _add_days(m, instance, s)
+    _add_routes(m, instance, s)
     add_depots(m, instance, s)
     _add_loads(m, s)
     _add_times(m, s)
@@ -69,7 +69,7 @@ def _reaching(m: Model, h: str, g: tuple[str, ...], measure: Any) -> Any:
     )
 
 
-def _add_days(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
+def _add_routes(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
     m.place = pyo.Var(m.J, bounds=(0, len(m.J) - 1))
 
     @m.Constraint(m.J, m.G)
@@ -95,6 +95,7 @@ def _add_days(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
             instance, s.vehicles[t]
         )
 
+    # Miller–Tucker–Zemlin
     @m.Constraint(m.pairs)
     def no_subtours_even_in_no_time(m: Model, j: str, h: str) -> Any:
         return m.place[h] >= m.place[j] + 1 - len(m.J) * (1 - m.follows[j, h])

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from lrip_models.core.problem import Model
 from lrip_models.core.schema import CORNERS
 from lrip_models.mip.pyomo_tools import assign, is_users, unit_for
-from lrip_models.problems.fuzzy.arrays import available, town_of
+from lrip_models.problems.fuzzy.arrays import available, data_of
 from lrip_models.problems.fuzzy.instance import FuzzyInstance, Vehicle
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
 
@@ -51,45 +51,45 @@ def vehicle_count(instance: FuzzyInstance, vehicle: Vehicle) -> int:
 
 class Symbols:
     def __init__(self, instance: FuzzyInstance) -> None:
-        self._town = town = town_of(instance)
+        self._data = data = data_of(instance)
         self.customers = [customer.id for customer in instance.customers]
         self.depots = [depot.id for depot in instance.depots]
         self._index = {name: number for number, name in enumerate(self.customers + self.depots)}
         self.vehicles = {vehicle.id: vehicle for vehicle in available(instance.delivery_fleet)}
         self.trunks = {vehicle.id: vehicle for vehicle in available(instance.trunk_fleet)}
-        count, load_unit = len(self.customers), unit_for(float(town.demand.max()))
-        high = town.time[:, :, 2]
+        count, load_unit = len(self.customers), unit_for(float(data.demand.max()))
+        high = data.time[:, :, 2]
         longest = high[:, :count].max(axis=0).sum() + high[:count, count:].max(axis=1).sum()
-        horizon = min(town.max_work_time, float(longest + count * town.reload.max()))
+        horizon = min(data.max_work_time, float(longest + count * data.reload.max()))
         self.time_unit = unit_for(horizon)
         self.horizon = horizon / self.time_unit
 
         def named(names: Any, values: Any, unit: float = 1.0) -> dict[str, float]:
             return dict(zip(names, (values / unit).tolist(), strict=True))
 
-        self.d = named(self.customers, town.demand, load_unit)
-        self.capacity = named(self.vehicles, town.vehicles["capacity"], load_unit)
-        self.trunk_capacity = named(self.trunks, town.trunks["capacity"], load_unit)
-        self.depot_capacity = named(self.depots, town.depot_capacity, load_unit)
-        self.depot_cost = named(self.depots, town.depot_cost)
+        self.d = named(self.customers, data.demand, load_unit)
+        self.capacity = named(self.vehicles, data.vehicles["capacity"], load_unit)
+        self.trunk_capacity = named(self.trunks, data.trunks["capacity"], load_unit)
+        self.depot_capacity = named(self.depots, data.depot_capacity, load_unit)
+        self.depot_cost = named(self.depots, data.depot_cost)
         self.trunk_cost = {
-            i: named(self.trunks, row) for i, row in zip(self.depots, town.trunk_cost, strict=True)
+            i: named(self.trunks, row) for i, row in zip(self.depots, data.trunk_cost, strict=True)
         }
-        self.weight = named(self.customers, town.weight)
+        self.weight = named(self.customers, data.weight)
         self.due = {
             j: named(CORNERS, row, self.time_unit)
-            for j, row in zip(self.customers, town.due, strict=True)
+            for j, row in zip(self.customers, data.due, strict=True)
         }
 
     def length(self, *path: str) -> float:
         legs = itertools.pairwise(map(self._index.__getitem__, path))
-        return float(sum(self._town.length[leg] for leg in legs))
+        return float(sum(self._data.length[leg] for leg in legs))
 
     def time(self, corner: str, *path: str) -> float:
         """Return the time from arriving at the first site to arriving at the last."""
         sites, which = [self._index[site] for site in path], CORNERS.index(corner)
-        total = sum(self._town.time[a, b, which] for a, b in itertools.pairwise(sites))
-        total += sum(self._town.reload[site - len(self.customers), which] for site in sites[1:-1])
+        total = sum(self._data.time[a, b, which] for a, b in itertools.pairwise(sites))
+        total += sum(self._data.reload[site - len(self.customers), which] for site in sites[1:-1])
         return min(
             float(total) / self.time_unit, 2 * self.horizon + 1
         )  # any longer is as impossible

@@ -80,6 +80,7 @@ def _add_routes(m: Model, s: Symbols) -> None:
     def one_route_per_vehicle(m: Model, k: int) -> Any:
         return sum(_out_of(m, j, k) for j in m.J) <= 1
 
+    # Miller–Tucker–Zemlin: the place rises along each arc, so no cycle avoids the depot.
     @m.Constraint(m.I, m.I, m.K, doc="(13)")
     def no_subtours(m: Model, i: str, h: str, k: int) -> Any:
         if i == h:

@@ -1,4 +1,4 @@
-"""A two-index model with a flow of goods, which forbids subtours and overloads together.
+"""A two-index model with a single-commodity flow, which forbids subtours and overloads together.
 
 Loads are in full vehicles, which keeps the coefficients near one however large the demands are.
 """

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from lrip_heuristics.routing.data import best_multiples
+from lrip_heuristics.routing.data import eoq_multiples
 from lrip_models.core.distance_matrix import distance_matrix, obeys_triangle_inequality
 from lrip_models.core.problem import Scope
 from lrip_models.mip.pyomo_tools import follow, unit_for
@@ -137,7 +137,7 @@ def multiples_of(instance: LripInstance, scope: Scope) -> dict[str, Sequence[int
     if scope != Scope() and few and max(largest.values()) > SPARE_MULTIPLES:
         network = network_of(instance)
         for j, name in enumerate(largest):
-            best = best_multiples(network.depots, j, possible_loads(network, j))
+            best = eoq_multiples(network.depots, j, possible_loads(network, j))
             values[name] = sorted({1, max(1, int(given.get(name, 1))), *map(int, best)})
     return values
 

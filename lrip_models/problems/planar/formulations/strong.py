@@ -1,4 +1,4 @@
-"""A mixed-integer second-order cone model, with two-index arcs and flows of goods.
+"""A mixed-integer second-order cone model, with two-index arcs and single-commodity flows.
 
 A customer has one arc in and one arc out. If either joins a depot, its vector is a copy of that
 depot's offset from the customer, and otherwise it is zero. So one cone serves all depots.
@@ -70,7 +70,7 @@ def build(instance: PlanarInstance, scope: Scope) -> Model:
 
 
 def _add_counts(m: Model, instance: PlanarInstance, s: Symbols) -> None:
-    depots, trunks, routes = fewest(Arrays(instance).plane)
+    depots, trunks, routes = fewest(Arrays(instance).data)
     m.enough_depots = pyo.Constraint(expr=sum(m.open.values()) >= depots)
     m.enough_trunks = pyo.Constraint(expr=m.trunks >= trunks)
     m.enough_routes = pyo.Constraint(expr=m.routes >= routes)

@@ -28,16 +28,16 @@ class Limits:
 def limits_of(instance: PlanarInstance, scope: Scope) -> Limits:
     """An optimum leaves no depot or vehicle idle, and costs no more than a known solution."""
     given, arrays = scope.solution, Arrays(instance)
-    plane = arrays.plane
-    most = max(1, plane.max_depots)
+    data = arrays.data
+    most = max(1, data.max_depots)
     limits = [most, most, len(instance.customers)]
     if given is None:
         return Limits(*limits)
     own = [max(1, len(part)) for part in (given.depots, given.trunk_routes, given.routes)]
     if not scope.optimum:
         return Limits(min(own[0], instance.max_depots or own[0]), *own[1:])
-    prices, least = (plane.depot_cost, plane.trunk_cost, plane.vehicle_cost), fewest(plane)
-    spare = cost_of(plane, arrays.layout_of(given)) * (1 + 1e-9)
+    prices, least = (data.depot_cost, data.trunk_cost, data.vehicle_cost), fewest(data)
+    spare = cost_of(data, arrays.layout_of(given)) * (1 + 1e-9)
     spare -= sum(price * count for price, count in zip(prices, least, strict=True))
     for kind, price in enumerate(prices):
         if price > 0:
@@ -74,7 +74,7 @@ class Symbols:
 
 
 def symbols_of(instance: PlanarInstance, scope: Scope) -> Symbols:
-    limits, plane = limits_of(instance, scope), Arrays(instance).plane
+    limits, data = limits_of(instance, scope), Arrays(instance).data
     at = {site.id: (site.x, site.y) for site in instance.customers}
     factory = next(name for n in itertools.count() if (name := "factory" + "_" * n) not in at)
     at[factory] = instance.factory.x, instance.factory.y
@@ -88,7 +88,7 @@ def symbols_of(instance: PlanarInstance, scope: Scope) -> Symbols:
     far_out = max(abs(end) for ends in ranges for end in ends) > 1e4 * unit
     ox, oy = at[factory] if far_out else (0.0, 0.0)
     (left, right), (bottom, top) = ranges
-    quantity = unit_for(float(plane.demand.max()))
+    quantity = unit_for(float(data.demand.max()))
     return Symbols(
         customers=[customer.id for customer in instance.customers],
         depots=list(itertools.islice(depot_names(instance), limits.depots)),
@@ -100,9 +100,9 @@ def symbols_of(instance: PlanarInstance, scope: Scope) -> Symbols:
         length_unit=unit,
         c=instance.rate * unit,
         d={customer.id: customer.demand / quantity for customer in instance.customers},
-        delivery_capacity=plane.vehicle_capacity / quantity,
-        depot_capacity=plane.depot_capacity / quantity,
-        trunk_capacity=plane.trunk_capacity / quantity,
+        delivery_capacity=data.vehicle_capacity / quantity,
+        depot_capacity=data.depot_capacity / quantity,
+        trunk_capacity=data.trunk_capacity / quantity,
     )
 
 
