@@ -6,6 +6,8 @@ The names in `__all__` are the public interface. Every other module below this o
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lrip_models.core.version import VERSION
+
 if TYPE_CHECKING:
     from lrip_models import measures
     from lrip_models.api.files import read, read_result, read_solution, write
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from lrip_models.core.schema import Instance, Solution
     from lrip_models.errors import InputError, InputNote, InternalError
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "InputError",

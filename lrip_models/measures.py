@@ -58,33 +58,94 @@ def _ranges(points: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def nps(front: FrontLike) -> int:
-    """The number of points. More is better."""
+    """Count the points.
+
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+
+    Returns:
+        Their number. More is better.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
+    """
     return len(_points(front))
 
 
 def spacing(front: FrontLike) -> float:
-    """The standard deviation of the city-block distances to the nearest point. Less is better."""
+    """Measure how evenly the points are spaced.
+
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+
+    Returns:
+        The standard deviation of the city-block distances to the nearest point. Less is better.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
+    """
     return float(_nearest(front, 1).std())
 
 
 def maximum_spread(front: FrontLike) -> float:
-    """The diagonal of the box around the points. More is better."""
+    """Measure how far the front reaches.
+
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+
+    Returns:
+        The diagonal of the box around the points. More is better.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
+    """
     return float(np.linalg.norm(np.ptp(_points(front), axis=0)))
 
 
 def npf(front: FrontLike) -> float:
-    """Non-uniformity: how much the distances to the nearest point vary. Less is better."""
+    """Measure the non-uniformity of the front.
+
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+
+    Returns:
+        The coefficient of variation of the distances to the nearest point. Less is better.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
+    """
     distances = _nearest(front, 2)
     return float(distances.std(ddof=1) / distances.mean()) if distances.any() else 0.0
 
 
 def mid(front: FrontLike) -> float:
-    """The mean distance to the ideal point (0, 0). Less is better."""
+    """Measure the mean ideal distance.
+
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+
+    Returns:
+        The mean distance to the point (0, 0). Less is better.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
+    """
     return float(np.linalg.norm(_points(front), axis=1).mean())
 
 
 def convergence(front: FrontLike, reference: FrontLike) -> float:
-    """The mean distance to the reference, in shares of its ranges. Less is better."""
+    """Measure how near the front is to the reference.
+
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+        reference: The true front, or the best that is known, in the same form.
+
+    Returns:
+        The mean distance to it, in shares of its ranges. Less is better.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
+    """
     true = _points(reference)
     ranges = _ranges(true)
     return float(
@@ -93,7 +154,18 @@ def convergence(front: FrontLike, reference: FrontLike) -> float:
 
 
 def spread(front: FrontLike, reference: FrontLike) -> float:
-    """How uneven the points are, and how far their ends are from the true ones. Less is better."""
+    """Measure how uneven the points are, and how far their ends are from the true ones.
+
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+        reference: The true front, or the best that is known, in the same form.
+
+    Returns:
+        Zero for even points with the true ends. Less is better.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
+    """
     points, true = _points(front), _points(reference)
     distances = _nearest(points, 2)
     ends = np.linalg.norm(points[points.argmin(axis=0)] - true[true.argmin(axis=0)], axis=1).sum()
@@ -102,7 +174,18 @@ def spread(front: FrontLike, reference: FrontLike) -> float:
 
 
 def ratio(front: FrontLike, reference: FrontLike) -> float:
-    """The share of the points that no point of the reference dominates. More is better."""
+    """Measure how much of the front is non-dominated.
+
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+        reference: The true front, or the best that is known, in the same form.
+
+    Returns:
+        The share of the points that no point of the reference dominates. More is better.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
+    """
     true = _points(reference)
 
     def is_dominated(point: NDArray[np.float64]) -> bool:
@@ -115,14 +198,34 @@ def ratio(front: FrontLike, reference: FrontLike) -> float:
 
 
 def hypervolume(front: FrontLike, corner: tuple[float, float]) -> float:
-    """The area that the points dominate, up to a corner of cost and tardiness. More is better."""
+    """Measure the area that the points dominate.
+
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+        corner: A cost and a tardiness that are worse than every point's.
+
+    Returns:
+        That area, up to the corner. More is better.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
+    """
     return float(moocore.hypervolume(_points(front), ref=list(corner)))
 
 
 def all_measures(front: FrontLike, reference: FrontLike) -> dict[str, float]:
-    """Return all nine. The hypervolume is a share of the reference's.
+    """Compute all nine measures.
 
-    Its corner is a tenth of the reference's ranges beyond the reference's worst values.
+    Args:
+        front: A result, its points, or pairs of cost and tardiness.
+        reference: The true front, or the best that is known, in the same form.
+
+    Returns:
+        Each by its name. The hypervolume is a share of the reference's, up to a corner that is a
+        tenth of the reference's ranges beyond its worst values.
+
+    Raises:
+        InputError: A front is empty, or is not made of finite pairs.
     """
     points, true = _points(front), moocore.filter_dominated(_points(reference))
     cost, tardiness = true.max(axis=0) + MARGIN * _ranges(true)

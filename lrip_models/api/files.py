@@ -9,7 +9,7 @@ from typing import Any
 
 from lrip_models.core.front import Point
 from lrip_models.core.parsing import parse
-from lrip_models.core.problem import REGISTRY, Problem, find_problem
+from lrip_models.core.problem import REGISTRY, Problem, find_problem, problem_of
 from lrip_models.core.report import Report
 from lrip_models.core.result import Result
 from lrip_models.core.schema import INSTANCE_FORMAT, Instance, Solution
@@ -20,6 +20,7 @@ from lrip_models.formats.json_text import dump_json, load_json, looks_like_json
 from lrip_models.formats.output import replacing
 from lrip_models.formats.tables import csv_files, routes, workbook
 from lrip_models.formats.tables.assemble import instance_from
+from lrip_models.formats.tables.data_frames import grid_of
 from lrip_models.formats.tables.flatten import tables_of
 from lrip_models.formats.text import numbered_lines, with_plain_numbers
 
@@ -40,10 +41,21 @@ def _within_memory(source: object) -> Iterator[None]:
 def read(
     source: FilePath | Mapping[str, Any], *, encoding: str | None = None, decimal: str | None = None
 ) -> Instance:
-    """Read an instance from a file or folder in any supported format, or from a dict like its JSON.
+    """Read an instance.
 
-    `example:lrip` names a bundled example. The `encoding` and the `decimal` mark are needed only
-    where a file leaves them in doubt.
+    Args:
+        source: The path of a JSON file, a workbook, a folder of CSV files, or a file in the
+            Prodhon, Akca, Schneider or VRPLIB format; a dict like the JSON; or a bundled example,
+            such as "example:lrip".
+        encoding: The text's encoding, such as "cp1252". It is needed only where a file leaves it in
+            doubt.
+        decimal: The decimal mark, "." or ",". That too is needed only in doubt.
+
+    Returns:
+        An `Instance`. What had to be guessed or passed over comes as an `InputNote` warning.
+
+    Raises:
+        InputError: It cannot be read. The message names the file, the place and the cause.
     """
     if isinstance(source, Mapping):
         return _instance(source, "instance")
@@ -84,20 +96,48 @@ def _translated(text: str, name: str, decimal: str | None) -> dict[str, Any]:
 
 
 def read_solution(source: FilePath, instance: Instance) -> Solution:
-    """Read a solution from a solution file, a result file, a table or lines of routes."""
+    """Read a solution, without checking it.
+
+    Args:
+        source: The path of a solution file, a result file, a table of routes or lines of routes.
+        instance: The instance that it solves.
+
+    Returns:
+        A `Solution`. Of a front, it is the cheapest.
+
+    Raises:
+        InputError: It cannot be read, or holds no solution. The message names the file, the place
+            and the cause.
+    """
     return as_solution(source, instance)
 
 
 def read_result(source: FilePath) -> Result:
+    """Read a result that `write` or `lrip solve` has stored.
+
+    Args:
+        source: The path of its JSON file.
+
+    Returns:
+        A `Result`. Its `plot` and `to_frames` need to be given the instance.
+
+    Raises:
+        InputError: It cannot be read. The message names the file, the place and the cause.
+    """
     with _within_memory(source):
         return _result(load_json(read_text(Path(source)), str(source)), str(source))
 
 
 def write(item: Instance | Solution | Point | Result | Report, path: FilePath) -> None:
-    """Write JSON, which appears whole or not at all.
+    """Write a file, which appears whole or not at all.
 
-    An instance goes to a workbook if the path ends in .xlsx, and to a folder of CSV files if the
-    path is a folder or ends in a slash.
+    Args:
+        item: An instance, a solution, a point of a front, a result or a report.
+        path: The JSON file to write. An instance goes to a workbook if the path ends in .xlsx, and
+            to CSV files if the path is a folder or ends in a slash.
+
+    Raises:
+        InputError: The file cannot be written.
     """
     if isinstance(item, Instance) and Path(path).suffix.lower() == ".xlsx":
         workbook.write_workbook(tables_of(item), Path(path))
@@ -108,12 +148,6 @@ def write(item: Instance | Solution | Point | Result | Report, path: FilePath) -
         text = dump_json(item.model_dump(mode="json", exclude_none=isinstance(item, Instance)))
         with replacing(path) as draft:
             draft.write_text(text, encoding="utf-8")
-
-
-def problem_of(instance: Instance) -> Problem:
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an instance from read or generate, not {instance!r:.60}")
-    return find_problem(instance.problem)
 
 
 def as_solution(source: SolutionSource, instance: Instance) -> Solution:
@@ -147,8 +181,6 @@ def as_outcome(source: SolutionSource, instance: Instance) -> Solution | Result:
         if isinstance(source, str | os.PathLike):
             data = _solution_data(Path(source), instance)
         elif hasattr(data, "itertuples"):
-            from lrip_models.api.frames import grid_of
-
             known = set(route_lines.ids_in(instance))
             data = problem.from_routes(instance, routes.read_routes(grid_of("routes", data), known))
         if isinstance(data, Mapping) and "format" in data:

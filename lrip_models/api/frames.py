@@ -1,6 +1,5 @@
 """Instances from pandas data frames, and instances and results to them."""
 
-import numbers
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,8 +13,9 @@ from lrip_models.display.describing import result_tables, summary_table
 from lrip_models.errors import InputError, optional
 from lrip_models.formats.tables.assemble import instance_from
 from lrip_models.formats.tables.csv_files import read_csv
+from lrip_models.formats.tables.data_frames import grid_of
 from lrip_models.formats.tables.flatten import tables_of
-from lrip_models.formats.tables.grid import Grid, cleaned, normal
+from lrip_models.formats.tables.grid import Grid, normal
 from lrip_models.formats.tables.workbook import is_workbook, read_workbook
 
 _NOT_TABLES = ("name", "problem", "format")
@@ -24,9 +24,21 @@ _NOT_TABLES = ("name", "problem", "format")
 def from_frames(
     *, encoding: str | None = None, decimal: str | None = None, **parts: Any
 ) -> Instance:
-    """Make an instance from tables and settings, each under its name in the instance's JSON.
+    """Make an instance from tables and settings.
 
-    A table is a data frame, or the path of a CSV file or a workbook.
+    Args:
+        encoding: The text's encoding, such as "cp1252". It is needed only where a file leaves it in
+            doubt.
+        decimal: The decimal mark, "." or ",". That too is needed only in doubt.
+        parts: Tables and settings, each under its key in the instance's JSON, such as
+            customers=frame and vehicle_capacity=100. A table is a pandas data frame, or the path of
+            a CSV file or a workbook.
+
+    Returns:
+        An `Instance`.
+
+    Raises:
+        InputError: A part is missing or wrong. The message names the table, the cell and the cause.
     """
     require_decimal(decimal)
     grids, settings = [], {}
@@ -49,25 +61,6 @@ def _read_table(name: str, path: Path, encoding: str | None) -> Grid:
     if len(fitting) != 1:
         raise InputError(f"{path}: it must have one sheet, or one that is named {name}")
     return Grid(name, fitting[0].source, fitting[0].rows)
-
-
-def grid_of(name: str, frame: Any) -> Grid:
-    """An index counts as a column if it has a name, or repeats the columns as in a matrix."""
-    is_matrix = set(map(str, frame.index)) == set(map(str, frame.columns))
-    with_index = is_matrix or frame.index.name is not None
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, str | bool):
-            return cleaned(value)
-        if optional("pandas", "tables").isna(value) is True:
-            return None
-        if isinstance(value, numbers.Real):
-            return int(value) if isinstance(value, numbers.Integral) else float(value)
-        return value.item() if hasattr(value, "item") and getattr(value, "size", 0) == 1 else value
-
-    header = [*[frame.index.name or "from/to"] * with_index, *frame.columns]
-    rows = [header, *frame.itertuples(index=with_index, name=None)]
-    return Grid(name, f"the frame {name}", [[plain(value) for value in row] for row in rows])
 
 
 def _frames(tables: Iterable[Table]) -> dict[str, Any]:

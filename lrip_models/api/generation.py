@@ -9,7 +9,20 @@ from lrip_models.errors import InputError
 
 
 def generate(problem: str, *, seed: int = 0, **sizes: Any) -> Instance:
-    """Draw an instance. One seed and one set of sizes always give the same one."""
+    """Draw a random instance, as the problem's paper describes.
+
+    Args:
+        problem: "lrip", "planar", "multilevel", "crossdock" or "fuzzy".
+        seed: One seed and one set of sizes always give the same instance.
+        sizes: Whole numbers, such as customers=20. Each problem's page lists its sizes, and so does
+            the error for an unknown one.
+
+    Returns:
+        An `Instance`.
+
+    Raises:
+        InputError: The problem or a size is unknown, or a size is out of range.
+    """
     draw = find_problem(problem).generate
     known = [name for name in inspect.signature(draw).parameters if name != "seed"]
     for name, value in {**sizes, "seed": seed}.items():

@@ -1,15 +1,16 @@
 """Build and export Pyomo models, within a size that can be built."""
 
-import hashlib
 import os
+from typing import Any
 
-from lrip_models.api.files import SolutionSource, as_solution, problem_of
-from lrip_models.core.problem import Model, Scope
-from lrip_models.core.schema import Instance
+from lrip_models.api.files import SolutionSource, as_solution
+from lrip_models.api.solving import solve
+from lrip_models.core.problem import Model, Scope, problem_of
+from lrip_models.core.schema import Instance, Solution
 from lrip_models.errors import InputError
 from lrip_models.formats.output import replacing, require_suffix
+from lrip_models.mip.size import require_buildable
 
-MOST_TERMS = 5_000_000  # Pyomo then needs about 1.5 GB
 EXPORT_SUFFIXES = (".lp", ".mps", ".nl")
 
 
@@ -20,20 +21,40 @@ def build_model(
     stage: int | None = None,
     plan: SolutionSource | None = None,
 ) -> Model:
-    """Return a plain Pyomo model, indexed by the instance's ids, to read, extend or solve.
+    """Build a Pyomo model to read, extend or solve.
 
-    A problem with stages gives its integrated model, or one `stage`. The second follows the `plan`
-    of a solution, which is the first stage's best by default.
+    Args:
+        instance: An instance from `read`, `from_frames` or `generate`.
+        formulation: "strong" or "paper". lrip also has "nonlinear".
+        stage: For crossdock, 1 or 2 for the model of one stage. By default the model has both.
+        plan: For stage 2, a solution whose plan is to be routed. By default stage 1 is solved for
+            one.
+
+    Returns:
+        A plain `ConcreteModel`, indexed by the instance's ids. `solve` takes it as `model`.
+
+    Raises:
+        InputError: The formulation or stage is unknown, the plan is infeasible, or the model is too
+            large.
     """
-    from lrip_models.mip.users_model import Snapshot  # loads Pyomo
+    from lrip_models.mip.users_model import hand_over  # loads Pyomo
 
-    scope = _scope(instance, stage, plan)
+    problem, scope = problem_of(instance), _scope(instance, stage, plan)
     require_buildable(instance, formulation, scope)
-    model = problem_of(instance).formulation(formulation).build(instance, scope)
-    model.lrip_origin = (formulation, fingerprint(instance))
-    model.lrip_stage = stage
-    model.lrip_snapshot = Snapshot(model)
+    if stage == 2:
+        scope = Scope(stage=stage, solution=_plan_to_route(instance, scope.solution))
+    model = problem.formulation(formulation).build(instance, scope)
+    hand_over(model, instance, formulation, stage)
     return model
+
+
+def _plan_to_route(instance: Instance, given: Solution | None) -> Any:
+    """Take a solution's plan, for which it needs no routes. Without a solution, solve for one."""
+    if given is None and (given := (result := solve(instance)).solution) is None:
+        raise InputError(f"there is no plan to route: {result}")
+    stage_check = problem_of(instance).stage_check
+    assert stage_check
+    return stage_check(instance).feasible_plan(given)
 
 
 def _scope(instance: Instance, stage: int | None, plan: SolutionSource | None) -> Scope:
@@ -55,7 +76,20 @@ def export(
     stage: int | None = None,
     plan: SolutionSource | None = None,
 ) -> None:
-    """Write a formulation as an LP, MPS or NL file, by the suffix of the path."""
+    """Write a formulation as a model file for any solver.
+
+    Args:
+        instance: An instance from `read`, `from_frames` or `generate`.
+        path: The file to write. Its suffix, .lp, .mps or .nl, gives the format.
+        formulation: "strong" or "paper". lrip also has "nonlinear".
+        stage: For crossdock, 1 or 2 for the model of one stage. By default the model has both.
+        plan: For stage 2, a solution whose plan is to be routed. By default stage 1 is solved for
+            one.
+
+    Raises:
+        InputError: As for `build_model`; or the format cannot hold the model, or the file cannot be
+            written.
+    """
     from lrip_models.formats.model_file import write_model
 
     suffix = require_suffix(path, "a model file", EXPORT_SUFFIXES)
@@ -63,29 +97,3 @@ def export(
         raise InputError(f"{path}: the {formulation} formulation is not linear; export it as .nl")
     with replacing(path) as draft:
         write_model(build_model(instance, formulation, stage=stage, plan=plan), draft, suffix[1:])
-
-
-def require_buildable(instance: Instance, formulation: str, scope: Scope) -> None:
-    terms = problem_of(instance).formulation(formulation).terms(instance, scope)
-    if terms > MOST_TERMS:
-        raise InputError(
-            f"the {formulation} formulation of {instance.name} is too large: about {terms:,} "
-            f"terms, where the limit is {MOST_TERMS:,}. The method 'auto' gives a solution and "
-            "a bound without it."
-        )
-
-
-def formulation_of(model: Model, instance: Instance) -> str:
-    """Return the name of the formulation that a user's model started from."""
-    formulation, built_for = getattr(model, "lrip_origin", (None, None))
-    if formulation is None:
-        raise InputError("the model must come from build_model")
-    if built_for != fingerprint(instance):
-        raise InputError(f"the model was built for another instance than {instance.name}")
-    if getattr(model, "lrip_stage", None):
-        raise InputError("the model of one stage has no whole solution; solve the integrated one")
-    return str(formulation)
-
-
-def fingerprint(instance: Instance) -> str:
-    return hashlib.sha256(instance.model_dump_json().encode()).hexdigest()

@@ -4,8 +4,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from lrip_models.api.files import FilePath, SolutionSource, as_outcome, problem_of
+from lrip_models.api.files import FilePath, SolutionSource, as_outcome
 from lrip_models.api.validation import require_belongs
+from lrip_models.core.problem import problem_of
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.core.table import shown
@@ -34,9 +35,23 @@ def plot(
     kind: str | None = None,
     point: str | int | None = None,
 ) -> Figure:
-    """Return a Matplotlib figure: by default the map, or a result's front if it has one.
+    """Draw an instance, a solution or a result.
 
-    Any other kind of picture of a front shows its `point`, which is the knee by default.
+    Args:
+        instance: An instance from `read`, `from_frames` or `generate`.
+        solution: A solution, a result, a point of a front, a dict like a solution's JSON, a data
+            frame of routes, or the path of any file that `read_solution` takes. Without one, the
+            sites are drawn.
+        kind: By default "map", or "front" for a result that has a Pareto front. A result also has
+            "progress". Each problem's page lists its further kinds.
+        point: The point of a front to draw: "cheapest", "punctual", "knee" or a number from 1. By
+            default it is the knee.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: There is no such kind or point, or the solution does not belong to the instance.
     """
     problem = problem_of(instance)
     given = None if solution is None else as_outcome(solution, instance)

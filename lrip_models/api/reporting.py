@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from lrip_models.api.files import FilePath, SolutionSource, as_outcome, problem_of
+from lrip_models.api.files import FilePath, SolutionSource, as_outcome
 from lrip_models.api.validation import require_belongs, validate
+from lrip_models.core.problem import problem_of
 from lrip_models.core.report import Report
 from lrip_models.core.result import Result, with_details
 from lrip_models.core.schema import Instance, Solution
@@ -39,7 +40,19 @@ def _continued(table: Table) -> Table:
 def write_report(
     instance: Instance, result: SolutionSource, path: FilePath, *, point: str | int | None = None
 ) -> None:
-    """Write an .html page or an .xlsx workbook. Of a front, one `point` is shown in full."""
+    """Write a result as a page that needs no network, or as a workbook.
+
+    Args:
+        instance: An instance from `read`, `from_frames` or `generate`.
+        result: A solution, a result, a point of a front, a dict like a solution's JSON, a data
+            frame of routes, or the path of any file that `read_solution` takes.
+        path: The file to write, ending in .html or .xlsx.
+        point: The point of a front to show in full: "cheapest", "punctual", "knee" or a number from
+            1. By default it is the knee.
+
+    Raises:
+        InputError: The result does not belong to the instance, or the file cannot be written.
+    """
     suffix = require_suffix(path, "a report", (".html", ".htm", ".xlsx"))
     whole, single, report = checked(instance, as_outcome(result, instance), point)
     tables = describing.result_tables(instance, whole)

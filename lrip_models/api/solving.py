@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
-from lrip_models.api.files import SolutionSource, as_solution, problem_of
+from lrip_models.api.files import SolutionSource, as_solution
 from lrip_models.core.parsing import parse
-from lrip_models.core.problem import Method, Model, Problem
+from lrip_models.core.problem import Method, Model, Problem, problem_of
 from lrip_models.core.result import (
     Improvement,
     Progress,
@@ -49,11 +49,44 @@ def solve(
 ) -> Result:
     """Return the best checked solution and the best proven bound within the time limit.
 
-    Giving a `formulation`, a `solver` or a `model` from `build_model` turns the method `auto`
-    into `exact`. The run ends early once the gap is at most `gap`.
-    Ctrl-C returns what is known so far. `progress` is called, on any thread, at each change.
-    `parameters` are the method's own. `integrated` solves a problem's stages as one. Where there
-    are two objectives, `weights` gives one weighted sum, and `tardiness_limit` one cheapest plan.
+    Ctrl-C ends the run early, and returns what is known so far.
+
+    Args:
+        instance: An instance from `read`, `from_frames` or `generate`.
+        method: "auto" searches and then proves. "search" is the heuristic with a quick bound.
+            "exact" solves a Pyomo formulation. The papers' algorithms are "ga" (lrip);
+            "three-phase" (planar); "hdc" (multilevel); "ais", "afs", "ais-afs" and "sa-ts"
+            (crossdock); and "weighted-sum", "nsga2" and "mosa" (fuzzy).
+        formulation: "strong", which is the default, or "paper". lrip also has "nonlinear". Giving
+            one turns "auto" into "exact", as `solver` and `model` do.
+        solver: "highs", "scip" or "couenne". By default HiGHS takes linear models, and SCIP the
+            others.
+        time_limit: Seconds of wall time. Compiling, on the first run after installing, does not
+            count.
+        iterations: Ends a search after so many iterations instead, so that a run can be repeated
+            exactly.
+        gap: Ends the run once (objective - bound) / objective is at most this, such as 0.01.
+        seed: The seed of all random choices.
+        threads: How many cores to use; by default all.
+        start: A feasible solution to start from. A solution, a result, a point of a front, a dict
+            like a solution's JSON, a data frame of routes, or the path of any file that
+            `read_solution` takes.
+        warm_start: False gives the exact algorithm no heuristic solution to start from.
+        model: A model from `build_model`, perhaps changed, to solve in place of our own.
+        progress: Is called with a `Progress` at each change, on any thread.
+        parameters: The method's own settings, such as {"population": 50}.
+        integrated: For crossdock, solves both stages as one, so that the bound holds for all plans.
+        weights: For fuzzy, the weights of cost and tardiness in one weighted sum.
+        tardiness_limit: For fuzzy, asks for the cheapest plan that is at most this late, and not
+            for a Pareto front.
+
+    Returns:
+        A `Result`. An instance without a solution has the status "infeasible"; that is no error.
+
+    Raises:
+        InputError: An argument is unknown or does not fit the method, the start is infeasible, the
+            solver is missing, or the model is too large or has a part that cannot be obeyed.
+        InternalError: Two of our own computations disagree. Please report it.
     """
     called = time.perf_counter()
     problem = problem_of(instance)
@@ -127,9 +160,25 @@ def certify(
 ) -> Result:
     """Return the given solution's cost, a proven lower bound, and the gap between them.
 
-    A better solution found on the way is in `improvement`. An infeasible solution gets the
-    status `infeasible` and its `violations`; that says nothing about the instance.
     With two objectives, the bound is on the cost of the solutions that are no later than this one.
+
+    Args:
+        instance: An instance from `read`, `from_frames` or `generate`.
+        solution: A solution, a result, a point of a front, a dict like a solution's JSON, a data
+            frame of routes, or the path of any file that `read_solution` takes.
+        time_limit: Seconds of wall time.
+        seed: The seed of all random choices.
+        threads: How many cores to use; by default all.
+        progress: Is called with a `Progress` at each change, on any thread.
+
+    Returns:
+        A `Result` for the given solution. A better one found on the way is in `improvement`. An
+        infeasible solution gets the status "infeasible" and its `violations`; that says nothing
+        about the instance.
+
+    Raises:
+        InputError: The solution cannot be read, or an argument is out of range.
+        InternalError: Two of our own computations disagree. Please report it.
     """
     problem = problem_of(instance)
     given = as_solution(solution, instance)

@@ -2,13 +2,13 @@
 
 import math
 
-from lrip_models.api.files import SolutionSource, as_outcome, as_solutions, problem_of
-from lrip_models.api.modelling import MOST_TERMS
-from lrip_models.core.problem import Problem, Scope
+from lrip_models.api.files import SolutionSource, as_outcome, as_solutions
+from lrip_models.core.problem import Problem, Scope, problem_of
 from lrip_models.core.report import ModelCheck, Report
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.errors import InputError, InternalError, note
+from lrip_models.mip.size import MOST_TERMS
 
 QUICK_TERMS = 600_000  # built and evaluated in a few seconds
 
@@ -18,9 +18,20 @@ def validate(
 ) -> Report:
     """Report whether a solution is feasible, what it costs, and every rule that it breaks.
 
-    The model check runs where it takes seconds. True asks for it up to the largest model that
-    can be built, and False skips it. Of a front, every point gets the plain check, and the report
-    is on the first that fails it, or else on the cheapest.
+    Args:
+        instance: An instance from `read`, `from_frames` or `generate`.
+        solution: A solution, a result, a point of a front, a dict like a solution's JSON, a data
+            frame of routes, or the path of any file that `read_solution` takes.
+        model_check: Whether to evaluate the constraints of a Pyomo model too. By default that is
+            done where it takes seconds. True asks for it up to the largest model that can be built.
+
+    Returns:
+        A `Report`. Of a front, every point gets the plain check, and the report is on the first
+        that fails it, or else on the cheapest.
+
+    Raises:
+        InputError: The solution cannot be read. One that breaks a rule is no error.
+        InternalError: The two checks disagree. Please report it.
     """
     problem = problem_of(instance)
     outcome = as_outcome(solution, instance)

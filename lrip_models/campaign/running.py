@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import Any
 
-from lrip_models.api.files import FilePath, problem_of, read
+from lrip_models.api.files import FilePath, read
 from lrip_models.campaign import executors
 from lrip_models.campaign.ledger import Ledger
 from lrip_models.campaign.trial import KEYWORDS, Row, Trial
+from lrip_models.core.problem import problem_of
 from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError
 from lrip_models.formats.json_text import dump_json
@@ -38,10 +39,31 @@ def bench(
     results: FilePath | None = None,
     progress: Callable[[Row, int, int], None] | None = None,
 ) -> list[Row]:
-    """Run every combination that `output` does not yet hold, and return the rows of all.
+    """Run every combination of instance, method, seed and settings that `output` does not yet hold.
 
-    `grid` gives values for keywords of `solve` and for methods' parameters; a method gets those
-    that it has. `results` is a folder for each run's result file, named after its `run`.
+    Args:
+        instances: Instances, or their paths.
+        output: The CSV file that gets a row for each run. Calling again with it resumes the
+            campaign.
+        methods: Names of methods, as for `solve`.
+        seeds: How many seeds to run.
+        grid: Lists of values for keywords of `solve` and for methods' parameters. A method gets
+            those that it has.
+        time_limit: Seconds for each run.
+        threads: Cores for each run.
+        workers: How many runs go at once; by default as many as there are cores for.
+        scheduler: The address of a Dask scheduler, to run on its cluster.
+        best_known: A CSV file of best known values, to report each run's distance from.
+        results: A folder for each run's result file, named after its `run`.
+        progress: Is called after each run with its row, the number of runs done, and the number of
+            all.
+
+    Returns:
+        A dict for each run, with the columns of `output`. A run that failed has the status "error".
+
+    Raises:
+        InputError: An instance, method or setting is wrong, `output` is not this campaign's, or the
+            cluster has no workers.
     """
     if seeds < 1 or threads < 1 or (workers is not None and workers < 1) or not time_limit > 0:
         raise InputError("seeds, threads, workers and the time limit must be positive")

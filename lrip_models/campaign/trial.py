@@ -3,6 +3,10 @@
 import json
 from typing import Any, TypedDict
 
+from lrip_models.api.files import read
+from lrip_models.api.solving import solve
+from lrip_models.errors import InputError
+
 Row = dict[str, Any]
 
 # Keywords of `solve` that a grid may vary. Any other name is a parameter of a method.
@@ -27,18 +31,16 @@ class Trial(TypedDict):
 
 def perform(trial: Trial) -> Row:
     """Return the run's figures, and its whole result under `result`. A failure is a row too."""
-    import lrip_models as lm
-
     keywords = {key: value for key, value in trial["settings"].items() if key in KEYWORDS}
     own = {key: value for key, value in trial["settings"].items() if key not in KEYWORDS}
     try:
-        instance = lm.read(json.loads(trial["instance"]))
-        result = lm.solve(
+        instance = read(json.loads(trial["instance"]))
+        result = solve(
             instance, method=trial["method"], seed=trial["seed"], parameters=own, **keywords
         )
     except Exception as error:  # one run must not stop the rest
         return failure(
-            str(error) if isinstance(error, lm.InputError) else f"{type(error).__name__}: {error}"
+            str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         )
     front = (
         json.dumps([[point.cost, point.tardiness] for point in result.front])

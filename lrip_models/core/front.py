@@ -14,7 +14,15 @@ PICKS = ("cheapest", "punctual", "knee")
 
 
 class Point(Schema):
-    """A checked solution that no other known one beats in both objectives."""
+    """A non-dominated solution: none that is known is both cheaper and more punctual.
+
+    Attributes:
+        cost: Its cost.
+        tardiness: Its tardiness.
+        solution: The solution, which has passed the plain check.
+        proven: Whether it is proven that no solution at all dominates it.
+        supported: Whether it is best for some weighted sum of the two; None if that is not known.
+    """
 
     cost: float
     tardiness: float

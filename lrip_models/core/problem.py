@@ -9,7 +9,7 @@ from typing import Any, Protocol, cast
 from lrip_models.core.report import Report
 from lrip_models.core.schema import Instance, Schema, Solution
 from lrip_models.core.table import Table
-from lrip_models.errors import unknown_choice
+from lrip_models.errors import InputError, unknown_choice
 
 REGISTRY = {
     "lrip": "lrip_models.problems.lrip",
@@ -82,27 +82,14 @@ class Method:
     takes_formulation: bool = False
 
 
-def _one_model(run: Any) -> None:
-    import_module("lrip_models.mip.exact").solve_one_model(run)  # loads Pyomo
-
-
-ONE_MODEL = Method(_one_model, takes_formulation=True)
-
-
 class Methods(Protocol):
     """A module with a problem's algorithms."""
 
     METHODS: Mapping[str, Method]
-    # Our own exact algorithm, which takes no solver's word. Solvers' claims are held against it.
-    own_proof: Callable[[Any], None] | None
+    PLANNER: Callable[[Any], Any]  # takes a `Run`; see runtime/planner.py
 
     def compile_kernels(self, method: str) -> None:
         """Call the compiled code that the method needs, so that the clock need not wait for it."""
-
-    def find_start(self, run: Any) -> None:
-        """Search briefly, for a warm start."""
-
-    def quick_bound(self, run: Any) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -135,6 +122,9 @@ class Problem:
     def methods(self) -> Methods:
         return cast(Methods, self._module("methods"))
 
+    def planner(self, run: Any) -> Any:
+        return self.methods().PLANNER(run)
+
     def plots(self) -> Mapping[str, Callable[[Any, Any, Any], None]]:
         """Return functions of Matplotlib axes, an instance and a solution. The map comes first."""
         return cast(Mapping[str, Any], self._module("plot").PLOTS)
@@ -151,3 +141,9 @@ def find_problem(name: object) -> Problem:
     if not isinstance(name, str) or name not in REGISTRY:
         raise unknown_choice("problem", name, REGISTRY)
     return cast(Problem, import_module(f"{REGISTRY[name]}.definition").PROBLEM)
+
+
+def problem_of(instance: Instance) -> Problem:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance from read or generate, not {instance!r:.60}")
+    return find_problem(instance.problem)

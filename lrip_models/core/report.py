@@ -6,7 +6,15 @@ from lrip_models.core.schema import Schema
 
 
 class Violation(Schema):
-    """One broken rule: where, by how much, and the paper's equation if it has one."""
+    """One broken rule.
+
+    Attributes:
+        rule: Its name, such as "vehicle_capacity".
+        where: The route, site or constraint that breaks it.
+        amount: By how much, if that has a meaning.
+        equation: The paper's equation, if the rule has one.
+        message: What is wrong, in words.
+    """
 
     rule: str
     where: str
@@ -19,7 +27,15 @@ class Violation(Schema):
 
 
 class ModelCheck(Schema):
-    """The outcome of loading a solution into a Pyomo model, or the reason for not doing so."""
+    """The outcome of loading a solution into a Pyomo model.
+
+    Attributes:
+        ran: Whether that was done.
+        reason: Why not.
+        formulation: The formulation that was used.
+        objective: The solution's cost in it.
+        violations: The constraints that it breaks.
+    """
 
     ran: bool
     reason: str | None = None
@@ -29,7 +45,19 @@ class ModelCheck(Schema):
 
 
 class Report(Schema):
-    """Whether a solution is feasible, and what it costs. The cost is None if it has no meaning."""
+    """What `validate` finds.
+
+    Attributes:
+        format: The version of the file format.
+        problem: The problem's name.
+        instance: The instance's name.
+        feasible: Whether the solution keeps every rule.
+        objective: Its cost, or None if it names what the instance does not have.
+        costs: Its cost by kind.
+        violations: Every rule that it breaks.
+        tardiness: For fuzzy, the second objective.
+        model_check: The second check, against a Pyomo model.
+    """
 
     format: Literal["lrip-report/1"] = "lrip-report/1"
     problem: str

@@ -1,11 +1,11 @@
 """What solving or certifying gives."""
 
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from pydantic import SerializeAsAny
 
+from lrip_models.core.conveniences import convenience
 from lrip_models.core.front import Point, pick
 from lrip_models.core.problem import Problem
 from lrip_models.core.report import Violation
@@ -41,7 +41,17 @@ def status_of(objective: float | None, lower_bound: float | None) -> Status:
 
 
 class Progress(Schema):
-    """The best cost and the best bound after so many seconds."""
+    """How a run stood at one moment.
+
+    Attributes:
+        seconds: The time since the run began.
+        phase: What the run was doing, in words.
+        objective: The cost of the best solution so far, or None.
+        lower_bound: The best bound so far, or None.
+        bound_scope: What the bound holds for: "global" is the whole problem, "plan" one plan of
+            crossdock's first stage, and "model" a model that the user changed.
+        gap: (objective - lower_bound) / objective, or None.
+    """
 
     seconds: float
     phase: str
@@ -55,7 +65,14 @@ class Progress(Schema):
 
 
 class Improvement(Schema):
-    """A solution that `certify` found and that beats the one it was given."""
+    """A solution that `certify` found and that beats the one it was given.
+
+    Attributes:
+        objective: Its cost.
+        gap: Its own gap to the lower bound.
+        costs: Its cost by kind.
+        solution: The solution.
+    """
 
     objective: float
     gap: float | None
@@ -64,7 +81,14 @@ class Improvement(Schema):
 
 
 class Stage(Schema):
-    """One of the stages that were solved in turn. A later one's bound is for the plan before it."""
+    """One of the stages that were solved in turn.
+
+    Attributes:
+        name: "location" or "routing".
+        status: As for a `Result`.
+        objective: What this stage's part of the solution costs.
+        lower_bound: A bound on that. A later stage's holds for the plan before it.
+    """
 
     name: str
     status: Status
@@ -80,7 +104,43 @@ class Origin:
 
 
 class Result(Schema):
-    """A checked solution, a proven lower bound and their gap. What is not known is None."""
+    """A checked solution, a proven lower bound and their gap. What is not known is None.
+
+    Attributes:
+        format: The version of the file format.
+        problem: The problem's name.
+        instance: The instance's name.
+        method: The method that ran, or "certify".
+        seed: The seed that it ran with.
+        status: "optimal" if the gap is at most 1e-6; "feasible" if there is a solution;
+            "infeasible" if there is proven to be none; and otherwise "unknown".
+        verdict: The status, with its scope if that is not the whole problem.
+        objective: The solution's cost. A result with a front has none.
+        lower_bound: No solution within `bound_scope` costs less.
+        gap: (objective - lower_bound) / objective.
+        costs: The cost by kind.
+        solution: The best solution, which has passed the plain check.
+        runtime: Seconds of wall time.
+        versions: Those of this package and of the libraries that it used.
+        reason: Why the status is "infeasible" or "unknown".
+        violations: The rules that a solution given to `certify` breaks.
+        improvement: A better solution that `certify` found.
+        interrupted: Whether Ctrl-C ended the run.
+        warm_start_accepted: Whether the solver took the start, if it was given one.
+        notes: Anything else that a user should know about the run.
+        history: The cost and the bound over time.
+        bound_scope: What the bound holds for: "global" is the whole problem, "plan" one plan of
+            crossdock's first stage, and "model" a model that the user changed.
+        bound_source: "lrip-models" if we computed the bound, or else the solver on whose word it
+            rests.
+        net_gap: For planar, the gap without the depots' fixed costs.
+        stages: For crossdock in stages, how each of them ended.
+        tardiness: For fuzzy, the solution's second objective.
+        front: For fuzzy, the non-dominated points, cheapest first.
+        complete: Whether that is proven to be the whole Pareto front.
+        proven_up_to: The cost up to which the front is proven.
+        details: Tables that follow from the solution or the method, each as a list of rows.
+    """
 
     format: Literal["lrip-result/1"] = "lrip-result/1"
     problem: str
@@ -114,9 +174,17 @@ class Result(Schema):
     _origin: Origin = Origin()
 
     def pick(self, point: str | int | None = None, *, budget: float | None = None) -> Point:
-        """Choose from a front: "cheapest", "punctual", "knee" or a number from 1.
+        """Choose a point of the Pareto front.
 
-        Or give a budget, for the most punctual point that costs no more.
+        Args:
+            point: "cheapest", "punctual", "knee" or a number from 1.
+            budget: Instead of `point`, asks for the most punctual point that costs no more.
+
+        Returns:
+            A `Point`.
+
+        Raises:
+            InputError: The result has no front, or no such point.
         """
         if not self.front:
             cause = "only fuzzy has one" if self.solution else f"it is {self.status}"
@@ -124,13 +192,34 @@ class Result(Schema):
         return pick(self.front, point, budget)
 
     def plot(self, kind: str | None = None, *, instance: Instance | None = None) -> "Figure":
-        """Draw the result. One that was read from a file needs its instance."""
-        figure = import_module("lrip_models").plot(self._instance(instance), self, kind=kind)
+        """Draw the result.
+
+        Args:
+            kind: As for `lrip_models.plot`.
+            instance: It is needed only for a result that was read from a file.
+
+        Returns:
+            A Matplotlib figure.
+
+        Raises:
+            InputError: There is no such kind, or the instance is missing.
+        """
+        figure = convenience("plot")(self._instance(instance), self, kind=kind)
         return cast("Figure", figure)
 
     def to_frames(self, instance: Instance | None = None) -> dict[str, Any]:
-        """Return one pandas data frame for each table of the result."""
-        frames = import_module("lrip_models.api.frames").of_result(self._instance(instance), self)
+        """Give the result's tables to pandas.
+
+        Args:
+            instance: It is needed only for a result that was read from a file.
+
+        Returns:
+            A data frame for each table, by name.
+
+        Raises:
+            InputError: pandas is not installed, or the instance is missing.
+        """
+        frames = convenience("of_result")(self._instance(instance), self)
         return cast(dict[str, Any], frames)
 
     def _instance(self, given: Instance | None) -> Instance:
@@ -139,9 +228,7 @@ class Result(Schema):
         return instance
 
     def _repr_html_(self) -> str:
-        return str(
-            import_module("lrip_models.display.pages").result_fragment(self._origin.instance, self)
-        )
+        return str(convenience("result_fragment")(self._origin.instance, self))
 
     @property
     def verdict(self) -> str:

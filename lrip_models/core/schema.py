@@ -3,11 +3,11 @@
 import numbers
 import re
 from collections.abc import Collection, Iterable
-from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any, Final, Literal, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from lrip_models.core.conveniences import convenience
 from lrip_models.errors import suggestion
 
 if TYPE_CHECKING:
@@ -70,22 +70,39 @@ class Factory(Site):
 
 
 class Instance(Schema):
-    """An instance of any problem. Its attributes are the keys of its JSON file."""
+    """An instance of any problem. Its further attributes are the keys on the problem's page.
+
+    Attributes:
+        format: The version of the file format.
+        problem: The problem's name.
+        name: The name that results and plots show.
+    """
 
     format: Literal["lrip-instance/1"] = INSTANCE_FORMAT
     problem: str
     name: Name = "unnamed"
 
     def plot(self) -> "Figure":
-        """Draw the sites."""
-        return cast("Figure", import_module("lrip_models").plot(self))
+        """Draw the sites.
+
+        Returns:
+            A Matplotlib figure.
+        """
+        return cast("Figure", convenience("plot")(self))
 
     def to_frames(self) -> dict[str, Any]:
-        """Return one pandas data frame for each table of the instance."""
-        return cast(dict[str, Any], import_module("lrip_models.api.frames").of_instance(self))
+        """Give the instance's tables to pandas.
+
+        Returns:
+            A data frame for each table, by name.
+
+        Raises:
+            InputError: pandas is not installed.
+        """
+        return cast(dict[str, Any], convenience("of_instance")(self))
 
     def _repr_html_(self) -> str:
-        return str(import_module("lrip_models.display.pages").instance_fragment(self))
+        return str(convenience("instance_fragment")(self))
 
 
 class Solution(Schema):

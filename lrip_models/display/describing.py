@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lrip_models.api.files import problem_of
+from lrip_models.core.problem import problem_of
 from lrip_models.core.report import Report, Violation
 from lrip_models.core.result import OWN_BOUND, SCOPE_WORDS, Result
 from lrip_models.core.schema import Instance

@@ -5,15 +5,15 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.api.modelling import formulation_of, require_buildable
 from lrip_models.core.problem import Formulation, Model, Relaxation, Scope
 from lrip_models.core.schema import Solution
 from lrip_models.errors import InputError
 from lrip_models.mip.cones import OuterPolyhedra
 from lrip_models.mip.model_check import model_violations, objective_of
 from lrip_models.mip.model_solving import Taken, Task, minimise
+from lrip_models.mip.size import require_buildable
 from lrip_models.mip.translation import choose_solver
-from lrip_models.mip.users_model import nonlinear_parts, require_obeyed
+from lrip_models.mip.users_model import formulation_of, nonlinear_parts, require_obeyed
 from lrip_models.runtime.run import Claim, Run
 from lrip_models.runtime.witness import fall_back_on, witness_for
 from lrip_models.solvers.job import Outcome
@@ -37,13 +37,13 @@ def _rounds_of(formulation: Formulation, model: Model, solver: str) -> Relaxatio
 
 def solve_one_model(run: Run) -> None:
     """Build the chosen formulation, and solve it. The quick bound is left out, for comparisons."""
-    options, methods = run.options, run.problem.methods()
+    options = run.options
     formulation = run.problem.formulation(options.formulation)
     solver = solver_for(formulation, options.solver)
     require_buildable(run.instance, options.formulation, _scope_around(run))
     run.enter("search")
     if options.warm_start:
-        methods.find_start(run)
+        run.problem.planner(run).short_search()
     if run.stopped() and run.bound > 0:
         return
     witness = witness_for(run, searched=options.warm_start)
@@ -76,7 +76,7 @@ def solve_one_model(run: Run) -> None:
     if witness.best is not None:
         run.offer(witness.best.solution)
     if run.bound <= 0:
-        methods.quick_bound(run)
+        run.problem.planner(run).quick_bound(run.remaining())
 
 
 def _scope_around(run: Run) -> Scope:

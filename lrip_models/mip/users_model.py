@@ -1,5 +1,6 @@
 """What a user has changed in a model, and whether every part of it can be obeyed."""
 
+import hashlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core import expr
 
 from lrip_models.core.problem import Model
+from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError
 from lrip_models.mip.binary_forms import ranges_of
 
@@ -122,3 +124,26 @@ def _unread_operations(node: Any) -> Iterator[str]:
             yield from _unread_operations(argument)
     else:
         yield node.getname()
+
+
+def hand_over(model: Model, instance: Instance, formulation: str, stage: int | None) -> None:
+    """Record in a model what it was built from, before a user gets it."""
+    model.lrip_origin = (formulation, _fingerprint(instance))
+    model.lrip_stage = stage
+    model.lrip_snapshot = Snapshot(model)
+
+
+def formulation_of(model: Model, instance: Instance) -> str:
+    """Return the name of the formulation that a user's model started from."""
+    formulation, built_for = getattr(model, "lrip_origin", (None, None))
+    if formulation is None:
+        raise InputError("the model must come from build_model")
+    if built_for != _fingerprint(instance):
+        raise InputError(f"the model was built for another instance than {instance.name}")
+    if getattr(model, "lrip_stage", None):
+        raise InputError("the model of one stage has no whole solution; solve the integrated one")
+    return str(formulation)
+
+
+def _fingerprint(instance: Instance) -> str:
+    return hashlib.sha256(instance.model_dump_json().encode()).hexdigest()

@@ -12,7 +12,6 @@ from importlib import metadata
 from typing import Any, TypeVar
 
 from lrip_heuristics.effort import Effort
-from lrip_models import __version__
 from lrip_models.core.front import Front, Point, no_later
 from lrip_models.core.problem import Problem
 from lrip_models.core.report import Report
@@ -29,6 +28,7 @@ from lrip_models.core.result import (
 )
 from lrip_models.core.schema import Solution
 from lrip_models.core.table import Table
+from lrip_models.core.version import VERSION
 from lrip_models.errors import InternalError
 from lrip_models.runtime.options import Options
 
@@ -367,7 +367,7 @@ def _with_front(result: Result, front: Front) -> Result:
 
 
 def _versions() -> dict[str, str]:
-    versions = {"lrip-models": __version__}
+    versions = {"lrip-models": VERSION}
     for library in ("pyomo", "highspy", "pyscipopt", "numpy", "numba"):
         with contextlib.suppress(metadata.PackageNotFoundError):
             versions[library] = metadata.version(library)

@@ -73,7 +73,9 @@ def test_one_answer_at_a_supplys_tolerance(supply, shipped, fits):
 @pytest.mark.parametrize("witness", [True, False])
 def test_dear_depots_do_not_hide_a_cheaper_point(monkeypatch, witness):
     if not witness:
-        monkeypatch.setattr("lrip_models.problems.fuzzy.methods.own_proof", None)
+        monkeypatch.setattr(
+            "lrip_models.problems.fuzzy.planner.FuzzyPlanner.can_prove", lambda self: False
+        )
     options = {"method": "weighted-sum", "parameters": {"steps": 3}, "iterations": 1}
     result = solve("fuzzy-dear-depots", **options)
     true = {

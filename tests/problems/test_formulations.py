@@ -12,8 +12,8 @@ from support.problems import fuzzy, multilevel, planar
 def alone(monkeypatch):
     def solve(data, formulation, **more):
         methods = import_module(f"lrip_models.problems.{data['problem']}.methods")
-        monkeypatch.setattr(methods, "find_start", lambda run: None)
-        monkeypatch.setattr(methods, "own_proof", None)
+        monkeypatch.setattr(methods.PLANNER, "short_search", lambda self: None)
+        monkeypatch.setattr(methods.PLANNER, "can_prove", lambda self: False)
         options = {"formulation": formulation, "warm_start": False, "threads": 1, **more}
         return lm.solve(lm.read(data), **options)
 

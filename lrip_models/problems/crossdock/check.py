@@ -9,6 +9,7 @@ from lrip_models.checking.rules import Rules, length_of
 from lrip_models.core.distance import rate_or_matrix
 from lrip_models.core.report import Report, Violation
 from lrip_models.core.tolerances import SPLIT_TOLERANCE
+from lrip_models.errors import InputError
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 
@@ -245,10 +246,18 @@ def _side_violations(
 
 
 class StageCheck:
-    """Each method returns what a part of a solution costs, or infinity if it breaks a rule."""
+    """The check of one stage. A part of a solution that breaks a rule costs infinity."""
 
     def __init__(self, instance: CrossdockInstance) -> None:
         self._instance, self._roads = instance, Roads(instance)
+
+    def feasible_plan(self, solution: CrossdockSolution) -> CrossdockSolution:
+        """Return a solution without its routes, or refuse it."""
+        plan = solution.with_routes([], [])
+        for violation in check(self._instance, plan).violations:
+            if not violation.rule.endswith("_amount"):
+                raise InputError(f"the plan is not feasible: {violation}")
+        return plan
 
     def location(self, plan: CrossdockSolution) -> float:
         if any(_plan_violations(self._instance, plan)):

@@ -12,15 +12,16 @@ from lrip_heuristics.crossdock.bound import route_charges
 from lrip_heuristics.crossdock.search import Search
 from lrip_heuristics.crossdock.state import adopt, new_state, routed
 from lrip_heuristics.effort import Effort
-from lrip_models.core.problem import ONE_MODEL, Method, Scope
+from lrip_models.core.problem import Method
 from lrip_models.core.schema import Count, NonNegative, Positive, Schema, Share, Steps
+from lrip_models.mip.method import ONE_MODEL
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.generate import generate
-from lrip_models.problems.crossdock.planner import Planner
+from lrip_models.problems.crossdock.planner import CrossdockPlanner
+from lrip_models.runtime.planner import AUTO, SEARCH
 from lrip_models.runtime.run import Run
 
 PAPER_ITERATIONS = 100
-QUICK_TERMS = 1_000_000  # `auto` does not try a larger integrated model
 _KINDS = {
     "population": Steps,
     "step": Positive,
@@ -40,37 +41,21 @@ _PARAMETERS = {
 }
 
 
-def search(run: Run) -> None:
-    planner = Planner(run)
-    planner.search(0.0)
-    planner.quick_bound(0.12 * run.options.time_limit)
-    planner.search(run.remaining())
-
-
 def _in_stages(run: Run) -> bool:
     """Solve the stages in turn, unless they are to be integrated. Return whether that is all."""
     if run.options.integrated:
         return False
-    stages = import_module("lrip_models.problems.crossdock.stages").Stages(run)  # loads Pyomo
-    if (failure := stages.solve()) is None:
+    from lrip_models.problems.crossdock.stages import Stages  # loads Pyomo
+
+    if (failure := Stages(run).solve()) is None:
         return True
     run.note(f"{failure}. That says nothing about other plans, so both stages were solved as one.")
     return False
 
 
 def auto(run: Run) -> None:
-    if _in_stages(run):
-        return
-    planner = Planner(run)
-    terms = run.problem.formulation("strong").terms(run.instance, Scope(optimum=True))
-    if terms > QUICK_TERMS:
-        search(run)
-        return
-    if run.options.warm_start:
-        planner.search(0.0)
-    planner.quick_bound(0.12 * run.options.time_limit)
-    if not run.finished():
-        ONE_MODEL.solve(run)
+    if not _in_stages(run):
+        AUTO.solve(run)
 
 
 def exact(run: Run) -> None:
@@ -79,7 +64,7 @@ def exact(run: Run) -> None:
 
 
 def _on_keys(name: str, run: Run) -> None:
-    planner, settings = Planner(run), swarms.Settings(**dict(run.options.parameters))
+    planner, settings = CrossdockPlanner(run), swarms.Settings(**dict(run.options.parameters))
     planner.quick_bound(0.0)
     run.enter(name)
     steps = swarms.ALGORITHMS[name](
@@ -99,24 +84,11 @@ def _parameters(name: str) -> type[Schema]:
 
 METHODS = {
     "auto": Method(auto),
-    "search": Method(search),
+    "search": SEARCH,
     **{name: Method(functools.partial(_on_keys, name), _parameters(name)) for name in _PARAMETERS},
     "exact": Method(exact, takes_formulation=True),
 }
-
-
-own_proof = None
-
-
-def find_start(run: Run) -> None:
-    planner = Planner(run)
-    planner.search(
-        4 * planner.useful_seconds() if run.options.time_limit > 20 else planner.useful_seconds()
-    )
-
-
-def quick_bound(run: Run) -> None:
-    Planner(run).quick_bound(run.remaining())
+PLANNER = CrossdockPlanner
 
 
 @functools.cache

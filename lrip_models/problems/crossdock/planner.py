@@ -5,18 +5,25 @@ from functools import cached_property
 from lrip_heuristics.crossdock.data import Routed
 from lrip_heuristics.crossdock.search import Search
 from lrip_heuristics.crossdock.state import most_routes
+from lrip_models.core.problem import Scope
 from lrip_models.errors import InputError
+from lrip_models.mip.method import ONE_MODEL
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.relaxation import prove_global_bound
 from lrip_models.problems.crossdock.solution import CrossdockSolution
+from lrip_models.runtime.planner import Planner
 from lrip_models.runtime.run import Run
 
 MOST_ROUTES = 100_000
+QUICK_TERMS = 1_000_000  # `auto` does not try a larger integrated model
 
 
-class Planner:
+class CrossdockPlanner(Planner[Routed]):
+    BOUND_SHARE = 0.12
+
     def __init__(self, run: Run) -> None:
-        self.run, self.arrays = run, Arrays(run.instance)
+        super().__init__(run)
+        self.arrays = Arrays(run.instance)
         self.data = self.arrays.data
         if (routes := most_routes(self.data)) > MOST_ROUTES:
             raise InputError(
@@ -28,14 +35,17 @@ class Planner:
         options = self.run.options
         return Search(self.data, self.arrays.metric, options.seed, options.threads, self.offer)
 
-    def offer(self, found: Routed) -> None:
-        self.run.offer(self.arrays.solution_of(found))
+    def solution_of(self, found: Routed) -> CrossdockSolution:
+        return self.arrays.solution_of(found)
+
+    def construct(self) -> None:
+        self.search(0.0)
 
     def search(self, seconds: float) -> None:
         run = self.run
         run.enter("search")
-        if run.best and isinstance(run.best.solution, CrossdockSolution):
-            self._search.adopt(self.arrays.routed_of(run.best.solution))
+        if run.best:
+            self._search.adopt(self.arrays.routed_of(self.incumbent()))
         self._search.run(run.effort(seconds, run.options.iterations if seconds else 0))
 
     def useful_seconds(self) -> float:
@@ -44,3 +54,12 @@ class Planner:
     def quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
         prove_global_bound(self.run, self.data, min(seconds, self.run.remaining()))
+
+    def short_search(self, share: float = 0.1) -> None:
+        self.search(self.useful_seconds() * (4 if self.run.options.time_limit > 20 else 1))
+
+    def close_gap(self) -> None:
+        run = self.run
+        terms = run.problem.formulation("strong").terms(run.instance, Scope(optimum=True))
+        if terms <= QUICK_TERMS and not run.finished():
+            ONE_MODEL.solve(run)

@@ -11,13 +11,13 @@ import numpy as np
 from lrip_heuristics.crossdock.bound import least_total, route_charges
 from lrip_heuristics.crossdock.data import Routed, for_location
 from lrip_heuristics.crossdock.search import Search
-from lrip_models.api.modelling import MOST_TERMS, require_buildable
 from lrip_models.core.problem import Scope
 from lrip_models.core.result import Stage, status_of
 from lrip_models.mip.exact import solver_for
 from lrip_models.mip.model_solving import Taken, Task, minimise
+from lrip_models.mip.size import MOST_TERMS, require_buildable
 from lrip_models.problems.crossdock.formulations.symbols import Side, Symbols, sides_of
-from lrip_models.problems.crossdock.planner import Planner
+from lrip_models.problems.crossdock.planner import CrossdockPlanner
 from lrip_models.problems.crossdock.relaxation import SAFETY
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 from lrip_models.runtime.run import Claim, Run, refutes
@@ -56,7 +56,7 @@ class Stages:
         self._formulation: Any = run.problem.formulation(run.options.formulation)
         self._solver = solver_for(self._formulation, run.options.solver)
         assert run.problem.stage_check
-        self._planner, self._check = Planner(run), run.problem.stage_check(run.instance)
+        self._planner, self._check = CrossdockPlanner(run), run.problem.stage_check(run.instance)
         self._location, self._sides = Best(), dict[tuple[str, str], tuple[Side, Best]]()
         self._lock, self._verdicts = threading.Lock(), list[bool | None]()
 

@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from lrip_models.checking.rules import Rules, earliest_arrivals, excess, length_of, too_large
+from lrip_models.checking.rules import Rules, length_of
 from lrip_models.core.distance import rate_or_matrix
 from lrip_models.core.report import Report, Violation
 from lrip_models.core.schema import Site
-from lrip_models.problems.fuzzy.instance import Customer, FuzzyInstance, Vehicle
+from lrip_models.problems.fuzzy.instance import Customer, FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
 
 RULES = Rules(
@@ -21,7 +21,6 @@ RULES = Rules(
         "work_time": "(14)",
     }
 )
-MOST_LEGS_TO_TRACE = 2_000_000
 
 Time = Sequence[float]  # low, likely and high
 
@@ -170,62 +169,3 @@ def _depot_violations(roads: Roads, solution: FuzzySolution) -> Iterator[Violati
             "depot_capacity", f"depot {name}", "ships", load, roads.depots[name].capacity
         )
         yield from RULES.over("trunk_capacity", f"depot {name}", "ships", load, room[name])
-
-
-def _room(fleet: Sequence[Vehicle]) -> float:
-    return sum((v.count or math.inf) * (v.capacity or math.inf) for v in fleet if v.count != 0)
-
-
-def obstacle(instance: FuzzyInstance) -> str | None:
-    """Return a simple reason why the instance has no solution, if there is one."""
-    depots = [math.inf if depot.capacity is None else depot.capacity for depot in instance.depots]
-    vehicles = [v.capacity or math.inf for v in instance.delivery_fleet if v.count != 0]
-    largest = {
-        "the largest delivery vehicle": max(vehicles, default=0.0),
-        "the largest depot": max(depots),
-    }
-    if reason := too_large(
-        {customer.id: customer.demand for customer in instance.customers}, largest
-    ):
-        return reason
-    total = math.fsum(customer.demand for customer in instance.customers)
-    for what, room in (
-        ("depots", sum(depots)),
-        ("trunk vehicles", _room(instance.trunk_fleet)),
-        ("delivery vehicles", math.inf if instance.reloads else _room(instance.delivery_fleet)),
-    ):
-        if excess(total, room):
-            return f"the total demand, {total:.12g}, is above what all {what} hold, {room:.12g}"
-    return _out_of_reach(Roads(instance))
-
-
-def _out_of_reach(roads: Roads) -> str | None:
-    instance, time = roads.instance, roads.times[-1]
-    limit, customers = instance.max_work_time, instance.customers
-
-    def direct(depot: Site, customer: Customer) -> float:
-        return time(depot, customer) + customer.service_time[-1] + time(customer, depot)
-
-    def departure(customer: Customer, arrival: float) -> float:
-        return arrival + customer.service_time[-1]
-
-    far = [
-        c for c in customers if all(excess(direct(depot, c), limit) for depot in instance.depots)
-    ]
-    if not far or len(instance.depots) * len(customers) ** 2 > MOST_LEGS_TO_TRACE:
-        return None
-    ways = [
-        [
-            earliest_arrivals(depot, customers, leg, departure)
-            for leg in (time, lambda a, b: time(b, a))
-        ]
-        for depot in instance.depots
-    ]
-    for customer in far:
-        least = min(departure(customer, out[customer.id]) + back[customer.id] for out, back in ways)
-        if excess(least, limit):
-            return (
-                f"customer {customer.id} is out of reach: the way there and back may take "
-                f"{least:.12g}, and max_work_time is {limit:.12g}"
-            )
-    return None

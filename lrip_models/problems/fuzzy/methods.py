@@ -1,8 +1,7 @@
 """The methods `auto`, `search`, `exact`, and the paper's `weighted-sum`, `nsga2` and `mosa`."""
 
 import functools
-from importlib import import_module
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import AfterValidator, Field
@@ -17,10 +16,9 @@ from lrip_models.errors import InputError
 from lrip_models.problems.fuzzy.arrays import data_of
 from lrip_models.problems.fuzzy.dynamic_programme.programme import DynamicProgramme
 from lrip_models.problems.fuzzy.generate import generate
-from lrip_models.problems.fuzzy.planner import Planner
+from lrip_models.problems.fuzzy.planner import FuzzyPlanner
+from lrip_models.runtime.planner import AUTO, SEARCH
 from lrip_models.runtime.run import Run
-
-MOST_LEGS_IN_MODEL = 3000  # customers squared, times depots; `auto` does not try a larger MILP
 
 
 def _not_both_zero(weights: tuple[float, float]) -> tuple[float, float]:
@@ -49,45 +47,24 @@ class MosaParameters(Schema):
     moves: Steps = 100
 
 
-def _fronts() -> Any:
-    return import_module("lrip_models.problems.fuzzy.scalarisation")  # loads Pyomo
-
-
-def _bounded(run: Run) -> Planner:
-    planner = Planner(run)
-    planner.quick_bound(0.02 * run.options.time_limit)
+def _bounded(run: Run) -> FuzzyPlanner:
+    planner = FuzzyPlanner(run)
+    planner.begin(construct=False)
     return planner
 
 
-def search(run: Run) -> None:
-    _bounded(run).search(run.remaining())
-
-
-def auto(run: Run) -> None:
-    planner = _bounded(run)
-    if run.options.warm_start:
-        planner.short_search()
-    planner.prove(0.9 * run.remaining())
-    small = planner.customers**2 * len(planner.data.depot_cost) <= MOST_LEGS_IN_MODEL
-    if not run.finished() and small and run.remaining() > 0.3 * run.options.time_limit:
-        planner.search(0.2 * run.remaining())
-        exact(run)
-    if not run.finished():
-        planner.search(run.remaining())
-
-
 def exact(run: Run) -> None:
-    _fronts().epsilon_constraints(run)
-    if run.bound <= 0:
-        quick_bound(run)
+    FuzzyPlanner(run).epsilon_constraints()
 
 
 def weighted_sum(run: Run) -> None:
+    from lrip_models.problems.fuzzy.scalarisation import weighted_sums  # loads Pyomo
+
     if run.front is None:
         raise InputError("weighted sums take no tardiness limit; all other methods do")
     given = run.options.parameters
     sweep = [(1 - step / given.steps, step / given.steps) for step in range(given.steps + 1)]
-    _fronts().weighted_sums(run, [given.weights] if given.weights else sweep)
+    weighted_sums(run, [given.weights] if given.weights else sweep)
 
 
 def nsga2(run: Run) -> None:
@@ -97,7 +74,7 @@ def nsga2(run: Run) -> None:
     operators = given.mutation == "shift", given.crossover == "pmx"
     settings = genetic.Settings(given.population, float(given.mutation_rate), *operators)
     run.enter("nsga2")
-    planner.offer(
+    planner.offer_all(
         genetic.evolve(planner.data, settings, options.seed, options.iterations, run.stopped)
     )
 
@@ -107,29 +84,18 @@ def mosa(run: Run) -> None:
     settings = annealing.Settings(float(given.temperature), float(given.cooling), given.moves)
     run.enter("mosa")
     effort = run.effort(run.remaining(), options.iterations)
-    planner.offer(annealing.anneal(planner.data, settings, options.seed, effort))
+    planner.offer_all(annealing.anneal(planner.data, settings, options.seed, effort))
 
 
 METHODS = {
-    "auto": Method(auto),
-    "search": Method(search),
+    "auto": AUTO,
+    "search": SEARCH,
     "weighted-sum": Method(weighted_sum, WeightedSumParameters, takes_formulation=True),
     "nsga2": Method(nsga2, Nsga2Parameters),
     "mosa": Method(mosa, MosaParameters),
     "exact": Method(exact, takes_formulation=True),
 }
-
-
-def find_start(run: Run) -> None:
-    Planner(run).short_search()
-
-
-def own_proof(run: Run) -> None:
-    Planner(run).prove(run.remaining())
-
-
-def quick_bound(run: Run) -> None:
-    Planner(run).quick_bound(run.remaining())
+PLANNER = FuzzyPlanner
 
 
 @functools.cache

@@ -14,45 +14,69 @@ from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.core.tolerances import COST_TOLERANCE, TARDINESS_TOLERANCE
 from lrip_models.problems.fuzzy.arrays import data_of, solution_of
 from lrip_models.problems.fuzzy.dynamic_programme.programme import DynamicProgramme, TooLargeError
+from lrip_models.problems.fuzzy.solution import FuzzySolution
+from lrip_models.runtime.planner import Planner
 from lrip_models.runtime.run import Run
 
 AT_ONCE_UP_TO = 10  # customers; with more, the front is proven in parts, from its cheap end
 PARTS = (0.1, 0.3, 0.6)
+MOST_LEGS_IN_MODEL = 3000  # customers squared, times depots; `auto` does not try a larger MILP
 
 
-class Planner:
+class FuzzyPlanner(Planner[Schedule]):
+    BOUND_SHARE = 0.02
+
     def __init__(self, run: Run) -> None:
-        self.run, self.data = run, data_of(run.instance)
+        super().__init__(run)
+        self.data = data_of(run.instance)
         self.customers = len(self.data.demand)
 
     @cached_property
     def _search(self) -> Search:
-        return Search(self.data, self.run.options.seed, self.run.options.threads, self.offer)
+        return Search(self.data, self.run.options.seed, self.run.options.threads, self.offer_all)
 
-    def offer(self, schedules: Iterable[Schedule]) -> None:
+    def solution_of(self, found: Schedule) -> FuzzySolution:
+        return solution_of(self.run.instance, found)
+
+    def offer_all(self, schedules: Iterable[Schedule]) -> None:
         for schedule in schedules:
-            self.run.offer(solution_of(self.run.instance, schedule))
+            self.offer(schedule)
 
     def search(self, seconds: float) -> None:
         self.run.enter("search")
         self._search.run(self.run.effort(seconds, self.run.options.iterations))
 
-    def short_search(self) -> None:
-        self.search(min(0.1 * self.run.options.time_limit, 0.05 + self.customers**3 / 1000))
+    def useful_seconds(self) -> float:
+        return 0.05 + self.customers**3 / 1000
 
     def quick_bound(self, seconds: float) -> None:
-        run, end = self.run, self.run.elapsed() + seconds
-        run.enter("quick bound")
-        metric = obeys_triangle_inequality(run.instance.distance)
-        run.prove(
-            cost_bound(
-                self.data, metric, run.objective, lambda: run.out_of_time() or run.elapsed() > end
-            )
-        )
+        self.run.enter("quick bound")
+        stopped, metric = self.timer(seconds), obeys_triangle_inequality(self.run.instance.distance)
+        self.run.prove(cost_bound(self.data, metric, self.run.objective, stopped))
+
+    def can_prove(self) -> bool:
+        return True
+
+    def close_gap(self) -> None:
+        run = self.run
+        if run.options.warm_start:
+            self.short_search()
+        self.prove(0.9 * run.remaining())
+        small = self.customers**2 * len(self.data.depot_cost) <= MOST_LEGS_IN_MODEL
+        if not run.finished() and small and run.remaining() > 0.3 * run.options.time_limit:
+            self.search(0.2 * run.remaining())
+            self.epsilon_constraints()
+
+    def epsilon_constraints(self) -> None:
+        from lrip_models.problems.fuzzy.scalarisation import epsilon_constraints  # loads Pyomo
+
+        epsilon_constraints(self.run)
+        if self.run.bound <= 0:
+            self.quick_bound(self.run.remaining())
 
     def prove(self, seconds: float) -> None:
         """List all that the known solutions do not beat, as far as time and memory allow."""
-        run, end = self.run, self.run.elapsed() + seconds
+        run, late = self.run, self.timer(seconds)
         points = run.front.points if run.front and self.customers > AT_ONCE_UP_TO else []
         ceilings = sorted(
             {
@@ -67,11 +91,11 @@ class Planner:
                     self.data,
                     self._stairs(ceiling),
                     run.options.threads,
-                    lambda: run.stopped() or run.elapsed() > end,
+                    lambda: run.stopped() or late(),
                 )
                 run.enter("dynamic programming")
                 for schedule in programme.schedules():
-                    solution = solution_of(run.instance, schedule)
+                    solution = self.solution_of(schedule)
                     if not (run.offer(solution) or run.check(solution).feasible):
                         return  # only rounding lets it pass a limit, but it may have hidden others
                 self._conclude(ceiling)

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from lrip_models.api.modelling import require_buildable
 from lrip_models.core.front import Front, Point, no_dearer, no_later
 from lrip_models.core.problem import Relaxation, Scope
 from lrip_models.core.table import Table
 from lrip_models.mip.exact import solver_for
 from lrip_models.mip.model_solving import Taken, Task, minimise
+from lrip_models.mip.size import require_buildable
 from lrip_models.problems.fuzzy.formulations import route_based
 from lrip_models.problems.fuzzy.formulations.symbols import legs_of
 from lrip_models.runtime.run import Claim, Run
@@ -90,7 +90,7 @@ class Scalarised:
             self._pool.offer(run.best.solution)
         run.enter("search")
         if run.options.warm_start and len(self.known.points) < 2:
-            run.problem.methods().find_start(self._pool)
+            run.problem.planner(self._pool).short_search()
         self.witness = witness_for(self._pool, searched=run.options.warm_start)
         self._rivals: Front = self.witness.front or Front()
         self._model: Any = run.wait_for(

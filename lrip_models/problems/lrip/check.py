@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lrip_models.checking.rules import Rules, excess, length_of, too_large
+from lrip_models.checking.rules import Rules, excess, length_of
 from lrip_models.core.report import Report, Violation
 from lrip_models.core.tolerances import LIMIT_TOLERANCE
 from lrip_models.problems.lrip.instance import Depot, LripInstance
@@ -30,26 +30,6 @@ def check(instance: LripInstance, solution: LripSolution) -> Report:
         *_depot_violations(instance, solution),
     ]
     return RULES.report(instance, violations, lambda: _costs(instance, solution))
-
-
-def obstacle(instance: LripInstance) -> str | None:
-    """Return a simple reason why the instance has no solution, if there is one."""
-    limits = [
-        math.inf if depot.throughput_capacity is None else depot.throughput_capacity
-        for depot in instance.depots
-    ]
-    largest = {
-        "the vehicle capacity": instance.vehicle_capacity,
-        "the largest throughput capacity of a depot": max(limits),
-    }
-    if reason := too_large({c.id: c.demand for c in instance.customers}, largest):
-        return reason
-    if excess(instance.total_demand, math.fsum(limits)):
-        return (
-            f"the total demand, {instance.total_demand:.12g}, is above the throughput capacity "
-            f"of all depots together, {math.fsum(limits):.12g}"
-        )
-    return None
 
 
 def with_order_multiples(instance: LripInstance, solution: LripSolution) -> LripSolution:

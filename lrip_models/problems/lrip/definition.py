@@ -1,7 +1,7 @@
 """This problem as the shared code sees it."""
 
 from lrip_models.core.problem import Problem
-from lrip_models.problems.lrip import check, generate, tables
+from lrip_models.problems.lrip import check, generate, obstacles, tables
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 
@@ -11,7 +11,7 @@ PROBLEM = Problem(
     solution_type=LripSolution,
     check=check.check,
     complete=check.with_order_multiples,
-    obstacle=check.obstacle,
+    obstacle=obstacles.obstacle,
     generate=generate.generate,
     tables=tables.tables,
     formulations=("strong", "paper", "nonlinear"),

@@ -4,14 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lrip_models.checking.rules import Rules, earliest_arrivals, excess, length_of
+from lrip_models.checking.rules import Rules, length_of
 from lrip_models.core.distance import rate_or_matrix
 from lrip_models.core.report import Report, Violation
-from lrip_models.problems.multilevel.instance import Area, MultilevelInstance
+from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
 
 RULES = Rules({"visit_once": "(2)", "fleet_size": "(3)", "deadline": "(9)", "capacity": "(10)"})
-MOST_STOPS_TO_TRACE = 1000
 
 
 class Roads:
@@ -52,51 +51,11 @@ def check(instance: MultilevelInstance, solution: MultilevelSolution) -> Report:
     violations = [
         *_route_violations(roads, solution),
         *RULES.once("visit_once", "site", stops, (route.stops for route in solution.routes)),
-        *_area_violations(instance, solution),
+        *area_violations(instance, solution),
     ]
     return RULES.report(
         instance, violations, lambda: {"travel": math.fsum(map(roads.cost, solution.routes))}
     )
-
-
-def obstacle(instance: MultilevelInstance) -> str | None:
-    """Return a simple reason why the instance has no solution, if there is one."""
-    for violation in _area_violations(instance, MultilevelSolution(routes=[])):
-        return str(violation)
-    roads = Roads(instance)
-    for area in instance.areas:
-        if area.stops and (reason := _area_obstacle(roads, area)):
-            return f"area {area.id}: {reason}"
-    return None
-
-
-def _area_obstacle(roads: Roads, area: Area) -> str | None:
-    fleet = [vehicle for vehicle in area.fleet if vehicle.count != 0]
-    total = math.fsum(roads.volumes[stop] for stop in area.stops)
-    room = sum((v.count or math.inf) * (v.capacity or math.inf) for v in fleet)
-    if not fleet or excess(total, room):
-        return (
-            f"its fleet is too small: it holds a volume of {room:.12g}, and {total:.12g} is needed"
-        )
-    stops = [roads.sites[stop] for stop in area.stops]
-    soonest = dict.fromkeys(area.stops, 0.0)
-    if any(site.deadline is not None for site in stops) and len(stops) <= MOST_STOPS_TO_TRACE:
-        soonest = earliest_arrivals(
-            roads.sites[area.depot], stops, roads.time, lambda site, at: at + site.service_time
-        )
-    for site in stops:
-        volume = roads.volumes[site.id]
-        if not (able := [vehicle for vehicle in fleet if not excess(volume, vehicle.capacity)]):
-            return (
-                f"site {site.id} needs a volume of {volume:.12g}, which none of its vehicles holds"
-            )
-        arrival = min(vehicle.ready_time for vehicle in able) + soonest[site.id]
-        if excess(arrival, site.deadline):
-            return (
-                f"site {site.id} has the deadline {site.deadline:.12g}, "
-                f"and no vehicle can be there before {arrival:.12g}"
-            )
-    return None
 
 
 def _route_violations(roads: Roads, solution: MultilevelSolution) -> Iterator[Violation]:
@@ -120,7 +79,7 @@ def _route_violations(roads: Roads, solution: MultilevelSolution) -> Iterator[Vi
                 )
 
 
-def _area_violations(
+def area_violations(
     instance: MultilevelInstance, solution: MultilevelSolution
 ) -> Iterator[Violation]:
     used, needs = defaultdict(list), instance.needs()

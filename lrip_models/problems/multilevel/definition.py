@@ -1,7 +1,7 @@
 """This problem as the shared code sees it."""
 
 from lrip_models.core.problem import Problem
-from lrip_models.problems.multilevel import check, generate, tables
+from lrip_models.problems.multilevel import check, generate, obstacles, tables
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution
 
@@ -10,7 +10,7 @@ PROBLEM = Problem(
     instance_type=MultilevelInstance,
     solution_type=MultilevelSolution,
     check=check.check,
-    obstacle=check.obstacle,
+    obstacle=obstacles.obstacle,
     generate=generate.generate,
     tables=tables.tables,
     details=tables.details,

@@ -13,7 +13,7 @@ from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
-from lrip_models.problems.multilevel.planner import Planner
+from lrip_models.problems.multilevel.area_planner import AreaPlanner
 from lrip_models.problems.multilevel.route_model import route_problem
 from lrip_models.runtime.run import PRUNING_GAP, Run
 
@@ -50,7 +50,7 @@ def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:
     return best, tree.bound
 
 
-def share_rounds(planner: Planner, most_rounds: int) -> Iterator[tuple[Floats, float]]:
+def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Floats, float]]:
     """Yield each round's shares of the vehicles, and the cost of its best joint plan."""
     area, run = planner.area, planner.run
     volumes = np.array(
@@ -101,7 +101,7 @@ def levelled(shares: Floats, needed: Floats) -> Floats:
     return np.asarray(new / new.sum())
 
 
-def lagrangian_steps(planner: Planner, steps: int) -> Iterator[float]:
+def lagrangian_steps(planner: AreaPlanner, steps: int) -> Iterator[float]:
     """Relax the capacities (10) with Lagrange multipliers, and yield each step's bound.
 
     Vehicles of one type get one multiplier, as the dual is concave and symmetric in them.

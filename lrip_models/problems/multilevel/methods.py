@@ -7,20 +7,20 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.multilevel.data import relaxed_network
 from lrip_heuristics.multilevel.search import improve
 from lrip_heuristics.routing.bound import quick_bound as network_bound
-from lrip_models.api.modelling import require_buildable
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
-from lrip_models.core.problem import ONE_MODEL, Method, Scope
+from lrip_models.core.problem import Method, Scope
 from lrip_models.core.schema import Count, Schema, Steps
 from lrip_models.core.table import Cell, Table
-from lrip_models.problems.multilevel.areas import Areas
+from lrip_models.mip.method import ONE_MODEL
+from lrip_models.mip.size import require_buildable
+from lrip_models.problems.multilevel.area_planner import AreaPlanner
 from lrip_models.problems.multilevel.arrays import area_of, single_areas
 from lrip_models.problems.multilevel.generate import generate
 from lrip_models.problems.multilevel.hdc import lagrangian_steps, share_rounds
-from lrip_models.problems.multilevel.planner import UNROUTABLE, Planner
+from lrip_models.problems.multilevel.planner import MultilevelPlanner
 from lrip_models.runtime.compiling import compiling_alongside
+from lrip_models.runtime.planner import AUTO, SEARCH
 from lrip_models.runtime.run import Run
-
-MOST_PASSES = 6
 
 
 class HdcParameters(Schema):
@@ -28,58 +28,40 @@ class HdcParameters(Schema):
     lagrangian_steps: Count = 8
 
 
-def search(run: Run) -> None:
-    areas = Areas(run)
-    areas.begin()
-    areas.work("search", Planner.search, areas.unfinished())
-
-
-def auto(run: Run) -> None:
-    areas = Areas(run)
-    areas.begin(construct=run.options.warm_start)
-    for _ in range(MOST_PASSES):
-        if not run.stopped():
-            areas.work("branch and price", Planner.solve, areas.unfinished())
-
-
 def exact(run: Run) -> None:
     for single in single_areas(run.instance):
         require_buildable(single, run.options.formulation, Scope(optimum=True))
-    areas = Areas(run)
+    areas = MultilevelPlanner(run)
     if run.options.warm_start:
-        areas.begin(bound=False)
-    for _ in range(MOST_PASSES):
-        if not run.stopped():
-            phase = run.options.solver or "highs"
-            areas.work(phase, lambda planner: ONE_MODEL.solve(planner.run), areas.unfinished())
+        areas.construct()
+    areas.work_in_passes(run.options.solver or "highs", lambda area: ONE_MODEL.solve(area.run))
     verdicts = [planner.run.warm_start_accepted for planner in areas.planners]
     if judged := [verdict for verdict in verdicts if verdict is not None]:
         run.warm_start_accepted = all(judged)
 
 
 def hdc(run: Run) -> None:
-    areas, given = Areas(run), run.options.parameters
-    shares: dict[Planner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
-    bounds: dict[Planner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
+    areas, given = MultilevelPlanner(run), run.options.parameters
+    shares: dict[AreaPlanner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
+    bounds: dict[AreaPlanner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
 
-    def decompose(planner: Planner) -> None:
+    def decompose(planner: AreaPlanner) -> None:
         for number, (parts, cost) in enumerate(share_rounds(planner, given.rounds), 1):
             known = cost if cost < math.inf else None
             for product, share in zip(run.instance.products, parts.tolist(), strict=True):
                 shares[planner].append((areas.name(planner), number, product.id, share, known))
 
-    def relax(planner: Planner) -> None:
+    def relax(planner: AreaPlanner) -> None:
         for number, bound in enumerate(lagrangian_steps(planner, given.lagrangian_steps), 1):
+            planner.record(bound)
             if bound == math.inf:
-                planner.run.prove_infeasible(UNROUTABLE)
                 return
-            planner.run.prove(bound)
             bounds[planner].append((areas.name(planner), number, bound))
 
     areas.work("hdc", decompose, areas.planners, 0.8)
     areas.work("Lagrangian bound", relax, areas.planners, 0.9)
     if run.infeasible_because is None:
-        areas.begin(construct=False)
+        areas.quick_bound(run.remaining())
     for title, columns, rows in (
         ("Capacity shares", ("area", "round", "product", "share", "cost"), shares),
         ("Lagrangian bounds", ("area", "step", "bound"), bounds),
@@ -88,26 +70,12 @@ def hdc(run: Run) -> None:
 
 
 METHODS = {
-    "auto": Method(auto),
-    "search": Method(search),
+    "auto": AUTO,
+    "search": SEARCH,
     "hdc": Method(hdc, HdcParameters),
     "exact": Method(exact, takes_formulation=True),
 }
-
-
-def find_start(run: Run) -> None:
-    areas = Areas(run)
-    areas.begin(bound=False)
-    areas.work("search", Planner.short_search, areas.unfinished(), 0.5)
-
-
-def own_proof(run: Run) -> None:
-    areas = Areas(run)
-    areas.work("branch and price", Planner.branch_and_price, areas.unfinished())
-
-
-def quick_bound(run: Run) -> None:
-    Areas(run).begin(construct=False)
+PLANNER = MultilevelPlanner
 
 
 @functools.cache

@@ -1,79 +1,139 @@
-"""One area's search and bounds, on a run of its own."""
+"""Areas are independent: work on them in parallel, join their routes and add their bounds."""
 
 import math
-from functools import cached_property
+import threading
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 
-from lrip_heuristics.multilevel.construction import construct
-from lrip_heuristics.multilevel.data import relaxed_network
-from lrip_heuristics.multilevel.search import improve
-from lrip_heuristics.routing.bound import quick_bound
-from lrip_heuristics.routing.data import Route
-from lrip_models.branch_cut_price.context import Context, Limits
-from lrip_models.branch_cut_price.rows import Rows
-from lrip_models.branch_cut_price.tree import Tree
-from lrip_models.problems.multilevel.arrays import area_of, routes_of, solution_of
-from lrip_models.problems.multilevel.route_model import route_problem
-from lrip_models.problems.multilevel.solution import MultilevelSolution
-from lrip_models.runtime.run import Run
+from lrip_models.problems.multilevel.area_planner import AreaPlanner
+from lrip_models.problems.multilevel.arrays import single_areas
+from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
+from lrip_models.runtime.planner import Planner
+from lrip_models.runtime.run import Claim, Run
 
-MOST_STOPS_IN_MASTER = 1000
-UNROUTABLE = "its fleet is too small to serve all its stops within the capacities and deadlines"
+JOIN_SECONDS = 0.25
+MOST_PASSES = 6
 
 
-class Planner:
+class MultilevelPlanner(Planner[list[Route]]):
     def __init__(self, run: Run) -> None:
-        self.run, self.area = run, area_of(run.instance)
-        self.stops = len(self.area.volume)
-        self._seen: list[Route] = []
-        self._searches = 0
+        super().__init__(run)
+        self.planners = [AreaPlanner(run.aside(single)) for single in single_areas(run.instance)]
+        self._joined = math.inf
+        if run.best and isinstance(run.best.solution, MultilevelSolution):
+            routes = defaultdict(list)
+            for route in run.best.solution.routes:
+                routes[route.area].append(route)
+            for planner in self.planners:
+                planner.run.offer(MultilevelSolution(routes=routes[self.name(planner)]))
 
-    def offer(self, routes: list[Route]) -> None:
-        self.run.offer(solution_of(self.run.instance, routes))
+    @staticmethod
+    def name(planner: AreaPlanner) -> str:
+        return str(planner.run.instance.areas[0].id)
 
-    def best_routes(self) -> list[Route]:
-        best = self.run.best.solution if self.run.best else None
-        return routes_of(self.run.instance, best) if isinstance(best, MultilevelSolution) else []
+    def unfinished(self) -> list[AreaPlanner]:
+        self._allow_all()
+        return [planner for planner in self.planners if not planner.run.finished()]
+
+    def _allow_all(self) -> None:
+        for planner in self.planners:
+            self.run.allow(planner.run, math.inf, self.run.options.threads)
+
+    def solution_of(self, found: list[Route]) -> MultilevelSolution:
+        return MultilevelSolution(routes=found)
 
     def construct(self) -> None:
-        self.offer(construct(self.area))
+        self._on_each("search", AreaPlanner.construct)
 
-    def quick_bound(self) -> None:
-        run, network = self.run, relaxed_network(self.area)
-        run.prove(quick_bound(network, False, run.objective, run.out_of_time))
+    def quick_bound(self, seconds: float) -> None:
+        self._on_each("quick bound", lambda area: area.quick_bound(math.inf))
 
-    def search(self, seconds: float = math.inf) -> None:
-        run, self._searches = self.run, self._searches + 1
-        effort, seed = (
-            run.effort(seconds, run.options.iterations),
-            run.options.seed + self._searches,
-        )
-        start = self.best_routes()
-        self._seen = improve(self.area, start, effort, seed, run.options.threads, self.offer)
+    def search(self, seconds: float) -> None:
+        self.work("search", lambda area: area.search(seconds), self.unfinished())
 
-    def short_search(self) -> None:
-        self.search(min(0.2 * self.run.remaining(), 0.01 + self.stops**2 / 1500))
+    def useful_seconds(self) -> float:
+        return sum(planner.useful_seconds() for planner in self.planners)
 
-    @cached_property
-    def _tree(self) -> Tree:
-        rows = Rows(route_problem(self.area))
-        context = Context(rows, lambda: self.run.objective, self.run.cutoff, self.offer, Limits())
-        return Tree(context, self.best_routes(), self._seen, max(self.run.own_bound, 0.0))
+    def short_search(self, share: float = 0.1) -> None:
+        self.construct()
+        self.work("search", AreaPlanner.short_search, self.unfinished(), 0.5)
 
-    def branch_and_price(self) -> None:
-        run = self.run
+    def can_prove(self) -> bool:
+        return any(planner.can_prove() for planner in self.planners)
 
-        def prove(bound: float) -> None:
-            run.prove_infeasible(UNROUTABLE) if bound == math.inf else run.prove(bound)
+    def prove(self, seconds: float) -> None:
+        self.work("branch and price", lambda area: area.prove(seconds), self.unfinished())
 
-        if self.stops <= MOST_STOPS_IN_MASTER:
-            self._tree.run(run.remaining(), run.options.threads, run.stopped, prove)
+    def close_gap(self) -> None:
+        self.work_in_passes("branch and price", AreaPlanner.close_gap)
 
-    def solve(self) -> None:
-        """Search, then prove. It may be called again, to go on."""
-        run = self.run
-        if run.options.warm_start and not self._searches:
-            self.short_search()
-        if not run.stopped():
-            self.branch_and_price()
-        if not run.finished():  # the tree can do no more, for want of memory
-            self.search()
+    def work_in_passes(self, phase: str, task: Callable[[AreaPlanner], None]) -> None:
+        """Areas that finish early leave time, which the next pass gives to the others."""
+        for _ in range(MOST_PASSES):
+            if not self.run.stopped():
+                self.work(phase, task, self.unfinished())
+
+    def _on_each(self, phase: str, task: Callable[[AreaPlanner], None]) -> None:
+        self.run.enter(phase)
+        self._allow_all()
+        for planner in self.planners:
+            task(planner)
+        self.join()
+
+    def work(
+        self,
+        phase: str,
+        task: Callable[[AreaPlanner], None],
+        planners: list[AreaPlanner],
+        share: float = 1,
+    ) -> None:
+        """Start with the small areas, so that the large ones inherit the time they leave."""
+        run, lock = self.run, threading.Lock()
+        lanes = max(1, min(run.options.threads, len(planners)))
+        end = run.elapsed() + share * run.remaining()
+        weight_left = sum(planner.stops for planner in planners)
+        waiting = len(planners)
+
+        def take(planner: AreaPlanner) -> None:
+            nonlocal weight_left, waiting
+            with lock:
+                portion = 1.0 if waiting <= lanes else min(1.0, lanes * planner.stops / weight_left)
+                weight_left, waiting = weight_left - planner.stops, waiting - 1
+            seconds = portion * max(0.0, end - run.elapsed())
+            run.allow(planner.run, seconds, max(1, run.options.threads // lanes))
+            if not run.stopped():
+                task(planner)
+
+        run.enter(phase)
+        with ThreadPoolExecutor(lanes) as workers:
+            jobs = [workers.submit(take, p) for p in sorted(planners, key=lambda p: p.stops)]
+            try:
+                while wait(jobs, JOIN_SECONDS).not_done and not run.stopped():
+                    self.join()
+            finally:
+                for planner in self.planners:
+                    run.allow(planner.run, 0.0, 1)
+        for job in jobs:
+            job.result()
+        self.join()
+
+    def join(self) -> None:
+        run, parts = self.run, [planner.run for planner in self.planners]
+        for planner, part in zip(self.planners, parts, strict=True):
+            if reason := part.infeasible_because:
+                reason = f"area {self.name(planner)}: {reason}"
+                if claim := part.claim:
+                    run.believe(Claim(math.inf, claim.solver, reason))
+                else:
+                    run.prove_infeasible(reason)
+                return
+        if (total := sum(part.objective for part in parts)) < self._joined:
+            solutions = (part.best.solution for part in parts if part.best)
+            routes = [r for s in solutions if isinstance(s, MultilevelSolution) for r in s.routes]
+            self.offer(routes)
+            self._joined = total
+        run.prove(math.fsum(min(max(part.own_bound, 0.0), part.objective) for part in parts))
+        if claim := next(filter(None, (part.claim for part in parts)), None):
+            total = math.fsum(min(max(part.bound, 0.0), part.objective) for part in parts)
+            run.believe(Claim(total, claim.solver))

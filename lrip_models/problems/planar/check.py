@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from lrip_models.checking.rules import Rules, excess, length_of, too_large
+from lrip_models.checking.rules import Rules, length_of
 from lrip_models.core.report import Report, Violation
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution
@@ -23,22 +23,6 @@ RULES = Rules(
 def check(instance: PlanarInstance, solution: PlanarSolution) -> Report:
     violations = [*_delivery_violations(instance, solution), *_trunk_violations(instance, solution)]
     return RULES.report(instance, violations, lambda: _costs(instance, solution))
-
-
-def obstacle(instance: PlanarInstance) -> str | None:
-    """Return a simple reason why the instance has no solution, if there is one."""
-    limits = {
-        "the delivery vehicle's capacity": instance.delivery.capacity,
-        "the depot capacity": instance.depot_capacity,
-        "the trunk vehicle's capacity": instance.trunk.capacity,
-    }
-    if reason := too_large({c.id: c.demand for c in instance.customers}, limits):
-        return reason
-    total, most = instance.total_demand, instance.max_depots
-    each = min(instance.depot_capacity or total, instance.trunk.capacity or total)
-    if most is not None and excess(total, most * each):
-        return f"the total demand, {total:.12g}, is above what max_depots = {most} can hold"
-    return None
 
 
 def route_loads(instance: PlanarInstance, solution: PlanarSolution) -> list[float]:

@@ -10,14 +10,16 @@ from lrip_heuristics.planar.bound import lower_bound
 from lrip_heuristics.planar.data import cost_of
 from lrip_heuristics.planar.search import Search
 from lrip_heuristics.planar.three_phase import Settings, ThreePhase
-from lrip_models.core.problem import ONE_MODEL, Method
+from lrip_models.core.problem import Method
 from lrip_models.core.schema import NonNegative, Positive, Schema, Share, Steps
 from lrip_models.core.table import Table
+from lrip_models.mip.method import ONE_MODEL
 from lrip_models.problems.planar.arrays import Arrays
 from lrip_models.problems.planar.branch_and_bound import prove
 from lrip_models.problems.planar.generate import generate
-from lrip_models.problems.planar.paths import MOST_CUSTOMERS, list_paths
-from lrip_models.problems.planar.planner import Planner
+from lrip_models.problems.planar.paths import list_paths
+from lrip_models.problems.planar.planner import PlanarPlanner
+from lrip_models.runtime.planner import AUTO, SEARCH
 from lrip_models.runtime.run import Run
 
 
@@ -32,24 +34,9 @@ class ThreePhaseParameters(Schema):
     l: Annotated[Positive, Field(le=2)] = 0.6  # noqa: E741
 
 
-def search(run: Run) -> None:
-    planner = Planner(run)
-    planner.quick_bound(0.04 * run.options.time_limit)
-    planner.search(run.remaining())
-
-
-def auto(run: Run) -> None:
-    planner = Planner(run)
-    planner.quick_bound(0.04 * run.options.time_limit)
-    if run.options.warm_start and len(planner.data.demand) <= MOST_CUSTOMERS:
-        planner.short_search()
-    if not planner.branch_and_bound() or not run.finished():
-        planner.search(run.remaining())
-
-
 def three_phase(run: Run) -> None:
-    planner, given = Planner(run), run.options.parameters
-    planner.quick_bound(0.04 * run.options.time_limit)
+    planner, given = PlanarPlanner(run), run.options.parameters
+    planner.begin(construct=False)
     if run.infeasible_because:
         return
     data = planner.data
@@ -72,25 +59,12 @@ def three_phase(run: Run) -> None:
 
 
 METHODS = {
-    "auto": Method(auto),
-    "search": Method(search),
+    "auto": AUTO,
+    "search": SEARCH,
     "three-phase": Method(three_phase, ThreePhaseParameters),
     "exact": ONE_MODEL,
 }
-
-
-def find_start(run: Run) -> None:
-    Planner(run).short_search()
-
-
-def own_proof(run: Run) -> None:
-    planner = Planner(run)
-    planner.quick_bound(0.0)
-    planner.branch_and_bound()
-
-
-def quick_bound(run: Run) -> None:
-    Planner(run).quick_bound(run.remaining())
+PLANNER = PlanarPlanner
 
 
 @functools.cache

@@ -10,9 +10,7 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-import lrip_models as lm
 from lrip_models.core.problem import Model, Scope
-from lrip_models.errors import InputError
 from lrip_models.mip.pyomo_tools import assign, chosen, is_users
 from lrip_models.problems.crossdock.arrays import tidy
 from lrip_models.problems.crossdock.formulations.amounts import Amounts
@@ -47,7 +45,7 @@ class Blocks:
 
     def build(self, instance: CrossdockInstance, scope: Scope) -> Model:
         if scope.stage == 2:
-            plan = _checked_plan(instance, scope.solution)
+            plan = scope.solution
             return self.routing_model(Symbols(instance), plan, sides_of(instance, plan))
         m = pyo.ConcreteModel(name=instance.name)
         m.symbols = s = Symbols(instance)
@@ -168,21 +166,6 @@ def real(s: Symbols, product: str, value: float | None) -> float:
 def call_at(s: Symbols, site: str, moved: Mapping[str, float | None]) -> Call:
     amounts = {product: real(s, product, moved[product]) for product in s.products}
     return Call(id=site, load={product: amount for product, amount in amounts.items() if amount})
-
-
-def _checked_plan(
-    instance: CrossdockInstance, given: CrossdockSolution | None
-) -> CrossdockSolution:
-    """Take a solution's plan, for which it needs no routes. Without a solution, solve for one."""
-    if given is None:
-        result = lm.solve(instance)
-        if not isinstance(given := result.solution, CrossdockSolution):  # type: ignore[assignment]
-            raise InputError(f"there is no plan to route: {result}")
-    plan = given.with_routes([], [])
-    violations = lm.validate(instance, plan, model_check=False).violations
-    if faults := [v for v in violations if not v.rule.endswith("_amount")]:
-        raise InputError(f"the plan is not feasible: {faults[0]}")
-    return plan
 
 
 def plan_in(scope: Scope) -> CrossdockSolution | None:

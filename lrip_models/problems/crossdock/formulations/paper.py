@@ -26,7 +26,7 @@ from lrip_models.problems.crossdock.formulations.symbols import (
     vehicle_limit,
 )
 from lrip_models.problems.crossdock.instance import CrossdockInstance
-from lrip_models.problems.crossdock.solution import CrossdockSolution, Route
+from lrip_models.problems.crossdock.solution import Route
 
 LINEAR = True
 
@@ -267,13 +267,4 @@ BLOCKS = Blocks(
 )
 
 
-def build(instance: CrossdockInstance, scope: Scope) -> Model:
-    return BLOCKS.build(instance, scope)
-
-
-def load(model: Model, instance: CrossdockInstance, solution: CrossdockSolution) -> None:
-    BLOCKS.load(model, instance, solution)
-
-
-def read(model: Model, instance: CrossdockInstance) -> CrossdockSolution:
-    return BLOCKS.read(model, instance)
+build, load, read = BLOCKS.build, BLOCKS.load, BLOCKS.read

@@ -1,0 +1,17 @@
+"""Methods such as `result.plot()` need the layers above. They reach them here, by name, on use."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, cast
+
+_MODULES = {
+    "plot": "api.plotting",
+    "of_instance": "api.frames",
+    "of_result": "api.frames",
+    "instance_fragment": "display.pages",
+    "result_fragment": "display.pages",
+}
+
+
+def convenience(name: str) -> Callable[..., Any]:
+    return cast(Callable[..., Any], getattr(import_module(f"lrip_models.{_MODULES[name]}"), name))

@@ -1,0 +1,86 @@
+"""One area's search and bounds, on a run of its own."""
+
+from functools import cached_property
+
+from lrip_heuristics.multilevel.construction import construct
+from lrip_heuristics.multilevel.data import relaxed_network
+from lrip_heuristics.multilevel.search import improve
+from lrip_heuristics.routing.bound import quick_bound
+from lrip_heuristics.routing.data import Route
+from lrip_models.branch_cut_price.context import Context, Limits
+from lrip_models.branch_cut_price.rows import Rows
+from lrip_models.branch_cut_price.tree import Tree
+from lrip_models.problems.multilevel.arrays import area_of, routes_of, solution_of
+from lrip_models.problems.multilevel.route_model import route_problem
+from lrip_models.problems.multilevel.solution import MultilevelSolution
+from lrip_models.runtime.planner import Planner
+from lrip_models.runtime.run import Run
+
+MOST_STOPS_IN_MASTER = 1000
+
+
+class AreaPlanner(Planner[list[Route]]):
+    NO_SOLUTION = (
+        "its fleet is too small to serve all its stops within the capacities and deadlines"
+    )
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.area = area_of(run.instance)
+        self.stops = len(self.area.volume)
+        self._seen: list[Route] = []
+        self._searches = 0
+
+    def solution_of(self, found: list[Route]) -> MultilevelSolution:
+        return solution_of(self.run.instance, found)
+
+    def best_routes(self) -> list[Route]:
+        return routes_of(self.run.instance, self.incumbent()) if self.run.best else []
+
+    def construct(self) -> None:
+        self.offer(construct(self.area))
+
+    def quick_bound(self, seconds: float) -> None:
+        network = relaxed_network(self.area)
+        self.run.prove(quick_bound(network, False, self.run.objective, self.timer(seconds)))
+
+    def search(self, seconds: float) -> None:
+        run, self._searches = self.run, self._searches + 1
+        effort, seed = (
+            run.effort(seconds, run.options.iterations),
+            run.options.seed + self._searches,
+        )
+        start = self.best_routes()
+        self._seen = improve(self.area, start, effort, seed, run.options.threads, self.offer)
+
+    def useful_seconds(self) -> float:
+        return 0.01 + self.stops**2 / 1500
+
+    def short_search(self, share: float = 0.2) -> None:
+        self.search(min(share * self.run.remaining(), self.useful_seconds()))
+
+    @cached_property
+    def _tree(self) -> Tree:
+        rows = Rows(route_problem(self.area))
+        context = Context(rows, lambda: self.run.objective, self.run.cutoff, self.offer, Limits())
+        return Tree(context, self.best_routes(), self._seen, max(self.run.own_bound, 0.0))
+
+    def can_prove(self) -> bool:
+        return self.stops <= MOST_STOPS_IN_MASTER
+
+    def prove(self, seconds: float) -> None:
+        if self.can_prove():
+            run = self.run
+            self._tree.run(
+                min(seconds, run.remaining()), run.options.threads, run.stopped, self.record
+            )
+
+    def close_gap(self) -> None:
+        """Search, then prove. It may be called again, to go on."""
+        run = self.run
+        if run.options.warm_start and not self._searches:
+            self.short_search()
+        if not run.stopped():
+            self.prove(run.remaining())
+        if not run.finished():  # the tree can do no more, for want of memory
+            self.search(run.remaining())

@@ -1,0 +1,96 @@
+"""What every problem's algorithms have in common: the order of their phases, within one run."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from lrip_models.core.problem import Method
+from lrip_models.core.schema import Solution
+from lrip_models.runtime.run import Run
+
+Found = TypeVar("Found")
+
+
+class Planner(ABC, Generic[Found]):
+    """Runs a problem's search, quick bound and exact algorithm. `Found` is a solution in arrays."""
+
+    BOUND_SHARE = 0.04  # of the time limit, for the first quick bound
+    NO_SOLUTION = ""  # what an infinite bound shows
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    @abstractmethod
+    def solution_of(self, found: Found) -> Solution: ...
+
+    @abstractmethod
+    def search(self, seconds: float) -> None:
+        """Search for so many seconds, or for the run's iterations if it has those."""
+
+    @abstractmethod
+    def useful_seconds(self) -> float:
+        """Return how long a search takes to find a good warm start at this size."""
+
+    @abstractmethod
+    def quick_bound(self, seconds: float) -> None:
+        """Spend up to about so many seconds, and at least one step, on a bound."""
+
+    def construct(self) -> None:
+        """Offer a first solution, if there is a faster way than to search."""
+
+    def can_prove(self) -> bool:
+        """Say whether there is an exact algorithm of our own for an instance of this size."""
+        return False
+
+    def prove(self, seconds: float) -> None:
+        """Run that algorithm. It takes no solver's word, so solvers' claims are held against it."""
+        raise NotImplementedError
+
+    def offer(self, found: Found) -> None:
+        self.run.offer(self.solution_of(found))
+
+    def incumbent(self) -> Any:
+        return self.run.best.solution if self.run.best else None
+
+    def record(self, bound: float) -> None:
+        if bound == math.inf:
+            self.run.prove_infeasible(self.NO_SOLUTION)
+        else:
+            self.run.prove(bound)
+
+    def timer(self, seconds: float) -> Callable[[], bool]:
+        """Return a test of whether so many seconds, or the run's own, are up."""
+        end = self.run.elapsed() + seconds
+        return lambda: self.run.out_of_time() or self.run.elapsed() > end
+
+    def begin(self, construct: bool = True) -> None:
+        """Have a solution and a bound early, so that an interrupted run has a gap."""
+        if construct:
+            self.run.enter("search")
+            self.construct()
+        self.quick_bound(self.BOUND_SHARE * self.run.options.time_limit)
+
+    def short_search(self, share: float = 0.1) -> None:
+        self.search(min(share * self.run.options.time_limit, self.useful_seconds()))
+
+    def close_gap(self) -> None:
+        if self.can_prove() and self.run.options.warm_start:
+            self.short_search()
+        if self.can_prove() and not self.run.stopped():
+            self.prove(self.run.remaining())
+
+    def auto(self) -> None:
+        run = self.run
+        self.begin(construct=run.options.warm_start)
+        self.close_gap()
+        if not (run.finished() if run.best else run.settled()):
+            self.search(run.remaining())
+
+    def search_alone(self) -> None:
+        self.begin()
+        self.search(self.run.remaining())
+
+
+AUTO = Method(lambda run: run.problem.planner(run).auto())
+SEARCH = Method(lambda run: run.problem.planner(run).search_alone())
