@@ -13,12 +13,10 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
-import test_crossdock
-import test_fuzzy
-import test_multilevel
 
 import lrip_models as lm
 from support import PROBLEMS, case, command, lrip
+from support.problems import crossdock, fuzzy, multilevel
 
 CUSTOMERS = [
     ["id", "x", "y", "demand"],
@@ -30,7 +28,7 @@ DEPOTS = "id,x,y,fixed_cost\nD,0,0,5\n"
 PERSIAN = {48 + digit: 0x6F0 + digit for digit in range(10)} | {ord("."): 0x66B}
 INSTANCES = [f"example:{problem}" for problem in PROBLEMS] + [
     module.random_instance("matrices", 0)
-    for module in (test_multilevel, test_crossdock, test_fuzzy)
+    for module in (multilevel, crossdock, fuzzy)
 ]
 
 

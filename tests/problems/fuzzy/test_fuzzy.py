@@ -110,6 +110,7 @@ def test_a_run_cut_short_says_which_part_is_proven(monkeypatch):
         return found if next(solves) < 3 else found._replace(bound=-math.inf, proven=False)
 
     monkeypatch.setattr(scalarisation.Scalarised, "best", tiring)
+    monkeypatch.setattr(planner.FuzzyPlanner, "can_prove", lambda self: False)
     result = lm.solve(lm.read(case("fuzzy-1")), method="exact")
     assert (result.status, result.complete) == ("feasible", False)
     assert result.proven_up_to == pytest.approx(EXPECTED["fuzzy-1"]["front"][1][0])
@@ -283,10 +284,11 @@ def test_a_bound_of_zero_does_not_prove_a_point_that_costs_nothing(monkeypatch):
 
     def once(self, *arguments, **limits):
         if next(solves):
-            return scalarisation.Found(None, -math.inf, False)
+            return scalarisation.Found(None, -math.inf, False, False)
         return honest(self, *arguments, **limits)
 
     monkeypatch.setattr(scalarisation.Scalarised, "best", once)
+    monkeypatch.setattr(planner.FuzzyPlanner, "can_prove", lambda self: False)
     data = scale_keys(random_instance("plain", 0), ("fixed_cost", "cost_per_distance"), 0)
     result = lm.solve(lm.read(data), method="exact", warm_start=False)
     assert [(point.cost, point.proven) for point in result.front] == [(0, False)]

@@ -34,7 +34,7 @@ class _Space(NamedTuple):
     labels: Records
     first: Ints  # of each set and last stop
     routes: Records
-    made: Ints  # labels and days
+    made: Ints  # labels and routes
     way_home: Floats  # the least high time from arriving at each customer
     depot: int
     kind: int
