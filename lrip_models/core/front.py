@@ -3,6 +3,7 @@
 import bisect
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from pydantic import SerializeAsAny
 
@@ -22,13 +23,35 @@ class Point(Schema):
         solution: The solution, which has passed the plain check.
         proven: Whether it is proven that no solution at all dominates it.
         supported: Whether it is best for some weighted sum of the two; None if that is not known.
+        lower_bound: No solution that is at most as late costs less than this.
+        gap: (cost - lower_bound) / cost.
     """
 
     cost: float
     tardiness: float
     solution: SerializeAsAny[Solution]
-    proven: bool = False  # no solution at all beats it
-    supported: bool | None = None  # some weights make it the best; None if that is not known
+    proven: bool = False
+    supported: bool | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+
+
+class Line(NamedTuple):
+    """No solution with a tardiness t of at most `up_to` costs less than intercept - slope * t."""
+
+    intercept: float
+    slope: float = 0.0
+    up_to: float = math.inf
+
+    def at(self, tardiness: float) -> float:
+        if not no_later(tardiness, self.up_to):
+            return -math.inf
+        return self.intercept - self.slope * latest(tardiness)
+
+
+def latest(tardiness: float) -> float:
+    """Return a tardiness beyond all that count as no later than this one."""
+    return tardiness * (1 + 2 * TARDINESS_TOLERANCE) + 1e-12
 
 
 def no_dearer(cost: float, limit: float) -> bool:
@@ -45,6 +68,7 @@ class Front:
     def __init__(self) -> None:
         self.points: list[Point] = []
         self.proven_up_to = -math.inf  # every true point that costs no more is among the points
+        self.lines: list[Line] = []
         self.winners: list[Point] = []  # those that a solver has proven best for some weights
 
     @property
@@ -73,16 +97,22 @@ class Front:
         self.points = kept
         return True
 
-    def marked(self) -> list[Point]:
-        """Return the points, each with what is known about it."""
+    def marked(self, bound: float) -> list[Point]:
+        """Return the points, each with what is known about it. `bound` holds for all solutions."""
         points, on_hull = [], _on_hull(self.points)
         for index, point in enumerate(self.points):
             won = any(point is winner for winner in self.winners)
             # More points can only lower the hull, so a point above it stays so.
             supported = (self.complete or None) if index in on_hull else False
+            # A plan that is as punctual and costs at most `proven_up_to` would be listed.
+            lines = (line.at(point.tardiness) for line in self.lines)
+            least = min(point.cost, max(bound, self.proven_up_to, 0.0, *lines))
+            least = point.cost if won else least
             marks = {
                 "proven": won or point.cost <= self.proven_up_to,
                 "supported": won or supported,
+                "lower_bound": least,
+                "gap": (point.cost - least) / point.cost if point.cost else 0.0,
             }
             points.append(point.model_copy(update=marks))
         return points

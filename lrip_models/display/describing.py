@@ -26,6 +26,11 @@ def result_facts(result: Result) -> Facts:
             ("front", f"{len(result.front)} points, {proven}"),
             ("cost bound", shown(result.lower_bound)),
         ]
+        if not result.complete and result.front[0].gap is not None:
+            gaps = [point.gap or 0.0 for point in result.front]
+            knee = result.pick("knee").gap or 0.0
+            ends = f"{gaps[0]:.2%} at the cheapest point, {knee:.2%} at the knee"
+            facts.append(("gaps", f"{ends}, at most {max(gaps):.2%}"))
     else:
         facts = [
             ("objective", shown(result.objective)),
@@ -101,6 +106,10 @@ def _claim(result: Result) -> str:
             return start + (
                 "It is proven that no other plan is better than any of them in one "
                 "respect and as good in the other."
+            )
+        if gaps := [point.gap for point in result.front if point.gap is not None]:
+            start += (
+                f"No plan that is as punctual as one of them is more than {max(gaps):.2%} cheaper. "
             )
         if result.proven_up_to is not None:
             return start + (
@@ -179,11 +188,11 @@ def result_tables(instance: Instance | None, result: Result) -> list[Table]:
         Table("Stages", ("stage", "status", "objective", "lower bound", "holds for"), stages)
     )
     points = [
-        (n, p.cost, p.tardiness, p.proven, p.supported) for n, p in enumerate(result.front or (), 1)
+        (n, p.cost, p.tardiness, p.proven, p.supported, p.lower_bound, p.gap and 100 * p.gap)
+        for n, p in enumerate(result.front or (), 1)
     ]
-    tables.append(
-        Table("Front", ("point", "cost", "tardiness", "proven", "weights reach it"), points)
-    )
+    columns = "point", "cost", "tardiness", "proven", "weights reach it", "lower bound", "gap %"
+    tables.append(Table("Front", columns, points))
     if instance is not None and result.solution is not None:
         tables += problem_of(instance).tables(instance, result.solution)
     tables += [Table.of_records(key, records) for key, records in result.details.items()]

@@ -64,6 +64,11 @@ class Planner(ABC, Generic[Found]):
         end = self.run.elapsed() + seconds
         return lambda: self.run.out_of_time() or self.run.elapsed() > end
 
+    def clock(self, seconds: float) -> Callable[[], float]:
+        """Return a count of what is left of so many seconds, which is zero once the run stops."""
+        run, end = self.run, self.run.elapsed() + seconds
+        return lambda: 0.0 if run.stopped() else max(0.0, min(run.remaining(), end - run.elapsed()))
+
     def begin(self, construct: bool = True) -> None:
         """Have a solution and a bound early, so that an interrupted run has a gap."""
         if construct:

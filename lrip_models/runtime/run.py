@@ -61,6 +61,14 @@ def refutes(cost: float, bound: float) -> bool:
     return bound > cost + ROUNDING_NOISE * abs(cost) + 1e-12
 
 
+def _require_below(bound: float, cost: float) -> None:
+    if refutes(cost, bound):
+        raise InternalError(
+            f"the bound {bound!r} is above {cost!r}, the cost of a checked solution; "
+            "please report this with the instance"
+        )
+
+
 class Run:
     """Methods offer it solutions and bounds, from any thread, until it says to stop."""
 
@@ -160,6 +168,15 @@ class Run:
         """Give a run aside so many seconds from now, within this one's time."""
         other._end = min(self._end, self.elapsed() + seconds)
         other.options = other.options.model_copy(update={"time_limit": seconds, "threads": threads})
+
+    @contextlib.contextmanager
+    def keeping_back(self, seconds: float) -> Iterator[None]:
+        """Within this, the run's time ends so much sooner."""
+        end, self._end = self._end, self._end - seconds
+        try:
+            yield
+        finally:
+            self._end = end
 
     def effort(self, seconds: float, iterations: int | None = None) -> Effort:
         return Effort(min(seconds, self.remaining()), iterations, self.stopped)
@@ -278,6 +295,9 @@ class Run:
             signal.signal(signal.SIGINT, signal.SIG_DFL if previous is None else previous)
 
     def result(self) -> Result:
+        for point in self.front.points if self.front else ():
+            for line in self.front.lines if self.front else ():
+                _require_below(line.at(point.tardiness), point.cost)
         last = self._progress(self.bound)
         infeasible = self.infeasible_because is not None
         source = self.claim.solver if self.claim else self.front_source or OWN_BOUND
@@ -325,11 +345,7 @@ class Run:
     def _changed(self) -> None:
         for solver in {c.solver for c in self._claims if refutes(self.objective, c.bound)}:
             self.disbelieve(solver)
-        if refutes(self.objective, self.own_bound):
-            raise InternalError(
-                f"the bound {self.own_bound!r} is above {self.objective!r}, the cost of a checked "
-                "solution; please report this with the instance"
-            )
+        _require_below(self.own_bound, self.objective)
         now = self._progress(self.bound)
         # Keep the history short: one entry stands for a burst of small steps.
         if len(self._history) > 1 and now.seconds < 1.02 * self._history[-2].seconds:
@@ -356,7 +372,7 @@ def _tolerated_gap(objective: float, costs: dict[str, float]) -> float:
 
 def _with_front(result: Result, front: Front) -> Result:
     """A front takes the place of the one solution."""
-    points = front.marked()
+    points = front.marked(result.lower_bound or 0.0)
     proven = [point.cost for point in points if point.cost <= front.proven_up_to]
     parts: dict[str, Any] = dict.fromkeys(("objective", "gap", "solution", "tardiness"))
     parts |= {"costs": {}, "front": points, "proven_up_to": max(proven, default=None)}

@@ -27,8 +27,7 @@ CUSTOMERS = [
 DEPOTS = "id,x,y,fixed_cost\nD,0,0,5\n"
 PERSIAN = {48 + digit: 0x6F0 + digit for digit in range(10)} | {ord("."): 0x66B}
 INSTANCES = [f"example:{problem}" for problem in PROBLEMS] + [
-    module.random_instance("matrices", 0)
-    for module in (multilevel, crossdock, fuzzy)
+    module.random_instance("matrices", 0) for module in (multilevel, crossdock, fuzzy)
 ]
 
 
@@ -351,7 +350,7 @@ def test_a_damaged_workbook_is_read_or_refused(tmp_path):
 
 def test_a_damaged_vrplib_file_is_read_or_refused(tmp_path):
     path = tmp_path / "a.vrp"
-    assert refusals(path, test_multilevel.VRP, lambda: lm.read(path), 600) > 200
+    assert refusals(path, multilevel.VRP, lambda: lm.read(path), 600) > 200
 
 
 @pytest.mark.parametrize(

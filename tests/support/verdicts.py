@@ -9,6 +9,7 @@ from typing import NamedTuple
 import lrip_models as lm
 from support import PROBLEMS
 from support.extremes import extreme_instance
+from support.route_bounds import crossdock_bound, fuzzy_bounds
 
 ROUNDING, OPTIMAL = 2e-9, 1e-6
 PROOF_SECONDS = 5
@@ -62,6 +63,8 @@ def trials(seed):
             )
         except Exception as error:
             seconds, faults, outcome = 0.0, [f"{type(error).__name__}: {error}"], ("error", None)
+        if number == 0:
+            faults += _false_route_bounds(instance, truth)
         yield Trial(problem, seed, hardships, options, *outcome, seconds, faults)
 
 
@@ -116,6 +119,20 @@ def _faults(data, truth, result, options):
         yield f"not proven: {result}"
 
 
+def _false_route_bounds(instance, truth):
+    """At this size other algorithms finish first, or an optimal incumbent would cap these."""
+    if instance.problem == "crossdock" and 0 < truth < math.inf:
+        bound = crossdock_bound(instance, truth, 0.3)
+        if bound > truth * (1 + ROUNDING):
+            yield f"the route-based bound {bound!r} is above the optimum {truth!r}"
+    if instance.problem == "fuzzy":
+        for cost, bound, line in fuzzy_bounds(instance, truth, 2, 0.3):
+            if bound > cost * (1 + ROUNDING) or any(
+                line.at(t) > c * (1 + ROUNDING) for c, t in truth
+            ):
+                yield f"the route-based bound {bound!r} or {line} is above the front {truth}"
+
+
 def _false_claims(result, optimum):
     if (result.lower_bound or 0) > optimum * (1 + ROUNDING):
         yield f"the bound {result.lower_bound!r} is above the optimum {optimum!r}"
@@ -141,6 +158,8 @@ def _false_points(result, truth):
         if proven and not any(covers(point, true) for point in points):
             yield f"the proven front lacks {true}"
         for point, found in zip(points, result.front, strict=True):
+            if true[1] <= point[1] * (1 + 1e-10) and found.lower_bound > true[0] * (1 + ROUNDING):
+                yield f"the bound {found.lower_bound!r} of {point} is above {true}"
             as_good = covers(true, point) and true[0] <= point[0] * (1 + 1e-13)
             if found.proven and as_good and not covers(point, true):
                 yield f"the proven point {point} is beaten by {true}"

@@ -35,6 +35,12 @@ def draw_front(axes: Any, points: Sequence[Point]) -> None:
         for label, (own, marker, shade) in kinds.items()
         if own
     }
+    if any(point.gap for point in points):
+        curve = [(p.lower_bound, p.tardiness) for p in points if p.lower_bound is not None]
+        # A bound at one tardiness also holds for all that is more punctual.
+        (entries["lower bound on the cost"],) = axes.step(
+            *zip(*curve, strict=True), where="pre", color=colour(3), linewidth=1.2, zorder=1
+        )
     knee = pick(points, "knee", None)
     entries["knee"] = axes.scatter(knee.cost, knee.tardiness, 190, "none", edgecolors=INK)
     for number, point in enumerate(points if len(points) <= NUMBERS_UP_TO else (), 1):

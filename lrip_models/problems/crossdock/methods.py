@@ -13,11 +13,14 @@ from lrip_heuristics.crossdock.search import Search
 from lrip_heuristics.crossdock.state import adopt, new_state, routed
 from lrip_heuristics.effort import Effort
 from lrip_models.core.problem import Method
+from lrip_models.core.result import OPTIMALITY_GAP
 from lrip_models.core.schema import Count, NonNegative, Positive, Schema, Share, Steps
+from lrip_models.core.table import shown
 from lrip_models.mip.method import ONE_MODEL
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.generate import generate
 from lrip_models.problems.crossdock.planner import CrossdockPlanner
+from lrip_models.problems.crossdock.relaxation.bound import RouteBound
 from lrip_models.runtime.planner import AUTO, SEARCH
 from lrip_models.runtime.run import Run
 
@@ -47,10 +50,30 @@ def _in_stages(run: Run) -> bool:
         return False
     from lrip_models.problems.crossdock.stages import Stages  # loads Pyomo
 
-    if (failure := Stages(run).solve()) is None:
+    seconds = min(0.05 * run.options.time_limit, 0.1 + len(run.instance.customers) ** 2 / 100)
+    with run.keeping_back(seconds):
+        failure = Stages(run).solve()
+    if failure is None:
+        _note_saving(run, seconds)
         return True
     run.note(f"{failure}. That says nothing about other plans, so both stages were solved as one.")
     return False
+
+
+def _note_saving(run: Run, seconds: float) -> None:
+    if run.best is None or run.out_of_time():
+        return
+    run.enter("integrated search")
+    other = run.aside(gap=0.0)
+    other.offer(run.best.solution)
+    CrossdockPlanner(other).search(seconds)
+    if (saving := run.objective - other.objective) > OPTIMALITY_GAP * run.objective:
+        run.note(
+            f"Solving both stages as one (--integrated) would save at least {shown(saving)}, or "
+            f"{saving / run.objective:.1%}: a short search reached {shown(other.objective)}."
+        )
+    else:
+        run.note("A short search over both stages as one (--integrated) found nothing cheaper.")
 
 
 def auto(run: Run) -> None:
@@ -103,3 +126,6 @@ def compile_kernels(method: str) -> None:
         return
     adopt(data, state := new_state(data), routed(state))
     Search(data, False, 0, 1, lambda found: None).run(Effort(0.0, 0, lambda: False))
+    if method == "auto":
+        bound = RouteBound(data, routed(state), 1e5, 1, lambda: False)
+        bound.tree(lambda: 1e5).solve_root(lambda: 1.0, lambda bound: None)

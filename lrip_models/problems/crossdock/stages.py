@@ -18,7 +18,7 @@ from lrip_models.mip.model_solving import Taken, Task, minimise
 from lrip_models.mip.size import MOST_TERMS, require_buildable
 from lrip_models.problems.crossdock.formulations.symbols import Side, Symbols, sides_of
 from lrip_models.problems.crossdock.planner import CrossdockPlanner
-from lrip_models.problems.crossdock.relaxation import SAFETY
+from lrip_models.problems.crossdock.quick_bound import SAFETY
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 from lrip_models.runtime.run import Claim, Run, refutes
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lrip_heuristics.compiled import Records
-from lrip_heuristics.fuzzy.data import VEHICLE, FuzzyData, Schedule
+from lrip_heuristics.fuzzy.data import VEHICLE, FuzzyData, MultiTripRoute, Schedule
 from lrip_models.core.distance_matrix import distance_matrix, scaled_or_own
 from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.fuzzy.instance import FuzzyInstance, Vehicle
@@ -80,3 +80,17 @@ def solution_of(instance: FuzzyInstance, schedule: Schedule) -> FuzzySolution:
             )
         ],
     )
+
+
+def routes_of(instance: FuzzyInstance, solution: FuzzySolution) -> list[MultiTripRoute]:
+    vehicle = {v.id: number for number, v in enumerate(available(instance.delivery_fleet))}
+    depot = {site.id: number for number, site in enumerate(instance.depots)}
+    customer = {site.id: number for number, site in enumerate(instance.customers)}
+    return [
+        MultiTripRoute(
+            vehicle[route.vehicle],
+            depot[route.depot],
+            [[customer[s] for s in t] for t in route.trips],
+        )
+        for route in solution.routes
+    ]

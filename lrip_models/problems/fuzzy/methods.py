@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.fuzzy import mosa as annealing
 from lrip_heuristics.fuzzy.bound import cost_bound
+from lrip_heuristics.fuzzy.data import MultiTripRoute
 from lrip_heuristics.fuzzy.search import Search
 from lrip_models.core.problem import Method
 from lrip_models.core.schema import NonNegative, Schema, Share, Steps
@@ -17,6 +18,7 @@ from lrip_models.problems.fuzzy.arrays import data_of
 from lrip_models.problems.fuzzy.dynamic_programme.programme import DynamicProgramme
 from lrip_models.problems.fuzzy.generate import generate
 from lrip_models.problems.fuzzy.planner import FuzzyPlanner
+from lrip_models.problems.fuzzy.relaxation.bound import RouteBound
 from lrip_models.runtime.planner import AUTO, SEARCH
 from lrip_models.runtime.run import Run
 
@@ -112,3 +114,6 @@ def compile_kernels(method: str) -> None:
         Search(data, 0, 2, lambda schedules: None).run(briefly)
     if method not in ("search", "nsga2", "mosa"):
         DynamicProgramme(data, np.array([[np.inf, -1.0]]), 1, lambda: False).schedules()
+    if method == "auto":
+        bound = RouteBound(data, [MultiTripRoute(0, 0, [[0], [1]])], 1e3, 1.0, 1, lambda: False)
+        bound.tree(1e3, lambda: 1e3).solve_root(lambda: 1.0, lambda bound: None)

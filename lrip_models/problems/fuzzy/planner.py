@@ -11,14 +11,19 @@ from lrip_heuristics.fuzzy.bound import cost_bound
 from lrip_heuristics.fuzzy.data import Schedule
 from lrip_heuristics.fuzzy.search import Search
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
-from lrip_models.core.tolerances import COST_TOLERANCE, TARDINESS_TOLERANCE
+from lrip_models.core.front import latest
+from lrip_models.core.tolerances import COST_TOLERANCE
 from lrip_models.problems.fuzzy.arrays import data_of, solution_of
+from lrip_models.problems.fuzzy.bounding import Bounding
+from lrip_models.problems.fuzzy.dynamic_programme.labelling import MOST_CUSTOMERS
 from lrip_models.problems.fuzzy.dynamic_programme.programme import DynamicProgramme, TooLargeError
+from lrip_models.problems.fuzzy.relaxation.bound import fits
 from lrip_models.problems.fuzzy.solution import FuzzySolution
 from lrip_models.runtime.planner import Planner
 from lrip_models.runtime.run import Run
 
 AT_ONCE_UP_TO = 10  # customers; with more, the front is proven in parts, from its cheap end
+SEARCH_SHARE = 0.4
 PARTS = (0.1, 0.3, 0.6)
 MOST_LEGS_IN_MODEL = 3000  # customers squared, times depots; `auto` does not try a larger MILP
 
@@ -58,10 +63,20 @@ class FuzzyPlanner(Planner[Schedule]):
         return True
 
     def close_gap(self) -> None:
-        run = self.run
+        """The route-based bound goes first where the dynamic programme may well not finish."""
+        run, can_finish = self.run, self.customers <= MOST_CUSTOMERS
+        if not can_finish and fits(self.data):
+            self.search(SEARCH_SHARE * run.remaining())
+            Bounding(self, self.data).spend(0.97 * run.remaining())
+            return
         if run.options.warm_start:
             self.short_search()
-        self.prove(0.9 * run.remaining())
+        if self.customers > AT_ONCE_UP_TO and fits(self.data):
+            Bounding(self, self.data).spend(0.2 * run.remaining())
+        if not run.finished():
+            self.prove(0.9 * run.remaining())
+        if not run.finished() and fits(self.data):
+            Bounding(self, self.data).spend(0.5 * run.remaining())
         small = self.customers**2 * len(self.data.depot_cost) <= MOST_LEGS_IN_MODEL
         if not run.finished() and small and run.remaining() > 0.3 * run.options.time_limit:
             self.search(0.2 * run.remaining())
@@ -104,7 +119,7 @@ class FuzzyPlanner(Planner[Schedule]):
         run, limit = self.run, self.run.options.tardiness_limit
         if run.front is not None:
             return np.array([*((p.cost, p.tardiness) for p in run.front.points), (ceiling, -1.0)])
-        too_late = math.inf if limit is None else limit * (1 + 2 * TARDINESS_TOLERANCE) + 1e-12
+        too_late = math.inf if limit is None else latest(limit)
         return np.array([(-1.0, too_late), (run.objective, -1.0)])
 
     def _conclude(self, ceiling: float) -> None:

@@ -284,7 +284,7 @@ def test_a_bound_of_zero_does_not_prove_a_point_that_costs_nothing(monkeypatch):
 
     def once(self, *arguments, **limits):
         if next(solves):
-            return scalarisation.Found(None, -math.inf, False, False)
+            return scalarisation.Found(None, -math.inf, False)
         return honest(self, *arguments, **limits)
 
     monkeypatch.setattr(scalarisation.Scalarised, "best", once)

@@ -1,0 +1,69 @@
+"""What the labelling algorithms of such relaxations share."""
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Ints, Records, inlined, kernel, step
+from lrip_heuristics.routing.data import nearest_customers
+from lrip_models.branch_cut_price.pricing.graph import Memory, build_memory, lowest_bit
+
+MOST_STOPS = 100  # of a route that is given to the LP
+MOST_LABELS, MOST_COMPARISONS = 100_000, 30_000_000  # in one search
+
+
+@kernel
+def shortest_paths(direct: Floats, stops: int) -> Floats:
+    """Let each leg pass through the first `stops` sites (Floyd and Warshall).
+
+    No route gets dearer or later by that, and leaving a stop out then never makes one so.
+    """
+    paths = direct.copy()
+    for via in range(stops):
+        onward = paths[via].copy()
+        for a in range(len(paths)):
+            lower_to(paths[a], paths[a, via], onward)
+    return paths
+
+
+@step
+def lower_to(least: Floats, offset: float, values: Floats) -> None:
+    for place in range(len(least)):
+        least[place] = min(least[place], offset + values[place])
+
+
+def ng_sets(cost: Floats, stops: int, size: int) -> Memory:
+    return build_memory(nearest_customers(cost, cost.T, stops, size))
+
+
+@inlined
+def remembers(memory: Memory, visited: int, at: int, stop: int) -> bool:
+    place = memory.position[at, stop]
+    return bool(place >= 0 and (visited >> place) & 1)
+
+
+@inlined
+def remembered(memory: Memory, visited: int, at: int, stop: int) -> int:
+    """Return the visits that an ng-route still remembers after going on to a stop."""
+    kept = 1
+    while visited:
+        place = memory.position[stop, memory.members[at, lowest_bit(np.uint64(visited))]]
+        if place >= 0:
+            kept |= 1 << place
+        visited &= visited - 1
+    return kept
+
+
+@kernel
+def trace(labels: Records, value: Floats, last: Ints, count: int) -> Ints:
+    """Return the labels along the best routes below zero, a row for each, padded with -1."""
+    chosen = np.argsort(value)[: min(count, int((value < 0).sum()))]
+    routes = np.full((len(chosen), MOST_STOPS), -1, np.int32)
+    for row in range(len(chosen)):
+        length, label = 0, last[chosen[row]]
+        while label > 0:
+            length, label = length + 1, labels[label].parent
+        label = last[chosen[row]]
+        for place in range(length - 1, -1, -1):
+            if place < MOST_STOPS:
+                routes[row, place] = label
+            label = labels[label].parent
+    return routes

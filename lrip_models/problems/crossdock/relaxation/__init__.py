@@ -1,0 +1,1 @@
+"""A bound over all plans, from routes with split loads as columns."""

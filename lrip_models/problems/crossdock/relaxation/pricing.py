@@ -1,0 +1,226 @@
+"""The route of least reduced cost, with split loads, by labelling, for one dock and vehicle.
+
+Loads have one measure here. A best loading of a route then takes all or nothing at every stop but
+one (Desaulniers 2010). A label leaves that stop's amount open, to be what room is left at the end.
+Legs obey the triangle inequality, so a stop that earns nothing can be left out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Ints, Records, inlined, kernel, record, step
+from lrip_models.branch_cut_price.pricing.graph import Memory
+from lrip_models.dantzig_wolfe.paths import (
+    MOST_COMPARISONS,
+    MOST_LABELS,
+    lower_to,
+    remembered,
+    remembers,
+    trace,
+)
+
+UNITS = 64  # of a vehicle's capacity, in the completion bounds
+NOTHING, ALL, PART = 0, 1, 2  # what a stop takes
+LABEL = record(
+    **dict.fromkeys(("cost", "load", "clock", "rate", "part"), np.float64),
+    **dict.fromkeys(("node", "visited", "parent", "next", "alive"), np.int32),
+)
+
+
+class Task(NamedTuple):
+    """The dock is the last site."""
+
+    cost: Floats
+    time: Floats
+    earliest: Floats
+    latest: Floats
+    size: Floats  # of all that a site gives or gets, in vehicles
+    prize: Floats  # for moving all of that; not negative
+    call_prize: Floats
+    start_cost: float
+    exact: bool
+
+
+class Legs(NamedTuple):
+    """Among the sites that are worth a call; the dock comes after them."""
+
+    sites: Ints
+    cost: Floats  # less the prize for calling at the head
+    completion: Floats  # by whether a part is still to be chosen, units of room, and site
+
+
+@kernel
+def cheapest_routes(task: Task, memory: Memory, count: int) -> tuple[Ints, float]:
+    """Return routes below zero, and a bound on the reduced cost of every route."""
+    legs, stops = _legs(task), len(task.size)
+    labels = np.empty(MOST_LABELS + 3 * stops + 1, LABEL)
+    value, last = np.zeros(stops), np.zeros(stops, np.int32)  # by the last stop
+    lists, counts = np.full(len(legs.sites), -1, np.int32), np.ones(2, np.int32)
+    root, dock = labels[0], len(legs.sites) - 1
+    root.cost, root.load, root.clock, root.rate, root.part = task.start_cost, 0.0, 0.0, 0.0, 0.0
+    root.node, root.visited, root.alive = dock, 0, 1
+    at = 0
+    while at < counts[0] < MOST_LABELS and counts[1] < MOST_COMPARISONS:
+        label = labels[at]
+        if label.alive:
+            _extend(task, memory, legs, labels, lists, counts, at)
+            cost = label.cost + legs.cost[label.node, dock] - _earned(label, 1 - label.load)
+            if at and cost < value[legs.sites[label.node]]:
+                value[legs.sites[label.node]], last[legs.sites[label.node]] = cost, at
+        at += 1
+    least = value.min() if task.exact and at == counts[0] else -np.inf
+    routes = trace(labels, value, last, count)
+    for route in routes:
+        for place in range(len(route)):
+            route[place] = legs.sites[labels[route[place]].node] if route[place] >= 0 else -1
+    single, cost = _cheapest_single(task)
+    if cost < value.min():
+        routes = np.vstack((routes, np.full((1, routes.shape[1]), -1, np.int32)))
+        routes[-1, 0] = single
+    return routes, min(least, cost)
+
+
+@inlined
+def _earned(label: Records, room: float) -> float:
+    return float(label.rate * min(label.part, room))
+
+
+@inlined
+def _most_earned(task: Task, site: int) -> float:
+    return float(task.call_prize[site] + task.prize[site] / max(task.size[site], 1.0))
+
+
+@inlined
+def _is_in_reach(task: Task, site: int) -> bool:
+    return bool(max(task.time[-1, site], task.earliest[site]) <= task.latest[site])
+
+
+@step
+def _cheapest_single(task: Task) -> tuple[int, float]:
+    """A vehicle may be worth having even if its one stop earns nothing."""
+    best, least = 0, np.inf
+    for site in range(len(task.size)):
+        cost = (
+            task.start_cost + task.cost[-1, site] + task.cost[site, -1] - _most_earned(task, site)
+        )
+        if cost < least and _is_in_reach(task, site):
+            best, least = site, cost
+    return best, least
+
+
+@kernel
+def _legs(task: Task) -> Legs:
+    """The completion bound is the best rest of a route that may repeat stops (q-routes)."""
+    sites, count = np.empty(len(task.size) + 1, np.int32), 0
+    for site in range(len(task.size)):
+        sites[count] = site
+        count += _most_earned(task, site) > 0 and _is_in_reach(task, site)
+    sites[count] = len(task.size)
+    cost, into = np.empty((count + 1, count + 1)), np.empty((count, count))
+    for a in range(count + 1):
+        for b in range(count + 1):
+            prize = task.call_prize[sites[b]] if b < count else 0.0
+            cost[a, b] = task.cost[sites[a], sites[b]] - prize if a != b else np.inf
+            if a < count and b < count:
+                into[b, a] = cost[a, b]
+    units, slight = np.empty(count, np.int64), 0.0
+    for b in range(count):  # stops that take no unit are credited, and not visited
+        units[b] = int(min(task.size[sites[b]], 2.0) * UNITS)
+        slight += max(task.call_prize[sites[b]], 0.0) + (0.0 if units[b] else task.prize[sites[b]])
+    completion = np.empty((2, UNITS + 1, count))
+    for free in range(2):
+        for room in range(UNITS + 1):
+            for a in range(count):
+                completion[free, room, a] = cost[a, count] - slight
+            for b in range(count):
+                size, prize, rest = task.size[sites[b]], task.prize[sites[b]], np.inf
+                if 0 < units[b] <= room:
+                    rest = completion[free, room - units[b], b] - prize
+                for taken in range(min(room, units[b]) + 1 if free and units[b] else 0):
+                    share = min(1.0, (taken + 1) / UNITS / size)
+                    rest = min(rest, completion[0, room - taken, b] - prize * share)
+                if rest < np.inf:
+                    lower_to(completion[free, room], rest, into[b])
+    return Legs(sites[: count + 1], cost, completion)
+
+
+@step
+def _extend(
+    task: Task, memory: Memory, legs: Legs, labels: Records, lists: Ints, counts: Ints, at: int
+) -> None:
+    old = labels[at]
+    here = legs.sites[old.node]
+    for node in range(len(legs.sites) - 1):
+        site = legs.sites[node]
+        clock = max(old.clock + task.time[here, site], task.earliest[site])
+        if clock > task.latest[site] or (at and remembers(memory, old.visited, here, site)):
+            continue
+        size, prize = task.size[site], task.prize[site]
+        for takes in range(3):
+            new = labels[counts[0]]
+            new.cost, new.load = old.cost + legs.cost[old.node, node], old.load
+            new.rate, new.part, new.node = old.rate, old.part, node
+            if takes == ALL and prize > 0 and old.load + size <= 1:
+                new.cost, new.load = new.cost - prize, old.load + size
+            elif takes == PART and prize > 0 and size > 0 and old.part == 0:
+                new.rate, new.part = prize / size, size
+            elif takes != NOTHING or task.call_prize[site] <= 0:
+                continue
+            if _may_end_below_zero(legs, new):
+                new.clock, new.parent = clock, at
+                new.visited = remembered(memory, old.visited, here, site)
+                _keep_unless_dominated(task, labels, lists, counts)
+
+
+@inlined
+def _may_end_below_zero(legs: Legs, label: Records) -> bool:
+    room = 1 - label.load
+    top = min(UNITS, int(room * UNITS + 1e-6))
+    if label.part == 0:
+        return bool(label.cost + legs.completion[1, top, label.node] < 0)
+    if label.cost + legs.completion[0, top, label.node] >= _earned(label, room):
+        return False
+    for units in range(top, -1, -1):
+        left = room - units / UNITS + 1e-6
+        if label.cost + legs.completion[0, units, label.node] < _earned(label, left):
+            return True
+        if left >= label.part:
+            break
+    return False
+
+
+@inlined
+def _dominates(task: Task, a: Records, b: Records) -> bool:
+    """Whatever can follow b can follow a, at no more cost. A quick round looks at less.
+
+    What a's part earns is concave in the room that is left, so two values of that room decide.
+    """
+    if a.load > b.load or (a.part > 0 and b.part == 0):
+        return False
+    if task.exact and (a.clock > b.clock or a.visited & ~b.visited):
+        return False
+    more, room = b.load - a.load, min(b.part, 1 - b.load)
+    if a.cost - _earned(a, more + room) > b.cost - b.rate * room:
+        return False
+    return bool(not task.exact or a.cost - _earned(a, more) <= b.cost)
+
+
+@step
+def _keep_unless_dominated(task: Task, labels: Records, lists: Ints, counts: Ints) -> None:
+    """`counts` holds the number of labels, the next of which is the new one, and of comparisons."""
+    new = labels[counts[0]]
+    before, other = -1, lists[new.node]
+    while other >= 0:
+        counts[1] += 1
+        if _dominates(task, labels[other], new):
+            return
+        if not _dominates(task, new, labels[other]):
+            before = other
+        elif before < 0:
+            labels[other].alive, lists[new.node] = 0, labels[other].next
+        else:
+            labels[other].alive, labels[before].next = 0, labels[other].next
+        other = labels[other].next
+    new.alive, new.next, lists[new.node] = 1, lists[new.node], counts[0]
+    counts[0] += 1

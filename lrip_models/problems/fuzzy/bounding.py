@@ -1,0 +1,77 @@
+"""Spend a run's time on the route-based bound: at one tardiness limit, or along a whole front."""
+
+from collections.abc import Callable
+from typing import Any
+
+from lrip_heuristics.fuzzy.data import FuzzyData
+from lrip_models.core.front import Front, Line, Point, latest, pick
+from lrip_models.dantzig_wolfe.tree import Tree
+from lrip_models.problems.fuzzy.arrays import routes_of
+from lrip_models.problems.fuzzy.relaxation.bound import RouteBound
+from lrip_models.runtime.planner import Planner
+
+CHEAPEST_SHARE = 0.5
+MOST_LIMITS = 12
+
+
+class Bounding:
+    def __init__(self, planner: Planner[Any], data: FuzzyData) -> None:
+        self._planner, self._run, self._data = planner, planner.run, data
+
+    def spend(self, seconds: float) -> None:
+        run, clock = self._run, self._planner.clock(seconds)
+        if not run.best or run.objective <= 0 or not clock():
+            return
+        run.enter("branch and price")
+        limit = run.options.tardiness_limit
+        along = run.front if run.front and len(run.front.points) > 1 else None
+        bound = self._route_bound(run.best.solution, run.objective, limit)
+        tree = bound.tree(None if limit is None else latest(limit), run.cutoff)
+        own = self._planner.clock(clock() * (CHEAPEST_SHARE if along else 1.0))
+        tree.solve_root(self._planner.clock(clock() * (0.8 if along else 1.0)), run.prove)
+        tree.branch(run.options.threads, own, run.prove)
+        if along and clock():
+            self._along(along, clock)
+
+    def _route_bound(self, solution: Any, cost: float, tardiness: float | None) -> RouteBound:
+        run = self._run
+        plan = routes_of(run.instance, solution)
+        bound = RouteBound(self._data, plan, cost, tardiness, run.options.threads, run.stopped)
+        bound.adopt(plan)
+        return bound
+
+    def _along(self, front: Front, clock: Callable[[], float]) -> None:
+        """Each root gives a line under the whole front. Branching adds a step at its limit."""
+        knee = pick(front.points, "knee", None)
+        bound = self._route_bound(
+            knee.solution, knee.cost, knee.tardiness or front.points[0].tardiness
+        )
+        trees: list[tuple[Tree, float]] = []
+        for point in _spread(front.points, knee):
+            if not clock():
+                break
+            solution: Any = point.solution
+            bound.adopt(routes_of(self._run.instance, solution))
+            tree = bound.tree(latest(point.tardiness), lambda cost=point.cost: cost)  # type: ignore[misc]
+            tree.solve_root(clock, lambda bound: None)
+            if line := bound.line(tree, latest(point.tardiness)):
+                front.lines.append(line)
+            trees.append((tree, point.tardiness))
+        for done, (tree, tardiness) in enumerate(trees):
+            own = self._planner.clock(clock() / (len(trees) - done))
+            tree.branch(self._run.options.threads, own, lambda bound: None)
+            front.lines.append(Line(tree.bound, 0.0, tardiness))
+
+
+def _spread(points: list[Point], knee: Point) -> list[Point]:
+    """Return the knee, and then again and again the point that is farthest from all so far."""
+    first, last = points[0], points[-1]
+
+    def apart(a: Point, b: Point) -> float:
+        cost = abs(a.cost - b.cost) / (last.cost - first.cost)
+        return cost + abs(a.tardiness - b.tardiness) / (first.tardiness - last.tardiness)
+
+    chosen = [knee]
+    while len(chosen) < min(MOST_LIMITS, len(points) - 1):
+        chosen.append(max(points, key=lambda p: min(apart(p, q) for q in (first, *chosen))))
+    return chosen

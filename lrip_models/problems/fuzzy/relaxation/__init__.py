@@ -1,0 +1,1 @@
+"""A bound on the cost within a tardiness limit, from multi-trip routes as columns."""

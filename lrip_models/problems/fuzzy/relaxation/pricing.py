@@ -1,0 +1,257 @@
+"""The multi-trip route of least reduced cost, by labelling, for one depot and type of vehicle.
+
+A trip is an ng-route. It forgets the trips before it: the master's rows see to repeated visits.
+Legs obey the triangle inequality here, so a stop or a trip that earns nothing can be left out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Ints, Records, inlined, kernel, record, step
+from lrip_heuristics.fuzzy.data import FuzzyData, tardiness
+from lrip_models.branch_cut_price.pricing.graph import Memory
+from lrip_models.dantzig_wolfe.paths import (
+    MOST_COMPARISONS,
+    MOST_LABELS,
+    lower_to,
+    remembered,
+    remembers,
+    trace,
+)
+
+UNITS = 32  # of a vehicle's capacity, in the completion bounds
+LABEL = record(
+    **dict.fromkeys(("cost", "load", "low", "likely", "high", "ceiling"), np.float64),
+    **dict.fromkeys(("node", "visited", "parent", "next", "alive"), np.int32),
+)
+
+
+class Task(NamedTuple):
+    depot: int
+    vehicle: int
+    start: Floats  # the three clocks
+    start_cost: float
+    horizon: float  # the likely time from which no further trip may begin
+    prize: Floats  # for each visit
+    tardiness_price: float
+    time_price: float  # of the high time
+    exact: bool
+
+
+class Legs(NamedTuple):
+    """Among the customers that are worth a visit; the depot comes after them."""
+
+    sites: Ints
+    cost: Floats  # less the prize at the head
+    completion: Floats  # by the units of room that are left, and by site
+
+
+@kernel
+def cheapest_routes(data: FuzzyData, memory: Memory, task: Task, count: int) -> tuple[Ints, float]:
+    """Return routes below zero, with the depot between trips, and a bound on every route's cost."""
+    legs, customers = _legs(data, task), len(data.demand)
+    labels = np.empty(MOST_LABELS + customers + 2, LABEL)
+    value, last = np.zeros(customers), np.zeros(customers, np.int32)  # by the last customer
+    lists, counts = np.full(len(legs.sites), -1, np.int32), np.ones(2, np.int32)
+    root = labels[0]
+    root.cost, root.load, root.node, root.visited = task.start_cost, 0.0, len(lists) - 1, 0
+    root.low, root.likely, root.high = task.start[0], task.start[1], task.start[2]
+    root.ceiling, root.alive = max(task.start_cost, 0.0), 1
+    at = 0
+    while at < counts[0] < MOST_LABELS and counts[1] < MOST_COMPARISONS:
+        if labels[at].alive:
+            _extend(data, memory, task, legs, labels, lists, counts, at)
+            if labels[at].node < len(lists) - 1:
+                _return(data, task, legs, labels, lists, counts, at, value, last)
+        at += 1
+    least = value.min() if task.exact and at == counts[0] else -np.inf
+    routes = trace(labels, value, last, count)
+    for route in routes:
+        for place in range(len(route)):
+            route[place] = legs.sites[labels[route[place]].node] if route[place] >= 0 else -1
+    single, cost = _cheapest_single(data, task)
+    if cost < value.min():
+        routes = np.vstack((routes, np.full((1, routes.shape[1]), -1, np.int32)))
+        routes[-1, 0] = single
+    return routes, min(least, cost)
+
+
+@inlined
+def _leg_cost(data: FuzzyData, task: Task, a: int, b: int) -> float:
+    rate = data.vehicles[task.vehicle].rate
+    return float(rate * data.length[a, b] + task.time_price * data.time[a, b, 2])
+
+
+@inlined
+def _first_lateness(data: FuzzyData, task: Task, customer: int) -> float:
+    """Return the price of a customer's tardiness if it comes first; infinite if it cannot."""
+    home = len(data.demand) + task.depot
+    low, likely, high = (
+        task.start[0] + data.time[home, customer, 0],
+        task.start[1] + data.time[home, customer, 1],
+        task.start[2] + data.time[home, customer, 2],
+    )
+    too_heavy = data.demand[customer] > data.vehicles[task.vehicle].capacity
+    if too_heavy or high + data.time[customer, home, 2] > data.max_work_time:
+        return np.inf
+    return task.tardiness_price * tardiness(data, customer, low, likely, high)
+
+
+@step
+def _cheapest_single(data: FuzzyData, task: Task) -> tuple[int, float]:
+    """A vehicle may be worth having even if its one customer earns nothing."""
+    home, best, least = len(data.demand) + task.depot, 0, np.inf
+    for customer in range(len(data.demand)):
+        cost = _leg_cost(data, task, home, customer) + _leg_cost(data, task, customer, home)
+        cost += task.start_cost + _first_lateness(data, task, customer) - task.prize[customer]
+        if cost < least:
+            best, least = customer, cost
+    return best, least
+
+
+@kernel
+def _legs(data: FuzzyData, task: Task) -> Legs:
+    """The completion bound is the best rest of a trip that may repeat customers (q-routes)."""
+    customers = len(data.demand)
+    sites, lateness, count = np.empty(customers + 1, np.int32), np.empty(customers), 0
+    for customer in range(customers):
+        sites[count], lateness[count] = customer, _first_lateness(data, task, customer)
+        count += lateness[count] < task.prize[customer]
+    sites[count] = customers + task.depot
+    cost, into = np.empty((count + 1, count + 1)), np.empty((count, count))
+    for a in range(count + 1):
+        for b in range(count + 1):
+            prize = task.prize[sites[b]] if b < count else 0.0
+            cost[a, b] = _leg_cost(data, task, sites[a], sites[b]) - prize if a != b else np.inf
+            if a < count and b < count:
+                into[b, a] = cost[a, b] + lateness[b]
+    units, slight = np.empty(count, np.int64), 0.0
+    for b in range(count):
+        units[b] = int(data.demand[sites[b]] / data.vehicles[task.vehicle].capacity * UNITS)
+        slight += 0.0 if units[b] else task.prize[sites[b]]  # credited, and not visited
+    completion = np.empty((UNITS + 1, count))
+    for room in range(UNITS + 1):
+        for a in range(count):
+            completion[room, a] = cost[a, count] - slight
+        for b in range(count):
+            if 0 < units[b] <= room:
+                lower_to(completion[room], completion[room - units[b], b], into[b])
+    return Legs(sites[: count + 1], cost, completion)
+
+
+@step
+def _extend(
+    data: FuzzyData,
+    memory: Memory,
+    task: Task,
+    legs: Legs,
+    labels: Records,
+    lists: Ints,
+    counts: Ints,
+    at: int,
+) -> None:
+    """Go on to each customer with whom the trip can still end below the label's ceiling."""
+    old, home, capacity = labels[at], legs.sites[-1], data.vehicles[task.vehicle].capacity
+    here = legs.sites[old.node]
+    for node in range(len(legs.sites) - 1):
+        site = legs.sites[node]
+        load = old.load + data.demand[site]
+        if load > capacity:
+            continue
+        cost = old.cost + legs.cost[old.node, node]
+        rest = legs.completion[min(UNITS, int((1 - load / capacity) * UNITS + 1e-6)), node]
+        if cost + rest >= old.ceiling:
+            continue
+        if here != home and remembers(memory, old.visited, here, site):
+            continue
+        low, likely = old.low + data.time[here, site, 0], old.likely + data.time[here, site, 1]
+        high = old.high + data.time[here, site, 2]
+        late = task.tardiness_price * tardiness(data, site, low, likely, high)
+        ceiling = old.ceiling if likely < task.horizon else 0.0  # the last trip must end below zero
+        if late >= task.prize[site] or cost + late + rest >= min(old.ceiling, ceiling):
+            continue
+        if high + data.time[site, home, 2] <= data.max_work_time:
+            new = labels[counts[0]]
+            new.cost, new.load, new.ceiling = cost + late, load, old.ceiling
+            new.low, new.likely, new.high, new.node, new.parent = low, likely, high, node, at
+            new.visited = remembered(memory, old.visited, here, site)
+            _keep_unless_dominated(task, labels, lists, counts)
+
+
+@step
+def _return(
+    data: FuzzyData,
+    task: Task,
+    legs: Legs,
+    labels: Records,
+    lists: Ints,
+    counts: Ints,
+    at: int,
+    value: Floats,
+    last: Ints,
+) -> None:
+    """End the route, and reload for another trip."""
+    old, depot = labels[at], len(legs.sites) - 1
+    here, home, cost = (
+        legs.sites[old.node],
+        legs.sites[depot],
+        old.cost + legs.cost[old.node, depot],
+    )
+    if cost < value[here]:
+        value[here], last[here] = cost, at
+    new = labels[counts[0]]
+    new.low = old.low + data.time[here, home, 0] + data.reload[task.depot, 0]
+    new.likely = old.likely + data.time[here, home, 1] + data.reload[task.depot, 1]
+    new.high = old.high + data.time[here, home, 2] + data.reload[task.depot, 2]
+    if new.likely < task.horizon and cost < old.ceiling:
+        new.cost = cost + task.time_price * data.reload[task.depot, 2]
+        new.ceiling = new.cost - task.time_price * data.reload[task.depot, 2]
+        new.load, new.node, new.visited, new.parent = 0.0, depot, 0, at
+        _keep_unless_dominated(task, labels, lists, counts)
+
+
+@inlined
+def _dominates(task: Task, a: Records, b: Records) -> bool:
+    """Whatever can follow b can follow a, at no more cost. A quick round looks at less."""
+    if a.cost > b.cost or a.load > b.load:
+        return False
+    if not task.exact:
+        return bool(a.load > 0 or a.likely <= b.likely)
+    timed = task.tardiness_price > 0 or task.horizon > 0
+    sooner = a.high <= b.high and (not timed or (a.likely <= b.likely and a.low <= b.low))
+    return bool(sooner and not a.visited & ~b.visited)
+
+
+@step
+def _keep_unless_dominated(task: Task, labels: Records, lists: Ints, counts: Ints) -> None:
+    """`counts` holds the number of labels, the next of which is the new one, and of comparisons."""
+    new = labels[counts[0]]
+    before, other = -1, lists[new.node]
+    while other >= 0:
+        counts[1] += 1
+        if _dominates(task, labels[other], new):
+            return
+        if not _dominates(task, new, labels[other]):
+            before = other
+        elif before < 0:
+            labels[other].alive, lists[new.node] = 0, labels[other].next
+        else:
+            labels[other].alive, labels[before].next = 0, labels[other].next
+        other = labels[other].next
+    new.alive, new.next, lists[new.node] = 1, lists[new.node], counts[0]
+    counts[0] += 1
+
+
+@kernel
+def figures(data: FuzzyData, home: int, start: Floats, stops: Ints) -> tuple[float, float, float]:
+    """Return a route's length, tardiness and high duration."""
+    clock, length, late, here = start.copy(), 0.0, 0.0, home
+    for site in stops:
+        length += data.length[here, site]
+        for corner in range(3):
+            clock[corner] += data.time[here, site, corner]
+            clock[corner] += data.reload[home - len(data.demand), corner] if site == home else 0.0
+        late += tardiness(data, site, clock[0], clock[1], clock[2]) if site != home else 0.0
+        here = site
+    return length + data.length[here, home], late, clock[2] + data.time[here, home, 2] - start[2]

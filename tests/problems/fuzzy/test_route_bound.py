@@ -1,0 +1,50 @@
+"""The route-based bound alone, against brute force, and as a user meets it."""
+
+import math
+
+import pytest
+
+import lrip_models as lm
+from lrip_models.core.front import latest
+from lrip_models.problems.fuzzy import planner
+from lrip_models.problems.fuzzy.relaxation import bound, model
+from support.problems.fuzzy import KINDS, brute_force, random_instance
+from support.route_bounds import fuzzy_bounds
+
+
+@pytest.mark.parametrize("legs", [0, 2, 20])
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_bound_or_line_is_above_the_true_front(monkeypatch, kind, legs):
+    monkeypatch.setattr(bound, "LEGS_TO_HORIZON", legs)
+    monkeypatch.setattr(model, "MOST_TRUNK_SETS", 1 if legs == 2 else 40)
+    for seed in range(3):
+        truth = brute_force(data := random_instance(kind, seed))
+        for cost, found, line in fuzzy_bounds(lm.read(data), truth):
+            assert found <= cost * (1 + 1e-10)
+            assert all(line.at(late) <= least * (1 + 1e-10) for least, late in truth)
+
+
+def test_the_bound_is_close_on_a_proven_front():
+    instance = lm.generate("fuzzy", customers=8, depots=4, seed=1)
+    truth = [(point.cost, point.tardiness) for point in lm.solve(instance).front]
+    gaps = [1 - found / cost for cost, found, _ in fuzzy_bounds(instance, truth, most=4)]
+    assert min(gaps) > -1e-10
+    assert max(gaps) < 0.06
+
+
+def test_every_point_has_a_gap_without_the_dynamic_programme(monkeypatch, tmp_path):
+    instance = lm.generate("fuzzy", customers=7, depots=3, seed=2)
+    truth = lm.solve(instance).front
+    assert {point.gap for point in truth} == {0}
+    monkeypatch.setattr(planner, "MOST_CUSTOMERS", 0)
+    result = lm.solve(instance, time_limit=4, threads=2)
+    for point in result.front:
+        least = min(p.cost for p in truth if p.tardiness <= latest(point.tardiness))
+        assert 0.8 * least < point.lower_bound <= least * (1 + 1e-10)
+        assert math.isclose(point.gap, 1 - point.lower_bound / point.cost, abs_tol=1e-12)
+    lm.write(result, tmp_path / "front.json")
+    assert lm.read_result(tmp_path / "front.json").front == result.front
+    assert "lower bound on the cost" in str(result.plot().findobj(lambda a: hasattr(a, "get_text")))
+    knee = result.pick("knee")
+    certified = lm.certify(instance, knee, time_limit=2)
+    assert 0.9 * knee.cost < certified.lower_bound <= knee.cost
