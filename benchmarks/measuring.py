@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -98,10 +99,15 @@ def run_command(*arguments: object, **environment: str) -> tuple[float, float]:
 
 
 def measure(
-    group: str, instance: Any, seconds: float, *options: object, verb: str = "solve"
+    group: str,
+    instance: Any,
+    seconds: float,
+    *options: object,
+    verb: str = "solve",
+    keep: Path | None = None,
 ) -> Row:
     with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder) / "instance.json", Path(folder) / "result.json"
+        source, target = Path(folder) / "instance.json", keep or Path(folder) / "result.json"
         lm.write(instance, source)
         wall, memory = run_command(
             verb, source, *options, "--time-limit", seconds, "-q", "-o", target
@@ -118,6 +124,21 @@ def measure(
         "seconds": round(wall, 2),
         "megabytes": round(memory),
     }
+
+
+def two_at_a_time(job: Callable[[Any], Row], instances: Iterable[Any]) -> Iterator[Table]:
+    """Yield the rows of one-core jobs, and the median and the worst of each size's figures."""
+    with ThreadPoolExecutor(2) as workers:
+        rows = list(workers.map(job, instances))
+    yield Table.of_records("runs", rows)
+    lines = [
+        (size, key, statistics.median(values), max(values))
+        for size, own in grouped(rows, size_of).items()
+        for key in own[0]
+        if key.endswith(("%", "seconds", "megabytes"))
+        and None not in (values := [r[key] for r in own])
+    ]
+    yield Table("Sizes", ("size", "figure", "median", "worst"), lines)
 
 
 def against_best_known(row: Row, name: str) -> Row:

@@ -7,8 +7,19 @@ from pathlib import Path
 import lrip_models as lm
 from lrip_models.campaign import analysis
 from lrip_models.core.table import Table
-from measuring import SEEDS, Suite, above, campaign, grouped, measure, proofs, size_of
+from measuring import (
+    SEEDS,
+    Suite,
+    above,
+    campaign,
+    grouped,
+    measure,
+    proofs,
+    size_of,
+    two_at_a_time,
+)
 
+SIZES = (50, 10, 200, 5), (8, 4, 30, 3), (4, 3, 12, 2)
 ALGORITHMS = ["ais", "afs", "ais-afs", "sa-ts"]
 
 
@@ -16,7 +27,7 @@ def presets(_: Path, folder: Path) -> Iterator[Table]:
     instances = [lm.generate("crossdock", preset=n, seed=s) for n in range(1, 8) for s in SEEDS]
     staged = campaign(instances, folder / "staged.csv", threads=2)
     yield proofs(staged)
-    whole = campaign(instances, folder / "whole.csv", grid={"integrated": [True]}, time_limit=40)
+    whole = campaign(instances, folder / "whole.csv", grid={"integrated": [True]}, time_limit=60)
     yield proofs(whole)
     for row, other in zip(whole, staged, strict=True):
         row["saved"] = 100 * (1 - row["objective"] / other["objective"])
@@ -42,4 +53,17 @@ def large(_: Path, folder: Path) -> Iterator[Table]:
     yield Table.of_records("runs", rows)
 
 
-SUITES: dict[str, Suite] = {"crossdock-presets": presets, "crossdock-large": large}
+def bounds(_: Path, __: Path) -> Iterator[Table]:
+    names = "suppliers", "docks", "customers", "products"
+    sizes = [dict(zip(names, size, strict=True)) for size in SIZES]
+    instances = [lm.generate("crossdock", seed=seed, **size) for size in sizes for seed in SEEDS]
+    yield from two_at_a_time(
+        lambda i: measure("auto", i, 60, "--integrated", "--threads", 1), instances
+    )
+
+
+SUITES: dict[str, Suite] = {
+    "crossdock-presets": presets,
+    "crossdock-large": large,
+    "crossdock-bounds": bounds,
+}

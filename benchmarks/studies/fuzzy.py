@@ -8,7 +8,18 @@ from typing import Any
 
 import lrip_models as lm
 from lrip_models.core.table import Table
-from measuring import SEEDS, Row, Suite, campaign, effects, grouped, proofs, size_of
+from measuring import (
+    SEEDS,
+    Row,
+    Suite,
+    campaign,
+    effects,
+    grouped,
+    measure,
+    proofs,
+    size_of,
+    two_at_a_time,
+)
 
 HEURISTICS = ["search", "nsga2", "mosa"]
 FACTORS = {
@@ -65,6 +76,37 @@ def large(_: Path, folder: Path) -> Iterator[Table]:
     yield measures([row for row in rows if row["method"] != "search"])  # the paper's comparison
 
 
+def bounds(_: Path, folder: Path) -> Iterator[Table]:
+    def front_and_knee(instance: Any) -> Row:
+        front, knee = folder / f"{instance.name}.json", folder / f"{instance.name}.knee.json"
+        row = measure("auto", instance, 60, "--threads", 1, keep=front)
+        result = lm.read_result(front)
+        lm.write(result.pick("knee"), knee)
+        certified = measure("certify", instance, 60, knee, "--threads", 1, verb="certify")
+        gaps = [100 * point.gap for point in result.front]
+        return {
+            "instance": instance.name,
+            "cheapest %": gaps[0],
+            "knee %": 100 * result.pick("knee").gap,
+            "median point %": statistics.median(gaps),
+            "worst point %": max(gaps),
+            "certified knee %": certified["certified gap %"],
+            **{key: max(row[key], certified[key]) for key in ("seconds", "megabytes")},
+        }
+
+    yield from two_at_a_time(front_and_knee, generated([(140, 115), (100, 50), (20, 15)], SEEDS))
+
+
+def reach(_: Path, __: Path) -> Iterator[Table]:
+    """Find the most customers whose whole front is proven in ten minutes."""
+    rows = []
+    for instance in generated([(customers, 6) for customers in range(12, 17)], SEEDS[:1]):
+        rows.append(measure("auto", instance, 600))
+        if rows[-1]["status"] != "optimal":
+            break
+    yield Table.of_records("runs", rows)
+
+
 def tuning(_: Path, folder: Path) -> Iterator[Table]:
     instances = generated([(20, 15), (100, 50)], [1])
     for method, grid in FACTORS.items():
@@ -73,4 +115,10 @@ def tuning(_: Path, folder: Path) -> Iterator[Table]:
         yield from effects(rows, folder / f"{method}.png")
 
 
-SUITES: dict[str, Suite] = {"fuzzy-proofs": small, "fuzzy-large": large, "fuzzy-tuning": tuning}
+SUITES: dict[str, Suite] = {
+    "fuzzy-proofs": small,
+    "fuzzy-large": large,
+    "fuzzy-bounds": bounds,
+    "fuzzy-reach": reach,
+    "fuzzy-tuning": tuning,
+}

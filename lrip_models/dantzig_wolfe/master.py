@@ -22,6 +22,7 @@ class Relaxation(NamedTuple):
     value: float
     duals: Floats  # of all the model's rows
     activity: Floats  # likewise
+    values: Floats  # of all its variables
     short: Flags  # the rows that lean on their artificial variable
 
 
@@ -132,8 +133,8 @@ class Master:
         duals[self._rows] = np.array(solution.row_dual) / self._scale
         short = np.zeros(len(duals), np.bool_)
         short[self._kinds[(self._kinds >= 0) & (values > 1e-7)]] = True
-        activity = self.model.matrix @ (self._amounts @ values)
-        return Relaxation(highs.getObjectiveValue() / self._scale, duals, activity, short)
+        value, values = highs.getObjectiveValue() / self._scale, self._amounts @ values
+        return Relaxation(value, duals, self.model.matrix @ values, values, short)
 
     def shrink(self, most_routes: int) -> None:
         """If there are twice too many routes, drop the dearest, and slack rows. Solve first."""

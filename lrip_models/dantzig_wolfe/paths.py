@@ -7,7 +7,7 @@ from lrip_heuristics.routing.data import nearest_customers
 from lrip_models.branch_cut_price.pricing.graph import Memory, build_memory, lowest_bit
 
 MOST_STOPS = 100  # of a route that is given to the LP
-MOST_LABELS, MOST_COMPARISONS = 100_000, 30_000_000  # in one search
+MOST_LABELS, MOST_COMPARISONS = 100_000, 10_000_000  # in one search
 
 
 @kernel

@@ -19,9 +19,10 @@ from lrip_models.dantzig_wolfe.model import Duals, Priced
 Pricing = Callable[[Duals, bool], Priced]  # the flag asks for an exact round
 
 WENTGES_WEIGHT = 0.7
-CLOSE_ENOUGH = 0.02  # of the node's gap
+CLOSE_ENOUGH = 0.07  # of the node's gap
 FEW_ROUTES = 10
 BOUND_INTERVAL = 4.0  # seconds without an exact round before one is due
+MOST_TRIALS = 20
 MOST_NODES = 200_000
 
 
@@ -43,6 +44,7 @@ class Tree:
     routes_to_keep: int
     cutoff: Callable[[], float]
     root: Node
+    latest: Relaxation | None = None  # a recent LP solution, for searches to go by
     _open: list[tuple[float, int, Node]] = field(default_factory=list)
     _busy: dict[int, Node] = field(default_factory=dict)
     _leaves: float = math.inf  # the least bound of the nodes that cannot be split
@@ -53,6 +55,7 @@ class Tree:
         self._gains = np.tile(0.2 * self.master.model.step_cost, (2, 1))
         self._trials = np.full(self._gains.shape, 0.2)
         self._gains *= self._trials
+        self._masters = [self.master]  # one for each thread
         self._push(self.root)
 
     @property
@@ -61,14 +64,23 @@ class Tree:
             waiting = [node.bound for node in self._busy.values()] + [e[0] for e in self._open[:1]]
             return min(self._leaves, self.cutoff(), *waiting, math.inf)
 
+    @property
+    def finished(self) -> bool:
+        """Say whether more work could not raise the bound."""
+        return not self._open or self._open[0][0] >= min(self._leaves, self.cutoff())
+
     def solve_root(self, clock: Callable[[], float], on_bound: Callable[[float], None]) -> None:
         """`clock` gives the seconds that are left, and zero to stop."""
-        self._work(self.master, clock, on_bound, nodes=1)
+        # HiGHS fails on a thread where a user's own solve has set another number of threads.
+        with ThreadPoolExecutor(1) as worker:
+            worker.submit(self._work, self.master, clock, on_bound, 1).result()
 
     def branch(
         self, threads: int, clock: Callable[[], float], on_bound: Callable[[float], None]
     ) -> None:
-        masters = [self.master, *(self.master.copy() for _ in range(threads - 1) if clock() > 1)]
+        while len(self._masters) < threads and clock() > 0.5 and not self.finished:
+            self._masters.append(self.master.copy())
+        masters = self._masters
         with ThreadPoolExecutor(len(masters)) as workers:
             list(workers.map(lambda own: self._work(own, clock, on_bound, MOST_NODES), masters))
 
@@ -78,7 +90,7 @@ class Tree:
     def _take(self, clock: Callable[[], float]) -> Node | None:
         with self._changed:
             while clock() > 0:
-                if self._open and self._open[0][0] < min(self._leaves, self.cutoff()):
+                if not self.finished:
                     node = heapq.heappop(self._open)[2]
                     self._busy[id(node)] = node
                     return node
@@ -95,10 +107,12 @@ class Tree:
         nodes: int,
     ) -> None:
         while (nodes := nodes - 1) >= 0 and (node := self._take(clock)):
-            children = []
+            children, started = [], time.perf_counter()
             try:
                 lp = self._generate(master, node, clock, lambda: on_bound(self.bound))
-                children = self._split(master, node, lp)
+                children = self._split(
+                    master, node, lp, 0.5 * (time.perf_counter() - started), clock
+                )
             except UnsolvedError:
                 children = [] if clock() > 0 else [node]
             finally:
@@ -124,9 +138,11 @@ class Tree:
             if master.add_violated_rows(lp):
                 continue
             values.append(lp.value)
+            if lp.value < self.cutoff() and not lp.short.any():
+                self.latest = lp
             enough = CLOSE_ENOUGH * (self.cutoff() - lp.value)
-            stalled = len(values) > 4 and values[-5] - lp.value < enough and not lp.short.any()
-            exact = stalled or time.perf_counter() > due
+            stalled = len(values) > 4 and values[-5] - lp.value < enough
+            exact = not lp.short.any() and (stalled or time.perf_counter() > due)
             own = master.duals(lp.duals)
             rounds = [(own, False)] * (not exact) + [(own, True)]
             if centre is not None:
@@ -145,7 +161,7 @@ class Tree:
                 if priced.bound > node.bound:
                     node.bound, node.duals = priced.bound, duals if node is self.root else None
                     raised()
-                near = thorough and lp.value - priced.bound < enough and not lp.short.any()
+                near = lp.value - node.bound < enough and not lp.short.any()
                 if node.bound >= self.cutoff() or near:
                     return lp
                 if added := master.add_routes(priced.columns, own):
@@ -158,7 +174,9 @@ class Tree:
                     return lp
         raise UnsolvedError
 
-    def _split(self, master: Master, node: Node, lp: Relaxation) -> list[Node]:
+    def _split(
+        self, master: Master, node: Node, lp: Relaxation, seconds: float, clock: Callable[[], float]
+    ) -> list[Node]:
         with self._changed:
             if node.branch:
                 row, direction, moved = node.branch
@@ -167,16 +185,31 @@ class Tree:
                 self._trials[direction, row] += 1
             down, up = self._gains / self._trials
         part = lp.activity - np.floor(lp.activity)
-        within = (lp.activity > master.lower) & (lp.activity < master.upper)
+        lower, upper = master.lower, master.upper
+        within = (lp.activity > lower) & (lp.activity < upper)
         rows = np.flatnonzero((master.model.step_cost > 0) & within & (abs(part - 0.5) < 0.4999))
         if node.bound >= self.cutoff() or not len(rows):
             return []
         least = 1e-3 * abs(self.cutoff() - lp.value)
         scores = np.maximum((down * part)[rows], least) * np.maximum((up * (1 - part))[rows], least)
-        row = int(rows[scores.argmax()])
-        below = math.floor(lp.activity[row])
-        sides = (master.lower[row], below), (below + 1, master.upper[row])
-        return [
-            Node(node.sides | {row: sides[way]}, node.bound, None, (row, way, moved), lp.value)
-            for way, moved in enumerate((part[row], 1 - part[row]))
-        ]
+        end, best, children = time.perf_counter() + seconds, -math.inf, []
+        for number, row in enumerate(rows[np.argsort(-scores)[:MOST_TRIALS]].tolist()):
+            if number and time.perf_counter() > end:
+                break
+            below = math.floor(lp.activity[row])
+            sides = (lower[row], below), (below + 1, upper[row])
+            pair = [
+                Node(node.sides | {row: sides[way]}, node.bound, None, (row, way, moved), lp.value)
+                for way, moved in enumerate((part[row], 1 - part[row]))
+            ]
+            gains = [self._trial(master, child, clock) - lp.value for child in pair]
+            # Without pricing a trial overstates the gain, so the pseudo-costs keep a say.
+            score = max(min(gains), least) ** 2 * max(*gains, least) * scores[rows == row][0]
+            if score > best:
+                best, children = score, pair
+        return children
+
+    def _trial(self, master: Master, child: Node, clock: Callable[[], float]) -> float:
+        """Strong branching: solve a child's LP with the routes at hand."""
+        master.restrict(child.sides)
+        return min(master.solve(clock()).value, self.cutoff())

@@ -1,6 +1,7 @@
 """The route-based bounds of fuzzy and crossdock, with no incumbent at the optimum to cap them."""
 
 import time
+from unittest import mock
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from lrip_heuristics.fuzzy.data import MultiTripRoute
 from lrip_models.core.front import Line, latest
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.relaxation import bound as crossdock
+from lrip_models.problems.crossdock.relaxation import model
 from lrip_models.problems.fuzzy.arrays import data_of
 from lrip_models.problems.fuzzy.relaxation import bound as fuzzy
 
@@ -26,11 +28,12 @@ def _grown(tree, seconds):
     return tree.bound
 
 
-def crossdock_bound(instance, optimum, seconds=2):
+def crossdock_bound(instance, optimum, table, seconds=2):
     data, cutoff = Arrays(instance).data, ABOVE * optimum
     if not crossdock.fits(data):
         return 0.0
-    bound = crossdock.RouteBound(data, Routed(np.empty(0), []), cutoff, 1, lambda: False)
+    with mock.patch.object(model, "MOST_SITES_IN_TABLE", model.MOST_SITES_IN_TABLE * table):
+        bound = crossdock.RouteBound(data, Routed(np.empty(0), []), cutoff, 1, lambda: False)
     return _grown(bound.tree(lambda: cutoff), seconds)
 
 

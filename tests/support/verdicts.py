@@ -122,7 +122,7 @@ def _faults(data, truth, result, options):
 def _false_route_bounds(instance, truth):
     """At this size other algorithms finish first, or an optimal incumbent would cap these."""
     if instance.problem == "crossdock" and 0 < truth < math.inf:
-        bound = crossdock_bound(instance, truth, 0.3)
+        bound = max(crossdock_bound(instance, truth, table, 0.2) for table in (False, True))
         if bound > truth * (1 + ROUNDING):
             yield f"the route-based bound {bound!r} is above the optimum {truth!r}"
     if instance.problem == "fuzzy":

@@ -19,7 +19,7 @@ from lrip_heuristics.randomness import new_state as new_random
 from lrip_heuristics.routing.anneal import usual
 from lrip_heuristics.routing.data import nearest_customers
 
-HOT, COLD = 0.4, 0.003  # in typical arcs
+HOT, WARM, COLD = 0.4, 0.05, 0.003  # in typical arcs
 EPISODE_ITERATIONS = 100  # for each customer
 EPISODES_SHARE, EPISODES_SHARE_IF_SMALL = 0.6, 0.9
 STEPS = 10  # of the temperature in an episode
@@ -100,6 +100,16 @@ class Search:
                 for best in list(workers.map(task, threads, [effort.share(part)] * len(threads))):
                     self._keep(best)
 
+    def polish(self, effort: Effort, cool: bool = False) -> None:
+        """Anneal the best solution once on each thread. A cool run stays near it."""
+        if not self._built:
+            self.construct()
+        threads = range(len(self._walks))
+        with ThreadPoolExecutor(len(threads)) as workers:
+            heat = WARM if cool else HOT
+            for best in list(workers.map(lambda t: self._polish(t, effort, heat), threads)):
+                self._keep(best)
+
     def _merit(self, state: State) -> float:
         if state is self._best and not self._built:
             return math.inf
@@ -161,13 +171,13 @@ class Search:
         walk.waiting[: len(moved)] = moved
         iterate(self._data, walk, len(moved), int(target) if kind < 0.8 else ANY_OPEN, 0, 0.0)
 
-    def _polish(self, thread: int, effort: Effort) -> State:
+    def _polish(self, thread: int, effort: Effort, heat: float = HOT) -> State:
         walk = self._walks[thread]
         overwrite(self._best, walk.current)
         overwrite(self._best, walk.best)
-        self._anneal(walk, effort)
+        self._anneal(walk, effort, heat)
         return walk.best
 
-    def _anneal(self, walk: Walk, effort: Effort) -> None:
-        for _, moves, temperature in cooling(self._scale * HOT, self._scale * COLD, effort, STEPS):
+    def _anneal(self, walk: Walk, effort: Effort, heat: float = HOT) -> None:
+        for _, moves, temperature in cooling(self._scale * heat, self._scale * COLD, effort, STEPS):
             iterate(self._data, walk, 0, ANY_OPEN, moves, temperature)

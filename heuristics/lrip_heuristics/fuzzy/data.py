@@ -40,3 +40,23 @@ class Schedule(NamedTuple):
 def tardiness(data: FuzzyData, customer: int, low: float, likely: float, high: float) -> float:
     late = max(0.0, low - data.due[customer, 2]) + max(0.0, high - data.due[customer, 0])
     return float(data.weight[customer] * (late + 4 * max(0.0, likely - data.due[customer, 1])) / 6)
+
+
+def with_depots(data: FuzzyData, depots: Ints) -> FuzzyData:
+    """Return the data with only these depots."""
+    sites: Ints = np.append(np.arange(len(data.demand)), len(data.demand) + depots)
+    return data._replace(
+        length=data.length[np.ix_(sites, sites)],
+        time=data.time[np.ix_(sites, sites)],
+        reload=data.reload[depots],
+        depot_cost=data.depot_cost[depots],
+        depot_capacity=data.depot_capacity[depots],
+        trunk_cost=data.trunk_cost[depots],
+    )
+
+
+def among_all_depots(data: FuzzyData, depots: Ints, schedule: Schedule) -> Schedule:
+    """Take a schedule for `with_depots` back to the whole data."""
+    trunks = np.zeros(data.trunk_cost.shape, np.int32)
+    trunks[depots] = schedule.trunks
+    return Schedule(trunks, [r._replace(depot=int(depots[r.depot])) for r in schedule.routes])

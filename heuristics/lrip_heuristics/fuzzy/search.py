@@ -77,6 +77,18 @@ class Search:
                 self._share_archives()
         self._publish()
 
+    def towards(self, tardiness_price: float, effort: Effort) -> None:
+        """Anneal on each thread in one direction: cost, plus this much for a unit of tardiness."""
+        price = max(DIRECTIONS[0], tardiness_price * self._delay / self._arc)
+        with ThreadPoolExecutor(threads := len(self._walks)) as workers:
+            list(
+                workers.map(
+                    lambda thread: self._in_direction(thread, price, effort), range(threads)
+                )
+            )
+        self._share_archives()
+        self._publish()
+
     def _publish(self) -> None:
         self._report(schedules(self._archives[0], self._walks[0].trial))
 

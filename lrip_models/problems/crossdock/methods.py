@@ -20,7 +20,7 @@ from lrip_models.mip.method import ONE_MODEL
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.generate import generate
 from lrip_models.problems.crossdock.planner import CrossdockPlanner
-from lrip_models.problems.crossdock.relaxation.bound import RouteBound
+from lrip_models.problems.crossdock.relaxation.bound import warm_up
 from lrip_models.runtime.planner import AUTO, SEARCH
 from lrip_models.runtime.run import Run
 
@@ -127,5 +127,4 @@ def compile_kernels(method: str) -> None:
     adopt(data, state := new_state(data), routed(state))
     Search(data, False, 0, 1, lambda found: None).run(Effort(0.0, 0, lambda: False))
     if method == "auto":
-        bound = RouteBound(data, routed(state), 1e5, 1, lambda: False)
-        bound.tree(lambda: 1e5).solve_root(lambda: 1.0, lambda bound: None)
+        warm_up()

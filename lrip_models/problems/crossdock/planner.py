@@ -1,5 +1,6 @@
 """One run's search over all plans, and its bound."""
 
+import itertools
 from functools import cached_property
 
 from lrip_heuristics.crossdock.data import Routed
@@ -14,9 +15,10 @@ from lrip_models.problems.crossdock.relaxation.bound import RouteBound, fits
 from lrip_models.problems.crossdock.solution import CrossdockSolution
 from lrip_models.runtime.planner import Planner
 from lrip_models.runtime.run import Run
+from lrip_models.runtime.turns import take_turns
 
 MOST_ROUTES = 100_000
-SEARCH_SHARE = 0.4
+MODEL_FIRST_UP_TO = 8  # customers; the model then rounds up the vehicles dock by dock
 QUICK_TERMS = 1_000_000  # `auto` does not try a larger integrated model
 
 
@@ -62,28 +64,62 @@ class CrossdockPlanner(Planner[Routed]):
 
     def begin(self, construct: bool = True) -> None:
         """The route-based bound takes the place of the quick bound's MILP, where it will run."""
-        if self.run.options.method == "auto" and fits(self.data) and self.run.options.warm_start:
+        if self.run.options.method == "auto" and self._affords_routes:
             self.construct()
             self.quick_bound(0.0)
         else:
             super().begin(construct)
 
+    @cached_property
+    def _affords_routes(self) -> bool:
+        return self.run.options.warm_start and fits(self.data, self.run.remaining())
+
     def close_gap(self) -> None:
         run = self.run
         terms = run.problem.formulation("strong").terms(run.instance, Scope(optimum=True))
-        if terms <= QUICK_TERMS:
-            self._branch_and_price(0.05 * run.remaining())
-            if not run.finished():
-                ONE_MODEL.solve(run)
-        elif fits(self.data):
-            self.search(min(SEARCH_SHARE * run.remaining(), 0.5 * len(self.data.demand)))
-            self._branch_and_price(0.97 * run.remaining())
+        has_model = terms <= QUICK_TERMS
+        if self._affords_routes:
+            self.search(min(0.05 * run.remaining(), self.useful_seconds()))
+            share = (
+                0.04 if len(self.data.demand) <= MODEL_FIRST_UP_TO else 0.6 if has_model else 1.0
+            )
+            self._branch_and_price(share * run.remaining(), has_model)
+        if has_model and not run.finished():
+            ONE_MODEL.solve(run)
 
-    def _branch_and_price(self, seconds: float) -> None:
-        run, clock = self.run, self.clock(seconds)
-        if run.best and run.objective > 0 and fits(self.data) and clock():
+    def _branch_and_price(self, seconds: float, has_model: bool) -> None:
+        """The tree takes turns with two searches, one of which follows its LP solutions."""
+        run, clock, threads = self.run, self.clock(seconds), self.run.options.threads
+        if not run.best or run.objective <= 0 or not clock():
+            return
+        run.enter("branch and price")
+        plan = self.arrays.routed_of(self.incumbent())
+        bound = RouteBound(self.data, plan, run.objective, threads, run.stopped)
+        tree, seeds = bound.tree(run.cutoff), itertools.count(run.options.seed + 1)
+        tree.solve_root(root_clock := self.clock(0.7 * seconds), run.prove)
+        if not root_clock() and not run.stopped():
+            self.quick_bound(self.BOUND_SHARE * seconds)
+
+        def guided_search(seconds: float) -> bool:
+            if tree.latest:
+                run.enter("search")
+                data = bound.guided(tree.latest.values)
+                search = Search(data, self.arrays.metric, next(seeds), threads, self.offer)
+                search.polish(run.effort(0.7 * seconds))
+                self._search.adopt(self.arrays.routed_of(self.incumbent()))
+                self._search.polish(run.effort(0.3 * seconds), cool=True)
+            return not (has_model and tree.finished)
+
+        def branch(seconds: float) -> bool:
             run.enter("branch and price")
-            plan, threads = self.arrays.routed_of(self.incumbent()), run.options.threads
-            tree = RouteBound(self.data, plan, run.objective, threads, run.stopped).tree(run.cutoff)
-            tree.solve_root(clock, run.prove)
-            tree.branch(threads, clock, run.prove)
+            tree.branch(threads, self.clock(seconds), run.prove)
+            return not tree.finished
+
+        def free_search(seconds: float) -> bool:
+            self.search(seconds)
+            return not (has_model and tree.finished)
+
+        first = min(0.25 * clock(), 0.05 * len(self.data.demand))
+        take_turns(
+            [guided_search, branch, free_search], lambda: run.objective - run.bound, clock, first
+        )

@@ -1,22 +1,27 @@
 """Spend a run's time on the route-based bound: at one tardiness limit, or along a whole front."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from lrip_heuristics.fuzzy.data import FuzzyData
+from lrip_heuristics.fuzzy.data import FuzzyData, Schedule, among_all_depots, with_depots
+from lrip_heuristics.fuzzy.search import Search
 from lrip_models.core.front import Front, Line, Point, latest, pick
 from lrip_models.dantzig_wolfe.tree import Tree
 from lrip_models.problems.fuzzy.arrays import routes_of
 from lrip_models.problems.fuzzy.relaxation.bound import RouteBound
 from lrip_models.runtime.planner import Planner
+from lrip_models.runtime.turns import take_turns
 
-CHEAPEST_SHARE = 0.5
+CHEAPEST_SHARE = 0.35
+SEARCH_SECONDS = 0.02  # for each customer
 MOST_LIMITS = 12
 
 
 class Bounding:
     def __init__(self, planner: Planner[Any], data: FuzzyData) -> None:
         self._planner, self._run, self._data = planner, planner.run, data
+        self._seeds = itertools.count(planner.run.options.seed + 1)
 
     def spend(self, seconds: float) -> None:
         run, clock = self._run, self._planner.clock(seconds)
@@ -28,10 +33,39 @@ class Bounding:
         bound = self._route_bound(run.best.solution, run.objective, limit)
         tree = bound.tree(None if limit is None else latest(limit), run.cutoff)
         own = self._planner.clock(clock() * (CHEAPEST_SHARE if along else 1.0))
-        tree.solve_root(self._planner.clock(clock() * (0.8 if along else 1.0)), run.prove)
-        tree.branch(run.options.threads, own, run.prove)
+        tree.solve_root(self._planner.clock(clock() * 0.9), run.prove)
+
+        def search(seconds: float) -> bool:
+            self._follow(bound, tree, seconds)
+            return not tree.finished
+
+        def branch(seconds: float) -> bool:
+            run.enter("branch and price")
+            tree.branch(run.options.threads, self._planner.clock(seconds), run.prove)
+            return not tree.finished
+
+        first = min(0.25 * own(), SEARCH_SECONDS * len(self._data.demand))
+        take_turns([search, branch], lambda: run.objective - run.bound, own, first)
         if along and clock():
             self._along(along, clock)
+
+    def _follow(self, bound: RouteBound, tree: Tree, seconds: float) -> None:
+        """Search among the depots that the LP opens, at its price of tardiness."""
+        run, data = self._run, self._data
+        if tree.latest is None or run.stopped():
+            return
+        chosen, price = bound.guidance(tree.latest)
+        if len(chosen):
+            run.enter("search")
+
+            def offer(schedules: Iterable[Schedule]) -> None:
+                for schedule in schedules:
+                    self._planner.offer(among_all_depots(data, chosen, schedule))
+
+            search = Search(
+                with_depots(data, chosen), next(self._seeds), run.options.threads, offer
+            )
+            search.towards(price, run.effort(seconds))
 
     def _route_bound(self, solution: Any, cost: float, tardiness: float | None) -> RouteBound:
         run = self._run
@@ -53,10 +87,13 @@ class Bounding:
             solution: Any = point.solution
             bound.adopt(routes_of(self._run.instance, solution))
             tree = bound.tree(latest(point.tardiness), lambda cost=point.cost: cost)  # type: ignore[misc]
+            self._run.enter("branch and price")
             tree.solve_root(clock, lambda bound: None)
             if line := bound.line(tree, latest(point.tardiness)):
                 front.lines.append(line)
+            self._follow(bound, tree, min(clock(), 0.5 * SEARCH_SECONDS * len(self._data.demand)))
             trees.append((tree, point.tardiness))
+        self._run.enter("branch and price")
         for done, (tree, tardiness) in enumerate(trees):
             own = self._planner.clock(clock() / (len(trees) - done))
             tree.branch(self._run.options.threads, own, lambda bound: None)

@@ -23,7 +23,7 @@ from lrip_models.runtime.planner import Planner
 from lrip_models.runtime.run import Run
 
 AT_ONCE_UP_TO = 10  # customers; with more, the front is proven in parts, from its cheap end
-SEARCH_SHARE = 0.4
+SEARCH_SHARE = 0.2
 PARTS = (0.1, 0.3, 0.6)
 MOST_LEGS_IN_MODEL = 3000  # customers squared, times depots; `auto` does not try a larger MILP
 
@@ -65,17 +65,17 @@ class FuzzyPlanner(Planner[Schedule]):
     def close_gap(self) -> None:
         """The route-based bound goes first where the dynamic programme may well not finish."""
         run, can_finish = self.run, self.customers <= MOST_CUSTOMERS
-        if not can_finish and fits(self.data):
-            self.search(SEARCH_SHARE * run.remaining())
+        if not can_finish and fits(self.data, run.remaining()):
+            self.search(SEARCH_SHARE * run.remaining() / (1 if run.best is None else 4))
             Bounding(self, self.data).spend(0.97 * run.remaining())
             return
         if run.options.warm_start:
             self.short_search()
-        if self.customers > AT_ONCE_UP_TO and fits(self.data):
+        if self.customers > AT_ONCE_UP_TO and fits(self.data, run.remaining()):
             Bounding(self, self.data).spend(0.2 * run.remaining())
         if not run.finished():
             self.prove(0.9 * run.remaining())
-        if not run.finished() and fits(self.data):
+        if not run.finished() and fits(self.data, run.remaining()):
             Bounding(self, self.data).spend(0.5 * run.remaining())
         small = self.customers**2 * len(self.data.depot_cost) <= MOST_LEGS_IN_MODEL
         if not run.finished() and small and run.remaining() > 0.3 * run.options.time_limit:

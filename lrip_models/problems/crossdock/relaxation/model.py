@@ -8,6 +8,7 @@ from lrip_heuristics.compiled import Flags, Floats, Ints
 from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData
 from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.dantzig_wolfe.model import ModelBuilder, Terms, combined
+from lrip_models.problems.crossdock.relaxation.tours import MOST_SITES_IN_TABLE
 
 SPLIT_ROOM = 1 + 1.01 * SPLIT_TOLERANCE
 
@@ -56,6 +57,12 @@ class Side:
                 for _ in costs
             ]
         )
+        # How many routes call at both of two sites, the later site first.
+        self.in_table = len(self.sites) <= MOST_SITES_IN_TABLE
+        self.pairs: Ints = np.zeros((docks, *[len(self.sites) * self.in_table] * 2), np.int32)
+        for dock, a, b in np.ndindex(self.pairs.shape):
+            if b < a:
+                self.pairs[dock, a, b] = builder.variable(0.0, self.most, carried=True)
         self.is_carried: Flags = carried
         self.trip: Floats = data.cost[-docks:, self.sites] + data.cost[self.sites, -docks:].T
 
@@ -67,6 +74,7 @@ class Variables:
         self._open = [builder.variable(fixed) for fixed in data.dock_cost]
         self._shipped: dict[tuple[int, int], Terms] = {}  # by supplier and product
         self._listed: dict[int, Terms] = {}  # by product
+        self.shares = np.full(data.inbound.shape, -1)  # of each shipment that can be made
         for dock in range(len(data.dock_cost)):
             self._add_customers(dock)
             self._add_shipments(dock)
@@ -81,6 +89,8 @@ class Variables:
         for customer, assigned in enumerate(side.moved[dock].tolist()):
             builder.row({assigned: 1.0, opened: -1.0}, upper=0.0, lazy=True)
             builder.whole({assigned: 1.0}, 0.25 * side.trip[dock].mean())
+            if side.in_table:
+                builder.whole({side.calls[dock, customer]: 1.0}, 0.1 * side.trip[dock].mean())
             if visits[customer] > 1:
                 calls = {side.calls[dock, customer]: 1.0, assigned: -visits[customer]}
                 builder.row(calls, lower=0.0, lazy=True)
@@ -98,6 +108,7 @@ class Variables:
                 (pickup.goods[:, product] > 0) & (fees < np.inf)
             ).tolist():
                 share, rest = builder.variable(fees[supplier]), builder.variable(fees[supplier])
+                self.shares[dock, supplier, product] = share
                 listings |= (listed := {share: 1.0, rest: 1.0})
                 builder.whole(listed, 0.5 * fees[supplier])
                 builder.row(listed | {opened: -1.0}, upper=0.0, lazy=True)
@@ -137,6 +148,8 @@ class Variables:
                     builder.whole({vehicle: 1.0}, 0.5 * route)
             if data.demand.any(axis=1).all():
                 builder.row(dict.fromkeys(used, 1.0) | {opened: -1.0}, lower=0.0, lazy=True)
+            for pair in side.pairs[dock][np.tril_indices(side.pairs.shape[1], -1)].tolist():
+                builder.whole({pair: 1.0}, 0.1 * side.trip[dock].mean())
             unit_size, capacity = side.measures[1]
             room = dict(zip(used, capacity / capacity.max(), strict=True))
             load = dict(zip(assigned, -data.demand @ unit_size / capacity.max(), strict=True))
@@ -155,13 +168,22 @@ class Variables:
             builder.row(shares, upper=1.0)
         for product, listed in self._listed.items():
             fees = data.inbound[:, :, product]
-            builder.whole(listed, float(np.median(fees[fees < np.inf])))
+            held = np.cumsum(np.sort(pickup.goods[:, product])[::-1])
+            fewest = 1 + int((held < data.demand[:, product].sum() * (1 - 1e-12)).sum())
+            builder.whole(listed, float(np.median(fees[fees < np.inf])), fewest)
         for side in self.sides:
             route = side.fleet["fixed"].min() + side.trip.min(axis=0).mean()
             builder.whole(dict.fromkeys(side.vehicles.ravel().tolist(), 1.0), route, side.fewest)
-        # Mixed-integer rounding: the last call at a supplier finds only what the full ones left.
+        self._add_rounding()
+
+    def _add_rounding(self) -> None:
+        """Mixed-integer rounding: a supplier's last vehicle finds only what the others left."""
+        builder, pickup = self._builder, self.sides[PICKUP]
         for supplier, size in enumerate(pickup.size / pickup.capacity.max()):
             if size > 1 and 0.05 < (left := size % 1) < 0.95:
-                moved = dict.fromkeys(pickup.moved[:, supplier].tolist(), size)
-                calls = dict.fromkeys(pickup.calls[:, supplier].tolist(), -left)
-                builder.row(moved | calls, upper=math.floor(size) * (1 - left), lazy=True)
+                most, total = math.floor(size) * (1 - left), Terms()
+                for dock, opened in enumerate(self._open):
+                    own = {pickup.moved[dock, supplier]: size, pickup.calls[dock, supplier]: -left}
+                    builder.row(own | {opened: -most}, upper=0.0, lazy=True)
+                    total |= own
+                builder.row(total, upper=most, lazy=True)

@@ -21,7 +21,10 @@ from lrip_models.dantzig_wolfe.paths import (
 )
 
 UNITS = 64  # of a vehicle's capacity, in the completion bounds
+NEAREST, ROUGH_LOAD = 12, 0.05  # a quick round tries so many sites, and overlooks so much load
 NOTHING, ALL, PART = 0, 1, 2  # what a stop takes
+TICKS = 128  # up to the last window's end
+REST = record(best=np.float64, second=np.float64, next=np.int64)  # the second goes elsewhere next
 LABEL = record(
     **dict.fromkeys(("cost", "load", "clock", "rate", "part"), np.float64),
     **dict.fromkeys(("node", "visited", "parent", "next", "alive"), np.int32),
@@ -48,6 +51,9 @@ class Legs(NamedTuple):
     sites: Ints
     cost: Floats  # less the prize for calling at the head
     completion: Floats  # by whether a part is still to be chosen, units of room, and site
+    in_time: Records  # a second bound, by ticks of the clock and site; perhaps with no ticks
+    tick: float
+    onward: Ints  # the sites to try next after each
 
 
 @kernel
@@ -60,8 +66,8 @@ def cheapest_routes(task: Task, memory: Memory, count: int) -> tuple[Ints, float
     root, dock = labels[0], len(legs.sites) - 1
     root.cost, root.load, root.clock, root.rate, root.part = task.start_cost, 0.0, 0.0, 0.0, 0.0
     root.node, root.visited, root.alive = dock, 0, 1
-    at = 0
-    while at < counts[0] < MOST_LABELS and counts[1] < MOST_COMPARISONS:
+    at, most = 0, MOST_LABELS if task.exact else MOST_LABELS // 20
+    while at < counts[0] < most and counts[1] < MOST_COMPARISONS:
         label = labels[at]
         if label.alive:
             _extend(task, memory, legs, labels, lists, counts, at)
@@ -142,7 +148,42 @@ def _legs(task: Task) -> Legs:
                     rest = min(rest, completion[0, room - taken, b] - prize * share)
                 if rest < np.inf:
                     lower_to(completion[free, room], rest, into[b])
-    return Legs(sites[: count + 1], cost, completion)
+    onward = np.empty((count + 1, count if task.exact else min(count, NEAREST)), np.int32)
+    for a in range(count + 1):
+        onward[a] = (np.arange(count) if task.exact else np.argsort(cost[a, :count]))[
+            : onward.shape[1]
+        ]
+    tick = task.latest.max() / TICKS
+    in_time = _completion_in_time(task, sites[: count + 1], tick)
+    return Legs(sites[: count + 1], cost, completion, in_time, tick, onward)
+
+
+@kernel
+def _completion_in_time(task: Task, sites: Ints, tick: float) -> Records:
+    """The best rest of a route that keeps the windows, not the capacity, and has no 2-cycle."""
+    count = len(sites) - 1
+    rests = np.empty((TICKS + 1, count), REST)
+    if not task.exact or tick <= 0 or tick == np.inf:
+        return rests[:0]
+    for now in range(TICKS, -1, -1):
+        for a in range(count):
+            rest = rests[now, a]
+            rest.best = rest.second = task.cost[sites[a], -1]
+            rest.next = -1
+            for b in range(count):
+                clock = max(now * tick + task.time[sites[a], sites[b]], task.earliest[sites[b]])
+                if a == b or clock > task.latest[sites[b]] * (1 + 1e-12):
+                    continue
+                then = int(clock / tick * (1 - 1e-12))
+                if then <= now:
+                    return rests[:0]
+                after = rests[min(then, TICKS), b]
+                cost = task.cost[sites[a], sites[b]] - _most_earned(task, sites[b])
+                cost += after.second if after.next == a else after.best
+                rest.second = min(rest.second, max(cost, rest.best))
+                if cost < rest.best:
+                    rest.best, rest.next = cost, b
+    return rests
 
 
 @step
@@ -151,12 +192,16 @@ def _extend(
 ) -> None:
     old = labels[at]
     here = legs.sites[old.node]
-    for node in range(len(legs.sites) - 1):
+    for place in range(legs.onward.shape[1] if at else len(legs.sites) - 1):
+        node = legs.onward[old.node, place] if at else place
         site = legs.sites[node]
         clock = max(old.clock + task.time[here, site], task.earliest[site])
         if clock > task.latest[site] or (at and remembers(memory, old.visited, here, site)):
             continue
-        size, prize = task.size[site], task.prize[site]
+        size, prize, in_time = task.size[site], task.prize[site], -np.inf
+        if len(legs.in_time):
+            rest = legs.in_time[int(clock / legs.tick * (1 - 1e-12)), node]
+            in_time = rest.second if rest.next == old.node else rest.best
         for takes in range(3):
             new = labels[counts[0]]
             new.cost, new.load = old.cost + legs.cost[old.node, node], old.load
@@ -167,7 +212,7 @@ def _extend(
                 new.rate, new.part = prize / size, size
             elif takes != NOTHING or task.call_prize[site] <= 0:
                 continue
-            if _may_end_below_zero(legs, new):
+            if new.cost + in_time < _earned(new, 1 - new.load) and _may_end_below_zero(legs, new):
                 new.clock, new.parent = clock, at
                 new.visited = remembered(memory, old.visited, here, site)
                 _keep_unless_dominated(task, labels, lists, counts)
@@ -196,11 +241,11 @@ def _dominates(task: Task, a: Records, b: Records) -> bool:
 
     What a's part earns is concave in the room that is left, so two values of that room decide.
     """
-    if a.load > b.load or (a.part > 0 and b.part == 0):
+    if a.load > b.load + (0.0 if task.exact else ROUGH_LOAD) or (a.part > 0 and b.part == 0):
         return False
     if task.exact and (a.clock > b.clock or a.visited & ~b.visited):
         return False
-    more, room = b.load - a.load, min(b.part, 1 - b.load)
+    more, room = max(b.load - a.load, 0.0), min(b.part, 1 - b.load)
     if a.cost - _earned(a, more + room) > b.cost - b.rate * room:
         return False
     return bool(not task.exact or a.cost - _earned(a, more) <= b.cost)

@@ -17,7 +17,7 @@ from lrip_heuristics.fuzzy.data import FuzzyData, MultiTripRoute
 from lrip_heuristics.routing.bound import charges, potentials
 from lrip_heuristics.routing.data import DEPOT, build_network
 from lrip_models.core.front import Line
-from lrip_models.dantzig_wolfe.master import Master
+from lrip_models.dantzig_wolfe.master import Master, Relaxation
 from lrip_models.dantzig_wolfe.model import SHARED, Column, Duals, Priced
 from lrip_models.dantzig_wolfe.paths import ng_sets, shortest_paths
 from lrip_models.dantzig_wolfe.tree import Node, Tree
@@ -25,15 +25,18 @@ from lrip_models.problems.fuzzy.relaxation.model import Variables
 from lrip_models.problems.fuzzy.relaxation.pricing import Task, cheapest_routes, figures
 
 MOST_SITES, MOST_PAIRS = 700, 60_000  # pairs of a depot and a customer
+PAIRS_A_SECOND = 3000
 NG_SIZE, ROUTES_A_SEARCH = 8, 3
 SLACK = 1 + 1e-12  # sums are taken in another order here than in the check
 THETAS = (0.6, 0.9)
 LEGS_TO_HORIZON = 7
+LEAST_OPENING = 0.05
 
 
-def fits(data: FuzzyData) -> bool:
+def fits(data: FuzzyData, seconds: float) -> bool:
+    """Say whether it can be built, and whether a root may be solved in the time."""
     pairs = len(data.demand) * len(data.depot_cost)
-    return len(data.length) <= MOST_SITES and pairs <= MOST_PAIRS
+    return len(data.length) <= MOST_SITES and pairs <= min(MOST_PAIRS, PAIRS_A_SECOND * seconds)
 
 
 class RouteBound:
@@ -86,6 +89,12 @@ class RouteBound:
             return None
         slope = self._slope(tree.root.duals)
         return Line(tree.root.bound + slope * limit / SLACK, slope)
+
+    def guidance(self, lp: Relaxation) -> tuple[Ints, float]:
+        """Return the depots that an LP solution opens, and its price of tardiness."""
+        opened = np.array([lp.values[own].sum() for own in self._variables.supply_choices])
+        depots = np.flatnonzero(opened > LEAST_OPENING).astype(np.int32)
+        return depots, max(0.0, -lp.duals[self._variables.limit] / self._variables.tardiness_unit)
 
     def _slope(self, duals: Duals) -> float:
         """Return by how much these duals' bound falls for each further unit of tardiness."""
@@ -171,9 +180,9 @@ class RouteBound:
         earned = np.cumsum(np.take_along_axis(gains, order, axis=2), axis=2)
         loads, earned = (np.pad(part, ((0, 0), (0, 0), (1, 0))) for part in (loads, earned))
         bounds = np.full(len(vehicle), -np.inf)
-        for depot, supply in enumerate(variables.supplies):
-            if supply is not None and vehicle[depot] >= 0:
-                chosen, rooms = supply
+        for depot, rooms in enumerate(variables.supply_rooms):
+            if rooms is not None and vehicle[depot] >= 0:
+                chosen = variables.supply_choices[depot]
                 best = np.min(
                     [
                         np.interp(rooms, x[depot], y[depot])

@@ -24,8 +24,9 @@ class Variables:
         self.work = np.empty((depots, len(fleet)), np.int64)  # time taken, less time offered
         self.tardiness = self._builder.variable(0.0, carried=True)
         self.tardiness_unit = tardiness_unit
-        # Each way to supply a depot: its variable and its room. None if there are too many.
-        self.supplies: list[tuple[list[int], Floats] | None] = []
+        # Each depot's sets of trunk vehicles: their rooms, unless they are too many, and variables.
+        self.supply_rooms: list[Floats | None] = []
+        self.supply_choices: list[list[int]] = []
         self._open: Terms = {}
         self._trunks: list[Terms] = [{} for _ in data.trunks]
         for depot in range(depots):
@@ -51,7 +52,8 @@ class Variables:
         costs = data.depot_cost[depot] + counts @ data.trunk_cost[depot]
         chosen = [builder.variable(cost) for cost in costs]
         rooms = np.minimum(counts @ capacity, room if listed else np.inf)
-        self.supplies.append((chosen, rooms) if listed else None)
+        self.supply_choices.append(chosen)
+        self.supply_rooms.append(rooms if listed else None)
         opened = dict.fromkeys(chosen, 1.0)
         builder.whole(opened, costs.min() if chosen else 0.0, upper=1.0)
         self._open |= opened

@@ -21,6 +21,7 @@ from lrip_models.dantzig_wolfe.paths import (
 )
 
 UNITS = 32  # of a vehicle's capacity, in the completion bounds
+PROMISING = 16  # a quick round tries only so many customers
 LABEL = record(
     **dict.fromkeys(("cost", "load", "low", "likely", "high", "ceiling"), np.float64),
     **dict.fromkeys(("node", "visited", "parent", "next", "alive"), np.int32),
@@ -51,7 +52,8 @@ class Legs(NamedTuple):
 def cheapest_routes(data: FuzzyData, memory: Memory, task: Task, count: int) -> tuple[Ints, float]:
     """Return routes below zero, with the depot between trips, and a bound on every route's cost."""
     legs, customers = _legs(data, task), len(data.demand)
-    labels = np.empty(MOST_LABELS + customers + 2, LABEL)
+    most = MOST_LABELS if task.exact else MOST_LABELS // 200
+    labels = np.empty(most + customers + 2, LABEL)
     value, last = np.zeros(customers), np.zeros(customers, np.int32)  # by the last customer
     lists, counts = np.full(len(legs.sites), -1, np.int32), np.ones(2, np.int32)
     root = labels[0]
@@ -59,7 +61,7 @@ def cheapest_routes(data: FuzzyData, memory: Memory, task: Task, count: int) -> 
     root.low, root.likely, root.high = task.start[0], task.start[1], task.start[2]
     root.ceiling, root.alive = max(task.start_cost, 0.0), 1
     at = 0
-    while at < counts[0] < MOST_LABELS and counts[1] < MOST_COMPARISONS:
+    while at < counts[0] < most and counts[1] < MOST_COMPARISONS:
         if labels[at].alive:
             _extend(data, memory, task, legs, labels, lists, counts, at)
             if labels[at].node < len(lists) - 1:
@@ -118,6 +120,17 @@ def _legs(data: FuzzyData, task: Task) -> Legs:
     for customer in range(customers):
         sites[count], lateness[count] = customer, _first_lateness(data, task, customer)
         count += lateness[count] < task.prize[customer]
+    if not task.exact and count > PROMISING:
+        home, gain = customers + task.depot, np.empty(count)
+        for place in range(count):
+            site = sites[place]
+            share = data.demand[site] / data.vehicles[task.vehicle].capacity
+            gain[place] = (
+                task.prize[site] - lateness[place] - 2 * share * _leg_cost(data, task, home, site)
+            )
+        best, count = np.argsort(-gain)[:PROMISING], PROMISING
+        for place, (site, late) in enumerate(zip(sites[best], lateness[best])):  # noqa: B905
+            sites[place], lateness[place] = site, late
     sites[count] = customers + task.depot
     cost, into = np.empty((count + 1, count + 1)), np.empty((count, count))
     for a in range(count + 1):
