@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import lrip_models as lm
 from lrip_models.campaign import analysis
@@ -19,7 +20,6 @@ from measuring import (
     two_at_a_time,
 )
 
-SIZES = (50, 10, 200, 5), (8, 4, 30, 3), (4, 3, 12, 2)
 ALGORITHMS = ["ais", "afs", "ais-afs", "sa-ts"]
 
 
@@ -42,8 +42,13 @@ def presets(_: Path, folder: Path) -> Iterator[Table]:
     yield analysis.paired_tests(paper)
 
 
+def generated(size: tuple[int, ...]) -> list[Any]:
+    sizes = dict(zip(("suppliers", "docks", "customers", "products"), size, strict=True))
+    return [lm.generate("crossdock", seed=seed, **sizes) for seed in SEEDS]
+
+
 def large(_: Path, folder: Path) -> Iterator[Table]:
-    instance = lm.generate("crossdock", suppliers=50, docks=10, customers=200, products=5, seed=1)
+    instance = generated((50, 10, 200, 5))[0]
     rows = [measure("search", instance, 60, "--method", "search")]
     endless = {"iterations": [10**9]}
     for row in campaign([instance], folder / "paper.csv", methods=ALGORITHMS, grid=endless):
@@ -54,16 +59,20 @@ def large(_: Path, folder: Path) -> Iterator[Table]:
 
 
 def bounds(_: Path, __: Path) -> Iterator[Table]:
-    names = "suppliers", "docks", "customers", "products"
-    sizes = [dict(zip(names, size, strict=True)) for size in SIZES]
-    instances = [lm.generate("crossdock", seed=seed, **size) for size in sizes for seed in SEEDS]
+    instances = generated((8, 4, 30, 3)) + generated((4, 3, 12, 2))
     yield from two_at_a_time(
         lambda i: measure("auto", i, 60, "--integrated", "--threads", 1), instances
     )
+
+
+def large_bounds(_: Path, __: Path) -> Iterator[Table]:
+    rows = [measure("auto", i, 60, "--integrated") for i in generated((50, 10, 200, 5))]
+    yield Table.of_records("runs", rows)
 
 
 SUITES: dict[str, Suite] = {
     "crossdock-presets": presets,
     "crossdock-large": large,
     "crossdock-bounds": bounds,
+    "crossdock-large-bounds": large_bounds,
 }

@@ -1,5 +1,8 @@
 """What the labelling algorithms of such relaxations share."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Records, inlined, kernel, step
@@ -50,6 +53,33 @@ def remembered(memory: Memory, visited: int, at: int, stop: int) -> int:
             kept |= 1 << place
         visited &= visited - 1
     return kept
+
+
+def label_keeper(dominates: Callable[..., bool]) -> Callable[[Any, Records, Ints, Ints], None]:
+    """Return a step that links a new label into its node's list, unless one there dominates it.
+
+    `counts` holds the number of labels, the next of which is the new one, and of comparisons.
+    """
+
+    @step
+    def keep(task: Any, labels: Records, lists: Ints, counts: Ints) -> None:
+        new = labels[counts[0]]
+        before, other = -1, lists[new.node]
+        while other >= 0:
+            counts[1] += 1
+            if dominates(task, labels[other], new):
+                return
+            if not dominates(task, new, labels[other]):
+                before = other
+            elif before < 0:
+                labels[other].alive, lists[new.node] = 0, labels[other].next
+            else:
+                labels[other].alive, labels[before].next = 0, labels[other].next
+            other = labels[other].next
+        new.alive, new.next, lists[new.node] = 1, lists[new.node], counts[0]
+        counts[0] += 1
+
+    return keep
 
 
 @kernel

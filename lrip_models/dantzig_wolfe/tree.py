@@ -144,14 +144,14 @@ class Tree:
             stalled = len(values) > 4 and values[-5] - lp.value < enough
             exact = not lp.short.any() and (stalled or time.perf_counter() > due)
             own = master.duals(lp.duals)
+            # Until one gives routes: smoothed duals, the LP's own, and those with exact pricing.
             rounds = [(own, False)] * (not exact) + [(own, True)]
             if centre is not None:
-                rounds.insert(
-                    0, (master.duals(own.values + WENTGES_WEIGHT * (centre - own.values)), exact)
-                )
+                smoothed = master.duals(own.values + WENTGES_WEIGHT * (centre - own.values))
+                rounds.insert(0, (smoothed, exact))
             for duals, thorough in rounds:
                 boxed_in = lp.value < self.cutoff() and thorough and not exact
-                if boxed_in and master.loosen(lp, 1.5):
+                if boxed_in and master.loosen(lp, 1.5):  # that gains more than pricing harder
                     break
                 started, priced = time.perf_counter(), self.price(duals, thorough)
                 if thorough:

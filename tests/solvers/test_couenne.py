@@ -160,6 +160,9 @@ def test_couenne_gives_its_solution_when_it_is_stopped():
     SmoothedNorms(model, "couenne")
     solutions, bounds = [], []
     prepared = translation.prepare(model, "couenne", warm=False)
-    outcome = prepared.solve(Settings(300), lambda: bool(bounds), solutions.append, bounds.append)
+    # Its first bound may come before its first solution.
+    outcome = prepared.solve(
+        Settings(300), lambda: len(bounds) > 1, solutions.append, bounds.append
+    )
     assert outcome.status == "stopped"
     assert solutions

@@ -72,7 +72,7 @@ class FuzzyPlanner(Planner[Schedule]):
         if run.options.warm_start:
             self.short_search()
         if self.customers > AT_ONCE_UP_TO and fits(self.data, run.remaining()):
-            Bounding(self, self.data).spend(0.2 * run.remaining())
+            Bounding(self, self.data).spend(min(0.2 * run.remaining(), 0.3 * self.customers))
         if not run.finished():
             self.prove(0.9 * run.remaining())
         if not run.finished() and fits(self.data, run.remaining()):

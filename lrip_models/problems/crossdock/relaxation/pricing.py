@@ -14,6 +14,7 @@ from lrip_models.branch_cut_price.pricing.graph import Memory
 from lrip_models.dantzig_wolfe.paths import (
     MOST_COMPARISONS,
     MOST_LABELS,
+    label_keeper,
     lower_to,
     remembered,
     remembers,
@@ -251,21 +252,4 @@ def _dominates(task: Task, a: Records, b: Records) -> bool:
     return bool(not task.exact or a.cost - _earned(a, more) <= b.cost)
 
 
-@step
-def _keep_unless_dominated(task: Task, labels: Records, lists: Ints, counts: Ints) -> None:
-    """`counts` holds the number of labels, the next of which is the new one, and of comparisons."""
-    new = labels[counts[0]]
-    before, other = -1, lists[new.node]
-    while other >= 0:
-        counts[1] += 1
-        if _dominates(task, labels[other], new):
-            return
-        if not _dominates(task, new, labels[other]):
-            before = other
-        elif before < 0:
-            labels[other].alive, lists[new.node] = 0, labels[other].next
-        else:
-            labels[other].alive, labels[before].next = 0, labels[other].next
-        other = labels[other].next
-    new.alive, new.next, lists[new.node] = 1, lists[new.node], counts[0]
-    counts[0] += 1
+_keep_unless_dominated = label_keeper(_dominates)
