@@ -18,29 +18,7 @@ from support import (
     lrip,
     public_file,
 )
-from support.problems.multilevel import KINDS, brute_force, random_instance
-
-VRP = """NAME : tiny
-COMMENT : "EOF is not here"
-TYPE : CVRP
-DIMENSION : 4
-EDGE_WEIGHT_TYPE : EUC_2D
-CAPACITY : 10
-NODE_COORD_SECTION
-1 0 0
-2 3 4
-3 6 9
-4 -1 -1
-DEMAND_SECTION
-1 0
-2 4
-3 6
-4 5
-DEPOT_SECTION
-1
--1
-EOF
-"""
+from support.problems.multilevel import KINDS, VRP, brute_force, random_instance
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])

@@ -5,6 +5,27 @@ import random
 from support import distance, fits, matrix, scale_keys, submasks
 
 KINDS = ("plain", "zero_times", "matrices", "empty_stops", "no_limits", "huge", "tiny")
+VRP = """NAME : tiny
+COMMENT : "EOF is not here"
+TYPE : CVRP
+DIMENSION : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 10
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 6 9
+4 -1 -1
+DEMAND_SECTION
+1 0
+2 4
+3 6
+4 5
+DEPOT_SECTION
+1
+-1
+EOF
+"""
 
 
 def random_instance(kind, seed, stops=4):
