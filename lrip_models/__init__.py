@@ -10,7 +10,7 @@ from lrip_models.core.version import VERSION
 
 if TYPE_CHECKING:
     from lrip_models import measures
-    from lrip_models.api.files import read, read_result, read_solution, write
+    from lrip_models.api.files import read, read_result, read_solution
     from lrip_models.api.frames import from_frames
     from lrip_models.api.generation import generate
     from lrip_models.api.modelling import build_model, export, extract_solution, load_solution
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from lrip_models.api.studies import scenarios
     from lrip_models.api.validation import validate
     from lrip_models.api.verification import verify
+    from lrip_models.api.writing import write
     from lrip_models.campaign.running import bench
     from lrip_models.core.front import Point
     from lrip_models.core.report import Report, Violation
@@ -27,13 +28,14 @@ if TYPE_CHECKING:
     from lrip_models.core.schema import Instance, Solution
     from lrip_models.core.study import Scenario, Study
     from lrip_models.core.verification import Verification
-    from lrip_models.errors import InputError, InputNote, InternalError
+    from lrip_models.errors import InputError, InputNote, InputWarning, InternalError
 
 __version__ = VERSION
 
 __all__ = [
     "InputError",
     "InputNote",
+    "InputWarning",
     "Instance",
     "InternalError",
     "Point",
@@ -68,13 +70,14 @@ __all__ = [
 
 # Names load on first use, so that `lrip --help` and the solver processes start at once.
 _MODULES = {
-    "errors": ("InputError", "InputNote", "InternalError"),
+    "errors": ("InputError", "InputNote", "InputWarning", "InternalError"),
     "campaign.running": ("bench",),
     "api.frames": ("from_frames",),
     "core.front": ("Point",),
     "api.plotting": ("plot",),
     "api.reporting": ("write_report",),
-    "api.files": ("read", "read_result", "read_solution", "write"),
+    "api.files": ("read", "read_result", "read_solution"),
+    "api.writing": ("write",),
     "api.generation": ("generate",),
     "api.modelling": ("build_model", "export", "extract_solution", "load_solution"),
     "core.report": ("Report", "Violation"),

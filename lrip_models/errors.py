@@ -5,7 +5,7 @@ import difflib
 import importlib
 import itertools
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from typing import Any
 
@@ -15,26 +15,42 @@ class InputError(ValueError):
 
 
 class InputNote(UserWarning):
-    """A file was read, but part of it was passed over or had to be guessed."""
+    """Says what was done with an input, such as a conversion. It needs no action."""
 
 
-_collected: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+class InputWarning(InputNote):
+    """Says that the answer may be to another question than yours, and how to settle that."""
+
+
+_collected: ContextVar[list[InputNote] | None] = ContextVar("notes", default=None)
 
 
 @contextlib.contextmanager
-def collecting_notes() -> Iterator[list[str]]:
-    notes: list[str] = []
+def collecting_notes() -> Iterator[list[InputNote]]:
+    """Hold back notes and warnings, and give them at the end, the warnings first."""
+    notes: list[InputNote] = []
     token = _collected.set(notes)
     try:
         yield notes
     finally:
         _collected.reset(token)
+        for held in sorted(notes, key=lambda own: not isinstance(own, InputWarning)):
+            _give(held)
+
+
+def _give(remark: InputNote) -> None:
+    if (notes := _collected.get()) is not None:
+        notes.append(remark)
+    else:
+        warnings.warn(remark, stacklevel=3)
 
 
 def note(message: str) -> None:
-    if (notes := _collected.get()) is not None:
-        notes.append(message)
-    warnings.warn(message, InputNote, stacklevel=2)
+    _give(InputNote(message))
+
+
+def warn(message: str) -> None:
+    _give(InputWarning(message))
 
 
 class InternalError(RuntimeError):
@@ -67,3 +83,8 @@ def unknown_choice(kind: str, word: object, choices: Iterable[str]) -> InputErro
 
 def some_of(names: Sequence[str], most: int = 10) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def require_mapping(value: object, argument: str, example: str) -> None:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{argument} must be a dict such as {example}, not {value!r:.60}")

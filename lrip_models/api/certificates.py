@@ -5,10 +5,12 @@ import json
 from typing import Any
 
 from lrip_models.api.files import FilePath
+from lrip_models.core.keys import refusal, unobeyed
 from lrip_models.core.result import Result
 from lrip_models.errors import InputError
 from lrip_models.formats.output import replacing
 from lrip_models.verifier.certificate import MOST_CUSTOMERS
+from lrip_models.verifier.keys import OBEYED
 
 _WHY_NOT = {
     "planar": "its depots lie anywhere in the plane, so its bound rests on geometry",
@@ -22,6 +24,8 @@ def require_certifiable(instance: Any) -> None:
         raise InputError(
             f"{instance.problem} has no certificates: {reason}. They are for lrip and multilevel."
         )
+    if lacking := unobeyed(instance, OBEYED[instance.problem]):
+        raise refusal("a certificate", instance, lacking, [])
     parts = (
         [instance.customers] if instance.problem == "lrip" else [a.stops for a in instance.areas]
     )

@@ -1,13 +1,16 @@
 """An instance with some of its values changed, each by a name such as "D1.status"."""
 
+import copy
 import itertools
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
 
 from lrip_models.core.parsing import parse
+from lrip_models.core.periods import PeriodicAmount, per_delivery_period
 from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError, suggestion
 
@@ -26,15 +29,44 @@ def changed(instance: Instance, changes: Mapping[str, Any], source: str) -> Inst
     """See docs/scenarios.md for the names."""
     if not changes:
         return instance
-    data = _plain(instance)
-    for name, value in changes.items():
-        try:
-            _change(data, name, value.item() if hasattr(value, "item") else value)
-        except ValueError as error:
-            raise InputError(f"{source}: {name}: {error}") from None
+    remarks = instance._remarks
+    step = {name: _as_json(value) for name, value in changes.items()}
+    as_read = remarks.as_read or instance
+    # Amounts per week were converted for the old periods, so go back to them as they were typed.
+    recounts = bool(remarks.periodic) and "periods_per_year" in step
+    data = _plain(as_read if recounts else instance)
+    if recounts:
+        _recount(data, remarks.periodic, step["periods_per_year"], source)
+    for own in (*remarks.steps, step) if recounts else (step,):
+        for name, value in own.items():
+            try:
+                _change(data, name, copy.deepcopy(value))
+            except ValueError as error:
+                raise InputError(f"{source}: {name}: {error}") from None
     other = parse(type(instance), data, source)
-    other._remarks = instance._remarks
+    other._remarks = replace(
+        remarks, steps=(*remarks.steps, step), as_read=as_read if remarks.periodic else None
+    )
     return other
+
+
+def _as_json(value: Any) -> Any:
+    """A result stores the value, and must give the same one back."""
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _as_json(part) for key, part in value.items()}
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    return list(map(_as_json, value)) if isinstance(value, list | tuple) else value
+
+
+def _recount(data: Data, amounts: Iterable[PeriodicAmount], periods: object, source: str) -> None:
+    for table, row, key, amount, period in amounts:
+        try:
+            data[table][row][key] = per_delivery_period(amount, period, periods)
+        except ValueError as error:
+            raise InputError(f"{source}: {key} per {period} {error}") from None
 
 
 def _plain(value: Any) -> Any:

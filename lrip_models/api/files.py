@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,22 +12,24 @@ from lrip_models.api.changes import ROUNDINGS, changed
 from lrip_models.core.front import Point
 from lrip_models.core.parsing import parse
 from lrip_models.core.problem import REGISTRY, Problem, find_problem, problem_of
-from lrip_models.core.report import Report
 from lrip_models.core.result import Result
-from lrip_models.core.schema import INSTANCE_FORMAT, Instance, Remarks, Solution
-from lrip_models.core.study import Study
+from lrip_models.core.schema import INSTANCE_FORMAT, Instance, Solution
 from lrip_models.core.suspicions import suspicions
-from lrip_models.core.verification import Verification
-from lrip_models.errors import InputError, collecting_notes, note, unknown_choice
+from lrip_models.errors import (
+    InputError,
+    InputWarning,
+    collecting_notes,
+    note,
+    require_mapping,
+    unknown_choice,
+)
 from lrip_models.formats import route_lines, schneider
 from lrip_models.formats.benchmark_files import TextFiles
 from lrip_models.formats.encodings import read_text
-from lrip_models.formats.json_text import dump_json, load_json, looks_like_json
-from lrip_models.formats.output import replacing
+from lrip_models.formats.json_text import load_json, looks_like_json
 from lrip_models.formats.tables import csv_files, routes, workbook
 from lrip_models.formats.tables.assemble import instance_from
 from lrip_models.formats.tables.data_frames import grid_of
-from lrip_models.formats.tables.flatten import tables_of
 from lrip_models.formats.tables.naming import ColumnNames
 
 FilePath = str | os.PathLike[str]
@@ -92,7 +95,11 @@ def with_remarks(make: Callable[[], Instance], changes: Mapping[str, Any], sourc
         instance = changed(make(), changes, source)
         for suspicion in suspicions(instance):
             note(suspicion)
-    instance._remarks = Remarks(tuple(notes))
+    instance._remarks = replace(
+        instance._remarks,
+        notes=tuple(str(own) for own in notes if not isinstance(own, InputWarning)),
+        warnings=tuple(str(own) for own in notes if isinstance(own, InputWarning)),
+    )
     return instance
 
 
@@ -106,6 +113,7 @@ def overruling(
 ) -> dict[str, Any]:
     if rounding not in (None, *ROUNDINGS):
         raise unknown_choice("rounding", rounding, ROUNDINGS)
+    require_mapping(settings or {}, "settings", '{"max_depots": 3}')
     fleet = {} if vehicles is None else {"vehicles": vehicles}
     return {**fleet, **ROUNDINGS.get(rounding or "", {}), **(settings or {})}
 
@@ -169,31 +177,6 @@ def read_result(source: FilePath) -> Result:
     """
     with _within_memory(source):
         return _result(load_json(read_text(Path(source)), str(source)), str(source))
-
-
-def write(
-    item: Instance | Solution | Point | Result | Report | Study | Verification, path: FilePath
-) -> None:
-    """Write a file, which appears whole or not at all.
-
-    Args:
-        item: An instance, a solution, a point of a front, a result, a report, a study or a
-            verification.
-        path: The JSON file to write. An instance goes to a workbook if the path ends in .xlsx, and
-            to CSV files if the path is a folder or ends in a slash.
-
-    Raises:
-        InputError: The file cannot be written.
-    """
-    if isinstance(item, Instance) and Path(path).suffix.lower() == ".xlsx":
-        workbook.write_workbook(tables_of(item), Path(path))
-    elif isinstance(item, Instance) and (Path(path).is_dir() or str(path).endswith(("/", os.sep))):
-        csv_files.write_folder(tables_of(item), Path(path))
-    else:
-        item = item.solution if isinstance(item, Point) else item
-        text = dump_json(item.model_dump(mode="json", exclude_none=isinstance(item, Instance)))
-        with replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8")
 
 
 def as_solution(source: SolutionSource, instance: Instance) -> Solution:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lrip_models.api.files import overruling, periods_in, require_decimal, with_remarks
+from lrip_models.api.matching import matched
 from lrip_models.core.parsing import parse
 from lrip_models.core.problem import find_problem
 from lrip_models.core.result import Result
@@ -116,6 +117,7 @@ def of_instance(instance: Instance) -> dict[str, Any]:
 
 
 def of_result(instance: Instance, result: Result) -> dict[str, Any]:
+    instance, result = matched(instance, result)
     return _frames([summary_table(result), *result_tables(instance, result)])
 
 

@@ -1,10 +1,12 @@
 """Build and export Pyomo models, and move solutions in and out of them."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from lrip_models.api.files import SolutionSource, as_solution
 from lrip_models.api.solving import solve
+from lrip_models.core.limits import Widened, require_settable
 from lrip_models.core.problem import Model, Scope, problem_of
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.errors import InputError
@@ -20,6 +22,7 @@ def build_model(
     *,
     stage: int | None = None,
     plan: SolutionSource | None = None,
+    limits: Widened | None = None,
 ) -> Model:
     """Build a Pyomo model to read, extend or solve.
 
@@ -29,22 +32,28 @@ def build_model(
         stage: For crossdock, 1 or 2 for the model of one stage. By default the model has both.
         plan: For stage 2, a solution whose plan is to be routed. By default stage 1 is solved for
             one.
+        limits: Wider values for what the formulation imposes beyond the problem's rules, such as
+            {"order_multiple": 1000}. A result names those that your changes may make matter.
 
     Returns:
         A plain `ConcreteModel`, indexed by the instance's ids. `solve` takes it as `model`.
 
     Raises:
-        InputError: The formulation or stage is unknown, the plan is infeasible, or the model is too
-            large.
+        InputError: The formulation, the stage or a limit is unknown, the plan is infeasible, or
+            the model is too large.
     """
     from lrip_models.mip.users.changes import Snapshot  # loads Pyomo
 
     problem, scope = problem_of(instance), _scope(instance, stage, plan)
+    chosen = problem.formulation(formulation)
+    if limits is not None:
+        require_settable(limits, chosen.limits(instance, Scope()))
+        scope = replace(scope, widened=dict(limits))
     require_buildable(instance, formulation, scope)
     if stage == 2:
-        scope = Scope(stage=stage, solution=_plan_to_route(instance, scope.solution))
-    model = problem.formulation(formulation).build(instance, scope)
-    model.lrip_snapshot = Snapshot(model, instance, formulation, stage)
+        scope = replace(scope, solution=_plan_to_route(instance, scope.solution))
+    model = chosen.build(instance, scope)
+    model.lrip_snapshot = Snapshot(model, instance, formulation, scope)
     return model
 
 
@@ -114,6 +123,7 @@ def export(
     *,
     stage: int | None = None,
     plan: SolutionSource | None = None,
+    limits: Widened | None = None,
 ) -> None:
     """Write a formulation as a model file for any solver.
 
@@ -124,6 +134,8 @@ def export(
         stage: For crossdock, 1 or 2 for the model of one stage. By default the model has both.
         plan: For stage 2, a solution whose plan is to be routed. By default stage 1 is solved for
             one.
+        limits: Wider values for what the formulation imposes beyond the problem's rules, such as
+            {"order_multiple": 1000}. A result names those that your changes may make matter.
 
     Raises:
         InputError: As for `build_model`; or the format cannot hold the model, or the file cannot be
@@ -135,4 +147,5 @@ def export(
     if suffix != ".nl" and not problem_of(instance).formulation(formulation).LINEAR:
         raise InputError(f"{path}: the {formulation} formulation is not linear; export it as .nl")
     with replacing(path) as draft:
-        write_model(build_model(instance, formulation, stage=stage, plan=plan), draft, suffix[1:])
+        model = build_model(instance, formulation, stage=stage, plan=plan, limits=limits)
+        write_model(model, draft, suffix[1:])

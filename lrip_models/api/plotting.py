@@ -5,8 +5,9 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from lrip_models.api.files import FilePath, SolutionSource, as_outcome
-from lrip_models.api.validation import require_belongs
+from lrip_models.api.matching import matched
 from lrip_models.core.problem import problem_of
+from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.core.table import shown
@@ -56,9 +57,11 @@ def plot(
     """
     problem = problem_of(instance)
     given = None if solution is None else as_outcome(solution, instance)
-    kinds, front = kinds_for(instance, given), given.front if isinstance(given, Result) else None
+    changes = instance._remarks.changes
     if isinstance(given, Result):
-        require_belongs(given, instance)
+        instance, given = matched(instance, given)
+        changes = given.changes
+    kinds, front = kinds_for(instance, given), given.front if isinstance(given, Result) else None
     if point is not None and not front:
         raise InputError("only a front has points to choose from")
     kind = kind or kinds[point is not None]
@@ -91,7 +94,8 @@ def plot(
             draw_map(axes, problem.sketch(instance, given))
         else:
             problem.plots()[kind](axes, instance, given)
-    axes.set_title(literal(title, 90), loc="left")
+    lines = [title, *[f"changes: {changes_in_words(changes)}"] * bool(changes)]
+    axes.set_title("\n".join(literal(line, 90) for line in lines), loc="left")
     return figure
 
 

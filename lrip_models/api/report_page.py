@@ -30,17 +30,16 @@ def report_page(
     warning = " warning" * (whole.status in ("infeasible", "unknown"))
     lines = [pages.sentence_html(describing.in_words(whole)), *_decision(sketch, single)]
     lines += [pages.sentence_html(comparison.sentence)] if comparison else []
-    notes = "".join(
-        f"<li>{pages.sentence_html(n)}</li>" for n in dict.fromkeys([*whole.notes, *single.notes])
-    )
     costs = comparison.tables[0] if comparison else describing.costs_table(single.costs)
     rest = [table for table in tables if table.title not in ("Costs", "Saving")]
-    facts = [fact for fact in describing.result_facts(whole) if fact[1] not in whole.notes]
+    said = {*whole.notes, *whole.warnings}
+    facts = [fact for fact in describing.result_facts(whole) if fact[1] not in said]
     parts = [
         f"<h1><bdi>{escape(whole.instance)}</bdi></h1><p>{whole.problem}: {whole.verdict}</p>",
+        pages.warnings_html(whole.warnings),
         f'<div class="verdict{warning}">{"".join(f"<p>{line}</p>" for line in lines)}</div>',
         f'<div class="scrolls">{pages.table_html(costs)}</div>' * bool(costs.rows),
-        f'<ul class="notes">{notes}</ul>' * bool(notes),
+        pages.notes_html([*whole.notes, *single.notes]),
         *_maps(sketch, comparison),
         *_pictures(instance, whole, single),
         "<h2>Tables</h2>" * bool(rest),

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lrip_models.api.files import FilePath, SolutionSource, as_outcome, as_solution
+from lrip_models.api.matching import matched, result_of_solution
 from lrip_models.api.study_files import write_study
-from lrip_models.api.validation import require_belongs, result_of_solution, validate
+from lrip_models.api.validation import validate
 from lrip_models.core.problem import problem_of
 from lrip_models.core.report import Report
 from lrip_models.core.result import Improvement, Result, status_of, with_details
@@ -23,6 +24,8 @@ from lrip_models.formats.json_text import dump_json
 from lrip_models.formats.output import replacing, require_suffix
 from lrip_models.formats.tables.guarding import wrapped
 from lrip_models.formats.tables.workbook import LONGEST_TEXT, write_workbook
+
+REPORT_SUFFIXES = (".html", ".htm", ".xlsx", ".geojson")
 
 
 def _continued(table: Table) -> Table:
@@ -49,6 +52,9 @@ def write_report(
 ) -> None:
     """Write a result as a page that needs no network, as a workbook, or as GeoJSON.
 
+    The changes that the result was solved with are applied to the instance. If that is then still
+    another one than was solved, the plan is costed anew, and no bound is shown.
+
     Args:
         instance: An instance from `read`, `from_frames` or `generate`.
         result: A solution, a result, a point of a front, a dict like a solution's JSON, a data
@@ -61,20 +67,21 @@ def write_report(
             better plan shows both by itself.
 
     Raises:
-        InputError: The result does not belong to the instance, or the file cannot be written.
+        InputError: The plan names what the instance lacks, or the file cannot be written.
     """
     if isinstance(result, Study):
         write_study(instance, result, path)
         return
-    suffix = require_suffix(path, "a report", (".html", ".htm", ".xlsx", ".geojson"))
+    suffix = require_suffix(path, "a report", REPORT_SUFFIXES)
     given, before = as_outcome(result, instance), None
+    if isinstance(given, Result):
+        instance, given = matched(instance, given)
     if isinstance(given, Result) and given.improvement:  # `certify` has found a better plan
-        require_belongs(given, instance)
         before, given = given, _improved(instance, given, given.improvement)
     whole, single, report = checked(instance, given, point)
-    whole = whole.model_copy(
-        update={"notes": list(dict.fromkeys([*notes_on(instance), *whole.notes]))}
-    )
+    notes = dict.fromkeys([*notes_on(instance), *whole.notes])
+    warnings = dict.fromkeys([*whole.warnings, *instance._remarks.warnings])
+    whole = whole.model_copy(update={"notes": list(notes), "warnings": list(warnings)})
     if plan is not None:
         before = _in_use(instance, as_solution(plan, instance))
     comparison = compared(instance, before, single) if before and single.solution else None
@@ -89,7 +96,9 @@ def write_report(
         write_workbook([_continued(table) for table in (*summary, *tables)], Path(path))
         return
     if suffix == ".geojson":
-        text = dump_json(features_of(problem_of(instance).sketch(instance, single.solution)))
+        features = features_of(problem_of(instance).sketch(instance, single.solution))
+        remarks = {"changes": whole.changes, "warnings": whole.warnings}
+        text = dump_json(features | {key: own for key, own in remarks.items() if own})
     else:
         from lrip_models.api.report_page import report_page  # loads Matplotlib
 
@@ -125,7 +134,6 @@ def checked(
     if not isinstance(given, Result):
         report = validate(instance, given)
         return (single := result_of_solution(instance, given, report)), single, report
-    require_belongs(given, instance)
     if given.front:
         solution = (chosen := given.pick("knee" if point is None else point)).solution
     elif point is not None:

@@ -8,9 +8,9 @@ from typing import Any
 
 from lrip_models.api.certificates import require_certifiable, write_certificate
 from lrip_models.api.files import FilePath, SolutionSource, as_solution
-from lrip_models.api.validation import QUICK_TERMS, with_model_check
+from lrip_models.api.validation import QUICK_TERMS, require_switch, with_model_check
 from lrip_models.core.parsing import parse
-from lrip_models.core.problem import Method, Model, Problem, problem_of
+from lrip_models.core.problem import Model, Problem, problem_of
 from lrip_models.core.result import (
     Improvement,
     Progress,
@@ -21,7 +21,7 @@ from lrip_models.core.result import (
 )
 from lrip_models.core.schema import Instance, Schema
 from lrip_models.core.suspicions import notes_on
-from lrip_models.errors import InputError, unknown_choice
+from lrip_models.errors import InputError, require_mapping
 from lrip_models.formats.output import replacing, require_writable
 from lrip_models.mip.size import MOST_TERMS
 from lrip_models.runtime.compiling import announcing
@@ -108,6 +108,7 @@ def solve(
     called = time.perf_counter()
     problem = problem_of(instance)
     _require_switches(problem, integrated, weights is not None or tardiness_limit is not None)
+    require_mapping(parameters or {}, "parameters", '{"population": 50}')
     own = dict(parameters or {})
     if weights is not None:
         method, own["weights"] = "weighted-sum" if method == "auto" else method, weights
@@ -116,7 +117,7 @@ def solve(
         method = "exact"
     if method == "exact":
         import_module("lrip_models.mip.exact")  # Pyomo loads much faster before SciPy than after it
-    chosen = _named_method(problem, method)
+    chosen = problem.method(method, instance)
     if (model is not None and method not in ("auto", "exact")) or (
         for_solver and not chosen.takes_formulation
     ):
@@ -167,6 +168,8 @@ def solve(
         run.offer(given)
     if run.best is None and (reason := problem.obstacle(instance)):
         run.bound_scope = "global"  # a user's model can add rules, but not lift any
+        run.limits.clear()
+        run.warnings.clear()
         run.prove_infeasible(reason)
     else:
         with run.catching_interrupts():
@@ -223,6 +226,7 @@ def certify(
         InternalError: Two of our own computations disagree. Please report it.
     """
     called, problem = time.perf_counter(), problem_of(instance)
+    require_switch(model_check)
     given = as_solution(solution, instance)
     options = options_of(method="auto", time_limit=time_limit, seed=seed, threads=threads)
     report = problem.check(instance, given)
@@ -293,13 +297,6 @@ def _require_switches(problem: Problem, integrated: bool, about_tardiness: bool)
         raise InputError(
             f"{problem.name} has one objective: weights and a tardiness limit are for fuzzy"
         )
-
-
-def _named_method(problem: Problem, method: str) -> Method:
-    methods = problem.methods().METHODS
-    if method not in methods:
-        raise unknown_choice(f"method for {problem.name}:", method, methods)
-    return methods[method]
 
 
 def _parameters(problem: Problem, name: str, given: Mapping[str, Any]) -> Schema:

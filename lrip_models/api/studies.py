@@ -8,15 +8,15 @@ from typing import Any
 
 from lrip_models.api.changes import changed
 from lrip_models.api.files import SolutionSource, as_solution
+from lrip_models.api.matching import result_of_solution
 from lrip_models.api.solving import Listener, load_kernels, options_of
-from lrip_models.api.validation import result_of_solution
 from lrip_models.core.problem import Problem, problem_of
 from lrip_models.core.result import Origin, Progress, Result, with_details
 from lrip_models.core.schema import Instance, Solution, route_count
 from lrip_models.core.study import Scenario, Study
 from lrip_models.core.suspicions import notes_on
 from lrip_models.display.sketch import id_of
-from lrip_models.errors import InputError
+from lrip_models.errors import InputError, require_mapping
 from lrip_models.runtime.account import Account
 from lrip_models.runtime.options import DEFAULT_TIME_LIMIT
 from lrip_models.runtime.run import Run
@@ -72,19 +72,31 @@ def scenarios(
         seconds = _solve_all(whole, runs, [] if given is None else [given])
     found = []
     for run, own, spent in zip(runs, changes, seconds, strict=True):
-        result = run.result().model_copy(update={"runtime": round(spent, 3), "history": []})
+        result = run.result()
+        cut_short = result.interrupted and not run.settled()
+        result = result.model_copy(
+            update={"runtime": round(spent, 3), "history": [], "interrupted": cut_short}
+        )
         result = with_details(result, problem, run.instance)
         found.append(_scenario(problem, run.instance, _name(own), own, result, given))
     in_use = None
     if given is not None:
         result = result_of_solution(instance, given, problem.check(instance, given))
         in_use = _scenario(problem, instance, "plan in use", {}, result, None)
-    study = Study(instance=instance.name, scenarios=found, plan=in_use)
+    study = Study(
+        instance=instance.name,
+        scenarios=found,
+        plan=in_use,
+        changes=instance._remarks.changes,
+        warnings=list(instance._remarks.warnings),
+        notes=notes_on(instance),
+    )
     study._origin = Origin(instance)
     return study
 
 
 def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    require_mapping(vary, "vary", '{"depots": [1, 2, 3]}')
     lists = {}
     for name, values in vary.items():
         several = isinstance(values, Iterable) and not isinstance(values, str)
@@ -122,7 +134,7 @@ def _solve_all(whole: Run, runs: list[Run], known: list[Solution]) -> list[float
             whole.allow(run, max(share, 1e-3), whole.options.threads)
             _offer(run, known)
             run.hints = known[::-1]
-            problem.methods().METHODS["auto"].solve(run)
+            problem.method("auto", run.instance).solve(run)
             seconds[run] += whole.elapsed() - started
             known += [run.best.solution] if run.best else []
         if whole.out_of_time():
@@ -149,7 +161,8 @@ def _scenario(
 ) -> Scenario:
     figures: dict[str, Any] = {}
     if plan is not None:
-        figures["plan_cost"] = problem.check(instance, plan).objective
+        report = problem.check(instance, plan)
+        figures |= {"plan_cost": report.objective, "plan_violations": report.violations}
         if figures["plan_cost"] is not None and result.objective is not None:
             figures["difference"] = result.objective - figures["plan_cost"]
     if result.solution is not None:

@@ -3,9 +3,12 @@
 import math
 
 from lrip_models.api.files import SolutionSource, as_outcome, as_solutions
+from lrip_models.api.matching import misfit
+from lrip_models.core.fingerprint import fingerprint
 from lrip_models.core.problem import Problem, Scope, problem_of
+from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.report import ModelCheck, Report
-from lrip_models.core.result import Result, with_details
+from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.errors import InputError, InternalError, note
 from lrip_models.mip.size import MOST_TERMS
@@ -34,6 +37,7 @@ def validate(
         InternalError: The two checks disagree. Please report it.
     """
     problem = problem_of(instance)
+    require_switch(model_check)
     outcome = as_outcome(solution, instance)
     solutions = as_solutions(outcome if _has_solution(outcome) else solution, instance)
     reports = [problem.check(instance, given) for given in solutions]
@@ -41,8 +45,8 @@ def validate(
     given, report = solutions[shown], reports[shown]
     if len(solutions) > 1:
         note(f"all {len(solutions)} points were checked, and this report is on point {shown + 1}")
-    if isinstance(outcome, Result) and report.feasible and (finding := _misfit(outcome, instance)):
-        note(f"the result seems to be of another instance: {finding}")
+    if isinstance(outcome, Result):
+        _note_another_instance(outcome, instance)
     if model_check is False:
         return report
     return with_model_check(report, instance, given, MOST_TERMS if model_check else QUICK_TERMS)
@@ -64,23 +68,25 @@ def _has_solution(outcome: Solution | Result) -> bool:
     return not isinstance(outcome, Result) or bool(outcome.front or outcome.solution)
 
 
-def _misfit(result: Result, instance: Instance) -> str | None:
-    claims = [(point.solution, point.cost) for point in result.front or ()]
-    if result.solution is not None and result.objective is not None:
-        claims.append((result.solution, result.objective - result.costs.get("model_extension", 0)))
-    for solution, cost in claims:
-        report = problem_of(instance).check(instance, solution)
-        if report.violations:
-            return str(report.violations[0])
-        if not math.isclose(report.objective or 0.0, cost, rel_tol=1e-7):
-            return f"it costs {report.objective:.12g} here, not {cost:.12g}"
-    return None
+def _note_another_instance(result: Result, instance: Instance) -> None:
+    if result.fingerprint is None:
+        finding = misfit(result, instance)
+    elif result.fingerprint == fingerprint(instance):
+        return
+    elif result.changes != instance._remarks.changes and result.changes:
+        finding = f"it was solved with {changes_in_words(result.changes)}, and is checked without"
+    else:
+        finding = misfit(result, instance) or "the fingerprints differ"
+    if finding:
+        note(f"the result seems to be of another instance: {finding}")
 
 
-def require_belongs(result: Result, instance: Instance) -> None:
-    """Its bound and status would be false beside any other instance."""
-    if not result.violations and (finding := _misfit(result, instance)):
-        raise InputError(f"the result does not belong to the instance {instance.name}: {finding}")
+def require_switch(model_check: object) -> None:
+    if model_check not in (None, True, False):
+        raise InputError(
+            f"model_check must be True, False or None, not a {type(model_check).__name__}; it "
+            "asks for a check in our own formulation"
+        )
 
 
 def _check_in_model(
@@ -112,25 +118,3 @@ def _require_agreement(plain: float, modelled: float, check: ModelCheck) -> None
             f"the plain check accepts the solution at a cost of {plain!r}, but the "
             f"{check.formulation} model finds {finding}; please report this with both files"
         )
-
-
-def result_of_solution(instance: Instance, solution: Solution, report: Report) -> Result:
-    problem = problem_of(instance)
-    result = Result(
-        problem=problem.name,
-        instance=instance.name,
-        method="validate",
-        seed=0,
-        status="feasible" if report.feasible else "infeasible",
-        objective=report.objective,
-        lower_bound=None,
-        gap=None,
-        costs=report.costs,
-        solution=None if report.objective is None else problem.complete(instance, solution),
-        runtime=0.0,
-        versions={},
-        reason=str(report.violations[0]) if report.violations else None,
-        violations=report.violations,
-        tardiness=report.tardiness,
-    )
-    return with_details(result, problem, instance)

@@ -10,7 +10,7 @@ import lrip_models as lm
 from lrip_models.cli import campaigns, converting, showing, solving, studies
 from lrip_models.cli.common import BAD_INPUT, DEFECT
 from lrip_models.cli.reading import with_reading_flags
-from lrip_models.errors import InputError, InputNote, InternalError
+from lrip_models.errors import InputError, InputNote, InputWarning, InternalError
 
 app = typer.Typer(
     add_completion=False,
@@ -54,7 +54,8 @@ def main() -> None:
 
     def show(message: Any, category: type[Warning], *place: Any) -> None:
         if issubclass(category, InputNote):
-            print(f"note: {message}", file=sys.stderr)
+            kind = "warning" if issubclass(category, InputWarning) else "note"
+            print(f"{kind}: {message}", file=sys.stderr)
         else:
             usual(message, category, *place)
 

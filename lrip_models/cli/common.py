@@ -19,6 +19,9 @@ InstanceFile = Annotated[str | None, typer.Argument(metavar="INSTANCE", help=INS
 SolutionFile = Annotated[Path | None, typer.Argument(metavar="SOLUTION", help=SOLUTION_HELP)]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
 JsonOutput = Annotated[Path | None, typer.Option("--output", "-o", help="Also write JSON here.")]
+ResultOutput = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Also write JSON here, or .html or .xlsx.")
+]
 TimeLimit = Annotated[float, typer.Option(help="Seconds for the whole run.")]
 Seed = Annotated[int, typer.Option(help="The seed of the random choices.")]
 Threads = Annotated[int | None, typer.Option(help="Cores to use; all by default.")]

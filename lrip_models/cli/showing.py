@@ -8,6 +8,7 @@ import typer
 import lrip_models as lm
 from lrip_models.cli import common
 from lrip_models.cli.reading import Reading
+from lrip_models.errors import warn
 
 ResultFile = Annotated[Path, typer.Argument(metavar="RESULT", help="A result file.")]
 KINDS = "map, stock (lrip), timetable, baskets (multilevel), front (fuzzy) or progress."
@@ -24,11 +25,19 @@ def pick(
     ] = None,
 ) -> None:
     """Choose one point of a front."""
+    from lrip_models.core.remarks import changes_in_words
+
     common.require_outputs([output], result=result)
     whole = lm.read_result(result)
+    for text in whole.warnings:
+        warn(text)
     chosen = whole.pick(point, budget=budget)
     number = (whole.front or []).index(chosen) + 1
     print(f"Point {number}: cost {chosen.cost:,.2f}, tardiness {chosen.tardiness:,.2f}")
+    if whole.changes:
+        print(
+            f"Solved with these changes to the instance's file: {changes_in_words(whole.changes)}"
+        )
     if output:
         lm.write(chosen, output)
         print(f"Wrote {output}")

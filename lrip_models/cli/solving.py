@@ -8,7 +8,8 @@ import typer
 import lrip_models as lm
 from lrip_models.cli import common
 from lrip_models.cli.reading import Reading
-from lrip_models.errors import InputError, note
+from lrip_models.errors import InputError
+from lrip_models.formats.output import require_json_name
 
 METHODS = (
     "auto, search or exact. Or the paper's: ga (lrip), three-phase (planar), hdc (multilevel), "
@@ -55,7 +56,7 @@ def solve(
     tardiness_limit: Annotated[
         float | None, typer.Option(help="fuzzy: the cheapest plan within this tardiness.")
     ] = None,
-    output: common.JsonOutput = None,
+    output: common.ResultOutput = None,
     certificate: common.Certificate = None,
     quiet: common.Quiet = False,
     verbose: common.Verbose = False,
@@ -64,7 +65,7 @@ def solve(
     from lrip_models.display.progress import showing_progress
 
     common.require_outputs([solver_log, certificate], start=start, result=output)
-    _note_a_misleading_name(output)
+    _require_result_name(output)
     data = reading.instance(instance, output, solver_log, certificate)
     parameters = {
         name: v[0] if len(v) == 1 else v for name, v in common.named_values(param).items()
@@ -104,9 +105,11 @@ def _pair(weights: str | None) -> Any:
     return cost, tardiness
 
 
-def _note_a_misleading_name(output: Path | None) -> None:
-    if output and output.suffix.lower() in (".xlsx", ".html", ".csv"):
-        note(f"{output} will hold JSON; `lrip report` turns a result into a page or a workbook")
+def _require_result_name(output: Path | None) -> None:
+    from lrip_models.api.reporting import REPORT_SUFFIXES
+
+    if output and output.suffix.lower() not in REPORT_SUFFIXES:
+        require_json_name(output)
 
 
 def validate(
@@ -137,7 +140,7 @@ def certify(
     time_limit: common.TimeLimit = 60.0,
     seed: common.Seed = 0,
     threads: common.Threads = None,
-    output: common.JsonOutput = None,
+    output: common.ResultOutput = None,
     improved: Annotated[
         Path | None, typer.Option(help="Write a better solution here, if one is found.")
     ] = None,
@@ -152,6 +155,9 @@ def certify(
     instance, solution = reading.files(instance, solution)
     data = reading.instance(instance, output, improved, certificate)
     common.require_outputs([certificate], solution=solution, result=output)
+    _require_result_name(output)
+    if improved:
+        require_json_name(improved)
     with showing_progress(quiet) as listener:
         result = lm.certify(
             data,
@@ -186,6 +192,8 @@ def verify(
 
     instance, certificate = reading.files(instance, certificate)
     common.require_outputs([output], certificate=certificate)
+    if output:
+        require_json_name(output)
     data, path = reading.instance(instance, output), common.needed(certificate, "CERTIFICATE")
     found = lm.verify(data, path, threads=threads, progress=None if quiet else counting("proofs"))
     if output:

@@ -30,13 +30,13 @@ def scenarios(
     """Solve an instance under several changes, and compare the results side by side."""
     from rich.console import Console
 
-    from lrip_models.api.study_files import SUFFIXES
-    from lrip_models.display.describing import study_table
+    from lrip_models.api.study_files import STUDY_SUFFIXES
+    from lrip_models.display.describing import study_facts, study_table
     from lrip_models.display.progress import showing_progress
-    from lrip_models.display.terminal import print_table
+    from lrip_models.display.terminal import print_facts, print_table
 
     for path in (outputs := output or []):
-        require_suffix(path, "a study", SUFFIXES)
+        require_suffix(path, "a study", STUDY_SUFFIXES)
     common.require_outputs(outputs, plan=plan)
     data = reading.instance(instance, *outputs)
     values = {name: _with_ranges(own) for name, own in common.named_values(vary, "--vary").items()}
@@ -51,6 +51,7 @@ def scenarios(
             progress=listener,
         )
     table = study_table(study)
+    print_facts(Console(), study_facts(study))
     print_table(Console(width=None if sys.stdout.isatty() else 200), table, len(table.rows))
     for path in outputs:
         lm.write_report(data, study, path)

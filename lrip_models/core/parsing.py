@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from lrip_models.core.keys import schema_within
 from lrip_models.errors import InputError, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -119,11 +120,5 @@ def _place(data: Any, path: Path) -> str:
 def _keys_at(schema: type[BaseModel], path: Path) -> list[str]:
     for key in path:
         if isinstance(key, str) and key in schema.model_fields:
-            schema = _schema_within(schema.model_fields[key].annotation) or schema
+            schema = schema_within(schema.model_fields[key].annotation) or schema
     return list(schema.model_fields)
-
-
-def _schema_within(annotation: Any) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_schema_within, get_args(annotation))), None)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Protocol, cast
 
+from lrip_models.core.keys import Keys, refusal, unobeyed
+from lrip_models.core.limits import Limit, Widened
 from lrip_models.core.report import Report
 from lrip_models.core.schema import Instance, Schema, Solution
 from lrip_models.core.table import Table
@@ -29,6 +31,11 @@ class Scope:
     optimum: bool = False  # just one optimum of the instance as it stands
     solution: Any = None  # just this solution, besides that optimum
     stage: int | None = None  # just this stage; a later one follows the plan of `solution`
+    widened: Widened = field(default_factory=dict)  # the limits that a user has set
+
+    @property
+    def for_users(self) -> bool:
+        return not self.optimum and self.solution is None
 
 
 class Relaxation:
@@ -56,11 +63,13 @@ class Relaxation:
 
 
 class Formulation(Protocol):
-    """A module that writes a problem in Pyomo. It may also have a `Rounds`, a `Relaxation`; and a
-    function `lacks`, which names the rules of an instance that it cannot state.
-    """
+    """A module that writes a problem in Pyomo. It may also have a `Rounds`, a `Relaxation`."""
 
     LINEAR: bool
+    OBEYS: Keys
+
+    def limits(self, instance: Any, scope: Scope) -> Sequence[Limit]:
+        """Return all that a user's model imposes beyond the problem's own rules."""
 
     def terms(self, instance: Any, scope: Scope) -> int:
         """Estimate the number of terms in the constraints, without building any."""
@@ -80,6 +89,7 @@ class NoParameters(Schema):
 @dataclass(frozen=True)
 class Method:
     solve: Callable[[Any], None]  # takes a `Run`, and reports to it
+    obeys: Keys
     parameters: type[Schema] = NoParameters
     takes_formulation: bool = False
 
@@ -102,7 +112,9 @@ class Problem:
     instance_type: type[Instance]
     solution_type: type[Solution]
     check: Callable[[Any, Any], Report]
-    obstacle: Callable[[Any], str | None]  # a plain reason why no solution exists
+    check_obeys: Keys
+    find_obstacle: Callable[[Any], str | None]
+    obstacle_obeys: Keys
     generate: Callable[..., Instance]
     tables: Callable[[Any, Any], list[Table]]
     formulations: Sequence[str] = ("strong", "paper")
@@ -122,7 +134,21 @@ class Problem:
         return cast(Formulation, self._module(f"formulations.{name}"))
 
     def lacks(self, formulation: str, instance: Instance) -> list[str]:
-        return list(getattr(self.formulation(formulation), "lacks", lambda _: [])(instance))
+        return unobeyed(instance, self.formulation(formulation).OBEYS)
+
+    def obstacle(self, instance: Instance) -> str | None:
+        """Return a plain reason why no solution exists. A key that it ignores could remove one."""
+        return None if unobeyed(instance, self.obstacle_obeys) else self.find_obstacle(instance)
+
+    def method(self, name: str, instance: Instance) -> Method:
+        """Return the method of this name, unless it would pass over a key of the instance."""
+        methods = self.methods().METHODS
+        if name not in methods:
+            raise unknown_choice(f"method for {self.name}:", name, methods)
+        if lacking := unobeyed(instance, methods[name].obeys):
+            able = [repr(own) for own in methods if not unobeyed(instance, methods[own].obeys)]
+            raise refusal(f"the method {name!r}", instance, lacking, able)
+        return methods[name]
 
     def methods(self) -> Methods:
         return cast(Methods, self._module("methods"))
@@ -159,4 +185,7 @@ def find_problem(name: object) -> Problem:
 def problem_of(instance: Instance) -> Problem:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an instance from read or generate, not {instance!r:.60}")
-    return find_problem(instance.problem)
+    problem = find_problem(instance.problem)
+    if lacking := unobeyed(instance, problem.check_obeys):
+        raise refusal(f"the check of {problem.name}", instance, lacking, [])
+    return problem

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 from pydantic import SerializeAsAny
 
 from lrip_models.core.conveniences import convenience
+from lrip_models.core.fingerprint import fingerprint
 from lrip_models.core.front import Point, pick
 from lrip_models.core.problem import Problem
 from lrip_models.core.report import ModelCheck, Violation
@@ -110,6 +111,8 @@ class Result(Schema):
         format: The version of the file format.
         problem: The problem's name.
         instance: The instance's name.
+        fingerprint: A digest of the instance as it was solved. Older files have none.
+        changes: The flags and settings by which that instance differs from its file.
         method: The method that ran, or "certify".
         seed: The seed that it ran with.
         status: "optimal" if the gap is at most 1e-6; "feasible" if there is a solution;
@@ -129,10 +132,13 @@ class Result(Schema):
         conflict: Where a user's rules leave a model no solution, the names of a few that do so.
         interrupted: Whether Ctrl-C ended the run.
         warm_start_accepted: Whether the solver took the start, if it was given one.
+        warnings: Reasons why this may answer another question than yours, and what settles each.
         notes: Anything else that a user should know about the run.
         history: The cost and the bound over time.
         bound_scope: What the bound holds for: "global" is the whole problem, "plan" one plan of
             crossdock's first stage, and "model" a model that the user changed.
+        limits: For a changed model, what its formulation imposes beyond the problem's rules, as far
+            as that may matter. The status and the bound hold only within these limits.
         bound_source: "lrip-models" if we computed the bound, or else the solver on whose word it
             rests.
         certificate: The file that holds the proof of the bound, which `verify` rechecks.
@@ -150,6 +156,8 @@ class Result(Schema):
     format: Literal["lrip-result/1"] = "lrip-result/1"
     problem: str
     instance: str
+    fingerprint: str | None = None
+    changes: dict[str, Any] = {}
     method: str
     seed: int
     status: Status
@@ -167,9 +175,11 @@ class Result(Schema):
     conflict: list[str] = []
     interrupted: bool = False
     warm_start_accepted: bool | None = None
+    warnings: list[str] = []
     notes: list[str] = []
     history: list[Progress] = []
     bound_scope: BoundScope = "global"
+    limits: dict[str, str] = {}
     bound_source: str | None = None
     certificate: str | None = None
     net_gap: float | None = None
@@ -244,7 +254,11 @@ class Result(Schema):
         """The status, in words that cannot be taken for more than is proven."""
         if self.bound_scope == "global" or self.status not in ("optimal", "infeasible"):
             return self.status
-        return self.status + SCOPE_WORDS[self.bound_scope].removesuffix(" only")
+        return self.status + SCOPE_WORDS[self.bound_scope].removesuffix(" only") + self._within()
+
+    def _within(self) -> str:
+        plural = "s" * (len(self.limits) > 1)
+        return f", within its limit{plural} on {', '.join(self.limits)}" * bool(self.limits)
 
     def __str__(self) -> str:
         figures = [f"{self.instance}: {self.verdict}"]
@@ -256,9 +270,21 @@ class Result(Schema):
             figures.append(f"objective {self.objective:,.2f}")
         if self.lower_bound is not None:
             figures.append(f"lower bound {self.lower_bound:,.2f}{SCOPE_WORDS[self.bound_scope]}")
+            figures[-1] += self._within() * (self.status != "optimal")
         if self.gap is not None:
             figures.append(f"gap {self.gap:.3%}")
         return ", ".join(figures) + (f" ({self.reason})" if self.reason else "")
+
+
+def about(instance: Instance) -> dict[str, Any]:
+    """Return the fields of a result that say which problem it answers."""
+    return {
+        "problem": instance.problem,
+        "instance": instance.name,
+        "fingerprint": fingerprint(instance),
+        "changes": instance._remarks.changes,
+        "warnings": list(instance._remarks.warnings),
+    }
 
 
 def with_details(result: Result, problem: Problem, instance: Instance) -> Result:

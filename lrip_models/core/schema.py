@@ -2,13 +2,14 @@
 
 import numbers
 import re
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Any, Final, Literal, cast
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any, Final, Literal, Self, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from lrip_models.core.conveniences import convenience
+from lrip_models.core.remarks import Remarks
 from lrip_models.errors import suggestion
 
 if TYPE_CHECKING:
@@ -84,13 +85,6 @@ class Factory(Site):
     id: Id = "factory"  # its name in a matrix
 
 
-@dataclass(frozen=True)
-class Remarks:
-    """What reading an instance noted, which has no say in whether instances are equal."""
-
-    notes: tuple[str, ...] | None = field(default=None, compare=False)
-
-
 class Instance(Schema):
     """An instance of any problem. Its further attributes are the keys on the problem's page.
 
@@ -105,6 +99,12 @@ class Instance(Schema):
     name: Name = "unnamed"
     _remarks: Remarks = Remarks()
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        if update:  # its values can no longer be traced back to the file's
+            copy._remarks = replace(self._remarks, periodic=(), as_read=None)
+        return copy
+
     def distance_matrix(self) -> tuple[list[str], Any]:
         """Measure the distance between all sites, with the instance's scale and rounding.
 
@@ -118,6 +118,10 @@ class Instance(Schema):
 
     def _places(self) -> Sequence[Site]:
         raise NotImplementedError
+
+    def _special_values(self) -> Mapping[str, Callable[[], bool]]:
+        """Return, by name, tests for values that not all algorithms of their key can obey."""
+        return {}
 
     def plot(self) -> "Figure":
         """Draw the sites.

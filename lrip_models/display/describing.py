@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from lrip_models.core.problem import problem_of
+from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.report import ModelCheck, Report, Violation
 from lrip_models.core.result import OWN_BOUND, SCOPE_WORDS, Result
 from lrip_models.core.schema import Instance, sites_of
-from lrip_models.core.study import Study
+from lrip_models.core.study import Scenario, Study
 from lrip_models.core.table import Cell, Listed, Table, shown
 
 Facts = list[tuple[str, str]]
@@ -59,7 +60,17 @@ def result_facts(result: Result) -> Facts:
         facts.append(("reason", result.reason))
     if result.interrupted:
         facts.append(("note", "Interrupted: this is the best result so far."))
-    return [*facts, *(("note", note) for note in result.notes)]
+    return [*_caveats(result), *facts, *(("note", note) for note in result.notes)]
+
+
+def _caveats(outcome: Result | Study) -> Facts:
+    """Return what a reader must know before any figure."""
+    changes = [("changes", changes_in_words(outcome.changes))] * bool(outcome.changes)
+    return [*(("warning", text) for text in outcome.warnings), *changes]
+
+
+def study_facts(study: Study) -> Facts:
+    return [*_caveats(study), *(("note", note) for note in study.notes)]
 
 
 def _prover(source: str) -> str:
@@ -83,7 +94,7 @@ def summary_table(result: Result) -> Table:
         *("net_gap", "tardiness", "complete", "proven_up_to", "runtime", "reason"),
     )
 
-    rows: list[tuple[str, Cell]] = [(key, getattr(result, key)) for key in keys]
+    rows: list[tuple[str, Cell]] = [*_caveats(result), *((k, getattr(result, k)) for k in keys)]
     rows += [("in words", in_words(result)), *(("note", note) for note in result.notes)]
     return Table("Summary", ("item", "value"), [row for row in rows if row[1] is not None])
 
@@ -91,15 +102,21 @@ def summary_table(result: Result) -> Table:
 def in_words(result: Result) -> str:
     """Say what the status and the gap mean, to someone who knows neither word."""
     proof = " The proof has a certificate, which anyone can recheck." * bool(result.certificate)
-    return _claim(result) + f" {MODEL_SCOPE}" * (result.bound_scope == "model") + proof
+    text = _claim(result) + f" {MODEL_SCOPE}" * (result.bound_scope == "model")
+    if result.limits:
+        text += f" They also assume that {' and that '.join(result.limits.values())}."
+    if result.changes:
+        text = f"The instance's file was changed: {changes_in_words(result.changes)}. {text}"
+    return text + proof
 
 
 def _claim(result: Result) -> str:
+    changed = " with these changes" * bool(result.changes)
     if result.status == "infeasible":
         start = (
             "The given plan breaks a rule"
             if result.violations
-            else "No plan can meet all the rules"
+            else f"No plan{changed} can meet all the rules"
         )
         return (
             f"{start}{' of the changed model' * (result.bound_scope == 'model')}: {result.reason}."
@@ -111,12 +128,13 @@ def _claim(result: Result) -> str:
         )
         if result.complete:
             return start + (
-                "It is proven that no other plan is better than any of them in one "
+                f"It is proven that no other plan{changed} is better than any of them in one "
                 "respect and as good in the other."
             )
         if gaps := [point.gap for point in result.front if point.gap is not None]:
             start += (
-                f"No plan that is as punctual as one of them is more than {max(gaps):.2%} cheaper. "
+                f"No plan{changed} that is as punctual as one of them is more than "
+                f"{max(gaps):.2%} cheaper. "
             )
         if result.proven_up_to is not None:
             return start + (
@@ -138,6 +156,7 @@ def _claim(result: Result) -> str:
         rivals = "no plan within the run's limits"
     if result.lower_bound is None or result.gap is None:
         return start + "Nothing is proven about how much a better one might save."
+    rivals += changed
     claim = f"It is proven that {rivals} costs less."
     if result.status != "optimal":
         saving = f"{shown(result.objective - result.lower_bound)}, or {result.gap:.2%}"
@@ -240,7 +259,7 @@ def study_table(study: Study) -> Table:
     records: list[dict[str, Cell]] = [
         {
             "scenario": scenario.name,
-            "status": scenario.result.status,
+            "status": status_of_scenario(scenario),
             "cost": scenario.result.objective,
             "difference": scenario.difference,
             **{kind.replace("_", " "): own.get(kind) for kind in kinds},
@@ -248,7 +267,19 @@ def study_table(study: Study) -> Table:
             "gap %": scenario.result.gap and round(100 * scenario.result.gap, 4),
             "open depots": Listed.of(scenario.depots) or None,
             "reason": scenario.result.reason,
+            "the plan in use breaks": broken_rules(scenario),
         }
         for scenario, own in zip(scenarios, costs, strict=True)
     ]
     return Table.of_records("scenarios", records).without_empty_columns()
+
+
+def status_of_scenario(scenario: Scenario) -> str:
+    return scenario.result.status + ", cut short" * scenario.result.interrupted
+
+
+def broken_rules(scenario: Scenario) -> str | None:
+    """Say where the plan in use breaks a rule of this scenario."""
+    if not (violations := scenario.plan_violations):
+        return None
+    return f"{violations[0]}" + f" (and {len(violations) - 1} more)" * (len(violations) > 1)

@@ -1,9 +1,12 @@
 """A map as GeoJSON (RFC 7946), for GIS tools."""
 
+import itertools
+import math
+from collections.abc import Sequence
 from typing import Any
 
 from lrip_models.display.figures import route_figures, site_figures
-from lrip_models.display.sketch import Sketch, id_of
+from lrip_models.display.sketch import Position, Sketch, id_of
 from lrip_models.errors import InputError, note
 
 
@@ -17,13 +20,35 @@ def features_of(sketch: Sketch) -> dict[str, Any]:
         geometry = {"type": kind, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    sites = [feature("Point", sketch.at[key], own) for key, own in site_figures(sketch).items()]
-    routes = [
-        feature(
-            "LineString",
-            [sketch.at[key] for key in path.sites],
-            {**own, "ids": list(map(id_of, path.sites))},
-        )
-        for path, _, own in route_figures(sketch)
-    ]
-    return {"type": "FeatureCollection", "features": sites + routes}
+    def point(key: Any) -> Position:
+        x, y = sketch.at[key]
+        return _wrapped(x) if sketch.on_a_sphere else x, y
+
+    features = [feature("Point", point(key), own) for key, own in site_figures(sketch).items()]
+    for path, _, figures in route_figures(sketch):
+        points = list(map(point, path.sites))
+        lines = _cut_at_the_antimeridian(points) if sketch.on_a_sphere else [points]
+        own = {**figures, "ids": list(map(id_of, path.sites))}
+        if len(lines) > 1:
+            features.append(feature("MultiLineString", lines, own))
+        else:
+            features.append(feature("LineString", lines[0], own))
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _wrapped(longitude: float) -> float:
+    return longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
+
+
+def _cut_at_the_antimeridian(points: Sequence[Position]) -> list[list[Position]]:
+    """Split a line where its short way crosses 180°, as section 3.1.9 of the RFC asks."""
+    lines = [[points[0]]]
+    for (x, y), (next_x, next_y) in itertools.pairwise(points):
+        if abs(next_x - x) > 180:
+            edge = math.copysign(180.0, x)
+            span = next_x + 2 * edge - x
+            crossing = y + (next_y - y) * ((edge - x) / span if span else 0.0)
+            lines[-1].append((edge, crossing))
+            lines.append([(-edge, crossing)])
+        lines[-1].append((next_x, next_y))
+    return lines

@@ -80,6 +80,16 @@ def facts_html(facts: describing.Facts) -> str:
     return f"<table>{''.join(rows)}</table>"
 
 
+def warnings_html(warnings: Iterable[str]) -> str:
+    lines = "".join(f"<p><strong>Warning:</strong> {sentence_html(w)}</p>" for w in warnings)
+    return f'<div class="verdict warning">{lines}</div>' * bool(lines)
+
+
+def notes_html(notes: Iterable[str]) -> str:
+    items = "".join(f"<li>{sentence_html(note)}</li>" for note in dict.fromkeys(notes))
+    return f'<ul class="notes">{items}</ul>' * bool(items)
+
+
 def instance_fragment(instance: Instance) -> str:
     tables = (folded(t, False, NOTEBOOK_ROWS, NOTEBOOK_COLUMNS) for t in unchecked_tables(instance))
     return _in_jupyter(
@@ -99,7 +109,9 @@ def result_fragment(instance: Instance | None, result: Result) -> str:
 
 def study_fragment(study: Study) -> str:
     return _in_jupyter(
-        f"<b>{escape(study.instance)}</b>", table_html(describing.study_table(study))
+        f"<b>{escape(study.instance)}</b>",
+        facts_html(describing.study_facts(study)),
+        table_html(describing.study_table(study)),
     )
 
 

@@ -1,11 +1,13 @@
 """JSON that loses nothing on the way in, and has one line for each row on the way out."""
 
 import json
+import os
 import re
 from typing import Any
 
 from lrip_models.errors import InputError
 from lrip_models.formats import limits
+from lrip_models.formats.output import replacing
 
 _WIDTH = 100
 _BRACKET = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[\[\]{}]')  # or a string, which may hold some
@@ -72,3 +74,9 @@ def _dump(data: Any, depth: int, is_row: bool) -> str:
         items = [_dump(item, depth + 1, is_row=True) for item in data]
     indent = "\n" + "  " * depth
     return line[0] + ",".join(f"{indent}  {item}" for item in items) + indent + line[-1]
+
+
+def write_json(data: Any, path: str | os.PathLike[str]) -> None:
+    text = dump_json(data)
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")

@@ -8,6 +8,11 @@ from pathlib import Path
 
 from lrip_models.errors import InputError
 
+_OTHER_FORMATS = (
+    *(".xlsx", ".xls", ".ods", ".csv", ".tsv", ".html", ".htm", ".geojson", ".xml"),
+    *(".png", ".svg", ".pdf", ".lp", ".mps", ".nl", ".gz", ".zip"),
+)
+
 
 def require_suffix(path: str | os.PathLike[str], what: str, suffixes: Sequence[str]) -> str:
     if (suffix := Path(path).suffix.lower()) not in suffixes:
@@ -44,3 +49,9 @@ def _draft_beside(path: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def require_json_name(path: str | os.PathLike[str]) -> None:
+    """Refuse a name that would make another program take JSON for its own format."""
+    if (suffix := Path(path).suffix.lower()) in _OTHER_FORMATS:
+        raise InputError(f"{path}: this is written as JSON, so its name cannot end in {suffix}")

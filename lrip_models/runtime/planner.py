@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from lrip_models.core.problem import Method
+from lrip_models.core.keys import Keys, unobeyed
 from lrip_models.core.schema import Solution
 from lrip_models.runtime.run import Run
 
@@ -17,6 +17,9 @@ class Planner(ABC, Generic[Found]):
 
     BOUND_SHARE = 0.04  # of the time limit, for the first quick bound
     NO_SOLUTION = ""  # what an infinite bound shows
+    # The search needs no such list, as the plain check judges all that it finds.
+    QUICK_BOUND_OBEYS: Keys = frozenset()
+    PROOF_OBEYS: Keys = frozenset()
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -33,19 +36,32 @@ class Planner(ABC, Generic[Found]):
         """Return how long a search takes to find a good warm start at this size."""
 
     @abstractmethod
-    def quick_bound(self, seconds: float) -> None:
+    def compute_quick_bound(self, seconds: float) -> None:
         """Spend up to about so many seconds, and at least one step, on a bound."""
 
     def construct(self) -> None:
         """Offer a first solution, if there is a faster way than to search."""
 
-    def can_prove(self) -> bool:
+    def is_within_reach(self) -> bool:
         """Say whether there is an exact algorithm of our own for an instance of this size."""
         return False
 
     def prove(self, seconds: float) -> None:
         """Run that algorithm. It takes no solver's word, so solvers' claims are held against it."""
         raise NotImplementedError
+
+    def may_use(self, bound: str, obeyed: Keys) -> bool:
+        """Say whether a bound obeys all that the instance uses. If it does not, note that."""
+        if lacking := unobeyed(self.run.instance, obeyed):
+            self.run.note(f"{bound} was left out, as it does not know {', '.join(lacking)}.")
+        return not lacking
+
+    def quick_bound(self, seconds: float) -> None:
+        if self.may_use("The quick bound", self.QUICK_BOUND_OBEYS):
+            self.compute_quick_bound(seconds)
+
+    def can_prove(self) -> bool:
+        return self.is_within_reach() and self.may_use("The exact algorithm", self.PROOF_OBEYS)
 
     def offer(self, found: Found) -> None:
         self.run.offer(self.solution_of(found))
@@ -98,5 +114,9 @@ class Planner(ABC, Generic[Found]):
         self.search(self.run.remaining())
 
 
-AUTO = Method(lambda run: run.problem.planner(run).auto())
-SEARCH = Method(lambda run: run.problem.planner(run).search_alone())
+def auto(run: Run) -> None:
+    run.problem.planner(run).auto()
+
+
+def search(run: Run) -> None:
+    run.problem.planner(run).search_alone()

@@ -23,6 +23,7 @@ from lrip_models.core.result import (
     Progress,
     Result,
     Stage,
+    about,
     relative_gap,
     status_of,
 )
@@ -88,6 +89,8 @@ class Run:
         self.front_source: str | None = None  # the solver on whose word a front's proof rests
         self.warm_start_accepted: bool | None = None
         self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.limits: dict[str, str] = {}  # those of a user's model that may matter
         self.details: list[Table] = []
         self.bound_scope: BoundScope = "global"
         self.stages: list[Stage] | None = None
@@ -311,9 +314,10 @@ class Run:
         last = self._progress(self.bound)
         infeasible = self.infeasible_because is not None
         source = self.claim.solver if self.claim else self.front_source or OWN_BOUND
+        subject = about(self.instance)
+        subject["warnings"] += self.warnings
         result = Result(
-            problem=self.problem.name,
-            instance=self.instance.name,
+            **subject,
             method=self.options.method,
             seed=self.options.seed,
             status="infeasible" if infeasible else status_of(last.objective, last.lower_bound),
@@ -331,6 +335,7 @@ class Run:
             notes=self.notes,
             history=self._history,
             bound_scope=self.bound_scope,
+            limits=self.limits,
             bound_source=source if infeasible or last.lower_bound is not None else None,
             stages=self.stages,
             tardiness=self.best.tardiness if self.best else None,
@@ -346,12 +351,13 @@ class Run:
             self.front.proven_up_to, self.front_source = -math.inf, None
 
     def _why_infeasible(self) -> str | None:
-        if not self.conflict:
-            return self.infeasible_because
-        names = some_of(self.conflict, NAMED_RULES)
-        if len(self.conflict) == 1:
-            return f"no solution keeps the rule {names}"
-        return f"no solution keeps all of these rules: {names}"
+        reason = self.infeasible_because
+        if self.conflict:
+            rules = "the rule" if len(self.conflict) == 1 else "all of these rules:"
+            reason = f"no solution keeps {rules} {some_of(self.conflict, NAMED_RULES)}"
+        if self.limits:
+            return f"{reason}, as long as {' and '.join(self.limits.values())}"
+        return reason
 
     def _why_unknown(self) -> str | None:
         if self.best is not None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import StrMethodFormatter
 
+from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.study import Study
 from lrip_models.display.colours import INK, LATE, colour
 from lrip_models.display.plots.canvas import Picture, legend, literal
@@ -24,6 +25,7 @@ def study_figure(study: Study) -> Picture:
         stacked += costs
     for place, result in enumerate(scenario.result for scenario in scenarios):
         text = result.status if result.objective is None else f"{result.objective:,.0f}"
+        text += ", cut short" * result.interrupted
         style: dict[str, Any] = {
             "ha": "center",
             "fontsize": 8,
@@ -35,13 +37,20 @@ def study_figure(study: Study) -> Picture:
             entries["lower bound"] = axes.hlines(result.lower_bound, place - 0.4, place + 0.4, INK)
     if study.plan:
         costs = np.array([scenario.plan_cost for scenario in scenarios], np.float64)
-        entries["plan in use"] = axes.hlines(costs, places - 0.5, places + 0.5, LATE, "dashed")
+        broken = np.array([bool(scenario.plan_violations) for scenario in scenarios])
+        for label, own in ("plan in use", ~broken), ("plan in use, breaking a rule", broken):
+            if own.any():
+                ends = places[own] - 0.5, places[own] + 0.5
+                entries[label] = axes.hlines(
+                    costs[own], *ends, LATE, ":" if own is broken else "--"
+                )
     labels = [literal(", ".join(map(str, s.changes.values()))) for s in scenarios]
     axes.set_xticks(places, labels, rotation=45 * (sum(map(len, labels)) > 70))
     axes.set(xlabel=literal(", ".join(names), 90), ylabel="cost", xlim=(-0.6, len(places) - 0.4))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     axes.margins(y=0.15)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.set_title(literal(study.instance, 90), loc="left")
+    lines = [study.instance, *[f"changes: {changes_in_words(study.changes)}"] * bool(study.changes)]
+    axes.set_title("\n".join(literal(line, 90) for line in lines), loc="left")
     legend(axes, dict(reversed(entries.items())))
     return figure

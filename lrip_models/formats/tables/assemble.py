@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lrip_models.core.parsing import faults_in, one_error
+from lrip_models.core.periods import PeriodicAmount
+from lrip_models.core.remarks import Remarks
 from lrip_models.core.schema import Instance
-from lrip_models.errors import note
+from lrip_models.errors import note, warn
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.tables.conversion import Converter
 from lrip_models.formats.tables.grid import Grid
@@ -47,10 +49,13 @@ def instance_from(
             faults.append(f"{source}: the table settings needs {' and '.join(rows)}")
             reader.reported.add((key,))
     for text in (*reader.notes, *converter.notes, *make_ids_distinct(data)):
-        note(text)
+        (warn if "NOT count" in text else note)(text)
     found = faults_in(schema, data, source, reader.locate, reader.is_reported if faults else None)
     if isinstance(found, list) or faults:
         raise one_error([*faults, *(found if isinstance(found, list) else ())], source)
+    places = {id(e): (t, n) for t in layout_of(schema).lists for n, e in enumerate(data[t])}
+    periodic = (PeriodicAmount(*places[id(e)], k, a, p) for e, k, a, p in converter.periodic)
+    found._remarks = Remarks(periodic=tuple(periodic))
     return found
 
 

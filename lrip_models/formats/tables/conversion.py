@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from lrip_models.core.periods import per_delivery_period
 from lrip_models.formats.tables.layout import Path
 from lrip_models.formats.tables.units import CLOCK, Named, Unit, unit_of
 
@@ -70,6 +71,8 @@ class Converter:
         self._measures = sorted(measures, key=lambda measure: measure.path[0] not in _LEADING)
         self._bases: dict[str, Named] = {}
         self.notes: dict[str, None] = {}
+        self.periodic: list[tuple[Data, str, float, str]] = []
+        self._period: str | None = None
         self.faults: dict[tuple[Any, ...], str] = {}
         distance = data.get("distance", {})
         if on_a_sphere and isinstance(distance, dict) and "values" not in distance:
@@ -90,7 +93,11 @@ class Converter:
         unit, holder, key = measure.unit, measure.entry, measure.path[-1]
         for step in measure.path[:-1]:
             holder = holder[step]
+        self._period = None
         factor, name = self._factor(measure), ".".join(measure.path)
+        if self._period:
+            self.periodic.append((holder, key, holder[key] * factor, self._period))
+            factor *= per_delivery_period(1, self._period, self._data.get("periods_per_year"))
         if unit.percent:
             if key != "holding_cost" or not holder.get("unit_cost"):
                 raise ValueError(
@@ -189,17 +196,10 @@ class Converter:
                 f"{measure.table}: the demand is per {named.name}, so periods_per_year is "
                 f"{named.size:g}"
             ] = None
-        periods = self._data.get("periods_per_year")
         if kind == "year":
             return named.size
-        if not isinstance(periods, int | float) or periods <= 0:
-            raise ValueError("needs periods_per_year, or a period in the demand's header")
-        # Some weeks and days have no deliveries.
-        if (named.name, True) in (("week", 46 <= periods <= 53), ("day", 200 <= periods <= 366)):
-            return 1.0
-        if named.name == "day":
-            raise ValueError("cannot be converted, as the working days of a year are not known")
-        return named.size / periods
+        self._period = named.name
+        return 1.0
 
 
 def _named(word: str) -> Named:

@@ -1,15 +1,16 @@
 """Record a model as it was built, and tell later what its user has changed."""
 
 import contextlib
-import hashlib
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
-from lrip_models.core.problem import Model
+from lrip_models.core.fingerprint import fingerprint
+from lrip_models.core.problem import Model, Scope, problem_of
 from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError
 from lrip_models.mip.model_check import objective_in
@@ -66,8 +67,12 @@ class Snapshot:
     Pyomo never changes an expression, but replaces it.
     """
 
-    def __init__(self, model: Model, instance: Instance, formulation: str, stage: int | None):
-        self.formulation, self.stage, self.instance = formulation, stage, fingerprint(instance)
+    def __init__(self, model: Model, instance: Instance, formulation: str, scope: Scope) -> None:
+        self.formulation = formulation
+        self.stage = scope.stage
+        self.instance = fingerprint(instance)
+        self.limits = problem_of(instance).formulation(formulation).limits(instance, scope)
+        self.widened = set(scope.widened)
         kinds = pyo.Constraint, pyo.Expression
         self.parts = [(p, p.expr) for p in model.component_data_objects(kinds, active=True)]
         self.ranges = [(v, range_of(v)) for v in model.component_data_objects(pyo.Var)]
@@ -80,8 +85,13 @@ def _values_of(parameter: Any) -> list[Any]:
     return [pyo.value(member) for member in parameter.values()]
 
 
-def fingerprint(instance: Instance) -> str:
-    return hashlib.sha256(instance.model_dump_json().encode()).hexdigest()
+def path_of(variable: Any) -> str:
+    """Name a variable's component within its blocks, and without indices: "timetable.start"."""
+    names = []
+    while (block := variable.parent_block()) is not None:
+        names.append(variable.parent_component().local_name)
+        variable = block
+    return ".".join(reversed(names))
 
 
 def snapshot_of(model: Model, instance: Instance) -> Snapshot:
@@ -107,22 +117,30 @@ class Changes:
         self.added_variables = [v for v in self.variables if id(v) not in built]
         # The variables with other bounds or a fixed value, each with its range as built.
         self.narrowed = [(v, was) for v, was in snapshot.ranges if range_of(v) != was]
-        self.loosened = next(self._loosened(as_built), None)
+        self._loosened = list(self._loosened_parts(as_built))
+        self.loosened = self._loosened[0][0] if self._loosened else None
 
-    def _loosened(self, as_built: set[int]) -> Iterator[str]:
-        """Name the parts of ours that no longer hold as we built them."""
+    def _loosened_parts(self, as_built: set[int]) -> Iterator[tuple[str, list[Any]]]:
+        """Name the parts of ours that no longer hold as we built them, each with its terms."""
         active = set(map(id, self.built_rows))
-        for part, _ in self.snapshot.parts:
+        for part, expression in self.snapshot.parts:
             if part.ctype is pyo.Constraint:
                 if id(part) not in active:
-                    yield part.name if part.model() else "a deleted constraint"
+                    yield part.name if part.model() else "a deleted constraint", [expression]
             elif id(part) not in as_built and not part.name.endswith("_cost"):
-                yield part.name  # an expression that stands in constraints
+                yield part.name, [expression, part.expr]  # it stands in constraints
         for variable, was in self.narrowed:
             now = range_of(variable)
             if now.lower < was.lower or now.upper > was.upper or now.whole != was.whole:
-                yield variable.name
-        yield from (p.name for p, values in self.snapshot.parameters if _values_of(p) != values)
+                yield variable.name, [variable]
+        for parameter, values in self.snapshot.parameters:
+            if _values_of(parameter) != values:
+                yield parameter.name, self.variables
+
+    def loosened_variables(self) -> Iterator[Any]:
+        for _, expressions in self._loosened:
+            for expression in expressions:
+                yield from identify_variables(expression)
 
     def added_costs(self) -> Split:
         """Return what the objective counts beyond ours. `nonlinear` is None if that is linear."""

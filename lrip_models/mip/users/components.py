@@ -10,6 +10,7 @@ from lrip_models.core.problem import Model
 from lrip_models.errors import InputError
 from lrip_models.mip.binary_forms import ranges_of
 from lrip_models.mip.model_check import objective_in
+from lrip_models.mip.users.changes import Changes
 
 _OBEYED = {
     *("Block", "BuildAction", "BuildCheck", "Constraint", "Expression", "Objective", "Param"),
@@ -55,6 +56,26 @@ def require_obeyed(model: Model, added: Iterable[Any]) -> None:
                 f"the model's {part.name} uses {unread}, which the solvers cannot read; they take "
                 f"arithmetic, powers, {', '.join(_FUNCTIONS)}"
             )
+
+
+def require_own_variables(changes: Changes) -> None:
+    """Refuse a variable of another model, or of none. A solver would take it for a free one."""
+    model = changes.model
+    own = set(map(id, changes.variables))
+    if any(id(variable) not in own for variable, _ in changes.snapshot.ranges):
+        raise InputError("a variable of the formulation was deleted; fix it at a value instead")
+    rewritten = [part for part, expression in changes.snapshot.parts if part.expr is not expression]
+    objectives = model.component_data_objects(pyo.Objective, active=True)
+    parts = (part for part in (*changes.added_rows, *rewritten, *objectives) if part.model())
+    members = [(part, expr.identify_variables(part.expr)) for part in parts]
+    members += [(special_set, special_set.variables) for special_set in changes.special_sets]
+    for part, variables in members:
+        for variable in variables:
+            if id(variable) not in own:
+                raise InputError(
+                    f"the model's {part.name} uses {variable.name}, which is not a variable of "
+                    "this model; it may be one of another model, or of a clone"
+                )
 
 
 def nonlinear(parts: Iterable[Any]) -> Iterator[Any]:

@@ -6,6 +6,7 @@ from lrip_models.errors import InputError, note
 from lrip_models.mip.model_check import objective_of
 from lrip_models.mip.pyomo_tools import keeping_values, set_values
 from lrip_models.mip.users.changes import Changes, snapshot_of
+from lrip_models.mip.users.components import require_own_variables
 from lrip_models.mip.users.holding import Holder, fill_in
 
 NEARLY_WHOLE = 1e-3  # far above any solver's tolerance
@@ -13,6 +14,7 @@ NEARLY_WHOLE = 1e-3  # far above any solver's tolerance
 
 def load_into(model: Model, instance: Instance, solution: Solution) -> None:
     changes = Changes(model, snapshot := snapshot_of(model, instance))
+    require_own_variables(changes)
     holder, report = Holder(changes, instance), problem_of(instance).check(instance, solution)
     if report.objective is None:
         raise InputError(f"no model can hold this solution: {report.violations[0]}")

@@ -14,9 +14,10 @@ from lrip_models.mip.model_check import model_violations, objective_in, objectiv
 from lrip_models.mip.model_solving import Taken, Task, minimise
 from lrip_models.mip.solver_choice import choose_solver, takes_only_linear
 from lrip_models.mip.users.changes import Changes, snapshot_of
-from lrip_models.mip.users.components import nonlinear, require_obeyed
+from lrip_models.mip.users.components import nonlinear, require_obeyed, require_own_variables
 from lrip_models.mip.users.conflict import conflict_in
 from lrip_models.mip.users.holding import Holder, fill_in
+from lrip_models.mip.users.limits import name_limits
 from lrip_models.runtime.run import Claim, Run
 from lrip_models.runtime.witness import fall_back_on, witness_for
 
@@ -50,6 +51,7 @@ class UsersModel:
                 f"the model is the {snapshot.formulation} formulation, not {formulation!r}"
             )
         self._changes = Changes(model, snapshot)
+        require_own_variables(self._changes)
         require_obeyed(model, self._changes.added_rows)
         self._model, self._start, self._holder = model, start, Holder(self._changes, run.instance)
         self.solver = self._solver_for(run.options.solver)
@@ -57,6 +59,7 @@ class UsersModel:
         self._rounds = Relaxation(model, self.solver)
         if self._changed:
             run.bound_scope = "model"
+            name_limits(self._changes, run)
 
     def _solver_for(self, asked: str | None) -> str:
         formulation, linear_only = self._holder.formulation, takes_only_linear(asked)

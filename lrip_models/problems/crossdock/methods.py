@@ -16,12 +16,13 @@ from lrip_models.core.problem import Method
 from lrip_models.core.result import OPTIMALITY_GAP
 from lrip_models.core.schema import Count, NonNegative, Positive, Schema, Share, Steps
 from lrip_models.core.table import shown
-from lrip_models.mip.method import ONE_MODEL
+from lrip_models.mip.method import one_model
+from lrip_models.problems.crossdock import keys
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.generate import generate
 from lrip_models.problems.crossdock.planner import CrossdockPlanner
 from lrip_models.problems.crossdock.relaxation.bound import warm_up
-from lrip_models.runtime.planner import AUTO, SEARCH
+from lrip_models.runtime.planner import search
 from lrip_models.runtime.run import Run
 
 PAPER_ITERATIONS = 100
@@ -78,12 +79,12 @@ def _note_saving(run: Run, seconds: float) -> None:
 
 def auto(run: Run) -> None:
     if not _in_stages(run):
-        AUTO.solve(run)
+        run.problem.planner(run).auto()
 
 
 def exact(run: Run) -> None:
     if not _in_stages(run):
-        ONE_MODEL.solve(run)
+        one_model(run)
 
 
 def _on_keys(name: str, run: Run) -> None:
@@ -106,10 +107,13 @@ def _parameters(name: str) -> type[Schema]:
 
 
 METHODS = {
-    "auto": Method(auto),
-    "search": SEARCH,
-    **{name: Method(functools.partial(_on_keys, name), _parameters(name)) for name in _PARAMETERS},
-    "exact": Method(exact, takes_formulation=True),
+    "auto": Method(auto, keys.PAPER),
+    "search": Method(search, keys.PAPER),
+    **{
+        name: Method(functools.partial(_on_keys, name), keys.PAPER, _parameters(name))
+        for name in _PARAMETERS
+    },
+    "exact": Method(exact, keys.PAPER, takes_formulation=True),
 }
 PLANNER = CrossdockPlanner
 

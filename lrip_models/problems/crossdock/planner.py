@@ -8,7 +8,8 @@ from lrip_heuristics.crossdock.search import Search
 from lrip_heuristics.crossdock.state import most_routes
 from lrip_models.core.problem import Scope
 from lrip_models.errors import InputError
-from lrip_models.mip.method import ONE_MODEL
+from lrip_models.mip.method import one_model
+from lrip_models.problems.crossdock import keys
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.quick_bound import prove_global_bound
 from lrip_models.problems.crossdock.relaxation.bound import RouteBound, fits
@@ -23,6 +24,8 @@ QUICK_TERMS = 1_000_000  # `auto` does not try a larger integrated model
 
 
 class CrossdockPlanner(Planner[Routed]):
+    QUICK_BOUND_OBEYS = keys.PAPER
+    ROUTE_BOUND_OBEYS = keys.PAPER
     BOUND_SHARE = 0.12
 
     def __init__(self, run: Run) -> None:
@@ -55,7 +58,7 @@ class CrossdockPlanner(Planner[Routed]):
     def useful_seconds(self) -> float:
         return min(0.1 * self.run.options.time_limit, 0.1 + len(self.data.demand) ** 2 / 100)
 
-    def quick_bound(self, seconds: float) -> None:
+    def compute_quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
         prove_global_bound(self.run, self.data, min(seconds, self.run.remaining()))
 
@@ -72,12 +75,13 @@ class CrossdockPlanner(Planner[Routed]):
 
     @cached_property
     def _affords_routes(self) -> bool:
-        return self.run.options.warm_start and fits(self.data, self.run.remaining())
+        affordable = self.run.options.warm_start and fits(self.data, self.run.remaining())
+        return affordable and self.may_use("The route-based bound", self.ROUTE_BOUND_OBEYS)
 
     def close_gap(self) -> None:
         run = self.run
         terms = run.problem.formulation("strong").terms(run.instance, Scope(optimum=True))
-        has_model = terms <= QUICK_TERMS
+        has_model = terms <= QUICK_TERMS and not run.problem.lacks("strong", run.instance)
         if self._affords_routes:
             self.search(min(0.05 * run.remaining(), self.useful_seconds()))
             share = (
@@ -85,7 +89,7 @@ class CrossdockPlanner(Planner[Routed]):
             )
             self._branch_and_price(share * run.remaining(), has_model)
         if has_model and not run.finished():
-            ONE_MODEL.solve(run)
+            one_model(run)
 
     def _branch_and_price(self, seconds: float, has_model: bool) -> None:
         """The tree takes turns with two searches, one of which follows its LP solutions."""

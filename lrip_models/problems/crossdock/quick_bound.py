@@ -28,6 +28,7 @@ def prove_global_bound(run: Run, data: CrossdockData, seconds: float) -> None:
     simple = (
         serving.min(axis=0).sum() + data.dock_cost.min() + pickup.unit.min(axis=(0, 1)) @ totals
     )
+    simple += data.inbound.min(axis=(0, 1))[totals > 0].sum()  # each product is shipped once
     run.prove(float(simple) * (1 - SAFETY))
     if seconds < LEAST_SECONDS or data.inbound.size + data.outbound.size > MOST_LINKS or not simple:
         return

@@ -81,6 +81,8 @@ class Stages:
             cannot = "cannot be routed" if routing.bound == math.inf else "was not routed"
             return f"The first stage's plan, which costs {self._location.cost:,.2f}, {cannot}"
         run.stages = [self._location.stage("location"), routing.stage("routing")]
+        if run.stages[0].status != "optimal":
+            run.note("The first stage's plan is not proven to be that stage's best.")
         return None
 
     def _minimise(
@@ -126,7 +128,7 @@ class Stages:
         for side, _ in self._sides.values():
             if not any(amount for load in side.most.values() for amount in load.values()):
                 self._offer(side, [])
-            elif self._formulation.side_terms(self._instance, side) <= (
+            elif self._formulation.side_terms(self._instance, side, {}) <= (
                 MOST_TERMS if exact else QUICK_TERMS
             ):
                 small.append(side)
@@ -176,6 +178,8 @@ class Stages:
             list(workers.map(solve, range(len(sides)), sides))
 
     def _side_bound(self, side: Side) -> float:
+        if not self._planner.may_use("The quick bound", self._planner.QUICK_BOUND_OBEYS):
+            return 0.0
         arrays = self._planner.arrays
         sites = np.array([arrays.index[site] for site in side.most], np.int32)
         loads = np.array([arrays.vector(load) for load in side.most.values()])
@@ -219,5 +223,5 @@ class Stages:
                 for kind in SIDES
             )
             if self._run.offer(self._location.value.with_routes(pickups, deliveries)):
-                bound = min(self._location.bound, self._location.cost) + routing.bound
-                self._run.believe(Claim(bound, self._solver))
+                # The plan is given, so its cost counts in full, whether or not it is the best.
+                self._run.believe(Claim(self._location.cost + routing.bound, self._solver))

@@ -1,7 +1,7 @@
 """This problem as the shared code sees it."""
 
 from lrip_models.core.problem import Problem
-from lrip_models.problems.fuzzy import check, generate, obstacles, tables
+from lrip_models.problems.fuzzy import check, generate, keys, obstacles, tables
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution
 
@@ -10,7 +10,9 @@ PROBLEM = Problem(
     instance_type=FuzzyInstance,
     solution_type=FuzzySolution,
     check=check.check,
-    obstacle=obstacles.obstacle,
+    check_obeys=keys.PAPER,
+    find_obstacle=obstacles.obstacle,
+    obstacle_obeys=keys.PAPER,
     generate=generate.generate,
     tables=tables.tables,
     details=tables.details,

@@ -14,12 +14,13 @@ from lrip_heuristics.fuzzy.search import Search
 from lrip_models.core.problem import Method
 from lrip_models.core.schema import NonNegative, Schema, Share, Steps
 from lrip_models.errors import InputError
+from lrip_models.problems.fuzzy import keys
 from lrip_models.problems.fuzzy.arrays import data_of
 from lrip_models.problems.fuzzy.dynamic_programme.programme import DynamicProgramme
 from lrip_models.problems.fuzzy.generate import generate
 from lrip_models.problems.fuzzy.planner import FuzzyPlanner
 from lrip_models.problems.fuzzy.relaxation.bound import RouteBound
-from lrip_models.runtime.planner import AUTO, SEARCH
+from lrip_models.runtime.planner import auto, search
 from lrip_models.runtime.run import Run
 
 
@@ -90,12 +91,12 @@ def mosa(run: Run) -> None:
 
 
 METHODS = {
-    "auto": AUTO,
-    "search": SEARCH,
-    "weighted-sum": Method(weighted_sum, WeightedSumParameters, takes_formulation=True),
-    "nsga2": Method(nsga2, Nsga2Parameters),
-    "mosa": Method(mosa, MosaParameters),
-    "exact": Method(exact, takes_formulation=True),
+    "auto": Method(auto, keys.PAPER),
+    "search": Method(search, keys.PAPER),
+    "weighted-sum": Method(weighted_sum, keys.PAPER, WeightedSumParameters, takes_formulation=True),
+    "nsga2": Method(nsga2, keys.PAPER, Nsga2Parameters),
+    "mosa": Method(mosa, keys.PAPER, MosaParameters),
+    "exact": Method(exact, keys.PAPER, takes_formulation=True),
 }
 PLANNER = FuzzyPlanner
 

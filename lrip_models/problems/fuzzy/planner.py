@@ -13,6 +13,7 @@ from lrip_heuristics.fuzzy.search import Search
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.core.front import latest
 from lrip_models.core.tolerances import COST_TOLERANCE
+from lrip_models.problems.fuzzy import keys
 from lrip_models.problems.fuzzy.arrays import data_of, solution_of
 from lrip_models.problems.fuzzy.bounding import Bounding
 from lrip_models.problems.fuzzy.dynamic_programme.labelling import MOST_CUSTOMERS
@@ -29,6 +30,9 @@ MOST_LEGS_IN_MODEL = 3000  # customers squared, times depots; `auto` does not tr
 
 
 class FuzzyPlanner(Planner[Schedule]):
+    QUICK_BOUND_OBEYS = keys.PAPER
+    PROOF_OBEYS = keys.PAPER
+    ROUTE_BOUND_OBEYS = keys.PAPER
     BOUND_SHARE = 0.02
 
     def __init__(self, run: Run) -> None:
@@ -54,33 +58,38 @@ class FuzzyPlanner(Planner[Schedule]):
     def useful_seconds(self) -> float:
         return 0.05 + self.customers**3 / 1000
 
-    def quick_bound(self, seconds: float) -> None:
+    def compute_quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
         stopped, metric = self.timer(seconds), obeys_triangle_inequality(self.run.instance.distance)
         self.run.prove(cost_bound(self.data, metric, self.run.objective, stopped))
 
-    def can_prove(self) -> bool:
+    def is_within_reach(self) -> bool:
         return True
 
     def close_gap(self) -> None:
         """The route-based bound goes first where the dynamic programme may well not finish."""
         run, can_finish = self.run, self.customers <= MOST_CUSTOMERS
-        if not can_finish and fits(self.data, run.remaining()):
+        if not can_finish and self._affords_routes():
             self.search(SEARCH_SHARE * run.remaining() / (1 if run.best is None else 4))
             Bounding(self, self.data).spend(0.97 * run.remaining())
             return
         if run.options.warm_start:
             self.short_search()
-        if self.customers > AT_ONCE_UP_TO and fits(self.data, run.remaining()):
+        if self.customers > AT_ONCE_UP_TO and self._affords_routes():
             Bounding(self, self.data).spend(min(0.2 * run.remaining(), 0.3 * self.customers))
-        if not run.finished():
+        if not run.finished() and self.can_prove():
             self.prove(0.9 * run.remaining())
-        if not run.finished() and fits(self.data, run.remaining()):
+        if not run.finished() and self._affords_routes():
             Bounding(self, self.data).spend(0.5 * run.remaining())
         small = self.customers**2 * len(self.data.depot_cost) <= MOST_LEGS_IN_MODEL
-        if not run.finished() and small and run.remaining() > 0.3 * run.options.time_limit:
+        has_model = small and not run.problem.lacks("strong", run.instance)
+        if not run.finished() and has_model and run.remaining() > 0.3 * run.options.time_limit:
             self.search(0.2 * run.remaining())
             self.epsilon_constraints()
+
+    def _affords_routes(self) -> bool:
+        affordable = fits(self.data, self.run.remaining())
+        return affordable and self.may_use("The route-based bound", self.ROUTE_BOUND_OBEYS)
 
     def epsilon_constraints(self) -> None:
         from lrip_models.problems.fuzzy.scalarisation import epsilon_constraints  # loads Pyomo

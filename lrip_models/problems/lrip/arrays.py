@@ -17,10 +17,10 @@ from lrip_heuristics.routing.data import (
     no_rules,
 )
 from lrip_models.core.distance_matrix import distance_matrix
+from lrip_models.core.keys import uses
 from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.lrip import solution as files
 from lrip_models.problems.lrip.instance import Depot, LripInstance
-from lrip_models.problems.lrip.rules import has_limit
 
 FEW_CUSTOMERS = 10  # every possible load can then be listed
 
@@ -111,7 +111,7 @@ def _fleet(instance: LripInstance, depot: Depot) -> int:
 def _depot_rules(instance: LripInstance) -> Rules:
     depots, rules = instance.depots, no_rules(len(instance.depots))
     limits = "min_depots", "max_depots", "depots.status", "depots.vehicles", "customers.depots"
-    if not any(has_limit(instance, limit) for limit in limits):
+    if not any(uses(instance, limit) for limit in limits):
         return rules
     most = len(depots) if instance.max_depots is None else min(instance.max_depots, len(depots))
     return rules._replace(

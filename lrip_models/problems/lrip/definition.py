@@ -1,7 +1,7 @@
 """This problem as the shared code sees it."""
 
 from lrip_models.core.problem import Problem
-from lrip_models.problems.lrip import check, generate, obstacles, tables
+from lrip_models.problems.lrip import check, generate, keys, obstacles, tables
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 
@@ -10,8 +10,10 @@ PROBLEM = Problem(
     instance_type=LripInstance,
     solution_type=LripSolution,
     check=check.check,
+    check_obeys=keys.PAPER | keys.TIMES | keys.PLANNING_RULES,
     complete=check.with_order_multiples,
-    obstacle=obstacles.obstacle,
+    find_obstacle=obstacles.obstacle,
+    obstacle_obeys=keys.PAPER | keys.TIMES | keys.PLANNING_RULES,
     generate=generate.generate,
     tables=tables.tables,
     details=tables.details,

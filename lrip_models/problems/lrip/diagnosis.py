@@ -3,25 +3,30 @@
 from collections.abc import Callable
 
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
+from lrip_models.core.keys import uses
+from lrip_models.core.schema import Schema
 from lrip_models.errors import some_of
-from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.problems.lrip.rules import FORBIDDEN_ARCS, LIMITS, has_limit, rules_in, without
+from lrip_models.problems.lrip.instance import FORBIDDEN_ARCS, LripInstance
 
 CAPACITIES = ("vehicle_capacity", "depots.throughput_capacity")
+LIMITS = (
+    *("min_depots", "max_depots", "max_route_duration", "depots.status", "depots.vehicles"),
+    *("depots.latest", "customers.latest", "customers.depots"),
+)
 
 
 def diagnose(instance: LripInstance, proven_infeasible: Callable[[LripInstance], bool]) -> str:
     """Name limits, and customers, that leave no solution even without all the others."""
     needed, whole = [], len(instance.customers)
     for rule in (*CAPACITIES, *LIMITS):
-        if has_limit(instance, rule):
-            if proven_infeasible(looser := without(instance, rule)):
+        if uses(instance, rule):
+            if proven_infeasible(looser := _without(instance, rule)):
                 instance = looser
             else:
                 needed.append(rule)
     # Otherwise a customer may be a short cut, or give a depot its route, and so be of help.
     direct = instance.travel_time is None and obeys_triangle_inequality(instance.distance)
-    if FORBIDDEN_ARCS in rules_in(instance):
+    if instance._has_forbidden_arcs():
         needed.append(FORBIDDEN_ARCS)
     elif not instance.min_depots and (direct or not instance.limits_time):
         instance = _fewest_customers(instance, proven_infeasible)
@@ -44,3 +49,16 @@ def _fewest_customers(
             if rest and proven_infeasible(fewer := instance.model_copy(update={"customers": rest})):
                 instance = fewer
     return instance
+
+
+def _without(instance: LripInstance, rule: str) -> LripInstance:
+    """Lift a limit: a setting such as "max_depots", or all sites' such as "depots.vehicles"."""
+    table, _, key = rule.rpartition(".")
+
+    def default(entry: Schema) -> dict[str, object]:
+        return {key: type(entry).model_fields[key].default}
+
+    if not table:
+        return instance.model_copy(update=default(instance))
+    sites = tuple(site.model_copy(update=default(site)) for site in getattr(instance, table))
+    return instance.model_copy(update={table: sites})

@@ -1,6 +1,7 @@
 """The instance file of the problem."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -18,6 +19,9 @@ from lrip_models.core.schema import (
     require_known,
     require_unique_ids,
 )
+
+FORBIDDEN_ARCS = "null in a matrix"
+ZERO_DEMAND = "a demand of 0"
 
 
 class Depot(Site):
@@ -97,6 +101,15 @@ class LripInstance(Instance):
     @property
     def total_demand(self) -> float:
         return math.fsum(customer.demand for customer in self.customers)
+
+    def _has_forbidden_arcs(self) -> bool:
+        return any(matrix and matrix.has_gaps for matrix in (self.distance, self.travel_time))
+
+    def _special_values(self) -> dict[str, Callable[[], bool]]:
+        return {
+            FORBIDDEN_ARCS: self._has_forbidden_arcs,
+            ZERO_DEMAND: lambda: any(customer.demand == 0 for customer in self.customers),
+        }
 
     def _places(self) -> list[Site]:
         return [*self.depots, *self.customers]

@@ -13,24 +13,19 @@ from lrip_heuristics.routing.search import Search
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_columns, warm_up_pricing
 from lrip_models.core.problem import Method
 from lrip_models.errors import InputError
-from lrip_models.mip.method import ONE_MODEL
+from lrip_models.mip.method import one_model
+from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.arrays import network_of
 from lrip_models.problems.lrip.generate import generate
 from lrip_models.problems.lrip.planner import LripPlanner
-from lrip_models.problems.lrip.rules import rules_in
 from lrip_models.runtime.compiling import compiling_alongside
-from lrip_models.runtime.planner import AUTO, SEARCH
+from lrip_models.runtime.planner import auto, search
 from lrip_models.runtime.run import Run
 
 MOST_GENES = 40_000_000
 
 
 def ga(run: Run) -> None:
-    if rules := rules_in(run.instance):
-        raise InputError(
-            f"the paper's ga does not know {', '.join(rules)}, which {run.instance.name} uses. "
-            "Use the method 'search'."
-        )
     customers, depots = len(run.instance.customers), len(run.instance.depots)
     if (genes := genetic.population_size(customers) * (customers + 3 * depots)) > MOST_GENES:
         raise InputError(
@@ -52,7 +47,14 @@ def decomposition(run: Run, holder: Any) -> Any:
     return Decomposition(run, holder)
 
 
-METHODS = {"auto": AUTO, "search": SEARCH, "ga": Method(ga), "exact": ONE_MODEL}
+METHODS = {
+    "auto": Method(auto, keys.PAPER | keys.TIMES | keys.PLANNING_RULES),
+    "search": Method(search, keys.PAPER | keys.TIMES | keys.PLANNING_RULES),
+    "ga": Method(ga, keys.PAPER | keys.TIMES),
+    "exact": Method(
+        one_model, keys.PAPER | keys.TIMES | keys.PLANNING_RULES, takes_formulation=True
+    ),
+}
 PLANNER = LripPlanner
 
 

@@ -17,6 +17,7 @@ from lrip_models.branch_cut_price.recombination import recombine
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
+from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.diagnosis import diagnose
 from lrip_models.problems.lrip.instance import LripInstance
@@ -33,6 +34,8 @@ DIAGNOSIS_SECONDS = 8.0
 
 
 class LripPlanner(Planner[list[Route]]):
+    QUICK_BOUND_OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
+    PROOF_OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
     NO_SOLUTION = "no plan keeps all the rules"
 
     def __init__(self, run: Run, explains: bool = True) -> None:
@@ -115,12 +118,12 @@ class LripPlanner(Planner[list[Route]]):
         recombine(self.context, sorted({*self.best_routes(), *pooled}), effort)
         self.adopt_best()
 
-    def quick_bound(self, seconds: float) -> None:
+    def compute_quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
         stopped, metric = self.timer(seconds), obeys_triangle_inequality(self.instance.distance)
         self.run.prove(quick_bound(self.network, metric, self.run.objective, stopped))
 
-    def can_prove(self) -> bool:
+    def is_within_reach(self) -> bool:
         arcs = self.customers**2 * len(self.network.depots)
         return self.customers <= MOST_CUSTOMERS_IN_MASTER and arcs <= MOST_ARCS_IN_MASTER
 
@@ -133,9 +136,11 @@ class LripPlanner(Planner[list[Route]]):
         return tree
 
     def close_gap(self) -> None:
-        if not self.can_prove():
+        if not self.is_within_reach():
             self.run.note("The instance is too large for the route-based bound.")
-        elif not self.run.options.warm_start:
+        if not self.can_prove():
+            return
+        if not self.run.options.warm_start:
             self.prove(self.run.remaining())
         else:
             # With many depots the root takes long, and leaves a second thread free to search.

@@ -13,6 +13,7 @@ from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.interludes import Interludes
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
+from lrip_models.problems.multilevel import keys
 from lrip_models.problems.multilevel.arrays import area_of, routes_of, solution_of
 from lrip_models.problems.multilevel.route_model import route_problem
 from lrip_models.problems.multilevel.solution import MultilevelSolution
@@ -23,6 +24,8 @@ MOST_STOPS_IN_MASTER = 1000
 
 
 class AreaPlanner(Planner[list[Route]]):
+    QUICK_BOUND_OBEYS = keys.PAPER
+    PROOF_OBEYS = keys.PAPER
     NO_SOLUTION = (
         "its fleet is too small to serve all its stops within the capacities and deadlines"
     )
@@ -42,7 +45,7 @@ class AreaPlanner(Planner[list[Route]]):
     def construct(self) -> None:
         self.offer(construct(self.area))
 
-    def quick_bound(self, seconds: float) -> None:
+    def compute_quick_bound(self, seconds: float) -> None:
         network = relaxed_network(self.area)
         self.run.prove(quick_bound(network, False, self.run.objective, self.timer(seconds)))
 
@@ -98,7 +101,7 @@ class AreaPlanner(Planner[list[Route]]):
     def certificate_part(self) -> dict[str, Any]:
         return self._tree.certificate_part()
 
-    def can_prove(self) -> bool:
+    def is_within_reach(self) -> bool:
         return self.stops <= MOST_STOPS_IN_MASTER
 
     def prove(self, seconds: float) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from lrip_heuristics.compiled import Floats
 from lrip_heuristics.multilevel.data import Area
 from lrip_heuristics.routing.data import Route
 from lrip_models.core.distance_matrix import distance_matrix, scaled_or_own
@@ -52,14 +53,18 @@ def fleet_of(single: MultilevelInstance) -> list[Vehicle]:
     return [vehicle for vehicle in single.areas[0].fleet if vehicle.count != 0]
 
 
+def travel_times(single: MultilevelInstance, lengths: Floats) -> Floats:
+    """Return the times from the arrival at one site to that at the next."""
+    travel = scaled_or_own(lengths, single.time_per_distance, single.travel_time, single.sites)
+    travel[:-1] += np.array([site.service_time for site in single.sites[:-1]])[:, None]
+    return travel
+
+
 def area_of(single: MultilevelInstance) -> Area:
     sites, fleet = single.sites, fleet_of(single)
     stops, lengths = sites[:-1], distance_matrix(single.distance, sites)
     deadline = ROOM * np.array([np.inf if s.deadline is None else s.deadline for s in stops])
-    travel = np.empty((0, 0))
-    if np.isfinite(deadline).any():
-        travel = scaled_or_own(lengths, single.time_per_distance, single.travel_time, sites)
-        travel[:-1] += np.array([site.service_time for site in stops])[:, None]
+    travel = travel_times(single, lengths) if np.isfinite(deadline).any() else np.empty((0, 0))
     sizes = {product.id: product.volume for product in single.products}
     volume = np.array([math.fsum(sizes[p] * q for p, q in site.demand.items()) for site in stops])
     return Area(

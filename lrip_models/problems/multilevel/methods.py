@@ -11,15 +11,16 @@ from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
 from lrip_models.core.problem import Method, Scope
 from lrip_models.core.schema import Count, Schema, Steps
 from lrip_models.core.table import Cell, Table
-from lrip_models.mip.method import ONE_MODEL
+from lrip_models.mip.method import one_model
 from lrip_models.mip.size import require_buildable
+from lrip_models.problems.multilevel import keys
 from lrip_models.problems.multilevel.area_planner import AreaPlanner
 from lrip_models.problems.multilevel.arrays import area_of, single_areas
 from lrip_models.problems.multilevel.generate import generate
 from lrip_models.problems.multilevel.hdc import lagrangian_steps, share_rounds
 from lrip_models.problems.multilevel.planner import MultilevelPlanner
 from lrip_models.runtime.compiling import compiling_alongside
-from lrip_models.runtime.planner import AUTO, SEARCH
+from lrip_models.runtime.planner import auto, search
 from lrip_models.runtime.run import Run
 
 
@@ -34,7 +35,7 @@ def exact(run: Run) -> None:
     areas = MultilevelPlanner(run)
     if run.options.warm_start:
         areas.construct()
-    areas.work_in_passes(run.options.solver or "highs", lambda area: ONE_MODEL.solve(area.run))
+    areas.work_in_passes(run.options.solver or "highs", lambda area: one_model(area.run))
     verdicts = [planner.run.warm_start_accepted for planner in areas.planners]
     if judged := [verdict for verdict in verdicts if verdict is not None]:
         run.warm_start_accepted = all(judged)
@@ -70,10 +71,10 @@ def hdc(run: Run) -> None:
 
 
 METHODS = {
-    "auto": AUTO,
-    "search": SEARCH,
-    "hdc": Method(hdc, HdcParameters),
-    "exact": Method(exact, takes_formulation=True),
+    "auto": Method(auto, keys.PAPER),
+    "search": Method(search, keys.PAPER),
+    "hdc": Method(hdc, keys.PAPER, HdcParameters),
+    "exact": Method(exact, keys.PAPER, takes_formulation=True),
 }
 PLANNER = MultilevelPlanner
 

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
+from lrip_models.problems.multilevel import keys
 from lrip_models.problems.multilevel.area_planner import AreaPlanner
 from lrip_models.problems.multilevel.arrays import single_areas
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
@@ -17,6 +18,9 @@ MOST_PASSES = 6
 
 
 class MultilevelPlanner(Planner[list[Route]]):
+    QUICK_BOUND_OBEYS = keys.PAPER
+    PROOF_OBEYS = keys.PAPER
+
     def __init__(self, run: Run) -> None:
         super().__init__(run)
         self.planners = [AreaPlanner(run.aside(single)) for single in single_areas(run.instance)]
@@ -47,7 +51,7 @@ class MultilevelPlanner(Planner[list[Route]]):
     def construct(self) -> None:
         self._on_each("search", AreaPlanner.construct)
 
-    def quick_bound(self, seconds: float) -> None:
+    def compute_quick_bound(self, seconds: float) -> None:
         self._on_each("quick bound", lambda area: area.quick_bound(math.inf))
 
     def search(self, seconds: float) -> None:
@@ -60,8 +64,8 @@ class MultilevelPlanner(Planner[list[Route]]):
         self.construct()
         self.work("search", AreaPlanner.short_search, self.unfinished(), 0.5)
 
-    def can_prove(self) -> bool:
-        return any(planner.can_prove() for planner in self.planners)
+    def is_within_reach(self) -> bool:
+        return any(planner.is_within_reach() for planner in self.planners)
 
     def prove(self, seconds: float) -> None:
         self.work("branch and price", lambda area: area.prove(seconds), self.unfinished())

@@ -1,7 +1,7 @@
 """This problem as the shared code sees it."""
 
 from lrip_models.core.problem import Problem
-from lrip_models.problems.planar import check, generate, obstacles, tables
+from lrip_models.problems.planar import check, generate, keys, obstacles, tables
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution
 
@@ -10,7 +10,9 @@ PROBLEM = Problem(
     instance_type=PlanarInstance,
     solution_type=PlanarSolution,
     check=check.check,
-    obstacle=obstacles.obstacle,
+    check_obeys=keys.PAPER,
+    find_obstacle=obstacles.obstacle,
+    obstacle_obeys=keys.PAPER,
     generate=generate.generate,
     tables=tables.tables,
     dominant_cost="depots",

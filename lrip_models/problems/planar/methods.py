@@ -13,13 +13,14 @@ from lrip_heuristics.planar.three_phase import Settings, ThreePhase
 from lrip_models.core.problem import Method
 from lrip_models.core.schema import NonNegative, Positive, Schema, Share, Steps
 from lrip_models.core.table import Table
-from lrip_models.mip.method import ONE_MODEL
+from lrip_models.mip.method import one_model
+from lrip_models.problems.planar import keys
 from lrip_models.problems.planar.arrays import Arrays
 from lrip_models.problems.planar.branch_and_bound import prove
 from lrip_models.problems.planar.generate import generate
 from lrip_models.problems.planar.paths import list_paths
 from lrip_models.problems.planar.planner import PlanarPlanner
-from lrip_models.runtime.planner import AUTO, SEARCH
+from lrip_models.runtime.planner import auto, search
 from lrip_models.runtime.run import Run
 
 
@@ -59,10 +60,10 @@ def three_phase(run: Run) -> None:
 
 
 METHODS = {
-    "auto": AUTO,
-    "search": SEARCH,
-    "three-phase": Method(three_phase, ThreePhaseParameters),
-    "exact": ONE_MODEL,
+    "auto": Method(auto, keys.PAPER),
+    "search": Method(search, keys.PAPER),
+    "three-phase": Method(three_phase, keys.PAPER, ThreePhaseParameters),
+    "exact": Method(one_model, keys.PAPER, takes_formulation=True),
 }
 PLANNER = PlanarPlanner
 

@@ -4,6 +4,7 @@ from lrip_heuristics.planar.bound import lower_bound
 from lrip_heuristics.planar.data import Layout
 from lrip_heuristics.planar.search import Search
 from lrip_models.core.distance_matrix import require_few_sites
+from lrip_models.problems.planar import keys
 from lrip_models.problems.planar.arrays import Arrays
 from lrip_models.problems.planar.branch_and_bound import prove
 from lrip_models.problems.planar.paths import MOST_CUSTOMERS, list_paths
@@ -16,6 +17,8 @@ GAPS_LEFT = (0.6, 0.35, 0.15, 0.0)
 
 
 class PlanarPlanner(Planner[Layout]):
+    QUICK_BOUND_OBEYS = keys.PAPER
+    PROOF_OBEYS = keys.PAPER
     NO_SOLUTION = "the demands cannot be packed into max_depots depots"
 
     def __init__(self, run: Run) -> None:
@@ -40,11 +43,11 @@ class PlanarPlanner(Planner[Layout]):
     def useful_seconds(self) -> float:
         return 0.1 + len(self.data.demand) ** 3 / 4000
 
-    def quick_bound(self, seconds: float) -> None:
+    def compute_quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
         self.record(lower_bound(self.data, self.timer(seconds)))
 
-    def can_prove(self) -> bool:
+    def is_within_reach(self) -> bool:
         return len(self.data.demand) <= MOST_CUSTOMERS
 
     def prove(self, seconds: float) -> None:

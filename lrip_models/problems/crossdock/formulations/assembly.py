@@ -46,9 +46,11 @@ class Blocks:
     def build(self, instance: CrossdockInstance, scope: Scope) -> Model:
         if scope.stage == 2:
             plan = scope.solution
-            return self.routing_model(Symbols(instance), plan, sides_of(instance, plan))
+            return self.routing_model(
+                Symbols(instance, scope.widened), plan, sides_of(instance, plan)
+            )
         m = pyo.ConcreteModel(name=instance.name)
-        m.symbols = s = Symbols(instance)
+        m.symbols = s = Symbols(instance, scope.widened)
         m.N = pyo.Set(initialize=[site.id for site in instance.suppliers], doc="suppliers")
         m.O = pyo.Set(initialize=list(s.dock), doc="docks")
         m.M = pyo.Set(initialize=[site.id for site in instance.customers], doc="customers")

@@ -8,8 +8,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.limits import Limit, Widened, set_to
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, row
+from lrip_models.problems.crossdock import keys
 from lrip_models.problems.crossdock.arrays import fleet_of
 from lrip_models.problems.crossdock.formulations.assembly import (
     Blocks,
@@ -22,6 +24,7 @@ from lrip_models.problems.crossdock.formulations.symbols import (
     MEASURES,
     Side,
     Symbols,
+    fleet_limit,
     sides_of,
     vehicle_limit,
 )
@@ -29,17 +32,43 @@ from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import Route
 
 LINEAR = True
+OBEYS = keys.PAPER
 
 
-def side_terms(instance: CrossdockInstance, side: Side) -> int:
-    vehicles = sum(vehicle_limit(instance, side, v) for v in fleet_of(instance, side.kind))
+def limits(instance: CrossdockInstance, scope: Scope) -> list[Limit]:
+    of_location = "Z x y H H_out overflow"
+    waiting = scope.widened.get("waiting")
+    ends = (
+        "end soon after the last window" if waiting is None else f"allow {waiting:.6g} for waiting"
+    )
+    return [
+        fleet_limit(
+            instance,
+            lambda side, vehicle: vehicle_limit(instance, side, vehicle, scope.widened),
+            of_location,
+        ),
+        Limit(
+            "waiting",
+            f"the times of calls {ends}",
+            "real",
+            set_to("waiting", 2 * (waiting or 50)),
+            indifferent_to=f"{of_location} side.x side.Y side.order",
+        ),
+    ]
+
+
+def side_terms(instance: CrossdockInstance, side: Side, widened: Widened) -> int:
+    fleet = fleet_of(instance, side.kind)
+    vehicles = sum(vehicle_limit(instance, side, vehicle, widened) for vehicle in fleet)
     return vehicles * (len(side.most) + 1) ** 2 * (14 + 6 * len(instance.products))
 
 
 def terms(instance: CrossdockInstance, scope: Scope) -> int:
     sides = [] if scope.stage == 1 else sides_of(instance, plan_in(scope))
     links = len(instance.docks) * (len(instance.suppliers) + len(instance.customers))
-    return 10 * links * len(instance.products) + sum(side_terms(instance, side) for side in sides)
+    return 10 * links * len(instance.products) + sum(
+        side_terms(instance, side, scope.widened) for side in sides
+    )
 
 
 def _add_location(m: Model, s: Symbols) -> None:
@@ -123,7 +152,9 @@ def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
     used = Counter(route.vehicle for route in duty.given or ())
     counts = {
         name: min(
-            max(used[name], 0 if duty.only_given else vehicle_limit(s.instance, side, v)),
+            max(
+                used[name], 0 if duty.only_given else vehicle_limit(s.instance, side, v, s.widened)
+            ),
             math.inf if v.count is None else v.count,
         )
         for name, v in fleet.items()
@@ -184,7 +215,10 @@ def _add_times(b: Model, s: Symbols, side: Side) -> None:
     """AT is the start of service. The departure DT follows from it, so it needs no variable."""
     horizon = max(s.window(j)[0] for j in b.I)
     horizon += sum(max(s.time(i, j) for i in b.V if i != j) for j in b.I)
-    if windows := [s.window(j)[1] for j in b.I if s.window(j)[1] < math.inf]:
+    windows = [s.window(j)[1] for j in b.I if s.window(j)[1] < math.inf]
+    if (waiting := s.widened.get("waiting")) is not None:
+        horizon += waiting
+    elif windows:
         horizon = min(horizon, 2 * max(windows) + 1)  # after the last window, time is of no account
     timed = [j for j in b.I if windows]
     b.horizon = horizon

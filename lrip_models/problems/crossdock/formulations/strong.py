@@ -12,8 +12,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.limits import Limit, Widened
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, row
+from lrip_models.problems.crossdock import keys
 from lrip_models.problems.crossdock.arrays import fleet_of
 from lrip_models.problems.crossdock.formulations.assembly import (
     Blocks,
@@ -32,19 +34,47 @@ from lrip_models.problems.crossdock.formulations.symbols import (
     SPARE_VEHICLES,
     Side,
     Symbols,
+    fleet_limit,
     sides_of,
     vehicle_limit,
 )
-from lrip_models.problems.crossdock.instance import CrossdockInstance
+from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, Route
 
 LINEAR = True
+OBEYS = keys.PAPER
 SLIGHT = 1e-4  # in a product's unit; a solver's tolerance could let a smaller amount vanish
 
 Tour = tuple[str, ...]
 
 
-def side_terms(instance: CrossdockInstance, side: Side) -> int:
+def limits(instance: CrossdockInstance, scope: Scope) -> list[Limit]:
+    of_location = "open assigned listed quantity overflow clientele"
+    return [
+        fleet_limit(
+            instance,
+            lambda side, vehicle: _fleet_size(instance, side, vehicle, scope.widened),
+            of_location,
+            allows_lowering="side.vehicles",
+        ),
+        Limit(
+            "tour_order",
+            "a vehicle visits its stops in their cheapest order",
+            "fixed",
+            'formulation="paper"',
+            in_force=max(len(instance.suppliers), len(instance.customers)) > 1,
+            indifferent_to=of_location,
+        ),
+    ]
+
+
+def _fleet_size(instance: CrossdockInstance, side: Side, vehicle: Vehicle, widened: Widened) -> int:
+    if vehicle.count is not None and vehicle.count <= SPARE_VEHICLES:
+        return vehicle.count
+    return vehicle_limit(instance, side, vehicle, widened)
+
+
+def side_terms(instance: CrossdockInstance, side: Side, widened: Widened) -> int:
     stops, types = min(len(side.most), 60), len(fleet_of(instance, side.kind))
     cuts = 2**stops if stops <= ALL_CUTS_UP_TO else stops**2
     return int(2**stops * types * (stops * (3 * len(instance.products) + 2) + cuts))
@@ -61,7 +91,8 @@ def terms(instance: CrossdockInstance, scope: Scope) -> int:
     if not scope.stage and len(instance.customers) <= ALL_CUTS_UP_TO:
         sets = 2 ** len(instance.customers)
         location += len(instance.docks) * sets * (sets + min(len(instance.suppliers), 16) ** 2)
-    return location + sum(side_terms(instance, side) for side in sides_of(instance, plan_in(scope)))
+    sides = sides_of(instance, plan_in(scope))
+    return location + sum(side_terms(instance, side, scope.widened) for side in sides)
 
 
 def _add_location(m: Model, s: Symbols) -> None:
@@ -151,9 +182,10 @@ def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
     given = [tuple(call.id for call in route.stops) for route in duty.given or ()]
     b.stops = list(dict.fromkeys([*([] if duty.only_given else cheapest_tours(s, side)), *given]))
     limit = {
-        name: v.count
-        if v.count is not None and v.count <= SPARE_VEHICLES
-        else min(v.count or math.inf, max(vehicle_limit(s.instance, side, v), len(given)))
+        name: min(
+            math.inf if v.count is None else v.count,
+            max(_fleet_size(s.instance, side, v, s.widened), len(given)),
+        )
         for name, v in fleet.items()
     }
     b.I = pyo.Set(initialize=list(side.most))

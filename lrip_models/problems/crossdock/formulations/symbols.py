@@ -2,9 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from lrip_models.core.limits import Limit, Widened, set_to
 from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.mip.pyomo_tools import unit_for
 from lrip_models.problems.crossdock.arrays import Arrays, fleet_of
@@ -56,7 +57,9 @@ def sides_of(instance: CrossdockInstance, plan: CrossdockSolution | None) -> lis
     return [Side(dock.id, kind, loads[kind]) for dock in instance.docks for kind in SIDES]
 
 
-def vehicle_limit(instance: CrossdockInstance, side: Side, vehicle: Vehicle) -> int:
+def vehicle_limit(
+    instance: CrossdockInstance, side: Side, vehicle: Vehicle, widened: Widened
+) -> int:
     """At a vertex of the loads, no more vehicles are short of full than there are amounts."""
     total = totals(side.most)
     full = sum(
@@ -66,11 +69,34 @@ def vehicle_limit(instance: CrossdockInstance, side: Side, vehicle: Vehicle) -> 
         for product in instance.products
     )
     enough = math.ceil(full) + sum(map(len, side.most.values()))
+    enough = max(enough, int(widened.get("vehicles") or 0))
     return enough if vehicle.count is None else min(vehicle.count, enough)
 
 
+def fleet_limit(
+    instance: CrossdockInstance,
+    count: Callable[[Side, Vehicle], int],
+    indifferent_to: str,
+    allows_lowering: str = "",
+) -> Limit:
+    """`count` gives the number of vehicles of a type that a formulation has for a side."""
+    fleets = [(side, v) for side in sides_of(instance, None) for v in fleet_of(instance, side.kind)]
+    cut = [count(side, v) for side, v in fleets if count(side, v) != v.count] or [0]
+    most = f"{min(cut)} to {max(cut)}" if min(cut) < max(cut) else cut[0]
+    return Limit(
+        "vehicles",
+        f"a dock has at most {most} vehicles of a type",
+        "whole",
+        set_to("vehicles", 2 * max(cut) or 1),
+        any(cut),
+        indifferent_to,
+        allows_lowering,
+    )
+
+
 class Symbols:
-    def __init__(self, instance: CrossdockInstance) -> None:
+    def __init__(self, instance: CrossdockInstance, widened: Widened | None = None) -> None:
+        self.widened = widened or {}
         self.instance, arrays = instance, Arrays(instance)
         self._data, self._index = arrays.data, arrays.index
         self.products = arrays.products

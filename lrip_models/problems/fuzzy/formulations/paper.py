@@ -10,8 +10,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.limits import Limit, set_to
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen
+from lrip_models.problems.fuzzy import keys
 from lrip_models.problems.fuzzy.formulations.symbols import (
     Leg,
     Symbols,
@@ -20,26 +22,44 @@ from lrip_models.problems.fuzzy.formulations.symbols import (
     model_with_tardiness,
     solution_with,
     trunk_count,
+    trunks_limit,
     vehicle_count,
 )
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
 
 LINEAR = True
+OBEYS = keys.PAPER
+
+
+def limits(instance: FuzzyInstance, scope: Scope) -> list[Limit]:
+    s = Symbols(instance, scope)
+    horizon = s.horizon * s.time_unit
+    of_routes = "z x y w u v Dr Ir q"
+    waiting = Limit(
+        "waiting",
+        f"no vehicle waits so long that it arrives after the time {horizon:.6g}",
+        "real",
+        set_to("waiting", horizon or 100),
+        s.cuts_the_day,
+        indifferent_to=f"{of_routes} y1",
+        allows_lowering="a late",
+    )
+    return [trunks_limit(instance, scope, f"{of_routes} a late"), waiting]
 
 
 def terms(instance: FuzzyInstance, scope: Scope) -> int:
     customers, depots = len(instance.customers), len(instance.depots)
     vehicles = sum(vehicle_count(instance, vehicle) for vehicle in instance.delivery_fleet)
-    trunks = sum(trunk_count(instance, vehicle) for vehicle in instance.trunk_fleet)
+    trunks = sum(trunk_count(instance, vehicle, scope) for vehicle in instance.trunk_fleet)
     return depots * vehicles * customers**2 * (5 * customers + 30) + 4 * depots * trunks
 
 
 def build(instance: FuzzyInstance, scope: Scope) -> Model:
-    m = model_with_tardiness(instance)
+    m = model_with_tardiness(instance, scope)
     s: Symbols = m.symbols
     fleet = [(t, n + 1) for t, v in s.vehicles.items() for n in range(vehicle_count(instance, v))]
-    trunks = [(t, n + 1) for t, v in s.trunks.items() for n in range(trunk_count(instance, v))]
+    trunks = [(t, n + 1) for t, count in s.trunk_count.items() for n in range(count)]
     m.K, m.K1 = pyo.Set(initialize=fleet, dimen=2), pyo.Set(initialize=trunks, dimen=2)
     m.L = pyo.RangeSet(len(m.J), doc="positions")
     m.z = pyo.Var(m.I, domain=pyo.Binary, doc="(22)")

@@ -11,9 +11,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from lrip_models.core.front import no_later
+from lrip_models.core.keys import unobeyed
 from lrip_models.core.problem import Model, Scope
 from lrip_models.errors import InternalError
 from lrip_models.mip.pyomo_tools import assign, chosen, row
+from lrip_models.problems.fuzzy import keys
 from lrip_models.problems.fuzzy.arrays import data_of
 from lrip_models.problems.fuzzy.dynamic_programme.completion import completion_bounds
 from lrip_models.problems.fuzzy.dynamic_programme.labelling import list_routes, trips_of
@@ -29,12 +31,14 @@ from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route
 
 LINEAR = True
+OBEYS = keys.PAPER
 MOST_CUSTOMERS, MOST_GROUPS = 8, 40
 
 
 def suits(instance: FuzzyInstance) -> bool:
     groups = len(instance.depots) * len(instance.delivery_fleet)
-    return len(instance.customers) <= MOST_CUSTOMERS and groups <= MOST_GROUPS
+    small = len(instance.customers) <= MOST_CUSTOMERS and groups <= MOST_GROUPS
+    return small and not unobeyed(instance, OBEYS)
 
 
 def _columns(instance: FuzzyInstance, s: Symbols) -> list[tuple[Route, float, float]]:
@@ -53,7 +57,7 @@ def _columns(instance: FuzzyInstance, s: Symbols) -> list[tuple[Route, float, fl
 
 def build(instance: FuzzyInstance, scope: Scope) -> Model:
     m = pyo.ConcreteModel(name=instance.name)
-    m.symbols = s = Symbols(instance)
+    m.symbols = s = Symbols(instance, scope)
     m.I, m.J = pyo.Set(initialize=s.depots), pyo.Set(initialize=s.customers)
     m.T = pyo.Set(initialize=list(s.vehicles))
     m.columns = _columns(instance, s)
@@ -75,7 +79,7 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
         columns = sum(column for j in m.J for i in m.I for column in starting[j, i, t])
         return row(columns <= vehicle_count(instance, s.vehicles[t]))
 
-    strong.add_depots(m, instance, s)
+    strong.add_depots(m, s)
     cost, late = (
         sum(column[part] * m.driven[n] for n, column in enumerate(m.columns)) for part in (1, 2)
     )

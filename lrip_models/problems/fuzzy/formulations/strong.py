@@ -11,8 +11,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from lrip_heuristics.packing import fewest_bins
+from lrip_models.core.limits import Limit
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
+from lrip_models.problems.fuzzy import keys
 from lrip_models.problems.fuzzy.formulations.symbols import (
     Leg,
     Symbols,
@@ -20,13 +22,19 @@ from lrip_models.problems.fuzzy.formulations.symbols import (
     load_arrivals,
     model_with_tardiness,
     solution_with,
-    trunk_count,
+    trunks_limit,
     vehicle_count,
 )
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
 
 LINEAR = True
+OBEYS = keys.PAPER
+
+
+def limits(instance: FuzzyInstance, scope: Scope) -> list[Limit]:
+    others = "open serves first last direct reload place on_board a late clock final"
+    return [trunks_limit(instance, scope, others, allows_lowering="trunks")]
 
 
 def terms(instance: FuzzyInstance, scope: Scope) -> int:
@@ -35,7 +43,7 @@ def terms(instance: FuzzyInstance, scope: Scope) -> int:
 
 
 def build(instance: FuzzyInstance, scope: Scope) -> Model:
-    m = model_with_tardiness(instance)
+    m = model_with_tardiness(instance, scope)
     s: Symbols = m.symbols
     m.T = pyo.Set(initialize=list(s.vehicles))
     m.G = pyo.Set(initialize=list(itertools.product(m.I, m.T)), doc="a depot and a type")
@@ -45,7 +53,7 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
     m.direct = pyo.Var(m.pairs, m.G, domain=pyo.Binary)
     m.reload = pyo.Var(m.pairs, m.G, domain=pyo.Binary, bounds=(0, int(instance.reloads)))
     _add_routes(m, instance, s)
-    add_depots(m, instance, s)
+    add_depots(m, s)
     _add_loads(m, s)
     _add_times(m, s)
     _add_cuts(m, s)
@@ -101,14 +109,14 @@ def _add_routes(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
         return m.place[h] >= m.place[j] + 1 - len(m.J) * (1 - m.follows[j, h])
 
 
-def add_depots(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
+def add_depots(m: Model, s: Symbols) -> None:
     m.T1 = pyo.Set(initialize=list(s.trunks))
     m.open = pyo.Var(m.I, domain=pyo.Binary)
     m.trunks = pyo.Var(
         m.I,
         m.T1,
         domain=pyo.Integers,
-        bounds=lambda _, i, t: (0, trunk_count(instance, s.trunks[t])),
+        bounds=lambda _, i, t: (0, s.trunk_count[t]),
     )
     fixed = sum(s.depot_cost[i] * m.open[i] for i in m.I)
     fixed += sum(s.trunk_cost[i][t] * m.trunks[i, t] for i, t in m.trunks)
@@ -140,7 +148,7 @@ def add_depots(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
 
     @m.Constraint(m.T1)
     def trunk_fleet_size(m: Model, t: str) -> Any:
-        return sum(m.trunks[i, t] for i in m.I) <= trunk_count(instance, s.trunks[t])
+        return sum(m.trunks[i, t] for i in m.I) <= s.trunk_count[t]
 
 
 def _add_loads(m: Model, s: Symbols) -> None:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from lrip_models.core.problem import Model
+from lrip_models.core.limits import Limit, set_to
+from lrip_models.core.problem import Model, Scope
 from lrip_models.core.schema import CORNERS
 from lrip_models.mip.pyomo_tools import assign, is_users, unit_for
 from lrip_models.problems.fuzzy.arrays import available, data_of
@@ -32,16 +33,28 @@ def legs_of(route: Route) -> Iterator[Leg]:
         yield Leg(before, customer or "", customer in starts)
 
 
-def trunk_count(instance: FuzzyInstance, vehicle: Vehicle) -> int:
-    """More than this many cannot be of use."""
+def trunk_count(instance: FuzzyInstance, vehicle: Vehicle, scope: Scope) -> int:
+    """More than this many cannot be of use. A small fleet is taken whole."""
     total = sum(customer.demand for customer in instance.customers)
     useful = len(instance.depots) + math.floor(total / (vehicle.capacity or math.inf))
-    return (
-        useful
-        if vehicle.count is None
-        else vehicle.count
-        if vehicle.count <= 2 * useful
-        else useful
+    most = max(useful, int(scope.widened.get("trunks") or 0))
+    return most if vehicle.count is None or vehicle.count > max(most, 2 * useful) else vehicle.count
+
+
+def trunks_limit(
+    instance: FuzzyInstance, scope: Scope, indifferent_to: str, allows_lowering: str = ""
+) -> Limit:
+    counts = [(v, trunk_count(instance, v, scope)) for v in available(instance.trunk_fleet)]
+    cut = {vehicle.id: count for vehicle, count in counts if count != vehicle.count}
+    most = " and ".join(f"{count} of the type {name}" for name, count in cut.items())
+    return Limit(
+        "trunks",
+        f"the trunk vehicles number at most {most}",
+        "whole",
+        set_to("trunks", 2 * max(cut.values(), default=1)),
+        bool(cut),
+        indifferent_to,
+        allows_lowering,
     )
 
 
@@ -50,7 +63,7 @@ def vehicle_count(instance: FuzzyInstance, vehicle: Vehicle) -> int:
 
 
 class Symbols:
-    def __init__(self, instance: FuzzyInstance) -> None:
+    def __init__(self, instance: FuzzyInstance, scope: Scope) -> None:
         self._data = data = data_of(instance)
         self.customers = [customer.id for customer in instance.customers]
         self.depots = [depot.id for depot in instance.depots]
@@ -60,7 +73,10 @@ class Symbols:
         count, load_unit = len(self.customers), unit_for(float(data.demand.max()))
         high = data.time[:, :, 2]
         longest = high[:, :count].max(axis=0).sum() + high[:count, count:].max(axis=1).sum()
-        horizon = min(data.max_work_time, float(longest + count * data.reload.max()))
+        longest += count * data.reload.max() + (scope.widened.get("waiting") or 0.0)
+        horizon = min(data.max_work_time, float(longest))
+        self.cuts_the_day = horizon < data.max_work_time
+        self.trunk_count = {t: trunk_count(instance, v, scope) for t, v in self.trunks.items()}
         self.time_unit = unit_for(horizon)
         self.horizon = horizon / self.time_unit
 
@@ -111,10 +127,10 @@ class Symbols:
         return self.time_unit * sum(delays)
 
 
-def model_with_tardiness(instance: FuzzyInstance) -> Model:
+def model_with_tardiness(instance: FuzzyInstance, scope: Scope) -> Model:
     """Start a model with the arrivals `a`, and the second objective that follows from them."""
     m = pyo.ConcreteModel(name=instance.name)
-    m.symbols = s = Symbols(instance)
+    m.symbols = s = Symbols(instance, scope)
     m.I = pyo.Set(initialize=s.depots, doc="depots")
     m.J = pyo.Set(initialize=s.customers, doc="customers")
     m.C = pyo.Set(initialize=CORNERS, doc="the corners of a fuzzy time")

@@ -61,10 +61,10 @@ class _RulesPlanner(LripPlanner):
         if self._proves:
             super().record(bound)
 
-    def quick_bound(self, seconds: float) -> None:
+    def compute_quick_bound(self, seconds: float) -> None:
         """The instance's own bound holds wherever the additions cost nothing less than zero."""
         if self._proves and self._extended.only_adds_cost:
-            super().quick_bound(seconds)
+            super().compute_quick_bound(seconds)
 
     def auto(self) -> None:
         """Leave the time that the tree cannot use to a solver, which knows all the rules."""

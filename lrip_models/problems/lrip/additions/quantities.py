@@ -2,16 +2,26 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from lrip_heuristics.routing.data import Network
-from lrip_models.mip.users.changes import Changes, Range, Terms, range_of, split, with_fixed
+from lrip_models.mip.users.changes import (
+    Changes,
+    Range,
+    Terms,
+    path_of,
+    range_of,
+    split,
+    with_fixed,
+)
 from lrip_models.mip.users.propagation import Rule
+from lrip_models.problems.lrip.formulations import nonlinear, paper, strong
+from lrip_models.problems.lrip.formulations.meanings import Meaning
 from lrip_models.problems.lrip.formulations.symbols import vehicle_load_limit
 from lrip_models.problems.lrip.instance import LripInstance
 
 BINARY = Range(0, 1, True)
+_MEANINGS = {"strong": strong.MEANINGS, "paper": paper.MEANINGS, "nonlinear": nonlinear.MEANINGS}
 
 
 class Quantity(NamedTuple):
@@ -36,7 +46,8 @@ class Additions:
 
     def __init__(self, changes: Changes, instance: LripInstance, network: Network) -> None:
         self._model, self._network = changes.model, network
-        self._nonlinear = changes.snapshot.formulation == "nonlinear"
+        declared = _MEANINGS[changes.snapshot.formulation]
+        self._meanings = {id(self._model.component(name)): declared[name] for name in declared}
         self._site = {s.id: n for n, s in enumerate((*instance.customers, *instance.depots))}
         self._customers = len(instance.customers)
         self._vehicles = network.capacity / vehicle_load_limit(instance)
@@ -83,11 +94,17 @@ class Additions:
         total: dict[Quantity, float] = defaultdict(float)
         by_vehicle: dict[tuple[str, str], list[float]] = defaultdict(list)
         for variable, factor in terms:
-            if id(variable) not in self._own and variable.parent_component().local_name == "R":
+            if id(variable) in self._own:
+                total[Quantity("own", self._own[id(variable)])] += factor
+            elif (meaning := self._meanings.get(id(variable.parent_component()))) is None:
+                raise UntranslatedError(
+                    f"uses {path_of(variable)}, which the master problem does not have"
+                )
+            elif meaning is Meaning.VEHICLE_DRIVES:
                 by_vehicle[variable.index()[:2]].append(factor)
-                continue
-            for quantity, share in self._meaning(variable):
-                total[quantity] += factor * share
+            else:
+                for quantity, share in self._quantities(meaning, variable.index()).items():
+                    total[quantity] += factor * share
         for (a, b), factors in by_vehicle.items():
             if len(factors) < len(self._model.K) or not math.isclose(min(factors), max(factors)):
                 raise UntranslatedError("tells vehicles apart")
@@ -96,39 +113,48 @@ class Additions:
             self.ranges.setdefault(quantity, self._range(quantity))
         return {quantity: factor for quantity, factor in total.items() if factor}
 
-    def _meaning(self, variable: Any) -> Iterable[tuple[Quantity, float]]:
-        if id(variable) in self._own:
-            return [(Quantity("own", self._own[id(variable)]), 1.0)]
-        name, index = variable.parent_component().local_name, variable.index()
-        if name == "drive":
-            return [(Quantity(name, self._site[index[0]], self._site[index[1]]), 1.0)]
-        if name in ("flow", "M", "yn", "Q") or (name == "n" and self._nonlinear):
-            raise UntranslatedError(f"uses {name}, which the master problem does not have")
+    def _quantities(self, meaning: Meaning, index: Any) -> dict[Quantity, float]:
+        """Return the variable with this meaning and index as a weighted sum of quantities."""
+        if meaning is Meaning.DRIVES:
+            return {Quantity("drive", self._site[index[0]], self._site[index[1]]): 1.0}
         depot, rest = index if isinstance(index, tuple) else (index, None)
         j = self._site[depot] - self._customers
-        if name in ("serves", "y", "yx"):
-            return [(Quantity("serves", j, self._site[rest]), 1.0)]
-        if name in ("open", "routes", "depot_load"):
-            return [(Quantity(name, j), self._vehicles if name == "depot_load" else 1.0)]
-        if name == "x":
-            return [(Quantity("open", j), 1.0), (self._idle(j, depot), 1.0)]
+        match meaning:
+            case Meaning.OPEN:
+                return {Quantity("open", j): 1.0}
+            case Meaning.PAID_FOR:
+                return self._paid_for(j, math.inf)
+            case Meaning.PAID_FOR_AND_ORDERING:
+                return self._paid_for(j, self._model.n[depot].ub)
+            case Meaning.ROUTES:
+                return {Quantity("routes", j): 1.0}
+            case Meaning.LOAD:
+                return {Quantity("depot_load", j): self._vehicles}
+            case Meaning.SERVES:
+                return {Quantity("serves", j, self._site[rest]): 1.0}
         if j not in self.multiples:
             self.multiples[j] = [n for own, n in self._model.multiples if own == depot]
-        if name in ("orders", "load_at"):
-            return [(Quantity(name, j, rest), self._vehicles if name == "load_at" else 1.0)]
-        weights = {rest: 1.0} if name == "w" else {n: float(n) for n in self.multiples[j]}
+        match meaning:
+            case Meaning.ORDERS:
+                return {Quantity("orders", j, rest): 1.0}
+            case Meaning.LOAD_AT_MULTIPLE:
+                return {Quantity("load_at", j, rest): self._vehicles}
+            case Meaning.HAS_MULTIPLE:
+                return self._with_spares(j, {rest: 1.0})
+            case Meaning.MULTIPLE:
+                return self._with_spares(j, {n: float(n) for n in self.multiples[j]})
+        raise UntranslatedError(f"uses a variable of the kind {meaning.name}")
+
+    def _paid_for(self, j: int, multiple: float) -> dict[Quantity, float]:
+        """Without a route, the depot pays its fixed cost, and orders with this multiple."""
+        fixed, ordering = self._network.depots[["fixed", "ordering"]][j].item()
+        self.idle_costs[Quantity("idle", j)] = fixed + ordering / multiple
+        return {Quantity("open", j): 1.0, Quantity("idle", j): 1.0}
+
+    def _with_spares(self, j: int, weights: dict[int, float]) -> dict[Quantity, float]:
         for n in weights:
             self.idle_costs[Quantity("spare", j, n)] = self._network.depots["ordering"][j] / n
-        return [
-            (Quantity(kind, j, n), w) for n, w in weights.items() for kind in ("orders", "spare")
-        ]
-
-    def _idle(self, j: int, depot: str) -> Quantity:
-        """The nonlinear model charges even such a depot for ordering, if as seldom as can be."""
-        fixed, ordering = self._network.depots[["fixed", "ordering"]][j].item()
-        seldom = self._model.n[depot].ub if self._nonlinear else math.inf
-        self.idle_costs[Quantity("idle", j)] = fixed + ordering / seldom
-        return Quantity("idle", j)
+        return {Quantity(kind, j, n): w for n, w in weights.items() for kind in ("orders", "spare")}
 
     def _range(self, quantity: Quantity) -> Range:
         if quantity.kind == "routes":
@@ -136,4 +162,6 @@ class Additions:
         if quantity.kind in ("depot_load", "load_at"):
             network = self._network
             return Range(0, network.depots["capacity"][quantity.first] / network.capacity, False)
+        if quantity.kind == "open" and self._network.rules.depots["kept"][quantity.first]:
+            return Range(1, 1, True)
         return BINARY

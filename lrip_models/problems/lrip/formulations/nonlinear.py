@@ -4,25 +4,34 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.limits import Limit
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign
+from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.formulations import paper_routing
+from lrip_models.problems.lrip.formulations.meanings import Meaning
 from lrip_models.problems.lrip.formulations.symbols import (
     depot_loads,
     largest_multiples,
+    multiple_limit,
     quantity_unit,
     symbols_of,
 )
 from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.problems.lrip.rules import rules_in
 from lrip_models.problems.lrip.solution import LripSolution
 
 LINEAR = False
-lacks = rules_in
+OBEYS = keys.PAPER | keys.TIMES
 ROUTING = paper_routing.ROUTING
 ADJUSTABLE = ("x", "n", "Q")  # the variables that the routes leave open
+MEANINGS = {"x": Meaning.PAID_FOR_AND_ORDERING, "y": Meaning.SERVES, "R": Meaning.VEHICLE_DRIVES}
 
 terms = paper_routing.routing_terms
+
+
+def limits(instance: LripInstance, scope: Scope) -> list[Limit]:
+    """A depot that is paid for without a route orders as seldom as the limit allows."""
+    return [multiple_limit(instance, scope, "y R M", allows_lowering="x n Q")]
 
 
 def build(instance: LripInstance, scope: Scope) -> Model:

@@ -5,18 +5,37 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.limits import Limit
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign
+from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.formulations import paper_routing
-from lrip_models.problems.lrip.formulations.symbols import Symbols, multiples_of, symbols_of
+from lrip_models.problems.lrip.formulations.meanings import Meaning
+from lrip_models.problems.lrip.formulations.symbols import (
+    Symbols,
+    multiple_limit,
+    multiples_of,
+    symbols_of,
+)
 from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.problems.lrip.rules import rules_in
 from lrip_models.problems.lrip.solution import LripSolution
 
 LINEAR = True
-lacks = rules_in
+OBEYS = keys.PAPER | keys.TIMES
 ROUTING = paper_routing.ROUTING
 ADJUSTABLE = ("x", "n", "w", "yn", "yx")  # the variables that the routes leave open
+MEANINGS = {
+    "x": Meaning.PAID_FOR,
+    "y": Meaning.SERVES,
+    "yx": Meaning.SERVES,  # (35) lets no depot serve unless it is paid for
+    "R": Meaning.VEHICLE_DRIVES,
+    "w": Meaning.HAS_MULTIPLE,
+    "n": Meaning.MULTIPLE,
+}
+
+
+def limits(instance: LripInstance, scope: Scope) -> list[Limit]:
+    return [multiple_limit(instance, scope, "x y yx R M", allows_lowering="n yn")]
 
 
 def terms(instance: LripInstance, scope: Scope) -> int:

@@ -10,9 +10,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.limits import Limit
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen
+from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.formulations import planning_rules
+from lrip_models.problems.lrip.formulations.meanings import Meaning
 from lrip_models.problems.lrip.formulations.symbols import (
     Symbols,
     arc_count,
@@ -22,6 +25,7 @@ from lrip_models.problems.lrip.formulations.symbols import (
     fewest_depots,
     fewest_routes,
     follow_arcs,
+    multiple_limit,
     multiples_of,
     symbols_of,
     vehicle_load_limit,
@@ -30,8 +34,26 @@ from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 
 LINEAR = True
+OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
 ROUTING = ("drive", "flow")  # the variables that make it hard
 ADJUSTABLE = ("orders", "load_at")  # those that the routes leave open
+MEANINGS = {
+    "open": Meaning.OPEN,
+    "routes": Meaning.ROUTES,
+    "depot_load": Meaning.LOAD,
+    "serves": Meaning.SERVES,
+    "drive": Meaning.DRIVES,
+    "orders": Meaning.ORDERS,
+    "load_at": Meaning.LOAD_AT_MULTIPLE,
+}
+
+
+def limits(instance: LripInstance, scope: Scope) -> list[Limit]:
+    of_routes = "open routes depot_load serves drive flow visit_order.rank"
+    return [
+        multiple_limit(instance, scope, f"{of_routes} timetable.start"),
+        planning_rules.waiting_limit(instance, scope, f"{of_routes} orders load_at"),
+    ]
 
 
 def terms(instance: LripInstance, scope: Scope) -> int:
@@ -56,7 +78,7 @@ def build(instance: LripInstance, scope: Scope) -> Model:
     _add_routes(m, s)
     _add_flow(m, s)
     _add_assignment(m, s)
-    planning_rules.add(m, instance, s)
+    planning_rules.add(m, instance, s, scope)
 
     dispatch = sum(s.depot[j].dispatch_cost * m.routes[j] for j in m.J)
     travel = sum(s.tc[arc] * m.drive[arc] for arc in m.arcs)

@@ -9,6 +9,7 @@ import numpy as np
 
 from lrip_heuristics.routing.data import eoq_multiples
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
+from lrip_models.core.limits import Limit, set_to
 from lrip_models.core.problem import Scope
 from lrip_models.mip.pyomo_tools import follow, unit_for
 from lrip_models.problems.lrip.arrays import (
@@ -22,7 +23,7 @@ from lrip_models.problems.lrip.solution import LripSolution, Route
 
 Arc = tuple[str, str]
 
-SPARE_MULTIPLES = 400  # a user's model has every multiple that fits, up to this one
+SPARE_MULTIPLES = 400  # in a user's model, at a depot that keeps stock, as far as they fit
 
 
 @dataclass(frozen=True)
@@ -122,24 +123,54 @@ def fleet_size(instance: LripInstance, scope: Scope) -> int:
     return max(needed, len(scope.solution.routes) if scope.solution else 0)
 
 
+def _multiples_that_fit(instance: LripInstance, depot: Depot) -> float:
+    if depot.storage_capacity is None:
+        return math.inf
+    return math.floor(depot.storage_capacity / _least_demand(instance) + 1e-7) + 1
+
+
+def _least_demand(instance: LripInstance) -> float:
+    return min((customer.demand for customer in instance.customers if customer.demand), default=1)
+
+
 def largest_multiples(instance: LripInstance, scope: Scope) -> dict[str, int]:
     """Return N for each depot. The smallest load allows, and favours, the largest multiple."""
-    least = min((customer.demand for customer in instance.customers if customer.demand), default=1)
+    least = _least_demand(instance)
     given = scope.solution.order_multiples if scope.solution else {}
     largest = {}
     for depot in instance.depots:
-        fits = useful = math.inf
-        if depot.storage_capacity is not None:
-            fits = math.floor(depot.storage_capacity / least + 1e-7) + 1
+        useful = math.inf
         if depot.order_cost == 0:
             useful = 1
         elif depot.holding_cost > 0:
             ordering = 2 * depot.order_cost * instance.periods_per_year
             useful = math.floor(math.sqrt(ordering / (depot.holding_cost * least))) + 1
-        if scope == Scope() and depot.storage_capacity is not None:
+        if scope.for_users and (depot.storage_capacity is not None or depot.holding_cost):
             useful = max(useful, SPARE_MULTIPLES)
+        useful = max(useful, scope.widened.get("order_multiple") or 1)
+        fits = _multiples_that_fit(instance, depot)
         largest[depot.id] = int(max(min(fits, useful), given.get(depot.id, 1)))
     return largest
+
+
+def multiple_limit(
+    instance: LripInstance, scope: Scope, indifferent_to: str, allows_lowering: str = ""
+) -> Limit:
+    largest = largest_multiples(instance, scope)
+    cut = [
+        largest[d.id] for d in instance.depots if largest[d.id] < _multiples_that_fit(instance, d)
+    ]
+    least = min(cut, default=1)
+    beyond = f" (at some depots up to {max(cut)})" if len(set(cut)) > 1 else ""
+    return Limit(
+        "order_multiple",
+        f"the largest order multiple is {least}{beyond}",
+        "whole",
+        set_to("order_multiple", max(2 * least, SPARE_MULTIPLES)),
+        bool(cut),
+        indifferent_to,
+        allows_lowering,
+    )
 
 
 def multiples_of(instance: LripInstance, scope: Scope) -> dict[str, Sequence[int]]:
@@ -148,7 +179,7 @@ def multiples_of(instance: LripInstance, scope: Scope) -> dict[str, Sequence[int
     values: dict[str, Sequence[int]] = {j: range(1, n + 1) for j, n in largest.items()}
     given = scope.solution.order_multiples if scope.solution else {}
     few = len(instance.customers) <= FEW_CUSTOMERS
-    if scope != Scope() and few and max(largest.values()) > SPARE_MULTIPLES:
+    if not scope.for_users and few and max(largest.values()) > SPARE_MULTIPLES:
         network = network_of(instance)
         for j, name in enumerate(largest):
             best = eoq_multiples(network.depots, j, possible_loads(network, j))

@@ -10,13 +10,30 @@ from typing import Any
 import networkx as nx
 import pyomo.environ as pyo
 
+from lrip_models.core.limits import Limit, set_to
 from lrip_models.core.problem import Model, Relaxation, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
+from lrip_models.problems.multilevel import keys
 from lrip_models.problems.multilevel.formulations.symbols import Symbols, symbols_of
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
 
 LINEAR = True
+OBEYS = keys.PAPER
+
+
+def limits(instance: MultilevelInstance, scope: Scope) -> list[Limit]:
+    waiting = scope.widened.get("waiting") or 0.0
+    return [
+        Limit(
+            "waiting",
+            f"a vehicle can count on no more than {waiting:.6g} units of time for waiting",
+            "real",
+            set_to("waiting", 2 * waiting or 100),
+            indifferent_to="area.X area.Y area.Z area.tokens",
+            allows_lowering="area.W area.U",
+        )
+    ]
 
 
 def terms(instance: MultilevelInstance, scope: Scope) -> int:
@@ -29,7 +46,7 @@ def terms(instance: MultilevelInstance, scope: Scope) -> int:
 
 
 def build(instance: MultilevelInstance, scope: Scope) -> Model:
-    symbols = symbols_of(instance)
+    symbols = symbols_of(instance, scope)
     m = pyo.ConcreteModel(name=instance.name)
     m.A = pyo.Set(initialize=list(symbols), doc="areas")
     m.area = pyo.Block(m.A)
@@ -65,7 +82,7 @@ def _add_variables(b: Model, s: Symbols, products: list[str]) -> None:
     b.Y = pyo.Var(b.I, b.K, domain=pyo.Binary, doc="(17)")
     b.Z = pyo.Var(b.I, b.E, b.K, domain=pyo.Binary)
     b.W = pyo.Var(b.I, b.K, domain=pyo.NonNegativeReals, doc="(14)")
-    b.U = pyo.Var(b.K, bounds=(0, max(s.ready.values())))
+    b.U = pyo.Var(b.K, bounds=(0, max(s.ready.values()) + s.waiting))
 
 
 def _add_routes(b: Model, s: Symbols) -> None:

@@ -7,14 +7,21 @@ import numpy as np
 import pyomo.environ as pyo
 
 from lrip_heuristics.packing import fewest_bins
+from lrip_models.core.limits import Limit
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
+from lrip_models.problems.multilevel import keys
 from lrip_models.problems.multilevel.formulations.symbols import Symbols, symbols_of
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
 
 LINEAR = True
+OBEYS = keys.PAPER
 SMALL_VOLUME = 1e-3  # a subtour of smaller stops could hide in a solver's tolerances
+
+
+def limits(instance: MultilevelInstance, scope: Scope) -> list[Limit]:
+    return []
 
 
 def terms(instance: MultilevelInstance, scope: Scope) -> int:
@@ -22,7 +29,7 @@ def terms(instance: MultilevelInstance, scope: Scope) -> int:
 
 
 def build(instance: MultilevelInstance, scope: Scope) -> Model:
-    symbols = symbols_of(instance)
+    symbols = symbols_of(instance, scope)
     m = pyo.ConcreteModel(name=instance.name)
     m.A = pyo.Set(initialize=list(symbols), doc="areas")
     m.area = pyo.Block(m.A)

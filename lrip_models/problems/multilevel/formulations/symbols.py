@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lrip_models.core.distance_matrix import distance_matrix
+from lrip_models.core.problem import Scope
 from lrip_models.mip.pyomo_tools import unit_for
-from lrip_models.problems.multilevel.arrays import area_of, fleet_of, single_areas
+from lrip_models.problems.multilevel.arrays import area_of, fleet_of, single_areas, travel_times
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 
 Arc = tuple[str, str]
@@ -28,6 +30,7 @@ class Symbols:
     time: dict[Arc, float]  # with the service at the tail
     deadline: dict[str, float]  # where a stop has none, one that no route can miss
     timed: bool
+    waiting: float  # how long a user lets a vehicle idle
 
     def arrivals(self, vehicle: str, stops: list[str]) -> dict[str, float]:
         legs = (self.time[arc] for arc in itertools.pairwise([self.depot, *stops]))
@@ -35,22 +38,27 @@ class Symbols:
         return dict(zip(stops, times[1:], strict=True))
 
 
-def symbols_of(instance: MultilevelInstance) -> dict[str, Symbols]:
-    return {single.areas[0].id: _symbols(single) for single in single_areas(instance)}
+def symbols_of(instance: MultilevelInstance, scope: Scope) -> dict[str, Symbols]:
+    return {single.areas[0].id: _symbols(single, scope) for single in single_areas(instance)}
 
 
-def _symbols(single: MultilevelInstance) -> Symbols:
+def _symbols(single: MultilevelInstance, scope: Scope) -> Symbols:
+    """Return one area's symbols. Without a deadline, only a user's rules can need its times."""
     if not fleet_of(single):  # a model needs a type to be infeasible with
         idle = single.areas[0].fleet[0]
         lent = single.areas[0].model_copy(update={"fleet": (idle.model_copy(update={"count": 1}),)})
-        symbols = _symbols(single.model_copy(update={"areas": (lent,)}))
+        symbols = _symbols(single.model_copy(update={"areas": (lent,)}), scope)
         symbols.capacity[idle.id] = -1.0
         return symbols
     area, names = area_of(single), [site.id for site in single.sites]
     types, full = [vehicle.id for vehicle in fleet_of(single)], float(area.capacity.max())
-    travel = area.travel if area.timed else np.zeros(area.cost.shape[1:])
-    ready = area.ready if area.timed else 0 * area.ready
-    deadline = np.minimum(area.deadline, ready.max() + travel.max(axis=0).sum())
+    travel, ready = area.travel, area.ready
+    if not area.timed and scope.for_users:
+        travel = travel_times(single, distance_matrix(single.distance, single.sites))
+    elif not area.timed:
+        travel, ready = np.zeros(area.cost.shape[1:]), 0 * ready
+    waiting = scope.widened.get("waiting") or 0.0
+    deadline = np.minimum(area.deadline, ready.max() + travel.max(axis=0).sum() + waiting)
     unit = unit_for(float(deadline.max()))
     travel = np.minimum(travel, 2 * deadline.max() + unit)  # any longer leg is as impossible
 
@@ -81,4 +89,5 @@ def _symbols(single: MultilevelInstance) -> Symbols:
         time=by_arc(travel / unit),
         deadline=dict(zip(names, (deadline / unit).tolist(), strict=False)),
         timed=area.timed,
+        waiting=waiting / unit,
     )

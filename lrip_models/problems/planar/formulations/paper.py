@@ -5,12 +5,16 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.limits import Limit
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.cones import SmoothedNorms
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
+from lrip_models.problems.planar import keys
 from lrip_models.problems.planar.formulations.symbols import (
     Symbols,
-    limits_of,
+    box_limit,
+    counts_of,
+    depots_limit,
     load_positions,
     model_with_positions,
     norm,
@@ -22,20 +26,26 @@ from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution, Route
 
 LINEAR = False
+OBEYS = keys.PAPER
 Rounds = SmoothedNorms
 
 
+def limits(instance: PlanarInstance, scope: Scope) -> list[Limit]:
+    s = symbols_of(instance, scope)
+    return [box_limit(s, "t u y B"), depots_limit(instance, s, "B")]
+
+
 def terms(instance: PlanarInstance, scope: Scope) -> int:
-    limits, customers = limits_of(instance, scope), len(instance.customers)
-    delivery = limits.routes * customers * (customers + 2 * limits.depots)
-    return delivery * (14 + limits.depots) + 14 * limits.trunks * limits.depots**2
+    counts, customers = counts_of(instance, scope), len(instance.customers)
+    delivery = counts.routes * customers * (customers + 2 * counts.depots)
+    return delivery * (14 + counts.depots) + 14 * counts.trunks * counts.depots**2
 
 
 def build(instance: PlanarInstance, scope: Scope) -> Model:
     s = symbols_of(instance, scope)
     m = model_with_positions(instance, s)
-    m.K1 = pyo.RangeSet(s.limits.trunks, doc="trunk vehicles")
-    m.K2 = pyo.RangeSet(s.limits.trunks + 1, s.limits.trunks + s.limits.routes)
+    m.K1 = pyo.RangeSet(s.counts.trunks, doc="trunk vehicles")
+    m.K2 = pyo.RangeSet(s.counts.trunks + 1, s.counts.trunks + s.counts.routes)
     upper, lower = [s.factory, *s.depots], s.depots + s.customers
     arcs = [(a, b, k) for a, b in itertools.permutations(upper, 2) for k in m.K1]
     pairs = [(a, b) for a, b in itertools.permutations(lower, 2) if a in s.d or b in s.d]

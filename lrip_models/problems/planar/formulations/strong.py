@@ -11,13 +11,17 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lrip_heuristics.planar.counts import fewest
+from lrip_models.core.limits import Limit, set_to
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.cones import OuterPolyhedra
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
+from lrip_models.problems.planar import keys
 from lrip_models.problems.planar.arrays import Arrays
 from lrip_models.problems.planar.formulations.symbols import (
     Symbols,
-    limits_of,
+    box_limit,
+    counts_of,
+    depots_limit,
     load_positions,
     model_with_positions,
     norm,
@@ -29,11 +33,34 @@ from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution, Route
 
 LINEAR = False
+OBEYS = keys.PAPER
 Rounds = OuterPolyhedra
 
 
+def limits(instance: PlanarInstance, scope: Scope) -> list[Limit]:
+    s = symbols_of(instance, scope)
+    depot_order = Limit(
+        "depot_order",
+        "the depots are numbered in the order of their first customers",
+        "removable",
+        set_to("depot_order", None),
+        in_force=s.orders_depots and len(s.depots) > 1,
+        symmetries=[{a: b, b: a} for a, b in itertools.pairwise(s.depots)],
+    )
+    route_direction = Limit(
+        "route_direction",
+        "each route starts with the earlier of its two ends in the list of customers or depots",
+        "removable",
+        set_to("route_direction", None),
+        in_force=s.orients_routes,
+        indifferent_to="open serves X Y",
+    )
+    box = box_limit(s, "open serves drive flow closes")
+    return [box, depots_limit(instance, s, "open"), depot_order, route_direction]
+
+
 def terms(instance: PlanarInstance, scope: Scope) -> int:
-    depots, customers = limits_of(instance, scope).depots, len(instance.customers)
+    depots, customers = counts_of(instance, scope).depots, len(instance.customers)
     return customers**2 * (20 + 5 * depots) + 60 * depots * (customers + depots)
 
 
@@ -74,8 +101,8 @@ def _add_counts(m: Model, instance: PlanarInstance, s: Symbols) -> None:
     m.enough_depots = pyo.Constraint(expr=sum(m.open.values()) >= depots)
     m.enough_trunks = pyo.Constraint(expr=m.trunks >= trunks)
     m.enough_routes = pyo.Constraint(expr=m.routes >= routes)
-    m.few_trunks = pyo.Constraint(expr=m.trunks <= s.limits.trunks)
-    m.few_routes = pyo.Constraint(expr=m.routes <= s.limits.routes)
+    m.few_trunks = pyo.Constraint(expr=m.trunks <= s.counts.trunks)
+    m.few_routes = pyo.Constraint(expr=m.routes <= s.counts.routes)
 
 
 def _add_assignment(m: Model, s: Symbols) -> None:
@@ -95,7 +122,7 @@ def _add_assignment(m: Model, s: Symbols) -> None:
     def only_open_depots_serve(m: Model, i: str, j: str) -> Any:
         return m.serves[i, j] <= m.open[i]
 
-    @m.Constraint(s.depots[1:], m.J)
+    @m.Constraint(s.depots[1:] if s.orders_depots else [], m.J)
     def depots_in_the_order_of_their_first_customers(m: Model, i: str, j: str) -> Any:
         earlier = s.customers[: s.customers.index(j)]
         return m.serves[i, j] <= sum(m.serves[m.I.prev(i), h] for h in earlier)
@@ -164,7 +191,7 @@ def _add_trunk_routes(m: Model, s: Symbols) -> None:
     @m.Constraint()
     def trunks_start_with_their_earlier_end(m: Model) -> Any:
         turned = (m.I.ord(i) * (m.drive[s.factory, i] - m.drive[i, s.factory]) for i in m.I)
-        return sum(turned) <= 0
+        return sum(turned) <= 0 if s.orients_routes else pyo.Constraint.Skip
 
     @m.Constraint(m.trunk_arcs)
     def trunk_capacity(m: Model, a: str, b: str) -> Any:
@@ -212,9 +239,9 @@ def _add_closing_edges(m: Model, s: Symbols) -> None:
 
     Of a route's two directions, this keeps the one that starts with the earlier customer.
     """
-    m.pairs = pyo.Set(
-        initialize=list(itertools.combinations_with_replacement(s.customers[::-1], 2))
-    )
+    falling = itertools.combinations_with_replacement(s.customers[::-1], 2)
+    pairs = falling if s.orients_routes else itertools.product(s.customers, repeat=2)
+    m.pairs = pyo.Set(initialize=list(pairs))
     m.closes = pyo.Var(m.pairs, bounds=(0, 1))
 
     @m.Constraint(m.J)

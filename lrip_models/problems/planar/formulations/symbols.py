@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 
 from lrip_heuristics.planar.counts import fewest
 from lrip_heuristics.planar.data import cost_of
+from lrip_models.core.limits import Limit, set_to
 from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import unit_for
 from lrip_models.problems.planar.arrays import Arrays, depot_names
@@ -19,31 +20,33 @@ Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Limits:
+class Counts:
     depots: int
     trunks: int
     routes: int
 
 
-def limits_of(instance: PlanarInstance, scope: Scope) -> Limits:
+def counts_of(instance: PlanarInstance, scope: Scope) -> Counts:
     """An optimum leaves no depot or vehicle idle, and costs no more than a known solution."""
     given, arrays = scope.solution, Arrays(instance)
     data = arrays.data
     most = max(1, data.max_depots)
-    limits = [most, most, len(instance.customers)]
+    if wanted := scope.widened.get("depots"):
+        most = max(most, min(int(wanted), instance.max_depots or int(wanted)))
+    counts = [most, most, len(instance.customers)]
     if given is None:
-        return Limits(*limits)
+        return Counts(*counts)
     own = [max(1, len(part)) for part in (given.depots, given.trunk_routes, given.routes)]
     if not scope.optimum:
-        return Limits(min(own[0], instance.max_depots or own[0]), *own[1:])
+        return Counts(min(own[0], instance.max_depots or own[0]), *own[1:])
     prices, least = (data.depot_cost, data.trunk_cost, data.vehicle_cost), fewest(data)
     spare = cost_of(data, arrays.layout_of(given)) * (1 + 1e-9)
     spare -= sum(price * count for price, count in zip(prices, least, strict=True))
     for kind, price in enumerate(prices):
         if price > 0:
-            limits[kind] = min(limits[kind], least[kind] + math.floor(spare / price))
-    depots = min(limits[0], limits[2])
-    return Limits(*map(max, (depots, min(limits[1], depots), limits[2]), own))
+            counts[kind] = min(counts[kind], least[kind] + math.floor(spare / price))
+    depots = min(counts[0], counts[2])
+    return Counts(*map(max, (depots, min(counts[1], depots), counts[2]), own))
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Symbols:
     customers: list[str]
     depots: list[str]
     factory: str
-    limits: Limits
+    counts: Counts
     at: dict[str, Point]  # of the customers and the factory
     box: tuple[Point, Point]  # the ranges of x and of y
     origin: Point
@@ -63,6 +66,8 @@ class Symbols:
     delivery_capacity: float
     depot_capacity: float
     trunk_capacity: float
+    orders_depots: bool  # whether they are numbered by their first customers
+    orients_routes: bool  # whether each starts with its earlier end
 
     def farthest(self, site: str | None = None) -> float:
         """Return how far a depot can be from a site, or from another depot."""
@@ -74,7 +79,7 @@ class Symbols:
 
 
 def symbols_of(instance: PlanarInstance, scope: Scope) -> Symbols:
-    limits, data = limits_of(instance, scope), Arrays(instance).data
+    counts, data = counts_of(instance, scope), Arrays(instance).data
     at = {site.id: (site.x, site.y) for site in instance.customers}
     factory = next(name for n in itertools.count() if (name := "factory" + "_" * n) not in at)
     at[factory] = instance.factory.x, instance.factory.y
@@ -87,13 +92,14 @@ def symbols_of(instance: PlanarInstance, scope: Scope) -> Symbols:
     unit = unit_for(max(high - low for low, high in ranges))
     far_out = max(abs(end) for ends in ranges for end in ends) > 1e4 * unit
     ox, oy = at[factory] if far_out else (0.0, 0.0)
-    (left, right), (bottom, top) = ranges
+    margin = scope.widened.get("box") or 0.0
+    (left, right), (bottom, top) = ((low - margin, high + margin) for low, high in ranges)
     quantity = unit_for(float(data.demand.max()))
     return Symbols(
         customers=[customer.id for customer in instance.customers],
-        depots=list(itertools.islice(depot_names(instance), limits.depots)),
+        depots=list(itertools.islice(depot_names(instance), counts.depots)),
         factory=factory,
-        limits=limits,
+        counts=counts,
         at={name: ((x - ox) / unit, (y - oy) / unit) for name, (x, y) in at.items()},
         box=(((left - ox) / unit, (right - ox) / unit), ((bottom - oy) / unit, (top - oy) / unit)),
         origin=(ox, oy),
@@ -103,6 +109,37 @@ def symbols_of(instance: PlanarInstance, scope: Scope) -> Symbols:
         delivery_capacity=data.vehicle_capacity / quantity,
         depot_capacity=data.depot_capacity / quantity,
         trunk_capacity=data.trunk_capacity / quantity,
+        orders_depots="depot_order" not in scope.widened,
+        orients_routes="route_direction" not in scope.widened,
+    )
+
+
+def box_limit(s: Symbols, indifferent_to: str) -> Limit:
+    (left, right), (bottom, top) = (
+        [origin + s.length_unit * end for end in ends]
+        for origin, ends in zip(s.origin, s.box, strict=True)
+    )
+    return Limit(
+        "box",
+        f"every depot lies in the box around the sites, with x from {left:.6g} to {right:.6g} "
+        f"and y from {bottom:.6g} to {top:.6g}",
+        "real",
+        set_to("box", max(right - left, top - bottom) or 1),
+        indifferent_to=indifferent_to,
+    )
+
+
+def depots_limit(instance: PlanarInstance, s: Symbols, allows_lowering: str) -> Limit:
+    """A further depot would have no customer."""
+    most = s.counts.depots
+    return Limit(
+        "depots",
+        f"at most {most} depots are open, even without a customer",
+        "whole",
+        set_to("depots", 2 * most),
+        in_force=instance.max_depots is None or instance.max_depots > most,
+        indifferent_to="serves u X Y",
+        allows_lowering=allows_lowering,
     )
 
 
@@ -131,7 +168,7 @@ def load_positions(model: Model, solution: PlanarSolution) -> PlanarSolution:
     """Set the coordinates, and return the solution in the model's names.
 
     Depots are numbered by their first customers, and those not in use stand at the factory.
-    Each route is turned to start with its earlier end.
+    Each route is turned to start with its earlier end. Neither is done once that rule is lifted.
     """
     s: Symbols = model.symbols
     if len(solution.depots) > len(s.depots):
@@ -142,6 +179,8 @@ def load_positions(model: Model, solution: PlanarSolution) -> PlanarSolution:
         first.setdefault(route.depot, len(first))
     depots = sorted(solution.depots, key=lambda depot: first.get(depot.id, math.inf))
     name = {depot.id: new for depot, new in zip(depots, s.depots, strict=False)}
+    if not s.orders_depots and name.keys() <= set(s.depots):
+        name = {own: own for own in name}
     positions = {name[depot.id]: s.scaled(depot.x, depot.y) for depot in depots}
     for i in model.I:
         x, y = positions.get(i, s.at[s.factory])
@@ -150,7 +189,8 @@ def load_positions(model: Model, solution: PlanarSolution) -> PlanarSolution:
     place |= {i: index for index, i in enumerate(s.depots)}
 
     def rising(stops: list[str]) -> list[str]:
-        return stops if place[stops[0]] <= place[stops[-1]] else stops[::-1]
+        is_turned = s.orients_routes and place[stops[0]] > place[stops[-1]]
+        return stops[::-1] if is_turned else stops
 
     return PlanarSolution(
         depots=[depot.model_copy(update={"id": name[depot.id]}) for depot in depots],

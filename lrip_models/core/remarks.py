@@ -1,0 +1,48 @@
+"""What an instance remembers of how it was read and changed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+from lrip_models.core.periods import PeriodicAmount
+
+Changes = dict[str, Any]  # values by names such as "D1.status"
+
+
+@dataclass(frozen=True, eq=False)
+class Remarks:
+    """They have no say in whether instances are equal."""
+
+    notes: tuple[str, ...] | None = None  # None if it was not read
+    warnings: tuple[str, ...] = ()
+    steps: tuple[Changes, ...] = ()  # each call's changes, in order
+    periodic: tuple[PeriodicAmount, ...] = ()
+    as_read: BaseModel | None = None  # kept only where `periodic` refers to it
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Remarks)
+
+    def __hash__(self) -> int:
+        return 0
+
+    @property
+    def changes(self) -> Changes:
+        """All changes as one. Factors on the demand multiply, and otherwise the last counts."""
+        merged: Changes = {}
+        for name, value in (change for step in self.steps for change in step.items()):
+            earlier = merged.pop(name, 1)
+            merged[name] = value * earlier if name == "demand" else value
+        return merged
+
+
+def changes_in_words(changes: Mapping[str, Any]) -> str:
+    def one(name: str, value: Any) -> str:
+        if name.endswith(".status") and value in ("open", "closed"):
+            return f"{name.removesuffix('.status')} is {'kept ' * (value == 'open')}{value}"
+        text = f"{value:.12g}" if isinstance(value, float) else str(value)
+        text = "none" if value is None else text if len(text) <= 60 else f"{text[:57]}..."
+        return f"demand times {text}" if name == "demand" else f"{name} = {text}"
+
+    return ", ".join(one(name, value) for name, value in changes.items())

@@ -1,0 +1,21 @@
+"""The instance's keys, in the groups that algorithms obey. A new rule gets a new group."""
+
+from lrip_models.core.keys import MATRIX, SITE, keys
+from lrip_models.problems.lrip.instance import FORBIDDEN_ARCS, ZERO_DEMAND
+
+PAPER = keys(
+    "periods_per_year vehicle_capacity cost_per_distance",
+    distance=MATRIX,
+    depots=f"{SITE} fixed_cost dispatch_cost order_cost holding_cost unit_cost "
+    "storage_capacity throughput_capacity",
+    customers=f"{SITE} demand",
+)
+# Times cost nothing and limit nothing, unless a planning rule sets a latest one.
+TIMES = keys(
+    "time_per_distance", travel_time=MATRIX, depots="earliest", customers="service_time earliest"
+)
+PLANNING_RULES = keys(
+    "min_depots max_depots max_route_duration",
+    depots="status vehicles latest",
+    customers="latest depots",
+) | {FORBIDDEN_ARCS, ZERO_DEMAND}
