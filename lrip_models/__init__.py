@@ -10,11 +10,12 @@ from lrip_models.core.version import VERSION
 
 if TYPE_CHECKING:
     from lrip_models import measures
-    from lrip_models.api.files import read, read_result, read_solution
-    from lrip_models.api.frames import from_frames
+    from lrip_models.api.files import read_result, read_solution
     from lrip_models.api.generation import generate
+    from lrip_models.api.inspection import inspect
     from lrip_models.api.modelling import build_model, export, extract_solution, load_solution
     from lrip_models.api.plotting import plot
+    from lrip_models.api.reading import from_frames, read
     from lrip_models.api.reporting import write_report
     from lrip_models.api.solving import certify, solve
     from lrip_models.api.studies import scenarios
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from lrip_models.api.writing import write
     from lrip_models.campaign.running import bench
     from lrip_models.core.front import Point
+    from lrip_models.core.inspection import Inspection
     from lrip_models.core.report import Report, Violation
     from lrip_models.core.result import Progress, Result
     from lrip_models.core.schema import Instance, Solution
@@ -36,6 +38,7 @@ __all__ = [
     "InputError",
     "InputNote",
     "InputWarning",
+    "Inspection",
     "Instance",
     "InternalError",
     "Point",
@@ -54,6 +57,7 @@ __all__ = [
     "extract_solution",
     "from_frames",
     "generate",
+    "inspect",
     "load_solution",
     "measures",
     "plot",
@@ -72,11 +76,13 @@ __all__ = [
 _MODULES = {
     "errors": ("InputError", "InputNote", "InputWarning", "InternalError"),
     "campaign.running": ("bench",),
-    "api.frames": ("from_frames",),
+    "api.reading": ("from_frames", "read"),
+    "api.inspection": ("inspect",),
+    "core.inspection": ("Inspection",),
     "core.front": ("Point",),
     "api.plotting": ("plot",),
     "api.reporting": ("write_report",),
-    "api.files": ("read", "read_result", "read_solution"),
+    "api.files": ("read_result", "read_solution"),
     "api.writing": ("write",),
     "api.generation": ("generate",),
     "api.modelling": ("build_model", "export", "extract_solution", "load_solution"),

@@ -1,18 +1,22 @@
 """An instance with some of its values changed, each by a name such as "D1.status"."""
 
 import copy
+import datetime
 import itertools
 import numbers
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
 
+from lrip_models.api.typed_values import in_own_units, pace_of
 from lrip_models.core.parsing import parse
-from lrip_models.core.periods import PeriodicAmount, per_delivery_period
-from lrip_models.core.schema import Instance
-from lrip_models.errors import InputError, suggestion
+from lrip_models.core.periods import PeriodicAmount, by_the_period
+from lrip_models.core.remarks import Remarks
+from lrip_models.core.schema import Instance, Units
+from lrip_models.core.suspicions import notes_on, warnings_on
+from lrip_models.errors import InputError, collecting_notes, suggestion
+from lrip_models.formats.quantities.values import clock_text
 
 Data = dict[str, Any]
 
@@ -33,27 +37,55 @@ def changed(instance: Instance, changes: Mapping[str, Any], source: str) -> Inst
     step = {name: _as_json(value) for name, value in changes.items()}
     as_read = remarks.as_read or instance
     # Amounts per week were converted for the old periods, so go back to them as they were typed.
-    recounts = bool(remarks.periodic) and "periods_per_year" in step
+    recounts = "periods_per_year" in step
     data = _plain(as_read if recounts else instance)
+    steps = (*remarks.steps, step) if recounts and remarks.as_read else (step,)
+    periods = periods_in(step, source)
     if recounts:
-        _recount(data, remarks.periodic, step["periods_per_year"], source)
-    for own in (*remarks.steps, step) if recounts else (step,):
-        for name, value in own.items():
-            try:
-                _change(data, name, copy.deepcopy(value))
-            except ValueError as error:
-                raise InputError(f"{source}: {name}: {error}") from None
+        _recount(data, remarks.periodic, periods["periods_per_year"], source)
+    with collecting_notes() as doubts:
+        for own in steps:
+            for name, value in sorted((own | periods).items(), key=_comes_later):
+                try:
+                    _change(data, name, copy.deepcopy(value))
+                except ValueError as error:
+                    raise InputError(f"{source}: {name}: {error}") from None
     other = parse(type(instance), data, source)
-    other._remarks = replace(
-        remarks, steps=(*remarks.steps, step), as_read=as_read if remarks.periodic else None
+    warnings = (
+        tuple(dict.fromkeys([*warnings_on(instance), *map(str, doubts)]))
+        if doubts
+        else remarks.warnings
     )
+    notes = tuple(dict.fromkeys([*warnings, *notes_on(instance)])) if doubts else remarks.notes
+    other._remarks = Remarks(notes, warnings, (*remarks.steps, step), remarks.periodic, as_read)
     return other
+
+
+def _comes_later(change: tuple[str, Any]) -> tuple[bool, bool]:
+    """Other values are converted by the units and the periods, and a speed may bring its units."""
+    return not change[0].startswith(("units", "periods_per_year")), change[0] != "speed"
+
+
+def periods_in(changes: Mapping[str, Any], source: str) -> Data:
+    """Tables must know this setting while they are read, to convert amounts for other periods."""
+    if "periods_per_year" not in changes:
+        return {}
+    data = {"problem": "", "units": {}, "distance": {"metric": ""}}
+    try:
+        periods = in_own_units(
+            data, "", {}, "periods_per_year", _as_json(changes["periods_per_year"])
+        )
+    except ValueError as error:
+        raise InputError(f"{source}: periods_per_year: {error}") from None
+    return {"periods_per_year": periods}
 
 
 def _as_json(value: Any) -> Any:
     """A result stores the value, and must give the same one back."""
     if hasattr(value, "tolist"):  # NumPy's numbers and arrays
         return value.tolist()
+    if isinstance(value, datetime.time | datetime.timedelta):
+        return clock_text(value)
     if isinstance(value, Mapping):
         return {key: _as_json(part) for key, part in value.items()}
     if isinstance(value, BaseModel):
@@ -64,7 +96,7 @@ def _as_json(value: Any) -> Any:
 def _recount(data: Data, amounts: Iterable[PeriodicAmount], periods: object, source: str) -> None:
     for table, row, key, amount, period in amounts:
         try:
-            data[table][row][key] = per_delivery_period(amount, period, periods)
+            data[table][row][key] = by_the_period(amount, period, periods)
         except ValueError as error:
             raise InputError(f"{source}: {key} per {period} {error}") from None
 
@@ -90,34 +122,43 @@ def _change(data: Data, name: str, value: Any) -> None:
         data["min_depots"] = data["max_depots"] = value
     elif name == "demand":
         _scale_demand(lists, value)
+    elif name == "speed" and "time_per_distance" in data:
+        data["time_per_distance"] = pace_of(data, value)
     elif name == "vehicles":
         _set_fleets(data, lists, value)
     elif name in data and name not in (*lists, "problem", "format"):
-        data[name] = value
+        data[name] = in_own_units(data, "settings", data, name, value)
+        if name == "units":
+            data[name] = _plain(parse(Units, value or {}, name))
     else:
         owner, _, key = name.rpartition(".")
         if value in ("open", "closed", "candidate") and key != "status":
             owner, key = name, "status"
-        for entry in _owners(data, lists, owner, key):
+        for table, entry in _owners(data, lists, owner, key):
             if key not in entry or key == "id":
                 raise ValueError(f"{owner} has no {key!r} to change{suggestion(key, entry)}")
-            entry[key] = [value] if key == "depots" and isinstance(value, str) else value
+            if key == "depots" and isinstance(value, str):
+                value = [value]
+            entry[key] = in_own_units(data, table, entry, key, value)
 
 
-def _owners(data: Data, lists: dict[str, list[Data]], owner: str, wanted: str) -> list[Data]:
+def _owners(
+    data: Data, lists: dict[str, list[Data]], owner: str, wanted: str
+) -> list[tuple[str, Data]]:
+    """Return the entries that a name means, each with its table."""
     if isinstance(data.get(owner), dict):
-        return [data[owner]]
+        return [(owner, data[owner])]
     if owner in lists:
-        return lists[owner]
-    entries = [entry for own in lists.values() for entry in own if "id" in entry]
-    having = [entry for entry in entries if wanted in entry]
+        return [(owner, entry) for entry in lists[owner]]
+    entries = [(table, entry) for table, own in lists.items() for entry in own if "id" in entry]
+    having = [(table, entry) for table, entry in entries if wanted in entry]
     for among, key in itertools.product((having, entries), ("id", "name")):
-        found = [entry for entry in among if entry.get(key) == owner]
+        found = [(table, entry) for table, entry in among if entry.get(key) == owner]
         if len(found) > 1:
             raise ValueError(f"{len(found)} entries have the {key} {owner!r}")
         if found:
             return found
-    known = [entry["id"] for entry in entries] if owner else [*data, "demand", "vehicles"]
+    known = [entry["id"] for _, entry in entries] if owner else [*data, "demand", "vehicles"]
     raise ValueError(
         f"no setting or id is called {owner or wanted!r}{suggestion(owner or wanted, known)}"
     )

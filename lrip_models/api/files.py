@@ -1,149 +1,37 @@
-"""Read and write instances, solutions and results."""
+"""Read solutions and results."""
 
 import contextlib
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from lrip_models.api.changes import ROUNDINGS, changed
 from lrip_models.core.front import Point
 from lrip_models.core.parsing import parse
 from lrip_models.core.problem import REGISTRY, Problem, find_problem, problem_of
 from lrip_models.core.result import Result
-from lrip_models.core.schema import INSTANCE_FORMAT, Instance, Solution
-from lrip_models.core.suspicions import suspicions
+from lrip_models.core.schema import Instance, Solution
 from lrip_models.errors import (
     InputError,
-    InputWarning,
-    collecting_notes,
     note,
-    require_mapping,
-    unknown_choice,
 )
-from lrip_models.formats import route_lines, schneider
-from lrip_models.formats.benchmark_files import TextFiles
+from lrip_models.formats import route_lines
 from lrip_models.formats.encodings import read_text
-from lrip_models.formats.json_text import load_json, looks_like_json
+from lrip_models.formats.json_text import load_json
 from lrip_models.formats.tables import csv_files, routes, workbook
-from lrip_models.formats.tables.assemble import instance_from
 from lrip_models.formats.tables.data_frames import grid_of
-from lrip_models.formats.tables.naming import ColumnNames
 
 FilePath = str | os.PathLike[str]
 SolutionSource = Solution | Result | Point | Mapping[str, Any] | FilePath
 
-EXAMPLE_PREFIX = "example:"
-
 
 @contextlib.contextmanager
-def _within_memory(source: object) -> Iterator[None]:
+def within_memory(source: object) -> Iterator[None]:
     try:
         yield
     except MemoryError:
         raise InputError(f"{source}: too large for the memory that is available") from None
-
-
-def read(
-    source: FilePath | Mapping[str, Any],
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    vehicles: int | None = None,
-    rounding: str | None = None,
-    settings: Mapping[str, Any] | None = None,
-    columns: ColumnNames | None = None,
-) -> Instance:
-    """Read an instance.
-
-    Args:
-        source: The path of a JSON file, a workbook, a folder of CSV files, or a file in a public
-            benchmark's format; a dict like the JSON; or a bundled example, such as "example:lrip".
-        encoding: The text's encoding, such as "cp1252". It is needed only where a file leaves it in
-            doubt.
-        decimal: The decimal mark, "." or ",". That too is needed only in doubt.
-        vehicles: The fleet of a VRPLIB file, or of each depot of lrip.
-        rounding: Overrules how distances are rounded: "none", "nearest", "ceil", "floor", or
-            "tenths", which cuts them to one decimal.
-        settings: Values that overrule the file's, such as {"max_depots": 3, "D1.status": "open"}.
-            The names are those that `scenarios` varies.
-        columns: Your tables' headers by our names, such as {"demand": "Menge"}, where they are not
-            among the usual words. Our name may start with its table, as in "depots.id".
-
-    Returns:
-        An `Instance`. What had to be guessed or passed over comes as an `InputNote` warning,
-        and stays in the notes of the instance's results.
-
-    Raises:
-        InputError: It cannot be read. The message names the file, the place and the cause.
-    """
-    changes = overruling(vehicles, rounding, settings)
-    if isinstance(source, Mapping):
-        return with_remarks(lambda: _instance(source, "instance"), changes, "instance")
-    require_decimal(decimal)
-    path, texts = _locate(source), TextFiles(encoding, decimal, changes)
-    return with_remarks(
-        lambda: _read_file(path, str(source), texts, changes, columns or {}), changes, str(source)
-    )
-
-
-def with_remarks(make: Callable[[], Instance], changes: Mapping[str, Any], source: str) -> Instance:
-    """Make an instance and change it, and let it keep all that is noted meanwhile."""
-    with _within_memory(source), collecting_notes() as notes:
-        instance = changed(make(), changes, source)
-        for suspicion in suspicions(instance):
-            note(suspicion)
-    instance._remarks = replace(
-        instance._remarks,
-        notes=tuple(str(own) for own in notes if not isinstance(own, InputWarning)),
-        warnings=tuple(str(own) for own in notes if isinstance(own, InputWarning)),
-    )
-    return instance
-
-
-def periods_in(changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables must know this setting while they are read, to convert amounts for other periods."""
-    return {key: value for key, value in changes.items() if key == "periods_per_year"}
-
-
-def overruling(
-    vehicles: int | None, rounding: str | None, settings: Mapping[str, Any] | None
-) -> dict[str, Any]:
-    if rounding not in (None, *ROUNDINGS):
-        raise unknown_choice("rounding", rounding, ROUNDINGS)
-    require_mapping(settings or {}, "settings", '{"max_depots": 3}')
-    fleet = {} if vehicles is None else {"vehicles": vehicles}
-    return {**fleet, **ROUNDINGS.get(rounding or "", {}), **(settings or {})}
-
-
-def require_decimal(decimal: str | None) -> None:
-    if decimal not in (None, ".", ","):
-        raise unknown_choice("decimal mark", decimal, ["'.'", "','"])
-
-
-def _read_file(
-    path: Path, name: str, texts: TextFiles, changes: Mapping[str, Any], columns: ColumnNames
-) -> Instance:
-    if os.path.isdir(path):  # noqa: PTH112
-        grids = csv_files.read_folder(path, texts.encoding)
-        return instance_from(
-            grids, name, periods_in(changes), path.resolve().name, texts.decimal, columns
-        )
-    if workbook.is_workbook(path):
-        grids = workbook.read_workbook(path)
-        return instance_from(grids, name, periods_in(changes), path.stem, texts.decimal, columns)
-    if looks_like_json(text := read_text(path, texts.encoding)):
-        data = load_json(text, name)
-        data = schneider.translate(data, name) if schneider.recognises(data) else data
-    elif name.lower().endswith(csv_files.SUFFIXES):
-        raise InputError(
-            f"{name}: one table is no instance; give its folder, or use --customers and --depots"
-        )
-    else:
-        data = texts.translate(text, path)
-    return _instance({"name": path.stem, **data}, name)
 
 
 def read_solution(source: FilePath, instance: Instance) -> Solution:
@@ -175,7 +63,7 @@ def read_result(source: FilePath) -> Result:
     Raises:
         InputError: It cannot be read. The message names the file, the place and the cause.
     """
-    with _within_memory(source):
+    with within_memory(source):
         return _result(load_json(read_text(Path(source)), str(source)), str(source))
 
 
@@ -206,12 +94,14 @@ def as_outcome(source: SolutionSource, instance: Instance) -> Solution | Result:
     """Return a result as it is, and anything else as a solution."""
     problem, name = problem_of(instance), _name_of(source)
     data: Any = source.solution if isinstance(source, Point) else source
-    with _within_memory(name):
+    with within_memory(name):
         if isinstance(source, str | os.PathLike):
             data = _solution_data(Path(source), instance)
         elif hasattr(data, "itertuples"):
             known = set(route_lines.ids_in(instance))
-            data = problem.from_routes(instance, routes.read_routes(grid_of("routes", data), known))
+            data = problem.from_routes(
+                instance, routes.read_routes(grid_of("routes", data), known, instance.units.load)
+            )
         if isinstance(data, Mapping) and "format" in data:
             if str(data["format"]).startswith("lrip-instance/"):
                 raise InputError(f"{name}: this is an instance, where a solution is needed")
@@ -236,7 +126,7 @@ def _solution_data(path: Path, instance: Instance) -> Any:
         is_table = routes.holds_routes(csv_files.parse_csv(text + "\n", "routes", name))
         grid = csv_files.parse_csv(text, "routes", name) if is_table else None
     if grid is not None:
-        listed = routes.read_routes(grid, known)
+        listed = routes.read_routes(grid, known, instance.units.load)
     else:
         listed, stated = route_lines.read_lines(text or "", name, known)
     for word in (word for route in listed for word in route.words):
@@ -248,20 +138,7 @@ def _solution_data(path: Path, instance: Instance) -> Any:
     return solution
 
 
-def _locate(source: FilePath) -> Path:
-    if not isinstance(source, str) or not source.startswith(EXAMPLE_PREFIX):
-        return Path(source)
-    package = Path(__file__).parents[1]
-    # A wheel holds the examples inside the package, and a checkout beside it.
-    folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
-    examples = {path.stem: path for path in sorted(folder.glob("*.json")) if "." not in path.stem}
-    name = source.removeprefix(EXAMPLE_PREFIX)
-    if name not in examples:
-        raise unknown_choice("example", name, examples)
-    return examples[name]
-
-
-def _named_problem(data: Mapping[str, Any], source: str) -> Problem:
+def named_problem(data: Mapping[str, Any], source: str) -> Problem:
     if "problem" not in data:
         raise InputError(f"{source}: the key 'problem' is missing; it is {' or '.join(REGISTRY)}")
     try:
@@ -270,20 +147,12 @@ def _named_problem(data: Mapping[str, Any], source: str) -> Problem:
         raise InputError(f"{source}: {error}") from None
 
 
-def _instance(data: Mapping[str, Any], source: str) -> Instance:
-    if data.get("format", INSTANCE_FORMAT) != INSTANCE_FORMAT:
-        raise InputError(
-            f"{source}: format: an instance has {INSTANCE_FORMAT!r}, not {data['format']!r:.40}"
-        )
-    return parse(_named_problem(data, source).instance_type, data, source)
-
-
 def _result(data: Mapping[str, Any], source: str) -> Result:
     expected = Result.model_fields["format"].default
     if data.get("format") != expected:
         found = data.get("format")
         raise InputError(f"{source}: format: a result has {expected!r}, not {found!r:.40}")
-    solution_type = _named_problem(data, source).solution_type
+    solution_type = named_problem(data, source).solution_type
 
     def with_solution(holder: Any, place: str) -> Any:
         if not isinstance(holder, Mapping) or holder.get("solution") is None:

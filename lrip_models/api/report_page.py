@@ -39,7 +39,7 @@ def report_page(
         pages.warnings_html(whole.warnings),
         f'<div class="verdict{warning}">{"".join(f"<p>{line}</p>" for line in lines)}</div>',
         f'<div class="scrolls">{pages.table_html(costs)}</div>' * bool(costs.rows),
-        pages.notes_html([*whole.notes, *single.notes]),
+        pages.notes_html([*describing.plain_notes(whole), *describing.plain_notes(single)]),
         *_maps(sketch, comparison),
         *_pictures(instance, whole, single),
         "<h2>Tables</h2>" * bool(rest),

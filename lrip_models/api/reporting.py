@@ -14,7 +14,7 @@ from lrip_models.core.report import Report
 from lrip_models.core.result import Improvement, Result, status_of, with_details
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.core.study import Study
-from lrip_models.core.suspicions import notes_on
+from lrip_models.core.suspicions import notes_on, warnings_on
 from lrip_models.core.table import Cell, Table
 from lrip_models.display import describing
 from lrip_models.display.comparison import compared
@@ -23,7 +23,8 @@ from lrip_models.errors import InputError
 from lrip_models.formats.json_text import dump_json
 from lrip_models.formats.output import replacing, require_suffix
 from lrip_models.formats.tables.guarding import wrapped
-from lrip_models.formats.tables.workbook import LONGEST_TEXT, write_workbook
+from lrip_models.formats.tables.workbook import LONGEST_TEXT
+from lrip_models.formats.tables.workbook_writing import write_workbook
 
 REPORT_SUFFIXES = (".html", ".htm", ".xlsx", ".geojson")
 
@@ -80,7 +81,7 @@ def write_report(
         before, given = given, _improved(instance, given, given.improvement)
     whole, single, report = checked(instance, given, point)
     notes = dict.fromkeys([*notes_on(instance), *whole.notes])
-    warnings = dict.fromkeys([*whole.warnings, *instance._remarks.warnings])
+    warnings = dict.fromkeys([*whole.warnings, *warnings_on(instance)])
     whole = whole.model_copy(update={"notes": list(notes), "warnings": list(warnings)})
     if plan is not None:
         before = _in_use(instance, as_solution(plan, instance))

@@ -14,7 +14,7 @@ from lrip_models.core.problem import Problem, problem_of
 from lrip_models.core.result import Origin, Progress, Result, with_details
 from lrip_models.core.schema import Instance, Solution, route_count
 from lrip_models.core.study import Scenario, Study
-from lrip_models.core.suspicions import notes_on
+from lrip_models.core.suspicions import notes_on, warnings_on
 from lrip_models.display.sketch import id_of
 from lrip_models.errors import InputError, require_mapping
 from lrip_models.runtime.account import Account
@@ -66,7 +66,7 @@ def scenarios(
     whole = Run(problem, instance, options, None, load_kernels(problem, options, called))
     runs = [whole.aside(own) for own in instances]
     for run, own in zip(runs, changes, strict=True):
-        run.notes, run.account = notes_on(instance), Account()
+        run.notes, run.account = notes_on(run.instance), Account()
         run.listener = progress and _naming(progress, _name(own))
     with whole.catching_interrupts():
         seconds = _solve_all(whole, runs, [] if given is None else [given])
@@ -88,7 +88,7 @@ def scenarios(
         scenarios=found,
         plan=in_use,
         changes=instance._remarks.changes,
-        warnings=list(instance._remarks.warnings),
+        warnings=warnings_on(instance),
         notes=notes_on(instance),
     )
     study._origin = Origin(instance)

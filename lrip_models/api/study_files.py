@@ -17,7 +17,7 @@ from lrip_models.errors import InputError
 from lrip_models.formats.json_text import write_json
 from lrip_models.formats.output import replacing, require_suffix
 from lrip_models.formats.tables.csv_files import csv_text
-from lrip_models.formats.tables.workbook import write_workbook
+from lrip_models.formats.tables.workbook_writing import write_workbook
 
 STUDY_SUFFIXES = (".html", ".htm", ".xlsx", ".csv", ".json", ".png", ".svg", ".pdf")
 
@@ -87,7 +87,7 @@ def _page(instance: Instance, study: Study) -> str:
         pages.warnings_html(study.warnings),
         f'<div class="verdict"><p>{_conclusion(study)}</p></div>',
         f'<div class="scrolls">{pages.table_html(describing.study_table(study))}</div>',
-        pages.notes_html(study.notes),
+        pages.notes_html(describing.plain_notes(study)),
         pages.picture_html(study.plot(), "cost by scenario"),
         "<h2>Maps</h2><p>What is proven of a plan holds within its own scenario.</p>",
         f'<div class="maps">{"".join(maps)}</div>',

@@ -15,8 +15,9 @@ from lrip_models.core.verification import Verification
 from lrip_models.errors import InputError
 from lrip_models.formats.json_text import write_json
 from lrip_models.formats.output import require_json_name
-from lrip_models.formats.tables import csv_files, workbook
+from lrip_models.formats.tables import csv_files
 from lrip_models.formats.tables.flatten import tables_of
+from lrip_models.formats.tables.workbook_writing import write_workbook
 
 
 def write(
@@ -39,7 +40,7 @@ def write(
     suffix = Path(path).suffix.lower()
     as_report = STUDY_SUFFIXES if isinstance(item, Study) else REPORT_SUFFIXES
     if isinstance(item, Instance) and suffix == ".xlsx":
-        workbook.write_workbook(tables_of(item), Path(path))
+        write_workbook(tables_of(item), Path(path))
     elif isinstance(item, Instance) and (Path(path).is_dir() or str(path).endswith(("/", os.sep))):
         csv_files.write_folder(tables_of(item), Path(path))
     elif isinstance(item, Result | Study) and suffix in as_report and suffix != ".json":

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
-from lrip_models.api.files import FilePath, read
+from lrip_models.api.files import FilePath
+from lrip_models.api.reading import read
 from lrip_models.campaign.heuristic import Heuristic, function_named
 from lrip_models.campaign.trial import KEYWORDS, Row, Trial
 from lrip_models.core.problem import problem_of
@@ -47,7 +48,10 @@ def plan(
     chosen = _by_name(methods, offered)
     unused, copies = set(grid) - set(KEYWORDS), Counter[str]()
     for number, (instance, source) in enumerate(instances, 1):
-        text, keys = instance.model_dump_json(), (source, PurePath(source).stem, instance.name)
+        text = instance.model_dump_json(
+            exclude={"units"}
+        )  # labels must not keep a run from resuming
+        keys = (source, PurePath(source).stem, instance.name)
         label = instance.name if names.count(instance.name) == 1 else f"{source} ({number})"
         best = next((known[key] for key in keys if key in known), None)
         digest, bounding = (

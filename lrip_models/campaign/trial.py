@@ -3,7 +3,7 @@
 import json
 from typing import Any, TypedDict
 
-from lrip_models.api.files import read
+from lrip_models.api.reading import read
 from lrip_models.api.solving import solve
 from lrip_models.errors import InputError
 

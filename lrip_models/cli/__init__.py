@@ -21,7 +21,13 @@ app = typer.Typer(
 for command in (
     *(solving.solve, solving.validate, solving.certify, solving.verify, studies.scenarios),
     *(showing.pick, showing.plot, showing.report),
-    *(converting.generate, converting.convert, converting.export, campaigns.bench),
+    *(
+        converting.generate,
+        converting.inspect,
+        converting.convert,
+        converting.export,
+        campaigns.bench,
+    ),
 ):
     app.command()(with_reading_flags(command))
 
@@ -62,9 +68,9 @@ def main() -> None:
     warnings.showwarning = show  # type: ignore[assignment]
     try:
         app(prog_name="lrip")
-    except (InputError, InternalError) as error:
+    except (InputError, InputWarning, InternalError) as error:
         print(f"error: {error}", file=sys.stderr)
-        sys.exit(BAD_INPUT if isinstance(error, InputError) else DEFECT)
+        sys.exit(DEFECT if isinstance(error, InternalError) else BAD_INPUT)
     except MemoryError:
         print("error: this needs more memory than is available", file=sys.stderr)
         sys.exit(BAD_INPUT)

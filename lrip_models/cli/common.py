@@ -60,7 +60,7 @@ def needed(file: Path | None, name: str) -> Path:
     return file
 
 
-def _value(text: str) -> Any:
+def value_of(text: str) -> Any:
     """A value is JSON if it can be, and else text."""
     try:
         return json.loads(text.lower() if text.lower() in ("true", "false") else text)
@@ -75,8 +75,10 @@ def named_values(texts: Iterable[str] | None, flag: str = "--param") -> dict[str
         name, _, values = text.partition("=")
         if not name or not values:
             raise InputError(f"{flag} takes NAME=VALUE, not {text!r}")
-        whole = _value(f"[{values}]")
-        parts = whole if isinstance(whole, list) else [_value(v.strip()) for v in values.split(",")]
+        whole = value_of(f"[{values}]")
+        parts = (
+            whole if isinstance(whole, list) else [value_of(v.strip()) for v in values.split(",")]
+        )
         owner, dot, key = name.strip().rpartition(".")
         named.setdefault(owner + dot + key.replace("-", "_"), []).extend(parts)
     return named
@@ -89,5 +91,5 @@ def solver_options(texts: Iterable[str] | None) -> dict[str, Any]:
         name, sign, value = text.partition("=")
         if not name or not sign:
             raise InputError(f"--solver-option takes NAME=VALUE, not {text!r}")
-        options[name.strip()] = _value(value.strip())
+        options[name.strip()] = value_of(value.strip())
     return options

@@ -1,5 +1,6 @@
-"""The commands `generate`, `convert` and `export`."""
+"""The commands `generate`, `inspect`, `convert` and `export`."""
 
+import dataclasses
 from pathlib import Path
 from typing import Annotated
 
@@ -44,6 +45,18 @@ def generate(
         docks=docks,
     )
     _write_instance(lm.generate(problem, seed=seed, **sizes), output)
+
+
+def inspect(reading: Reading, instance: common.InstanceFile = None) -> None:
+    """Show what each file, column and setting is taken for, what is left, and the totals."""
+    from lrip_models.api.inspection import inspection_of
+    from lrip_models.api.reading import Reader
+
+    reader = Reader(**dataclasses.replace(reading, strict=False).options())
+    source = instance or f"{reading.customers} and {reading.depots}"
+    found = inspection_of(reader, lambda: reading.read_by(reader, instance), source)
+    print(found)
+    raise typer.Exit(common.BAD_INPUT if found.faults or (reading.strict and found.warnings) else 0)
 
 
 def convert(reading: Reading, output: InstanceOutput, instance: common.InstanceFile = None) -> None:

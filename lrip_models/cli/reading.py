@@ -3,15 +3,19 @@
 import dataclasses
 import functools
 import inspect
+import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import lrip_models as lm
 from lrip_models.cli import common
-from lrip_models.errors import InputError
+from lrip_models.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from lrip_models.api.reading import Reader
 
 _SETTINGS = (
     *("vehicle_capacity", "cost_per_distance", "periods_per_year", "min_depots", "max_depots"),
@@ -29,16 +33,24 @@ class Reading:
 
     customers: Annotated[Path | None, _flag("In place of INSTANCE: a table of customers.")] = None
     depots: Annotated[Path | None, _flag("With it: a table of depots.")] = None
-    vehicle_capacity: Annotated[float | None, _flag("What a vehicle carries.")] = None
-    cost_per_distance: Annotated[float | None, _flag("The cost of a unit of distance.")] = None
-    periods_per_year: Annotated[float | None, _flag("Deliveries a year.")] = None
+    vehicle_capacity: Annotated[str | None, _flag("What a vehicle carries.", metavar="VALUE")] = (
+        None
+    )
+    cost_per_distance: Annotated[
+        str | None, _flag("The cost of a unit of distance.", metavar="VALUE")
+    ] = None
+    periods_per_year: Annotated[str | None, _flag("Deliveries a year.", metavar="VALUE")] = None
     min_depots: Annotated[int | None, _flag("Open at least so many depots.")] = None
     max_depots: Annotated[int | None, _flag("Open at most so many depots.")] = None
     opened: Annotated[list[str] | None, _flag("Keep this depot.", "--open", metavar="ID")] = None
     closed: Annotated[list[str] | None, _flag("Rule this depot out.", metavar="ID")] = None
     vehicles: Annotated[int | None, _flag("The fleet of a VRPLIB file, or of each depot.")] = None
-    max_route_duration: Annotated[float | None, _flag("The most time for a route.")] = None
-    time_per_distance: Annotated[float | None, _flag("The time for a unit of distance.")] = None
+    max_route_duration: Annotated[
+        str | None, _flag("The most time for a route.", metavar="VALUE")
+    ] = None
+    time_per_distance: Annotated[
+        str | None, _flag("The time for a unit of distance.", metavar="VALUE")
+    ] = None
     rounding: Annotated[
         str | None, _flag("Of distances: none, nearest, ceil, floor or tenths.")
     ] = None
@@ -47,14 +59,17 @@ class Reading:
         _flag("Overrule any value, as in C7.latest=10.", "--set", metavar="NAME=VALUE"),
     ] = None
     column: Annotated[
-        list[str] | None, _flag("Our name for one of your headers.", metavar="OURS=THEIRS")
+        list[str] | None,
+        _flag("Our name, or ignore, for one of your headers.", metavar="OURS=THEIRS"),
     ] = None
     encoding: Annotated[str | None, _flag("The files' code page, if it is guessed wrong.")] = None
     decimal: Annotated[str | None, _flag("The decimal mark, where 1,234 leaves it open.")] = None
+    strict: Annotated[bool, _flag("Make a warning an error.", "--strict")] = False
 
     def options(self) -> dict[str, Any]:
         """Return the arguments of `read`."""
-        settings = common.given(**{name: getattr(self, name) for name in _SETTINGS})
+        flags = common.given(**{name: getattr(self, name) for name in _SETTINGS})
+        settings = {name: common.value_of(str(text)) for name, text in flags.items()}
         if both := set(self.opened or ()) & set(self.closed or ()):
             raise InputError(f"{min(both)} is given to both --open and --closed")
         for status, depots in ("open", self.opened), ("closed", self.closed):
@@ -62,7 +77,8 @@ class Reading:
         for name, values in common.named_values(self.settings, "--set").items():
             settings[name] = values[0] if len(values) == 1 else values
         own = {
-            name: getattr(self, name) for name in ("encoding", "decimal", "vehicles", "rounding")
+            name: getattr(self, name)
+            for name in ("encoding", "decimal", "vehicles", "rounding", "strict")
         }
         columns: dict[str, list[str]] = {}
         for ours, _, theirs in (text.partition("=") for text in self.column or ()):
@@ -81,13 +97,19 @@ class Reading:
         common.require_outputs(
             outputs, instance=source, customers=self.customers, depots=self.depots
         )
+        from lrip_models.api.reading import Reader
+
+        instance = self.read_by(Reader(**self.options()), source)
+        if self.strict:  # for those that come after reading
+            warnings.simplefilter("error", InputWarning)
+        return instance
+
+    def read_by(self, reader: "Reader", source: str | None) -> "lm.Instance":
         if source is not None and not (self.customers or self.depots):
-            return lm.read(source, **self.options())
+            return reader.read(source)
         if source is not None or not (self.customers and self.depots):
             raise InputError("give either an INSTANCE, or --customers and --depots")
-        from lrip_models.api.frames import from_two_files
-
-        return from_two_files(self.customers, self.depots, **self.options())
+        return reader.from_two_files(self.customers, self.depots)
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:

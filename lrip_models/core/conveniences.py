@@ -6,6 +6,7 @@ from typing import Any, cast
 
 _MODULES = {
     "distances_of": "core.distance_matrix",
+    "inspection_text": "display.inspection",
     "plot": "api.plotting",
     "of_instance": "api.frames",
     "of_result": "api.frames",

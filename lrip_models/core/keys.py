@@ -15,7 +15,7 @@ from lrip_models.errors import InputError
 
 Keys = frozenset[str]
 
-LABELS = ("format", "problem", "name")  # these change no solution and no cost
+LABELS = ("format", "problem", "name", "units")  # these change no solution and no cost
 MATRIX = "metric scale rounding decimals lat_lon ids values"
 SITE = "id x y"
 

@@ -15,8 +15,15 @@ class PeriodicAmount(NamedTuple):
     period: str
 
 
-def per_delivery_period(amount: float, period: str, periods_per_year: object) -> float:
-    """Convert an amount for each day, week, month, quarter or year, or raise ValueError."""
+def by_the_period(amount: float, period: str, periods_per_year: object) -> float:
+    """Convert an amount for each day, week, month, quarter or year, or raise ValueError.
+
+    A cost for each "period" goes the other way, and becomes yearly.
+    """
+    if period == "period":
+        return tidied(
+            amount * (periods_per_year if isinstance(periods_per_year, int | float) else 1)
+        )
     if not isinstance(periods_per_year, int | float) or periods_per_year <= 0:
         raise ValueError("needs periods_per_year, or a period in the demand's header")
     # Some weeks and days have no deliveries.

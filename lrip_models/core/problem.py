@@ -117,6 +117,7 @@ class Problem:
     obstacle_obeys: Keys
     generate: Callable[..., Instance]
     tables: Callable[[Any, Any], list[Table]]
+    totals: Callable[[Any], dict[str, float | None]]  # to check an input by; None is no limit
     formulations: Sequence[str] = ("strong", "paper")
     # Fills in what a user may leave out of a solution.
     complete: Callable[[Any, Any], Solution] = lambda instance, solution: solution

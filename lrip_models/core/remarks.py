@@ -11,21 +11,15 @@ from lrip_models.core.periods import PeriodicAmount
 Changes = dict[str, Any]  # values by names such as "D1.status"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Remarks:
-    """They have no say in whether instances are equal."""
+    """`notes` begins with the warnings, as programs from before those look for them there."""
 
     notes: tuple[str, ...] | None = None  # None if it was not read
     warnings: tuple[str, ...] = ()
     steps: tuple[Changes, ...] = ()  # each call's changes, in order
     periodic: tuple[PeriodicAmount, ...] = ()
-    as_read: BaseModel | None = None  # kept only where `periodic` refers to it
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Remarks)
-
-    def __hash__(self) -> int:
-        return 0
+    as_read: BaseModel | None = None  # before any of those steps
 
     @property
     def changes(self) -> Changes:

@@ -11,6 +11,7 @@ from lrip_models.core.front import Point, pick
 from lrip_models.core.problem import Problem
 from lrip_models.core.report import ModelCheck, Violation
 from lrip_models.core.schema import Instance, Schema, Solution
+from lrip_models.core.suspicions import warnings_on
 from lrip_models.core.table import Cell
 from lrip_models.errors import InputError
 
@@ -133,7 +134,7 @@ class Result(Schema):
         interrupted: Whether Ctrl-C ended the run.
         warm_start_accepted: Whether the solver took the start, if it was given one.
         warnings: Reasons why this may answer another question than yours, and what settles each.
-        notes: Anything else that a user should know about the run.
+        notes: What was done, in reading and in solving. It begins with the input's warnings.
         history: The cost and the bound over time.
         bound_scope: What the bound holds for: "global" is the whole problem, "plan" one plan of
             crossdock's first stage, and "model" a model that the user changed.
@@ -283,7 +284,7 @@ def about(instance: Instance) -> dict[str, Any]:
         "instance": instance.name,
         "fingerprint": fingerprint(instance),
         "changes": instance._remarks.changes,
-        "warnings": list(instance._remarks.warnings),
+        "warnings": warnings_on(instance),
     }
 
 

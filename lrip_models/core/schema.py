@@ -85,6 +85,22 @@ class Factory(Site):
     id: Id = "factory"  # its name in a matrix
 
 
+class Units(Schema):
+    """Labels for outputs, and for converting what a flag gives. They change no number.
+
+    Attributes:
+        money: Such as "EUR", or None if it is not known.
+        distance: Such as "km".
+        load: Such as "pallet" or "kg".
+        time: Such as "h" or "min".
+    """
+
+    money: Name | None = optional()
+    distance: Name | None = optional()
+    load: Name | None = optional()
+    time: Name | None = optional()
+
+
 class Instance(Schema):
     """An instance of any problem. Its further attributes are the keys on the problem's page.
 
@@ -92,12 +108,23 @@ class Instance(Schema):
         format: The version of the file format.
         problem: The problem's name.
         name: The name that results and plots show.
+        units: Its units, as far as they are known. Instances that differ only in these are equal.
     """
 
     format: Literal["lrip-instance/1"] = INSTANCE_FORMAT
     problem: str
     name: Name = "unnamed"
+    units: Units = optional(Units())
     _remarks: Remarks = Remarks()
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._values() == other._values()
+
+    def __hash__(self) -> int:
+        return hash(self._values())
+
+    def _values(self) -> tuple[object, ...]:
+        return tuple(value for key, value in self if key != "units")
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)

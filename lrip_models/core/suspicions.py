@@ -21,6 +21,11 @@ def notes_on(instance: Instance) -> list[str]:
     return list(suspicions(instance) if notes is None else notes)
 
 
+def warnings_on(instance: Instance) -> list[str]:
+    remarks = instance._remarks
+    return list(suspicions(instance) if remarks.notes is None else remarks.warnings)
+
+
 def suspicions(instance: Any) -> Iterator[str]:
     sites, distance = sites_of(instance), instance.distance
     placed = [site for site in sites if site.x is not None and site.y is not None]

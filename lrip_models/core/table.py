@@ -1,5 +1,6 @@
 """Rows for people, which a terminal, a page, a workbook or a data frame can show."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -60,6 +61,12 @@ class Table:
             all(not isinstance(row[index], str | bool) for row in self.rows)
             for index in range(len(self.columns))
         ]
+
+
+def total(limits: Iterable[float | None]) -> float | None:
+    """Add up limits. None stands for no limit, in a part and in the sum."""
+    parts = list(limits)
+    return None if None in parts else math.fsum(filter(None, parts))
 
 
 def shown(value: Cell) -> str:

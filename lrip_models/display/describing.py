@@ -60,7 +60,11 @@ def result_facts(result: Result) -> Facts:
         facts.append(("reason", result.reason))
     if result.interrupted:
         facts.append(("note", "Interrupted: this is the best result so far."))
-    return [*_caveats(result), *facts, *(("note", note) for note in result.notes)]
+    return [*_caveats(result), *facts, *(("note", note) for note in plain_notes(result))]
+
+
+def plain_notes(outcome: Result | Study) -> list[str]:
+    return [note for note in outcome.notes if note not in outcome.warnings]
 
 
 def _caveats(outcome: Result | Study) -> Facts:
@@ -70,7 +74,7 @@ def _caveats(outcome: Result | Study) -> Facts:
 
 
 def study_facts(study: Study) -> Facts:
-    return [*_caveats(study), *(("note", note) for note in study.notes)]
+    return [*_caveats(study), *(("note", note) for note in plain_notes(study))]
 
 
 def _prover(source: str) -> str:
@@ -95,7 +99,7 @@ def summary_table(result: Result) -> Table:
     )
 
     rows: list[tuple[str, Cell]] = [*_caveats(result), *((k, getattr(result, k)) for k in keys)]
-    rows += [("in words", in_words(result)), *(("note", note) for note in result.notes)]
+    rows += [("in words", in_words(result)), *(("note", note) for note in plain_notes(result))]
     return Table("Summary", ("item", "value"), [row for row in rows if row[1] is not None])
 
 

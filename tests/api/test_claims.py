@@ -105,7 +105,7 @@ def test_a_result_without_a_fingerprint_opens_and_its_bound_is_only_quoted(tmp_p
     assert stored.fingerprint is None
     with pytest.warns(lm.InputWarning, match=f"with a bound of {stored.lower_bound:,.2f}"):
         text = page(instance, result, tmp_path)
-    assert f"This plan costs {stored.objective:,.2f}. Nothing is proven" in text
+    assert f"This plan costs {stored.improvement.objective:,.2f}. Nothing is proven" in text
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -184,12 +184,11 @@ def test_sites_without_coordinates_are_placed_by_their_distances():
     assert sum((a - b) ** 2) == pytest.approx(25)
 
 
-def test_a_result_of_another_instance_gets_no_report(tmp_path):
-    result = lm.solve(lm.read(case("lrip-1")))
+def test_a_result_with_other_ids_gets_no_report(tmp_path):
+    result, data = lm.solve(lm.read(case("lrip-1"))), case("lrip-1")
+    data["customers"][0]["id"] = "other"
     with pytest.raises(lm.InputError, match="does not belong"):
-        lm.write_report(
-            lm.read({**case("lrip-1"), "cost_per_distance": 9}), result, tmp_path / "r.html"
-        )
+        lm.write_report(lm.read(data), result, tmp_path / "r.html")
 
 
 @pytest.mark.skipif(os.name != "posix", reason="kills a process")
@@ -218,8 +217,9 @@ def test_a_route_too_long_for_one_cell_goes_on_below(tmp_path):
 def test_a_result_of_a_changed_instance_is_not_shown_as_its_own():
     result, data = lm.solve(lm.read(case("fuzzy-1"))), case("fuzzy-1")
     data["customers"][0]["x"] += 1
-    with pytest.raises(lm.InputError, match="does not belong"):
-        lm.plot(lm.read(data), result)
+    with pytest.warns(lm.InputWarning, match="about another instance"):
+        legend = lm.plot(lm.read(data), result).axes[0].get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == ["not proven", "knee"]
     with pytest.warns(lm.InputNote) as notes:
         lm.validate(lm.read(data), result, model_check=False)
     assert "points were checked" in str(notes[0].message)

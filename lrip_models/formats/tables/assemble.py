@@ -1,69 +1,134 @@
-"""An instance from its tables. All faults come in one message, each with its cell."""
+"""An instance from its tables, in two steps. All faults come in one message, each with its cell."""
 
+import copy
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from lrip_models.core.parsing import faults_in, one_error
 from lrip_models.core.periods import PeriodicAmount
+from lrip_models.core.problem import Problem
 from lrip_models.core.remarks import Remarks
 from lrip_models.core.schema import Instance
 from lrip_models.errors import note, warn
 from lrip_models.formats.numbers import NumberStyle
-from lrip_models.formats.tables.conversion import Converter
+from lrip_models.formats.quantities.keys import ANGLE
+from lrip_models.formats.tables.account import Account
+from lrip_models.formats.tables.building import Builder
+from lrip_models.formats.tables.converting import Converting
+from lrip_models.formats.tables.doubts import add_doubts
 from lrip_models.formats.tables.grid import Grid
 from lrip_models.formats.tables.layout import layout_of
-from lrip_models.formats.tables.naming import ColumnNames, GivenNames, by_name, problem_in
-from lrip_models.formats.tables.reader import TableReader
+from lrip_models.formats.tables.naming import GivenNames, by_name, problem_in
 from lrip_models.formats.tables.sites import make_ids_distinct
+from lrip_models.formats.tables.survey import Survey
+from lrip_models.formats.tables.windows import carry_over_midnight
 
 
-def instance_from(
-    grids: Sequence[Grid],
-    source: str,
-    settings: Mapping[str, Any],
-    name: str,
-    decimal: str | None,
-    columns: ColumnNames,
-) -> Instance:
-    """`settings` are keys of the instance's JSON, and count before the table of that name."""
-    given, style = GivenNames(columns), NumberStyle(decimal)
-    named = by_name(grids, given)
-    problem = problem_in(named, settings, source)
-    reader = TableReader(problem, named, style, source, given)
-    style.settle()
-    if style.in_doubt:
-        del reader  # a large matrix should not be held twice
-        reader = TableReader(problem, named, style, source, given)
-    data, schema = reader.data, problem.instance_type
-    data |= {"name": data.get("name", name), **settings}
-    measures = [m for m in reader.measures if m.entry is not data or m.path[0] not in settings]
-    converter = Converter(
-        data, measures, reader.on_a_sphere, "periods_per_year" in schema.model_fields
-    )
-    converter.convert()
-    faults = [*reader.faults, *converter.faults.values(), *given.faults(source)]
-    faults += _place_on_the_sphere(data, source) if reader.on_a_sphere else []
-    for key, field in schema.model_fields.items():
-        if field.is_required() and key not in data and key not in layout_of(schema).lists:
-            rows = (".".join(path) for path in layout_of(schema).cells if path[0] == key)
-            faults.append(f"{source}: the table settings needs {' and '.join(rows)}")
-            reader.reported.add((key,))
-    for text in (*reader.notes, *converter.notes, *make_ids_distinct(data)):
-        (warn if "NOT count" in text else note)(text)
-    found = faults_in(schema, data, source, reader.locate, reader.is_reported if faults else None)
-    if isinstance(found, list) or faults:
-        raise one_error([*faults, *(found if isinstance(found, list) else ())], source)
-    places = {id(e): (t, n) for t in layout_of(schema).lists for n, e in enumerate(data[t])}
-    periodic = (PeriodicAmount(*places[id(e)], k, a, p) for e, k, a, p in converter.periodic)
-    found._remarks = Remarks(periodic=tuple(periodic))
+@dataclass
+class Tables:
+    """The tables of one instance, with all that the user has said on how to read them."""
+
+    source: str
+    name: str
+    given: GivenNames
+    decimal: str | None = None
+    grids: Sequence[Grid] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)  # they count before the table's
+    overruled: Mapping[str, Any] = field(default_factory=dict)  # what flags will change afterwards
+    account: Account = field(default_factory=Account)
+
+
+def instance_from(tables: Tables) -> Instance:
+    """Make the account, which stays in `tables` even if there are faults, and build from it."""
+    problem = _survey(tables)
+    account, schema = tables.account, problem.instance_type
+    account.settings = [c for c in account.settings if c.path[0] not in tables.settings]
+    for name in [name for name in account.matrices if name in tables.settings]:
+        del account.matrices[name]
+    converted = Converting(account, tables.settings, "periods_per_year" in schema.model_fields)
+    units = converted.converter.units
+    if "time" in units:
+        carry_over_midnight(account, units["time"].size)
+    if not account.faults:
+        add_doubts(account, units, converted.periods, {**tables.settings, **tables.overruled})
+    builder = Builder(account, layout_of(schema))
+    data = builder.data | {"name": builder.data.get("name", tables.name), **tables.settings}
+    if converted.periods is not None:
+        data.setdefault("periods_per_year", converted.periods)
+    if any(unit.above for column in account.columns() for unit in column.units()):
+        data["units"] = converted.converter.labels()
+    _place_on_the_sphere(data, account, tables.source)
+    _require_settings(data, schema, account, tables.source)
+    account.faults += tables.given.faults(tables.source)
+    account.notes += make_ids_distinct(data)
+    if converted.changed:
+        account.note(tables.source, f"converted: {'; '.join(converted.changed)}")
+    for text in dict.fromkeys(account.warnings):
+        warn(text)
+    for text in dict.fromkeys(account.notes):
+        note(text)
+    is_reported = builder.is_reported if account.faults else None
+    found = faults_in(schema, data, tables.source, builder.locate, is_reported)
+    if isinstance(found, list) or account.faults:
+        raise one_error(
+            [*dict.fromkeys(account.faults), *(found if isinstance(found, list) else ())],
+            tables.source,
+        )
+    found._remarks = Remarks(periodic=_periodic_amounts(converted, account))
     return found
 
 
-def _place_on_the_sphere(data: dict[str, Any], source: str) -> list[str]:
-    if not isinstance(distance := data.get("distance", {}), dict):
-        return []
+def _survey(tables: Tables) -> Problem:
+    """Numbers such as 1,234 are read again, once the others have shown the decimal mark."""
+    grids = []
+    for grid in tables.grids:
+        if tables.given.ignores(grid.name):
+            tables.account.pass_over(grid.source, "a table that you set aside")
+        else:
+            grids.append(grid)
+    named, style, before = by_name(grids, tables.given), NumberStyle(tables.decimal), tables.account
+    problem = problem_in(named, tables.settings, tables.source)
+    for _ in range(2):
+        tables.account = copy.deepcopy(before)
+        Survey(problem, named, style, tables.source, tables.given, tables.account)
+        style.settle()
+        if not style.in_doubt:
+            break
+    return problem
+
+
+def _periodic_amounts(converted: Converting, account: Account) -> tuple[PeriodicAmount, ...]:
+    places = {name: {row: n for n, row in enumerate(t.rows)} for name, t in account.tables.items()}
+    return tuple(
+        PeriodicAmount(c.table, places[c.table][cell.row], c.path[0], cell.number * factor, period)
+        for c, cell, (factor, period) in converted.periodic
+        if period is not None
+    )
+
+
+def _require_settings(
+    data: Mapping[str, Any], schema: type[Instance], account: Account, source: str
+) -> None:
+    layout = layout_of(schema)
+    for key, info in schema.model_fields.items():
+        if info.is_required() and key not in data and key not in layout.lists:
+            rows = (".".join(path) for path in layout.cells if path[0] == key)
+            account.refuse(source, f"the table settings needs {' and '.join(rows)}")
+            account.reported.add((key,))
+
+
+def _place_on_the_sphere(data: dict[str, Any], account: Account, source: str) -> None:
+    placed = [
+        c for c in account.columns() if c.path[-1] == "x" and (c.cells or c.table != "settings")
+    ]
+    sources = {column.key is ANGLE: column.grid.source for column in placed}
+    if len(sources) > 1:
+        account.faults.append(f"{sources[True]} has lat and lon, but {sources[False]} has x and y")
+    if True not in sources or not isinstance(distance := data.get("distance", {}), dict):
+        return
     data["distance"] = distance = {"metric": "haversine", **distance}
     if distance["metric"] == "matrix":
         distance["lat_lon"] = True
-    conflict = f"{source}: lat and lon mean haversine, but distance.metric is euclidean"
-    return [conflict] * (distance["metric"] == "euclidean")
+    if distance["metric"] == "euclidean":
+        account.refuse(source, "lat and lon mean haversine, but distance.metric is euclidean")

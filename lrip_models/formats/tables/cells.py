@@ -1,108 +1,172 @@
-"""A cell's value, with the unit, hemisphere or time of day that it may be written with."""
+"""Read the cells of a column that is used, each with the unit that it is written or shown with."""
 
-import re
-import unicodedata
+import math
+import statistics
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from lrip_models.formats.numbers import NumberStyle, Role
+from lrip_models.errors import InputError
+from lrip_models.formats.numbers import NumberStyle
+from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of, words_of
+from lrip_models.formats.quantities.values import ON_THE_CLOCK, quantity_of, signed
+from lrip_models.formats.quantities.vocabulary import Named
 from lrip_models.formats.tables import words
-from lrip_models.formats.tables.columns import Match, is_on_a_sphere
-from lrip_models.formats.tables.conversion import dimension_of
-from lrip_models.formats.tables.grid import Grid, normal
-from lrip_models.formats.tables.units import CLOCK, Unit, unit_of
+from lrip_models.formats.tables.account import Account, Cell, Column
+from lrip_models.formats.tables.grid import Formatted, normal
+from lrip_models.formats.tables.headers import column_flag
 
-_AFFIXED = re.compile(r"([^\d+.,-]*)([+-]?[\d.,](?:[\d.,' ]*\d)?)(?:[.,]-)?([^\d.,].*)?")
-_CLOCK = re.compile(
-    r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?)? ?(?:([ap])\.?m\.?|h|uhr)?", re.IGNORECASE
-)
-_PART = r"(\d+(?:[.,]\d+)?)"
-_DEGREES = re.compile(
-    rf"([NSEW]?) ?([+-]?){_PART} ?[°o]? ?(?:(?<=[°o ]){_PART} ?['\u2032\u2019] ?(?:{_PART} "
-    r"?[\"\u2032\u201d']+)?)? ?([NSEW]?)",
-    re.IGNORECASE,
-)
 _NOTHING = {"-", "\u2013", "\u2014", "n/a", "none", "no limit", "unlimited"}
-_LIMITS = (
-    "capacity",
-    "latest",
-    "deadline",
-    "vehicles",
-    "count",
-    "budget",
-    "duration",
-    "max_depots",
-)
+_LIMITS = ("capacity", "latest", "deadline", "vehicles", "count", "budget", "duration", "depots")
+# What a header may add where the cells hold words.
+_CHOICES = {
+    *("y", "n", "yes", "no", "true", "false", "open", "closed", "candidate"),
+    *("/", "or", "id", "ids", "list", "optional"),
+}
+ALIKE = 10.0  # numbers within this factor of one another may well share a unit
 
 
-def read_cell(
-    grid: Grid, row: int, column: int, match: Match, kind: type, style: NumberStyle
-) -> tuple[Any, Unit]:
-    """Return a value, which is None for an empty cell, and its unit."""
-    cell, name = grid.cell(row, column), ".".join(match.path)
-    if match.path == ("status",) and match.word in words.YES_OR_NO:
-        kept = True if normal(cell) == "x" else grid.read(row, column, bool, style, name)
-        return "open" if kept else None, Unit()
+def read_cells(
+    column: Column, rows: Iterable[int], kind: type, style: NumberStyle, account: Account
+) -> None:
+    """`kind` is the type of the instance's value."""
+    rows = [row for row in rows if column.grid.cell(row, column.index) is not None]
+    if rows and not _header_is_understood(column, account):
+        column.faulty_rows = rows
+        return
+    for row in rows:
+        try:
+            if (cell := _cell(column, row, kind, style)).number is not None:
+                column.cells.append(cell)
+        except InputError as error:
+            account.faults.append(str(error))
+            column.faulty_rows.append(row)
+    if column.key.kind not in ("angle", "text"):
+        _judge_plain_numbers(column, account)
+
+
+def settling_flag(column: Column) -> str:
+    return f"{column_flag(f'{column.name} (UNIT)', column.header)}, with 'as is' for no unit"
+
+
+def _header_is_understood(column: Column, account: Account) -> bool:
+    """Account for the words of a header that are neither its name nor a unit."""
+    unit, kind = column.unit, column.key.kind
+    if kind == "text":
+        is_label = column.path[-1] in ("id", "name") or column.is_settled
+        if not is_label and (extra := [w for w in words_of(unit.text) if w not in _CHOICES]):
+            unit = Unit(unit.text, unknown=tuple(extra))
+        else:
+            unit = column.unit = NO_UNIT
+    if not unit.unknown:
+        return True
+    account.leave(column.place, f"{' '.join(unit.unknown)!r} in the header {column.header!r}")
+    word, is_one_word = unit.unknown[0], len(words_of(" ".join(unit.unknown))) == 1
+    if kind in ("load", "space") and is_one_word and word.isalpha() and not unit.above:
+        name = word.removesuffix("s")  # doubts.py warns, unless another column has it too
+        column.unit = replace(unit, above=Named(name, name), unknown=())
+        return True
+    account.refuse(
+        column.place,
+        f"{column.name} in {unit.text!r} cannot be converted: {word!r} is no unit that we know; "
+        f"edit the header, or give {settling_flag(column)}",
+    )
+    return False
+
+
+def _cell(column: Column, row: int, kind: type, style: NumberStyle) -> Cell:
+    grid, typed = column.grid, column.grid.cell(row, column.index)
+    if column.path == ("status",) and column.word in words.YES_OR_NO:
+        kept = normal(typed) == "x" or grid.read(row, column.index, bool, style, column.name)
+        return Cell(row, typed, "open" if kept else None)
     if kind is not float:
-        return grid.read(row, column, kind, style, name), Unit()
-    if not isinstance(cell, str):
-        return grid.read(row, column, float, style, name), match.unit
-    if cell.casefold() in _NOTHING and name.endswith(_LIMITS):
-        return None, Unit()
+        return Cell(row, typed, grid.read(row, column.index, kind, style, column.name))
+    if isinstance(typed, str) and typed.casefold() in _NOTHING and column.name.endswith(_LIMITS):
+        return Cell(row, typed, None)
+    if not isinstance(typed, str):
+        grid.read(row, column.index, float, style, column.name)  # refuses dates and errors
     try:
-        value, own = _number(
-            unicodedata.normalize("NFKC", cell), match, style, grid.delimiter != ";"
-        )
+        return Cell(row, typed, *number_and_unit(typed, column, style))
     except ValueError as error:
-        raise grid.error(row, column, f"{name} {error}") from None
-    return value, own.within(match.unit)
+        raise grid.error(row, column.index, f"{column.name} {error}") from None
 
 
-def _number(
-    text: str, match: Match, style: NumberStyle, point_is_usual: bool
+def number_and_unit(typed: Any, column: Column, style: NumberStyle) -> tuple[float, Unit]:
+    """Raise ValueError with the cause."""
+    key = column.key._replace(kind=column.kind_of_unit)
+    number, unit = quantity_of(typed, key, column.unit, style, column.grid.delimiter != ";")
+    if isinstance(typed, Formatted) and not column.is_settled:
+        number, unit = _as_shown(number, unit, typed, column, key.kind)
+    is_another = _is_physical(unit) and unit.above != column.unit.above
+    if is_another and unit.scale == 1 != column.unit.scale:
+        raise ValueError(f"in {unit.text!r} does not go with {column.unit.text!r} above it")
+    if key.kind == "angle":
+        side = unit.hemispheres or column.unit.hemispheres
+        number = signed(number, side, column.path[-1], bool(unit.hemispheres))
+    return number, unit
+
+
+def _is_physical(unit: Unit) -> bool:
+    return unit.above is not None and unit.above.family != "money"
+
+
+def _as_shown(
+    number: float, own: Unit, typed: Formatted, column: Column, kind: str
 ) -> tuple[float, Unit]:
-    dimension = dimension_of(match.path)
-    measures = dimension.above if dimension else None
-    if (
-        is_on_a_sphere(match)
-        and (degrees := _DEGREES.fullmatch(text))
-        and re.search("[^-+.,\\d]", text)
-    ):
-        return _degrees(degrees, match.path[-1]), Unit()
-    if measures == "time" and (clock := _CLOCK.fullmatch(text)) and (clock[2] or clock[4]):
-        return _minutes(clock), Unit("hh:mm", above=CLOCK)
-    role: Role = "money" if measures == "money" else "other"
-    if match.path[-1] in ("x", "y"):
-        role = "degrees" if is_on_a_sphere(match) else "coordinate"
-    parts = _AFFIXED.fullmatch(text)
-    if (
-        parts
-        and (unit := unit_of(f"{parts[1]} {parts[3] or ''}")).text
-        and unit[1:] != Unit()[1:]
-        and not unit.unknown
-    ):
-        return style.read(parts[2], point_is_usual, role), unit
-    return style.read(text, point_is_usual, role), Unit()
+    """Take a unit from the number format. One that shows 9000 as 9 k€ changes nothing."""
+    shown = unit_of(typed.literal, kind)
+    both = shown.beside(column.unit)
+    is_consistent = not both.unknown and not (own is ON_THE_CLOCK and shown)
+    if typed.divisor != 1 and is_consistent and (both.scale != 1 or _is_physical(shown)):
+        is_consistent = both.scale in (1, typed.divisor)
+        number /= typed.divisor
+    if not is_consistent:
+        raise ValueError(
+            f"has a number format with {typed.literal or 'a scale'!r}, which does not fit its "
+            f"header or is no unit that we know; change it, or give {settling_flag(column)}"
+        )
+    return number, shown if shown else own
 
 
-def _degrees(found: re.Match[str], axis: str) -> float:
-    before, sign, *parts, after = found.groups()
-    side = (before + after).upper()
-    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
-    if (
-        side not in ("", *{"x": "EW", "y": "NS"}[axis])
-        or (side and sign)
-        or max(minutes, seconds) >= 60
-    ):
-        raise ValueError(f"{found[0]!r} is no {'longitude' if axis == 'x' else 'latitude'}")
-    return (degrees + minutes / 60 + seconds / 3600) * (
-        -1 if side in ("S", "W") or sign == "-" else 1
+def _judge_plain_numbers(column: Column, account: Account) -> None:
+    """Where only some cells have a unit, that of the others is in doubt."""
+    plain = [
+        cell for cell in column.cells if cell.number and (cell.unit is NO_UNIT or not cell.unit)
+    ]
+    marked = [
+        cell
+        for cell in column.cells
+        if cell.unit is not NO_UNIT and _says_more(cell.unit, column.unit)
+    ]
+    if not plain or not marked:
+        return
+    unit, later = marked[0].unit, max(plain[0], marked[0], key=lambda cell: cell.row)
+    ratio = _usual(plain) / _usual(marked)
+    mixture = f"the column mixes values such as {marked[0].typed} with plain numbers"
+    is_uniform = all(cell.unit == unit for cell in marked) and 1 / ALIKE < ratio < ALIKE
+    place, advice = column.place_of(later), "put the unit in its header"
+    if not (_is_physical(unit) or unit.percent):
+        # "2k" beside 1500 is plain enough, and "1.2 M" beside 0.9 is not.
+        if unit.below or abs(math.log(ratio)) < abs(math.log(ratio / unit.scale)):
+            account.warn(place, f"{mixture}, which were taken as they stand; {advice}")
+    elif is_uniform and unit is not ON_THE_CLOCK and not unit.percent:
+        account.warn(place, f"{mixture}, which were taken in {unit.text}; {advice}")
+        for cell in plain:
+            cell.unit = unit
+    else:
+        account.refuse(place, f"{mixture}; {advice}")
+
+
+def _says_more(unit: Unit, header: Unit) -> bool:
+    """A currency alone changes no number. A header's own unit holds for the plain ones."""
+    rates = [named for named in unit.below if named.family != "event"]
+    return bool(
+        (_is_physical(unit) and not header.above)
+        or (unit.scale != 1 and header.scale == 1 and not header.above)
+        or (unit.percent and not header.percent)
+        or (rates and not header.below)
     )
 
 
-def _minutes(found: re.Match[str]) -> float:
-    hours, minutes, seconds = (float(part or 0) for part in found.groups()[:3])
-    if max(minutes, seconds) >= 60 or (found[4] and not 1 <= hours <= 12):
-        raise ValueError(f"{found[0]!r} is no time of day")
-    if found[4]:
-        hours = hours % 12 + 12 * (found[4].lower() == "p")
-    return 60 * hours + minutes + seconds / 60
+def _usual(cells: list[Cell]) -> float:
+    return float(statistics.median([abs(cell.number) for cell in cells if cell.number] or [1.0]))

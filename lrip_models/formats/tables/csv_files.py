@@ -67,18 +67,6 @@ def _delimiter(text: str) -> str:
     )
 
 
-def read_folder(folder: Path, encoding: str | None) -> list[Grid]:
-    try:
-        paths = sorted(
-            p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES and p.name[0] not in ".~"
-        )
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    if not paths:
-        raise InputError(f"{folder}: the folder has no CSV files")
-    return [read_csv(path, encoding) for path in paths]
-
-
 def _text(cell: Cell) -> str:
     if isinstance(cell, bool):
         return str(cell).lower()

@@ -1,26 +1,66 @@
-"""A pandas data frame as a grid of cells."""
+"""What Python gives in place of files, as grids of cells: data frames, arrays and settings."""
 
+import datetime
+import math
 import numbers
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from lrip_models.errors import optional
+from lrip_models.errors import InputError, optional
+from lrip_models.formats.quantities.values import clock_text
 from lrip_models.formats.tables.grid import Grid, cleaned
+
+ARGUMENTS = "arguments"  # the grid of settings that were given one by one
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str | bool) or value is None:
+        return cleaned(value)
+    if isinstance(value, datetime.time | datetime.timedelta):
+        return clock_text(value)
+    if isinstance(value, numbers.Real):
+        number = int(value) if isinstance(value, numbers.Integral) else float(value)
+        return None if math.isnan(number) else number
+    if hasattr(value, "item") and getattr(value, "size", 0) == 1:
+        return value.item()
+    return None if optional("pandas", "tables").isna(value) is True else value
 
 
 def grid_of(name: str, frame: Any) -> Grid:
     """An index counts as a column if it has a name, or repeats the columns as in a matrix."""
     is_matrix = set(map(str, frame.index)) == set(map(str, frame.columns))
     with_index = is_matrix or frame.index.name is not None
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, str | bool):
-            return cleaned(value)
-        if optional("pandas", "tables").isna(value) is True:
-            return None
-        if isinstance(value, numbers.Real):
-            return int(value) if isinstance(value, numbers.Integral) else float(value)
-        return value.item() if hasattr(value, "item") and getattr(value, "size", 0) == 1 else value
-
     header = [*[frame.index.name or "from/to"] * with_index, *frame.columns]
     rows = [header, *frame.itertuples(index=with_index, name=None)]
-    return Grid(name, f"the frame {name}", [[plain(value) for value in row] for row in rows])
+    return Grid(name, f"the frame {name}", [list(map(_cell, row)) for row in rows])
+
+
+def as_grid(name: str, part: Any, is_a_table: bool) -> Grid | None:
+    """Return None for a part that is as in the instance's JSON."""
+    if hasattr(part, "itertuples"):
+        return grid_of(name, part)
+    if not is_a_table:
+        return None
+    if isinstance(part, Mapping) and part.keys() & {"durations", "distances", "code"}:
+        return Grid(name, f"the table {name}", [], routed=part)
+    if getattr(part, "ndim", 0) == 2:
+        rows = [list(map(_cell, row)) for row in part.tolist()]
+        return Grid(name, f"the array {name}", rows, lacks_ids=True)
+    if isinstance(part, tuple | list) and len(part) == 2 and getattr(part[1], "ndim", 0) == 2:
+        ids, values = part
+        if values.shape != (len(ids), len(ids)):
+            raise InputError(f"the array {name}: must have a row and a column for each id")
+        return matrix_grid(
+            name, list(map(_cell, ids)), (map(_cell, row) for row in values.tolist())
+        )
+    return None
+
+
+def matrix_grid(name: str, ids: Sequence[str], rows: Iterable[Iterable[Any]]) -> Grid:
+    labelled = ([site, *row] for site, row in zip(ids, rows, strict=True))
+    return Grid(name, f"the array {name}", [["from/to", *ids], *labelled])
+
+
+def grid_of_settings(settings: Mapping[str, Any]) -> Grid:
+    rows = [[name, _cell(value)] for name, value in settings.items()]
+    return Grid(ARGUMENTS, "from_frames", rows, names_its_rows=True)

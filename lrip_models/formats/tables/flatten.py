@@ -5,8 +5,9 @@ from typing import Any
 
 from lrip_models.core.schema import CORNERS, Instance, sites_of
 from lrip_models.core.table import Cell, Table, lister
+from lrip_models.formats.quantities.keys import Path
 from lrip_models.formats.tables.guarding import wrapped
-from lrip_models.formats.tables.layout import Layout, Path, layout_of, singular
+from lrip_models.formats.tables.layout import Layout, layout_of, singular
 
 NO_WAY = "null"
 COORDINATES = {"x": "lon", "y": "lat"}

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lrip_models.errors import InputError
@@ -11,6 +11,7 @@ from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.tables.guarding import INVISIBLE, unwrapped
 
 ROWS_ABOVE_HEADER = 50
+_LINE_BREAK = re.compile(r"\s*(?:_x000D_|[\r\n\t\v])+\s*")
 _TRUTH = {
     "true": True,
     "yes": True,
@@ -43,14 +44,42 @@ class Unreadable:
     cause: str
 
 
+class Formatted(float):
+    """A number that its sheet shows with some text, or in thousands."""
+
+    literal: str
+    divisor: float
+
+
 @dataclass(frozen=True)
 class Grid:
     name: str
     source: str
     rows: list[list[Any]]  # an empty cell is None
     delimiter: str | None = None
+    # What only a workbook has:
+    is_hidden: bool = False
+    hidden_rows: Container[int] = ()
+    hidden_columns: Container[int] = ()
+    struck_rows: Container[int] = ()
+    merged_until: Mapping[tuple[int, int], int] = field(default_factory=dict)  # the last column
+    other_name: str = ""  # its sheet's, where its file names it
+    others: Sequence["Grid"] = ()  # that file's other sheets
+    # What stands in for a table:
+    routed: Mapping[str, Any] | None = None  # a routing engine's answer, in place of rows
+    lacks_ids: bool = False  # it is the bare values of a matrix
+    names_its_rows: bool = False  # each row is an argument of a function
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.routed and all(cell is None for row in self.rows for cell in row)
+
+    def renamed(self, name: str, others: Sequence["Grid"]) -> "Grid":
+        return replace(self, name=name, other_name=self.name, others=others)
 
     def place(self, row: int, column: int | None = None) -> str:
+        if self.names_its_rows:
+            return f"{self.source}: {self.rows[row][0]}"
         where = f"row {row + 1}" if column is None else f"cell {column_letters(column)}{row + 1}"
         return f"{self.source}: {where}"
 
@@ -110,6 +139,6 @@ def _converted(cell: Any, kind: type, style: NumberStyle, point_is_usual: bool) 
         return (
             str(int(cell))
             if isinstance(cell, float) and cell.is_integer()
-            else unwrapped(str(cell))
+            else _LINE_BREAK.sub(" ", unwrapped(str(cell)))
         )
     return style.read(cell, point_is_usual) if isinstance(cell, str) else cell

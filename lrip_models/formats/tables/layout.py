@@ -10,8 +10,7 @@ from pydantic.fields import FieldInfo
 
 from lrip_models.core.distance import Distance
 from lrip_models.core.schema import CORNERS, InOneCell
-
-Path = tuple[str, ...]
+from lrip_models.formats.quantities.keys import Path
 
 
 @dataclass

@@ -2,206 +2,269 @@
 
 import itertools
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 from lrip_models.errors import InputError, some_of
 from lrip_models.formats import limits
 from lrip_models.formats.numbers import NumberStyle, is_number
-from lrip_models.formats.tables.columns import without_brackets
+from lrip_models.formats.quantities.keys import Key, Path
+from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of, without_brackets, words_of
+from lrip_models.formats.tables import words
+from lrip_models.formats.tables.account import Account, Cell, Column, Matrix, Values
+from lrip_models.formats.tables.captions import account_for_caption, name_with_a_unit
+from lrip_models.formats.tables.cells import number_and_unit
 from lrip_models.formats.tables.grid import Grid, normal
-from lrip_models.formats.tables.units import Unit, unit_of, words_of
-
-Values = list[list[float | None]]
+from lrip_models.formats.tables.headers import IGNORE, column_flag
+from lrip_models.formats.tables.leftovers import judge_visibility
 
 _NO_WAY = {
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-    "null",
-    "none",
-    "inf",
-    "infinity",
-    "\u221e",
-    "nan",
-    "n/a",
-    "na",
-    "x",
+    *("-", "--", "\u2013", "\u2014", "x", "\u221e"),
+    *("null", "none", "inf", "infinity", "nan", "n/a", "na"),
 }
-_TAILS = ("from", "origin", "source", "start", "i")
-_HEADS = ("to", "destination", "dest", "target", "end", "j")
-_TIMES = {"time", "duration", "traveltime", "minutes", "min", "hours", "seconds"}
+_ENDS = {
+    "from": ("from", "origin", "source", "start", "input", "i"),
+    "to": ("to", "destination", "dest", "target", "end", "j"),
+}
+_TAGS = ("", "id", "site", "node", "code", "name", "location")
+_TIMES = {"time", "duration", "traveltime"}
 MOST_FAULTS = 20
 
 
-class Found(NamedTuple):
-    ids: list[str]
-    values: Values  # None where there is no way
-    unit: Unit
-    notes: list[str]
+class Read(NamedTuple):
+    column: Column
+    is_triangle: bool
+    unlisted: int  # the pairs that a long table has no row for
 
 
 class MatrixTable:
-    def __init__(self, grid: Grid, style: NumberStyle) -> None:
-        self._grid, self._style, self._faults = grid, style, list[str]()
+    """`given` has the user's headers, each with our name for it."""
+
+    def __init__(
+        self, grid: Grid, style: NumberStyle, given: Mapping[str, str], account: Account
+    ) -> None:
+        self._grid = grid
+        self._style = style
+        self._account = account
+        self._faults: list[str] = []
+        self._cell_units: dict[Unit, str] = {}  # each with the first cell that has it
+        self._has_plain = False
         wide = (row for row in range(len(grid.rows)) if len(grid.filled(row)) > 1)
         if len(top := list(itertools.islice(wide, 2))) < 2:
             raise self._needs_ids()
         self._header = top[0]
         self._texts = {c: str(grid.cell(top[0], c)) for c in grid.filled(top[0])}
-        names = {normal(text).removesuffix("id"): column for column, text in self._texts.items()}
-        ends = [next((names[w] for w in own if w in names), None) for own in (_TAILS, _HEADS)]
-        self._ends = [c for c in ends if c is not None] if "fromto" not in names else []
+        self._ours = {c: given[normal(t)] for c, t in self._texts.items() if normal(t) in given}
+        ends = [self._end(name) for name in _ENDS]
+        is_square = "fromto" in map(normal, self._texts.values())
+        self._ends = [] if is_square or None in ends else [c for c in ends if c is not None]
+
+    def named_by_the_user(self) -> set[str]:
+        return {normal(self._texts[column]) for column in self._ours if self._ends}
+
+    def _end(self, name: str) -> int | None:
+        headers = {normal(text): column for column, text in self._texts.items()}
+        usual = (headers.get(word + tag) for word in _ENDS[name] for tag in _TAGS)
+        named = (column for column, ours in self._ours.items() if ours == name)
+        return next((c for c in itertools.chain(named, usual) if c is not None), None)
 
     def _needs_ids(self) -> InputError:
         return InputError(
             f"{self._grid.source}: a matrix needs the sites' ids along its top and down its left "
-            "side, or the columns from, to and a value"
+            "side, or the columns from, to and a value; name yours with --column from=THEIRS"
         )
 
-    def _value_columns(self, times: bool) -> list[int]:
-        rest = [column for column in self._texts if column not in (*self._ends, *self._remarks)]
-        return [c for c in rest if bool(_TIMES & set(words_of(self._texts[c]))) == times]
-
     @cached_property
-    def _remarks(self) -> list[int]:
-        """Return the columns of a long table that begin with text alone, such as names."""
+    def _valued(self) -> list[int]:
+        """Return the columns of a long table that hold values, and not text such as names."""
         rows = list(itertools.islice(self._grid.body(self._header), 20))
 
         def is_a_value(cell: object) -> bool:
             text = "" if cell is None else str(cell)
             return is_number(text) or text[:1].isdigit() or text.casefold() in _NO_WAY
 
-        rest = [column for column in self._texts if column not in self._ends]
+        rest = [c for c in self._texts if c not in self._ends and self._ours.get(c) != IGNORE]
         valued = [c for c in rest if any(is_a_value(self._grid.cell(row, c)) for row in rows)]
-        return [column for column in rest if valued and column not in valued]
+        return [c for c in valued if not words.is_a_remark(self._texts[c])] or valued or rest
 
-    def also_has_times(self) -> bool:
-        return len(self._ends) == 2 and all(map(self._value_columns, (False, True)))
+    def _holds_times(self, column: int) -> bool:
+        text = self._ours.get(column, self._texts[column])
+        named = unit_of(" ".join(words_of(text)[-1:])).above
+        return bool(_TIMES & set(words_of(text))) or (named is not None and named.family == "time")
 
-    def read(self, sites: Collection[str], times: bool) -> Found:
-        """`times` picks the column, where a long table has distances too."""
-        self._faults = []
-        found = self._long(times) if len(self._ends) == 2 else self._square(sites)
+    def _value_columns(self, times: bool) -> list[int]:
+        own = [column for column in self._valued if self._holds_times(column) == times]
+        return [column for column in own if column in self._ours] or own
+
+    def has_distances_and_times(self) -> bool:
+        return bool(self._ends) and all(map(self._value_columns, (False, True)))
+
+    def is_ours(self) -> bool:
+        """Say whether it has the corner of the matrices that we write."""
+        return next(iter(self._texts.values())) == "from/to"
+
+    def read(self, table: str, path: Path, key: Key, sites: Collection[str]) -> Read:
+        """In a long table with distances and times, the key picks the column."""
+        self._faults, self._cell_units, self._has_plain = [], {}, False
+        column = Column(self._grid, self._header, 0, self._grid.name, table, path, key, NO_UNIT)
+        column.matrix = Matrix([], [])
+        read = self._long(column) if self._ends else self._square(column, sites)
         if self._faults:
             raise InputError("\n".join(self._faults))
-        for place, row in enumerate(found.values):
-            row[place] = row[place] or 0.0
-        return found
+        if len({unit.overruling(column.unit) for unit in self._cell_units}) > 1:
+            place = list(self._cell_units.values())[1]
+            raise InputError(
+                f"{place}: all values of a matrix must have one unit, but this differs"
+            )
+        column.cells = [Cell(self._header, 1.0, 1.0, next(iter(self._cell_units), NO_UNIT))]
+        judge_visibility(self._grid, range(len(self._grid.rows)), [], self._account)
+        return read
+
+    def account_for_the_rest(self, used: Collection[Column]) -> None:
+        """Judge the columns of a long table that none of its matrices has taken."""
+        taken = {*self._ends, *(column.index for column in used)}
+        for index in [c for c in self._texts if c not in taken] if self._ends else ():
+            text, place = self._texts[index], self._grid.place(self._header, index)
+            if index in self._valued:
+                doubt = (
+                    f"{text!r} does NOT count; if that is meant, give {column_flag(IGNORE, text)}"
+                )
+                self._account.leave(place, text, doubt)
+            else:
+                self._account.pass_over(place, text)
+                self._account.note(self._grid.source, f"ignored {text!r}")
+
+    def _captions(self, column: Column, header: str | None, place: str) -> None:
+        """All text around the values is about them: a header, the titles and the table's name."""
+        grid = self._grid
+        captions = [(header, place), (name_with_a_unit(grid), grid.source)]
+        for row in range(self._header):
+            captions += [(str(grid.cell(row, c)), grid.place(row, c)) for c in grid.filled(row)]
+        for text, where in captions:
+            if text:
+                account_for_caption(text, where, [column], [column.index], self._account)
 
     def _id(self, row: int, column: int) -> str:
         if (name := self._grid.read(row, column, str, self._style, "an id")) is None:
             raise self._grid.error(row, column, "an id is missing")
         return str(name)
 
-    def _value(self, row: int, column: int) -> float | None:
-        cell = self._grid.cell(row, column)
-        if cell == math.inf or (isinstance(cell, str) and cell.casefold() in _NO_WAY):
+    def _value(self, row: int, index: int, column: Column) -> float | None:
+        cell, unit = self._grid.cell(row, index), NO_UNIT
+        if cell is None or cell == math.inf or (type(cell) is str and cell.casefold() in _NO_WAY):
             return None
         try:
-            value: float | None = self._grid.read(row, column, float, self._style, "a value")
-            if value is not None and value < 0:
-                raise self._grid.error(row, column, f"must be zero or positive, not {value:g}")
-        except InputError as error:
-            self._fault(error)
+            if (
+                type(cell) is str
+                and cell.replace(".", "", 1).isdigit()
+                and not column.unit.notation
+            ):
+                value = self._style.read(cell, self._grid.delimiter != ";")  # a million times
+            else:
+                if not isinstance(cell, str):
+                    self._grid.read(row, index, float, self._style, "a value")
+                value, unit = number_and_unit(cell, column, self._style)
+            if value < 0:
+                raise ValueError(f"must be zero or positive, not {value:g}")
+        except ValueError as error:
+            is_placed = isinstance(error, InputError)
+            self._fault(error if is_placed else self._grid.error(row, index, f"a value {error}"))
             return 0.0
+        if value and (unit is not NO_UNIT or not self._has_plain):
+            self._has_plain |= unit is NO_UNIT
+            self._cell_units.setdefault(unit, self._grid.place(row, index))
         return value
 
-    def _fault(self, error: InputError) -> None:
+    def _fault(self, error: Exception) -> None:
         self._faults.append(str(error))
         if len(self._faults) == MOST_FAULTS:
             raise InputError("\n".join(self._faults))
 
-    def _square(self, sites: Collection[str]) -> Found:
+    def _square(self, column: Column, sites: Collection[str]) -> Read:
         grid, header = self._grid, self._header
         rows = list(grid.body(header))
         side = min(grid.filled(row)[0] for row in rows)
-        columns = [column for column in self._texts if column > side]
-        ids = [self._id(header, column) for column in columns]
+        indices = [index for index in self._texts if index > side]
+        ids = [self._id(header, index) for index in indices]
         if not ids or (sites and not any(name in sites for name in ids)):
             raise self._needs_ids()
+        if set(ids).isdisjoint(names := [self._id(row, side) for row in rows]):
+            raise InputError(
+                f"{grid.source}: this has only the values from {some_of(names, 3)} to "
+                f"{some_of(ids, 3)}. Those between customers are missing: routes need a row and "
+                "a column for every site"
+            )
+        self._captions(column, self._texts.get(side), grid.place(header, side))
         place, values, typed = {name: n for n, name in enumerate(ids)}, {}, set[int]()
-        for row in rows:
-            if (name := self._id(row, side)) not in place or name in values:
+        for row, name in zip(rows, names, strict=True):
+            if name not in place or name in values:
                 raise grid.error(
                     row, side, f"{name!r} must be an id of the top row, and have one row"
                 )
-            if (filled := grid.filled(row))[-1] > columns[-1]:
+            if (filled := grid.filled(row))[-1] > indices[-1]:
                 raise grid.error(row, filled[-1], "has no id above it")
-            values[name] = [self._value(row, column) for column in columns]
-            own = columns[place[name]]
+            values[name] = [self._value(row, index, column) for index in indices]
+            own = indices[place[name]]
             typed |= {(c > own) - (c < own) for c in (*filled[1:2], *filled[1:][-1:])}
         if lacking := [name for name in ids if name not in values]:
-            raise grid.error(header, columns[place[lacking[0]]], f"{lacking[0]!r} has no row")
-        corner = self._texts.get(side, "")
-        unit = _unit_in(corner, grid.name)
-        return self._completed(ids, [values[name] for name in ids], unit, len(typed - {0}) == 1)
+            cause = f"{lacking[0]!r} has no row, so the values from there are missing"
+            raise grid.error(header, indices[place[lacking[0]]], cause)
+        column.matrix = Matrix(ids, [values[name] for name in ids])
+        return Read(column, len(typed - {0}) == 1, 0)
 
-    def _long(self, times: bool) -> Found:
+    def _long(self, column: Column) -> Read:
         grid, (tails, heads) = self._grid, self._ends
-        columns = self._value_columns(times) or self._value_columns(not times)
-        if len(columns) != 1:
-            raise grid.error(
-                self._header,
-                None,
-                "beside from and to, give one column of values, or one of distances and "
-                "one of times",
+        times = column.key.kind == "time"
+        if len(indices := self._value_columns(times) or self._value_columns(not times)) != 1:
+            cause = (
+                "beside from and to, give one column of values, or one of distances and one of "
+                "times; --column ignore=THEIRS sets another aside"
             )
+            raise grid.error(self._header, None, cause)
+        index = column.index = indices[0]
+        self._long_header(column)
         place: dict[str, int] = {}
         given: list[dict[int, float | None]] = []
         as_typed: dict[str, int] = {}  # spares reading each id again in every row
 
-        def place_of(row: int, column: int) -> int:
-            if (number := as_typed.get(cell := grid.cell(row, column))) is None:
-                if (number := place.setdefault(self._id(row, column), len(place))) == len(given):
+        def place_of(row: int, end: int) -> int:
+            if (number := as_typed.get(cell := grid.cell(row, end))) is None:
+                if (number := place.setdefault(self._id(row, end), len(place))) == len(given):
                     given.append({})
                 if isinstance(cell, str):
                     as_typed[cell] = number
             return number
 
         for row in grid.body(self._header):
-            a, b, value = place_of(row, tails), place_of(row, heads), self._value(row, columns[0])
+            a, b, value = (
+                place_of(row, tails),
+                place_of(row, heads),
+                self._value(row, index, column),
+            )
             if given[a].setdefault(b, value) != value:
-                self._fault(
-                    grid.error(row, columns[0], "this pair has another value in an earlier row")
-                )
+                self._fault(grid.error(row, index, "this pair has another value in an earlier row"))
         limits.require_within(grid.source, "pairs", len(place) ** 2, limits.VALUES)
         one_way = not any(a != b and a in given[b] for a, own in enumerate(given) for b in own)
-        values = [list(map(own.get, range(len(place)))) for own in given]
-        unit = _unit_in(self._texts[columns[0]], grid.name)
-        found = self._completed(list(place), values, unit, one_way)
-        found.notes.extend(f"{grid.source}: ignored {self._texts[c]!r}" for c in self._remarks)
-        return found
+        values: Values = [list(map(own.get, range(len(place)))) for own in given]
+        column.matrix = Matrix(list(place), values)
+        listed = sum(len(own) - (a in own) for a, own in enumerate(given))
+        return Read(column, one_way, len(place) * (len(place) - 1) - listed * (1 + one_way))
 
-    def _completed(self, ids: list[str], values: Values, unit: Unit, mirrored: bool) -> Found:
-        notes, source = [], self._grid.source
-        if mirrored:
-            for a, b in itertools.permutations(range(len(ids)), 2):
-                values[a][b] = values[b][a] if values[a][b] is None else values[a][b]
-            notes.append(f"{source}: each pair is given once, so its value was taken for both ways")
-        gaps = [
-            (a, b)
-            for a, row in enumerate(values)
-            if None in row
-            for b, v in enumerate(row)
-            if v is None and a != b
-        ]
-        if gaps:
-            pairs = some_of([f"{ids[a]} to {ids[b]}" for a, b in gaps[:4]])
-            notes.append(
-                f"{source}: {len(gaps)} of the arcs have no value, and may not be driven: {pairs}"
-                + ", …" * (len(gaps) > 4)
-            )
-        return Found(ids, values, unit, notes)
-
-
-def _unit_in(*texts: str) -> Unit:
-    """Find the unit in a header such as "distance_km", or in a name such as "times (min)"."""
-    for text in texts:
+    def _long_header(self, column: Column) -> None:
+        """Its first word may be any name. Whatever else it says must be a unit."""
+        text = column.header = self._texts[column.index]
+        place = self._grid.place(self._header, column.index)
+        ours = self._ours.get(column.index, "")
+        if stated := without_brackets(ours)[1]:
+            column.unit, column.is_settled = unit_of(" ".join(stated), column.key.kind), True
+            return
         bare, bracketed = without_brackets(text)
-        for part in (bracketed, *words_of(bare)[-1:]):
-            if not (unit := unit_of(part)).unknown and (unit.above or unit.scale != 1):
-                return unit
-    return Unit()
+        parts = [word for word in words_of(bare) if word not in words.OF_A_MATRIX]
+        unit = unit_of(" ".join([*parts, *bracketed]), column.key.kind)
+        is_only_a_name = parts == words_of(bare) and not words.looks_like_a_cost_or_rule(bare)
+        if unit.unknown and parts and (ours or is_only_a_name):
+            unit = unit_of(" ".join([*parts[1:], *bracketed]), column.key.kind)
+        column.unit = replace(unit, text=text) if unit else NO_UNIT
+        self._captions(column, None, place)

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lrip_models.core.problem import REGISTRY, Problem, find_problem
-from lrip_models.errors import InputError, unknown_choice
+from lrip_models.errors import InputError, require_mapping, unknown_choice
+from lrip_models.formats.quantities.units import unit_of, without_brackets, words_of
 from lrip_models.formats.tables import words
-from lrip_models.formats.tables.columns import without_brackets
 from lrip_models.formats.tables.grid import Grid, normal
+from lrip_models.formats.tables.headers import IGNORE
 from lrip_models.formats.tables.layout import layout_of
-from lrip_models.formats.tables.units import unit_of, words_of
+from lrip_models.formats.tables.settings import setting_rows
 
 ColumnNames = Mapping[str, str | Sequence[str]]
 
@@ -18,6 +19,7 @@ class GivenNames:
     """Ours is a column, a setting or a table. A column may follow its table, as in depots.id."""
 
     def __init__(self, columns: ColumnNames) -> None:
+        require_mapping(columns, "columns", '{"demand": "Menge"}')
         self._pairs = [
             (ours, theirs)
             for ours, own in columns.items()
@@ -26,15 +28,49 @@ class GivenNames:
         self.used: set[str] = set()
 
     def within(self, table: str) -> dict[str, str]:
-        return {normal(theirs): ours.removeprefix(f"{table}.") for ours, theirs in self._pairs}
+        pairs = sorted(self._pairs, key=lambda pair: pair[0].startswith(f"{table}."))
+        return {normal(theirs): ours.removeprefix(f"{table}.") for ours, theirs in pairs}
+
+    def ignores(self, name: str) -> bool:
+        if ignored := self.within("").get(normal(name)) == IGNORE:
+            self.used.add(normal(name))
+        return ignored
 
     def faults(self, source: str) -> list[str]:
         return [
-            f"{source}: --column {ours}={theirs}: no table has a header {theirs!r} and can "
-            f"have {ours!r}"
+            f"{source}: --column {ours}={theirs}: no table has a header {theirs!r}"
+            + f" and can have {ours!r}" * (ours != IGNORE)
             for ours, theirs in self._pairs
             if normal(theirs) not in self.used
         ]
+
+
+def table_names() -> dict[str, str]:
+    """Return the tables of all problems, by each normalised word for them."""
+    names = ["settings"]
+    for layout in (layout_of(find_problem(problem).instance_type) for problem in REGISTRY):
+        names += [*layout.lists, *layout.nested, *map(".".join, layout.matrices)]
+        names += [
+            name for entry in layout.lists.values() if entry for name in layout_of(entry).lists
+        ]
+    return {normal(name): name for name in names} | words.TABLES
+
+
+def table_meant_by(name: str, given: GivenNames) -> str | None:
+    """A name may end in a unit, as "distances_km" does. The table's reader accounts for that."""
+    tables = table_names()
+    if (ours := given.within("").get(normal(name))) and (
+        meant := tables.get(normal(without_brackets(ours)[0]))
+    ):
+        given.used.add(normal(name))
+        return meant
+    parts = words_of(without_brackets(name)[0])
+    for end in range(len(parts), 0, -1):
+        unit = unit_of(" ".join(parts[end:]))
+        is_whole = end == len(parts) or (unit.above and not unit.unknown)
+        if is_whole and (meant := tables.get("".join(parts[:end]))):
+            return meant
+    return None
 
 
 def by_name(grids: Sequence[Grid], given: GivenNames) -> dict[str, Grid]:
@@ -44,41 +80,21 @@ def by_name(grids: Sequence[Grid], given: GivenNames) -> dict[str, Grid]:
         if (key := normal(grid.name)) in named:
             raise InputError(f"{grid.source}: this table and {named[key].source} have one name")
         named[key] = grid
-    tables = {normal(name): name for name in words.TABLES.values()} | words.TABLES
     for key, grid in list(named.items()):
-        parts = words_of(without_brackets(grid.name)[0])
-        has_unit = len(parts) > 1 and unit_of(parts[-1]).above
-        meant = tables.get(key) or tables.get("".join(parts[: -1 if has_unit else None]))
-        if (ours := given.within("").get(key)) in tables.values():
-            meant = ours
-            given.used.add(key)
-        if meant and normal(meant) not in named:
+        if (meant := table_meant_by(grid.name, given)) and normal(meant) not in named:
             named[normal(meant)] = named.pop(key)
     return named
-
-
-def setting_rows(grid: Grid) -> list[tuple[int, int, int, list[int]]]:
-    """Return each row, the columns of its name and its value, and those of any more cells."""
-    rows, step = [], 1
-    for row in range(len(grid.rows)):
-        filled = grid.filled(row)
-        if len(filled) == 2 and normal(grid.cell(row, filled[0])) in ("value", "values"):
-            step = -1
-        if filled:
-            key, *values = filled[::step]
-            rows.append((row, key, key + step, values))
-    return rows
 
 
 def problem_in(named: Mapping[str, Grid], settings: Mapping[str, Any], source: str) -> Problem:
     if "problem" in settings:
         return find_problem(settings["problem"])
     if grid := named.get("settings"):
-        for row, key, _, values in setting_rows(grid):
-            if values and normal(grid.cell(row, key)) == "problem":
-                if (name := normal(grid.cell(row, values[0]))) not in REGISTRY:
-                    raise grid.error(row, values[0], str(unknown_choice("problem", name, REGISTRY)))
-                return find_problem(name)
+        for row, name, value, _ in setting_rows(grid):
+            if normal(grid.cell(row, name)) == "problem" and grid.cell(row, value) is not None:
+                if (typed := normal(grid.cell(row, value))) not in REGISTRY:
+                    raise grid.error(row, value, str(unknown_choice("problem", typed, REGISTRY)))
+                return find_problem(typed)
     problems = {
         p: set(map(normal, layout_of(find_problem(p).instance_type).lists)) for p in REGISTRY
     }

@@ -2,44 +2,70 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
-from lrip_models.errors import InputError, note
+from lrip_models.errors import InputError, note, warn
 from lrip_models.formats.numbers import NumberStyle
+from lrip_models.formats.quantities.keys import Key
+from lrip_models.formats.quantities.units import unit_of
 from lrip_models.formats.route_lines import RELOAD, ListedRoute, Splitter, Word
-from lrip_models.formats.tables.columns import Headers
+from lrip_models.formats.tables import words
+from lrip_models.formats.tables.account import Account
 from lrip_models.formats.tables.grid import Grid, normal
+from lrip_models.formats.tables.headers import Headers
+from lrip_models.formats.tables.leftovers import judge_columns, judge_visibility
 
 HEAD = ("area", "depot", "vehicle")
 NUMBERS = ("order", "x", "y", "quantity")
-_OTHERS = {
-    "customer": "stop",
-    "site": "stop",
-    "node": "stop",
-    "customers": "stops",
-    "dock": "depot",
+_STOPS = ["customer", "site", "node", *words.codes_for("stop"), *words.names_for("stop")]
+_SYNONYMS = {
+    "route": [*words.codes_for("route"), *words.names_for("route")],
+    "depot": [
+        "dock",
+        *words.codes_for("depot"),
+        *words.codes_for("dock"),
+        *words.names_for("depot"),
+    ],
+    "vehicle": ["vehicle type", "vehicle id"],
+    "stop": _STOPS,
+    "stops": ["customers"],
+    "order": [
+        "sequence",
+        "seq",
+        "position",
+        "stop sequence",
+        "stop order",
+        "stop number",
+        "stop no",
+    ],
+    "quantity": ["qty"],
 }
-_OTHERS |= {
-    "sequence": "order",
-    "seq": "order",
-    "position": "order",
-    "tour": "route",
-    "routeid": "route",
-}
+# Words such as "id" and "site" could be either of two columns here.
+_VAGUE = {*words.codes_for(""), *words.names_for("")}
+_PLACES = ("site", "location", "node")
+
+
+def _synonyms(name: str) -> list[str]:
+    own = (word for word in _SYNONYMS[name] if word not in _VAGUE)
+    if name == "stop":
+        return [word for word in own if word not in _SYNONYMS["order"]]
+    return [word for word in own if not word.startswith(_PLACES)]
+
+
 _HEADERS = Headers(
     [(name,) for name in ("route", *HEAD, "trip", "stop", "stops", "product", *NUMBERS)],
-    others={other: (name,) for other, name in _OTHERS.items()},
+    lambda path: (
+        Key("load") if path == ("quantity",) else Key("distance" if path[0] in "xy" else "text")
+    ),
+    {name: _synonyms(name) for name in _SYNONYMS},
 )
 
 Record = dict[str, Any]
 
 
 def holds_routes(grid: Grid) -> bool:
-    stops = {
-        "stop",
-        "stops",
-        *(other for other, name in _OTHERS.items() if name.startswith("stop")),
-    }
+    stops = {normal(word) for word in ("stop", "stops", "customers", *_synonyms("stop"))}
     return grid.header_row(lambda cell: normal(cell) in stops) is not None
 
 
@@ -54,15 +80,38 @@ def routes_grid(grids: Sequence[Grid], source: str) -> Grid:
     return fitting[0]
 
 
-def read_routes(grid: Grid, known: Collection[str]) -> list[ListedRoute]:
-    columns, style = _HEADERS.find(grid), NumberStyle()
-    if columns.faults:
-        raise InputError("\n".join(columns.faults))
-    names = {path[0]: column for column, path in columns.paths.items()}
-    if ("stop" in names) == ("stops" in names) or not ("stops" in names or "route" in names):
-        raise grid.error(
-            columns.header, None, "give the columns route and stop, or the column stops"
+def _columns(grid: Grid, load: str | None) -> tuple[int, dict[str, int]]:
+    """Return the row of headers, and our columns. No unit is converted, so none may differ."""
+    found, account = _HEADERS.find(grid), Account()
+    for column, match in found.matches.items():
+        unit, is_load = match.unit, match.key.kind == "load"
+        other = (
+            is_load and load is not None and unit.above not in (None, unit_of(load, "load").above)
         )
+        if match.key.kind != "text" and (other or replace(unit, above=None)):
+            cause = f"{unit.text!r} is not converted in a table of routes; use the instance's unit"
+            account.refuse(grid.place(found.row, column), cause)
+    rows = list(grid.body(found.row))
+    judge_columns(grid, _HEADERS, found, rows, (), account)
+    if faults := [*found.faults, *account.faults]:
+        raise InputError("\n".join(faults))
+    # A plan's costs and times follow from its routes, so columns of those are harmless here.
+    ignored = [repr(own.text) for own in account.unused if not own.text.endswith("(empty)")]
+    if ignored:
+        note(f"{grid.source}: ignored {', '.join(ignored)}")
+    account.warnings.clear()
+    judge_visibility(grid, rows, [], account)
+    for text in account.warnings:
+        warn(text)
+    return found.row, {match.path[0]: column for column, match in found.matches.items()}
+
+
+def read_routes(grid: Grid, known: Collection[str], load: str | None) -> list[ListedRoute]:
+    """`load` is the instance's unit of load."""
+    header, names = _columns(grid, load)
+    style = NumberStyle()
+    if ("stop" in names) == ("stops" in names) or not ("stops" in names or "route" in names):
+        raise grid.error(header, None, "give the columns route and stop, or the column stops")
 
     def records() -> list[Record]:
         return [
@@ -71,7 +120,7 @@ def read_routes(grid: Grid, known: Collection[str]) -> list[ListedRoute]:
                 n: grid.read(row, c, float if n in NUMBERS else str, style, n)
                 for n, c in names.items()
             }
-            for row in grid.body(columns.header)
+            for row in grid.body(header)
         ]
 
     rows = records()
@@ -85,8 +134,6 @@ def read_routes(grid: Grid, known: Collection[str]) -> list[ListedRoute]:
             label = re.sub(r"\d", lambda digit: str(int(digit[0])), record["route"] or "")
             key = label, record.get("depot") or (key[1] if key and key[0] == label else None)
         groups.setdefault(key, []).append(record)
-    for text in columns.notes:
-        note(text.partition(" looks like")[0] + " was ignored" * (" looks like" in text))
     splitter = Splitter(known)
     return [_route(grid, group, splitter) for group in groups.values()]
 
@@ -100,13 +147,15 @@ def _route(grid: Grid, group: list[Record], splitter: Splitter) -> ListedRoute:
                     record["row"], None, f"the route's {name} is {head[name]} in an earlier row"
                 )
     position = {axis: head[axis] for axis in "xy" if axis in head}
-    words = [Word(head[name], position if name == "depot" else {}) for name in HEAD if name in head]
+    listed = [
+        Word(head[name], position if name == "depot" else {}) for name in HEAD if name in head
+    ]
     if "stops" in group[0]:
         stops = splitter.words(group[0]["stops"] or "", place)
     else:
         stops = _calls(grid, group)
     starts_at_home = bool(stops) and stops[0].name == head.get("depot")
-    return ListedRoute(place, words + stops[starts_at_home:])
+    return ListedRoute(place, listed + stops[starts_at_home:])
 
 
 def _calls(grid: Grid, group: list[Record]) -> list[Word]:
@@ -120,11 +169,11 @@ def _calls(grid: Grid, group: list[Record]) -> list[Word]:
             sorted({r.get("trip") or "" for r in group}, key=lambda t: (len(t), t))
         )
     }
-    words, last = list[Word](), None
+    listed, last = list[Word](), None
     for record in sorted(group, key=lambda r: (trips[r.get("trip") or ""], r.get("order", 0))):
         product, quantity = record.get("product"), record.get("quantity")
         if last and last.get("trip") != record.get("trip"):
-            words.append(Word(RELOAD))
+            listed.append(Word(RELOAD))
         elif (
             last
             and "order" in record
@@ -134,11 +183,11 @@ def _calls(grid: Grid, group: list[Record]) -> list[Word]:
             raise grid.error(
                 record["row"], None, f"two stops of the route have the order {record['order']:g}"
             )
-        if not (product and words and words[-1].name == record["stop"]):
-            words.append(Word(record["stop"]))
+        if not (product and listed and listed[-1].name == record["stop"]):
+            listed.append(Word(record["stop"]))
         if "product" in record and (product is None) != (quantity is None):
             raise grid.error(record["row"], None, "needs both a product and a quantity")
         if product and quantity is not None:
-            words[-1].values[product] = words[-1].values.get(product, 0.0) + quantity
+            listed[-1].values[product] = listed[-1].values.get(product, 0.0) + quantity
         last = record
-    return words
+    return listed

@@ -1,22 +1,24 @@
-"""Excel workbooks, with one table a sheet."""
+"""Read an Excel workbook as grids, one a sheet."""
 
 import datetime
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lrip_models.core.table import Cell, Table, shown
 from lrip_models.errors import InputError
 from lrip_models.formats import limits
 from lrip_models.formats.encodings import read_bytes
-from lrip_models.formats.output import replacing
-from lrip_models.formats.tables.grid import Grid, Unreadable, cleaned
+from lrip_models.formats.quantities.values import clock_text
+from lrip_models.formats.tables.grid import Formatted, Grid, Unreadable, cleaned
+from lrip_models.formats.tables.number_formats import number_format
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own limits
 UNPACKED_BYTES = 400_000_000
+MOST_DAYS = 32  # of a time that is shown without its date
+_UNSAVED = Unreadable("is a formula with no saved value; open the file in Excel, and save it")
 
 
 def is_workbook(path: Path) -> bool:
@@ -29,17 +31,16 @@ def read_workbook(path: Path) -> list[Grid]:
     try:
         with path.open("rb") as file, path.open("rb") as again, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and other parts that are not read
-            has_formulas = _screened(path)
+            has_formulas, awaits_calculation = _screened(path)
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             typed = openpyxl.load_workbook(again, read_only=True) if has_formulas else None
-            return [
-                Grid(
-                    sheet.title,
-                    f"{path}, sheet {sheet.title}",
-                    _unmerged(list(_rows(path, sheet, typed and typed[sheet.title])), sheet),
-                )
-                for sheet in book.worksheets
-            ]
+            sheets = [_Sheet(path, own, typed and typed[own.title]) for own in book.worksheets]
+            # A program that cannot calculate saves 0 for each formula, and asks Excel to do it.
+            formulas = [(sheet, cell) for sheet in sheets for cell in sheet.formulas]
+            if awaits_calculation and not any(sheet.is_calculated(*at) for sheet, at in formulas):
+                for sheet, (row, column) in formulas:
+                    sheet.rows[row][column] = _UNSAVED
+            return [sheet.grid() for sheet in sheets]
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook makes openpyxl raise nearly anything
@@ -47,124 +48,149 @@ def read_workbook(path: Path) -> list[Grid]:
         raise InputError(f"{path}: not a readable .xlsx workbook ({cause})") from None
 
 
-def _screened(path: Path) -> bool:
-    """Refuse a workbook that unpacks to too much. Return whether it has formulas."""
+def _screened(path: Path) -> tuple[bool, bool]:
+    """Refuse a workbook that unpacks to too much.
+
+    Return whether it has formulas, and whether it asks for them to be calculated on opening.
+    """
     with zipfile.ZipFile(path) as archive:
         parts = archive.infolist()
         limits.require_within(
             path, "bytes once unpacked", sum(p.file_size for p in parts), UNPACKED_BYTES
         )
-        has_formulas, tags = False, 0
+        has_formulas, awaits_calculation, tags = False, False, 0
         for part in (part for part in parts if part.filename.endswith(".xml")):
             data = archive.read(part)
             if b"<!ENTITY" in data:
                 raise InputError(
                     f"{path}: {part.filename} declares XML entities, which Excel never does"
                 )
+            if part.filename.endswith("workbook.xml"):
+                awaits_calculation = re.search(rb"fullCalcOnLoad=.(1|true)", data) is not None
             has_formulas |= re.search(rb"<(\w+:)?f[ >]", data) is not None
             limits.require_within(
                 path, "XML tags", tags := tags + data.count(b"<"), 4 * limits.TABLE_CELLS
             )
-    return has_formulas
+    return has_formulas, awaits_calculation
 
 
-def _rows(path: Path, sheet: Any, typed: Any) -> Iterator[list[Any]]:
-    sheet.reset_dimensions()  # they are often wrong
-    formulas: Iterator[Any] = iter(())
-    cells = 0
-    if typed is not None:
+class _Sheet:
+    """Reads a sheet's saved values. `typed` is the same sheet with its formulas, if it has any."""
+
+    def __init__(self, path: Path, sheet: Any, typed: Any) -> None:
+        self._path = path
+        self._sheet = sheet
+        self._struck: set[int] = set()
+        self._texts: list[tuple[int, int]] = []  # the cells that are a formula's text
+        self.formulas: list[tuple[int, int]] = []
+        self.rows: list[list[Any]] = []
+        sheet.reset_dimensions()  # they are often wrong
+        cells = 0
+        for number, row in enumerate(sheet.iter_rows()):
+            cells += len(row)
+            limits.require_within(path, "rows in a sheet", number, limits.ENTRIES)
+            limits.require_within(path, "cells in a sheet", cells, limits.TABLE_CELLS)
+            self.rows.append([_value(cell, sheet.parent.epoch) for cell in row])
+            first = next((cell for cell in row if cell.value is not None), None)
+            if first is not None and first.font.strike:
+                self._struck.add(number)
+            self._texts += [
+                (number, n) for n, cell in enumerate(row) if typed and cell.data_type == "str"
+            ]
+        if typed is not None:
+            self._find_formulas(typed)
+
+    def _find_formulas(self, typed: Any) -> None:
+        """A formula that gives empty text is an empty cell. One without any value is a fault."""
         typed.reset_dimensions()
-        formulas = typed.iter_rows()
-    for number, row in enumerate(sheet.iter_rows()):
-        limits.require_within(path, "rows in a sheet", number, limits.ENTRIES)
-        limits.require_within(
-            path, "cells in a sheet", cells := cells + len(row), limits.TABLE_CELLS
+        texts = set(self._texts)
+        for number, row in enumerate(typed.iter_rows()):
+            for column in (column for column, cell in enumerate(row) if cell.data_type == "f"):
+                self.formulas.append((number, column))
+                if self.rows[number][column] is None and (number, column) not in texts:
+                    self.rows[number][column] = _UNSAVED
+
+    def is_calculated(self, row: int, column: int) -> bool:
+        value = self.rows[row][column]
+        is_zero = value is _UNSAVED or re.fullmatch("[0.:%]+", str(value)) is not None
+        return value is not None and not is_zero
+
+    def grid(self) -> Grid:
+        """Add what the streaming reader does not tell of: merged, and hidden, rows and columns."""
+        sheet = self._sheet
+        with sheet._get_source() as file:
+            source = file.read()
+        hidden = re.findall(rb"<(?:\w+:)?(row|col) ([^>]*\bhidden=.(?:1|true)[^>]*)>", source)
+        rows, columns = set[int](), set[int]()
+        for tag, attributes in hidden:
+            numbers = {k: int(v) for k, v in re.findall(rb"\b(r|min|max)=.(\d+)", attributes)}
+            if tag == b"row" and b"r" in numbers:
+                rows.add(numbers[b"r"] - 1)
+            elif tag == b"col":
+                columns.update(range(numbers[b"min"] - 1, min(numbers[b"max"], MOST_COLUMNS)))
+        merges = re.findall(rb"<(?:\w+:)?mergeCell [^>]*ref=.([A-Z]+\d+:[A-Z]+\d+)", source)
+        return Grid(
+            sheet.title,
+            f"{self._path}, sheet {sheet.title}",
+            self.rows,
+            is_hidden=sheet.sheet_state != "visible",
+            hidden_rows=rows,
+            hidden_columns=columns,
+            struck_rows=self._struck,
+            merged_until=self._unmerge(merges),
         )
-        values = [_value(cell) for cell in row]
-        for column, cell in enumerate(next(formulas, ())):
-            if (
-                cell.data_type == "f"
-                and row[column].value is None
-                and row[column].data_type != "str"
-            ):
-                values[column] = Unreadable(
-                    "is a formula with no saved value; save the file in Excel"
-                )
-        yield values
+
+    def _unmerge(self, merges: Sequence[bytes]) -> dict[tuple[int, int], int]:
+        """A merged cell holds for each of its rows, and a number also for each of its columns."""
+        from openpyxl.utils import range_boundaries
+
+        rows, filled, last_columns = self.rows, 0, {}
+        for left, top, right, bottom in (range_boundaries(merge.decode()) for merge in merges):
+            last_columns[top - 1, left - 1] = right - 1
+            is_there = top <= len(rows) and left <= len(rows[top - 1])
+            value = rows[top - 1][left - 1] if is_there else None
+            right = right if isinstance(value, int | float) else left
+            for row in rows[top - 1 : bottom] if value is not None else ():
+                filled += right
+                limits.require_within(self._sheet.title, "merged cells", filled, limits.TABLE_CELLS)
+                row += [None] * (right - len(row))
+                row[left - 1 : right] = [value] * (right - left + 1)
+        return last_columns
 
 
-def _unmerged(rows: list[list[Any]], sheet: Any) -> list[list[Any]]:
-    """A merged cell holds for each of its rows, and a number also for each of its columns."""
-    from openpyxl.utils import range_boundaries
-
-    with sheet._get_source() as file:  # the streaming reader does not tell of merges
-        merges = re.findall(rb"<(?:\w+:)?mergeCell [^>]*ref=.([A-Z]+\d+:[A-Z]+\d+)", file.read())
-    filled = 0
-    for left, top, right, bottom in (range_boundaries(merge.decode()) for merge in merges):
-        value = rows[top - 1][left - 1] if top <= len(rows) and left <= len(rows[top - 1]) else None
-        right = right if isinstance(value, int | float) else left
-        for row in rows[top - 1 : bottom] if value is not None else ():
-            limits.require_within(
-                sheet.title, "merged cells", filled := filled + right, limits.TABLE_CELLS
-            )
-            row += [None] * (right - len(row))
-            row[left - 1 : right] = [value] * (right - left + 1)
-    return rows
-
-
-def _value(cell: Any) -> Any:
+def _value(cell: Any, epoch: datetime.datetime) -> Any:
+    """Return a cell's value, with all that its number format adds to its meaning."""
+    value = cell.value
     if cell.data_type == "e":
-        return Unreadable(f"is the error {cell.value}")
-    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))  # shown as 007
-    if type(cell.value) in (int, float):
-        shown_as = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-        return f"{100 * cell.value:.10f}%" if "%" in shown_as else cell.value
-    if isinstance(cell.value, datetime.time):
-        return cell.value.isoformat()
-    if isinstance(cell.value, datetime.timedelta):
-        minutes, seconds = divmod(round(cell.value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return cleaned(cell.value)
+        return Unreadable(f"is the error {value}")
+    if type(value) in (int, float):
+        return _number(value, cell.number_format or "")
+    if isinstance(value, datetime.datetime) and not re.search("[dy]", _codes(cell.number_format)):
+        from openpyxl.utils.datetime import to_excel
+
+        if (days := to_excel(value, epoch)) < MOST_DAYS:  # 24:00 is stored as a whole day
+            value = datetime.timedelta(days)
+    if isinstance(value, datetime.time | datetime.timedelta):
+        text = clock_text(value)
+        return text if "s" in _codes(cell.number_format) else text.removesuffix(":00")
+    return cleaned(value)
 
 
-def write_workbook(tables: Sequence[Table], path: Path) -> None:
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+def _codes(text: str) -> str:
+    return re.sub(r'"[^"]*"|\\.|\[[^\]]{3,}\]', "", text).lower()
 
-    def cell(sheet: Any, value: Cell, bold: bool = False) -> Any:
-        if value is None or isinstance(value, bool):
-            return value
-        # Set by hand, since openpyxl takes "=1+1" for a formula and cuts a number to 16 digits.
-        made = WriteOnlyCell(sheet, str(value))
-        made.data_type = "s" if isinstance(value, str) else "n"
-        if isinstance(value, str):
-            made.number_format = "@"
-        if bold:
-            made.font = Font(bold=True)
-        return made
 
-    for table in tables:
-        longest = max((len(c) for row in table.rows for c in row if isinstance(c, str)), default=0)
-        if (
-            len(table.rows) >= MOST_ROWS
-            or len(table.columns) > MOST_COLUMNS
-            or longest > LONGEST_TEXT
-        ):
-            raise InputError(f"{path}: the table {table.title} is too large for Excel")
-    with replacing(path) as draft:
-        book = openpyxl.Workbook(write_only=True)
-        for table in tables:
-            sheet = book.create_sheet(table.title)
-            sheet.freeze_panes = "A2"
-            for index, column in enumerate(zip(table.columns, *table.rows[:50], strict=True), 1):
-                widest = max(len(shown(value)) for value in column)
-                sheet.column_dimensions[get_column_letter(index)].width = min(
-                    max(widest + 3, 10), 70
-                )
-            sheet.append([cell(sheet, name, bold=True) for name in table.columns])
-            for row in table.rows:
-                sheet.append([cell(sheet, value) for value in row])
-        book.save(draft)
+def _number(value: float, text: str) -> Any:
+    if text == "General":
+        return value
+    if type(value) is int and re.fullmatch("00+", text):
+        return str(value).zfill(len(text))  # shown as 007
+    shown_as = number_format(text, value < 0)
+    if shown_as.is_percent:
+        return f"{100 * value:.10f}% {shown_as.literal}".strip()
+    if not shown_as.literal and shown_as.divisor == 1:
+        return value
+    formatted = Formatted(value)
+    formatted.literal = shown_as.literal
+    formatted.divisor = shown_as.divisor
+    return formatted

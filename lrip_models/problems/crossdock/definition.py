@@ -15,6 +15,7 @@ PROBLEM = Problem(
     obstacle_obeys=keys.PAPER,
     generate=generate.generate,
     tables=tables.tables,
+    totals=tables.input_totals,
     details=tables.details,
     stage_check=check.StageCheck,
     stages=2,

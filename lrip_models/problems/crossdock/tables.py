@@ -1,7 +1,7 @@
-"""A solution as tables for people."""
+"""A solution as tables for people, and the totals of an instance."""
 
 from lrip_models.core.schema import sites_of
-from lrip_models.core.table import Table, lister
+from lrip_models.core.table import Table, lister, total
 from lrip_models.problems.crossdock.check import Roads, duties, location_costs
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
@@ -62,3 +62,18 @@ def details(instance: CrossdockInstance, solution: CrossdockSolution) -> list[Ta
     ]
     columns = "route", "site", "arrival", "start", "departure", "earliest", "latest"
     return [Table("Timetable", columns, rows)]
+
+
+def input_totals(instance: CrossdockInstance) -> dict[str, float | None]:
+    figures: dict[str, float | None] = {
+        "suppliers": len(instance.suppliers),
+        "docks": len(instance.docks),
+        "customers": len(instance.customers),
+        "fixed cost of all docks": total(dock.fixed_cost for dock in instance.docks),
+        "budget": instance.budget,
+    }
+    for p in (product.id for product in instance.products):
+        figures[f"{p}: demand"] = total(site.demand.get(p, 0.0) for site in instance.customers)
+        figures[f"{p}: supply"] = total(site.supply.get(p, 0.0) for site in instance.suppliers)
+        figures[f"{p}: capacity of all docks"] = total(d.capacity.get(p) for d in instance.docks)
+    return figures

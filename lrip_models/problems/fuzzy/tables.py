@@ -1,9 +1,9 @@
-"""A solution as tables for people."""
+"""A solution as tables for people, and the totals of an instance."""
 
 from collections.abc import Iterable
 
 from lrip_models.core.schema import sites_of
-from lrip_models.core.table import Listed, Table, lister
+from lrip_models.core.table import Listed, Table, lister, total
 from lrip_models.problems.fuzzy.check import Roads, tardiness
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution
@@ -45,3 +45,19 @@ def details(instance: FuzzyInstance, solution: FuzzySolution) -> list[Table]:
     return [
         Table("Timetable", ("route", "site", "low", "likely", "high", "due", "tardiness"), rows)
     ]
+
+
+def input_totals(instance: FuzzyInstance) -> dict[str, float | None]:
+    trunks = instance.trunk_fleet
+    rooms = (
+        None if v.count is None else v.count and v.capacity and v.count * v.capacity for v in trunks
+    )
+    return {
+        "customers": len(instance.customers),
+        "depots": len(instance.depots),
+        "demand": total(customer.demand for customer in instance.customers),
+        "capacity of all depots": total(depot.capacity for depot in instance.depots),
+        "capacity of the trunk fleet": total(rooms),
+        "largest demand": max(customer.demand for customer in instance.customers),
+        "delivery vehicles": total(vehicle.count for vehicle in instance.delivery_fleet),
+    }

@@ -16,6 +16,7 @@ PROBLEM = Problem(
     obstacle_obeys=keys.PAPER | keys.TIMES | keys.PLANNING_RULES,
     generate=generate.generate,
     tables=tables.tables,
+    totals=tables.input_totals,
     details=tables.details,
     formulations=("strong", "paper", "nonlinear"),
 )

@@ -1,10 +1,10 @@
-"""A solution as tables for people."""
+"""A solution as tables for people, and the totals of an instance."""
 
 import math
 from collections import Counter
 
 from lrip_models.core.schema import sites_of
-from lrip_models.core.table import Cell, Table, lister
+from lrip_models.core.table import Cell, Table, lister, total
 from lrip_models.problems.lrip.check import (
     depot_loads,
     open_depots,
@@ -62,3 +62,25 @@ def details(instance: LripInstance, solution: LripSolution) -> list[Table]:
         )
     columns = "route", "site", "arrival", "start", "departure", "earliest", "latest"
     return [Table("Timetable", columns, rows)]
+
+
+def input_totals(instance: LripInstance) -> dict[str, float | None]:
+    periods, demand = instance.periods_per_year, instance.total_demand
+    usable = [depot for depot in instance.depots if depot.can_serve]
+    capacity = total(depot.throughput_capacity for depot in usable)
+    fixed = [depot.fixed_cost for depot in instance.depots]
+    return {
+        "customers": len(instance.customers),
+        "depots": len(instance.depots),
+        "periods a year": periods,
+        "demand a period": demand,
+        "demand a year": periods * demand,
+        "capacity of all depots a year": capacity and periods * capacity,
+        **({"share of that which is needed, %": 100 * demand / capacity} if capacity else {}),
+        "largest demand": max(customer.demand for customer in instance.customers),
+        "vehicle capacity": instance.vehicle_capacity,
+        "full vehicles a period": demand / (instance.vehicle_capacity or demand or 1.0),
+        "vehicles at all depots": total(depot.vehicles for depot in usable),
+        "lowest fixed cost a year": min(fixed),
+        "highest fixed cost a year": max(fixed),
+    }

@@ -1,9 +1,9 @@
-"""A solution as tables for people."""
+"""A solution as tables for people, and the totals of an instance."""
 
 import math
 
 from lrip_models.core.schema import sites_of
-from lrip_models.core.table import Table, lister
+from lrip_models.core.table import Table, lister, total
 from lrip_models.problems.multilevel.check import Roads
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution
@@ -47,3 +47,16 @@ def baskets(instance: MultilevelInstance, solution: MultilevelSolution) -> Table
                 volume = quantity * product.volume
                 rows.append((number, product.id, quantity, volume, volume / whole))
     return Table("Service baskets", ("route", "product", "quantity", "volume", "share"), rows)
+
+
+def input_totals(instance: MultilevelInstance) -> dict[str, float | None]:
+    volumes = instance.volumes()
+    figures: dict[str, float | None] = {"sites": len(instance.sites), "areas": len(instance.areas)}
+    for area in instance.areas:
+        figures[f"{area.id}: volume needed"] = total(volumes[stop] for stop in area.stops)
+        rooms = (
+            None if v.count is None else v.count and v.capacity and v.count * v.capacity
+            for v in area.fleet
+        )
+        figures[f"{area.id}: capacity of its fleet"] = total(rooms)
+    return figures

@@ -15,5 +15,6 @@ PROBLEM = Problem(
     obstacle_obeys=keys.PAPER,
     generate=generate.generate,
     tables=tables.tables,
+    totals=tables.input_totals,
     dominant_cost="depots",
 )

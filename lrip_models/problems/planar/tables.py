@@ -1,4 +1,4 @@
-"""A solution as tables for people."""
+"""A solution as tables for people, and the totals of an instance."""
 
 from lrip_models.core.table import Table, lister
 from lrip_models.problems.planar.check import depot_loads, lengths, route_loads, trunk_loads
@@ -34,3 +34,16 @@ def tables(instance: PlanarInstance, solution: PlanarSolution) -> list[Table]:
             ],
         ),
     ]
+
+
+def input_totals(instance: PlanarInstance) -> dict[str, float | None]:
+    depots, capacity = instance.max_depots, instance.depot_capacity
+    return {
+        "customers": len(instance.customers),
+        "demand": instance.total_demand,
+        "capacity of all depots": None if depots is None or capacity is None else depots * capacity,
+        "largest demand": max(customer.demand for customer in instance.customers),
+        "delivery vehicle capacity": instance.delivery.capacity,
+        "depot capacity": capacity,
+        "trunk vehicle capacity": instance.trunk.capacity,
+    }

@@ -1,0 +1,1 @@
+"""One grammar of quantities, for headers, cells, matrices, settings, flags and data frames."""

@@ -1,0 +1,97 @@
+"""What each key measures, what it is counted per, and the usual words for it."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from lrip_models.core.schema import CORNERS
+
+Path = tuple[str, ...]
+
+
+class Key(NamedTuple):
+    """`per` is all that a value is counted per, whether or not its header says so."""
+
+    kind: str
+    per: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+    is_time_of_day: bool = False
+
+
+def _key(dimension: str, words: str = "") -> Key:
+    """Read a line of the table. "time of day" is a kind of time."""
+    kind, _, per = dimension.partition(" per ")
+    listed = tuple(words.split(", ")) if words else ()
+    return Key(kind.removesuffix(" of day"), tuple(per.split()), listed, kind == "time of day")
+
+
+_A_DELIVERY = "period delivery stop order"
+
+# A key may be narrowed to a table, or to one of a problem. Of two words, the earlier is likelier.
+# A word with a "?" counts only above times of day, and "a /b" only where the header says "per b".
+# fmt: off
+_TABLE = {
+    "x": ("distance", "x coord, x coordinate, xcoord, coord x, easting"),
+    "y": ("distance", "y coord, y coordinate, ycoord, coord y, northing"),
+    "distance": ("distance",),
+    "demand": (f"load per {_A_DELIVERY} customer site", "quantity, qty, order quantity, order size, load, amount, volume, weight, pallets"),
+    "supply": ("load per period site",),
+    "capacity": ("load per period delivery depot site vehicle route",),
+    "fleet.capacity": ("space per period vehicle route",),
+    "depot_capacity": ("load per period depot site",),
+    "throughput_capacity": ("load per period delivery depot site", "throughput, max throughput, capacity /period"),
+    "storage_capacity": ("load per depot site", "storage, max stock"),
+    "vehicle_capacity": ("load per vehicle route", "truck capacity, van capacity, payload, vehicle size"),
+    "weight": ("weight per load",),
+    "customers.weight": ("number",),
+    "volume": ("volume per load",),
+    "max_weight": ("weight per vehicle route",),
+    "max_volume": ("volume per vehicle route",),
+    "fixed_cost": ("money per year vehicle route", "fixed costs, rent, rental cost, lease, opening cost, setup cost, facility cost, fixed"),
+    "depots.fixed_cost": ("money per year depot site",),
+    "docks.fixed_cost": ("money per year depot site",),
+    "fuzzy.delivery_fleet.fixed_cost": ("money per year vehicle",),  # a vehicle makes several trips
+    "depot_cost": ("money per year depot site",),
+    "dispatch_cost": ("money per route vehicle", "route cost, cost per route, cost per trip, trip cost, cost per vehicle"),
+    "order_cost": ("money per order delivery", "ordering cost, cost per order"),
+    "holding_cost": ("money per load year", "carrying cost, inventory cost, holding, holding rate"),
+    "unit_cost": ("money per load", "variable cost, purchase cost, cost per unit, unit price"),
+    "overflow_penalty": ("money per load",),
+    "cost_per_distance": ("money per distance vehicle", "transport cost, travel cost, driving cost, distance cost, cost /distance"),
+    "arc_cost": ("money per route vehicle",),
+    "cost": ("money per shipment delivery order period",),
+    "budget": ("money per period",),
+    "service_time": ("time per stop delivery order customer site", "service, service duration, unloading time, stop time, dwell time"),
+    "reload_time": ("time per route vehicle",),
+    "travel_time": ("time",),
+    "time_per_distance": ("time per distance", "speed, average speed, time /distance"),
+    "max_route_duration": ("time per route vehicle", "maximum route duration, max route time, max duration, shift length"),
+    "max_work_time": ("time per vehicle period",),
+    "earliest": ("time of day", "ready time, earliest time, earliest start, earliest arrival, window start, time window start, tw start, opens, opening time, open from, start?, start time?, from?, open?, window from?"),
+    "latest": ("time of day", "due time, due date, latest time, latest start, latest arrival, window end, time window end, tw end, closes, closing time, open until, deadline, end?, end time?, to?, until?, close?, window to?"),
+    "deadline": ("time of day", "due time, latest"),
+    "due": ("time of day",),
+    "ready_time": ("time of day",),
+    "periods_per_year": ("number per year", "deliveries per year, periods"),
+    "vehicles": ("number per depot site", "fleet, fleet size, trucks, vans, number of vehicles, number of trucks, max vehicles"),
+    "count": ("number per depot site", "number of vehicles, available, vehicles"),
+    "max_depots": ("number", "maximum depots, maximum number of depots, max number of depots"),
+    "min_depots": ("number", "minimum depots, minimum number of depots, min number of depots"),
+    "scale": ("number",),
+    "decimals": ("number",),
+    "status": ("text", "must open, must stay open, keep open, keep, forced open, mandatory"),
+    "depots": ("text", "allowed depots, served by, served from"),
+}
+# fmt: on
+KEYS = {name: _key(*line) for name, line in _TABLE.items()}
+TEXT = Key("text")  # any key that the table lacks takes no unit
+ANGLE = Key("angle")
+
+
+def key_of(problem: str, table: str, path: Path, maps: Collection[Path] = ()) -> Key:
+    """Look up the value at a path within an entry. Each of the `maps` has one for each product."""
+    if path[:-1] in maps or (len(path) > 1 and path[-1] in CORNERS):
+        path = path[:-1]
+    owner, name = (table, *path)[-2:]
+    names = f"{problem}.{owner}.{name}", f"{owner}.{name}", name
+    key = next((KEYS[own] for own in names if own in KEYS), TEXT)
+    return key._replace(words=KEYS.get(name, key).words)

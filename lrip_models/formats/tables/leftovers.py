@@ -1,0 +1,138 @@
+"""Judge what is not used: is it harmless, or may it be a cost or a rule?"""
+
+import difflib
+import re
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from lrip_models.errors import some_of
+from lrip_models.formats.tables import words
+from lrip_models.formats.tables.account import Account, Column
+from lrip_models.formats.tables.grid import Grid, column_letters, normal
+from lrip_models.formats.tables.headers import IGNORE, Found, Headers, column_flag
+from lrip_models.formats.tables.layout import Layout
+
+_VALUE = re.compile(r"\W{0,3}\d[\d.,:' ]*(\D{0,12})|yes|no|y|n|true|false|x", re.IGNORECASE)
+SAMPLE = 200  # cells
+
+
+def _holds_values(cells: Sequence[Any], ids: Collection[str] = ()) -> bool:
+    """Say whether most cells are numbers, times, yes and no, or the ids of other sites."""
+    values = [
+        isinstance(cell, int | float) or str(cell) in ids or _VALUE.fullmatch(str(cell)) is not None
+        for cell in cells[:SAMPLE]
+    ]
+    return 2 * sum(values) > len(values)
+
+
+def _counts_the_rows(cells: Sequence[Any]) -> bool:
+    typed = [str(cell) for cell in cells]
+    return any(typed == [str(n + first) for n in range(len(cells))] for first in (0, 1))
+
+
+def _settling(theirs: str, ours: str = "OURS") -> str:
+    return f"give {column_flag(ours, theirs)} if it should, or {column_flag(IGNORE, theirs)}"
+
+
+def judge_columns(
+    grid: Grid,
+    headers: Headers,
+    found: Found,
+    rows: Sequence[int],
+    ids: Collection[str],
+    account: Account,
+) -> None:
+    """Account for each column that no key has taken. `ids` are those of the other tables."""
+    absent = [path for path in headers.paths if found.column_of(*path) is None]
+    used = {column for row in rows for column in grid.filled(row)}
+    harmless, unknown = [], []
+    for column in sorted((set(grid.filled(found.row)) | used) - found.matches.keys()):
+        text, place = str(grid.cell(found.row, column) or ""), grid.place(found.row, column)
+        cells = [cell for row in rows if (cell := grid.cell(row, column)) is not None]
+        label = repr(text or f"column {column_letters(column)}")
+        if headers.is_ignored(text):
+            account.pass_over(place, text)
+        elif text and (meant := headers.near(text, absent)):
+            account.leave(place, text)
+            advice = f"name it {' or '.join(meant)}, or something unlike that"
+            account.refuse(place, f"unknown column {text!r}; {advice}")
+        elif not cells:
+            account.pass_over(place, f"{text} (empty)")
+        elif column in found.rivals:
+            winner = found.rivals[column]
+            name, theirs = ".".join(found.matches[winner].path), grid.cell(found.row, winner)
+            doubt = f"{label} does NOT count, as {theirs!r} was taken for {name}"
+            account.leave(place, text, f"{doubt}; {_settling(text, name)}")
+        elif words.looks_like_a_cost_or_rule(text) and (
+            _holds_values(cells, ids) or not words.is_a_remark(text)
+        ):
+            doubt = f"{label} looks like a cost or a rule, but it does NOT count; {_settling(text)}"
+            account.leave(place, text, doubt)
+        elif (
+            words.is_a_remark(text)
+            or not _holds_values(cells, ids)
+            or (not text and _counts_the_rows(cells))
+        ):
+            account.pass_over(place, text or label)
+            harmless.append(label)
+        else:
+            account.leave(place, text or label)
+            unknown.append((place, label))
+    if harmless:
+        account.note(grid.source, f"ignored {', '.join(harmless)}")
+    if unknown:
+        account.warn(
+            unknown[0][0],
+            f"ignored {some_of([label for _, label in unknown])}, whose values may be costs or "
+            "rules and do NOT count; give --column OURS=THEIRS, or --column ignore=THEIRS",
+        )
+
+
+def judge_table(grid: Grid, layout: Layout, present: Collection[str], account: Account) -> None:
+    """Account for a table that is not used. Refuse one that was surely meant to count."""
+    name = normal(grid.name)
+    optional = (*layout.nested, *map(".".join, layout.matrices), "settings")
+    absent = {normal(table): table for table in optional if normal(table) not in present}
+    settings = [".".join(path) for path in layout.cells if normal(path[0]) == name]
+    is_known = words.is_an_output(grid.name) or words.is_a_remark(grid.name)
+    numbers = sum(
+        _holds_values([cell]) for row in grid.rows[:SAMPLE] for cell in row if cell is not None
+    )
+    if grid.is_empty:
+        account.pass_over(grid.source, "an empty table")
+    elif settings and name not in ("name", "units"):
+        account.leave(grid.source, "a table")
+        account.refuse(grid.source, f"this belongs in the table settings, as {', '.join(settings)}")
+    elif meant := difflib.get_close_matches(name, absent, 1, 0.8):
+        account.leave(grid.source, "a table")
+        advice = f"name it {absent[meant[0]]}, or something unlike that"
+        account.refuse(grid.source, f"unknown table; {advice}")
+    elif (words.looks_like_a_cost_or_rule(grid.name) and (numbers or not is_known)) or (
+        numbers and not is_known
+    ):
+        doubt = "ignored this table, which looks like costs or rules, so they do NOT count"
+        doubt += f"; {_settling(grid.name)}"
+        account.leave(grid.source, "a table", doubt)
+    else:
+        account.pass_over(grid.source, "a table")
+        account.note(grid.source, "ignored this table")
+
+
+def judge_visibility(
+    grid: Grid, rows: Sequence[int], columns: Sequence[Column], account: Account
+) -> None:
+    """What a sheet hides or strikes out counts like all else, though its author may think not."""
+    hidden = [str(row + 1) for row in rows if row in grid.hidden_rows]
+    struck = [str(row + 1) for row in rows if row in grid.struck_rows]
+    indices = dict.fromkeys(column.index for column in columns)
+    unseen = [column_letters(index) for index in indices if index in grid.hidden_columns]
+    for what, which in (
+        ("hidden rows", hidden),
+        ("struck-out rows", struck),
+        ("hidden columns", unseen),
+    ):
+        if which:
+            doubt = f"the {what} {some_of(which)} count too; delete them, or show them"
+            account.warn(grid.source, doubt)
+    if grid.is_hidden:
+        account.warn(grid.source, "this sheet is hidden, but it counts; delete it, or show it")

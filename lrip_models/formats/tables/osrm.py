@@ -1,0 +1,122 @@
+"""The answer of a routing engine's table service (OSRM), as matrices of distances and times."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from lrip_models.core.distance import EARTH_RADIUS_KM
+from lrip_models.errors import InputError
+from lrip_models.formats.encodings import read_bytes, read_text
+from lrip_models.formats.json_text import load_json
+from lrip_models.formats.quantities.units import Unit
+from lrip_models.formats.quantities.vocabulary import UNITS
+from lrip_models.formats.tables.account import Account, Matrix, Values
+from lrip_models.formats.tables.grid import Grid
+
+Position = tuple[float, float]  # longitude and latitude
+
+FARTHEST_ROAD_KM = 5.0  # the engine moves each site to the nearest road
+# The engine's metres and seconds are not the user's choice, so they become km and minutes.
+PARTS = {
+    "distance": ("distances", Unit("m", 1e-3, above=UNITS["km"])),
+    "travel_time": ("durations", Unit("s", 1 / 60, above=UNITS["min"])),
+}
+_START = re.compile(
+    rb'"(?:durations|distances)"\s*:\s*\[\s*\[|"(?:sources|destinations)"\s*:\s*\[\s*\{'
+)
+
+
+def is_a_table(path: Path) -> bool:
+    is_json = path.suffix.lower() == ".json" and path.is_file()
+    return is_json and _START.search(read_bytes(path, 4096)) is not None
+
+
+def read_grid(name: str, path: Path, encoding: str | None) -> Grid:
+    return Grid(name, str(path), [], routed=load_json(read_text(path, encoding), str(path)))
+
+
+def matrices_in(
+    grid: Grid, sites: Mapping[str, Position | None], account: Account
+) -> dict[str, tuple[Matrix, Unit]]:
+    """Return the matrices by our keys. The answer has no ids, so its waypoints are matched."""
+    answer: Any = grid.routed
+    if answer.get("code", "Ok") != "Ok":
+        raise InputError(f"{grid.source}: the routing engine answered {answer['code']!r:.40}")
+    parts = {key: answer[name] for key, (name, _) in PARTS.items() if answer.get(name) is not None}
+    if not parts:
+        raise InputError(f"{grid.source}: this has neither durations nor distances")
+    if answer.get("fallback_speed_cells"):
+        account.note(grid.source, "the engine found no road for some pairs, and estimated them")
+    placed = {name: at for name, at in sites.items() if at is not None}
+    if len(placed) == len(sites) and answer.get("sources") and answer.get("destinations"):
+        rows, columns = (_matched(grid, key, placed) for key in ("sources", "destinations"))
+        account.note(grid.source, "the sites were matched to its waypoints by their coordinates")
+    else:
+        rows = columns = list(range(len(sites)))
+        first, *_, last = [*sites, *sites]
+        account.warn(
+            grid.source,
+            f"its rows were taken to be the sites from {first} to {last}, in the order of their "
+            "tables; lat and lon for all sites, and its waypoints, would settle that",
+        )
+    size = len(answer.get("sources") or sites), len(answer.get("destinations") or sites)
+    if rows is columns and size != (len(sites), len(sites)):
+        raise InputError(
+            f"{grid.source}: it has {size[0]} by {size[1]} waypoints for {len(sites)} sites"
+        )
+    return {
+        key: (Matrix(list(sites), _picked(grid, key, values, size, rows, columns)), PARTS[key][1])
+        for key, values in parts.items()
+    }
+
+
+def _picked(
+    grid: Grid, key: str, values: Any, size: tuple[int, int], rows: list[int], columns: list[int]
+) -> Values:
+    place = f"{grid.source}: {PARTS[key][0]}"
+    is_whole = isinstance(values, list) and len(values) == size[0]
+    if not is_whole or any(not isinstance(row, list) or len(row) != size[1] for row in values):
+        raise InputError(f"{place}: must have {size[0]} rows of {size[1]} values")
+    picked = [[values[row][column] for column in columns] for row in rows]
+    for row, own in zip(rows, picked, strict=True):
+        if any(v is not None and (type(v) not in (int, float) or not v >= 0) for v in own):
+            raise InputError(f"{place}[{row}]: each value must be null, zero or positive")
+    return picked
+
+
+def _matched(grid: Grid, key: str, sites: Mapping[str, Position]) -> list[int]:
+    """Give each site a waypoint of its own, so that they are as near as can be in all."""
+    from scipy.optimize import linear_sum_assignment
+
+    answer: Any = grid.routed
+    try:
+        points = [(float(x), float(y)) for x, y in (own["location"] for own in answer[key])]
+        apart = _kilometres(list(sites.values()), points)
+        _, chosen = linear_sum_assignment(apart**2)
+    except (TypeError, ValueError, KeyError):
+        raise InputError(f"{grid.source}: each of its {key} needs a location") from None
+    if len(points) < len(sites):
+        raise InputError(
+            f"{grid.source}: it has {len(points)} {key} for {len(sites)} sites; routes need the "
+            "values between all sites, and so also between customers"
+        )
+    for row, (name, column) in enumerate(zip(sites, chosen, strict=True)):
+        if apart[row, column] > FARTHEST_ROAD_KM:
+            raise InputError(
+                f"{grid.source}: none of its {key} is left for {name} within "
+                f"{FARTHEST_ROAD_KM:g} km; is it a table of other sites?"
+            )
+    return [int(column) for column in chosen]
+
+
+def _kilometres(sites: Sequence[Position], points: Sequence[Position]) -> Any:
+    """Return the chords between all pairs, which are as good as arcs for telling near from far."""
+    import numpy as np
+    from scipy.spatial.distance import cdist
+
+    def in_space(positions: Sequence[Position]) -> Any:
+        lon, lat = np.radians(positions).T
+        return np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
+
+    return EARTH_RADIUS_KM * cdist(in_space(sites), in_space(points))
