@@ -8,7 +8,7 @@ from lrip_models.api.files import FilePath
 from lrip_models.core.result import Result
 from lrip_models.errors import InputError
 from lrip_models.formats.output import replacing
-from lrip_models.verifier.certificate import MOST_CUSTOMERS
+from lrip_models.verifier.limits import MOST_CUSTOMERS
 
 _WHY_NOT = {
     "planar": "its depots lie anywhere in the plane, so its bound rests on geometry",

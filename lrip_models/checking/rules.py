@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from lrip_models.core.report import Report, Violation
 from lrip_models.core.schema import Instance, Site
-from lrip_models.core.tolerances import LIMIT_TOLERANCE
+from lrip_models.core.tolerances import LIMIT_TOLERANCE, SURE_TOLERANCE
 from lrip_models.errors import some_of
 
 Place = TypeVar("Place")
@@ -27,6 +27,11 @@ def excess(load: float, capacity: float | None, tolerance: float = LIMIT_TOLERAN
     if capacity is None or load <= capacity * (1 + tolerance):
         return 0.0
     return load - capacity
+
+
+def sure_excess(load: float, capacity: float | None) -> float:
+    """Return an excess that no order of adding, and no exact arithmetic, could explain away."""
+    return excess(load, capacity, SURE_TOLERANCE)
 
 
 def length_of(path: Iterable[Place], between: Callable[[Place, Place], float]) -> float:
@@ -54,7 +59,7 @@ def earliest_arrivals(
 def too_large(demands: Mapping[str, float], limits: Mapping[str, float | None]) -> str | None:
     """Name the customers whose demand alone is above one of the limits."""
     for what, limit in limits.items():
-        if large := [name for name, demand in demands.items() if excess(demand, limit)]:
+        if large := [name for name, demand in demands.items() if sure_excess(demand, limit)]:
             names = some_of([f"{name} ({demands[name]:.12g})" for name in large])
             return (
                 f"the demand of customer {names} is above {what}, {limit:.12g}. Raise that limit, "

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from lrip_models.core.coordinates import on_the_globe, on_the_plane
+from lrip_models.core.exact_distance import EARTH_RADIUS_KM, ExactLengths, Point
 from lrip_models.core.schema import (
     Count,
     Id,
@@ -17,9 +20,13 @@ from lrip_models.core.schema import (
     require_unique,
 )
 
-EARTH_RADIUS_KM = 6371.0088
-# 100 * 0.07 is a little above 7 in floating point, and must not be rounded up to 8.
-ROUNDING_GUARD = 1e-9
+# A floating-point length is within this share of the true one. In units of 2**-53, a difference
+# of coordinates is off by at most 46 (2, unless they agree in 15 digits), which makes 52 for a
+# scaled length in the plane. On the globe it is 60, if a sine or an arcsine is within 4 ulps.
+ESTIMATE_ERROR = 2.0**-46
+SHORTEST_ESTIMATE = 2.0**-30  # a shorter length has at most the error of this one
+RADIUS = float(EARTH_RADIUS_KM)
+NEAR_ANTIPODE = 0.75  # above this haversine, the arcsine would magnify its error
 
 
 class Distance(Schema):
@@ -67,29 +74,58 @@ class Distance(Schema):
                     "latitude, in that order"
                 )
 
-    def measure(self) -> Callable[[Site, Site], float]:
-        """Return the function that gives the distance from one site to another."""
-        position = {name: index for index, name in enumerate(self.ids or ())}
+    def exact_lengths(self) -> ExactLengths:
+        return ExactLengths(self.scale, self.rounding, self.decimals)
 
-        def between(a: Site, b: Site) -> float:
-            if self.values is not None:
-                length: float | None = self.values[position[a.id]][position[b.id]]
-                return math.inf if length is None else self._scaled(length)
-            ends = a.x or 0.0, a.y or 0.0, b.x or 0.0, b.y or 0.0
-            if self.metric == "haversine":
-                return self._scaled(_great_circle(*map(math.radians, ends)))
-            return self._scaled(math.dist(ends[:2], ends[2:]))
+    def exact_measure(self) -> Callable[[Site, Site], Fraction | None]:
+        """Return the function that defines the distance. None is an arc that may not be driven."""
+        position = {name: index for index, name in enumerate(self.ids or ())}
+        lengths = self.exact_lengths()
+        formula = lengths.haversine if self.metric == "haversine" else lengths.euclidean
+
+        def between(a: Site, b: Site) -> Fraction | None:
+            if self.values is None:
+                return formula(point_of(a), point_of(b))
+            length: float | None = self.values[position[a.id]][position[b.id]]
+            return None if length is None else lengths.given(length)
 
         return between
 
-    def _scaled(self, length: float) -> float:
-        length *= self.scale
+    def measure(self) -> Callable[[Site, Site], float]:
+        """Return the function that gives the distance from one site to another.
+
+        A rounded distance is the double nearest to what `exact_measure` gives.
+        """
+        estimate = self._estimate()
         if self.rounding == "none":
-            return length
-        steps, half = 10.0**self.decimals, 0.5 if self.rounding == "nearest" else 0
-        if self.rounding == "ceil":
-            return math.ceil(length * steps - ROUNDING_GUARD) / steps
-        return math.floor(length * steps + ROUNDING_GUARD + half) / steps
+            return estimate
+        exactly = self.exact_measure()
+        steps: int = 10**self.decimals
+        offset = float(self.exact_lengths().offset)
+        least_error = ESTIMATE_ERROR * (1 + SHORTEST_ESTIMATE * self.scale * steps)
+
+        def between(a: Site, b: Site) -> float:
+            if (length := estimate(a, b) * steps) == math.inf:
+                return length
+            error = ESTIMATE_ERROR * length + least_error
+            if (whole := math.floor(length + offset - error)) + 1 > length + offset + error:
+                return whole / steps
+            return float(exactly(a, b) or 0)
+
+        return between
+
+    def _estimate(self) -> Callable[[Site, Site], float]:
+        """Return the function that gives a length with its scale, before any rounding."""
+        position = {name: index for index, name in enumerate(self.ids or ())}
+        formula = _great_circle if self.metric == "haversine" else _straight_line
+
+        def between(a: Site, b: Site) -> float:
+            if self.values is None:
+                return formula(a, b) * self.scale
+            length: float | None = self.values[position[a.id]][position[b.id]]
+            return math.inf if length is None else length * self.scale
+
+        return between
 
 
 class Matrix(Distance):
@@ -128,7 +164,30 @@ def rate_or_matrix(
     return lambda a, b: rate * between(a, b)
 
 
-def _great_circle(lon_a: float, lat_a: float, lon_b: float, lat_b: float) -> float:
-    across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
-    haversine = math.sin((lat_b - lat_a) / 2) ** 2 + across
-    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1.0)))
+def point_of(site: Site) -> Point:
+    return site.x or 0.0, site.y or 0.0
+
+
+def _straight_line(start: Site, end: Site) -> float:
+    a = on_the_plane(start.x or 0.0, start.y or 0.0)
+    b = on_the_plane(end.x or 0.0, end.y or 0.0)
+    return math.hypot((a.x - b.x) + (a.x_rest - b.x_rest), (a.y - b.y) + (a.y_rest - b.y_rest))
+
+
+def _great_circle(start: Site, end: Site) -> float:
+    """Apply the haversine formula, to the antipode of the end if that is much nearer."""
+    a = on_the_globe(*point_of(start))
+    b = on_the_globe(*point_of(end))
+    east = math.remainder(a.longitude - b.longitude, 360) + (a.longitude_rest - b.longitude_rest)
+    north = (a.latitude - b.latitude) + (a.latitude_rest - b.latitude_rest)
+    cosines = _sine(a.from_pole) * _sine(b.from_pole)
+    haversine = _sine(north / 2) ** 2 + cosines * _sine(east / 2) ** 2
+    if haversine <= NEAR_ANTIPODE:
+        return 2 * RADIUS * math.asin(math.sqrt(haversine))
+    north = (a.latitude + b.latitude) + (a.latitude_rest + b.latitude_rest)
+    haversine = _sine(north / 2) ** 2 + cosines * _sine(90 - abs(east) / 2) ** 2
+    return RADIUS * (math.pi - 2 * math.asin(math.sqrt(haversine)))
+
+
+def _sine(degrees: float) -> float:
+    return math.sin(math.radians(degrees))

@@ -2,6 +2,9 @@
 
 # Loads, times and budgets are sums of given numbers. They may pass a limit by this share of it.
 LIMIT_TOLERANCE = 1e-11
+# A plain cause of infeasibility must pass a limit by this share. It adds in another order than the
+# check, and the verifier, whose own share lies between the two, must find it again.
+SURE_TOLERANCE = 1.1e-11
 # Split loads come from solvers or rounded files. They may be off, or pass a limit, by this share.
 SPLIT_TOLERANCE = 1e-7
 # Tardiness is a difference of times, so two values within this share of each other count as one.

@@ -7,11 +7,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from lrip_models.verifier.certificate import MOST_RANK_ONE, Part, Proof, Row
-from lrip_models.verifier.depots import Band, bands_of, least_cost
-from lrip_models.verifier.model import ZERO, Model
+from lrip_models.verifier.certificate import Part, Proof, Row
+from lrip_models.verifier.depots import bands_of, least_cost, possible_loads
+from lrip_models.verifier.exact import ZERO
+from lrip_models.verifier.labelling import Cuts
+from lrip_models.verifier.limits import MOST_RANK_ONE, MOST_REMEMBERED, Budget
+from lrip_models.verifier.model import Model
 from lrip_models.verifier.pricing import Pricer, packed_cuts, scale_to
-from lrip_models.verifier.region import ALL_ROUTES, SOURCES, Key, Region, at, require
+from lrip_models.verifier.refusal import at, require
+from lrip_models.verifier.region import ALL_ROUTES, SOURCES, Key, Region, Root
 from lrip_models.verifier.rows import Inequality, justified
 
 # No price is larger once scaled, and a proof has under 2**15 rows, so their sum is under 2**58.
@@ -28,25 +32,29 @@ class Prices:
 
 
 class Bounds:
-    def __init__(self, model: Model, part: Part) -> None:
+    def __init__(self, model: Model, part: Part, budget: Budget) -> None:
         require(
             len(part.bands) == len(model.sources),
             f"it must have bands for {len(model.sources)} sources",
         )
-        self._model, self._part = model, part
-        self.bands: list[list[Band | None]] = [
-            bands_of(model, source, starts)
+        self._model = model
+        self._part = part
+        loads = possible_loads(model)
+        self.bands = [
+            bands_of(model, source, starts, loads)
             for source, starts in zip(model.sources, part.bands, strict=True)
         ]
-        self._pricers = [Pricer(model, source) for source in model.sources]
+        self.root = Root(model, [len(own) for own in self.bands])
+        self._pricers = [Pricer(model, source, budget) for source in model.sources]
 
     def at(self, region: Region, prices: Prices | None) -> Fraction | None:
         """Return a bound on the region's solutions, or None if its ranges leave none."""
         prices = prices or Prices(self._model.constant, {}, [ZERO] * len(self.bands))
         total = prices.constant
         for key, part in (SOURCES, "open"), (ALL_ROUTES, "routes"):
-            most = sum(region.ranges[part, k, 0][1] for k in range(len(self.bands)))
-            low, high = region.ranges[key][0], min(region.ranges[key][1], most)
+            most = sum(region.range_of((part, k, 0))[1] for k in range(len(self.bands)))
+            low, high = region.range_of(key)
+            high = min(high, most)
             if low > high:
                 return None
             total += min(prices.variables.get(key, ZERO) * end for end in (low, high))
@@ -58,13 +66,15 @@ class Bounds:
 
     def priced(self, proof: Proof, region: Region) -> Prices:
         """Move each row into the objective, and charge each route the least that one may gain."""
-        model, sources = self._model, range(len(self.bands))
+        model = self._model
+        sources = range(len(self.bands))
         sizes = len(proof.customers), len(proof.loads), len(proof.routes)
         require(
             sizes == (len(model.demand), len(sources), len(sources)),
             "its duals do not fit the instance",
         )
-        rows, loads = self._rows(proof, region), list(map(Fraction, proof.loads))
+        rows = self._rows(proof, region)
+        loads = list(map(Fraction, proof.loads))
         prizes = [
             [
                 Fraction(dual) + (loads[k] - model.sources[k].unit) * own
@@ -83,12 +93,11 @@ class Bounds:
             constant += form.right * dual / scale
             for key, factor in form.terms:
                 variables[key] -= factor * dual / scale
-        variables[SOURCES], variables[ALL_ROUTES] = (
-            Fraction(proof.sources),
-            Fraction(proof.all_routes),
-        )
+        variables[SOURCES] = Fraction(proof.sources)
+        variables[ALL_ROUTES] = Fraction(proof.all_routes)
+        cuts = self._cuts([(row, -dual) for row, _, dual in whole if row.kind == "rank one"])
         for k in sources:
-            least = self._least(k, region, proof, whole, prizes[k], scale)
+            least = self._least(k, region, proof, whole, cuts, prizes[k], scale)
             variables["open", k, 0] -= variables[SOURCES]
             variables["routes", k, 0] += Fraction(proof.routes[k]) + least - variables[ALL_ROUTES]
         return Prices(constant, dict(variables), loads)
@@ -103,19 +112,28 @@ class Bounds:
             rows.append((row, form, dual))
         return rows
 
+    def _cuts(self, rank_one: list[tuple[Row, int]]) -> Cuts:
+        nodes = len(self._model.demand) + 1
+        most = min(MOST_RANK_ONE, MOST_REMEMBERED // nodes**2)
+        require(len(rank_one) <= most, f"it has more than {most:,} rank-1 rows")
+        return packed_cuts(rank_one, nodes)
+
     def _least(
         self,
         k: int,
         region: Region,
         proof: Proof,
         rows: list[tuple[Row, Inequality, int]],
+        cuts: Cuts,
         prizes: list[Fraction],
         scale: Fraction,
     ) -> Fraction:
-        if region.ranges["open", k, 0][1] < 1 or region.ranges["routes", k, 0][1] < 1:
+        """Return a bound, of at most 0, on the reduced costs of a source's routes."""
+        if region.range_of(("open", k, 0))[1] < 1 or region.range_of(("routes", k, 0))[1] < 1:
             return ZERO  # it has no routes
         require(proof.neighbours < len(self._part.neighbours), "it names no list of neighbours")
-        neighbours, count = self._part.neighbours[proof.neighbours], len(self._model.demand)
+        neighbours = self._part.neighbours[proof.neighbours]
+        count = len(self._model.demand)
         fit = len(neighbours) == count and all(i < count for own in neighbours for i in own)
         require(fit, "its neighbours do not fit the instance")
         gained = [max(math.ceil(prize * scale), -(2**57)) for prize in prizes]
@@ -123,7 +141,4 @@ class Bounds:
         for _, form, dual in rows:
             if k in form.sources:
                 reduced[np.ix_(form.tails, form.heads)] -= dual
-        rank_one = [(row, -dual) for row, _, dual in rows if row.kind == "rank one"]
-        require(len(rank_one) <= MOST_RANK_ONE, "it has too many rank-1 rows")
-        cuts = packed_cuts(rank_one, count + 1)
         return self._pricers[k].least(reduced, region.arcs(k), neighbours, cuts) / scale

@@ -1,23 +1,30 @@
 """The file format. Customers and sources are numbered from 0, in the instance's order."""
 
-import gzip
-import json
-import zlib
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal, TypeVar
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from lrip_models.core.parsing import parse
 from lrip_models.core.schema import Name, Schema
-from lrip_models.errors import InputError
+from lrip_models.verifier.limits import MOST_BANDS, MOST_CUSTOMERS, MOST_ROWS
 
-MOST_BYTES, MOST_BRACKETS = 300_000_000, 20_000_000  # once unpacked
-MOST_CUSTOMERS, MOST_ROWS, MOST_RANK_ONE, MOST_BANDS = 1000, 20_000, 1000, 5000
+Entry = TypeVar("Entry")
 
+
+def _at_most(most: int) -> BeforeValidator:
+    def checked(given: object) -> object:
+        if isinstance(given, list) and len(given) > most:
+            raise ValueError(f"has {len(given):,} entries, and may have {most:,}")
+        return given
+
+    return BeforeValidator(checked)
+
+
+# A list is given up at its first fault, since a million faults would take gigabytes.
+List = Annotated[tuple[Entry, ...], Field(fail_fast=True)]
 Index = Annotated[int, Field(ge=0, lt=10**8, strict=True)]
-Indices = Annotated[tuple[Index, ...], Field(max_length=MOST_CUSTOMERS)]
+Indices = Annotated[List[Index], _at_most(MOST_CUSTOMERS)]
 Dual = Annotated[float, Field(ge=-1e100, le=1e100, strict=True, allow_inf_nan=False)]
+Multiple = Annotated[int, Field(ge=1, le=10**30, strict=True)]
 
 
 class Variable(Schema):
@@ -43,42 +50,36 @@ class Row(Schema):
     weights: Indices = ()
     number: Index = 0
     variable: Variable | None = None
-    memory: tuple[Index, ...] = ()  # tail, head, tail, head and so on
+    memory: List[Index] = ()  # tail, head, tail, head and so on
 
 
 class Proof(Schema):
     """Duals, which give a bound at their node and at every node below it."""
 
-    node: Index
-    customers: tuple[Dual, ...]
-    loads: tuple[Dual, ...]
-    routes: tuple[Dual, ...]
-    sources: Dual
-    all_routes: Dual
-    rows: Annotated[tuple[tuple[Index, Dual], ...], Field(max_length=MOST_ROWS)]
-    neighbours: Index
+    node: Index = 0
+    customers: List[Dual] = ()
+    loads: List[Dual] = ()
+    routes: List[Dual] = ()
+    sources: Dual = 0.0
+    all_routes: Dual = 0.0
+    rows: Annotated[List[tuple[Index, Dual]], _at_most(MOST_ROWS)] = ()
+    neighbours: Index = 0
 
 
 class Node(Schema):
     """It has a branch and two children, or it is a leaf. Without a proof, all duals are zero."""
 
     branch: Branch | None = None
-    children: tuple[Index, ...] = ()
+    children: List[Index] = ()
     proof: Index | None = None
 
 
 class Part(Schema):
-    bands: tuple[
-        Annotated[
-            tuple[Annotated[int, Field(ge=1, le=10**30, strict=True)], ...],
-            Field(max_length=MOST_BANDS),
-        ],
-        ...,
-    ]
-    rows: tuple[Row, ...]
-    neighbours: tuple[tuple[Indices, ...], ...]
-    proofs: tuple[Proof, ...]
-    nodes: Annotated[tuple[Node, ...], Field(min_length=1)]
+    bands: List[Annotated[List[Multiple], _at_most(MOST_BANDS)]] = ()
+    rows: List[Row] = ()
+    neighbours: List[List[Indices]] = ()
+    proofs: List[Proof] = ()
+    nodes: Annotated[List[Node], Field(min_length=1)]
 
 
 class Certificate(Schema):
@@ -86,22 +87,5 @@ class Certificate(Schema):
     problem: Name
     instance: Name
     claimed_bound: Dual | None  # None claims that there is no solution
-    solution: dict[str, Any] | None = None
-    parts: tuple[Part, ...]
-
-
-def read_certificate(path: Path) -> Certificate:
-    try:
-        with gzip.open(path) as file:
-            text = file.read(MOST_BYTES + 1)
-        if len(text) > MOST_BYTES or text.count(b"[") + text.count(b"{") > MOST_BRACKETS:
-            raise InputError(
-                f"{path}: too large; a certificate unpacks to at most {MOST_BYTES:,} bytes"
-            )
-        data = json.loads(text)
-    except InputError:
-        raise
-    except (OSError, EOFError, zlib.error, ValueError, RecursionError) as error:
-        cause = getattr(error, "strerror", None) or f"it is no whole JSON file in gzip ({error})"
-        raise InputError(f"{path}: cannot be read as a certificate: {cause:.160}") from None
-    return parse(Certificate, data, str(path))
+    solution: dict[str, object] | None = None
+    parts: List[Part] = ()

@@ -1,13 +1,16 @@
 """The least that a source can cost, apart from driving, when its load and routes have prices."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from lrip_models.verifier.model import ZERO, Model, Source
-from lrip_models.verifier.region import Key, Region, require
+from lrip_models.verifier.exact import ZERO
+from lrip_models.verifier.model import Model, Source
+from lrip_models.verifier.refusal import require
+from lrip_models.verifier.region import Key, Region
 
 FEW_CUSTOMERS = 10  # every possible load is then listed
 
@@ -21,7 +24,19 @@ class Band(NamedTuple):
     holding: Fraction = ZERO  # for a unit of load
 
 
-def bands_of(model: Model, source: Source, starts: Sequence[int]) -> list[Band | None]:
+def possible_loads(model: Model) -> list[Fraction] | None:
+    """Return the sums of all sets of demands in rising order, if there are few customers."""
+    if len(model.demand) > FEW_CUSTOMERS:
+        return None
+    sums = {ZERO}
+    for own in model.demand:
+        sums |= {load + own for load in sums}
+    return sorted(sums)
+
+
+def bands_of(
+    model: Model, source: Source, starts: Sequence[int], loads: list[Fraction] | None
+) -> list[Band | None]:
     """Band 0 is no load. Band b has the multiples from starts[b - 1] up to the next start.
 
     None stands for a band that no load is in.
@@ -30,27 +45,25 @@ def bands_of(model: Model, source: Source, starts: Sequence[int]) -> list[Band |
         starts and starts[0] == 1 and all(a < b for a, b in itertools.pairwise(starts)),
         "a source's bands must rise from 1",
     )
-    positive = [own for own in model.demand if own]
-    sums = {ZERO}
-    for own in positive if len(model.demand) <= FEW_CUSTOMERS else ():
-        sums |= {load + own for load in sums}
-    bands: list[Band | None] = [Band(ZERO, ZERO)]
-    for first, following in zip(starts, [*starts[1:], None], strict=True):
-        loads = [min(positive, default=ZERO), min(source.supply, _reaching(source, first))]
-        above = ZERO if following is None else _reaching(source, following)
-        loads[0] = max(loads[0], above)
-        if len(model.demand) <= FEW_CUSTOMERS:
-            loads = sorted(
-                load
-                for load in sums
-                if loads[0] <= load <= loads[1] and _is_in(source, load, first, following)
-            )
+    smallest = min(filter(None, model.demand), default=ZERO)
+
+    def band(first: int, following: int | None) -> Band | None:
+        least = smallest if following is None else max(smallest, _reaching(source, following))
+        most = min(source.supply, _reaching(source, first))
+        if not smallest or least > most:
+            return None
+        if loads is not None:
+            start = bisect.bisect_left(loads, least)
+            end = min(bisect.bisect_right(loads, most), _count_paying(source, first, loads))
+            if following is not None:
+                start = max(start, _count_paying(source, following, loads))
+            if start >= end:
+                return None
+            least, most = loads[start], loads[end - 1]
         ordering = ZERO if following is None else source.ordering / (following - 1)
-        is_empty = not (positive and loads) or loads[0] > loads[-1] or loads[-1] == 0
-        bands.append(
-            None if is_empty else Band(loads[0], loads[-1], ordering, source.holding * (first - 1))
-        )
-    return bands
+        return Band(least, most, ordering, source.holding * (first - 1))
+
+    return [Band(ZERO, ZERO), *map(band, starts, [*starts[1:], None])]
 
 
 def _reaching(source: Source, n: int) -> Fraction:
@@ -63,16 +76,14 @@ def _reaching(source: Source, n: int) -> Fraction:
     return min(limits)
 
 
-def _is_in(source: Source, load: Fraction, first: int, following: int | None) -> bool:
-    def beats_the_one_before(n: int) -> bool:
-        fits = source.storage is None or (n - 1) * load <= source.storage
-        return n == 1 or (fits and source.holding * n * (n - 1) * load < source.ordering)
+def _count_paying(source: Source, n: int, loads: list[Fraction]) -> int:
+    """Count the loads at which n fits and beats n - 1. They are the first ones."""
 
-    return (
-        load > 0
-        and beats_the_one_before(first)
-        and not (following and beats_the_one_before(following))
-    )
+    def does_not_pay(load: Fraction) -> bool:
+        fits = source.storage is None or (n - 1) * load <= source.storage
+        return not (fits and source.holding * (n * (n - 1)) * load < source.ordering)
+
+    return len(loads) if n == 1 else bisect.bisect_left(loads, True, key=does_not_pay)
 
 
 def least_cost(
@@ -93,17 +104,19 @@ def _costs(
     prices: Mapping[Key, Fraction],
     per_load: Fraction,
 ) -> Iterator[Fraction]:
-    source, opened = region.model.sources[k], region.ranges["open", k, 0]
-    fewest, most = region.ranges["routes", k, 0]
-    allowed = [region.ranges["band", k, b] for b in range(len(bands))]
-    if any(low > high for low, high in (*allowed, opened, (fewest, most))):
+    """Yield the source's cost in each state that may be its cheapest."""
+    source = region.model.sources[k]
+    opened = region.range_of(("open", k, 0))
+    fewest, most = region.range_of(("routes", k, 0))
+    narrowed = {key[2]: own for key, own in region.narrowed.items() if key[:2] == ("band", k)}
+    if any(low > high for low, high in (*narrowed.values(), opened, (fewest, most))):
         return
-    required = {b for b, (low, _) in enumerate(allowed) if low}
+    required = {b for b, (low, _) in narrowed.items() if low}
     if opened[0] == 0 and fewest == 0 and not required:
         yield ZERO
     per_route = source.dispatch + prices.get(("routes", k, 0), ZERO)
     for b, band in enumerate(bands if opened[1] else ()):
-        if band is None or not allowed[b][1] or required - {b}:
+        if band is None or narrowed.get(b) == (0, 0) or len(required) > (b in required):
             continue
         base = (
             source.fixed
@@ -113,7 +126,8 @@ def _costs(
         low = max(fewest, math.ceil(band.least_load / source.capacity), int(not source.always_open))
         high = most if b or not all(region.model.demand) else min(most, 0)
         # The cost is convex in the number of routes, and bends only where they can carry all.
-        bend, slope = band.most_load // source.capacity, per_load + band.holding
+        bend = band.most_load // source.capacity
+        slope = per_load + band.holding
         for routes in (n for n in {low, high, bend, bend + 1} if low <= n <= high):
             load = band.least_load if slope >= 0 else min(band.most_load, routes * source.capacity)
             yield base + per_route * routes + slope * load

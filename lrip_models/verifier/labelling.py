@@ -17,7 +17,7 @@ Integers = NDArray[np.int64]
 LARGEST = 2**60
 TOO_MANY, TOO_LOW = 1, 2  # what is returned in place of a cost, which is never positive
 LEVELS = 256  # of load, in a table of completion bounds
-MOST_WAITING = 20_000_000
+HEAP_STEPS = 100  # what a label's way through the heap is counted as
 
 
 class Graph(NamedTuple):
@@ -41,6 +41,14 @@ class Cuts(NamedTuple):
     penalty: Integers
 
 
+class Room(NamedTuple):
+    """The most that one search may use."""
+
+    labels: int
+    waiting: int
+    steps: int
+
+
 def _compiled(function: Any) -> Any:
     try:
         return numba.njit(cache=True, nogil=True)(function)
@@ -50,13 +58,15 @@ def _compiled(function: Any) -> Any:
 
 @_compiled
 def least_reduced_cost(
-    graph: Graph, cuts: Cuts, completion: Integers, reached: Integers, most: int
-) -> int:
-    """Return the least cost of a route, or 0 if none is negative.
+    graph: Graph, cuts: Cuts, completion: Integers, reached: Integers, room: Room
+) -> tuple[int, int]:
+    """Return the least cost of a route, or 0 if none is negative, and the steps taken.
 
     `completion[i, level]` is a lower bound on the way home from i, for a load of that level, which
     counts i. `reached` is filled in with the least cost of getting to i with such a load.
     """
+    most = room.labels
+    steps = 0
     depot, words, count = len(graph.demand) - 1, graph.neighbours.shape[1], len(cuts.penalty)
     cost, time, before = (
         np.empty(most, np.int64),
@@ -73,6 +83,8 @@ def least_reduced_cost(
     ]  # load, cost, node, parent
     best, new, step = 0, 0, graph.capacity // LEVELS + 1
     while waiting:
+        if steps > room.steps:
+            return TOO_MANY, steps
         load, paid, j, old = heapq.heappop(waiting)  # so no earlier label has more load
         if new:
             i = stop[old]
@@ -91,18 +103,26 @@ def least_reduced_cost(
             hopeless = (
                 cost[new] + completion[j, (graph.capacity - load + graph.demand[j]) // step] >= best
             )
-            if hopeless or _is_dominated(new, cost, time, memory, state, before, cuts.penalty):
+            steps += 2 * count
+            if hopeless:
+                continue
+            is_dominated, compared = _dominance(
+                new, cost, time, memory, state, before, cuts.penalty
+            )
+            steps += compared
+            if is_dominated:
                 continue
             latest_at[j], reached[j, load // step] = new, min(reached[j, load // step], cost[new])
             if not remembers and cost[new] + owed < beaten[j]:
                 beaten[j], beaten_time[j] = cost[new] + owed, time[new]
+        steps += 3 * (depot + 1)
         for h in range(depot + 1):
             further, more = cost[new] + graph.cost[j, h], load + graph.demand[h]
             start = max(time[new] + graph.travel[j, h], graph.earliest[h])
             if graph.cost[j, h] == LARGEST or more > graph.capacity or start > graph.latest[h]:
                 continue
             if further < -LARGEST:
-                return TOO_LOW
+                return TOO_LOW, steps
             if h == depot:
                 best = min(best, further)
             elif not (
@@ -111,14 +131,15 @@ def least_reduced_cost(
                 or further + completion[h, (graph.capacity - load) // step] >= best
             ):
                 heapq.heappush(waiting, (more, further, np.int64(h), np.int64(new)))
+                steps += HEAP_STEPS
         new += 1
-        if new == most or len(waiting) > MOST_WAITING:
-            return TOO_MANY
-    return best
+        if new == most or len(waiting) > room.waiting:
+            return TOO_MANY, steps
+    return best, steps
 
 
 @_compiled
-def _is_dominated(
+def _dominance(
     new: int,
     cost: Integers,
     time: Integers,
@@ -126,18 +147,24 @@ def _is_dominated(
     state: Any,
     before: Integers,
     penalty: Integers,
-) -> bool:
-    """An earlier label can go on in every way that this one can, if it is no later and remembers
-    no more. It then pays at most one more penalty in each cut in which its state is higher."""
+) -> tuple[bool, int]:
+    """Return whether the new label is dominated, and the steps taken.
+
+    An earlier label can go on in every way that this one can, if it is no later and remembers
+    no more. It then pays at most one more penalty in each cut in which its state is higher.
+    """
+    steps = 0
     rival = before[new]
     while rival >= 0:
+        steps += 3 + memory.shape[1]
         margin = cost[new] - cost[rival] if time[rival] <= time[new] else -1
         for word in range(memory.shape[1]):
             margin = -1 if memory[rival, word] & ~memory[new, word] else margin
         if margin >= 0:
+            steps += len(penalty) // 2
             for cut in range(len(penalty)):
                 margin -= penalty[cut] * (state[rival, cut] > state[new, cut])
             if margin >= 0:
-                return True
+                return True, steps
         rival = before[rival]
-    return False
+    return False, steps

@@ -11,12 +11,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from lrip_models.core.tolerances import LIMIT_TOLERANCE
-from lrip_models.verifier.exact import Matrix, distances, exact
+from lrip_models.core.exact_distance import as_typed
+from lrip_models.verifier.exact import ROOM, ZERO, Matrix, distances, widened
 
-# The plain check lets a sum pass its limit by a tolerance, and by what rounding may add.
-ROOM = 1 + exact(LIMIT_TOLERANCE) + Fraction(1, 10**15)
-ZERO = Fraction(0)
+
+class Fleet(NamedTuple):
+    capacity: Fraction  # of a vehicle
+    supply: Fraction  # of all its routes together
+    vehicles: int
 
 
 class Times(NamedTuple):
@@ -50,8 +52,8 @@ class Model:
 
     def dearest(self) -> Fraction:
         """No solution costs more than this, with its best order multiples."""
-        total, customers = self.constant, range(len(self.demand))
-        for i in customers:
+        total = self.constant
+        for i in range(len(self.demand)):
             total += max((row[i] or ZERO for s in self.sources for row in s.cost), default=ZERO)
             total += max((s.dispatch + (s.cost[i][-1] or ZERO) for s in self.sources), default=ZERO)
             total += max((s.unit * self.demand[i] for s in self.sources), default=ZERO)
@@ -73,41 +75,94 @@ def models_of(instance: Any) -> list[Model]:
     return [_lrip(instance)] if instance.problem == "lrip" else list(_areas(instance))
 
 
+def depot_fleet(instance: Any, depot: Any, total: Fraction) -> Fleet:
+    count = 0 if depot.status == "closed" else depot.vehicles
+    fleet = _fleet(instance.vehicle_capacity, count, total, len(instance.customers))
+    return fleet._replace(supply=_limit(depot.throughput_capacity, fleet.supply))
+
+
+def area_fleets(area: Any, demand: list[Fraction]) -> list[tuple[Any, Fleet]]:
+    """Return each type of vehicle that the area has any of."""
+    total = sum(demand, ZERO)
+    vehicles = (vehicle for vehicle in area.fleet if vehicle.count != 0)
+    return [(own, _fleet(own.capacity, own.count, total, len(demand))) for own in vehicles]
+
+
+def latest_return(instance: Any, depot: Any) -> Fraction | None:
+    limits = [] if depot.latest is None else [as_typed(depot.latest)]
+    if instance.max_route_duration is not None:
+        limits.append(as_typed(depot.earliest) + as_typed(instance.max_route_duration))
+    return ROOM * min(limits) if limits else None
+
+
+def needs_of(instance: Any) -> dict[str, dict[str, Fraction]]:
+    """A site needs its own demand, and all that the sites below it need."""
+    above = {stop: area.depot for area in instance.areas for stop in area.stops}
+    needs: dict[str, dict[str, Fraction]] = {site.id: {} for site in instance.sites}
+    for site in instance.sites:
+        name = site.id
+        while name in above:
+            for product, amount in site.demand.items():
+                needs[name][product] = needs[name].get(product, ZERO) + as_typed(amount)
+            name = above[name]
+    return needs
+
+
+def volumes_of(instance: Any) -> dict[str, Fraction]:
+    size = {product.id: as_typed(product.volume) for product in instance.products}
+    return {
+        name: sum((size[product] * amount for product, amount in need.items()), ZERO)
+        for name, need in needs_of(instance).items()
+    }
+
+
+def _fleet(capacity: float | None, count: int | None, total: Fraction, customers: int) -> Fleet:
+    most_load = _limit(capacity, total or Fraction(1))
+    vehicles = customers if count is None else min(count, customers)
+    return Fleet(most_load, min(total, vehicles * most_load), vehicles)
+
+
 def _limit(given: float | None, at_most: Fraction) -> Fraction:
-    return at_most if given is None else min(ROOM * exact(given), at_most)
+    return at_most if given is None else min(ROOM * as_typed(given), at_most)
 
 
 def _scaled(matrix: Matrix, rate: Fraction, nodes: Sequence[int]) -> Matrix:
-    rows = ([matrix[a][b] if a != b else None for b in nodes] for a in nodes)
-    return [[own if own is None or rate == 1 else own * rate for own in row] for row in rows]
+    rows = [[matrix[a][b] if a != b else None for b in nodes] for a in nodes]
+    if rate == 1:
+        return rows
+    return [[None if own is None else own * rate for own in row] for row in rows]
 
 
-def _travel(instance: Any, sites: Sequence[Any], lengths: Matrix) -> Matrix:
-    own, rate = lengths, exact(instance.time_per_distance)
+def _travel(instance: Any, sites: Sequence[Any], lengths: Matrix, customers: int) -> Matrix:
+    """Return each arc's time, with the service at its tail if that is a customer."""
+    rate = as_typed(instance.time_per_distance)
     if instance.travel_time is not None:
-        own, rate = distances(instance.travel_time, sites), Fraction(1)
-    service = [exact(getattr(site, "service_time", 0)) for site in sites]
-    return [
-        [None if t is None else t * rate + stay for t in row]
-        for row, stay in zip(own, service, strict=True)
-    ]
+        lengths = distances(instance.travel_time, sites)
+        rate = Fraction(1)
+    times = _scaled(lengths, rate, range(len(sites)))
+    for i, site in enumerate(sites[:customers]):
+        if service := as_typed(site.service_time):
+            times[i] = [None if time is None else time + service for time in times[i]]
+    return times
 
 
 def _lrip(instance: Any) -> Model:
-    customers, depots, periods = (
-        instance.customers,
-        instance.depots,
-        exact(instance.periods_per_year),
-    )
-    demand, count = [exact(customer.demand) for customer in customers], len(customers)
-    lengths, total = distances(instance.distance, [*customers, *depots]), sum(demand, ZERO)
-    travel = _travel(instance, [*customers, *depots], lengths)
-    capacity = _limit(instance.vehicle_capacity, total or Fraction(1))
+    """Make a source of every depot, even of a closed one, which has no vehicles."""
+    customers = instance.customers
+    depots = instance.depots
+    sites = [*customers, *depots]
+    count = len(customers)
+    periods = as_typed(instance.periods_per_year)
+    demand = [as_typed(customer.demand) for customer in customers]
+    total = sum(demand, ZERO)
+    lengths = distances(instance.distance, sites)
+    costs = _scaled(lengths, periods * as_typed(instance.cost_per_distance), range(len(sites)))
+    travel = _travel(instance, sites, lengths, count)
     most = len(depots) if instance.max_depots is None else min(instance.max_depots, len(depots))
-    cheapest = min(exact(depot.unit_cost) for depot in depots)
+    cheapest = min(as_typed(depot.unit_cost) for depot in depots)
 
     def source(depot: Any, nodes: list[int]) -> Source:
-        cost = _scaled(lengths, periods * exact(instance.cost_per_distance), nodes)
+        cost = _scaled(costs, Fraction(1), nodes)
         legs = _scaled(travel, Fraction(1), nodes)
         barred = {
             i for i, c in enumerate(customers) if c.depots is not None and depot.id not in c.depots
@@ -115,87 +170,48 @@ def _lrip(instance: Any) -> Model:
         for a, b in itertools.product(range(count + 1), repeat=2):
             if legs[a][b] is None or a in barred or b in barred:
                 cost[a][b] = None
-        fleet = (
-            0
-            if depot.status == "closed"
-            else count
-            if depot.vehicles is None
-            else min(depot.vehicles, count)
-        )
+        earliest = [as_typed(site.earliest) for site in (*customers, depot)]
+        latest = [*(widened(c.latest) for c in customers), latest_return(instance, depot)]
         # To count a depot as open is no restriction, if that costs nothing and meets no limit.
         is_free = not (
             depot.fixed_cost or depot.order_cost or instance.min_depots or most < len(depots)
         )
         return Source(
             cost,
-            capacity,
-            _limit(depot.throughput_capacity, min(total, fleet * capacity)),
-            fleet,
-            _windows(instance, depot, legs),
+            *depot_fleet(instance, depot, total),
+            _times(legs, earliest, latest),
             always_open=depot.status == "open" or is_free,
-            fixed=exact(depot.fixed_cost),
-            dispatch=periods * exact(depot.dispatch_cost),
-            unit=periods * (exact(depot.unit_cost) - cheapest),
-            ordering=periods * exact(depot.order_cost),
-            holding=exact(depot.holding_cost) / 2,
-            storage=None
-            if depot.storage_capacity is None
-            else ROOM * exact(depot.storage_capacity),
+            fixed=as_typed(depot.fixed_cost),
+            dispatch=periods * as_typed(depot.dispatch_cost),
+            unit=periods * (as_typed(depot.unit_cost) - cheapest),
+            ordering=periods * as_typed(depot.order_cost),
+            holding=as_typed(depot.holding_cost) / 2,
+            storage=widened(depot.storage_capacity),
         )
 
     sources = [source(depot, [*range(count), count + j]) for j, depot in enumerate(depots)]
     return Model(demand, sources, (instance.min_depots, most), periods * cheapest * total)
 
 
-def _windows(instance: Any, depot: Any, travel: Matrix) -> Times | None:
-    latest = [
-        None if site.latest is None else exact(site.latest) for site in (*instance.customers, depot)
-    ]
-    if instance.max_route_duration is not None:
-        back = exact(depot.earliest) + exact(instance.max_route_duration)
-        latest[-1] = back if latest[-1] is None else min(latest[-1], back)
-    return _times(travel, [exact(site.earliest) for site in (*instance.customers, depot)], latest)
-
-
 def _times(travel: Matrix, earliest: list[Fraction], latest: list[Fraction | None]) -> Times | None:
-    if all(limit is None for limit in latest):
-        return None
-    return Times(travel, earliest, [None if limit is None else ROOM * limit for limit in latest])
+    return None if all(limit is None for limit in latest) else Times(travel, earliest, latest)
 
 
 def _areas(instance: Any) -> Iterator[Model]:
-    """A site needs its own demand, and all that the sites below it need."""
-    by_id, size = (
-        {s.id: s for s in instance.sites},
-        {p.id: exact(p.volume) for p in instance.products},
-    )
-    above = {stop: area.depot for area in instance.areas for stop in area.stops}
-    volume = dict.fromkeys(by_id, ZERO)
-    for name, site in by_id.items():
-        own = sum((size[product] * exact(amount) for product, amount in site.demand.items()), ZERO)
-        while name in above:
-            volume[name], name = volume[name] + own, above[name]
+    """Make a part of every area with stops, with a source for each type of vehicle."""
+    by_id = {site.id: site for site in instance.sites}
+    volumes = volumes_of(instance)
     for area in (area for area in instance.areas if area.stops):
-        sites, demand = (
-            [by_id[n] for n in (*area.stops, area.depot)],
-            [volume[n] for n in area.stops],
-        )
-        lengths, nodes, total = (
-            distances(instance.distance, sites),
-            range(len(sites)),
-            sum(demand, ZERO),
-        )
-        unloaded = [*sites[:-1], sites[-1].model_copy(update={"service_time": 0})]
-        travel, sources = _travel(instance, unloaded, lengths), []
-        deadlines = [None if site.deadline is None else exact(site.deadline) for site in sites[:-1]]
-        for vehicle in (vehicle for vehicle in area.fleet if vehicle.count != 0):
+        sites = [by_id[name] for name in (*area.stops, area.depot)]
+        demand = [volumes[name] for name in area.stops]
+        lengths = distances(instance.distance, sites)
+        travel = _travel(instance, sites, lengths, len(demand))
+        latest = [*(widened(site.deadline) for site in sites[:-1]), None]
+        sources = []
+        for vehicle, fleet in area_fleets(area, demand):
             own_costs = vehicle.arc_cost and distances(vehicle.arc_cost, sites)
-            rate = Fraction(1) if own_costs else exact(vehicle.cost_per_distance)
-            capacity, fleet = (
-                _limit(vehicle.capacity, total or Fraction(1)),
-                min(vehicle.count or len(demand), len(demand)),
-            )
-            times = _times(travel, [exact(vehicle.ready_time)] * len(sites), [*deadlines, None])
-            cost = _scaled(own_costs or lengths, rate, nodes)
-            sources.append(Source(cost, capacity, min(total, fleet * capacity), fleet, times))
+            rate = Fraction(1) if own_costs else as_typed(vehicle.cost_per_distance)
+            cost = _scaled(own_costs or lengths, rate, range(len(sites)))
+            times = _times(travel, [as_typed(vehicle.ready_time)] * len(sites), latest)
+            sources.append(Source(cost, *fleet, times))
         yield Model(demand, sources, (0, len(sources)))

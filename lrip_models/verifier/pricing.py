@@ -1,23 +1,24 @@
 """Restate a source's reduced costs in integers, each rounded so that the bound can only fall."""
 
+import functools
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lrip_models.verifier import labelling
 from lrip_models.verifier.certificate import Row
 from lrip_models.verifier.exact import Matrix
 from lrip_models.verifier.labelling import LARGEST, LEVELS, Cuts, Graph, Integers
+from lrip_models.verifier.limits import Budget, most_label_bytes, most_waiting_labels
 from lrip_models.verifier.model import Model, Source
-from lrip_models.verifier.region import require
+from lrip_models.verifier.refusal import require
 
 PRECISION = 400  # bits after the point, of the costs before they are scaled
 RESOURCE = 2**50  # about what a capacity, or the last deadline, is scaled to
 LIGHT = Fraction(1, 1000)  # of a vehicle; a customer that needs less is never forgotten
-MOST_LABEL_BYTES = 600_000_000
 
 
 def scale_to(size: Fraction, target: int) -> Fraction:
@@ -39,8 +40,9 @@ def _table(matrix: Matrix, scale: Fraction, most: int) -> Integers:
 class Pricer:
     """Loads and times are rounded down. A sum of integers that passes a limit's floor passes it."""
 
-    def __init__(self, model: Model, source: Source) -> None:
-        nodes, scale = len(model.demand) + 1, scale_to(source.capacity, RESOURCE)
+    def __init__(self, model: Model, source: Source, budget: Budget) -> None:
+        nodes = len(model.demand) + 1
+        scale = scale_to(source.capacity, RESOURCE)
         demand = _floors([*model.demand, Fraction(0)], scale, 2 * RESOURCE)
         times = [np.zeros(shape, np.int64) for shape in ((nodes, nodes), nodes, nodes)]
         if source.times:
@@ -48,28 +50,34 @@ class Pricer:
             per_time = scale_to(max(filter(None, latest), default=Fraction(1)), RESOURCE)
             times[:2] = _table(travel, per_time, RESOURCE), _floors(earliest, per_time, RESOURCE)
             times[2] = _floors(latest, per_time, 2**62)  # which a thousand stops cannot reach
-        capacity, nobody = math.floor(source.capacity * scale), np.zeros((0, 0), np.uint64)
+        capacity = math.floor(source.capacity * scale)
+        nobody = np.zeros((0, 0), np.uint64)
         self._graph = Graph(times[0], demand, capacity, times[0], times[1], times[2], nobody)
         self._timed = source.times is not None
         self._light = [i for i, own in enumerate(model.demand) if own < LIGHT * source.capacity]
         self._usable = np.array([[cost is not None for cost in row] for row in source.cost])
         exact = [[math.floor((cost or 0) * 2**PRECISION) for cost in row] for row in source.cost]
-        self._exact, self._scaled = np.array(exact, object), dict[Fraction, Integers]()
+        self._exact = np.array(exact, object)
+        self._budget = budget
+        self.costs = functools.lru_cache(maxsize=2)(self._scaled_costs)
 
-    def costs(self, scale: Fraction) -> Integers:
-        if scale not in self._scaled:
-            scaled = self._exact * scale.numerator // (scale.denominator << PRECISION)
-            self._scaled[scale] = np.minimum(scaled, LARGEST // 4).astype(np.int64)
-        return self._scaled[scale]
+    def _scaled_costs(self, scale: Fraction) -> Integers:
+        scaled = self._exact * scale.numerator // (scale.denominator << PRECISION)
+        return np.asarray(np.minimum(scaled, LARGEST // 4), np.int64)
 
     def least(
-        self, reduced: Integers, allowed: Any, neighbours: Sequence[Sequence[int]], cuts: Cuts
+        self,
+        reduced: Integers,
+        allowed: NDArray[np.bool_],
+        neighbours: Sequence[Sequence[int]],
+        cuts: Cuts,
     ) -> int:
         """Return the least reduced cost of a route over these arcs, or 0 if none is negative."""
         nodes = len(reduced)
         members = np.zeros((nodes, 64 * (nodes // 64 + 1)), np.bool_)
         for i, own in enumerate(neighbours):
-            members[i, [*own, *self._light]] = True
+            members[i, list(own)] = True
+        members[:, self._light] = True
         bits = np.packbits(members, axis=1, bitorder="little").view("<u8").astype(np.uint64)
         cost = np.where(allowed & self._usable, reduced, LARGEST)
         graph = self._graph._replace(cost=cost, neighbours=bits)
@@ -78,21 +86,27 @@ class Pricer:
             # Going backwards without the cuts is quick, and bounds the rest of any route.
             reached = np.full((nodes, LEVELS), LARGEST)
             backwards = graph._replace(cost=np.ascontiguousarray(cost.T))
-            if _search(backwards, packed_cuts([], nodes), completion, reached) == 0:
+            if self._search(backwards, packed_cuts([], nodes), completion, reached) == 0:
                 return 0
             completion = np.minimum.accumulate(reached, axis=1)
-        return _search(graph, cuts, completion, np.full((nodes, LEVELS), LARGEST))
+        return self._search(graph, cuts, completion, np.full((nodes, LEVELS), LARGEST))
 
-
-def _search(graph: Graph, cuts: Cuts, completion: Integers, reached: Integers) -> int:
-    most = MOST_LABEL_BYTES // (32 + 8 * graph.neighbours.shape[1] + len(cuts.penalty))
-    for labels in most // 200, most // 15, most:
-        least = int(labelling.least_reduced_cost(graph, cuts, completion, reached, labels))
-        if least != labelling.TOO_MANY:
-            break
-    require(least != labelling.TOO_MANY, "its pricing needs more labels than the checker allows")
-    require(least != labelling.TOO_LOW, "a route's reduced cost is too far below zero")
-    return least
+    def _search(self, graph: Graph, cuts: Cuts, completion: Integers, reached: Integers) -> int:
+        """Label with ever more memory, and pay for the steps."""
+        customers = len(graph.demand) - 1
+        label_bytes = 32 + 8 * graph.neighbours.shape[1] + len(cuts.penalty)
+        most = most_label_bytes(customers) // label_bytes
+        for labels in most // 200, most // 15, most:
+            room = labelling.Room(labels, most_waiting_labels(customers), self._budget.steps)
+            least, steps = labelling.least_reduced_cost(graph, cuts, completion, reached, room)
+            self._budget.spend_steps(steps)
+            if least != labelling.TOO_MANY:
+                break
+        require(
+            least != labelling.TOO_MANY, "its pricing needs more labels than the checker allows"
+        )
+        require(least != labelling.TOO_LOW, "a route's reduced cost is too far below zero")
+        return int(least)
 
 
 def packed_cuts(rows: Sequence[tuple[Row, int]], nodes: int) -> Cuts:

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 from lrip_models.verifier.certificate import Row
 from lrip_models.verifier.depots import Band
-from lrip_models.verifier.region import Key, Region, require, require_distinct
+from lrip_models.verifier.exact import ZERO
+from lrip_models.verifier.refusal import require
+from lrip_models.verifier.region import Key, Region
 
-LARGEST_DENOMINATOR, LARGEST_COVER = 100, 10_000
+LARGEST_DENOMINATOR = 100
+LARGEST_COVER = 10_000
 
 
 class Inequality(NamedTuple):
@@ -24,12 +26,14 @@ class Inequality(NamedTuple):
 
 
 def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) -> Inequality:
-    model, inside = region.model, row.customers
-    nodes, everyone = range(len(model.demand) + 1), range(len(model.sources))
-    require_distinct(inside, len(model.demand), "customers")
-    require_distinct(row.sources, len(model.sources), "sources")
-    load = sum((model.demand[i] for i in inside), Fraction(0))
-    largest = max(source.capacity for source in model.sources)
+    """Return the inequality that a row stands for, if its rule shows that it holds."""
+    model = region.model
+    inside = row.customers
+    nodes = range(len(model.demand) + 1)
+    everyone = range(len(model.sources))
+    region.root.require_known(row)
+    load = sum((model.demand[i] for i in inside), ZERO)
+    largest = region.root.largest_capacity
     if row.kind in ("edge", "arc"):
         require(row in region.rows, "no branch above it imposes it")
         ends = (inside, inside) if row.kind == "edge" else (inside[:1], inside[1:])
@@ -62,7 +66,7 @@ def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) 
             "its fractions must be below one, with a small denominator",
         )
         require(
-            len(row.memory) % 2 == 0 and all(i in nodes for i in row.memory),
+            len(row.memory) % 2 == 0 and max(row.memory, default=0) in nodes,
             "its memory must be arcs",
         )
         return Inequality(-1, sum(row.weights) // row.number)
@@ -70,9 +74,9 @@ def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) 
     k = row.sources[0]
     if row.kind == "link":  # only an open source serves
         return Inequality(-1, 0, nodes, inside, [k], ((("open", k, 0), -len(inside)),))
-    kind, own, number = key = region.key(row.variable)
+    kind, own, number = key = region.root.key(row.variable)
     require(own == k and kind in ("open", "band"), "its variable must be the source's open or band")
-    band = bands[k][number] if kind == "band" else Band(Fraction(0), model.sources[k].supply)
+    band = bands[k][number] if kind == "band" else Band(ZERO, model.sources[k].supply)
     require(band is None or load > band.most_load, "its customers fit")
     return Inequality(-1, len(inside), nodes, inside, [k], ((key, 1),))
 
@@ -80,8 +84,10 @@ def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) 
 def _is_a_cover(row: Row, region: Region) -> bool:
     """Solve a knapsack: the most that open sources of too little weight can supply."""
     require(0 < row.number <= LARGEST_COVER, "its number is out of range")
-    weight, most = dict(zip(row.sources, row.weights, strict=True)), [Fraction(0)] * row.number
+    weights = dict(zip(row.sources, row.weights, strict=True))
+    most = {0: ZERO}  # by the total weight
     for k, source in enumerate(region.model.sources):
-        for room in reversed(range(own := weight.get(k, 0), row.number)):
-            most[room] = max(most[room], most[room - own] + source.supply)
-    return most[-1] < sum(region.model.demand)
+        for weight, supply in list(most.items()):
+            if (heavier := weight + weights.get(k, 0)) < row.number:
+                most[heavier] = max(most.get(heavier, ZERO), supply + source.supply)
+    return max(most.values()) < region.root.total_demand

@@ -9,6 +9,7 @@ from lrip_models.core.distance_matrix import (
     obeys_triangle_inequality,
     scaled_or_own,
 )
+from lrip_models.core.schema import sites_of
 from lrip_models.core.tolerances import ROOM, SPLIT_TOLERANCE
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, Call, CrossdockSolution, Route, Shipment
@@ -30,7 +31,9 @@ class Arrays:
         self.vehicles = [
             (side, v) for side in SIDES for v in fleet_of(instance, side) if v.count != 0
         ]
-        self.metric = instance.arc_cost is None and obeys_triangle_inequality(instance.distance)
+        self.metric = instance.arc_cost is None and obeys_triangle_inequality(
+            instance.distance, sites_of(instance)
+        )
         self.data = self._built()
 
     def vector(self, amounts: dict[str, float]) -> Floats:

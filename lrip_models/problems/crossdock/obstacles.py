@@ -2,7 +2,7 @@
 
 import math
 
-from lrip_models.checking.rules import earliest_arrivals, excess
+from lrip_models.checking.rules import earliest_arrivals, excess, sure_excess
 from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.problems.crossdock.check import Roads, fleet_of, totals
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Customer, Dock
@@ -49,20 +49,20 @@ def _too_large(roads: Roads, customer: Customer) -> str | None:
 
 def _too_far(roads: Roads, customer: Customer, docks: list[Dock]) -> str | None:
     instance = roads.instance
-    if any(not excess(roads.time(dock, customer), customer.latest) for dock in docks):
+    if any(not sure_excess(roads.time(dock, customer), customer.latest) for dock in docks):
         return None
     if len(docks) * len(instance.customers) ** 2 > MOST_LEGS_TO_TRACE:
         return None
 
     def departure(site: Customer, arrival: float) -> float:
-        late = excess(arrival, site.latest)
+        late = sure_excess(arrival, site.latest)
         return math.inf if late else max(arrival, site.earliest) + site.service_time
 
     soonest = min(
         earliest_arrivals(dock, instance.customers, roads.time, departure)[customer.id]
         for dock in docks
     )
-    if not excess(soonest, customer.latest):
+    if not sure_excess(soonest, customer.latest):
         return None
     which = "any dock" if len(docks) == len(instance.docks) else "any dock within the budget"
     return (

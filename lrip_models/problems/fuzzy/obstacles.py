@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from lrip_models.checking.rules import earliest_arrivals, excess, too_large
+from lrip_models.checking.rules import earliest_arrivals, sure_excess, too_large
 from lrip_models.core.schema import Site
 from lrip_models.problems.fuzzy.check import Roads
 from lrip_models.problems.fuzzy.instance import Customer, FuzzyInstance, Vehicle
@@ -33,7 +33,7 @@ def obstacle(instance: FuzzyInstance) -> str | None:
         ("trunk vehicles", _room(instance.trunk_fleet)),
         ("delivery vehicles", math.inf if instance.reloads else _room(instance.delivery_fleet)),
     ):
-        if excess(total, room):
+        if sure_excess(total, room):
             return f"the total demand, {total:.12g}, is above what all {what} hold, {room:.12g}"
     return _out_of_reach(Roads(instance))
 
@@ -49,7 +49,9 @@ def _out_of_reach(roads: Roads) -> str | None:
         return arrival + customer.service_time[-1]
 
     far = [
-        c for c in customers if all(excess(direct(depot, c), limit) for depot in instance.depots)
+        c
+        for c in customers
+        if all(sure_excess(direct(depot, c), limit) for depot in instance.depots)
     ]
     if not far or len(instance.depots) * len(customers) ** 2 > MOST_LEGS_TO_TRACE:
         return None
@@ -62,7 +64,7 @@ def _out_of_reach(roads: Roads) -> str | None:
     ]
     for customer in far:
         least = min(departure(customer, out[customer.id]) + back[customer.id] for out, back in ways)
-        if excess(least, limit):
+        if sure_excess(least, limit):
             return (
                 f"customer {customer.id} is out of reach: the way there and back may take "
                 f"{least:.12g}, and max_work_time is {limit:.12g}"

@@ -12,6 +12,7 @@ from lrip_heuristics.fuzzy.data import Schedule
 from lrip_heuristics.fuzzy.search import Search
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.core.front import latest
+from lrip_models.core.schema import sites_of
 from lrip_models.core.tolerances import COST_TOLERANCE
 from lrip_models.problems.fuzzy.arrays import data_of, solution_of
 from lrip_models.problems.fuzzy.bounding import Bounding
@@ -56,7 +57,8 @@ class FuzzyPlanner(Planner[Schedule]):
 
     def quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
-        stopped, metric = self.timer(seconds), obeys_triangle_inequality(self.run.instance.distance)
+        stopped = self.timer(seconds)
+        metric = obeys_triangle_inequality(self.run.instance.distance, sites_of(self.run.instance))
         self.run.prove(cost_bound(self.data, metric, self.run.objective, stopped))
 
     def can_prove(self) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
+from lrip_models.core.schema import sites_of
 from lrip_models.errors import some_of
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.rules import FORBIDDEN_ARCS, LIMITS, has_limit, rules_in, without
@@ -20,7 +21,9 @@ def diagnose(instance: LripInstance, proven_infeasible: Callable[[LripInstance],
             else:
                 needed.append(rule)
     # Otherwise a customer may be a short cut, or give a depot its route, and so be of help.
-    direct = instance.travel_time is None and obeys_triangle_inequality(instance.distance)
+    direct = instance.travel_time is None and obeys_triangle_inequality(
+        instance.distance, sites_of(instance)
+    )
     if FORBIDDEN_ARCS in rules_in(instance):
         needed.append(FORBIDDEN_ARCS)
     elif not instance.min_depots and (direct or not instance.limits_time):

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from lrip_models.checking.rules import earliest_arrivals, excess, too_large
+from lrip_models.checking.rules import earliest_arrivals, sure_excess, too_large
 from lrip_models.core.schema import Site
 from lrip_models.errors import some_of
 from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
 
 MOST_GROUPS = 200  # of customers with the same depots, whose demands are added up
+MOST_LEGS_TO_TRACE = 2_000_000
 
 
 def obstacle(instance: LripInstance) -> str | None:
@@ -43,7 +44,7 @@ def _contradictions(instance: LripInstance) -> Iterator[str]:
     if not usable:
         yield "no depot may have a route: each is closed, has no vehicles or is beyond max_depots"
     for customer in instance.customers:
-        if customer.latest is not None and excess(customer.earliest, customer.latest):
+        if customer.latest is not None and sure_excess(customer.earliest, customer.latest):
             yield (
                 f"customer {customer.id} has the latest time {customer.latest:.12g}, which is "
                 f"before its earliest, {customer.earliest:.12g}"
@@ -67,12 +68,12 @@ def _loads_that_do_not_fit(instance: LripInstance) -> Iterator[str]:
         yield reason
     what = "throughput capacity" + " and vehicles" * any(d.vehicles is not None for d in usable)
     total, rooms = instance.total_demand, sorted(map(room, usable), reverse=True)
-    if excess(total, most := math.fsum(rooms)):
+    if sure_excess(total, most := math.fsum(rooms)):
         yield (
             f"the total demand, {total:.12g}, is above the {what} of all depots together, "
             f"{most:.12g}"
         )
-    if excess(total, most := math.fsum(rooms[: instance.max_depots])):
+    if sure_excess(total, most := math.fsum(rooms[: instance.max_depots])):
         yield (
             f"the total demand, {total:.12g}, is above the {what} of the {instance.max_depots} "
             f"largest depots that max_depots allows, {most:.12g}"
@@ -82,7 +83,7 @@ def _loads_that_do_not_fit(instance: LripInstance) -> Iterator[str]:
         within = [customer for customer, own in tied if own <= group]
         depots = [depot for depot in usable if depot.id in group]
         need, most = math.fsum(c.demand for c in within), math.fsum(map(room, depots))
-        if excess(need, most):
+        if sure_excess(need, most):
             yield (
                 f"the customers {_ids(within)} need {need:.12g}, and only {_ids(depots)} may serve "
                 f"them, which can ship {most:.12g}"
@@ -93,26 +94,43 @@ def _out_of_reach(instance: LripInstance) -> Iterator[str]:
     """Look for a way through other customers only where no direct trip will do."""
     if not (instance.limits_time or instance.distance.values or instance.travel_time):
         return
-    time, usable = _travel_time(instance), _usable_depots(instance)
-    is_plain = not (instance.travel_time or instance.distance.values)
-    is_plain &= instance.distance.rounding in ("none", "ceil")
+    time = _travel_time(instance)
+    usable = _usable_depots(instance)
+    saving = _most_saved_by_a_detour(instance)
     ways: dict[str, tuple[dict[str, float], dict[str, float]]] = {}
 
-    def lateness(customer: Customer, depot: Depot, direct: bool) -> tuple[float, str]:
-        if direct:
-            arrival, way_back = depot.earliest + time(depot, customer), time(customer, depot)
-        else:
-            if depot.id not in ways:
-                ways[depot.id] = _quickest_ways(instance, depot, time)
-            arrival, way_back = (own[customer.id] for own in ways[depot.id])
-        return _lateness(instance, customer, depot, arrival, way_back)
+    def direct(customer: Customer, depot: Depot, less: float = 0.0) -> tuple[float, str]:
+        arrival = depot.earliest + max(time(depot, customer) - less, 0.0)
+        return _lateness(instance, customer, depot, arrival, max(time(customer, depot) - less, 0.0))
+
+    def by_any_way(customer: Customer, depot: Depot) -> tuple[float, str]:
+        if saving is not None:
+            return direct(customer, depot, saving)
+        if depot.id not in ways:
+            ways[depot.id] = _quickest_ways(instance, depot, time)
+        there, back = ways[depot.id]
+        return _lateness(instance, customer, depot, there[customer.id], back[customer.id])
 
     for customer in instance.customers:
         depots = list(filter(customer.accepts, usable))
-        if all(lateness(customer, depot, True)[0] for depot in depots):
-            late, reason = min(lateness(customer, depot, is_plain) for depot in depots)
+        if all(direct(customer, depot)[0] for depot in depots):
+            late, reason = min(by_any_way(customer, depot) for depot in depots)
             if late:
                 yield reason
+
+
+def _most_saved_by_a_detour(instance: LripInstance) -> float | None:
+    """Return the most time that a way through others can save, or None to have ways traced."""
+    distance = instance.distance
+    if instance.travel_time or distance.values:
+        return None
+    if distance.rounding == "none":
+        return 0.0
+    legs = len(instance.depots) * len(instance.customers) ** 2
+    if distance.rounding == "ceil" and legs > MOST_LEGS_TO_TRACE:
+        # A leg may be rounded down by a billionth of a step, so a whole way gains at most one.
+        return instance.time_per_distance * 10.0**-distance.decimals
+    return None
 
 
 def _travel_time(instance: LripInstance) -> Callable[[Site, Site], float]:
@@ -154,11 +172,13 @@ def _lateness(
         way = "to" if arrival == math.inf else "back from"
         return math.inf, f"every way {way} customer {customer.id} has an arc that may not be driven"
     start = f"nobody can serve customer {customer.id} in time: at best a vehicle from {depot.id}"
-    if late := excess(arrival, customer.latest):
+    if late := sure_excess(arrival, customer.latest):
         return late, f"{start} arrives at {arrival:.6g}, and its latest is {customer.latest:.6g}"
     back, due = (
         max(arrival, customer.earliest) + customer.service_time + way_back,
         instance.due_back(depot),
     )
     rule = "the depot's latest time" if due == depot.latest else "max_route_duration"
-    return excess(back, due), f"{start} is back at {back:.6g}, and {rule} needs it by {due:.6g}"
+    return sure_excess(
+        back, due
+    ), f"{start} is back at {back:.6g}, and {rule} needs it by {due:.6g}"

@@ -17,6 +17,7 @@ from lrip_models.branch_cut_price.recombination import recombine
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
+from lrip_models.core.schema import sites_of
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.diagnosis import diagnose
 from lrip_models.problems.lrip.instance import LripInstance
@@ -117,7 +118,8 @@ class LripPlanner(Planner[list[Route]]):
 
     def quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
-        stopped, metric = self.timer(seconds), obeys_triangle_inequality(self.instance.distance)
+        stopped = self.timer(seconds)
+        metric = obeys_triangle_inequality(self.instance.distance, sites_of(self.instance))
         self.run.prove(quick_bound(self.network, metric, self.run.objective, stopped))
 
     def can_prove(self) -> bool:

@@ -2,18 +2,24 @@
 
 import math
 
-from lrip_models.checking.rules import earliest_arrivals, excess
-from lrip_models.problems.multilevel.check import Roads, area_violations
+from lrip_models.checking.rules import earliest_arrivals, sure_excess
+from lrip_models.core.tolerances import SURE_TOLERANCE
+from lrip_models.problems.multilevel.check import RULES, Roads
 from lrip_models.problems.multilevel.instance import Area, MultilevelInstance
-from lrip_models.problems.multilevel.solution import MultilevelSolution
 
 MOST_STOPS_TO_TRACE = 1000
 
 
 def obstacle(instance: MultilevelInstance) -> str | None:
     """Return a simple reason why the instance has no solution, if there is one."""
-    for violation in area_violations(instance, MultilevelSolution(routes=[])):
-        return str(violation)
+    needs = instance.needs()
+    for area in instance.areas:
+        for product in instance.products if area.supply else ():
+            needed = math.fsum(needs[stop].get(product.id, 0.0) for stop in area.stops)
+            supply = (area.supply or {}).get(product.id, 0.0)
+            where, what = f"area {area.id}", f"needs of {product.id}"
+            for violation in RULES.over("supply", where, what, needed, supply, SURE_TOLERANCE):
+                return str(violation)
     roads = Roads(instance)
     for area in instance.areas:
         if area.stops and (reason := _area_obstacle(roads, area)):
@@ -25,7 +31,7 @@ def _area_obstacle(roads: Roads, area: Area) -> str | None:
     fleet = [vehicle for vehicle in area.fleet if vehicle.count != 0]
     total = math.fsum(roads.volumes[stop] for stop in area.stops)
     room = sum((v.count or math.inf) * (v.capacity or math.inf) for v in fleet)
-    if not fleet or excess(total, room):
+    if not fleet or sure_excess(total, room):
         return (
             f"its fleet is too small: it holds a volume of {room:.12g}, and {total:.12g} is needed"
         )
@@ -37,12 +43,14 @@ def _area_obstacle(roads: Roads, area: Area) -> str | None:
         )
     for site in stops:
         volume = roads.volumes[site.id]
-        if not (able := [vehicle for vehicle in fleet if not excess(volume, vehicle.capacity)]):
+        if not (
+            able := [vehicle for vehicle in fleet if not sure_excess(volume, vehicle.capacity)]
+        ):
             return (
                 f"site {site.id} needs a volume of {volume:.12g}, which none of its vehicles holds"
             )
         arrival = min(vehicle.ready_time for vehicle in able) + soonest[site.id]
-        if excess(arrival, site.deadline):
+        if sure_excess(arrival, site.deadline):
             return (
                 f"site {site.id} has the deadline {site.deadline:.12g}, "
                 f"and no vehicle can be there before {arrival:.12g}"

@@ -1,6 +1,6 @@
 """Plain reasons why an instance has no solution."""
 
-from lrip_models.checking.rules import excess, too_large
+from lrip_models.checking.rules import sure_excess, too_large
 from lrip_models.problems.planar.instance import PlanarInstance
 
 
@@ -15,6 +15,6 @@ def obstacle(instance: PlanarInstance) -> str | None:
         return reason
     total, most = instance.total_demand, instance.max_depots
     each = min(instance.depot_capacity or total, instance.trunk.capacity or total)
-    if most is not None and excess(total, most * each):
+    if most is not None and sure_excess(total, most * each):
         return f"the total demand, {total:.12g}, is above what max_depots = {most} can hold"
     return None

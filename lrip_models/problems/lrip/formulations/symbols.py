@@ -10,6 +10,7 @@ import numpy as np
 from lrip_heuristics.routing.data import eoq_multiples
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.core.problem import Scope
+from lrip_models.core.schema import sites_of
 from lrip_models.mip.pyomo_tools import follow, unit_for
 from lrip_models.problems.lrip.arrays import (
     FEW_CUSTOMERS,
@@ -111,7 +112,7 @@ def fleet_size(instance: LripInstance, scope: Scope) -> int:
     needed = len(instance.customers)
     if not scope.optimum and scope.solution is not None:
         needed = 1
-    elif scope.optimum and obeys_triangle_inequality(instance.distance):
+    elif scope.optimum and obeys_triangle_inequality(instance.distance, sites_of(instance)):
         # Joining two routes of a depot then never costs more, so in some optimum each depot has
         # a lone route, or routes that are more than half full on average.
         demands = sorted(customer.demand for customer in instance.customers)
