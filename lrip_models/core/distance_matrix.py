@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrip_models.core.distance import Distance
-from lrip_models.core.length_estimates import estimated_rows
+from lrip_models.core.length_estimates import Floats, estimated_blocks
 from lrip_models.core.matrix_rounding import MatrixRounding
 from lrip_models.core.schema import Site
 from lrip_models.errors import InputError
 
 MOST_SITES = 12_000  # the matrix then takes 1.2 GB
+TILE = 128
 
 
 def require_few_sites(count: int) -> None:
@@ -24,12 +25,13 @@ def distance_matrix(distance: Distance, sites: Sequence[Site]) -> NDArray[np.flo
     require_few_sites(len(sites))
     matrix = np.empty((len(sites), len(sites)))
     rounding = None if distance.rounding == "none" else MatrixRounding(distance, sites)
-    for first, lengths in estimated_rows(distance, sites):
-        rows = matrix[first : first + len(lengths)]
+    for block in estimated_blocks(distance, sites):
         if rounding:
-            rounding.write(first, lengths, rows)
+            matrix[block.rows, block.columns] = rounding.rounded(block)
         else:
-            np.multiply(lengths, distance.scale, out=rows)
+            np.multiply(block.lengths, distance.scale, out=matrix[block.rows, block.columns])
+    if distance.metric != "matrix":
+        _mirror_the_upper_triangle(matrix)
     np.fill_diagonal(matrix, 0.0)
     return matrix
 
@@ -55,3 +57,14 @@ def obeys_triangle_inequality(distance: Distance, sites: Sequence[Site] | None =
     if distance.rounding == "none":
         return True
     return sites is not None and MatrixRounding(distance, sites).never_rounds_down()
+
+
+def _mirror_the_upper_triangle(matrix: Floats) -> None:
+    """Copy tile by tile, which keeps both sides in the processor's cache."""
+    for first in range(0, len(matrix), TILE):
+        rows = slice(first, first + TILE)
+        for before in range(0, first, TILE):
+            columns = slice(before, before + TILE)
+            matrix[rows, columns] = matrix[columns, rows].T
+        corner = matrix[rows, rows]
+        corner[:] = np.triu(corner) + np.triu(corner, 1).T

@@ -15,10 +15,8 @@ from numpy.typing import NDArray
 
 from lrip_models.core.distance import ESTIMATE_ERROR, SHORTEST_ESTIMATE, Distance, point_of
 from lrip_models.core.exact_distance import ROUNDING_GUARD, as_typed
-from lrip_models.core.length_estimates import Floats, estimated_rows
+from lrip_models.core.length_estimates import Block, Floats, Indices, estimated_blocks
 from lrip_models.core.schema import Site
-
-Indices = NDArray[np.intp]
 
 MOST_WHOLE = 2**52  # up to here, doubles hold all whole numbers and their halves
 MOST_DIGITS = 15  # a decimal with no more is the shortest that reads as its double
@@ -42,21 +40,21 @@ class MatrixRounding:
         self._offset = float(self._exact.offset)
         self._least_error = ESTIMATE_ERROR * (1 + SHORTEST_ESTIMATE * self._factor)
 
-    def write(self, first: int, lengths: Floats, rows: Floats) -> None:
-        """Fill in the rows from number `first`, given the estimates of their lengths."""
-        np.multiply(lengths, self._factor * (1 - ESTIMATE_ERROR), out=rows)
-        rows += self._offset - self._least_error
-        np.floor(rows, out=rows)
-        high = lengths * (self._factor * (1 + ESTIMATE_ERROR))
+    def rounded(self, block: Block) -> Floats:
+        """Return the block's lengths, scaled and rounded."""
+        low = block.lengths * (self._factor * (1 - ESTIMATE_ERROR))
+        low += self._offset - self._least_error
+        high = block.lengths * (self._factor * (1 + ESTIMATE_ERROR))
         high += self._offset + self._least_error
-        doubtful = np.flatnonzero(np.floor(high, out=high) != rows)
+        doubtful = np.flatnonzero(np.floor(low, out=low) != np.floor(high, out=high))
         if self._exact.steps > 1:
-            rows /= self._exact.steps
+            low /= self._exact.steps
         if len(doubtful):
-            own = lengths.ravel()[doubtful]
+            own = block.lengths.ravel()[doubtful]
             is_given = self._distance.metric == "matrix"
-            found = self._given(own) if is_given else self._between(first, doubtful, own)
-            rows.ravel()[doubtful] = found
+            found = self._given(own) if is_given else self._between(block, doubtful, own)
+            low.ravel()[doubtful] = found
+        return low
 
     def never_rounds_down(self) -> bool:
         """Say whether surely no length between the coordinates is within the guard above a step."""
@@ -65,20 +63,20 @@ class MatrixRounding:
             longest = math.hypot(np.ptp(grid.x), np.ptp(grid.y)) / grid.divisor
             if grid.divisor**2 * (2 * longest + 2) < 1 / ROUNDING_GUARD:
                 return True
-        for first, lengths in estimated_rows(self._distance, self._sites):
-            steps = lengths.ravel() * self._factor
+        for block in estimated_blocks(self._distance, self._sites):
+            steps = block.lengths.ravel() * self._factor
             error = ESTIMATE_ERROR * steps + self._least_error
             near = np.flatnonzero(np.abs(steps - np.rint(steps)) <= error + float(ROUNDING_GUARD))
-            if not self._are_whole(first, near, steps[near]):
+            if not self._are_whole(block, near, steps[near]):
                 return False
         return True
 
-    def _are_whole(self, first: int, entries: Indices, steps: Floats) -> bool:
+    def _are_whole(self, block: Block, entries: Indices, steps: Floats) -> bool:
         """Say whether these lengths are surely whole numbers of steps."""
         if not steps.any():
-            tails, heads = self._ends(first, entries)
+            tails, heads = block.ends(entries)
             return bool((self._points[tails] == self._points[heads]).all())
-        rest = self._beyond(first, entries, steps, np.rint(steps))
+        rest = self._beyond(block, entries, steps, np.rint(steps))
         return rest is not None and not rest.any()
 
     def _given(self, lengths: Floats) -> Floats:
@@ -104,12 +102,12 @@ class MatrixRounding:
         found[waiting] = np.array(rounded)[places]
         return found
 
-    def _between(self, first: int, entries: Indices, lengths: Floats) -> Floats:
+    def _between(self, block: Block, entries: Indices, lengths: Floats) -> Floats:
         """Round lengths between coordinates, by how far each is from the nearest boundary."""
         steps = lengths * self._factor
         half = 0.5 * (self._distance.rounding == "nearest")
         whole = np.rint(steps - half)
-        rest = self._beyond(first, entries, steps, whole + half)
+        rest = self._beyond(block, entries, steps, whole + half)
         if rest is None:
             found = np.empty(len(entries))
             doubtful = np.arange(len(entries))
@@ -119,11 +117,13 @@ class MatrixRounding:
             more = np.floor(rest - error)
             found = (whole + more) / self._exact.steps
             doubtful = np.flatnonzero(rest + error >= more + 1)
-        for place, a, b in zip(doubtful, *self._ends(first, entries[doubtful]), strict=True):
+        for place, a, b in zip(doubtful, *block.ends(entries[doubtful]), strict=True):
             found[place] = float(self._exactly(self._sites[a], self._sites[b]) or 0)
         return found
 
-    def _beyond(self, first: int, entries: Indices, steps: Floats, marks: Floats) -> Floats | None:
+    def _beyond(
+        self, block: Block, entries: Indices, steps: Floats, marks: Floats
+    ) -> Floats | None:
         """Return by how much lengths pass nearby multiples of a half, or None if that is unknown.
 
         The squares overflow, but their difference is small, and so comes out right modulo 2**64.
@@ -134,16 +134,12 @@ class MatrixRounding:
         apart = float(np.abs(steps - marks).max()) + 2 * ESTIMATE_ERROR * longest
         if longest > MOST_WHOLE or 8 * grid.divisor**2 * apart * longest > 2**62:
             return None
-        tails, heads = self._ends(first, entries)
+        tails, heads = block.ends(entries)
         east = grid.x[tails] - grid.x[heads]
         north = grid.y[tails] - grid.y[heads]
         doubled = (2 * marks).astype(np.int64) * grid.divisor
         difference = 4 * (east * east + north * north) - doubled * doubled
         return np.asarray(difference / np.maximum((steps + marks) * (4.0 * grid.divisor**2), 1e-9))
-
-    def _ends(self, first: int, entries: Indices) -> tuple[Indices, Indices]:
-        rows = entries // len(self._sites)
-        return first + rows, entries - rows * len(self._sites)
 
     @functools.cached_property
     def _points(self) -> Floats:

@@ -18,6 +18,7 @@ from lrip_models.verifier.refusal import require
 
 PRECISION = 400  # bits after the point, of the costs before they are scaled
 RESOURCE = 2**50  # about what a capacity, or the last deadline, is scaled to
+NEVER = 2**62  # a time that two thousand stops cannot reach
 LIGHT = Fraction(1, 1000)  # of a vehicle; a customer that needs less is never forgotten
 
 
@@ -49,11 +50,10 @@ class Pricer:
             travel, earliest, latest = source.times
             per_time = scale_to(max(filter(None, latest), default=Fraction(1)), RESOURCE)
             times[:2] = _table(travel, per_time, RESOURCE), _floors(earliest, per_time, RESOURCE)
-            times[2] = _floors(latest, per_time, 2**62)  # which a thousand stops cannot reach
+            times[2] = _floors(latest, per_time, NEVER)
         capacity = math.floor(source.capacity * scale)
         nobody = np.zeros((0, 0), np.uint64)
         self._graph = Graph(times[0], demand, capacity, times[0], times[1], times[2], nobody)
-        self._timed = source.times is not None
         self._light = [i for i, own in enumerate(model.demand) if own < LIGHT * source.capacity]
         self._usable = np.array([[cost is not None for cost in row] for row in source.cost])
         exact = [[math.floor((cost or 0) * 2**PRECISION) for cost in row] for row in source.cost]
@@ -82,11 +82,10 @@ class Pricer:
         cost = np.where(allowed & self._usable, reduced, LARGEST)
         graph = self._graph._replace(cost=cost, neighbours=bits)
         completion = np.full((nodes, LEVELS), -4 * LARGEST)
-        if len(cuts.penalty) and not self._timed:
+        if len(cuts.penalty):
             # Going backwards without the cuts is quick, and bounds the rest of any route.
             reached = np.full((nodes, LEVELS), LARGEST)
-            backwards = graph._replace(cost=np.ascontiguousarray(cost.T))
-            if self._search(backwards, packed_cuts([], nodes), completion, reached) == 0:
+            if self._search(_backwards(graph), packed_cuts([], nodes), completion, reached) == 0:
                 return 0
             completion = np.minimum.accumulate(reached, axis=1)
         return self._search(graph, cuts, completion, np.full((nodes, LEVELS), LARGEST))
@@ -107,6 +106,16 @@ class Pricer:
         )
         require(least != labelling.TOO_LOW, "a route's reduced cost is too far below zero")
         return int(least)
+
+
+def _backwards(graph: Graph) -> Graph:
+    """Return the graph whose routes are the same, from their ends and in reversed time."""
+    return graph._replace(
+        cost=np.ascontiguousarray(graph.cost.T),
+        travel=np.ascontiguousarray(graph.travel.T),
+        earliest=NEVER - graph.latest,
+        latest=NEVER - graph.earliest,
+    )
 
 
 def packed_cuts(rows: Sequence[tuple[Row, int]], nodes: int) -> Cuts:
