@@ -127,7 +127,9 @@ def _load_units(demand: Floats, capacity: float) -> tuple[Ints, int, bool]:
         fitting = np.cumsum(np.sort(demand[rounded == 0])) <= capacity * (1 + 1e-9)
         units, most = np.maximum(rounded, 1), COARSE_UNITS + int(fitting.sum())
     weights = np.append(np.minimum(units, most + 1), 0).astype(np.int32)
-    return weights, min(most, int(weights.sum())), exact
+    # A path with cycles may carry all demand in more units. A certificate must cover it too.
+    all_demand = 0 if exact else int(min(demand.sum() / capacity, 1.0) * COARSE_UNITS)
+    return weights, min(most, max(int(weights.sum()), all_demand)), exact
 
 
 def _time_units(timing: Timing, stops_by_load: float) -> tuple[Ints, Ints, Ints] | None:
