@@ -13,7 +13,7 @@ class Verification(Schema):
         problem: The problem's name.
         instance: The instance's name.
         verified: Whether every step holds, the bound is within 1e-5 of the claimed one or above
-            it, and the solution, if there is one, is feasible.
+            it, and the solution, if there is one, is feasible and costs no less than the bound.
         lower_bound: No solution costs less. It is true even where it falls short of the claim. It
             is None if a step does not hold, or if there is no solution.
         infeasible: Whether it is shown that the instance has no solution.

@@ -47,6 +47,8 @@ class Room(NamedTuple):
     labels: int
     waiting: int
     steps: int
+    negative: int  # once a route costs less, there are only `negative_steps`
+    negative_steps: int
 
 
 def _compiled(function: Any) -> Any:
@@ -59,8 +61,9 @@ def _compiled(function: Any) -> Any:
 @_compiled
 def least_reduced_cost(
     graph: Graph, cuts: Cuts, completion: Integers, reached: Integers, room: Room
-) -> tuple[int, int]:
-    """Return the least cost of a route, or 0 if none is negative, and the steps taken.
+) -> tuple[int, int, bool]:
+    """Return the least cost of a route, or 0 if none is negative; the steps taken; and whether
+    a route was below `room.negative`.
 
     `completion[i, level]` is a lower bound on the way home from i, for a load of that level, which
     counts i. `reached` is filled in with the least cost of getting to i with such a load.
@@ -83,8 +86,8 @@ def least_reduced_cost(
     ]  # load, cost, node, parent
     best, new, step = 0, 0, graph.capacity // LEVELS + 1
     while waiting:
-        if steps > room.steps:
-            return TOO_MANY, steps
+        if steps > room.steps or (best < room.negative and steps > room.negative_steps):
+            return TOO_MANY, steps, best < room.negative
         load, paid, j, old = heapq.heappop(waiting)  # so no earlier label has more load
         if new:
             i = stop[old]
@@ -122,7 +125,7 @@ def least_reduced_cost(
             if graph.cost[j, h] == LARGEST or more > graph.capacity or start > graph.latest[h]:
                 continue
             if further < -LARGEST:
-                return TOO_LOW, steps
+                return TOO_LOW, steps, True
             if h == depot:
                 best = min(best, further)
             elif not (
@@ -134,8 +137,8 @@ def least_reduced_cost(
                 steps += HEAP_STEPS
         new += 1
         if new == most or len(waiting) > room.waiting:
-            return TOO_MANY, steps
-    return best, steps
+            return TOO_MANY, steps, best < room.negative
+    return best, steps, best < room.negative
 
 
 @_compiled

@@ -25,11 +25,11 @@ def most_unpacked_bytes(stored_bytes: int) -> int:
 
 
 def most_entries(stored_bytes: int) -> int:
-    return max(8_000_000, 5 * stored_bytes)
+    return max(5_000_000, 5 * stored_bytes)
 
 
 def entries_in(text: bytes) -> int:
-    """Count what JSON holds without reading it. Each entry takes at most about 50 bytes."""
+    """Count what JSON holds without reading it. Each entry takes at most about 90 bytes."""
     return text.count(b",") + text.count(b'"') + 3 * text.count(b"[") + 12 * text.count(b"{")
 
 
@@ -49,7 +49,8 @@ class Budget:
     """The work that is left for one certificate, in counts that do not depend on the machine.
 
     An operation, on fractions and lists, takes about a microsecond. A step of pricing takes about
-    a nanosecond.
+    a nanosecond. Our solver leaves no route with a negative reduced cost, so pricing that finds
+    one has a small allowance: duals that make every route gain are the easy way to make it slow.
     """
 
     def __init__(self, models: Sequence[Model], stored_bytes: int) -> None:
@@ -57,8 +58,9 @@ class Budget:
         per_byte = 3 * max((sources * (n + 1) for n, sources in sizes), default=0)
         per_instance = sum(10 * sources * (n + 30) ** 2 for n, sources in sizes)
         self.operations = 3_000_000 + per_instance + per_byte * stored_bytes
-        steps = 10**9 + sum(10**4 * n**5 for n, _ in sizes)
-        self.steps = min(steps * (100_000 + stored_bytes) // 100_000, 10**15)
+        self.negative_steps = 10**9 + 20_000 * stored_bytes
+        by_size = 200 * sum(2**n for n, _ in sizes) * (1000 + stored_bytes)
+        self.steps = min(self.negative_steps + by_size, 10**14)
         self._lock = threading.Lock()
 
     def spend_operations(self, operations: int) -> None:
@@ -66,7 +68,9 @@ class Budget:
         self.operations -= operations
         require(self.operations >= 0, "it asks for more work than the checker allows")
 
-    def spend_steps(self, steps: int) -> None:
+    def spend_steps(self, steps: int, is_negative: bool) -> None:
         with self._lock:
             self.steps -= steps
+            self.negative_steps -= steps * is_negative
         require(self.steps >= 0, "its pricing takes more steps than the checker allows")
+        require(self.negative_steps >= 0, "its routes of negative reduced cost take too many steps")

@@ -19,6 +19,7 @@ from lrip_models.verifier.refusal import require
 PRECISION = 400  # bits after the point, of the costs before they are scaled
 RESOURCE = 2**50  # about what a capacity, or the last deadline, is scaled to
 NEVER = 2**62  # a time that two thousand stops cannot reach
+CLEARLY_NEGATIVE = -(2**39)  # about a tenth of the largest price
 LIGHT = Fraction(1, 1000)  # of a vehicle; a customer that needs less is never forgotten
 
 
@@ -85,20 +86,31 @@ class Pricer:
         if len(cuts.penalty):
             # Going backwards without the cuts is quick, and bounds the rest of any route.
             reached = np.full((nodes, LEVELS), LARGEST)
-            if self._search(_backwards(graph), packed_cuts([], nodes), completion, reached) == 0:
+            unpaid = min(int(cuts.penalty.sum()) * nodes, LARGEST)
+            no_cuts = packed_cuts([], nodes)
+            if self._search(_backwards(graph), no_cuts, completion, reached, unpaid) == 0:
                 return 0
             completion = np.minimum.accumulate(reached, axis=1)
         return self._search(graph, cuts, completion, np.full((nodes, LEVELS), LARGEST))
 
-    def _search(self, graph: Graph, cuts: Cuts, completion: Integers, reached: Integers) -> int:
-        """Label with ever more memory, and pay for the steps."""
+    def _search(
+        self, graph: Graph, cuts: Cuts, completion: Integers, reached: Integers, unpaid: int = 0
+    ) -> int:
+        """Label with ever more memory, and pay for the steps. `unpaid` is what cuts would add."""
+        budget = self._budget
         customers = len(graph.demand) - 1
         label_bytes = 32 + 8 * graph.neighbours.shape[1] + len(cuts.penalty)
         most = most_label_bytes(customers) // label_bytes
         for labels in most // 200, most // 15, most:
-            room = labelling.Room(labels, most_waiting_labels(customers), self._budget.steps)
-            least, steps = labelling.least_reduced_cost(graph, cuts, completion, reached, room)
-            self._budget.spend_steps(steps)
+            room = labelling.Room(
+                labels,
+                most_waiting_labels(customers),
+                budget.steps,
+                CLEARLY_NEGATIVE - unpaid,
+                budget.negative_steps,
+            )
+            least, *spent = labelling.least_reduced_cost(graph, cuts, completion, reached, room)
+            budget.spend_steps(*spent)
             if least != labelling.TOO_MANY:
                 break
         require(

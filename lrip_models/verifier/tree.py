@@ -68,7 +68,7 @@ def derived_bound(
     model: Model, part: Part, budget: Budget, threads: int, on_proof: Callable[[], None]
 ) -> Fraction | None:
     """Return a lower bound on the model's solutions, or None if it has none."""
-    budget.spend_operations(work.for_bands(model, part))
+    budget.spend_operations(work.for_bands(model, part) + work.for_nodes(part))
     bounds = Bounds(model, part, budget)
     tree = Tree(part, bounds.root)
     _pay_for(tree, model, part, bounds, budget)

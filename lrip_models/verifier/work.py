@@ -13,6 +13,10 @@ def for_bands(model: Model, part: Part) -> int:
     return each * sum(map(len, part.bands))
 
 
+def for_nodes(part: Part) -> int:
+    return 15 * len(part.nodes)
+
+
 def for_branch(branch: Branch) -> int:
     """Return the work of applying it, which every leaf and proof below it does."""
     return 5 + len(branch.sources)

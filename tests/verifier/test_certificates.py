@@ -157,6 +157,39 @@ def test_a_run_that_is_cut_short_certifies_what_it_reached(tmp_path):
         assert (result.lower_bound or 0) * (1 - 1e-5) <= found.lower_bound <= result.objective
 
 
+def test_a_vehicle_that_holds_all_demand_is_certified(tmp_path):
+    draw = random.Random(12)
+
+    def site(name, **keys):
+        return {"id": name, "x": draw.random() * 100, "y": draw.random() * 100, **keys}
+
+    depots = [site(f"D{j}", fixed_cost=30, dispatch_cost=100) for j in range(3)]
+    customers = [site(f"C{i}") | {"demand": draw.uniform(1, 30)} for i in range(12)]
+    instance = lm.read({"depots": depots, "customers": customers, "max_route_duration": 420})
+    assert checked(instance, written(instance, tmp_path)[1], tmp_path).verified
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_backward_search_for_cuts_loses_no_route_in_time_windows(seed, tmp_path):
+    draw = random.Random(seed)
+    customers = [
+        {"id": f"C{i}", "x": draw.uniform(-9, 9), "y": draw.uniform(-9, 9), "demand": 1}
+        | {"earliest": (start := draw.uniform(0, 40)), "latest": start + 20, "service_time": i % 3}
+        for i in range(7)
+    ]
+    depot = {"id": "D", "x": 0, "y": 0, "earliest": 2, "latest": draw.choice([None, 60])}
+    instance = lm.read({"depots": [depot], "customers": customers})
+    duals = {"customers": [draw.uniform(5, 8) for _ in customers], "loads": [0], "routes": [0]}
+    head = {"format": "lrip-certificate/1", "problem": "lrip", "instance": "", "claimed_bound": 0}
+    part = {"bands": [[1]], "rows": [{"kind": "rank one", "number": 1}], "nodes": [{"proof": 0}]}
+    part["neighbours"] = [[list(range(7))] * 7]
+    without, with_a_cut = (
+        checked(instance, head | {"parts": [part | {"proofs": [duals | {"rows": rows}]}]}, tmp_path)
+        for rows in ([], [[0, 0]])
+    )
+    assert without.lower_bound == with_a_cut.lower_bound is not None
+
+
 def test_the_stated_bound_is_never_reported(tmp_path):
     instance = lm.read(case("lrip-1"))
     result, data = written(instance, tmp_path)

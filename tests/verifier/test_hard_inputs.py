@@ -86,7 +86,7 @@ def test_a_closed_depot_has_its_place_in_the_lists_and_no_routes(tmp_path):
         ("nodes", "too large"),
         ("wide", "more work"),
         ("cover", "it must have bands for 1 sources"),
-        ("nulls", "rows[0]: must be an object"),
+        ("nulls", "too large"),
     ],
 )
 def test_a_small_file_takes_little_memory(name, outcome):

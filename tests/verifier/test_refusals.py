@@ -86,9 +86,14 @@ def patched(target, name, value):
     return {"patch": (target, name, value)}
 
 
-def few_steps(self, models, stored_bytes, whole=limits.Budget.__init__):
-    whole(self, models, stored_bytes)
-    self.steps = 10**5
+def few(steps):
+    whole = limits.Budget.__init__
+
+    def with_few(budget, *arguments):
+        whole(budget, *arguments)
+        setattr(budget, steps, 10**5)
+
+    return patched(limits.Budget, "__init__", with_few)
 
 
 ROOMY = {"instance": customers(9, vehicle_capacity=9)}
@@ -162,7 +167,8 @@ REFUTED = [
     ("customers fit", row("overload", customers=[0, 1], sources=[0], variable={"kind": "open"})),
     ("more labels", wide(9), ROOMY | patched(pricing, "most_label_bytes", lambda _: 20_000)),
     ("more labels", wide(9), ROOMY | patched(pricing, "most_waiting_labels", lambda _: 20)),
-    ("more steps", wide(9), ROOMY | patched(limits.Budget, "__init__", few_steps)),
+    ("more steps", wide(9), ROOMY | few("steps")),
+    ("negative reduced cost take too many", wide(9), ROOMY | few("negative_steps")),
     ("too far below zero", LOOP, {"instance": LIGHT}),
 ]
 
@@ -171,7 +177,7 @@ MALFORMED = [
     ("no whole JSON file", TEXT[:-1]),
     ("no whole JSON file", "[" * 10**5),
     ("may unpack to 32,000,000 bytes", TEXT + " " * 32_000_000),
-    ("may hold 8,000,000 entries", "[" + "{}," * 700_000 + "{}]"),
+    ("may hold 5,000,000 entries", "[" + "{}," * 700_000 + "{}]"),
     ("'claimed_bound' is repeated", '{"claimed_bound": 5, ' + TEXT[1:]),
     ("'proof' is repeated", TEXT.replace('"proof": 0', '"proof": 0, "proof": 0')),
     ("more than 20,000 keys", certificate(solution=dict.fromkeys(map(str, range(20_001))))),
