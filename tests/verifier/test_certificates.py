@@ -165,7 +165,9 @@ def test_a_vehicle_that_holds_all_demand_is_certified(tmp_path):
 
     depots = [site(f"D{j}", fixed_cost=30, dispatch_cost=100) for j in range(3)]
     customers = [site(f"C{i}") | {"demand": draw.uniform(1, 30)} for i in range(12)]
-    instance = lm.read({"depots": depots, "customers": customers, "max_route_duration": 420})
+    instance = lm.read(
+        {"problem": "lrip", "depots": depots, "customers": customers, "max_route_duration": 420}
+    )
     assert checked(instance, written(instance, tmp_path)[1], tmp_path).verified
 
 
@@ -178,7 +180,8 @@ def test_the_backward_search_for_cuts_loses_no_route_in_time_windows(seed, tmp_p
         for i in range(7)
     ]
     depot = {"id": "D", "x": 0, "y": 0, "earliest": 2, "latest": draw.choice([None, 60])}
-    instance = lm.read({"depots": [depot], "customers": customers})
+    depot["fixed_cost"] = 1000  # keeps the bound above 0
+    instance = lm.read({"problem": "lrip", "depots": [depot], "customers": customers})
     duals = {"customers": [draw.uniform(5, 8) for _ in customers], "loads": [0], "routes": [0]}
     head = {"format": "lrip-certificate/1", "problem": "lrip", "instance": "", "claimed_bound": 0}
     part = {"bands": [[1]], "rows": [{"kind": "rank one", "number": 1}], "nodes": [{"proof": 0}]}
@@ -187,7 +190,7 @@ def test_the_backward_search_for_cuts_loses_no_route_in_time_windows(seed, tmp_p
         checked(instance, head | {"parts": [part | {"proofs": [duals | {"rows": rows}]}]}, tmp_path)
         for rows in ([], [[0, 0]])
     )
-    assert without.lower_bound == with_a_cut.lower_bound is not None
+    assert without.lower_bound == with_a_cut.lower_bound > 0
 
 
 def test_the_stated_bound_is_never_reported(tmp_path):
