@@ -176,21 +176,24 @@ def test_the_backward_search_for_cuts_loses_no_route_in_time_windows(seed, tmp_p
     draw = random.Random(seed)
     customers = [
         {"id": f"C{i}", "x": draw.uniform(-9, 9), "y": draw.uniform(-9, 9), "demand": 1}
-        | {"earliest": (start := draw.uniform(0, 40)), "latest": start + 20, "service_time": i % 3}
+        | {"earliest": (start := draw.uniform(0, 40)), "latest": start + 14, "service_time": i % 3}
         for i in range(7)
     ]
     depot = {"id": "D", "x": 0, "y": 0, "earliest": 2, "latest": draw.choice([None, 60])}
-    depot["fixed_cost"] = 1000  # keeps the bound above 0
+    depot["fixed_cost"] = 10_000  # keeps the bound above 0
     instance = lm.read({"problem": "lrip", "depots": [depot], "customers": customers})
-    duals = {"customers": [draw.uniform(5, 8) for _ in customers], "loads": [0], "routes": [0]}
+    duals = {"customers": [draw.uniform(10, 25) for _ in customers], "loads": [0], "routes": [0]}
     head = {"format": "lrip-certificate/1", "problem": "lrip", "instance": "", "claimed_bound": 0}
     part = {"bands": [[1]], "rows": [{"kind": "rank one", "number": 1}], "nodes": [{"proof": 0}]}
     part["neighbours"] = [[list(range(7))] * 7]
-    without, with_a_cut = (
-        checked(instance, head | {"parts": [part | {"proofs": [duals | {"rows": rows}]}]}, tmp_path)
-        for rows in ([], [[0, 0]])
-    )
-    assert without.lower_bound == with_a_cut.lower_bound > 0
+
+    def bound(**changes):
+        data = head | {"parts": [part | {"proofs": [duals | changes]}]}
+        return checked(instance, data, tmp_path).lower_bound
+
+    # Only the best route then gains, so the search prunes all that it can.
+    per_route = [(bound() - 10_000 - sum(duals["customers"])) / 7 + 0.01]
+    assert bound(routes=per_route, rows=[[0, 0]]) == bound(routes=per_route) > 0
 
 
 def test_the_stated_bound_is_never_reported(tmp_path):

@@ -137,7 +137,7 @@ def test_random_rules_against_a_brute_force():
     causes = 0
     for seed in range(sample(1200)):
         instance = lm.read(random_rules(seed))
-        data = instance.model_dump(mode="json", exclude_none=True)
+        data = instance.model_dump(mode="json")
         del data["distance"], data["travel_time"]["rounding"]
         cause = plain_cause(instance)
         assert bool(cause) == bool(obstacles.obstacle(instance)), seed
