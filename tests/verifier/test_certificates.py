@@ -180,7 +180,7 @@ def test_the_backward_search_for_cuts_loses_no_route_in_time_windows(seed, tmp_p
         for i in range(7)
     ]
     depot = {"id": "D", "x": 0, "y": 0, "earliest": 2, "latest": draw.choice([None, 60])}
-    depot["fixed_cost"] = 10_000  # keeps the bound above 0
+    depot |= {"status": "open", "fixed_cost": 10_000}  # keeps the bound above 0
     instance = lm.read({"problem": "lrip", "depots": [depot], "customers": customers})
     duals = {"customers": [draw.uniform(10, 25) for _ in customers], "loads": [0], "routes": [0]}
     head = {"format": "lrip-certificate/1", "problem": "lrip", "instance": "", "claimed_bound": 0}
