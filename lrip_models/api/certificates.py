@@ -9,8 +9,8 @@ from lrip_models.core.keys import refusal, unobeyed
 from lrip_models.core.result import Result
 from lrip_models.errors import InputError
 from lrip_models.formats.output import replacing
-from lrip_models.verifier.certificate import MOST_CUSTOMERS
 from lrip_models.verifier.keys import OBEYED
+from lrip_models.verifier.limits import MOST_CUSTOMERS
 
 _WHY_NOT = {
     "planar": "its depots lie anywhere in the plane, so its bound rests on geometry",

@@ -157,6 +157,45 @@ def test_a_run_that_is_cut_short_certifies_what_it_reached(tmp_path):
         assert (result.lower_bound or 0) * (1 - 1e-5) <= found.lower_bound <= result.objective
 
 
+def test_a_vehicle_that_holds_all_demand_is_certified(tmp_path):
+    draw = random.Random(12)
+
+    def site(name, **keys):
+        return {"id": name, "x": draw.random() * 100, "y": draw.random() * 100, **keys}
+
+    depots = [site(f"D{j}", fixed_cost=30, dispatch_cost=100) for j in range(3)]
+    customers = [site(f"C{i}") | {"demand": draw.uniform(1, 30)} for i in range(12)]
+    instance = lm.read(
+        {"problem": "lrip", "depots": depots, "customers": customers, "max_route_duration": 420}
+    )
+    assert checked(instance, written(instance, tmp_path)[1], tmp_path).verified
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_backward_search_for_cuts_loses_no_route_in_time_windows(seed, tmp_path):
+    draw = random.Random(seed)
+    customers = [
+        {"id": f"C{i}", "x": draw.uniform(-9, 9), "y": draw.uniform(-9, 9), "demand": 1}
+        | {"earliest": (start := draw.uniform(0, 40)), "latest": start + 14, "service_time": i % 3}
+        for i in range(7)
+    ]
+    depot = {"id": "D", "x": 0, "y": 0, "earliest": 2, "latest": draw.choice([None, 60])}
+    depot |= {"status": "open", "fixed_cost": 10_000}  # keeps the bound above 0
+    instance = lm.read({"problem": "lrip", "depots": [depot], "customers": customers})
+    duals = {"customers": [draw.uniform(10, 25) for _ in customers], "loads": [0], "routes": [0]}
+    head = {"format": "lrip-certificate/1", "problem": "lrip", "instance": "", "claimed_bound": 0}
+    part = {"bands": [[1]], "rows": [{"kind": "rank one", "number": 1}], "nodes": [{"proof": 0}]}
+    part["neighbours"] = [[list(range(7))] * 7]
+
+    def bound(**changes):
+        data = head | {"parts": [part | {"proofs": [duals | changes]}]}
+        return checked(instance, data, tmp_path).lower_bound
+
+    # Only the best route then gains, so the search prunes all that it can.
+    per_route = [(bound() - 10_000 - sum(duals["customers"])) / 7 + 0.01]
+    assert bound(routes=per_route, rows=[[0, 0]]) == bound(routes=per_route) > 0
+
+
 def test_the_stated_bound_is_never_reported(tmp_path):
     instance = lm.read(case("lrip-1"))
     result, data = written(instance, tmp_path)

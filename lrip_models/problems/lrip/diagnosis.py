@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.core.keys import uses
-from lrip_models.core.schema import Schema
+from lrip_models.core.schema import Schema, sites_of
 from lrip_models.errors import some_of
 from lrip_models.problems.lrip.instance import FORBIDDEN_ARCS, LripInstance
 
@@ -25,7 +25,8 @@ def diagnose(instance: LripInstance, proven_infeasible: Callable[[LripInstance],
             else:
                 needed.append(rule)
     # Otherwise a customer may be a short cut, or give a depot its route, and so be of help.
-    direct = instance.travel_time is None and obeys_triangle_inequality(instance.distance)
+    is_metric = obeys_triangle_inequality(instance.distance, sites_of(instance))
+    direct = instance.travel_time is None and is_metric
     if instance._has_forbidden_arcs():
         needed.append(FORBIDDEN_ARCS)
     elif not instance.min_depots and (direct or not instance.limits_time):
