@@ -1,0 +1,138 @@
+"""The sections "Proofs", "A leaf's bound" and "A part's bound"."""
+
+from fractions import Fraction
+from functools import cache
+from math import ceil, inf, lcm
+from typing import NamedTuple
+
+from . import file
+from .bands import bands_of
+from .pricing import least_reduced_cost
+from .refutation import must
+from .rows import checked_row
+from .tree import Variable, reached_nodes
+
+
+class Duals(NamedTuple):
+    proof: dict
+    rows: list  # of (row, y)
+    reduced_costs: list  # the least of each source's routes, or 0
+
+    def price(self, variable):
+        return -sum(y * row.factors.get(variable, 0) for row, y in self.rows)
+
+
+def least_leaf_bound(part, entry):
+    must(part.sources, "a part has a source")
+    bands = bands_of(part, entry["bands"])
+    nodes = reached_nodes(part, bands, entry["nodes"])
+
+    @cache
+    def duals_of(place):
+        if place is None:
+            zeros = [0] * len(part.sources)
+            return Duals(file.proof({"loads": zeros, "routes": zeros}), [], zeros)
+        proof = entry["proofs"][place]
+        return checked_duals(part, bands, nodes[proof["node"]], proof, entry)
+
+    least = inf
+    for place, node in nodes.items():
+        if entry["nodes"][place]["branch"] is None:
+            proof = entry["nodes"][place]["proof"]
+            if proof is not None:
+                must(proof < len(entry["proofs"]), "a leaf's proof exists")
+                must(entry["proofs"][proof]["node"] in node.path, "a proof is at or above its leaf")
+            least = min(least, leaf_bound(part, bands, node, duals_of(proof)))
+    return least
+
+
+def checked_duals(part, bands, node, proof, entry):
+    must(len(proof["customers"]) == part.n, "each customer has a dual")
+    must(len(proof["loads"]) == len(proof["routes"]) == len(part.sources), "each source has duals")
+    rows = []
+    for place, y in proof["rows"]:
+        must(place < len(entry["rows"]), "a proof's row exists")
+        row = checked_row(part, bands, node, entry["rows"][place])
+        must(y * row.sign >= 0, "a row's dual has the right sign")
+        rows.append((row, y))
+
+    def reduced_cost(k):
+        if min(node.upper_end("open", k), node.upper_end("routes", k)) < 1:
+            return 0
+        must(proof["neighbours"] < len(entry["neighbours"]), "a proof's neighbours exist")
+        neighbours = entry["neighbours"][proof["neighbours"]]
+        must(len(neighbours) == part.n, "each customer has neighbours")
+        must(all(j < part.n for own in neighbours for j in own), "neighbours are customers")
+        return least_reduced_cost(part, k, node, proof, rows, neighbours)
+
+    return Duals(proof, rows, [reduced_cost(k) for k in range(len(part.sources))])
+
+
+def leaf_bound(part, bands, leaf, duals):
+    proof = duals.proof
+    sources = range(len(part.sources))
+
+    def least_of_total(total, kind, dual):
+        cap = sum(leaf.upper_end(kind, k) for k in sources)
+        return min((dual * x for x in leaf.ranges[Variable(total)] if x <= cap), default=inf)
+
+    return (
+        part.constant
+        + sum(proof["customers"])
+        + sum(y * row.right_side for row, y in duals.rows)
+        + least_of_total("sources", "open", proof["sources"])
+        + least_of_total("all routes", "routes", proof["all_routes"])
+        + sum(min(state_values(part, k, bands[k], leaf, duals), default=inf) for k in sources)
+    )
+
+
+def state_values(part, k, bands, leaf, duals):
+    source = part.sources[k]
+    proof = duals.proof
+    opened = leaf.ranges[Variable("open", k)]
+    routes = leaf.ranges[Variable("routes", k)]
+    chosen = [leaf.ranges[Variable("band", k, b)] for b in range(len(bands))]
+    if all(0 in own for own in (opened, routes, *chosen)):
+        yield 0
+    if 1 not in opened:
+        return
+    opening = source.fixed_cost + duals.price(Variable("open", k)) - proof["sources"]
+    per_route = source.route_cost + proof["routes"][k] - proof["all_routes"]
+    per_route += duals.reduced_costs[k]
+    for b, band in enumerate(bands):
+        if band is None or not all(int(c == b) in own for c, own in enumerate(chosen)):
+            continue
+        in_band = opening + band.ordering + duals.price(Variable("band", k, b))
+        per_load = proof["loads"][k] + band.holding_rate
+        for count in routes:
+            if count == 0 and not source.always_open:
+                continue
+            if count > 0 and b == 0 and 0 not in part.demands:
+                continue
+            most = min(band.most, count * source.capacity)
+            if band.least <= most:
+                yield in_band + per_route * count + min(per_load * band.least, per_load * most)
+
+
+def dearest_solution(part):
+    sources = part.sources
+    cost = part.constant + sum(own.fixed_cost + own.order_cost for own in sources)
+    for i, demand in enumerate(part.demands):
+        cost += max(own.cost.get((tail, i), 0) for own in sources for tail in range(part.n + 1))
+        cost += max(own.route_cost + own.cost.get((i, part.n), 0) for own in sources)
+        cost += max(own.unit_cost * demand for own in sources)
+    return cost
+
+
+def part_bound(part, least_leaf):
+    if least_leaf > dearest_solution(part):
+        return inf
+    bound = max(least_leaf, part.constant)
+    if any(source.order_cost for source in part.sources):
+        return bound
+    costs = [part.constant]
+    for source in part.sources:
+        costs += [source.fixed_cost, source.route_cost, *source.cost.values()]
+        costs += [source.unit_cost * demand for demand in part.demands]
+    denominator = lcm(*(cost.denominator for cost in costs))
+    return Fraction(ceil(bound * denominator), denominator)

@@ -1,0 +1,81 @@
+"""The section "Pricing": the least reduced cost of an ng-route, by labels with dominance."""
+
+from fractions import Fraction
+from heapq import heappop, heappush
+from math import inf, lcm
+from typing import NamedTuple
+
+
+class Label(NamedTuple):
+    load: Fraction
+    cost: int
+    time: Fraction
+    at: int
+    barred: frozenset  # M
+    counts: tuple
+
+
+def visit_prices(part, k, proof):
+    rate = proof["loads"][k] - part.sources[k].unit_cost
+    duals = zip(proof["customers"], part.demands, strict=True)
+    return [dual + rate * demand for dual, demand in duals]
+
+
+def reduced_arc_costs(part, k, node, proof, rows):
+    prices = [*visit_prices(part, k, proof), proof["routes"][k]]
+    return {
+        arc: cost - prices[arc[1]] - sum(y for row, y in rows if row.counts_arc(k, *arc))
+        for arc, cost in part.sources[k].cost.items()
+        if (k, *arc) not in node.forbidden
+    }
+
+
+def least_reduced_cost(part, k, node, proof, rows, neighbours):
+    source = part.sources[k]
+    depot = part.n
+    timed = min(source.latest) < inf
+    small = {j for j, demand in enumerate(part.demands) if demand * 1000 < source.capacity}
+    remembered = [small | set(own) for own in neighbours]
+    counters = [row.counter for row, y in rows if row.counter and y]
+    penalties = [-y for row, y in rows if row.counter and y]
+    costs = reduced_arc_costs(part, k, node, proof, rows)
+    # Whole numbers over one denominator are as exact as fractions, and much faster.
+    denominator = lcm(*(value.denominator for value in (*costs.values(), *penalties)))
+    costs = {arc: int(cost * denominator) for arc, cost in costs.items()}
+    penalties = [int(penalty * denominator) for penalty in penalties]
+
+    def dominates(a, b):
+        """Say if `a`, whose load is no greater, does as well as `b` on every way home."""
+        if a.cost > b.cost or not a.barred <= b.barred or a.time > b.time:
+            return False
+        ahead = zip(penalties, a.counts, b.counts, strict=True)
+        return a.cost + sum(penalty for penalty, own, other in ahead if own > other) <= b.cost
+
+    least = 0
+    settled = [[] for _ in range(depot + 1)]
+    waiting = [Label(0, 0, source.earliest[depot], depot, frozenset(), (0,) * len(counters))]
+    while waiting:
+        label = heappop(waiting)
+        if any(dominates(other, label) for other in settled[label.at]):
+            continue
+        settled[label.at].append(label)
+        for head in range(depot + 1):
+            arc = label.at, head
+            if arc not in costs or head in label.barred:
+                continue
+            load = label.load if head == depot else label.load + part.demands[head]
+            time = source.start_at(head, label.at, label.time) if timed else 0
+            if load > source.capacity or (timed and time > source.latest[head]):
+                continue
+            cost = label.cost + costs[arc]
+            counts = []
+            for counter, count, penalty in zip(counters, label.counts, penalties, strict=True):
+                gain, after = counter.step(count, *arc)
+                cost += gain * penalty
+                counts.append(after)
+            if head == depot:
+                least = min(least, cost)
+            else:
+                barred = label.barred & remembered[head] | {head}
+                heappush(waiting, Label(load, cost, time, head, barred, tuple(counts)))
+    return Fraction(least, denominator)

@@ -1,0 +1,99 @@
+"""The sections "Variables" and "Nodes"."""
+
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import NamedTuple
+
+from . import file
+from .refutation import must, must_name_distinct_members
+
+
+class Variable(NamedTuple):
+    kind: str
+    source: int = 0
+    band: int = 0
+
+
+@dataclass(frozen=True)
+class Node:
+    ranges: dict
+    forbidden: frozenset = frozenset()  # of (source, tail, head)
+    imposed: tuple = ()
+    path: tuple = (0,)  # the places of the nodes from the root to this one
+
+    def cut(self, variables, least=0, most=None):
+        ranges = dict(self.ranges)
+        for variable in variables:
+            old = ranges[variable]
+            stop = old.stop if most is None else min(old.stop, most + 1)
+            ranges[variable] = range(max(old.start, least), stop)
+        return replace(self, ranges=ranges)
+
+    def forbid(self, sources, arcs):
+        more = {(k, *arc) for k in sources for arc in arcs}
+        return replace(self, forbidden=self.forbidden | more)
+
+    def impose(self, **row):
+        return replace(self, imposed=(*self.imposed, file.row(row)))
+
+    def upper_end(self, kind, source):
+        return self.ranges[Variable(kind, source)].stop - 1
+
+    def variable(self, entry):
+        must(entry is not None and Variable(**entry) in self.ranges, "a variable exists")
+        return Variable(**entry)
+
+
+def root_of(part, bands):
+    largest_first = sorted((source.most_load for source in part.sources), reverse=True)
+    needed = 1 + sum(load < part.total_demand for load in accumulate(largest_first))
+    ranges = {
+        Variable("sources"): range(max(needed, part.fewest_open), part.most_open + 1),
+        Variable("all routes"): range(max(1, part.vehicles_for(part.total_demand)), part.n + 1),
+    }
+    for k, source in enumerate(part.sources):
+        ranges[Variable("open", k)] = range(source.always_open, 2)
+        ranges[Variable("routes", k)] = range(source.vehicles + 1)
+        ranges |= {Variable("band", k, b): range(2) for b in range(len(bands[k]))}
+    return Node(ranges)
+
+
+def children_of(part, node, branch):
+    must_name_distinct_members(part, branch)
+    kind = branch["kind"]
+    sources = branch["sources"]
+    customers = branch["customers"]
+    all_sources = set(range(len(part.sources)))
+    if kind == "count":
+        variables = [node.variable(branch["variable"])]
+        return node.cut(variables, most=branch["most"]), node.cut(variables, branch["most"] + 1)
+    if kind == "any open":
+        closed = node.cut([Variable("open", k) for k in sources], most=0)
+        weights = [1] * len(sources)
+        return closed, node.impose(kind="cover", sources=sources, weights=weights, number=1)
+    if kind == "serves":
+        must(len(sources) == len(customers) == 1, "one source serves one customer")
+        i = customers[0]
+        arcs = [arc for j in range(part.n + 1) for arc in ((i, j), (j, i))]
+        return node.forbid(sources, arcs), node.forbid(all_sources - set(sources), arcs)
+    must(len(customers) == 2, "an arc or edge has two customers")
+    arcs = [customers, customers[::-1]] if kind == "edge" else [customers]
+    return node.forbid(all_sources, arcs), node.impose(kind=kind, customers=customers)
+
+
+def reached_nodes(part, bands, entries):
+    """Return the nodes that the root reaches, by their places."""
+    nodes = {0: root_of(part, bands)}
+    waiting = [0]
+    while waiting:
+        place = waiting.pop()
+        entry = entries[place]
+        if entry["branch"] is None:
+            continue
+        must(len(entry["children"]) == 2, "a branch has two children")
+        children = children_of(part, nodes[place], entry["branch"])
+        for child_place, child in zip(entry["children"], children, strict=True):
+            must(child_place < len(entries) and child_place not in nodes, "a child is a new node")
+            nodes[child_place] = replace(child, path=(*child.path, child_place))
+            waiting.append(child_place)
+    return nodes
