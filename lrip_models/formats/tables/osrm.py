@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from lrip_models.core.distance import EARTH_RADIUS_KM
+from lrip_models.core.distance import RADIUS
 from lrip_models.errors import InputError
 from lrip_models.formats.encodings import read_bytes, read_text
 from lrip_models.formats.json_text import load_json
@@ -119,4 +119,4 @@ def _kilometres(sites: Sequence[Position], points: Sequence[Position]) -> Any:
         lon, lat = np.radians(positions).T
         return np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
 
-    return EARTH_RADIUS_KM * cdist(in_space(sites), in_space(points))
+    return RADIUS * cdist(in_space(sites), in_space(points))

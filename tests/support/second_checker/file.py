@@ -38,7 +38,10 @@ def dual(value):
 
 def text(value):
     expect(type(value) is str, "text")
-    expect(all(unicodedata.category(letter) != "Cc" for letter in value), "no control character")
+    expect(
+        all(unicodedata.category(letter) not in ("Cc", "Cs") for letter in value),
+        "no control character",
+    )
     return value
 
 
@@ -141,7 +144,9 @@ def without_repeats(pairs):
 def read_certificate(path):
     packed = Path(path).read_bytes()
     try:
-        content = json.loads(gzip.decompress(packed).decode(), object_pairs_hook=without_repeats)
+        content = json.loads(
+            gzip.decompress(packed).decode("utf-8-sig"), object_pairs_hook=without_repeats
+        )
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise Malformed("expected JSON in UTF-8 and gzip") from error
     return certificate(content)
