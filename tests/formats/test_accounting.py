@@ -570,3 +570,9 @@ def test_a_campaign_resumes_although_its_instance_has_gained_units(tmp_path):
     for instance in bare, lm.read(TINY):
         lm.bench([instance], tmp_path / "runs.csv", **options)
     assert len((tmp_path / "runs.csv").read_text().splitlines()) == 2
+
+
+def test_an_ids_letter_case_does_not_count_in_a_matrix(read):
+    pairs = "".join(f"{a},{b.lower()},25\n" for a in "NABC" for b in "NABC")
+    instance, warned = read(distance=f"from,to,km\n{pairs}")
+    assert (instance.distance.ids, warned) == (tuple("NABC"), "")

@@ -47,7 +47,7 @@ class Converter:
     def conversion(self, unit: Unit, key: Key, sets_the_period: bool = False) -> Conversion:
         """Raise ValueError with the cause. A percentage is left to the caller."""
         if unit.unknown:
-            raise ValueError(f"cannot be converted: {unit.unknown[0]!r} is no unit that we know")
+            raise ValueError(unit.complaint())
         factor, period, slots = unit.scale * self._above(unit.above, key), None, list(key.per)
         for named in unit.below:
             slot = next((s for s in slots if s == named.name or fits(named, s)), None)

@@ -36,6 +36,7 @@ class Unit:
     notation: str | None = None  # of a time
     hemispheres: str = ""
     unknown: tuple[str, ...] = ()
+    is_contradictory: bool = False  # the first of `unknown` is a second unit
 
     def __bool__(self) -> bool:
         return self != NO_UNIT
@@ -52,7 +53,13 @@ class Unit:
         clash = any(a and b and a != b for a, b in pairs)
         clash |= any(families.get(named.family, named) != named for named in other.below)
         joined = self.overruling(other)
-        return replace(joined, unknown=(*joined.unknown, *[other.text] * clash))
+        if clash and not joined.unknown:
+            return replace(joined, unknown=(other.text,), is_contradictory=True)
+        return joined
+
+    def complaint(self) -> str:
+        cause = "contradicts the rest" if self.is_contradictory else "is no unit that we know"
+        return f"cannot be converted: {self.unknown[0]!r} {cause}"
 
     def overruling(self, header: "Unit") -> "Unit":
         """Return a cell's unit, with what only its header says."""
@@ -67,6 +74,7 @@ class Unit:
             self.notation or header.notation,
             self.hemispheres or header.hemispheres,
             (*self.unknown, *header.unknown),
+            self.is_contradictory or header.is_contradictory,
         )
 
 

@@ -62,13 +62,18 @@ def _header_is_understood(column: Column, account: Account) -> bool:
         return True
     account.leave(column.place, f"{' '.join(unit.unknown)!r} in the header {column.header!r}")
     word, is_one_word = unit.unknown[0], len(words_of(" ".join(unit.unknown))) == 1
-    if kind in ("load", "space") and is_one_word and word.isalpha() and not unit.above:
+    if (
+        kind in ("load", "space")
+        and is_one_word
+        and word.isalpha()
+        and not (unit.above or unit.is_contradictory)
+    ):
         name = word.removesuffix("s")  # doubts.py warns, unless another column has it too
         column.unit = replace(unit, above=Named(name, name), unknown=())
         return True
     account.refuse(
         column.place,
-        f"{column.name} in {unit.text!r} cannot be converted: {word!r} is no unit that we know; "
+        f"{column.name} in {unit.text!r} {unit.complaint()}; "
         f"edit the header, or give {settling_flag(column)}",
     )
     return False

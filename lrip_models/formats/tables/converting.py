@@ -59,7 +59,7 @@ class Converting:
         return (
             column.path != ("periods_per_year",),
             any(unit.percent for unit in units),
-            column.unit.above is None and any(unit.above == CLOCK for unit in units),
+            any(unit.above == CLOCK for unit in units),
             column.path[0] not in _LEADING,
         )
 

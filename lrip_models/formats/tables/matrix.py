@@ -51,6 +51,7 @@ class MatrixTable:
         self._faults: list[str] = []
         self._cell_units: dict[Unit, str] = {}  # each with the first cell that has it
         self._has_plain = False
+        self._sites: dict[str, str] = {}  # also by their case-folded ids
         wide = (row for row in range(len(grid.rows)) if len(grid.filled(row)) > 1)
         if len(top := list(itertools.islice(wide, 2))) < 2:
             raise self._needs_ids()
@@ -108,6 +109,7 @@ class MatrixTable:
     def read(self, table: str, path: Path, key: Key, sites: Collection[str]) -> Read:
         """In a long table with distances and times, the key picks the column."""
         self._faults, self._cell_units, self._has_plain = [], {}, False
+        self._sites = {name.casefold(): name for name in sites} | {name: name for name in sites}
         column = Column(self._grid, self._header, 0, self._grid.name, table, path, key, NO_UNIT)
         column.matrix = Matrix([], [])
         read = self._long(column) if self._ends else self._square(column, sites)
@@ -149,7 +151,7 @@ class MatrixTable:
     def _id(self, row: int, column: int) -> str:
         if (name := self._grid.read(row, column, str, self._style, "an id")) is None:
             raise self._grid.error(row, column, "an id is missing")
-        return str(name)
+        return str(self._sites.get(name) or self._sites.get(name.casefold(), name))
 
     def _value(self, row: int, index: int, column: Column) -> float | None:
         cell, unit = self._grid.cell(row, index), NO_UNIT
@@ -262,7 +264,8 @@ class MatrixTable:
             return
         bare, bracketed = without_brackets(text)
         parts = [word for word in words_of(bare) if word not in words.OF_A_MATRIX]
-        unit = unit_of(" ".join([*parts, *bracketed]), column.key.kind)
+        kind = "distance" if "distance" in words_of(bare) else column.key.kind  # for an "m"
+        unit = unit_of(" ".join([*parts, *bracketed]), kind)
         is_only_a_name = parts == words_of(bare) and not words.looks_like_a_cost_or_rule(bare)
         if unit.unknown and parts and (ours or is_only_a_name):
             unit = unit_of(" ".join([*parts[1:], *bracketed]), column.key.kind)
