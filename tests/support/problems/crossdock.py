@@ -70,7 +70,7 @@ def tour_price(data, dock, tour):
     def leg(key, rate, a, b):
         if key in data:
             return distance({"distance": data[key]}, a, b)
-        return data[rate] * distance({}, a, b)
+        return data[rate] * distance(data, a, b)
 
     clock = 0
     for a, b in itertools.pairwise([dock, *tour]):
@@ -201,7 +201,7 @@ def _subsets(items):
 
 def _room(vehicle, product):
     size = "weight" if product["weight"] else "volume"
-    return vehicle[f"max_{size}"] / product[size]
+    return vehicle[f"max_{size}"] / product[size] if product[size] else math.inf
 
 
 def _fleet_plans(data, dock, sites, fleet):

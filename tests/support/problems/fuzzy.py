@@ -127,7 +127,7 @@ def brute_force(data):
                 )
 
     points, known, supplied = [], {}, {}
-    groups = list(itertools.product(range(len(depots)), range(2)))
+    groups = list(itertools.product(range(len(depots)), range(len(data["delivery_fleet"]))))
     for routes in ordered_partitions(range(len(customers))):
         for chosen in itertools.product(groups, repeat=len(routes)):
             if any(

@@ -95,9 +95,12 @@ def brute_force(data):
     sites = {site["id"]: site for site in data["sites"]}
     size = {product["id"]: product["volume"] for product in data["products"]}
 
-    def volume(name):
+    def need(name, product):
         below = (stop for area in data["areas"] if area["depot"] == name for stop in area["stops"])
-        return sum(size[p] * q for p, q in sites[name]["demand"].items()) + sum(map(volume, below))
+        return sites[name]["demand"].get(product, 0) + sum(need(stop, product) for stop in below)
+
+    def volume(name):
+        return sum(size[product] * need(name, product) for product in size)
 
     def leg(own, rate, a, b):
         return (
@@ -130,6 +133,10 @@ def brute_force(data):
         return least
 
     def optimum(area):
+        for product in size if area.get("supply") else ():
+            needed = sum(need(stop, product) for stop in area["stops"])
+            if not fits(needed, area["supply"].get(product, 0)):
+                return math.inf
         best = [0] + [math.inf] * (2 ** len(area["stops"]) - 1)
         for vehicle in area["fleet"]:
             route = cheapest_routes(area, vehicle)
