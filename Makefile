@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 # The tests start Python hundreds of times. Let it keep the bytecode of just what they import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint compiled notebooks benchmarks
+.PHONY: demo test test-slow lint compiled notebooks benchmarks
 
 demo: .venv/installed
 	$(BIN)/lrip solve example:lrip
 
-test: lint compiled notebooks
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+test: lint compiled
+	$(PYTEST) -m 'not slow'
+
+test-slow: compiled notebooks
+	$(PYTEST) -m slow
 
 # Compile once, and not in each worker. The first problem brings the shared code.
 compiled: .venv/installed-dev

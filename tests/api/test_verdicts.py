@@ -5,7 +5,7 @@ import json
 import pytest
 
 import lrip_models as lm
-from support import CASES, PROBLEMS, ROOT, assert_solved, case, distance, sample
+from support import CASES, PROBLEMS, ROOT, assert_solved, case, distance, quick_one_in
 from support.extremes import extreme_instance
 from support.problems import lrip_rules
 from support.verdicts import trials
@@ -21,7 +21,8 @@ def solve(name, **options):
     return lm.solve(lm.read(data_of(name)), threads=1, **options)
 
 
-@pytest.mark.parametrize("seed", range(sample(20)))
+@quick_one_in(6)
+@pytest.mark.parametrize("seed", range(20))
 def test_a_slice_of_the_stress_campaign(seed):
     assert [trial for trial in trials(seed) if trial.faults] == []
 
@@ -78,6 +79,7 @@ def test_one_answer_at_a_supplys_tolerance(supply, shipped, fits):
         assert lm.solve(instance, **options).objective == (28 if fits else None)
 
 
+@quick_one_in(2)
 @pytest.mark.parametrize("witness", [True, False])
 def test_dear_depots_do_not_hide_a_cheaper_point(monkeypatch, witness):
     if not witness:
@@ -115,6 +117,7 @@ def test_the_integrated_model_keeps_the_relaxations_bound():
     assert solve("crossdock-8", integrated=True, time_limit=40, gap=0.3).lower_bound > 15_000
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize("count", [10_000, 10**9])
 @pytest.mark.parametrize("formulation", ["strong", "paper"])
 def test_free_vehicles_that_carry_nothing_are_not_listed(count, formulation):

@@ -11,6 +11,7 @@ from lrip_models.branch_cut_price.pricing.labels import new_workspace
 from lrip_models.branch_cut_price.pricing.pricer import Level, Pricer, Shared, Source
 from lrip_models.branch_cut_price.pricing.rank_one import RankOne, pack_cuts
 from lrip_models.branch_cut_price.pricing.resources import Timing, source_limits
+from support import quick_one_in
 
 N, CUTS = 7, 50
 FRACTIONS = [
@@ -112,6 +113,7 @@ def unpadded(rows):
     return [tuple(row[row != N].tolist()) for row in rows]
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize("seed", range(60))
 def test_exact_pricing(seed):
     example = Example(seed)
@@ -137,6 +139,7 @@ def test_exact_pricing(seed):
         assert all(costs[stops] < 0 for stops in unpadded(heuristic.stops))
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize("seed", range(60))
 def test_arc_elimination_and_enumeration_lose_no_route_below_the_gap(seed):
     example, gap = Example(seed), 1.5

@@ -21,7 +21,7 @@ from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.route_model import RouteModel
 from lrip_models.solvers.builder import MatrixBuilder
-from support import OPTIMA, case, sample
+from support import OPTIMA, SLOW, case, quick_one_in
 from support.problems.lrip import KINDS, brute_force, random_instance
 
 LIMITS = {
@@ -55,10 +55,11 @@ def finish(context):
     return tree
 
 
+@quick_one_in(5)
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("limits", LIMITS)
 def test_the_tree_alone_finds_and_proves_the_optimum(kind, limits):
-    for seed in range(sample(2)):
+    for seed in range(2):
         data = random_instance(kind, f"{limits} {seed}", customers=9 + seed, depots=3)
         optimum = brute_force(data)
         # A cost just above the optimum makes every reduction as bold as it can be.
@@ -69,6 +70,7 @@ def test_the_tree_alone_finds_and_proves_the_optimum(kind, limits):
             assert optimum * (1 - 1e-6) <= bound <= optimum * (1 + 1e-9)
 
 
+@quick_one_in(7)
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("labels", [3, 25, 120, 100_000])
 def test_a_stop_at_any_moment_or_a_full_label_pool_leaves_a_true_bound(kind, labels):
@@ -85,6 +87,7 @@ def test_a_stop_at_any_moment_or_a_full_label_pool_leaves_a_true_bound(kind, lab
     assert labels < 1000 or optimum == math.inf or bounds[-1] > 0.5 * optimum
 
 
+@SLOW
 @pytest.mark.parametrize("rule", ["_on_variable", "_on_assignment", "_on_arcs"])
 def test_each_kind_of_branch_keeps_the_optimum(monkeypatch, rule):
     made, original = [], getattr(branching, rule)
@@ -109,6 +112,7 @@ def test_each_kind_of_branch_keeps_the_optimum(monkeypatch, rule):
     assert made
 
 
+@SLOW
 def test_many_depots_are_split_into_likely_and_unlikely_ones(monkeypatch):
     sizes, original = [], branching._on_any_open
 

@@ -11,7 +11,7 @@ import pytest
 import lrip_models as lm
 from lrip_models.campaign import analysis, executors
 from lrip_models.campaign.trial import perform
-from support import CASES, OPTIMA, command, lrip
+from support import CASES, OPTIMA, SLOW, command, lrip
 
 QUICK = {"methods": ["ga"], "grid": {"iterations": [3]}}
 posix = pytest.mark.skipif(os.name != "posix", reason="kills processes")
@@ -41,6 +41,7 @@ def test_the_grid_the_summary_and_a_failing_run(tmp_path):
     assert (tmp_path / "runs-effects.png").read_bytes().startswith(b"\x89PNG")
 
 
+@SLOW
 @posix
 def test_a_killed_campaign_goes_on_where_it_was(tmp_path):
     words = command(
@@ -87,6 +88,7 @@ def test_a_local_worker_that_dies_costs_one_run_until_next_time(tmp_path, monkey
     assert len(rows_in(tmp_path / "runs.csv")) == 3
 
 
+@SLOW
 @posix
 def test_a_cluster_loses_a_worker_midway(tmp_path):
     distributed = pytest.importorskip("distributed")
@@ -198,6 +200,7 @@ def test_a_users_function_is_checked_and_held_against_one_bound(tmp_path, monkey
     assert gaps == pytest.approx([0, 100 * (1 - optimum / cost)], abs=1e-4)
 
 
+@SLOW
 def test_a_function_on_the_command_line(tmp_path):
     (tmp_path / "mine.py").write_text(inspect.getsource(one_route_each))
     flags = "example:lrip", "-o", tmp_path / "runs.csv", "--method"

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import lrip_models as lm
-from support import CASES, OPTIMA, case, command, lrip
+from support import CASES, OPTIMA, case, command, lrip, quick_one_in
 
 INSTANCE, SOLUTION = CASES / "lrip-1.json", CASES / "lrip-1.solution.json"
 
@@ -67,6 +67,7 @@ def test_generate_convert_export(tmp_path):
     assert "no_subtours(C1_C2_1)" in (tmp_path / "m.lp").read_text()
 
 
+@quick_one_in(4)
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -106,6 +107,7 @@ def test_bad_usage_exits_2(tmp_path, arguments, message):
     assert not list(tmp_path.iterdir())
 
 
+@quick_one_in(4)
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal to a process group")
 @pytest.mark.parametrize(
     ("options", "phase"),

@@ -17,7 +17,7 @@ import pytest
 import lrip_models as lm
 from lrip_models.api.plotting import kinds_for, save
 from lrip_models.core.problem import Scope, find_problem
-from support import CASES, PROBLEMS, case, lrip
+from support import CASES, PROBLEMS, case, lrip, quick_one_in
 
 AWKWARD = ["<b>x</b>", "=1+1", "[red]", "$x$", "تهران"]
 
@@ -47,6 +47,7 @@ def renamed(problem):
     return lm.read({**json.loads(texts[0]), "name": " ".join(AWKWARD)}), json.loads(texts[1])
 
 
+@quick_one_in(5)
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_users_text_stays_text(tmp_path, problem):
     instance, solution = renamed(problem)
@@ -83,6 +84,7 @@ def test_users_text_stays_text(tmp_path, problem):
         assert all(name in output for name in AWKWARD)
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize("problem", PROBLEMS[1:])
 @pytest.mark.parametrize("formulation", ["paper", "strong"])
 def test_a_model_holds_the_sample_solution_and_its_exports_can_be_read(
@@ -115,6 +117,7 @@ def test_a_model_holds_the_sample_solution_and_its_exports_can_be_read(
     assert len(sizes) == module.LINEAR
 
 
+@quick_one_in(5)
 @pytest.mark.filterwarnings("ignore:all .* points were checked")
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_example_is_solved_saved_drawn_and_reported(tmp_path, problem):
@@ -140,6 +143,7 @@ def test_the_example_is_solved_saved_drawn_and_reported(tmp_path, problem):
     assert "It is proven that" in (tmp_path / "r.html").read_text()
 
 
+@quick_one_in(5)
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_method_solves_the_least_instance(problem):
     sizes = {
@@ -156,6 +160,7 @@ def test_every_method_solves_the_least_instance(problem):
     assert costs == pytest.approx([costs[0]] * len(costs), rel=1e-3)
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize(
     ("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )

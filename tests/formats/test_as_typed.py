@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import lrip_models as lm
-from support import lrip, sample
+from support import SLOW, lrip
 
 CUSTOMERS = "id,lat,lon,demand\nA,52.5,13.4,5\nB,53.6,10,7\nC,48.1,11.6,6\nE,50.9,7,4"
 DEPOTS = "id,lat,lon,fixed_cost\nD,51.3,9.5,100"
@@ -226,6 +226,7 @@ def test_a_workbooks_merged_cells_percentages_and_times(tmp_path):
     assert (instance.depots[0].holding_cost, instance.customers[0].latest) == (10, 510)
 
 
+@SLOW
 def test_every_command_takes_the_reading_flags(tmp_path):
     (tmp_path / "c.csv").write_text("Kunde;x;y;demand\nA;3;4;1,250\n")
     (tmp_path / "d.csv").write_text("id;x;y\nD;0;0\n")
@@ -275,7 +276,8 @@ NAMES = st.lists(
 NUMBERS = st.sampled_from([0, 1.234, 120, 1e-9, 1 / 3, 12345.678])
 
 
-@settings(max_examples=sample(40), deadline=None, suppress_health_check=list(HealthCheck))
+@SLOW
+@settings(max_examples=40, deadline=None, suppress_health_check=list(HealthCheck))
 @given(st.lists(NAMES, min_size=5, max_size=5, unique=True), st.data())
 def test_any_instance_and_its_routes_survive_the_tables(tmp_path_factory, ids, data):
     folder, draw = tmp_path_factory.mktemp("trip"), data.draw

@@ -14,7 +14,7 @@ from lrip_heuristics.routing import bound
 from lrip_heuristics.routing.search import Search
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.problems.lrip.arrays import network_of, solution_of
-from support import OPTIMA, case
+from support import OPTIMA, case, quick_one_in
 from support.problems.lrip import KINDS, brute_force, random_instance
 
 
@@ -28,6 +28,7 @@ def test_the_search_costs_its_routes_as_the_check_does(kind):
     assert search.best.cost == pytest.approx(report.objective, rel=1e-9)
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_search_finds_small_optima(kind):
     data = random_instance(kind, 2, customers=8, depots=3)

@@ -15,7 +15,7 @@ from lrip_models.mip import translation
 from lrip_models.runtime.options import Options
 from lrip_models.runtime.run import Claim, Run
 from lrip_models.solvers.job import Outcome, Settings
-from support import assert_solved
+from support import SLOW, assert_solved, quick_one_in
 from support.problems.lrip import brute_force, random_instance
 
 DATA = random_instance("plain", 3, customers=4)
@@ -47,6 +47,7 @@ def test_the_result_reports_the_warm_start(formulation, solver):
     assert_solved(result, brute_force(DATA))
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize(("formulation", "solver"), PAIRS)
 @pytest.mark.parametrize("how", ["constraint", "fix"])
 def test_a_user_closes_the_best_depot(formulation, solver, how):
@@ -144,6 +145,7 @@ def test_a_solvers_bound_falls_when_a_later_solution_refutes_it():
     assert max(step.lower_bound or 0 for step in result.history) == 1
 
 
+@SLOW
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_a_solver_cut_short_leaves_a_solution_and_a_bound(solver):
     instance = lm.generate("lrip", customers=30, seed=1)

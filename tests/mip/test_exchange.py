@@ -14,12 +14,13 @@ import pytest
 import lrip_models as lm
 from lrip_models.core.problem import find_problem
 from lrip_models.mip.model_check import model_violations
-from support import CASES, PROBLEMS, needs_program
+from support import CASES, PROBLEMS, needs_program, quick_one_in
 
 FORMULATIONS = [(p, name) for p in PROBLEMS for name in find_problem(p).formulations]
 INSTANCE = lm.generate("lrip", customers=4, depots=2, seed=1)
 
 
+@quick_one_in(4)
 @pytest.mark.parametrize(("problem", "formulation"), FORMULATIONS)
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
 def test_a_solution_goes_in_and_comes_out_at_its_cost(problem, formulation, number):
@@ -46,6 +47,7 @@ def test_a_solution_goes_in_and_comes_out_at_its_cost(problem, formulation, numb
         assert again.tardiness == pytest.approx(checked.tardiness)
 
 
+@quick_one_in(4)
 @pytest.mark.parametrize(
     "solver",
     ["appsi_highs", pytest.param("cbc", marks=needs_program("cbc"))],
@@ -147,6 +149,7 @@ SMALL = {
 }
 
 
+@quick_one_in(5)
 @pytest.mark.parametrize("problem", SMALL)
 @pytest.mark.parametrize("formulation", ["strong", "paper"])
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])

@@ -8,7 +8,7 @@ import pytest
 
 import lrip_models as lm
 from lrip_models.problems.lrip.planner import LripPlanner
-from support import assert_solved, lrip, needs_program
+from support import SLOW, assert_solved, lrip, needs_program, quick_one_in
 from support.problems.lrip import brute_force, random_instance
 
 
@@ -32,6 +32,7 @@ def alone(monkeypatch):
     monkeypatch.setattr(LripPlanner, "can_prove", lambda self: False)
 
 
+@quick_one_in(5)
 @pytest.mark.parametrize("solver", [*KNOWN, "appsi_highs", "scip_direct"])
 @pytest.mark.parametrize("warm_start", [True, False])
 def test_it_proves_the_optimum(alone, solver, warm_start):
@@ -42,6 +43,7 @@ def test_it_proves_the_optimum(alone, solver, warm_start):
         assert result.warm_start_accepted
 
 
+@SLOW
 @pytest.mark.parametrize("solver", [CBC, GLPK])
 @pytest.mark.parametrize("problem", ["planar", "multilevel", "crossdock", "fuzzy"])
 def test_the_other_problems(solver, problem):
@@ -61,6 +63,7 @@ def test_a_gap_leaves_a_true_bound(solver):
     assert 0.8 * result.objective <= result.lower_bound <= lm.solve(HARD).objective
 
 
+@SLOW
 @pytest.mark.parametrize("solver", [CBC, GLPK])
 def test_a_time_limit_leaves_a_true_bound(solver):
     instance = lm.generate("lrip", customers=20, depots=4, seed=2)
@@ -69,6 +72,7 @@ def test_a_time_limit_leaves_a_true_bound(solver):
     assert 0 < result.lower_bound <= lm.solve(instance).objective
 
 
+@SLOW
 @pytest.mark.parametrize("solver", KNOWN)
 def test_an_infeasible_model(solver):
     model = lm.build_model(INSTANCE)
@@ -77,6 +81,7 @@ def test_an_infeasible_model(solver):
     assert (result.status, result.conflict) == ("infeasible", ["odd"])
 
 
+@SLOW
 def test_a_nonlinear_model_travels_whole():
     model = lm.build_model(INSTANCE)
     model.weight = pyo.Param(initialize=2.0, mutable=True)
@@ -101,6 +106,7 @@ OPTIONS = {
 }
 
 
+@SLOW
 @pytest.mark.parametrize("solver", ["highs", "scip", *KNOWN])
 def test_options_and_log(solver, tmp_path):
     (options, expected), log = OPTIONS[solver], tmp_path / "solver.log"
@@ -119,6 +125,7 @@ def test_a_bad_value_of_an_option(solver):
         lm.solve(INSTANCE, solver=solver, solver_options={name: "many"})
 
 
+@quick_one_in(4)
 @pytest.mark.parametrize(
     ("solver", "options"),
     [("highs", {"mip_rel_gap": 0.3}), ("scip", {"limits/gap": 0.3})]

@@ -17,12 +17,8 @@ CASES = ROOT / "tests" / "data" / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 OPTIMA = {name: case["objective"] for name, case in EXPECTED.items() if name.startswith("lrip")}
 PROBLEMS = ("lrip", "planar", "multilevel", "crossdock", "fuzzy")
-SLOW = pytest.mark.skipif(not os.environ.get("LRIP_SLOW"), reason="slow; set LRIP_SLOW=1")
-
-
-def sample(full):
-    """Return how many random trials to run. All of them would pass the test run's 15 minutes."""
-    return full if os.environ.get("LRIP_SLOW") else full // 2
+SLOW = pytest.mark.slow
+quick_one_in = pytest.mark.quick_one_in
 
 
 def needs_program(name):

@@ -4,10 +4,11 @@ import highspy
 import pytest
 
 import lrip_models as lm
-from support import EXPECTED, assert_solved, broken_rules, case, lrip
+from support import EXPECTED, SLOW, assert_solved, broken_rules, case, lrip, quick_one_in
 from support.problems.crossdock import GOODS, KINDS, random_instance, reference
 
 
+@quick_one_in(4)
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
 def test_the_cases(number):
     instance, expected = lm.read(case(f"crossdock-{number}")), EXPECTED[f"crossdock-{number}"]
@@ -22,6 +23,7 @@ def test_the_cases(number):
     assert whole.improvement.objective == pytest.approx(expected["integrated"], abs=1e-4)
 
 
+@quick_one_in(7)
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("formulation", ["strong", "paper"])
 def test_the_integrated_models_against_the_reference(kind, formulation):
@@ -32,6 +34,7 @@ def test_the_integrated_models_against_the_reference(kind, formulation):
     assert result.warm_start_accepted or result.solution is None
 
 
+@quick_one_in(4)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_heuristics_and_their_bound_against_the_reference(kind):
     data = random_instance(kind, 2)
@@ -87,6 +90,7 @@ def test_a_first_stage_optimum_that_cannot_be_routed():
     assert "cannot be routed" in result.notes[0]
 
 
+@SLOW
 def test_no_output_lets_a_plans_bound_pass_as_global(tmp_path):
     done = lrip("solve", "example:crossdock", "-o", "r.json", cwd=tmp_path)
     result = lm.read_result(tmp_path / "r.json")

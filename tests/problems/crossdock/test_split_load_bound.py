@@ -11,10 +11,12 @@ import lrip_models as lm
 from lrip_models.dantzig_wolfe.paths import ng_sets, shortest_paths
 from lrip_models.problems.crossdock.relaxation.pricing import Task, cheapest_routes
 from lrip_models.problems.crossdock.relaxation.tours import cheapest_tours, reduced_costs
+from support import quick_one_in
 from support.problems.crossdock import KINDS, random_instance, reference
 from support.route_bounds import crossdock_bound
 
 
+@quick_one_in(5)
 @pytest.mark.parametrize("table", [False, True], ids=["labelling", "table"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_bound_is_below_the_optimum_and_near_it(kind, table):

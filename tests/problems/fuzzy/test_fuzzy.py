@@ -22,6 +22,7 @@ from support import (
     broken_rules,
     case,
     lrip,
+    quick_one_in,
     scale_keys,
 )
 from support.problems.fuzzy import KINDS, brute_force, random_instance
@@ -54,6 +55,7 @@ def test_the_cases(number):
     ]
 
 
+@quick_one_in(7)
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(3))
 def test_auto_against_brute_force(kind, seed, monkeypatch):
@@ -65,18 +67,9 @@ def test_auto_against_brute_force(kind, seed, monkeypatch):
     assert not front or quick.lower_bound <= front[0][0] * (1 + 1e-9)
 
 
-@pytest.mark.parametrize(
-    ("formulation", "kind"),
-    [
-        pytest.param(name, kind, marks=[SLOW] * (kind in slow))
-        for name, slow in (
-            ("paper", ("crisp", "no_limits", "huge", "short_day")),
-            ("strong", ("plain", "crisp")),
-            ("route based", ()),
-        )
-        for kind in KINDS
-    ],
-)
+@SLOW
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("formulation", ["paper", "strong", "route based"])
 def test_the_formulations_against_brute_force(kind, formulation, monkeypatch):
     monkeypatch.setattr(route_based, "MOST_CUSTOMERS", 8 * (formulation == "route based"))
     data = random_instance(kind, 3, customers=3)
@@ -150,6 +143,7 @@ def test_a_users_model_has_both_objectives(formulation):
     assert pyo.value(model.tardiness) == pytest.approx(late) == result.tardiness
 
 
+@SLOW
 @pytest.mark.filterwarnings("ignore:all .* points were checked")
 def test_picking_points_on_the_command_line(tmp_path):
     path, front = CASES / "fuzzy-1.json", EXPECTED["fuzzy-1"]["front"]

@@ -12,18 +12,19 @@ from lrip_models.problems.fuzzy import planner
 from lrip_models.problems.fuzzy.arrays import data_of
 from lrip_models.problems.fuzzy.relaxation import bound, model
 from lrip_models.problems.fuzzy.relaxation.pricing import Task, cheapest_routes
-from support import sample
+from support import SLOW, quick_one_in
 from support.problems.fuzzy import KINDS, brute_force, random_instance
 from support.route_bounds import fuzzy_bounds
 
 
+@quick_one_in(7)
 @pytest.mark.parametrize("legs", [0, 2, 20])
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_bound_or_line_is_above_the_true_front(monkeypatch, kind, legs):
     monkeypatch.setattr(bound, "LEGS_TO_HORIZON", legs)
     monkeypatch.setattr(model, "MOST_TRUNK_SETS", 1 if legs == 2 else 40)
-    for seed in range(sample(3)):
-        truth = brute_force(data := random_instance(kind, (seed + legs // 2) % 3))
+    for seed in range(3):
+        truth = brute_force(data := random_instance(kind, seed))
         for cost, found, line in fuzzy_bounds(lm.read(data), truth):
             assert 0 < found <= cost * (1 + 1e-10)
             assert all(line.at(late) <= least * (1 + 1e-10) for least, late in truth)
@@ -37,6 +38,7 @@ def test_the_bound_is_close_on_a_proven_front():
     assert max(gaps) < 0.06
 
 
+@SLOW
 def test_every_point_has_a_gap_without_the_dynamic_programme(monkeypatch, tmp_path):
     instance = lm.generate("fuzzy", customers=7, depots=3, seed=2)
     truth = lm.solve(instance).front

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import lrip_models as lm
 from lrip_models.problems.lrip import methods
-from support import OPTIMA, SLOW, assert_solved, case, sample
+from support import OPTIMA, SLOW, assert_solved, case, quick_one_in
 from support.problems.lrip import KINDS, brute_force, random_instance
 
 EXACT = [
@@ -18,7 +18,7 @@ EXACT = [
     ("paper", "scip"),
     ("nonlinear", "scip"),
 ]
-SLOW_FORMULATIONS = [pytest.param(name, marks=SLOW) for name in ("paper", "nonlinear")]
+SLOW_FORMULATIONS = [pytest.param(name, marks=SLOW) for name in ("strong", "paper", "nonlinear")]
 
 
 @pytest.mark.parametrize("name", OPTIMA)
@@ -27,12 +27,13 @@ def test_brute_force_finds_the_stored_optima(name):
 
 
 @pytest.mark.parametrize("name", OPTIMA)
-@pytest.mark.parametrize("formulation", [None, "strong", *SLOW_FORMULATIONS])
+@pytest.mark.parametrize("formulation", [None, *SLOW_FORMULATIONS])
 def test_cases(name, formulation):
     result = lm.solve(lm.read(case(name)), formulation=formulation, time_limit=300, threads=1)
     assert_solved(result, OPTIMA[name] + 5e-7)
 
 
+@quick_one_in(9)
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("formulation", "solver"), EXACT)
 def test_formulations_without_a_start(monkeypatch, kind, formulation, solver):
@@ -43,6 +44,7 @@ def test_formulations_without_a_start(monkeypatch, kind, formulation, solver):
     assert_solved(lm.solve(lm.read(data), **options), brute_force(data))
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize("seed", [0, 1, 3])
 @pytest.mark.parametrize("formulation", ["paper", "nonlinear"])
 def test_scip_with_demands_in_the_hundreds_of_millions(seed, formulation):
@@ -52,7 +54,8 @@ def test_scip_with_demands_in_the_hundreds_of_millions(seed, formulation):
     assert not result.notes
 
 
-@settings(max_examples=sample(70), deadline=None, derandomize=True, database=None)
+@SLOW
+@settings(max_examples=70, deadline=None, derandomize=True, database=None)
 @given(st.sampled_from(KINDS), st.integers(0, 10**6), st.integers(1, 8), st.integers(1, 3))
 def test_auto(kind, seed, customers, depots):
     data = random_instance(kind, seed, customers, depots)

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 import pytest
 
 import lrip_models as lm
-from support import CASES, assert_solved, broken_rules, case
+from support import CASES, assert_solved, broken_rules, case, quick_one_in
 from support.problems.lrip import random_instance
 from support.problems.lrip_rules import brute_force, with_rules
 
@@ -40,6 +40,7 @@ def without_arcs(*arcs):
     return {"metric": "matrix", "ids": list("ABCDE"), "values": values}
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_listed_optima(name, method):
@@ -47,6 +48,7 @@ def test_the_listed_optima(name, method):
     assert (result.status, result.objective) == ("optimal", pytest.approx(OPTIMA[name], rel=1e-7))
 
 
+@quick_one_in(5)
 @pytest.mark.parametrize("seed", range(60))
 def test_a_mix_of_rules_against_brute_force(seed):
     data = mixed(seed, 6)

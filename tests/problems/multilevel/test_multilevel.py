@@ -10,14 +10,7 @@ import lrip_models as lm
 from lrip_heuristics.multilevel import with_pyvrp
 from lrip_models.problems.multilevel.generate import PRESETS
 from lrip_models.problems.multilevel.hdc import levelled
-from support import (
-    EXPECTED,
-    assert_solved,
-    broken_rules,
-    case,
-    lrip,
-    public_file,
-)
+from support import EXPECTED, assert_solved, broken_rules, case, lrip, public_file, quick_one_in
 from support.problems.multilevel import KINDS, VRP, brute_force, random_instance
 
 
@@ -34,6 +27,7 @@ def test_auto_against_brute_force(kind, seed):
     assert_solved(lm.solve(lm.read(data), warm_start=seed % 2 == 0), brute_force(data))
 
 
+@quick_one_in(7)
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("formulation", ["paper", "strong"])
 def test_the_formulations_against_brute_force(kind, formulation):

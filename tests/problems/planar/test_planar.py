@@ -15,7 +15,7 @@ from lrip_heuristics.planar.bound import lower_bound
 from lrip_heuristics.planar.data import Depot, cost_of
 from lrip_heuristics.planar.placement import placed
 from lrip_models.problems.planar.arrays import Arrays
-from support import EXPECTED, assert_solved, broken_rules, case
+from support import EXPECTED, SLOW, assert_solved, broken_rules, case, quick_one_in
 from support.problems.planar import KINDS, brute_force, groupings, random_instance
 
 
@@ -35,6 +35,7 @@ def test_the_cases(number):
     assert_solved(lm.solve(lm.read(case(name))), EXPECTED[name]["objective"] + 1e-6)
 
 
+@quick_one_in(3)
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_proof_and_the_bound_against_brute_force(kind, seed):
@@ -54,6 +55,7 @@ def test_no_solution_of_the_search_refutes_a_proof(kind):
     assert proven.lower_bound <= found.objective <= proven.objective * 1.03
 
 
+@SLOW
 @pytest.mark.parametrize(
     ("formulation", "solver", "kind"),
     [("strong", s, k) for s in ("scip", "highs") for k in ("plain", "far_out", "huge")]
