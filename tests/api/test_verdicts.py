@@ -21,7 +21,7 @@ def solve(name, **options):
     return lm.solve(lm.read(data_of(name)), threads=1, **options)
 
 
-@quick_one_in(6)
+@quick_one_in(11)
 @pytest.mark.parametrize("seed", range(20))
 def test_a_slice_of_the_stress_campaign(seed):
     assert [trial for trial in trials(seed) if trial.faults] == []
