@@ -8,7 +8,7 @@ import pytest
 from pyomo.gdp import Disjunction
 
 import lrip_models as lm
-from support import PROBLEMS, ROOT
+from support import PROBLEMS, ROOT, SLOW, quick_one_in
 
 INSTANCE = lm.generate("lrip", customers=4, depots=2, seed=1)
 NO_COUENNE = pytest.mark.skipif(not shutil.which("couenne"), reason="Couenne is not on PATH")
@@ -67,6 +67,7 @@ def either_both_or_none(model):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
+@SLOW
 def test_a_disjunction_is_obeyed_once_it_is_transformed(model, solver):
     either_both_or_none(model)
     pyo.TransformationFactory("gdp.bigm").apply_to(model)
@@ -142,6 +143,7 @@ def test_a_variable_fixed_outside_its_domain(model, solver):
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
+@SLOW
 def test_a_rule_that_binds_by_one_part_in_a_hundred_million(method):
     """The solver's first answers overload a depot. Only cutting them off leads to the optimum."""
     instance = lm.read(ROOT / "tests" / "data" / "verdicts" / "just-over-capacity.json")
@@ -162,6 +164,7 @@ def test_a_rule_that_binds_by_one_part_in_a_hundred_million(method):
         lambda m: m.enough_depots.deactivate(),
     ],
 )
+@quick_one_in(5)
 def test_a_changed_models_claims_hold_for_that_model_only(model, change, tmp_path):
     change(model)
     result = lm.solve(INSTANCE, model=model, method="exact")

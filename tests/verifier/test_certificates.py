@@ -13,7 +13,7 @@ import lrip_models as lm
 from lrip_models.core.distance import Distance
 from lrip_models.core.schema import Site
 from lrip_models.verifier.exact import distances
-from support import CASES, case, lrip, scale_keys
+from support import CASES, case, lrip, quick_one_in, scale_keys
 from support.problems import lrip as plain
 from support.problems import lrip_rules
 
@@ -88,6 +88,7 @@ def tamper(part, draw):
 
 
 @pytest.mark.parametrize("seed", range(15))
+@quick_one_in(4)
 def test_tampering_never_gives_a_false_bound(seed, tmp_path):
     data, brute_force = hard(seed)
     instance, optimum, draw = lm.read(data), brute_force(data), random.Random(seed)

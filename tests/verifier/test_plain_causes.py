@@ -11,7 +11,6 @@ import lrip_models as lm
 from lrip_models.core.problem import problem_of
 from lrip_models.problems.lrip import obstacles
 from lrip_models.verifier.causes import plain_cause
-from support import sample
 from support.problems import lrip_rules
 
 A = {"id": "A", "x": 3, "y": 4, "demand": 1}
@@ -135,7 +134,7 @@ def random_rules(seed):
 
 def test_random_rules_against_a_brute_force():
     causes = 0
-    for seed in range(sample(1200)):
+    for seed in range(1200):
         instance = lm.read(random_rules(seed))
         data = instance.model_dump(mode="json")
         del data["distance"], data["travel_time"]["rounding"]

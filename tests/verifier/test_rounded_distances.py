@@ -17,13 +17,12 @@ from lrip_models.core.distance_matrix import distance_matrix, obeys_triangle_ine
 from lrip_models.core.exact_distance import ExactLengths
 from lrip_models.core.schema import Site
 from lrip_models.verifier.exact import distances
-from support import sample
 
 PI = Decimal(
     "3.14159265358979323846264338327950288419716939937510582097494459230781640628620899862803482534"
 )
 GUARD = Fraction(1, 10**9)
-TRIALS = settings(max_examples=sample(300), deadline=None, derandomize=True, database=None)
+TRIALS = settings(max_examples=300, deadline=None, derandomize=True, database=None)
 
 
 def typed(number):

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 import lrip_models as lm
-from support import CASES
+from support import CASES, SLOW, quick_one_in
 from support.problems.lrip import random_instance
 from support.user_rules import add_random_rules, optimum_by_pyomo
 
@@ -18,6 +18,7 @@ GERMANY = lm.read(CASES / "rules" / "germany.json")
     ("formulation", "seed"),
     [*(("strong", seed) for seed in range(36)), *(("paper", seed) for seed in range(36, 54))],
 )
+@quick_one_in(5)
 def test_seeded_rules(formulation, seed):
     sizes = (5, 3) if formulation == "strong" else (3, 2)
     instance = lm.read(random_instance(KINDS[seed % len(KINDS)], seed, *sizes))
@@ -50,6 +51,7 @@ def test_a_depot_of_the_nonlinear_model_may_be_paid_for_and_idle():
         (lambda m: sum(m.open.values()) == 3, 488_758.93),
     ],
 )
+@SLOW
 def test_the_questions_on_germany(rule, cost):
     model = lm.build_model(GERMANY)
     model.rule = pyo.Constraint(expr=rule(model))
