@@ -227,7 +227,8 @@ def all_measures(front: FrontLike, reference: FrontLike) -> dict[str, float]:
     Raises:
         InputError: A front is empty, or is not made of finite pairs.
     """
-    points, true = _points(front), moocore.filter_dominated(_points(reference))
+    points = _points(front)
+    true = moocore.filter_dominated(_points(reference))
     cost, tardiness = true.max(axis=0) + MARGIN * _ranges(true)
     return {
         **{alone.__name__: alone(points) for alone in (nps, spacing, maximum_spread, npf, mid)},

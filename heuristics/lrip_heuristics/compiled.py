@@ -44,7 +44,8 @@ _IMPORT = re.compile(r"^from (lrip_[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 @functools.cache
 def _source_and_imports(path: Path) -> tuple[str, tuple[Path, ...]]:
-    source, found = path.read_text(encoding="utf-8"), []
+    source = path.read_text(encoding="utf-8")
+    found = []
     for module, names in _IMPORT.findall(source):
         package, *parts = module.split(".")
         place = Path(str(import_module(package).__file__)).parent.joinpath(*parts)

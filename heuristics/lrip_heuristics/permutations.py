@@ -35,7 +35,8 @@ def ordered(own: Ints, other: Ints, cut: int, child: Ints, place: Ints) -> None:
 @kernel
 def shift(genes: Ints, origin: int, target: int) -> None:
     """Move one gene to another place, and those between them one place towards the gap."""
-    gene, direction = genes[origin], 1 if target > origin else -1
+    gene = genes[origin]
+    direction = 1 if target > origin else -1
     for index in range(origin, target, direction):
         genes[index] = genes[index + direction]
     genes[target] = gene

@@ -14,8 +14,11 @@ def shell_sort(entries: Records, count: int) -> None:
     while gap > 1:
         gap = max(1, gap * 3 // 10)
         for index in range(gap, count):
-            key, item, place = entries[index].key, entries[index].item, index
+            key = entries[index].key
+            item = entries[index].item
+            place = index
             while place >= gap and entries[place - gap].key > key:
                 entries[place] = entries[place - gap]
                 place -= gap
-            entries[place].key, entries[place].item = key, item
+            entries[place].key = key
+            entries[place].item = item

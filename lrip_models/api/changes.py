@@ -117,7 +117,8 @@ def _lists(data: Data) -> dict[str, list[Data]]:
 
 
 def _change(data: Data, name: str, value: Any) -> None:
-    lists, value = _lists(data), None if value == "none" and "rounding" not in name else value
+    lists = _lists(data)
+    value = None if value == "none" and "rounding" not in name else value
     if name == "depots" and "min_depots" in data:
         data["min_depots"] = data["max_depots"] = value
     elif name == "demand":
@@ -133,7 +134,8 @@ def _change(data: Data, name: str, value: Any) -> None:
     else:
         owner, _, key = name.rpartition(".")
         if value in ("open", "closed", "candidate") and key != "status":
-            owner, key = name, "status"
+            owner = name
+            key = "status"
         for table, entry in _owners(data, lists, owner, key):
             if key not in entry or key == "id":
                 raise ValueError(f"{owner} has no {key!r} to change{suggestion(key, entry)}")

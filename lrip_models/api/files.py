@@ -92,7 +92,8 @@ def _name_of(source: SolutionSource) -> str:
 
 def as_outcome(source: SolutionSource, instance: Instance) -> Solution | Result:
     """Return a result as it is, and anything else as a solution."""
-    problem, name = problem_of(instance), _name_of(source)
+    problem = problem_of(instance)
+    name = _name_of(source)
     data: Any = source.solution if isinstance(source, Point) else source
     with within_memory(name):
         if isinstance(source, str | os.PathLike):
@@ -112,11 +113,14 @@ def as_outcome(source: SolutionSource, instance: Instance) -> Solution | Result:
 
 
 def _solution_data(path: Path, instance: Instance) -> Any:
-    problem, name, stated = problem_of(instance), str(path), None
+    problem = problem_of(instance)
+    name = str(path)
+    stated = None
     text = None if workbook.is_workbook(path) else read_text(path)
     if text is not None and (text.lstrip()[0] == "{" or path.suffix.lower() == ".json"):
         return load_json(text, name)
-    known, grid = set(route_lines.ids_in(instance)), None
+    known = set(route_lines.ids_in(instance))
+    grid = None
     numbered = route_lines.aliases(known) if problem.name == "lrip" else {}
     known |= numbered.keys()
     if text is None:

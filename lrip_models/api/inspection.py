@@ -57,7 +57,8 @@ def inspect(
 
 
 def inspection_of(reader: Reader, read: Callable[[], Instance], source: str) -> Inspection:
-    instance, faults = None, []
+    instance = None
+    faults = []
     with collecting_notes() as held:
         try:
             instance = read()

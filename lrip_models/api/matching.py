@@ -68,7 +68,8 @@ def misfit(result: Result, instance: Instance) -> str | None:
 
 def _costed_anew(instance: Instance, result: Result) -> Result:
     """Return a result with the same solutions, which claims only what the plain check shows."""
-    problem, front = problem_of(instance), Front()
+    problem = problem_of(instance)
+    front = Front()
     for point in result.front or ():
         report = problem.check(instance, point.solution)
         if report.feasible and report.objective is not None:

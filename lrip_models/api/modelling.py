@@ -44,7 +44,8 @@ def build_model(
     """
     from lrip_models.mip.users.changes import Snapshot  # loads Pyomo
 
-    problem, scope = problem_of(instance), _scope(instance, stage, plan)
+    problem = problem_of(instance)
+    scope = _scope(instance, stage, plan)
     chosen = problem.formulation(formulation)
     if limits is not None:
         require_settable(limits, chosen.limits(instance, Scope()))

@@ -61,7 +61,8 @@ def plot(
     if isinstance(given, Result):
         instance, given = matched(instance, given)
         changes = given.changes
-    kinds, front = kinds_for(instance, given), given.front if isinstance(given, Result) else None
+    kinds = kinds_for(instance, given)
+    front = given.front if isinstance(given, Result) else None
     if point is not None and not front:
         raise InputError("only a front has points to choose from")
     kind = kind or kinds[point is not None]
@@ -70,7 +71,8 @@ def plot(
         raise InputError(
             f"there is no picture {kind!r} of this; choose from {', '.join(kinds)}{needs}"
         )
-    figure, title = Picture(), instance.name
+    figure = Picture()
+    title = instance.name
     axes = figure.add_subplot()
     axes.spines[["top", "right"]].set_visible(False)
     if front and kind == "front":

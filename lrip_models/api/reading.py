@@ -190,7 +190,9 @@ class Reader:
 
     def _parts(self, parts: Mapping[str, Any]) -> Instance:
         """A setting that is text or a time, or has a speed beside it, is read as a cell is."""
-        grids, typed, settings = [], {}, {}
+        grids = []
+        typed = {}
+        settings = {}
         for name, part in parts.items():
             is_text = isinstance(part, str | datetime.time | datetime.timedelta)
             is_a_table = table_meant_by(name, self._given) is not None

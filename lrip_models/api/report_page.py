@@ -52,7 +52,8 @@ def report_page(
 
 def _decision(sketch: Sketch, result: Result) -> Iterator[str]:
     if result.solution is not None:
-        depots, routes = list(map(sketch.name, sketch.open_depots())), route_count(result.solution)
+        depots = list(map(sketch.name, sketch.open_depots()))
+        routes = route_count(result.solution)
         names = pages.text_html(Listed.of(depots[:MOST_NAMED_DEPOTS])) + " and others" * (
             len(depots) > MOST_NAMED_DEPOTS
         )

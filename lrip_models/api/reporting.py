@@ -74,7 +74,8 @@ def write_report(
         write_study(instance, result, path)
         return
     suffix = require_suffix(path, "a report", REPORT_SUFFIXES)
-    given, before = as_outcome(result, instance), None
+    given = as_outcome(result, instance)
+    before = None
     if isinstance(given, Result):
         instance, given = matched(instance, given)
     if isinstance(given, Result) and given.improvement:  # `certify` has found a better plan

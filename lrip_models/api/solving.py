@@ -111,7 +111,8 @@ def solve(
     require_mapping(parameters or {}, "parameters", '{"population": 50}')
     own = dict(parameters or {})
     if weights is not None:
-        method, own["weights"] = "weighted-sum" if method == "auto" else method, weights
+        method = "weighted-sum" if method == "auto" else method
+        own["weights"] = weights
     for_solver = bool(formulation or solver or solver_options or solver_log)
     if method == "auto" and for_solver:
         method = "exact"
@@ -225,7 +226,8 @@ def certify(
         InputError: The solution cannot be read, or an argument is out of range.
         InternalError: Two of our own computations disagree. Please report it.
     """
-    called, problem = time.perf_counter(), problem_of(instance)
+    called = time.perf_counter()
+    problem = problem_of(instance)
     require_switch(model_check)
     given = as_solution(solution, instance)
     options = options_of(method="auto", time_limit=time_limit, seed=seed, threads=threads)

@@ -57,7 +57,9 @@ def scenarios(
         InputError: A name is unknown, a value does not fit it, or the plan cannot be read.
         InternalError: Two of our own computations disagree. Please report it.
     """
-    called, problem, changes = time.perf_counter(), problem_of(instance), _combinations(vary)
+    called = time.perf_counter()
+    problem = problem_of(instance)
+    changes = _combinations(vary)
     instances = [changed(instance, own, f"the scenario {_name(own)}") for own in changes]
     given = None if plan is None else as_solution(plan, instance)
     options = options_of(
@@ -66,7 +68,8 @@ def scenarios(
     whole = Run(problem, instance, options, None, load_kernels(problem, options, called))
     runs = [whole.aside(own) for own in instances]
     for run, own in zip(runs, changes, strict=True):
-        run.notes, run.account = notes_on(run.instance), Account()
+        run.notes = notes_on(run.instance)
+        run.account = Account()
         run.listener = progress and _naming(progress, _name(own))
     with whole.catching_interrupts():
         seconds = _solve_all(whole, runs, [] if given is None else [given])
@@ -120,7 +123,8 @@ def _naming(listener: Listener, name: str) -> Listener:
 
 def _solve_all(whole: Run, runs: list[Run], known: list[Solution]) -> list[float]:
     """Return the seconds that each run took."""
-    problem, seconds = whole.problem, dict.fromkeys(runs, 0.0)
+    problem = whole.problem
+    seconds = dict.fromkeys(runs, 0.0)
     for run in runs:
         if reason := problem.obstacle(run.instance):
             run.prove_infeasible(reason)

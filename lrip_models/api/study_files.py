@@ -23,7 +23,8 @@ STUDY_SUFFIXES = (".html", ".htm", ".xlsx", ".csv", ".json", ".png", ".svg", ".p
 
 
 def write_study(instance: Instance, study: Study, path: FilePath) -> None:
-    suffix, table = require_suffix(path, "a study", STUDY_SUFFIXES), describing.study_table(study)
+    suffix = require_suffix(path, "a study", STUDY_SUFFIXES)
+    table = describing.study_table(study)
     instance = _as_studied(instance, study)
     facts = describing.study_facts(study)
     if suffix == ".json":
@@ -75,9 +76,11 @@ def _parts(instance: Instance, study: Study) -> list[Table]:
 
 
 def _page(instance: Instance, study: Study) -> str:
-    problem, maps = problem_of(instance), []
+    problem = problem_of(instance)
+    maps = []
     for scenario in [*filter(None, [study.plan]), *study.scenarios]:
-        result, own = scenario.result, changed(instance, scenario.changes, scenario.name)
+        result = scenario.result
+        own = changed(instance, scenario.changes, scenario.name)
         body = f"<p>{pages.sentence_html(describing.in_words(result))}</p>"
         if result.solution is not None:
             body += map_html(problem.sketch(own, result.solution))

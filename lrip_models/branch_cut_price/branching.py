@@ -24,7 +24,9 @@ class Split(NamedTuple):
 FRACTIONAL = 1e-5
 CLEARLY_FRACTIONAL = 0.1
 HARDLY_OPEN = 0.3  # for a set of sources together
-FEW_PIVOTS, MANY_PIVOTS, FINALISTS = 25, 150, 3
+FEW_PIVOTS = 25
+MANY_PIVOTS = 150
+FINALISTS = 3
 
 
 def _most_fractional(values: Floats, count: int) -> list[int]:
@@ -73,7 +75,8 @@ def branch(
     for pivots, going_on in (FEW_PIVOTS, FINALISTS), (MANY_PIVOTS, 1):
         scores = [0.0] * len(splits)
         for place, split in enumerate(splits if len(splits) > going_on else ()):
-            score, bar = 1.0, sorted(scores)[-going_on]
+            score = 1.0
+            bar = sorted(scores)[-going_on]
             for child in split.first, split.second:
                 if score > bar and not stopped():
                     score *= np.clip((master.estimate(child, pivots) - lp.value) / gap, 1e-6, 1)
@@ -119,7 +122,8 @@ def _candidates(
 
 
 def _on_variable(node: Node, variable: int, value: float) -> Split:
-    down, up = node.child(), node.child()
+    down = node.child()
+    up = node.child()
     down.set_range(variable, node.lower[variable], math.floor(value))
     up.set_range(variable, math.floor(value) + 1, node.upper[variable])
     return Split(("count", variable, math.floor(value)), down, up)
@@ -127,7 +131,8 @@ def _on_variable(node: Node, variable: int, value: float) -> Split:
 
 def _on_any_open(problem: RouteProblem, node: Node, opens: list[int]) -> Split:
     """One part no longer has to price these sources, and the other has to pay for one of them."""
-    none, some = node.child(), node.child()
+    none = node.child()
+    some = node.child()
     for variable in opens:
         none.set_range(variable, node.lower[variable], 0.0)
     some.cuts = (*node.cuts, cover_cut(problem.customers + 1, dict.fromkeys(opens, 1.0), 1.0))
@@ -137,7 +142,8 @@ def _on_any_open(problem: RouteProblem, node: Node, opens: list[int]) -> Split:
 def _on_assignment(problem: RouteProblem, node: Node, source: int, customer: int) -> Split:
     others = ~flags(problem.customers + 1, [customer])
     avoiding = np.outer(others, others)
-    elsewhere, here = node.child(), node.child()
+    elsewhere = node.child()
+    here = node.child()
     for k in node.active_sources(problem):
         (elsewhere if k == source else here).restrict(k, avoiding)
     return Split(("serves", source, customer), elsewhere, here)
@@ -145,11 +151,10 @@ def _on_assignment(problem: RouteProblem, node: Node, source: int, customer: int
 
 def _on_arcs(problem: RouteProblem, node: Node, a: int, b: int, both_ways: bool) -> Split:
     nodes = problem.customers + 1
-    tail, head = (
-        flags(nodes, [a, b] if both_ways else [a]),
-        flags(nodes, [a, b] if both_ways else [b]),
-    )
-    unused, used = node.child(), node.child()
+    tail = flags(nodes, [a, b] if both_ways else [a])
+    head = flags(nodes, [a, b] if both_ways else [b])
+    unused = node.child()
+    used = node.child()
     unused.directed = used.directed = node.directed or not both_ways
     for k in node.active_sources(problem):
         unused.restrict(k, ~np.outer(tail, head))

@@ -52,14 +52,17 @@ class ColumnGeneration:
     """Pricing gets more thorough when it finds little, and relaxes when it finds much."""
 
     def __init__(self, context: Context, master: Master) -> None:
-        self._context, self._master = context, master
-        self._node, self._problem = master.node, master.problem
+        self._context = context
+        self._master = master
+        self._node = master.node
+        self._problem = master.problem
         self._bound_due = time.perf_counter() + BOUND_INTERVAL
         self._centre: Floats | None = None
         self._level = Level.GREEDY
         self._fruitful: list[int] = []  # the sources that gave routes last time
         self._rounds = 0
-        customers, sources = self._problem.customers, len(self._node.active_sources(self._problem))
+        customers = self._problem.customers
+        sources = len(self._node.active_sources(self._problem))
         self._wanted = min(int(1.5 * customers) + 40, MOST_NEW_ROUTES)
         self._full_yield = max(100, min(self._wanted, sources * customers))
 
@@ -68,8 +71,11 @@ class ColumnGeneration:
 
         `cut_early` may change the master once greedy pricing has run dry, and says if it did.
         """
-        master, node = self._master, self._node
-        self._centre, self._level, self._fruitful = None, Level.GREEDY, []
+        master = self._master
+        node = self._node
+        self._centre = None
+        self._level = Level.GREEDY
+        self._fruitful = []
         while (lp := master.solve(self._context.cutoff())) is not None:
             if cuts := separation.link_cuts(self._problem, lp, singly=False):
                 master.add_cuts(cuts)
@@ -78,7 +84,9 @@ class ColumnGeneration:
                 continue
             if cut_early and self._level > Level.GREEDY and not lp.artificial:
                 if cut_early(lp):
-                    self._centre, self._level, self._fruitful = None, Level.GREEDY, []
+                    self._centre = None
+                    self._level = Level.GREEDY
+                    self._fruitful = []
                     continue
                 cut_early = None
             if len(node.routes) > 2 * routes_to_keep(master):
@@ -100,7 +108,8 @@ class ColumnGeneration:
 
     def _add_routes(self, lp: Relaxation) -> Generated | None:
         """Add routes that improve the LP, or return the exact round that ends the search."""
-        master, node = self._master, self._node
+        master = self._master
+        node = self._node
         duals = unsmoothed = master.duals(lp.duals)
         if self._centre is not None and node.pool is None:
             weight = WENTGES_WEIGHTS[self._level]
@@ -120,7 +129,8 @@ class ColumnGeneration:
             noise = 1e-11 * self._context.magnitude()
             useful = found.routes[unsmoothed.reduced_costs_of_few(found.routes) < -noise]
             if master.add_routes(useful):
-                self._centre, self._fruitful = duals.values, np.unique(useful.source).tolist()
+                self._centre = duals.values
+                self._fruitful = np.unique(useful.source).tolist()
                 if self._level > Level.GREEDY and len(useful) > MANY_ROUTES * self._full_yield:
                     self._level = Level(self._level - 1)
                 elif self._boxed_in(lp) and self._may_move_box(len(useful)):
@@ -157,11 +167,14 @@ class ColumnGeneration:
 
     def _price(self, duals: Duals, level: Level, only: list[int] | None) -> _Round:
         """Only an exact round over all sources gives a bound."""
-        problem, count = self._problem, self._wanted
+        problem = self._problem
+        count = self._wanted
         if self._node.pool is not None:
             return self._inspect(duals, self._node.pool, count)
-        started, sources = time.perf_counter(), only or self._node.active_sources(problem)
-        each, pricer = max(10, count // max(1, len(sources))), duals.pricers()
+        started = time.perf_counter()
+        sources = only or self._node.active_sources(problem)
+        each = max(10, count // max(1, len(sources)))
+        pricer = duals.pricers()
         priced = self._context.for_each_source(
             lambda k, work: pricer(k, work).price(level, each),
             sources,
@@ -172,7 +185,8 @@ class ColumnGeneration:
         routes = Routes.of([], problem.customers).joined(*parts)
         if level < Level.EXACT or len(sources) < len(self._node.active_sources(problem)):
             return _Round(routes)
-        now, self._node.labels = time.perf_counter(), max((p.labels for p in priced), default=0)
+        now = time.perf_counter()
+        self._node.labels = max((p.labels for p in priced), default=0)
         self._bound_due = now + max(BOUND_INTERVAL, 5 * (now - started))
         rates = {k: found.rate for k, found in by_source.items()}
         bound = duals.bound(rates, min((found.least for found in priced), default=0.0))

@@ -53,7 +53,8 @@ class Context:
         return Crew(lambda: new_workspace(customers, self.limits.labels, self.stop))
 
     def restart(self, seconds: float, interrupted: Callable[[], bool]) -> None:
-        self.deadline, self.interrupted = time.perf_counter() + seconds, interrupted
+        self.deadline = time.perf_counter() + seconds
+        self.interrupted = interrupted
         self.stop[0] = False
 
     def stopped(self) -> bool:
@@ -76,7 +77,8 @@ class Context:
         """Take the latest LP's routes by falling weight, without the stops already taken."""
         if (lp := self.latest) is None:
             return []
-        routes, served = [], set[int]()
+        routes = []
+        served = set[int]()
         for source, stops in lp.routes[np.argsort(-lp.weights, kind="stable")].as_list():
             fresh = tuple(dict.fromkeys(stop for stop in stops if stop not in served))
             if len(fresh) > 0.6 * len(stops):
@@ -107,7 +109,8 @@ class Context:
 
     def cutoff(self) -> float:
         """Return the cost from which solutions are of no interest. It never rises."""
-        best, problem = self.best_cost(), self.rows.problem
+        best = self.best_cost()
+        problem = self.rows.problem
         if best == math.inf:
             return problem.ceiling
         return min(problem.ceiling, self.tolerated(), best - 0.9 * problem.cost_step)

@@ -51,10 +51,8 @@ def flags(nodes: int, members: Sequence[int] | NDArray[np.integer]) -> Flags:
 
 def link_cut(problem: RouteProblem, source: int, customers: Flags) -> Cut:
     """A source serves each of these customers no more than it is open."""
-    head, side = (
-        np.append(customers, False),
-        {int(problem.side.open[source]): -float(customers.sum())},
-    )
+    head = np.append(customers, False)
+    side = {int(problem.side.open[source]): -float(customers.sum())}
     sources = flags(problem.sources, [source])
     return Cut(Kind.LINK, np.ones_like(head), head, upper=0.0, sources=sources, side=side)
 
@@ -76,8 +74,10 @@ def supply_cut(members: Flags, sources: Flags, vehicles: float) -> Cut:
 
 def overload_cut(problem: RouteProblem, limit: LoadLimit, customers: NDArray[np.intp]) -> Cut:
     """A source does not serve all of a set that is too heavy for it while a limit is in force."""
-    head, sources = flags(problem.customers + 1, customers), flags(problem.sources, [limit.source])
-    side, most = {limit.variable: 1.0}, float(len(customers))
+    head = flags(problem.customers + 1, customers)
+    sources = flags(problem.sources, [limit.source])
+    side = {limit.variable: 1.0}
+    most = float(len(customers))
     return Cut(Kind.OVERLOAD, np.ones_like(head), head, upper=most, sources=sources, side=side)
 
 

@@ -25,7 +25,10 @@ from lrip_models.branch_cut_price.trail import Evidence
 
 class Duals:
     def __init__(self, rows: Rows, cuts: CutList, node: Node, values: Floats) -> None:
-        self._rows, self._cuts, self._node, self._problem = rows, cuts, node, rows.problem
+        self._rows = rows
+        self._cuts = cuts
+        self._node = node
+        self._problem = rows.problem
         self._lower = np.concatenate([rows.lower, cuts.lower])
         self._upper = np.concatenate([rows.upper, cuts.upper])
         # A dual may push only against a side that its row has.
@@ -37,7 +40,8 @@ class Duals:
     @cached_property
     def side_costs(self) -> Floats:
         """Return the side variables' reduced costs."""
-        cuts, fixed = self._cuts, self.values[: self._rows.fixed]
+        cuts = self._cuts
+        fixed = self.values[: self._rows.fixed]
         costs = self._problem.side.matrix.cost - self._rows.side_columns.T @ fixed
         np.subtract.at(costs, cuts.side_column, cuts.side_value * self._cut_duals[cuts.side_row])
         return np.asarray(costs)
@@ -54,7 +58,8 @@ class Duals:
     @cached_property
     def _common_arcs(self) -> Floats:
         """Return what the rows that count all sources' routes add to each arc."""
-        cuts, values = self._cuts, self._cut_duals
+        cuts = self._cuts
+        values = self._cut_duals
         arcs = np.zeros(self._problem.cost.shape[1:])
         rows = (cuts.of(Kind.CAPACITY) | cuts.of(Kind.BRANCH)) & (values != 0)
         add_arc_duals(cuts.tail[rows], cuts.head[rows], -values[rows], arcs)
@@ -63,8 +68,11 @@ class Duals:
     @cached_property
     def _prizes(self) -> Floats:
         """Return what a visit to each node earns a route of each source."""
-        problem, cuts, values = self._problem, self._cuts, self._cut_duals
-        customers, sources = problem.customers, problem.sources
+        problem = self._problem
+        cuts = self._cuts
+        values = self._cut_duals
+        customers = problem.customers
+        sources = problem.sources
         prizes = np.empty((sources, customers + 1))
         per_load = self.values[customers : customers + sources, None] / problem.side.load_unit
         prizes[:, :-1] = self.values[:customers] + per_load * problem.demand
@@ -82,13 +90,16 @@ class Duals:
 
     def arcs(self, source: int) -> Floats:
         """Return the reduced arc costs. A forbidden arc costs infinity."""
-        cuts, values, extra = self._cuts, self._cut_duals, self._common_arcs
+        cuts = self._cuts
+        values = self._cut_duals
+        extra = self._common_arcs
         if self._tallied is not None:
             extra = extra - self._tallied[source]
         # A route enters a set once for each visit, less its arcs inside.
         if (rows := cuts.of(Kind.SUPPLY) & cuts.sources[:, source] & (values != 0)).any():
             add_arc_duals(cuts.head[rows], cuts.head[rows], values[rows], extra := extra.copy())
-        arcs, usable = np.empty(extra.shape), self._node.arcs(source)
+        arcs = np.empty(extra.shape)
+        usable = self._node.arcs(source)
         reduce_arcs(self._problem.cost[source], extra, self._prizes[source], usable, arcs)
         return arcs
 
@@ -120,7 +131,8 @@ class Duals:
         `rates` has each active source's least reduced cost for a unit of load, and `least` is the
         least reduced cost of any route. Either bounds what a solution's routes add.
         """
-        problem, node = self._problem, self._node
+        problem = self._problem
+        node = self._node
         by_load = problem.cheapest_supply(rates)[0] if problem.demand.all() else -np.inf
         routes = min(problem.customers, node.upper[problem.side.routes].sum())
         by_number = float(routes) * min(least, 0.0)
@@ -137,7 +149,9 @@ class Duals:
         return self.bound({}, 0.0)
 
     def _without_routes(self) -> float:
-        node, side, values = self._node, self._problem.side.matrix, self.values
+        node = self._node
+        side = self._problem.side.matrix
+        values = self.values
         pushed = values != 0
         sides = np.where(values > 0, self._lower, self._upper)[pushed]
         side_values = np.where(self.side_costs > 0, node.lower, node.upper)

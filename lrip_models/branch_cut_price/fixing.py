@@ -12,7 +12,8 @@ from lrip_models.branch_cut_price.problem import MANY_SOURCES
 from lrip_models.branch_cut_price.routes import Routes
 
 WIDE_GAP = 4  # times the cost for each customer, with a few sources
-FIRST_PATHS, PATHS_PER_SECOND = 40_000, 100_000
+FIRST_PATHS = 40_000
+PATHS_PER_SECOND = 100_000
 SHRUNK = 0.75  # try again once the gap is this share of what it was
 
 
@@ -21,7 +22,8 @@ def fix_by_reduced_cost(context: Context, master: Master, last: Generated) -> bo
 
     The master is of no more use then, as the node has new columns and cuts.
     """
-    node, problem = master.node, master.problem
+    node = master.node
+    problem = master.problem
     gap = max(context.cutoff() - last.bound, 0.0) * (1 + 1e-9) + 1e-11 * context.magnitude()
     if gap == np.inf:
         return False
@@ -45,7 +47,8 @@ def fix_by_reduced_cost(context: Context, master: Master, last: Generated) -> bo
 
 
 def _fix_side_variables(master: Master, last: Generated, gap: float) -> None:
-    node, costs = master.node, last.duals.side_costs
+    node = master.node
+    costs = last.duals.side_costs
     steps = np.floor(gap / np.maximum(np.abs(costs), 1e-12 * gap))
     whole = master.problem.side.matrix.integer
     before = node.lower, node.upper
@@ -62,14 +65,18 @@ def _fix_side_variables(master: Master, last: Generated, gap: float) -> None:
 
 def _thin_out(context: Context, master: Master, last: Generated, gap: float) -> Routes | None:
     """Drop arcs, and return all routes below the gap if they are few enough."""
-    node, problem, limits = master.node, master.problem, context.limits
-    make, sources = last.duals.pricers(), node.active_sources(problem)
+    node = master.node
+    problem = master.problem
+    limits = context.limits
+    make = last.duals.pricers()
+    sources = node.active_sources(problem)
     # A pool keeps only the cheapest order of each set of stops.
     any_order = not (problem.side.tallies and problem.side.tallies.count_order)
     listing = gap < SHRUNK * node.enumeration_gap and any_order and not context.short_of_memory
     if listing:
         node.enumeration_gap = gap
-    full_memory, parts = last.duals.with_full_memory(), list[Routes]()
+    full_memory = last.duals.with_full_memory()
+    parts = list[Routes]()
 
     # An attempt that fails should cost only a small part of what the tree has taken.
     paths = int(min(limits.paths, FIRST_PATHS + PATHS_PER_SECOND * context.spent()))
@@ -100,4 +107,7 @@ def _start_on_pool(master: Master, last: Generated, pool: Routes) -> None:
     node = master.node
     node.cuts = tuple(cut.with_full_memory() for cut in node.cuts if cut.kind is not Kind.BRANCH)
     node.routes = pool[np.argsort(last.duals.reduced_costs(pool))[: len(node.routes) + 100]]
-    node.basis, node.cuts_in_basis, node.gains, node.takes_rank_one = None, 0, (), True
+    node.basis = None
+    node.cuts_in_basis = 0
+    node.gains = ()
+    node.takes_rank_one = True

@@ -18,9 +18,16 @@ class Interludes:
         bound: Callable[[], float],
         threads: int,
     ) -> None:
-        self._steps, self._objective, self._bound, self._threads = steps, objective, bound, threads
-        self._taken, self._share, self._lock = 0, FIRST_SHARE, threading.Lock()
-        self._credit, self._since, self._bound_then = 0.0, time.perf_counter(), bound()
+        self._steps = steps
+        self._objective = objective
+        self._bound = bound
+        self._threads = threads
+        self._taken = 0
+        self._share = FIRST_SHARE
+        self._lock = threading.Lock()
+        self._credit = 0.0
+        self._since = time.perf_counter()
+        self._bound_then = bound()
 
     def take(self, idle: bool) -> bool:
         """Run a step if one is due, or if the thread has nothing else to do. Say if one ran."""
@@ -35,10 +42,13 @@ class Interludes:
         return True
 
     def _step(self, waited: float) -> None:
-        before, started = self._objective(), time.perf_counter()
+        before = self._objective()
+        started = time.perf_counter()
         self._steps[self._taken % len(self._steps)]()
-        self._taken, self._since = self._taken + 1, time.perf_counter()
-        spent, bound = self._since - started, self._bound()
+        self._taken = self._taken + 1
+        self._since = time.perf_counter()
+        spent = self._since - started
+        bound = self._bound()
         earned = self._share * self._threads * (waited + spent)
         self._credit = max(min(self._credit + earned - spent, spent), -spent)
         if not self._objective() < before:

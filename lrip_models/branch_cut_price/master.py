@@ -20,7 +20,8 @@ from lrip_models.runtime.account import Account
 from lrip_models.solvers.highs import Status, load_matrix, run_here, start_afresh
 from lrip_models.solvers.job import cost_scale
 
-PRIMAL, DUAL = 4, 1
+PRIMAL = 4
+DUAL = 1
 LARGEST_PENALTY_FACTOR = 1e5
 # The LP sees no cost above so many times the magnitude. Any duals give a bound, so that is safe.
 DEAREST = 1e6
@@ -53,8 +54,11 @@ class Master:
         seconds: Callable[[], float],
         account: Account,
     ) -> None:
-        self.rows, self.node, self.problem = rows, node, rows.problem
-        self._seconds, self.account = seconds, account
+        self.rows = rows
+        self.node = node
+        self.problem = rows.problem
+        self._seconds = seconds
+        self.account = account
         self._scale = cost_scale(magnitude)
         self._magnitude = magnitude
         artificials = self.problem.customers + rows.tied + 1
@@ -63,7 +67,8 @@ class Master:
         self._highs = highspy.Highs()
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
             self._highs.setOptionValue(name, value)
-        later, node.cuts = node.cuts[node.cuts_in_basis :], node.cuts[: node.cuts_in_basis]
+        later = node.cuts[node.cuts_in_basis :]
+        node.cuts = node.cuts[: node.cuts_in_basis]
         self.cuts = CutList(node.cuts, self.problem)
         self._load()
         self._keys = node.routes.keys(self.problem.symmetric)
@@ -74,7 +79,8 @@ class Master:
         self.apply_restrictions()
 
     def _load(self) -> None:
-        rows, node = self.rows, self.node
+        rows = self.rows
+        node = self.node
         matrix = rows.milp(node.routes, self.cuts, node.lower, node.upper)
         shape = len(matrix.row_lower), len(matrix.cost)
         columns = sparse.csc_array((matrix.values, matrix.rows, matrix.starts), shape)
@@ -107,7 +113,8 @@ class Master:
 
     def _fillers(self) -> Sparse:
         """Two artificials for each customer, up and down, and one for each other tied row."""
-        rows, customers = self.rows, self.problem.customers
+        rows = self.rows
+        customers = self.problem.customers
         places = np.append(np.arange(customers), np.arange(rows.tied))
         signs = np.append(-np.ones(customers), np.ones(rows.tied))
         entries = signs, (places, np.arange(len(places)))
@@ -120,7 +127,8 @@ class Master:
         return sparse.csc_array(entries, (len(cuts), len(self._artificials)))
 
     def _penalties(self) -> Floats:
-        boxstep, others = self.node.boxstep, self.rows.tied - self.problem.customers + 1
+        boxstep = self.node.boxstep
+        others = self.rows.tied - self.problem.customers + 1
         penalty = np.full(others, self._magnitude * self.node.penalty_factor)
         return np.concatenate(
             [boxstep.width - boxstep.centre, boxstep.width + boxstep.centre, penalty]
@@ -195,7 +203,8 @@ class Master:
 
     def estimate(self, child: Node, iterations: int) -> float:
         """Return the child's LP value after a few pivots and no pricing. This is no bound."""
-        highs, basis = self._highs, self._highs.getBasis()
+        highs = self._highs
+        basis = self._highs.getBasis()
         extra = child.cuts[len(self.cuts) :]
         self._add_rows(extra)
         self._set_bounds(child, self._allowed & child.allows(self.problem, self.node.routes))
@@ -232,7 +241,8 @@ class Master:
         if not fresh:
             return 0
         routes = routes[np.array(list(fresh.values()))]
-        columns, zeros = self.rows.route_columns(routes, self.cuts), np.zeros(len(routes))
+        columns = self.rows.route_columns(routes, self.cuts)
+        zeros = np.zeros(len(routes))
         costs = self._scaled(routes.costs(self.problem.cost))
         entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
         self._highs.addCols(len(routes), costs, zeros, zeros + np.inf, *entries)
@@ -283,7 +293,8 @@ class Master:
         gone = (self._first_route + np.flatnonzero(~keep)).astype(np.int32)
         if len(gone):
             self._highs.deleteCols(len(gone), gone)
-            self.node.routes, self._allowed = self.node.routes[keep], self._allowed[keep]
+            self.node.routes = self.node.routes[keep]
+            self._allowed = self._allowed[keep]
             self._keys = [key for key, kept in zip(self._keys, keep.tolist(), strict=True) if kept]
         slack_cuts &= np.array([cut.kind in kinds for cut in self.cuts.items], np.bool_)
         self.drop_cuts(slack_cuts)
@@ -299,4 +310,5 @@ class Master:
 
     def save_basis(self) -> None:
         basis = self._highs.getBasis()
-        self.node.basis, self.node.cuts_in_basis = (basis if basis.valid else None), len(self.cuts)
+        self.node.basis = basis if basis.valid else None
+        self.node.cuts_in_basis = len(self.cuts)

@@ -75,7 +75,8 @@ class Node:
 
     def set_range(self, variable: int, lower: float, upper: float) -> None:
         self.lower, self.upper = self.lower.copy(), self.upper.copy()
-        self.lower[variable], self.upper[variable] = lower, upper
+        self.lower[variable] = lower
+        self.upper[variable] = upper
 
     def active_sources(self, problem: RouteProblem) -> list[int]:
         usable = (self.upper[problem.side.open] > 0.5) & (self.upper[problem.side.routes] > 0.5)
@@ -85,7 +86,8 @@ class Node:
         allowed = np.zeros(len(routes), np.bool_)
         tails, heads = routes.arcs()
         for source in self.active_sources(problem):
-            arcs, own = self.arcs(source), routes.source == source
+            arcs = self.arcs(source)
+            own = routes.source == source
             arcs[-1, -1] = True  # the padding
             allowed[own] = arcs[tails[own], heads[own]].all(axis=1)
         return allowed

@@ -119,7 +119,8 @@ class RouteProblem:
         """Split the customers into groups of near ones, the outlying ones first."""
         cost = self.cost[0, :-1, :-1] + self.cost[0, :-1, :-1].T
         size = 4 if self.customers * self.sources > MOST_SINGLE_LINKS else 1
-        left, groups = np.ones(self.customers, np.bool_), []
+        left = np.ones(self.customers, np.bool_)
+        groups = []
         for seed in np.argsort(-cost.sum(axis=1)):
             if left[seed]:
                 near = np.where(left, cost[seed], np.inf)
@@ -130,11 +131,14 @@ class RouteProblem:
 
     def cheapest_supply(self, rates: Mapping[int, float]) -> tuple[float, float]:
         """Carry the demand at the sources' lowest rates. Return the sum and the last rate."""
-        total, rate, left = 0.0, 0.0, float(self.demand.sum())
+        total = 0.0
+        rate = 0.0
+        left = float(self.demand.sum())
         for source in sorted(rates, key=rates.__getitem__):
             if (carried := min(left, float(self.supply[source]))) > 0:
                 rate = min(rates[source], 0.0)
-                total, left = total + rate * carried, left - carried
+                total = total + rate * carried
+                left = left - carried
         return total, rate
 
     def possible_arcs(self, source: int) -> Flags:

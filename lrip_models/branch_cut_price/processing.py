@@ -25,7 +25,9 @@ from lrip_models.branch_cut_price.rank_one_separation import rank_one_cuts, with
 from lrip_models.branch_cut_price.stabilisation import Boxstep
 
 # Shares of the node's gap that cuts must gain for more of them to be tried.
-GAIN_BEFORE_BRANCH, GAIN_OF_TWO_ROUNDS, GAIN_WITHOUT_RANK_ONE = 0.15, 0.08, 0.06
+GAIN_BEFORE_BRANCH = 0.15
+GAIN_OF_TWO_ROUNDS = 0.08
+GAIN_WITHOUT_RANK_ONE = 0.06
 KEPT_FOR_A_BOUND = 0.6  # of the time that is left when a node is taken up
 SLACK_MAY_GO = set(Kind) - {Kind.BRANCH, Kind.COVER}
 MANY_LABELS = 120_000  # from here on, nothing is added that makes pricing dearer
@@ -62,7 +64,8 @@ def process(
             if not node.depth and last.bound > -np.inf:
                 context.account.root_bounds[_latest_family(master)] = node.bound
             _offer_if_whole(context, lp)
-            context.latest, context.latest_columns = lp, node.routes
+            context.latest = lp
+            context.latest_columns = node.routes
             if node.bound < context.cutoff() and context.crew.is_busy():
                 context.interlude(False)
             if node.bound >= context.cutoff() or context.stopped():
@@ -101,7 +104,8 @@ def _latest_family(master: Master) -> str:
 
 def _rescale(context: Context, node: Node) -> None:
     """Rule out what alone costs more than the cutoff, such as an arc that a user has forbidden."""
-    problem, side = context.rows.problem, context.rows.problem.side.matrix
+    problem = context.rows.problem
+    side = context.rows.problem.side.matrix
     affordable = context.cutoff() - side.offset + 1e-12 * abs(context.cutoff())
     if not context.certifying:
         for source, cost in enumerate(problem.cost):
@@ -109,7 +113,10 @@ def _rescale(context: Context, node: Node) -> None:
         node.upper = np.where(side.integer & (side.cost > affordable), node.lower, node.upper)
     if node.magnitude < np.inf:
         node.boxstep = Boxstep.around(problem, node.routes[:0], context.magnitude())
-        node.basis, node.cuts_in_basis, node.penalty_factor, node.stalled = None, 0, 1.0, False
+        node.basis = None
+        node.cuts_in_basis = 0
+        node.penalty_factor = 1.0
+        node.stalled = False
     node.magnitude = context.magnitude()
 
 
@@ -151,11 +158,13 @@ def _cut_early(context: Context, master: Master, seconds_kept: float, lp: Relaxa
 
 def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
     """Add cuts while they pay, and return whether any were added."""
-    node, problem = master.node, master.problem
+    node = master.node
+    problem = master.problem
     if cuts := separation.cover_cuts(problem, lp) + separation.overload_cuts(problem, lp):
         master.add_cuts(cuts)
         return True
-    node.gains, gap = (*node.gains, lp.value), _gap(context, lp)
+    node.gains = (*node.gains, lp.value)
+    gap = _gap(context, lp)
     unsettled = sources_are_unsettled(problem, node, lp) or counts_are_unsettled(problem, lp)
     rounds, needed = (1, GAIN_BEFORE_BRANCH) if unsettled else (2, GAIN_OF_TWO_ROUNDS)
     if len(node.gains) > rounds and lp.value - node.gains[-1 - rounds] < needed * gap:
@@ -188,9 +197,12 @@ def _grow_memory(master: Master, lp: Relaxation) -> bool:
 
 def _rank_one_cuts(master: Master, lp: Relaxation) -> list[Cut]:
     """They cost a pool next to nothing. Wide ones wait until those on three rows are many."""
-    problem, present, pooled = master.problem, master.cuts.rank_one, master.node.pool is not None
+    problem = master.problem
+    present = master.cuts.rank_one
+    pooled = master.node.pool is not None
     bits = MOST_BITS - sum(cut.denominator - 1 for cut in present)
-    most, wide = (30 + problem.customers // 8) * (1 + pooled), len(present) > problem.customers / 2
+    most = (30 + problem.customers // 8) * (1 + pooled)
+    wide = len(present) > problem.customers / 2
     found = rank_one_cuts(lp, most, bits, wide, uses_each=2 * (1 + pooled))
     if not pooled:
         found = [with_least_memory(cut, lp.routes.stops, problem.symmetric) for cut in found]
@@ -199,7 +211,8 @@ def _rank_one_cuts(master: Master, lp: Relaxation) -> list[Cut]:
 
 def _split(context: Context, master: Master) -> Processed:
     # Fixing may have changed the LP since it was priced.
-    node, lp = master.node, master.solve(context.cutoff())
+    node = master.node
+    lp = master.solve(context.cutoff())
     if lp is None:
         return Processed(())
     if split := branch(master, lp, context.cutoff(), context.pseudo_costs, context.stopped):

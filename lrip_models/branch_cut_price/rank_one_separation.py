@@ -14,7 +14,8 @@ from lrip_models.branch_cut_price.pricing.separation import Support, find_triple
 from lrip_models.branch_cut_price.routes import Routes
 
 LEAST_VIOLATION = 0.04
-NEAR, STARTS = 16, 2
+NEAR = 16
+STARTS = 2
 # The multipliers that no others dominate (Pecin, Pessoa, Poggi, Uchoa and Santos 2017).
 MULTIPLIERS = (
     ((2, 1, 1, 1), 3),
@@ -48,12 +49,14 @@ def rank_one_cuts(
         )
         if fresh and len(chosen) < most and cut.denominator <= bits:
             uses.update(cut.members)
-            chosen[frozenset(cut.members)], bits = cut, bits - cut.denominator + 1
+            chosen[frozenset(cut.members)] = cut
+            bits = bits - cut.denominator + 1
     return list(chosen.values())
 
 
 def _on_three_rows(routes: Routes, weights: Floats, together: Floats) -> list[Found]:
-    triples, violation = np.zeros((routes.depot, 12, 2), np.int32), np.zeros((routes.depot, 12))
+    triples = np.zeros((routes.depot, 12, 2), np.int32)
+    violation = np.zeros((routes.depot, 12))
     find_triples(np.ascontiguousarray(routes.visits().T), weights, together, triples, violation)
     return [
         (violation[i, slot], RankOne((i, *triples[i, slot].tolist()), (1, 1, 1), 2, None))
@@ -71,7 +74,8 @@ def _on_more_rows(routes: Routes, weights: Floats, together: Floats) -> list[Fou
     closeness = partly[seeds] + 0.1 * partly[seeds] @ partly
     closeness[np.arange(len(seeds)), seeds] = np.inf
     near = np.argsort(-closeness, axis=1)[:, :NEAR].astype(np.int32).repeat(STARTS, axis=0)
-    generator, found = np.random.default_rng(len(routes)), []
+    generator = np.random.default_rng(len(routes))
+    found = []
     for numerators, denominator in MULTIPLIERS:
         drawn = np.argsort(generator.random(near.shape) * np.arange(near.shape[1]), axis=1)
         rows = np.take_along_axis(near, drawn[:, : len(numerators)], axis=1)
@@ -95,10 +99,12 @@ def with_least_memory(cut: RankOne, routes: Stops, symmetric: bool) -> RankOne:
         state = since = 0
         for place, stop in enumerate(stops):
             if stop in share:
-                since, state = since if state else place, state + share[stop]
+                since = since if state else place
+                state = state + share[stop]
                 if state >= cut.denominator:
                     arcs.update(itertools.pairwise(stops[since : place + 1]))
-                    since, state = place, state - cut.denominator
+                    since = place
+                    state = state - cut.denominator
     if symmetric:
         arcs |= {(b, a) for a, b in arcs}
     memory: Ints = np.array(sorted(arcs), np.int32).reshape(-1, 2)

@@ -20,8 +20,10 @@ REPEATABLE_NODES = 200
 
 def recombine(context: Context, routes: Sequence[Route], effort: Effort) -> None:
     """Look for a better solution among known routes, and the latest node's columns."""
-    problem, magnitude = context.rows.problem, context.magnitude()
-    pool, side = Routes.of(routes, problem.customers), problem.side.matrix
+    problem = context.rows.problem
+    magnitude = context.magnitude()
+    pool = Routes.of(routes, problem.customers)
+    side = problem.side.matrix
     if (columns := context.latest_columns) is not None:
         pool = pool.joined(columns[columns.elementary()])
     if problem.usable is not None:

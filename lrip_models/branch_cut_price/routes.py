@@ -34,7 +34,8 @@ class Routes:
     def joined(self, *others: "Routes") -> "Routes":
         parts = [self, *others]
         shape = sum(map(len, parts)), max(part.stops.shape[1] for part in parts)
-        stops, row = np.full(shape, self.depot, np.int16), 0
+        stops = np.full(shape, self.depot, np.int16)
+        row = 0
         for part in parts:
             stops[row : row + len(part), : part.stops.shape[1]] = part.stops
             row += len(part)

@@ -21,7 +21,9 @@ Sparse = Any
 class Rows:
     def __init__(self, problem: RouteProblem) -> None:
         self.problem = problem
-        customers, sources, side = problem.customers, problem.sources, problem.side
+        customers = problem.customers
+        sources = problem.sources
+        side = problem.side
         self.variables = len(side.matrix.cost)
         sums = [side.load, side.routes, *([side.tallies.variables] if side.tallies else [])]
         self.first_tally = customers + 2 * sources
@@ -48,8 +50,10 @@ class Rows:
         return sparse.csc_array(terms, (len(cuts), self.variables))
 
     def route_columns(self, routes: Routes, cuts: CutList) -> Sparse:
-        problem, every = self.problem, np.arange(len(routes))
-        customers, sources = problem.customers, problem.sources
+        problem = self.problem
+        every = np.arange(len(routes))
+        customers = problem.customers
+        sources = problem.sources
         dense = np.zeros((len(routes), self.tied + len(cuts)), np.int16)
         dense[:, :customers] = routes.visits()
         dense[every, customers + routes.source] = 1

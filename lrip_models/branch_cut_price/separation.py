@@ -55,7 +55,8 @@ def cover_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
     """Round "the open sources supply the demand", with the most open ones taken for granted."""
     opened = lp.side[problem.side.open]
     order = np.argsort(-opened, kind="stable")
-    best, found = LEAST_VIOLATION, []
+    best = LEAST_VIOLATION
+    found = []
     for granted in range(int((opened > 1e-6).sum())):
         rest = order[granted:]
         missing = problem.demand.sum() * (1 - 1e-9) - problem.supply[order[:granted]].sum()
@@ -63,16 +64,19 @@ def cover_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
             break
         room = np.minimum(problem.supply[rest], missing)
         for unit in np.unique(room[room > missing / 100]):
-            weights, needed = np.ceil(room / unit), math.ceil(missing / unit - 1e-9)
+            weights = np.ceil(room / unit)
+            needed = math.ceil(missing / unit - 1e-9)
             if (violation := (needed - weights @ opened[rest]) / weights.max()) > best:
                 terms = dict(zip(problem.side.open[rest].tolist(), weights.tolist(), strict=True))
-                best, found = violation, [cuts.cover_cut(problem.customers + 1, terms, needed)]
+                best = violation
+                found = [cuts.cover_cut(problem.customers + 1, terms, needed)]
     return found
 
 
 def overload_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
     """Add up, exactly, the loads that may pass a limit by too little for the LP to notice."""
-    served, found = assignment(problem, lp) > NEARLY_WHOLE, []
+    served = assignment(problem, lp) > NEARLY_WHOLE
+    found = []
     for limit in problem.side.load_limits:
         if lp.side[limit.variable] > NEARLY_WHOLE:
             own = np.flatnonzero(served[limit.source])
@@ -94,7 +98,8 @@ def supply_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
     load = lp.side[problem.side.load] * problem.side.load_unit
     full = np.flatnonzero((load > 0) & (load > problem.supply - problem.capacity.max())).tolist()
     sizes = {1, 2, len(full) - 1, len(full)} if len(full) <= 5 else {1, len(full)}
-    served, found = assignment(problem, lp), []
+    served = assignment(problem, lp)
+    found = []
     for group in (g for size in sizes - {0, -1} for g in itertools.combinations(full, size)):
         others = ~cuts.flags(problem.sources, group)
         split = np.abs(served[others].sum(axis=0) - 0.4)
@@ -109,14 +114,17 @@ def _starved_sets(
     """Return sets that the sources' routes enter too seldom, and how often they must."""
     own = sources[lp.routes.source]
     lp = replace(lp, routes=lp.routes[own], weights=lp.weights[own])
-    count, arcs, capacity = problem.customers, arc_flow(problem, lp), problem.capacity.max()
+    count = problem.customers
+    arcs = arc_flow(problem, lp)
+    capacity = problem.capacity.max()
     elsewhere = float(problem.supply[~sources].sum() / capacity)
     flow = Flow(
         arcs + arcs.T, assignment(problem, lp).sum(axis=0), problem.demand / capacity, elsewhere
     )
     candidates: list[tuple[float, Flags]] = []
     for weight in (0.0, 1.0):
-        order, sizes = np.empty((len(seeds), count), np.int32), np.empty(len(seeds), np.int32)
+        order = np.empty((len(seeds), count), np.int32)
+        sizes = np.empty(len(seeds), np.int32)
         order[:, 0], violation = seeds, np.empty(len(seeds))
         grow_sets(flow, weight, order, sizes, violation)
         for row in np.flatnonzero(violation > LEAST_VIOLATION):

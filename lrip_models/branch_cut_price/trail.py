@@ -31,9 +31,8 @@ class Trail:
 
     def narrowed(self, variable: int, most: int, below: bool, evidence: Evidence) -> "Trail":
         """A variable's fixing is a branch whose other child the evidence closes at once."""
-        kept, closed = Trail(self.evidence), Trail(evidence)
-        self.decision, self.children = (
-            ("count", variable, most),
-            (kept, closed) if below else (closed, kept),
-        )
+        kept = Trail(self.evidence)
+        closed = Trail(evidence)
+        self.decision = ("count", variable, most)
+        self.children = (kept, closed) if below else (closed, kept)
         return kept

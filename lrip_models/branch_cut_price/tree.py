@@ -26,7 +26,8 @@ class Tree:
     def __init__(
         self, context: Context, best: Sequence[Route], others: Sequence[Route], bound: float
     ) -> None:
-        self._context, self._problem = context, context.rows.problem
+        self._context = context
+        self._problem = context.rows.problem
         self._open: list[tuple[float, int, Node, int]] = []
         self._busy: dict[int, Node] = {}
         self._closed_bound = math.inf
@@ -78,7 +79,8 @@ class Tree:
         stopped: Callable[[], bool],
         on_bound: Callable[[float], None],
     ) -> None:
-        context, threads = self._context, min(threads, MOST_THREADS)
+        context = self._context
+        threads = min(threads, MOST_THREADS)
         context.restart(seconds, stopped)
         with ThreadPoolExecutor(threads) as executor:
             workers = [executor.submit(self._work) for _ in range(threads)]

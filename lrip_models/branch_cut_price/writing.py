@@ -33,15 +33,20 @@ class _Table:
 
 class PartWriter:
     def __init__(self, rows: Rows) -> None:
-        self._master, self._problem = rows, rows.problem
+        self._master = rows
+        self._problem = rows.problem
         assert rows.problem.side.names
         self._names = rows.problem.side.names
-        self._rows, self._neighbours = _Table(), _Table()
+        self._rows = _Table()
+        self._neighbours = _Table()
         self._row_of: dict[Cut, int] = {}
 
     def written(self, root: Trail) -> Data:
-        trails, nodes, proofs = [root], list[Data](), list[Data]()
-        numbers, proof_of = {root: 0}, dict[int, int]()
+        trails = [root]
+        nodes = list[Data]()
+        proofs = list[Data]()
+        numbers = {root: 0}
+        proof_of = dict[int, int]()
         for trail in trails:
             if trail.children:
                 numbers |= {child: len(trails) + n for n, child in enumerate(trail.children)}
@@ -75,11 +80,14 @@ class PartWriter:
 
     def _proof(self, evidence: Evidence) -> Data:
         """Shift the duals by what pricing found, so that no route's reduced cost is negative."""
-        problem, master, values = self._problem, self._master, evidence.values
+        problem = self._problem
+        master = self._master
+        values = evidence.values
         customers, loads, routes = np.split(
             values[: master.first_tally], [problem.customers, problem.customers + problem.sources]
         )
-        common, loads = problem.cheapest_supply(evidence.rates)[1], loads / problem.side.load_unit
+        common = problem.cheapest_supply(evidence.rates)[1]
+        loads = loads / problem.side.load_unit
         for source, rate in evidence.rates.items():
             loads[source] += min(rate - common, 0.0)
         totals = {

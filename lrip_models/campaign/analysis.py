@@ -63,7 +63,8 @@ def with_rpd(rows: Sequence[Row]) -> list[Row]:
 
 
 def _variants(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    factors, variants = [name for name in factors_of(rows) if name != "method"], defaultdict(list)
+    factors = [name for name in factors_of(rows) if name != "method"]
+    variants = defaultdict(list)
     for row in with_rpd(rows):
         settings = (f"{name}={row[name]}" for name in factors if row.get(name) is not None)
         variants[" ".join([row["method"], *settings])].append(row)
@@ -72,14 +73,12 @@ def _variants(rows: Sequence[Row]) -> dict[str, list[Row]]:
 
 def summary(rows: Sequence[Row]) -> Table:
     """Bounds that hold for one plan only count neither as proofs nor as certified gaps."""
-    lines, shared = (
-        [],
-        {
-            r["instance"]: r.get("lower_bound")
-            for r in rows
-            if r.get("bound_from") and r.get("lower_bound")
-        },
-    )
+    lines = []
+    shared = {
+        r["instance"]: r.get("lower_bound")
+        for r in rows
+        if r.get("bound_from") and r.get("lower_bound")
+    }
     for name, own in _variants(rows).items():
         gaps = (relative_gap(row.get("objective"), shared.get(row["instance"])) for row in own)
         whole = [row for row in own if row.get("bound_scope") == "global"]
@@ -152,7 +151,8 @@ def paired_tests(rows: Sequence[Row]) -> Table:
 
 def main_effects(rows: Sequence[Row]) -> dict[str, dict[str, float]]:
     """Return the mean RPD at each level of each factor."""
-    scored, effects = with_rpd(rows), {}
+    scored = with_rpd(rows)
+    effects = {}
     for factor in factors_of(rows) or ["method"]:
         levels = dict.fromkeys(row[factor] for row in rows if row.get(factor) is not None)
         means = {str(v): mean(row["rpd"] for row in scored if row.get(factor) == v) for v in levels}

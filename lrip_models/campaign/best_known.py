@@ -9,7 +9,8 @@ from lrip_models.formats.tables.headers import Headers
 
 def read_best_known(path: Path) -> dict[str, float]:
     """A row names its instance by a file's path or stem, or by the instance's name."""
-    grid, style = read_csv(path), NumberStyle(None)
+    grid = read_csv(path)
+    style = NumberStyle(None)
     synonyms = {"file": ["instance", "name"], "best_known": ["objective", "bks"]}
     columns = Headers([("file",), ("best_known",)], synonyms=synonyms).find(grid)
     at = {match.path[0]: column for column, match in columns.matches.items()}

@@ -17,7 +17,8 @@ CONNECT_SECONDS = 20
 
 def locally(trials: Sequence[Trial], workers: int) -> Iterator[tuple[int, Row]]:
     """A worker that dies costs one row, and is replaced."""
-    waiting, rows = iter(enumerate(trials)), queue.SimpleQueue[tuple[int, Row]]()
+    waiting = iter(enumerate(trials))
+    rows = queue.SimpleQueue[tuple[int, Row]]()
     lock, ended = threading.Lock(), threading.Event()
     processes: list[subprocess.Popen[str]] = []
 

@@ -24,7 +24,8 @@ from lrip_models.runtime.run import refutes
 
 class Heuristic:
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, inner = function, function
+        self._function = function
+        inner = function
         while isinstance(inner, functools.partial):
             inner = inner.func
         self.name = str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
@@ -63,7 +64,8 @@ class Heuristic:
     def _result(
         self, instance: Instance, returned: Any, seed: int, bound: float | None, runtime: float
     ) -> Result:
-        problem, solution = problem_of(instance), as_solution(returned, instance)
+        problem = problem_of(instance)
+        solution = as_solution(returned, instance)
         report = problem.check(instance, solution)
         cost = report.objective if report.feasible else None
         if cost is not None and bound is not None:

@@ -46,7 +46,8 @@ def plan(
     names = [instance.name for instance, _ in instances]
     offered = {i.problem: problem_of(i).methods().METHODS for i, _ in instances}
     chosen = _by_name(methods, offered)
-    unused, copies = set(grid) - set(KEYWORDS), Counter[str]()
+    unused = set(grid) - set(KEYWORDS)
+    copies = Counter[str]()
     for number, (instance, source) in enumerate(instances, 1):
         text = instance.model_dump_json(
             exclude={"units"}
@@ -54,10 +55,8 @@ def plan(
         keys = (source, PurePath(source).stem, instance.name)
         label = instance.name if names.count(instance.name) == 1 else f"{source} ({number})"
         best = next((known[key] for key in keys if key in known), None)
-        digest, bounding = (
-            hashlib.sha256(text.encode()).hexdigest(),
-            _bounding(instance, text, grid),
-        )
+        digest = hashlib.sha256(text.encode()).hexdigest()
+        bounding = _bounding(instance, text, grid)
         # Files of equal content are still two instances. The first keeps the plain digest.
         copies[digest] += 1
         digest += f" copy {copies[digest]}" * (copies[digest] > 1)

@@ -72,7 +72,8 @@ class Rules:
     """One problem's rules, with the paper's equation for each that has one."""
 
     def __init__(self, equations: Mapping[str, str], without_cost: Iterable[str] = ()) -> None:
-        self._equations, self._without_cost = equations, {"empty_route", *without_cost}
+        self._equations = equations
+        self._without_cost = {"empty_route", *without_cost}
 
     def broken(self, rule: str, where: str, amount: float | None, message: str) -> Violation:
         equation = self._equations.get(rule)

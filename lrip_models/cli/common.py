@@ -11,7 +11,10 @@ import typer
 from lrip_models.errors import InputError
 from lrip_models.formats.output import require_writable
 
-NO_SOLUTION, BAD_INPUT, DEFECT, INTERRUPTED = 1, 2, 3, 130
+NO_SOLUTION = 1
+BAD_INPUT = 2
+DEFECT = 3
+INTERRUPTED = 130
 
 INSTANCE_HELP = "JSON, a workbook, a folder of CSV files, a benchmark file, or example:PROBLEM."
 SOLUTION_HELP = "A solution or result file, a table of routes, or lines of routes."

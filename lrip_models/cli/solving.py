@@ -194,7 +194,8 @@ def verify(
     common.require_outputs([output], certificate=certificate)
     if output:
         require_json_name(output)
-    data, path = reading.instance(instance, output), common.needed(certificate, "CERTIFICATE")
+    data = reading.instance(instance, output)
+    path = common.needed(certificate, "CERTIFICATE")
     found = lm.verify(data, path, threads=threads, progress=None if quiet else counting("proofs"))
     if output:
         lm.write(found, output)

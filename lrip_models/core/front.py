@@ -99,7 +99,8 @@ class Front:
 
     def marked(self, bound: float) -> list[Point]:
         """Return the points, each with what is known about it. `bound` holds for all solutions."""
-        points, on_hull = [], _on_hull(self.points)
+        points = []
+        on_hull = _on_hull(self.points)
         for index, point in enumerate(self.points):
             won = any(point is winner for winner in self.winners)
             # More points can only lower the hull, so a point above it stays so.

@@ -65,7 +65,9 @@ def _root_causes(faults: Sequence[Any]) -> list[Any]:
 
 
 def _describe(schema: type[BaseModel], data: Any, fault: Any) -> str:
-    path, kind, value = fault["loc"], fault["type"], fault["input"]
+    path = fault["loc"]
+    kind = fault["type"]
+    value = fault["input"]
     if kind == "extra_forbidden":
         *path, key = path
         cause = f"unknown key {key!r}{suggestion(str(key), _keys_at(schema, path))}"
@@ -83,7 +85,8 @@ def _describe(schema: type[BaseModel], data: Any, fault: Any) -> str:
 
 
 def _expectation(fault: Any) -> str:
-    value, limits = fault["input"], fault.get("ctx", {})
+    value = fault["input"]
+    limits = fault.get("ctx", {})
     if isinstance(value, float) and not math.isfinite(value):
         return "a finite number"
     if limits.get("gt") == 0:

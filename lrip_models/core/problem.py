@@ -42,7 +42,8 @@ class Relaxation:
     """How a model is solved in rounds, each a relaxation. This one takes a single round."""
 
     def __init__(self, model: Model, solver: str) -> None:
-        self.model, self.solver = model, solver
+        self.model = model
+        self.solver = solver
 
     def complete_start(self) -> None:
         """Give values to the variables that the relaxation has added."""

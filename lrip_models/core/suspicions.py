@@ -27,7 +27,8 @@ def warnings_on(instance: Instance) -> list[str]:
 
 
 def suspicions(instance: Any) -> Iterator[str]:
-    sites, distance = sites_of(instance), instance.distance
+    sites = sites_of(instance)
+    distance = instance.distance
     placed = [site for site in sites if site.x is not None and site.y is not None]
     straight = Distance(metric="haversine" if distance.is_geographic else "euclidean")
     if len(placed) > 2:
@@ -88,7 +89,9 @@ def _cut_off(sites: Sequence[Site], distance: Distance) -> Iterator[str]:
 def _unlike_the_coordinates(
     sites: Sequence[Site], distance: Distance, straight: Distance
 ) -> Iterator[str]:
-    given, direct, some = distance.measure(), straight.measure(), sites[:: 1 + len(sites) // SAMPLE]
+    given = distance.measure()
+    direct = straight.measure()
+    some = sites[:: 1 + len(sites) // SAMPLE]
     ratios = {}
     for a in sites:
         own = [

@@ -16,7 +16,8 @@ class Listed(str):
     @staticmethod
     def of(parts: Sequence[str], separator: str = ", ") -> "Listed":
         text = Listed(separator.join(parts))
-        text.parts, text.separator = parts, separator
+        text.parts = parts
+        text.separator = separator
         return text
 
 

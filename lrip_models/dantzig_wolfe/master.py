@@ -16,7 +16,8 @@ from lrip_models.solvers.job import cost_scale
 SIDE, ROUTE = -2, -1  # kinds of LP columns; that of an artificial one is its row
 DEAREST = 1e3  # the LP sees no cost above so many times the magnitude
 LARGEST_ENTRY = 1e7
-VIOLATION, MOST_NEW_ROWS = 1e-3, 300
+VIOLATION = 1e-3
+MOST_NEW_ROWS = 300
 
 
 class Relaxation(NamedTuple):
@@ -31,7 +32,9 @@ class Master:
     """Carried variables are not in the LP: routes stand in the rows in their place."""
 
     def __init__(self, model: Model, magnitude: float) -> None:
-        self.model, self._magnitude, self._scale = model, magnitude, cost_scale(magnitude)
+        self.model = model
+        self._magnitude = magnitude
+        self._scale = cost_scale(magnitude)
         self.lower, self.upper = model.lower.copy(), model.upper.copy()
         self._highs = highspy.Highs()
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
@@ -63,8 +66,10 @@ class Master:
         """Give these rows other sides, and all the rest the model's own."""
         self.lower, self.upper = self.model.lower.copy(), self.model.upper.copy()
         for row, (lower, upper) in sides.items():
-            self.lower[row], self.upper[row] = lower, upper
-        rows, places = self._rows, np.arange(len(self._rows), dtype=np.int32)
+            self.lower[row] = lower
+            self.upper[row] = upper
+        rows = self._rows
+        places = np.arange(len(self._rows), dtype=np.int32)
         self._highs.changeRowsBounds(len(rows), places, self.lower[rows], self.upper[rows])
         self.add_rows(np.array(list(sides), np.int64))
 
@@ -79,7 +84,8 @@ class Master:
         if count := len(places):
             shape = len(self._rows), count
             block = sparse.csc_array((np.ones(count), places, np.arange(count + 1)), shape)
-            nothing, own = sparse.csc_array((len(self.model.cost), count)), self._rows[places]
+            nothing = sparse.csc_array((len(self.model.cost), count))
+            own = self._rows[places]
             self._append(own, self._penalty[own], nothing, np.full(count, np.inf), block)
         self._strategy = DUAL
 
@@ -98,7 +104,8 @@ class Master:
         places = np.array([place for route in routes for place in route.carried], np.int64)
         shape = len(self.model.cost), len(routes)
         amounts = sparse.csc_array((np.array(values, np.float64), places, starts), shape)
-        own, kept = np.array([route.cost for route in routes]), np.arange(len(routes))
+        own = np.array([route.cost for route in routes])
+        kept = np.arange(len(routes))
         if duals is not None:  # beyond the LP's tolerance, so that no route comes twice
             kept = np.flatnonzero((own + amounts.T @ duals.costs) * self._scale < -1e-5)
         if count := len(kept):
@@ -130,11 +137,13 @@ class Master:
         else:
             raise UnsolvedError
         solution = highs.getSolution()
-        values, duals = np.array(solution.col_value), np.zeros(len(self.lower))
+        values = np.array(solution.col_value)
+        duals = np.zeros(len(self.lower))
         duals[self._rows] = np.array(solution.row_dual) / self._scale
         short = np.zeros(len(duals), np.bool_)
         short[self._kinds[(self._kinds >= 0) & (values > 1e-7)]] = True
-        value, values = highs.getObjectiveValue() / self._scale, self._amounts @ values
+        value = highs.getObjectiveValue() / self._scale
+        values = self._amounts @ values
         return Relaxation(value, duals, self.model.matrix @ values, values, short)
 
     def shrink(self, most_routes: int) -> None:
@@ -147,24 +156,28 @@ class Master:
         gone = np.setdiff1d(routes[np.argsort(reduced, kind="stable")[most_routes:]], basic)
         self._highs.deleteCols(len(gone), gone.astype(np.int32))
         kept = np.delete(np.arange(len(self._kinds)), gone)
-        self._kinds, self._amounts = self._kinds[kept], self._amounts[:, kept]
+        self._kinds = self._kinds[kept]
+        self._amounts = self._amounts[:, kept]
         self._routes = [self._routes[column] for column in kept]
         slack = np.sort(-1 - basic[basic < 0])
-        rows, model = self._rows[slack], self.model
+        rows = self._rows[slack]
+        model = self.model
         usual = (self.lower[rows] == model.lower[rows]) & (self.upper[rows] == model.upper[rows])
         slack = slack[model.lazy[rows] & usual & ~np.isin(rows, self._kinds)]
         self._highs.deleteRows(len(slack), slack.astype(np.int32))
         self._set_rows(np.delete(self._rows, slack))
 
     def _set_rows(self, rows: Any) -> None:
-        self._rows, self._active_matrix = rows, sparse.csc_array(self.model.matrix[rows])
+        self._rows = rows
+        self._active_matrix = sparse.csc_array(self.model.matrix[rows])
 
     def _append(
         self, kinds: Any, costs: Floats, amounts: Any, most: Floats, block: Any = None
     ) -> None:
         if block is None:
             block = sparse.csc_array(self._active_matrix @ amounts)
-        count, costs = len(kinds), self._scaled(costs)
+        count = len(kinds)
+        costs = self._scaled(costs)
         self._highs.addCols(count, costs, np.zeros(count), most, *_entries(block))
         self._kinds = np.append(self._kinds, kinds)
         self._amounts = sparse.hstack([self._amounts, amounts], format="csc")
@@ -181,5 +194,6 @@ class Master:
 
 
 def _entries(block: Any) -> tuple[int, Any, Any, Floats]:
-    starts, places = block.indptr[:-1].astype(np.int32), block.indices.astype(np.int32)
+    starts = block.indptr[:-1].astype(np.int32)
+    places = block.indices.astype(np.int32)
     return block.nnz, starts, places, np.clip(block.data, -LARGEST_ENTRY, LARGEST_ENTRY)

@@ -120,7 +120,8 @@ class Duals:
         blocks = np.concatenate([model.row_block, model.variable_block])
         sums = np.bincount(blocks - SHARED, np.concatenate([by_rows, by_variables]))
         # A solution costs at least the sum of all these, plus its routes' reduced costs.
-        self.shared, self.by_block = float(sums[0]), sums[1:]
+        self.shared = float(sums[0])
+        self.by_block = sums[1:]
 
 
 class Priced(NamedTuple):

@@ -64,7 +64,8 @@ def label_keeper(dominates: Callable[..., bool]) -> Callable[[Any, Records, Ints
     @step
     def keep(task: Any, labels: Records, lists: Ints, counts: Ints) -> None:
         new = labels[counts[0]]
-        before, other = -1, lists[new.node]
+        before = -1
+        other = lists[new.node]
         while other >= 0:
             counts[1] += 1
             if dominates(task, labels[other], new):
@@ -72,9 +73,11 @@ def label_keeper(dominates: Callable[..., bool]) -> Callable[[Any, Records, Ints
             if not dominates(task, new, labels[other]):
                 before = other
             elif before < 0:
-                labels[other].alive, lists[new.node] = 0, labels[other].next
+                labels[other].alive = 0
+                lists[new.node] = labels[other].next
             else:
-                labels[other].alive, labels[before].next = 0, labels[other].next
+                labels[other].alive = 0
+                labels[before].next = labels[other].next
             other = labels[other].next
         new.alive, new.next, lists[new.node] = 1, lists[new.node], counts[0]
         counts[0] += 1
@@ -88,9 +91,11 @@ def trace(labels: Records, value: Floats, last: Ints, count: int) -> Ints:
     chosen = np.argsort(value)[: min(count, int((value < 0).sum()))]
     routes = np.full((len(chosen), MOST_STOPS), -1, np.int32)
     for row in range(len(chosen)):
-        length, label = 0, last[chosen[row]]
+        length = 0
+        label = last[chosen[row]]
         while label > 0:
-            length, label = length + 1, labels[label].parent
+            length = length + 1
+            label = labels[label].parent
         label = last[chosen[row]]
         for place in range(length - 1, -1, -1):
             if place < MOST_STOPS:

@@ -50,7 +50,8 @@ class Tree:
     _leaves: float = math.inf  # the least bound of the nodes that cannot be split
 
     def __post_init__(self) -> None:
-        self._changed, self._tickets = threading.Condition(), itertools.count()
+        self._changed = threading.Condition()
+        self._tickets = itertools.count()
         # Pseudo-costs, down and up. They start from a share of the model's guess.
         self._gains = np.tile(0.2 * self.master.model.step_cost, (2, 1))
         self._trials = np.full(self._gains.shape, 0.2)
@@ -107,7 +108,8 @@ class Tree:
         nodes: int,
     ) -> None:
         while (nodes := nodes - 1) >= 0 and (node := self._take(clock)):
-            children, started = [], time.perf_counter()
+            children = []
+            started = time.perf_counter()
             try:
                 lp = self._generate(master, node, clock, lambda: on_bound(self.bound))
                 children = self._split(
@@ -131,7 +133,8 @@ class Tree:
         """Generate columns until the node's bound is near the value of its LP."""
         master.restrict(node.sides)
         centre: Floats | None = None
-        due, values = time.perf_counter() + min(BOUND_INTERVAL, 0.5 * clock()), []
+        due = time.perf_counter() + min(BOUND_INTERVAL, 0.5 * clock())
+        values = []
         while clock() > 0:
             lp = master.solve(clock())
             master.shrink(self.routes_to_keep)
@@ -153,13 +156,15 @@ class Tree:
                 boxed_in = lp.value < self.cutoff() and thorough and not exact
                 if boxed_in and master.loosen(lp, 1.5):  # that gains more than pricing harder
                     break
-                started, priced = time.perf_counter(), self.price(duals, thorough)
+                started = time.perf_counter()
+                priced = self.price(duals, thorough)
                 if thorough:
                     now = time.perf_counter()
                     due = now + max(min(BOUND_INTERVAL, 0.5 * clock()), 3 * (now - started))
                     values.clear()
                 if priced.bound > node.bound:
-                    node.bound, node.duals = priced.bound, duals if node is self.root else None
+                    node.bound = priced.bound
+                    node.duals = duals if node is self.root else None
                     raised()
                 near = lp.value - node.bound < enough and not lp.short.any()
                 if node.bound >= self.cutoff() or near:
@@ -192,7 +197,9 @@ class Tree:
             return []
         least = 1e-3 * abs(self.cutoff() - lp.value)
         scores = np.maximum((down * part)[rows], least) * np.maximum((up * (1 - part))[rows], least)
-        end, best, children = time.perf_counter() + seconds, -math.inf, []
+        end = time.perf_counter() + seconds
+        best = -math.inf
+        children = []
         for number, row in enumerate(rows[np.argsort(-scores)[:MOST_TRIALS]].tolist()):
             if number and time.perf_counter() > end:
                 break

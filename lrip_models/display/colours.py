@@ -1,6 +1,8 @@
 """The colours of pictures and pages."""
 
-INK, FAINT, LATE = "#1c2430", "#aab3bf", "#c0392b"
+INK = "#1c2430"
+FAINT = "#aab3bf"
+LATE = "#c0392b"
 _COLOURS = (
     *("#2a6ebb", "#e08214", "#1b9e77", "#8e44ad", "#d6457b", "#7f8c2b"),
     *("#17a2c4", "#a0522d", "#5b5fc7", "#c9a400", "#4d7c74", "#b5533c"),

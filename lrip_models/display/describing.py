@@ -149,7 +149,8 @@ def _claim(result: Result) -> str:
     if result.objective is None:
         cause = f": {result.reason}" if result.reason else ""
         return f"There is no plan to show{cause}. That does not mean that there is none."
-    start, rivals = f"This plan costs {shown(result.objective)}. ", "no plan"
+    start = f"This plan costs {shown(result.objective)}. "
+    rivals = "no plan"
     if result.bound_scope == "plan":
         rivals = "no routing of these docks, assignments and shipments"
     elif result.bound_scope == "model":

@@ -18,7 +18,8 @@ def _demand(site: Any) -> float:
 
 
 def site_figures(sketch: Sketch) -> dict[Any, Figures]:
-    depot_of, served = sketch.served_from(), defaultdict(list)
+    depot_of = sketch.served_from()
+    served = defaultdict(list)
     for customer, depot in depot_of.items():
         served[depot].append(_demand(sketch.sites[customer]))
     figures: dict[Any, Figures] = {}
@@ -41,7 +42,8 @@ def site_figures(sketch: Sketch) -> dict[Any, Figures]:
 
 def route_figures(sketch: Sketch) -> list[tuple[Path, bool, Figures]]:
     """Return each path, whether it is dashed, and its figures."""
-    between, listed = sketch.distance.measure(), []
+    between = sketch.distance.measure()
+    listed = []
     for layer in sketch.layers:
         for path in layer.paths:
             sites = [sketch.sites[key] for key in path.sites]

@@ -9,8 +9,10 @@ from lrip_models.display.colours import FAINT, INK, colour
 from lrip_models.display.figures import Figures, route_figures, site_figures
 from lrip_models.display.sketch import Marks, Sketch
 
-WIDTH, MARGIN = 1000.0, 50.0
-LABELS_UP_TO, HUB_LABELS_UP_TO = 60, 32
+WIDTH = 1000.0
+MARGIN = 50.0
+LABELS_UP_TO = 60
+HUB_LABELS_UP_TO = 32
 # In pixels, which the style keeps at any zoom.
 _OUTLINES = {
     "square": "M-6-6H6V6H-6z",
@@ -69,8 +71,10 @@ def map_html(sketch: Sketch, ringed: Collection[Any] = ()) -> str:
 def _placed(sketch: Sketch) -> tuple[dict[Any, tuple[str, str]], float]:
     """Return the sites' places in the picture, and its height."""
     xs, ys = zip(*sketch.at.values(), strict=True)
-    aspect, middle = sketch.aspect, ((max(xs) + min(xs)) / 2, (max(ys) + min(ys)) / 2)
-    wide, high = max(xs) - min(xs), aspect * (max(ys) - min(ys))
+    aspect = sketch.aspect
+    middle = ((max(xs) + min(xs)) / 2, (max(ys) + min(ys)) / 2)
+    wide = max(xs) - min(xs)
+    high = aspect * (max(ys) - min(ys))
     scale = (WIDTH - 4 * MARGIN) / (max(wide, high) or 1.0)
     height = max(scale * high + 2 * MARGIN, 0.4 * WIDTH)
     return {
@@ -86,11 +90,13 @@ def _mark(sketch: Sketch, marks: Marks, key: Any, at: tuple[str, str], tip: str)
     is_hub = marks.shape not in ("dot", "outline")
     named = len(marks.colours) < HUB_LABELS_UP_TO if is_hub else len(sketch.sites) <= LABELS_UP_TO
     text = f'<text x="8" y="{16 if is_hub else -3}">{escape(sketch.name(key))}</text>' * named
-    shape, dot = "", ""
+    shape = ""
+    dot = ""
     if marks.shape == "dot":
         dot = f'<path class="dot" d="M{" ".join(at)}h0" data-tip="{tip}"/>'
     else:
-        fill, edge = colour(marks.colours[key], "white"), INK if is_hub else FAINT
+        fill = colour(marks.colours[key], "white")
+        edge = INK if is_hub else FAINT
         shape = (
             f'<path d="{_OUTLINES[marks.shape]}" fill="{fill}" stroke="{edge}" data-tip="{tip}"/>'
         )

@@ -16,7 +16,8 @@ from lrip_models.core.table import Listed, Table, shown
 from lrip_models.display import describing
 from lrip_models.formats.tables.flatten import unchecked_tables
 
-NOTEBOOK_ROWS, NOTEBOOK_COLUMNS = 12, 14
+NOTEBOOK_ROWS = 12
+NOTEBOOK_COLUMNS = 14
 _RIGHT_TO_LEFT = re.compile(
     "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]+(?:[ \u200c][\u0590-\u08ff]+)*"
 )

@@ -44,7 +44,8 @@ def showing_progress(quiet: bool) -> Iterator[Callable[[Progress], None] | None]
 
 def counting(what: str) -> Callable[[int, int], None]:
     """Return a listener that tells how many are done, once it has taken a while."""
-    console, told = Console(stderr=True), time.perf_counter()
+    console = Console(stderr=True)
+    told = time.perf_counter()
 
     def tell(done: int, planned: int) -> None:
         nonlocal told
@@ -61,7 +62,8 @@ class _LiveLine:
         self._origin = 0.0
 
     def update(self, progress: Progress) -> None:
-        self._latest, self._origin = progress, time.perf_counter() - progress.seconds
+        self._latest = progress
+        self._origin = time.perf_counter() - progress.seconds
 
     def __rich__(self) -> Text:
         if self._latest is None:
@@ -76,7 +78,8 @@ class _Log:
         self._logged = Progress(seconds=-math.inf, phase="", objective=None, lower_bound=None)
 
     def update(self, progress: Progress) -> None:
-        self._pending, last = progress, self._logged
+        self._pending = progress
+        last = self._logged
         first_solution = last.objective is None and progress.objective is not None
         due = progress.seconds >= last.seconds + LOG_INTERVAL
         if due or first_solution or progress.phase != last.phase:

@@ -37,7 +37,8 @@ class Sketch:
     """A site's key is its id, or a tuple that ends in its id."""
 
     def __init__(self, sites: Sequence[Any], distance: Distance) -> None:
-        self.sites, self.distance = {site.id: site for site in sites}, distance
+        self.sites = {site.id: site for site in sites}
+        self.distance = distance
         self.layers: list[Layer] = []
         self.marks: list[Marks] = []
         self.has_coordinates = all(site.x is not None and site.y is not None for site in sites)

@@ -26,7 +26,8 @@ def translate(lines: list[Line], source: str) -> dict[str, Any]:
     numbers.end_line("the two bounds and the rounding")
 
     seen: set[float] = set()
-    customers, depots = [], []
+    customers = []
+    depots = []
     for index in range(1, customer_count + 1):
         customer = _site(numbers, f"C{index}", seen)
         customer["demand"] = numbers.non_negative(f"the demand of C{index}")

@@ -8,7 +8,8 @@ from lrip_models.errors import InputError
 from lrip_models.formats.numbers import is_number
 from lrip_models.formats.text import Line, Numbers
 
-_CUSTOMER, _DEPOT = ("demand",), ("throughput_capacity", "fixed_cost", "unit_cost")
+_CUSTOMER = ("demand",)
+_DEPOT = ("throughput_capacity", "fixed_cost", "unit_cost")
 
 
 def recognises(lines: list[Line]) -> bool:

@@ -27,7 +27,8 @@ class TextFiles(NamedTuple):
     overruled: Collection[str]  # the settings that the user gives
 
     def translate(self, text: str, path: Path) -> dict[str, Any]:
-        name, lines = str(path), self._lines(path, text)
+        name = str(path)
+        lines = self._lines(path, text)
         if vrplib_text.recognises(lines):
             return vrplib_text.translate(lines, name, self.overruled)
         if barreto_pairs.recognises(lines):

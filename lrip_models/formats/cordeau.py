@@ -26,7 +26,9 @@ def translate(lines: list[Line], source: str) -> dict[str, Any]:
         raise refusal(f"{source}, of Cordeau's type {kind}", problem)
     vehicles = numbers.count("the number of vehicles at each depot")
     customer_count = numbers.count("the number of customers")
-    depots, durations, capacities = numbers.count("the number of depots"), [], set()
+    depots = numbers.count("the number of depots")
+    durations = []
+    capacities = set()
     for index in range(1, depots + 1):
         durations.append(numbers.non_negative(f"the longest route of D{index}") or None)
         capacities.add(numbers.positive(f"the vehicle capacity of D{index}"))

@@ -33,7 +33,9 @@ def translate(lines: list[Line], source: str) -> dict[str, Any]:
         for key in {"from", "to", "rank"} & entry.keys():
             if entry[key] not in points:
                 raise InputError(f"{source}: line {entry['line']}: there is no node {entry[key]:g}")
-    hubs, customers, truck = entries["hubs"], entries["noeud"], entries["truck"][0]
+    hubs = entries["hubs"]
+    customers = entries["noeud"]
+    truck = entries["truck"][0]
     ids = [f"{k}{n + 1}" for k, own in (("D", hubs), ("C", customers)) for n in range(len(own))]
     sites = [
         {"id": name, **points[e["rank"]]} for name, e in zip(ids, hubs + customers, strict=True)
@@ -93,7 +95,8 @@ def _shortest_paths(arcs: list[dict[str, float]], nodes: list[float]) -> tuple[A
     graph.add_nodes_from(nodes)
     for arc in sorted(arcs, key=lambda arc: -arc["longueur"]):  # of parallel arcs, the last stays
         graph.add_edge(arc["from"], arc["to"], weight=arc["longueur"], time=arc["duree"])
-    lengths, times = [], []
+    lengths = []
+    times = []
     for start in nodes:
         before, length = networkx.dijkstra_predecessor_and_distance(graph, start)
         time = {start: 0.0}

@@ -26,7 +26,8 @@ _TRIANGLES = {
     for diagonal in (False, True)
 }
 LAYOUTS = ("FULL_MATRIX", *_TRIANGLES)
-TSPLIB_PI, TSPLIB_RADIUS = 3.141592, 6378.388
+TSPLIB_PI = 3.141592
+TSPLIB_RADIUS = 6378.388
 
 
 def needs_matrix(metric: str) -> bool:

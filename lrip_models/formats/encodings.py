@@ -58,7 +58,8 @@ def _declared(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Every format is mostly ASCII, whose zero bytes give unmarked UTF-16 away.
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    even = data[:400:2].count(0)
+    odd = data[1:400:2].count(0)
     if max(even, odd) > len(data[:400]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None

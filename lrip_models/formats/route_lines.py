@@ -98,10 +98,12 @@ class Splitter:
     """Splits text into words. A known id stays whole, whatever it holds."""
 
     def __init__(self, known: Collection[str]) -> None:
-        self._known, self._lengths = set(known), sorted({len(name) for name in known}, reverse=True)
+        self._known = set(known)
+        self._lengths = sorted({len(name) for name in known}, reverse=True)
 
     def words(self, text: str, place: str) -> list[Word]:
-        words, at = [], 0
+        words = []
+        at = 0
         while at < len(text):
             quoted = _QUOTED.match(text, at)
             if quoted and (inner := quoted[1].replace('""', '"')) in self._known:
@@ -120,7 +122,8 @@ class Splitter:
             words.append(Word(name))
             at += len(name)
             if values := _VALUES.match(text, at):
-                words[-1].values, at = _values(values[1], place), values.end()
+                words[-1].values = _values(values[1], place)
+                at = values.end()
         return words
 
     def starts_with_an_id(self, text: str) -> bool:
@@ -134,7 +137,8 @@ class Splitter:
 
 
 def _values(text: str, place: str) -> dict[str, float]:
-    values, unnamed = {}, iter("xy")
+    values = {}
+    unnamed = iter("xy")
     for part in re.split("[,;]", text):
         name, _, number = (piece.strip() for piece in part.rpartition("="))
         name = name or next(unnamed, "")
@@ -149,12 +153,16 @@ def read_lines(
 ) -> tuple[list[ListedRoute], float | None]:
     """Return the routes, and the cost if the file states one."""
     limits.require_within(source, "characters", len(text), limits.TEXT_BYTES // 5)
-    routes, cost, splitter = [], None, Splitter(known)
+    routes = []
+    cost = None
+    splitter = Splitter(known)
     hashes = any("#" in name for name in known)  # then no comment can follow a route
-    lines, passed = [line.strip() for line in text.splitlines()], []
+    lines = [line.strip() for line in text.splitlines()]
+    passed = []
     labelled = any(map(_LABEL.match, lines))
     for number, line in enumerate(lines, 1):
-        place, first = f"{source}: line {number}", line.split(maxsplit=1)[0] if line else "#"
+        place = f"{source}: line {number}"
+        first = line.split(maxsplit=1)[0] if line else "#"
         stated = _COST.fullmatch(line) if first not in known else None
         label = _LABEL.match(line)
         if stated and is_number(stated[3]):

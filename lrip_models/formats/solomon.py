@@ -19,7 +19,8 @@ def translate(lines: list[Line], source: str) -> dict[str, Any]:
     vehicles = numbers.count("the number of vehicles")
     capacity = numbers.positive("the vehicle capacity")
     numbers.end_line("the fleet")
-    depot, customers = _site(numbers, "D1", 0), list[dict[str, Any]]()
+    depot = _site(numbers, "D1", 0)
+    customers = list[dict[str, Any]]()
     if depot.pop("demand") + depot.pop("service_time"):
         raise numbers.error("the depot must have no demand and no service time")
     while numbers.any_left() or not customers:

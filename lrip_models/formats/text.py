@@ -97,7 +97,8 @@ class Numbers:
 
     def left_on_line(self) -> int:
         """Count the numbers that follow the last one taken on its line."""
-        line, end = self._words[self._taken - 1][0], self._taken
+        line = self._words[self._taken - 1][0]
+        end = self._taken
         while end < len(self._words) and self._words[end][0] == line:
             end += 1
         return end - self._taken

@@ -40,7 +40,8 @@ class Sections:
 
     def _start(self, line: Line) -> list[Line] | None:
         typed, _, value = (part.strip() for part in " ".join(line.words).partition(":"))
-        key, place = typed.upper(), f"{self.source}: line {line.number}"
+        key = typed.upper()
+        place = f"{self.source}: line {line.number}"
         name = key.removesuffix("_SECTION")
         if problem := _OTHER_PROBLEMS.get(value.upper() if key == "TYPE" else key):
             raise refusal(place, problem)
@@ -88,12 +89,14 @@ class Sections:
 
     def table(self, name: str, width: int, counted_by: str = "DIMENSION") -> list[list[float]]:
         """Return a section's rows without their numbers, which must count up from one."""
-        rows, count = self._needed(name), self.needed_number(counted_by, whole=True)
+        rows = self._needed(name)
+        count = self.needed_number(counted_by, whole=True)
         if len(rows) != count:
             raise self.error(
                 f"{name}_SECTION has {len(rows)} rows for the {counted_by} {count:.0f}"
             )
-        numbers, table = Numbers(rows, self.source), []
+        numbers = Numbers(rows, self.source)
+        table = []
         for node, row in enumerate(rows, 1):
             if numbers.take("a node's number") != node or len(row.words) != 1 + width:
                 raise numbers.error(f"expected node {node} and {width} more numbers")

@@ -32,7 +32,8 @@ def translate(lines: list[Line], source: str, overruled: Collection[str]) -> Dat
         {"id": str(node), "demand": demand}
         for node, (demand,) in enumerate(file.table("DEMAND", 1))
     ]
-    distance, depots = _distance(file, metric, sites), _depots(file, sites)
+    distance = _distance(file, metric, sites)
+    depots = _depots(file, sites)
     if "distance.rounding" not in overruled:
         _note_rounding(file, metric, sites, len(depots))
     if "vehicles" not in overruled:
@@ -45,7 +46,8 @@ def translate(lines: list[Line], source: str, overruled: Collection[str]) -> Dat
 
 def _distance(file: Sections, metric: str, sites: list[Data]) -> Data:
     """Also give the sites their coordinates."""
-    ids, explicit = [site["id"] for site in sites], metric == "EXPLICIT"
+    ids = [site["id"] for site in sites]
+    explicit = metric == "EXPLICIT"
     layouts = edge_weights.LAYOUTS if explicit else ("FUNCTION",)
     layout = file.choice("EDGE_WEIGHT_FORMAT", layouts, needed=explicit)
     axes = file.choice("NODE_COORD_TYPE", ("TWOD_COORDS", "THREED_COORDS", "NO_COORDS"))
@@ -64,7 +66,8 @@ def _distance(file: Sections, metric: str, sites: list[Data]) -> Data:
         site.update(x=x, y=y)
     if not explicit:
         return edge_weights.from_points(metric, points, ids)
-    values, due = file.values("EDGE_WEIGHT"), edge_weights.values_in(layout, len(ids))
+    values = file.values("EDGE_WEIGHT")
+    due = edge_weights.values_in(layout, len(ids))
     if len(values) != due:
         raise file.error(f"EDGE_WEIGHT_SECTION has {len(values)} values, where {layout} has {due}")
     return edge_weights.from_values(layout, values, ids)
@@ -85,10 +88,8 @@ def _note_rounding(file: Sections, metric: str, sites: list[Data], depots: int) 
         return
     advice = "--rounding none keeps them exact"
     if "TIME_WINDOW" in file.rows and depots == 1:
-        sign, advice = (
-            "it has time windows",
-            f"{advice}, and --rounding tenths cuts them as is usual",
-        )
+        sign = "it has time windows"
+        advice = f"{advice}, and --rounding tenths cuts them as is usual"
     elif any(site["x"] % 1 or site["y"] % 1 for site in sites):
         sign = "its coordinates have fractions"
     elif depots > 1 or "DISTANCE" in file.texts or file.texts.get("NAME", "").startswith("CMT"):
@@ -115,7 +116,8 @@ def _note_fleet(file: Sections) -> None:
 
 def _as_multilevel(file: Sections, sites: list[Data], depots: list[int]) -> Data:
     stops = [site["id"] for node, site in enumerate(sites) if node not in depots]
-    count, capacity = file.number("VEHICLES", whole=True), file.needed_number("CAPACITY")
+    count = file.number("VEHICLES", whole=True)
+    capacity = file.needed_number("CAPACITY")
     fleet = [{"id": "vehicle", "count": count, "capacity": capacity}]
     return {
         "problem": "multilevel",

@@ -41,7 +41,8 @@ def members_of(sos: Any) -> list[Any]:
 
 def add_special_ordered_set(view: Any, model: Any, sos: Any) -> None:
     """Choose one window of neighbours. The members outside it are zero."""
-    members, width = members_of(sos), sos.level
+    members = members_of(sos)
+    width = sos.level
     if len(members) <= width:
         return
     used = [place for place, member in enumerate(members) if abs(member.value or 0) > 1e-9]

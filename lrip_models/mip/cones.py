@@ -57,7 +57,8 @@ class OuterPolyhedra(SmoothedNorms):
     def tighten(self) -> bool:
         if not self._turns:
             return False
-        m, turns = self.model, self._turns.pop(0)
+        m = self.model
+        turns = self._turns.pop(0)
         m.del_component("polyhedra")
         m.polyhedra = block = pyo.Block()
         block.cones = pyo.Set(initialize=range(len(self._replaced)))
@@ -82,7 +83,8 @@ class OuterPolyhedra(SmoothedNorms):
         return True
 
     def _turned(self, cone: int, step: int) -> tuple[Any, Any]:
-        m, index = self.model, self._replaced[cone].index()
+        m = self.model
+        index = self._replaced[cone].index()
         if not step:
             return m.cone_x[index], m.cone_y[index]
         x, y = m.polyhedra.along[cone, step - 1], m.polyhedra.across[cone, step - 1]

@@ -75,7 +75,8 @@ def _allowance(body: Any, tolerance: float) -> float:
     exact = abs(terms.constant)
     for factor, variable in zip(terms.linear_coefs, terms.linear_vars, strict=True):
         size = abs(factor * variable.value)
-        exact, rough = exact + size, rough + size * (not variable.is_integer())
+        exact = exact + size
+        rough = rough + size * (not variable.is_integer())
     return float(tolerance * rough + 2 * LIMIT_TOLERANCE * exact)
 
 

@@ -49,7 +49,9 @@ def minimise(
 
 class _Attempts:
     def __init__(self, run: Run, task: Task, warm: bool, seconds: float, announce: bool) -> None:
-        self._run, self._task, self._warm = run, task, warm
+        self._run = run
+        self._task = task
+        self._warm = warm
         self._end = run.elapsed() + seconds
         self._on_bound = run.announce if announce else lambda bound: None
         self._rounds = task.rounds or Relaxation(task.model, task.solver)
@@ -63,11 +65,13 @@ class _Attempts:
 
     def run(self) -> Outcome:
         """Solve again for as long as something shows that the last attempt is not the truth."""
-        task, was_warm = self._task, self._warm
+        task = self._task
+        was_warm = self._warm
         bound, doubted = -math.inf, math.inf  # the latter awaits a second attempt's agreement
         while True:
             job, outcome = self._attempt()
-            known, status = task.known(), outcome.status
+            known = task.known()
+            status = outcome.status
             if job is None or status == "unbounded":
                 break
             coarse = job.objective.is_too_coarse(known)
@@ -86,7 +90,8 @@ class _Attempts:
                 doubted = outcome.bound
                 continue
             if not coarse:
-                bound, doubted = max(bound, min(outcome.bound, doubted)), math.inf
+                bound = max(bound, min(outcome.bound, doubted))
+                doubted = math.inf
             if status == "stopped" or self._closes(bound):
                 break
             if not (coarse or job.objective.is_too_capped(known) or self._tighten()):
@@ -100,7 +105,8 @@ class _Attempts:
         return Outcome(status, bound, self._verdicts[0] if was_warm and self._verdicts else None)
 
     def _closes(self, bound: float) -> bool:
-        known, tolerance = self._task.known(), self._task.tolerance
+        known = self._task.known()
+        tolerance = self._task.tolerance
         if known == math.inf:
             return bound == math.inf
         share = max(self._run.options.gap, OPTIMALITY_GAP)
@@ -126,7 +132,9 @@ class _Attempts:
         return True
 
     def _attempt(self) -> tuple[PreparedModel | None, Outcome]:
-        run, task, options = self._run, self._task, self._run.options
+        run = self._run
+        task = self._task
+        options = self._run.options
         if self._warm:
             self._rounds.complete_start()
         job = None
@@ -136,7 +144,8 @@ class _Attempts:
             job = run.wait_for(lambda: prepare(*arguments, watched))
         if job is None:
             return None, Outcome("stopped", -math.inf, None)
-        kept, self._rejected = [variable.value for variable in job.variables], {}
+        kept = [variable.value for variable in job.variables]
+        self._rejected = {}
 
         def receive(values: list[float]) -> None:
             nonlocal kept
@@ -145,7 +154,8 @@ class _Attempts:
             job.load(values)
             self._rounds.notice()
             if (taken := task.take()) is Taken.KEPT:
-                kept, self._warm = values, True
+                kept = values
+                self._warm = True
             elif taken is Taken.REJECTED:
                 self._note_rejected(job)
 

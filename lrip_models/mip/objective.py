@@ -19,7 +19,8 @@ class ScaledObjective:
 
     def __init__(self, objective: Any, known: float, keep_size: bool = False) -> None:
         terms = generate_standard_repn(objective, quadratic=False)
-        variables, cost = terms.linear_vars, np.array(terms.linear_coefs, np.float64)
+        variables = terms.linear_vars
+        cost = np.array(terms.linear_coefs, np.float64)
         lower = np.array([-np.inf if v.lb is None else v.lb for v in variables], np.float64)
         whole = np.array([v.is_integer() for v in variables], np.bool_)
         self._constant = float(terms.constant)

@@ -113,7 +113,8 @@ def _view_of(model: Any, objective: Any, excluded: Sequence[Choice]) -> Any:
     view = pyo.ConcreteModel()
     view.objective = pyo.Objective(expr=objective)
     view.rows = pyo.Reference(rows, ctype=pyo.Constraint) if rows else pyo.ConstraintList()
-    view.binaries, view.added = pyo.VarList(domain=pyo.Binary), pyo.ConstraintList()
+    view.binaries = pyo.VarList(domain=pyo.Binary)
+    view.added = pyo.ConstraintList()
     for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
         add_special_ordered_set(view, model, sos)
     for choice in excluded:

@@ -22,7 +22,8 @@ class Account:
     @contextlib.contextmanager
     def timing(self, activity: str) -> Iterator[None]:
         """Time that an inner block counts is left out of the outer one's."""
-        outer, self._own.inner = getattr(self._own, "inner", 0.0), 0.0
+        outer = getattr(self._own, "inner", 0.0)
+        self._own.inner = 0.0
         started = time.perf_counter()
         try:
             yield

@@ -82,7 +82,8 @@ class Planner(ABC, Generic[Found]):
 
     def clock(self, seconds: float) -> Callable[[], float]:
         """Return a count of what is left of so many seconds, which is zero once the run stops."""
-        run, end = self.run, self.run.elapsed() + seconds
+        run = self.run
+        end = self.run.elapsed() + seconds
         return lambda: 0.0 if run.stopped() else max(0.0, min(run.remaining(), end - run.elapsed()))
 
     def begin(self, construct: bool = True) -> None:

@@ -37,7 +37,8 @@ from lrip_models.runtime.options import Options
 ROUNDING_NOISE = 1e-8
 # A proof may leave this share of the cost open, not counting the largest kind of cost, which may be
 # nearly constant. FINEST_GAP, a share of the whole cost, is as close as the arithmetic gets.
-PRUNING_GAP, FINEST_GAP = 1e-7, 2e-10
+PRUNING_GAP = 1e-7
+FINEST_GAP = 2e-10
 NAMED_RULES = 12
 Value = TypeVar("Value")
 
@@ -83,7 +84,9 @@ class Run:
         listener: Callable[[Progress], None] | None = None,
         spent: float = 0.0,
     ) -> None:
-        self.problem, self.instance, self.options = problem, instance, options
+        self.problem = problem
+        self.instance = instance
+        self.options = options
         self.best: Incumbent | None = None
         self.own_bound = -math.inf
         self.front_source: str | None = None  # the solver on whose word a front's proof rests
@@ -170,8 +173,11 @@ class Run:
         """Return a run on the same clock whose solutions and bounds do not count here."""
         changed = self.options.model_copy(update=options)
         other = Run(self.problem, instance or self.instance, changed)
-        other._started, other._interrupt, other._end = self._started, self._interrupt, self._end
-        other.notes, other.seen = self.notes, self.seen if instance is None else None
+        other._started = self._started
+        other._interrupt = self._interrupt
+        other._end = self._end
+        other.notes = self.notes
+        other.seen = self.seen if instance is None else None
         other.account = self.account
         return other
 
@@ -211,7 +217,9 @@ class Run:
         report = self.check(solution)
         if not report.feasible or report.objective is None:
             return False
-        costs, tardiness, limit = report.costs, report.tardiness, self.options.tardiness_limit
+        costs = report.costs
+        tardiness = report.tardiness
+        limit = self.options.tardiness_limit
         if limit is not None and not no_later(tardiness or 0.0, limit):
             return False
         if objective is None or math.isclose(objective, report.objective, rel_tol=1e-7):
@@ -348,7 +356,8 @@ class Run:
     def _front_was_not_proven(self) -> None:
         if self.front is not None and self.front_source is not None:
             self.disbelieve(self.front_source)
-            self.front.proven_up_to, self.front_source = -math.inf, None
+            self.front.proven_up_to = -math.inf
+            self.front_source = None
 
     def _why_infeasible(self) -> str | None:
         reason = self.infeasible_because

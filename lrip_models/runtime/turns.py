@@ -14,14 +14,16 @@ def take_turns(
     tasks: Sequence[Task], gap: Callable[[], float], clock: Callable[[], float], first: float
 ) -> None:
     """Each task has a turn of `first` seconds, in order. Then the fastest goes on."""
-    rates, turns = dict.fromkeys(tasks, math.inf), dict.fromkeys(tasks, first)
+    rates = dict.fromkeys(tasks, math.inf)
+    turns = dict.fromkeys(tasks, first)
     due = dict.fromkeys(tasks, 0)
     patience = dict.fromkeys(tasks, PATIENCE)
     for turn in itertools.count():
         if not rates or clock() == 0:
             return
         task = max(rates, key=lambda task: (due[task] <= turn, rates[task], -due[task]))
-        before, started = gap(), time.perf_counter()
+        before = gap()
+        started = time.perf_counter()
         goes_on = task(turns[task] if clock() > 1.5 * turns[task] else clock())
         rates[task] = (before - gap()) / max(time.perf_counter() - started, 1e-9)
         turns[task] = min(GROWTH * turns[task], LONGEST * first)

@@ -2,7 +2,8 @@
 
 from lrip_models.runtime.run import Run
 
-MOST_SECONDS, MOST_SHARE = 1.0, 0.1
+MOST_SECONDS = 1.0
+MOST_SHARE = 0.1
 
 
 def witness_for(run: Run, searched: bool) -> Run:

@@ -51,7 +51,8 @@ class Log:
 
     def __init__(self, gap: float) -> None:
         self._gap = max(gap, NONLINEAR_GAP_FLOOR)
-        self._tree, self._solution = -math.inf, math.inf
+        self._tree = -math.inf
+        self._solution = math.inf
         self.last_line = ""
 
     def read(self, line: str) -> None:
@@ -85,7 +86,8 @@ def read_solution(text: str) -> tuple[str, list[float]]:
         words = text[text.index("\nOptions") :].split()[1:]
         *_, primal_count = map(int, words[int(words[0]) + 1 :][:4])
         end = words.index("objno")
-        code, values = int(words[end + 2]), list(map(float, words[end - primal_count : end]))
+        code = int(words[end + 2])
+        values = list(map(float, words[end - primal_count : end]))
     except (ValueError, IndexError):
         raise SolverError("its solution file is cut short or not in AMPL's format") from None
     if code not in _STATUS:
@@ -109,7 +111,8 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
     (folder / "model.nl").write_text(job.model.text)  # this holds the start
     (folder / "couenne.opt").write_text(option_file(job.settings))
     send("start accepted", None)  # Couenne gives no verdict on it
-    log, sent = Log(_gap(job.settings)), -math.inf
+    log = Log(_gap(job.settings))
+    sent = -math.inf
     with subprocess.Popen(
         [job.program, "model.nl", "-AMPL"],
         cwd=folder,

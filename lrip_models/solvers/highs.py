@@ -41,7 +41,8 @@ def load_matrix(highs: Any, matrix: Matrix) -> None:
 
 def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float]:
     assert isinstance(job.model, Matrix)
-    settings, highs = job.settings, highspy.Highs()
+    settings = job.settings
+    highs = highspy.Highs()
     options = {
         "log_to_console": settings.log is not None,
         "time_limit": settings.seconds,
@@ -124,7 +125,8 @@ def solve_here(matrix: Matrix, seconds: float) -> tuple[bool | None, list[float]
 
 def _send_polished(matrix: Matrix, values: Any, send: Callable[..., None]) -> None:
     """A binary that is only nearly zero lets a load through, so fix it and solve again."""
-    whole, highs = np.round(values), highspy.Highs()
+    whole = np.round(values)
+    highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
     lower, upper = (np.where(matrix.integer, whole, side) for side in (matrix.lower, matrix.upper))

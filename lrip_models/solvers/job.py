@@ -13,7 +13,8 @@ NONLINEAR_GAP_FLOOR = 8e-7  # below this, spatial branching goes on until the ti
 # Solvers' tolerances are absolute, so they see costs scaled to an objective of about this size.
 TYPICAL_OBJECTIVE = 1e5
 # Nor do they see a cost above so many times that: of a whole variable, and of any other.
-DEAREST_WHOLE, DEAREST_REAL = 1e3, 1e6
+DEAREST_WHOLE = 1e3
+DEAREST_REAL = 1e6
 FRAGILE_SPAN = 1e7
 
 

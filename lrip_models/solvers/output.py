@@ -15,7 +15,8 @@ class Output:
 
     def __init__(self, pipe: IO[bytes], settings: Settings) -> None:
         self.last_line = ""
-        self._pipe, self._log = pipe, settings.log
+        self._pipe = pipe
+        self._log = settings.log
         self._waiting = [settings.log_heading.encode()]
         self._has_turn = False
         self._fault: OSError | None = None

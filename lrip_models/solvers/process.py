@@ -35,14 +35,17 @@ def run_job(
     on_bound: Callable[[float], None] = lambda bound: None,
 ) -> Outcome:
     deadline = time.perf_counter() + job.settings.seconds
-    bound, accepted, ending = -math.inf, False, False
+    bound = -math.inf
+    accepted = False
+    ending = False
     with _started(job) as worker:
         while True:
             if time.perf_counter() > deadline or (not ending and stopped()):
                 if ending or not job.reports_at_end:
                     break
                 worker.tell(b"\n")
-                deadline, ending = time.perf_counter() + GRACE_SECONDS, True
+                deadline = time.perf_counter() + GRACE_SECONDS
+                ending = True
             try:
                 kind, content = worker.messages.get(timeout=0.02)
             except queue.Empty:

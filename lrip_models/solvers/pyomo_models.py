@@ -90,8 +90,11 @@ def _linear(data: Matrix, x: list[Any]) -> tuple[Any, list[Any]]:
         pairs = zip(factors, columns, strict=True)
         return LinearExpression([MonomialTermExpression((c, x[k])) for c, k in pairs if c])
 
-    table, rows = by_rows(data), []
-    factors, columns, starts = table.data.tolist(), table.indices.tolist(), table.indptr.tolist()
+    table = by_rows(data)
+    rows = []
+    factors = table.data.tolist()
+    columns = table.indices.tolist()
+    starts = table.indptr.tolist()
     for k, sides in enumerate(zip(data.row_lower.tolist(), data.row_upper.tolist(), strict=True)):
         own = slice(starts[k], starts[k + 1])
         rows.append((_finite(sides[0]), total(factors[own], columns[own]), _finite(sides[1])))

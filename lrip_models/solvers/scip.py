@@ -56,7 +56,8 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
     scip.optimizeNogil()
     if scip.getNSols():
         send_solution()
-    status, bound = _STATUS.get(scip.getStatus(), "stopped"), scip.getDualbound()
+    status = _STATUS.get(scip.getStatus(), "stopped")
+    bound = scip.getDualbound()
     if status == "infeasible":
         return status, math.inf
     return status, bound if abs(bound) < scip.infinity() else -math.inf

@@ -44,9 +44,11 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
     logging.getLogger("pyomo").setLevel(logging.CRITICAL)
     if job.plugin:
         import_module(job.plugin)
-    model, solver = pyomo_model(job.model), pyo.SolverFactory(job.solver)
+    model = pyomo_model(job.model)
+    solver = pyo.SolverFactory(job.solver)
     dialect = DIALECTS.get(family_of(job.solver) or "")
-    settings, arguments = _what_is_left(job), {"tee": True, "load_solutions": False}
+    settings = _what_is_left(job)
+    arguments = {"tee": True, "load_solutions": False}
     options = _options(dialect, settings)
     send("start accepted", None)
     if job.start is not None:
@@ -74,7 +76,8 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
 
 def _what_is_left(job: Job) -> Settings:
     """The solver writes its solution only on ending, so it must end before we do."""
-    spent, settings = time.perf_counter() - _STARTED, job.settings
+    spent = time.perf_counter() - _STARTED
+    settings = job.settings
     floor = GAP_FLOOR if isinstance(job.model, Matrix) else NONLINEAR_GAP_FLOOR
     seconds = round(max(0.1, 0.95 * settings.seconds - 1.5 * spent), 1)
     return replace(settings, seconds=seconds, gap=max(settings.gap, floor))
@@ -94,7 +97,8 @@ def _glpk_start(matrix: Matrix, start: list[float], path: Path) -> dict[str, str
 
     if not matrix.integer.any() or not matrix.cost.any():
         return {}
-    table, values = by_rows(matrix), np.array(start)
+    table = by_rows(matrix)
+    values = np.array(start)
     order = dict.fromkeys([*np.flatnonzero(matrix.cost).tolist(), *table.indices.tolist()])
     lines = [f"s mip {table.shape[0]} {len(order)} f {float(matrix.cost @ values)!r}"]
     lines += [f"i {row} {total!r}" for row, total in enumerate((table @ values).tolist(), 1)]

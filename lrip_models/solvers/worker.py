@@ -27,7 +27,9 @@ def _obey_parent(orders: IO[bytes], solver: Any, folder: Path) -> None:
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     reading, writing = take_standard_streams()
-    orders, reports, folder = os.fdopen(reading, "rb"), os.fdopen(writing, "wb"), Path(sys.argv[1])
+    orders = os.fdopen(reading, "rb")
+    reports = os.fdopen(writing, "wb")
+    folder = Path(sys.argv[1])
 
     def send(kind: str, content: Any = None) -> None:
         reports.write(pickle.dumps((kind, content)))

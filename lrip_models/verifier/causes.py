@@ -152,7 +152,8 @@ def _soonest(
     """Apply Dijkstra's algorithm, and return the soonest arrival at each stop that has a way."""
     arrivals: dict[int, Fraction] = {}
     waiting = set(stops)
-    here, leaving = home, start
+    here = home
+    leaving = start
     while True:
         for stop in waiting:
             known = arrivals.get(stop)

@@ -70,21 +70,26 @@ def least_reduced_cost(
     """
     most = room.labels
     steps = 0
-    depot, words, count = len(graph.demand) - 1, graph.neighbours.shape[1], len(cuts.penalty)
-    cost, time, before = (
-        np.empty(most, np.int64),
-        np.empty(most, np.int64),
-        np.empty(most, np.int64),
-    )
-    stop, latest_at = np.empty(most, np.int64), np.full(depot + 1, -1)
-    memory, state = np.zeros((most, words), np.uint64), np.zeros((most, count), np.uint8)
+    depot = len(graph.demand) - 1
+    words = graph.neighbours.shape[1]
+    count = len(cuts.penalty)
+    cost = np.empty(most, np.int64)
+    time = np.empty(most, np.int64)
+    before = np.empty(most, np.int64)
+    stop = np.empty(most, np.int64)
+    latest_at = np.full(depot + 1, -1)
+    memory = np.zeros((most, words), np.uint64)
+    state = np.zeros((most, count), np.uint8)
     cost[0], time[0], stop[0] = 0, graph.earliest[depot], depot
     # For each node, the cost and time from which a label there is surely dominated.
-    beaten, beaten_time = np.full(depot + 1, LARGEST), np.zeros(depot + 1, np.int64)
+    beaten = np.full(depot + 1, LARGEST)
+    beaten_time = np.zeros(depot + 1, np.int64)
     waiting: list[Any] = [
         (np.int64(0), np.int64(0), np.int64(depot), np.int64(0))
     ]  # load, cost, node, parent
-    best, new, step = 0, 0, graph.capacity // LEVELS + 1
+    best = 0
+    new = 0
+    step = graph.capacity // LEVELS + 1
     while waiting:
         if steps > room.steps or (best < room.negative and steps > room.negative_steps):
             return TOO_MANY, steps, best < room.negative
@@ -92,7 +97,8 @@ def least_reduced_cost(
         if new:
             i = stop[old]
             time[new] = max(time[old] + graph.travel[i, j], graph.earliest[j])
-            owed, remembers = 0, False
+            owed = 0
+            remembers = False
             for cut in range(count):
                 total = state[old, cut] * cuts.remembered[i, j, cut] + cuts.weight[j, cut]
                 paid += cuts.penalty[cut] * (total >= cuts.denominator[cut])
@@ -120,7 +126,8 @@ def least_reduced_cost(
                 beaten[j], beaten_time[j] = cost[new] + owed, time[new]
         steps += 3 * (depot + 1)
         for h in range(depot + 1):
-            further, more = cost[new] + graph.cost[j, h], load + graph.demand[h]
+            further = cost[new] + graph.cost[j, h]
+            more = load + graph.demand[h]
             start = max(time[new] + graph.travel[j, h], graph.earliest[h])
             if graph.cost[j, h] == LARGEST or more > graph.capacity or start > graph.latest[h]:
                 continue

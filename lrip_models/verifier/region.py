@@ -88,7 +88,8 @@ class Region:
         """Flag the arcs that the branches leave to a source."""
         arcs = np.ones((len(self.model.demand) + 1,) * 2, np.bool_)
         for branch, is_first in self._avoided:
-            a, b = branch.customers[0], branch.customers[-1]
+            a = branch.customers[0]
+            b = branch.customers[-1]
             if branch.kind != "serves":
                 arcs[a, b] = False
                 arcs[b, a] &= branch.kind == "arc"

@@ -75,10 +75,12 @@ def iterate(
 
 @step
 def _set_mood(loader: Loader) -> None:
-    mood, random = loader.mood[0], loader.random
+    mood = loader.mood[0]
+    random = loader.random
     mood.noise = 1.5 * uniform(random) ** 3
     mood.greed = 1.0 if uniform(random) < 0.5 else 0.5 + 0.5 * uniform(random)
-    mood.mixing, mood.skipped = uniform(random), 0
+    mood.mixing = uniform(random)
+    mood.skipped = 0
     if uniform(random) < 0.4:  # leave some products to other suppliers, which may save fees
         mood.skipped = as_int(random[0] >> np.uint64(2))
 
@@ -86,8 +88,10 @@ def _set_mood(loader: Loader) -> None:
 @step
 def _ruin(data: CrossdockData, walk: Walk) -> tuple[int, int]:
     """Return how many customers wait, and where they are to go."""
-    state, random = walk.trial, walk.loader.random
-    seed, kind = below(random, len(state.owner)), uniform(random)
+    state = walk.trial
+    random = walk.loader.random
+    seed = below(random, len(state.owner))
+    kind = uniform(random)
     dock = as_int(state.owner[seed])
     if kind < 0.6 or uniform(random) < 0.3:
         _drop_pickups(data, walk, dock)
@@ -111,10 +115,13 @@ def _ruin(data: CrossdockData, walk: Walk) -> tuple[int, int]:
 @step
 def _drop_pickups(data: CrossdockData, walk: Walk, dock: int) -> None:
     """Drop some of a dock's pickups: a few routes, some visits, or all visits to one supplier."""
-    state, random, routes = walk.trial, walk.loader.random, 0
+    state = walk.trial
+    random = walk.loader.random
+    routes = 0
     for vehicle in range(len(data.vehicles)):
         routes += state.used[dock, vehicle] * (data.vehicles[vehicle].side == PICKUP)
-    chance, partly = (1.0 + 3.0 * uniform(random)) / max(routes, 1), uniform(random) < 0.4
+    chance = (1.0 + 3.0 * uniform(random)) / max(routes, 1)
+    partly = uniform(random) < 0.4
     banned = len(data.demand) + below(random, 3 * state.calls.shape[1])
     for route in range(state.free[1]):
         visit = as_int(state.routes[route, FIRST])
@@ -130,7 +137,8 @@ def _drop_pickups(data: CrossdockData, walk: Walk, dock: int) -> None:
 
 @step
 def _recreate(data: CrossdockData, walk: Walk, waiting: int, target: int) -> None:
-    state, loader = walk.trial, walk.loader
+    state = walk.trial
+    loader = walk.loader
     _take_off_routes(data, walk, waiting)
     for index in range(waiting):
         other = index + below(loader.random, waiting - index)
@@ -147,7 +155,8 @@ def _recreate(data: CrossdockData, walk: Walk, waiting: int, target: int) -> Non
         _shed_surplus(data, walk)
     first = below(loader.random, len(data.dock_cost))
     for turn in range(len(data.dock_cost)):
-        dock, lacks = (first + turn) % len(data.dock_cost), False
+        dock = (first + turn) % len(data.dock_cost)
+        lacks = False
         for product in range(len(data.weight)):
             lacks |= state.picked[dock, product] < state.need[dock, product] * (1 - 1e-10)
         if lacks:
@@ -187,11 +196,14 @@ def _shed_surplus(data: CrossdockData, walk: Walk) -> None:
 
 @step
 def _choose_dock(data: CrossdockData, walk: Walk, customer: int, target: int) -> int:
-    state, loader, spent = walk.trial, walk.loader, 0.0
+    state = walk.trial
+    loader = walk.loader
+    spent = 0.0
     for dock in range(len(data.dock_cost)):
         spent += data.dock_cost[dock] if state.members[dock] else 0.0
     want_demand(data, loader, customer)
-    best, chosen = np.inf, as_int(NONE)
+    best = np.inf
+    chosen = as_int(NONE)
     for dock in range(len(data.dock_cost)):
         opening = 0.0 if state.members[dock] else data.dock_cost[dock]
         if spent + opening > data.budget or data.outbound[dock, customer] == np.inf:
@@ -208,7 +220,8 @@ def _choose_dock(data: CrossdockData, walk: Walk, customer: int, target: int) ->
             loader.offer[0].score = walk.shortage_cost
             bid(data, state, loader, dock, customer, 0.0, 1.0)
             if cost + loader.offer[0].score < best:
-                best, chosen = cost + loader.offer[0].score, dock
+                best = cost + loader.offer[0].score
+                chosen = dock
     return chosen
 
 
@@ -217,7 +230,8 @@ def _pass_through(data: CrossdockData, state: State, route: int, loader: Loader)
     """Without the triangle inequality, a call for nothing may shorten a route."""
     if state.routes[route, FIRST] == NONE:
         return
-    dock, customers = state.routes[route, DOCK], len(data.demand)
+    dock = state.routes[route, DOCK]
+    customers = len(data.demand)
     if side_of(data, state, route) == DELIVERY:
         site = below(loader.random, customers)
         allowed = state.owner[site] == dock

@@ -30,7 +30,8 @@ def route_charges(
     network = build_network(cost, np.zeros(len(sites)), 1.0, np.zeros(len(docks), DEPOT))
     reach = potentials(network, False, lambda: False)
     assert reach is not None
-    fleet, options = data.vehicles[data.vehicles["side"] == side], []
+    fleet = data.vehicles[data.vehicles["side"] == side]
+    options = []
     for theta in THETAS:
         call = charges(network, reach, theta)
         for size, limit in (data.weight, "weight"), (data.volume, "volume"):

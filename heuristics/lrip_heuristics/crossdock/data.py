@@ -6,7 +6,8 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Records, record
 
-PICKUP, DELIVERY = 0, 1
+PICKUP = 0
+DELIVERY = 1
 VEHICLE = record(
     side=np.int64, count=np.int64, weight=np.float64, volume=np.float64, fixed=np.float64
 )

@@ -41,7 +41,8 @@ def _falling(keys: Floats) -> Ints:
 def decode(data: CrossdockData, keys: Floats, state: State) -> None:
     docks, suppliers, products = data.inbound.shape
     reset(data, state)
-    opened, spent = np.zeros(docks, np.bool_), 0.0
+    opened = np.zeros(docks, np.bool_)
+    spent = 0.0
     for dock in _falling(keys[:docks]):
         wanted = keys[dock] > OPEN_ABOVE or not opened.any()
         if wanted and spent + data.dock_cost[dock] <= data.budget:
@@ -56,7 +57,8 @@ def decode(data: CrossdockData, keys: Floats, state: State) -> None:
             _append(data, state, want, in_order, dock, customer, last[dock])
             left = share_left(data, want, customer)
             state.unmet[customer] = left + 0.1 if left else 0.0
-    by_priority, last[:] = _falling(keys[docks : docks + suppliers]), NONE
+    by_priority = _falling(keys[docks : docks + suppliers])
+    last[:] = NONE
     for supplier in by_priority:
         order = _falling(keys[docks + suppliers + supplier :: suppliers][:products].copy())
         for dock in range(docks):
@@ -72,7 +74,8 @@ def decode(data: CrossdockData, keys: Floats, state: State) -> None:
 @step
 def _nearest_dock(data: CrossdockData, state: State, opened: Flags, customer: int) -> int:
     """Choose by outbound cost, overflow and the way there, among the docks that can still serve."""
-    best, chosen = np.inf, as_int(NONE)
+    best = np.inf
+    chosen = as_int(NONE)
     for dock in range(len(opened)):
         home = dock_site(data, dock)
         if not opened[dock] or data.time[home, customer] > data.latest[customer]:
@@ -121,7 +124,9 @@ def _append(
             return
         for product in order:
             top_up(data, state, want, route, visit, product)
-        last[0], last[1], fresh = route, visit, True
+        last[0] = route
+        last[1] = visit
+        fresh = True
 
 
 @step

@@ -69,7 +69,8 @@ def _fitting(
     volume_room: float,
 ) -> float:
     """Return the share of a load that a vehicle of this kind has room for."""
-    vehicle, share = data.vehicles[kind], 1.0
+    vehicle = data.vehicles[kind]
+    share = 1.0
     if size[0] > max(weight_room + data.load_tolerance * vehicle.weight, 0.0):
         share = weight_room / size[0]
     if size[1] > max(volume_room + data.load_tolerance * vehicle.volume, 0.0):
@@ -89,8 +90,10 @@ def cheapest_place(
 ) -> tuple[float, int, bool]:
     """Return the least detour, the visit that it follows, and whether the site is there already."""
     at = home = dock_site(data, state.routes[route, DOCK])
-    previous, visit = as_int(NONE), as_int(state.routes[route, FIRST])
-    best, after = np.inf, as_int(NONE)
+    previous = as_int(NONE)
+    visit = as_int(state.routes[route, FIRST])
+    best = np.inf
+    after = as_int(NONE)
     while True:
         to = home if visit == NONE else state.visits[visit, SITE]
         if to == site:
@@ -123,7 +126,8 @@ def bid(
     worth: float,
 ) -> None:
     """Keep the best place for what is wanted, which is `worth` of all, if it beats the offer."""
-    offer, size = loader.offer[0], _size(data, loader.want)
+    offer = loader.offer[0]
+    size = _size(data, loader.want)
     side = DELIVERY if site < len(data.demand) else PICKUP
     for route in range(state.free[1]):
         if state.routes[route, DOCK] != dock or state.routes[route, FIRST] == NONE:
@@ -133,8 +137,11 @@ def bid(
             detour, visit, present = cheapest_place(data, state, route, site)
             score = _score(loader, detour + fee, share * worth)
             if score < offer.score:
-                offer.score, offer.site, offer.route = score, site, route
-                offer.visit, offer.present = visit, present
+                offer.score = score
+                offer.site = site
+                offer.route = route
+                offer.visit = visit
+                offer.present = present
     home = dock_site(data, dock)
     if data.time[home, site] > data.latest[site]:
         return
@@ -145,8 +152,12 @@ def bid(
             share = _fitting(data, size, number, vehicle.weight, vehicle.volume)
             score = _score(loader, cost, share * worth)
             if score < offer.score:
-                offer.score, offer.site, offer.route, offer.vehicle = score, site, NONE, number
-                offer.visit, offer.present = NONE, False
+                offer.score = score
+                offer.site = site
+                offer.route = NONE
+                offer.vehicle = number
+                offer.visit = NONE
+                offer.present = False
 
 
 @inlined
@@ -164,13 +175,15 @@ def top_up(
 @step
 def _accept(data: CrossdockData, state: State, loader: Loader, dock: int) -> bool:
     """Load the offer's place: product by product, or the same share of each."""
-    offer, want = loader.offer[0], loader.want
+    offer = loader.offer[0]
+    want = loader.want
     route = offer.route if offer.route != NONE else open_route(data, state, dock, offer.vehicle)
     visit = offer.visit if offer.present else link(data, state, route, offer.visit, offer.site)
     if visit == NONE:
         return False
     if uniform(loader.random) < loader.mood[0].mixing:
-        first, stride = below(loader.random, len(want)), 1 if uniform(loader.random) < 0.5 else -1
+        first = below(loader.random, len(want))
+        stride = 1 if uniform(loader.random) < 0.5 else -1
         for turn in range(len(want)):
             top_up(data, state, want, route, visit, (first + stride * turn) % len(want))
         return True
@@ -227,7 +240,8 @@ def _want_from(
         skipped = is_new and loader.mood[0].skipped >> ((product + 7 * supplier) % 60) & 1
         loader.want[product] = amount if amount > NOISE * need and not skipped else 0.0
         if lack > NOISE * need:
-            lacking, taken = lacking + lack / need, taken + loader.want[product] / need
+            lacking = lacking + lack / need
+            taken = taken + loader.want[product] / need
             fee += data.inbound[dock, supplier, product] if is_new and loader.want[product] else 0
     return fee, taken / lacking if taken else 0.0
 
@@ -235,7 +249,9 @@ def _want_from(
 @step
 def collect(data: CrossdockData, state: State, loader: Loader, dock: int) -> None:
     """Pick up what the dock lacks, as far as that goes."""
-    customers, offer, mood = len(data.demand), loader.offer[0], loader.mood[0]
+    customers = len(data.demand)
+    offer = loader.offer[0]
+    mood = loader.mood[0]
     for _ in range(len(state.visits) * len(loader.want)):
         offer.score = np.inf
         for supplier in range(state.calls.shape[1]):
@@ -259,7 +275,8 @@ def shed(
     """Take the dock's surplus off a pickup. Return whether that left the visit empty."""
     had = has = False
     for product in range(len(loader.want)):
-        load, need = state.load[visit, product], state.need[dock, product]
+        load = state.load[visit, product]
+        need = state.need[dock, product]
         surplus = state.picked[dock, product] - need if state.members[dock] else load
         if surplus > NOISE * need and load > 0.0:
             stow(
@@ -270,5 +287,6 @@ def shed(
                 product,
                 -(load if surplus > load * (1 - NOISE) else surplus),
             )
-        had, has = had or load > 0.0, has or state.load[visit, product] > 0.0
+        had = had or load > 0.0
+        has = has or state.load[visit, product] > 0.0
     return (had or state.members[dock] == 0) and not has

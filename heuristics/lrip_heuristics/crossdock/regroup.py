@@ -14,14 +14,17 @@ from lrip_heuristics.crossdock.data import CrossdockData
 from lrip_heuristics.crossdock.state import State, new_state, overwrite
 
 MOST_CUSTOMERS = 15  # with more, a random division is hopeless
-TRIES, ITERATIONS = 40, 40
+TRIES = 40
+ITERATIONS = 40
 
 
 class Regrouper:
     def __init__(
         self, data: CrossdockData, walk: Walk, generator: np.random.Generator, temperature: float
     ) -> None:
-        self._data, self._walk, self._generator = data, walk, generator
+        self._data = data
+        self._walk = walk
+        self._generator = generator
         self._temperature = temperature
         self._winner = new_state(data)
         self._explored: set[bytes] = set()
@@ -30,7 +33,8 @@ class Regrouper:
         self, home: State, merit: Callable[[State], float], stopped: Callable[[], bool]
     ) -> None:
         """Put the walk at the best of several divisions that it has not started from yet."""
-        walk, least = self._walk, math.inf
+        walk = self._walk
+        least = math.inf
         overwrite(home, self._winner)
         self._explored.add(home.owner.tobytes())
         for _ in range(TRIES):
@@ -47,7 +51,8 @@ class Regrouper:
 
     def _divide(self, before: Ints) -> tuple[Ints, Ints]:
         """Return each customer's dock, and the customers that were given one afresh."""
-        generator, owner = self._generator, before.copy()
+        generator = self._generator
+        owner = before.copy()
         count = generator.integers(2, 4)
         old = owner[generator.integers(len(owner), size=count)]
         others = generator.integers(len(self._data.dock_cost), size=count)

@@ -21,7 +21,8 @@ from lrip_heuristics.routing.data import nearest_customers
 
 HOT, WARM, COLD = 0.4, 0.05, 0.003  # in typical arcs
 EPISODE_ITERATIONS = 100  # for each customer
-EPISODES_SHARE, EPISODES_SHARE_IF_SMALL = 0.6, 0.9
+EPISODES_SHARE = 0.6
+EPISODES_SHARE_IF_SMALL = 0.9
 STEPS = 10  # of the temperature in an episode
 
 
@@ -46,7 +47,8 @@ class Search:
         threads: int,
         report: Callable[[Routed], object],
     ) -> None:
-        self._data, self._report = data, report
+        self._data = data
+        self._report = report
         customers, docks = len(data.demand), len(data.dock_cost)
         near = nearest_customers(data.cost, data.cost.T, customers, 40)
         to_docks = data.cost[:customers, -docks:].min(axis=1)
@@ -123,9 +125,13 @@ class Search:
                 self._report(routed(state))
 
     def _episodes(self, thread: int, effort: Effort) -> State:
-        walk, home, generator = self._walks[thread], self._homes[thread], self._generators[thread]
+        walk = self._walks[thread]
+        home = self._homes[thread]
+        generator = self._generators[thread]
         length = EPISODE_ITERATIONS * max(len(walk.waiting), 10)
-        best, end, done = new_state(self._data), time.perf_counter() + effort.seconds, 0
+        best = new_state(self._data)
+        end = time.perf_counter() + effort.seconds
+        done = 0
         overwrite(home, best)
         regrouper = regroup.Regrouper(self._data, walk, generator, 0.03 * self._scale)
 
@@ -154,12 +160,11 @@ class Search:
 
     def _kick(self, walk: Walk, generator: np.random.Generator) -> None:
         """Move a dock's customers to another dock or to the open ones, or gather some at a new."""
-        owner, docks = walk.current.owner, len(self._data.dock_cost)
-        seed, target, kind = (
-            generator.integers(len(owner)),
-            generator.integers(docks),
-            generator.random(),
-        )
+        owner = walk.current.owner
+        docks = len(self._data.dock_cost)
+        seed = generator.integers(len(owner))
+        target = generator.integers(docks)
+        kind = generator.random()
         moved = np.flatnonzero(owner == owner[seed])
         if kind < 0.3:
             nearest = np.argsort(

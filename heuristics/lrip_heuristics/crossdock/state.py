@@ -35,7 +35,8 @@ class State(NamedTuple):
 
 
 def most_routes(data: CrossdockData) -> int:
-    total, vehicles = data.demand.sum(axis=0), data.vehicles
+    total = data.demand.sum(axis=0)
+    vehicles = data.vehicles
     fills = total @ data.weight / vehicles["weight"] + total @ data.volume / vehicles["volume"]
     docks, suppliers = data.idle_call.shape
     useful = np.minimum(docks * vehicles["count"], np.ceil(fills)).sum()
@@ -54,11 +55,13 @@ def new_state(data: CrossdockData) -> State:
         parts = np.split(buffer, ends[:-1])
         return [buffer, *(part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))]
 
-    per_dock, tables = (docks, products), (data.inbound.shape, data.supply.shape)
+    per_dock = (docks, products)
+    tables = (data.inbound.shape, data.supply.shape)
     floats, *reals = carved(
         np.float64, (visits, products), (routes, 2), per_dock, per_dock, *tables, (customers,), (2,)
     )
-    fleets, calls = (docks, len(data.vehicles)), (docks, suppliers)
+    fleets = (docks, len(data.vehicles))
+    calls = (docks, suppliers)
     ints, *wholes = carved(
         np.int32, (routes, 3), (visits, 2), (customers,), (docks,), fleets, calls, (2,)
     )
@@ -69,7 +72,8 @@ def new_state(data: CrossdockData) -> State:
 
 def overwrite(source: State, target: State) -> None:
     """Do in Python what `copy` does in compiled code."""
-    target.floats[:], target.ints[:] = source.floats, source.ints
+    target.floats[:] = source.floats
+    target.ints[:] = source.ints
 
 
 def routed(state: State) -> Routed:
@@ -93,10 +97,13 @@ def adopt(data: CrossdockData, state: State, given: Routed) -> bool:
     for number, (dock, vehicle, sites, loads) in enumerate(given.tours):
         end = first + len(sites)
         state.routes[number] = first, dock, vehicle
-        state.visits[first:end, SITE], state.load[first:end] = sites, loads
-        state.visits[end - 1, NEXT], first = NONE, end
+        state.visits[first:end, SITE] = sites
+        state.load[first:end] = loads
+        state.visits[end - 1, NEXT] = NONE
+        first = end
     state.free[:] = first if first < len(state.visits) else NONE, len(given.tours)
-    state.owner[:], state.unmet[:] = given.owner, 0.0
+    state.owner[:] = given.owner
+    state.unmet[:] = 0.0
     recount(data, state)
     return True
 
@@ -108,14 +115,16 @@ def reset(data: CrossdockData, state: State) -> None:
     for visit in range(len(state.visits)):
         state.visits[visit, NEXT] = visit + 1 if visit + 1 < len(state.visits) else NONE
     for customer in range(len(state.owner)):
-        state.owner[customer], state.unmet[customer] = NONE, 1.0
+        state.owner[customer] = NONE
+        state.unmet[customer] = 1.0
     state.free[0] = state.free[1] = 0
     recount(data, state)
 
 
 @step
 def copy(source: State, target: State) -> None:
-    floats, ints = target.floats, target.ints
+    floats = target.floats
+    ints = target.ints
     for index in range(len(floats)):
         floats[index] = source.floats[index]
     for index in range(len(ints)):
@@ -157,7 +166,8 @@ def stow(
     state.load[visit, product] += amount
     state.room[route, 0] -= amount * data.weight[product]
     state.room[route, 1] -= amount * data.volume[product]
-    dock, supplier = state.routes[route, DOCK], state.visits[visit, SITE] - len(data.demand)
+    dock = state.routes[route, DOCK]
+    supplier = state.visits[visit, SITE] - len(data.demand)
     if supplier >= 0:
         state.picked[dock, product] += amount
         state.shipped[dock, supplier, product] += amount
@@ -169,7 +179,8 @@ def open_route(data: CrossdockData, state: State, dock: int, vehicle: int) -> in
     """Return an idle route, or NONE. It must get a visit at once."""
     for route in range(len(state.routes)):
         if state.routes[route, FIRST] == NONE:
-            state.routes[route, DOCK], state.routes[route, VEHICLE] = dock, vehicle
+            state.routes[route, DOCK] = dock
+            state.routes[route, VEHICLE] = vehicle
             state.room[route, 0] = data.vehicles[vehicle].weight
             state.room[route, 1] = data.vehicles[vehicle].volume
             state.free[1] = max(state.free[1], route + 1)
@@ -183,13 +194,15 @@ def link(data: CrossdockData, state: State, route: int, after: int, site: int) -
     visit = state.free[0]
     if visit == NONE or route == NONE:
         return NONE
-    state.free[0], state.visits[visit, SITE] = state.visits[visit, NEXT], site
+    state.free[0] = state.visits[visit, NEXT]
+    state.visits[visit, SITE] = site
     for product in range(len(data.weight)):
         state.load[visit, product] = 0.0
     if after == NONE:
         first = state.routes[route, FIRST]
         state.used[state.routes[route, DOCK], state.routes[route, VEHICLE]] += first == NONE
-        state.visits[visit, NEXT], state.routes[route, FIRST] = first, visit
+        state.visits[visit, NEXT] = first
+        state.routes[route, FIRST] = visit
     else:
         state.visits[visit, NEXT], state.visits[after, NEXT] = state.visits[after, NEXT], visit
     return int(visit)
@@ -199,7 +212,8 @@ def link(data: CrossdockData, state: State, route: int, after: int, site: int) -
 def unlink(data: CrossdockData, state: State, route: int, visit: int) -> None:
     for product in range(len(data.weight)):
         stow(data, state, route, visit, product, -state.load[visit, product])
-    before, following = state.routes[route, FIRST], state.visits[visit, NEXT]
+    before = state.routes[route, FIRST]
+    following = state.visits[visit, NEXT]
     if before == visit:
         state.routes[route, FIRST] = following
         state.used[state.routes[route, DOCK], state.routes[route, VEHICLE]] -= following == NONE
@@ -213,8 +227,10 @@ def unlink(data: CrossdockData, state: State, route: int, visit: int) -> None:
 @step
 def is_punctual(data: CrossdockData, state: State, route: int, after: int, site: int) -> bool:
     """Say whether the route keeps its windows, with a site put in unless that is NONE."""
-    at, clock = dock_site(data, state.routes[route, DOCK]), 0.0
-    previous, visit = NONE, state.routes[route, FIRST]
+    at = dock_site(data, state.routes[route, DOCK])
+    clock = 0.0
+    previous = NONE
+    visit = state.routes[route, FIRST]
     while True:
         if site != NONE and previous == after:
             to, site = site, NONE
@@ -249,7 +265,8 @@ def recount(data: CrossdockData, state: State) -> None:
                 need = state.need[dock, product]
                 if state.picked[dock, product] < need * (1 - 10 * NOISE):
                     unmet += 1.1 - state.picked[dock, product] / need
-    state.value[0], state.value[1] = cost, unmet
+    state.value[0] = cost
+    state.value[1] = unmet
 
 
 @step
@@ -270,11 +287,14 @@ def _clear_totals(data: CrossdockData, state: State) -> None:
 
 @step
 def _recount_route(data: CrossdockData, state: State, route: int) -> float:
-    dock, vehicle = state.routes[route, DOCK], data.vehicles[state.routes[route, VEHICLE]]
+    dock = state.routes[route, DOCK]
+    vehicle = data.vehicles[state.routes[route, VEHICLE]]
     state.used[dock, state.routes[route, VEHICLE]] += 1
-    state.room[route, 0], state.room[route, 1] = vehicle.weight, vehicle.volume
+    state.room[route, 0] = vehicle.weight
+    state.room[route, 1] = vehicle.volume
     at = home = dock_site(data, dock)
-    visit, cost = as_int(state.routes[route, FIRST]), vehicle.fixed
+    visit = as_int(state.routes[route, FIRST])
+    cost = vehicle.fixed
     while visit != NONE:
         site = state.visits[visit, SITE]
         for product in range(len(data.weight)):
@@ -294,9 +314,11 @@ def _dock_cost(data: CrossdockData, state: State, dock: int) -> float:
         cost += data.penalty[dock, product] * overflow
     for supplier in range(state.calls.shape[1]):
         if state.calls[dock, supplier]:
-            listed, idle = 0.0, True
+            listed = 0.0
+            idle = True
             for product in range(len(data.weight)):
                 if state.shipped[dock, supplier, product] > 0.0:
-                    listed, idle = listed + data.inbound[dock, supplier, product], False
+                    listed = listed + data.inbound[dock, supplier, product]
+                    idle = False
             cost += data.idle_call[dock, supplier] if idle else listed
     return float(cost)

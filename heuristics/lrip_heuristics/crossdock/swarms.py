@@ -29,9 +29,13 @@ class Keys:
     """Scores keys, and reports each best feasible solution."""
 
     def __init__(self, data: CrossdockData, seed: int, report: Callable[[Routed], None]) -> None:
-        self._data, self._state, self._report = data, new_state(data), report
-        self.generator, self.length = np.random.default_rng(seed), key_count(data)
-        self._best, self._shortage_cost = math.inf, 0.0
+        self._data = data
+        self._state = new_state(data)
+        self._report = report
+        self.generator = np.random.default_rng(seed)
+        self.length = key_count(data)
+        self._best = math.inf
+        self._shortage_cost = 0.0
 
     def random(self, count: int) -> Floats:
         return self.generator.random((count, self.length))
@@ -70,7 +74,8 @@ def _clonal_selection(
         population, scores = population[order], scores[order]
         yield
         clones = vary(population, _clones(keys, scores))
-        population, scores = np.vstack([population, clones]), np.append(scores, keys.score(clones))
+        population = np.vstack([population, clones])
+        scores = np.append(scores, keys.score(clones))
 
 
 def ais(keys: Keys, settings: Settings) -> Iterator[None]:
@@ -98,7 +103,8 @@ def ais_afs(keys: Keys, settings: Settings) -> Iterator[None]:
 def afs(keys: Keys, settings: Settings) -> Iterator[None]:
     """Each fish follows the best in sight, or joins their centre, or preys, or moves freely."""
     fish = keys.random(settings.population)
-    scores, size = keys.score(fish), settings.population
+    scores = keys.score(fish)
+    size = settings.population
     visual = settings.visual * math.sqrt(keys.length / 6)
     while True:
         yield
@@ -109,7 +115,8 @@ def afs(keys: Keys, settings: Settings) -> Iterator[None]:
         centres = np.einsum("ij,jk->ik", seen / seen.sum(axis=1, keepdims=True), fish)
         follow = roomy & (scores[leaders] < scores)
         swarm = roomy & (keys.score(centres) < np.minimum(scores, scores[leaders]))
-        targets, hungry = np.where(swarm[:, None], centres, fish[leaders]), ~(follow | swarm)
+        targets = np.where(swarm[:, None], centres, fish[leaders])
+        hungry = ~(follow | swarm)
         for _ in range(settings.tries):
             rows = np.flatnonzero(hungry)
             offsets = (2 * keys.random(len(rows)) - 1) * visual / math.sqrt(keys.length)
@@ -134,7 +141,9 @@ def sa_ts(keys: Keys, settings: Settings) -> Iterator[None]:
             new = float(keys.score(trial)[0])
             allowed = key not in tabu and new <= score + temperature * keys.generator.exponential()
             if allowed or new < best:
-                current, score, best = trial, new, min(best, new)
+                current = trial
+                score = new
+                best = min(best, new)
                 tabu.append(key)
         temperature *= settings.cooling
 

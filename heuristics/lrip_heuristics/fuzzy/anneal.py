@@ -69,7 +69,8 @@ def iterate(
         copy(walk.current, walk.trial)
         weigh_depots(walk.trial, walk.loads_before)
         _recreate(data, walk, prices, _ruin(data, walk))
-        whole, change = walk.trial.figures[-1], 0.0
+        whole = walk.trial.figures[-1]
+        change = 0.0
         for column in range(3):
             change += prices[column] * (whole[column] - walk.current.figures[-1, column])
         if whole[EXCESS] == 0.0:
@@ -87,14 +88,17 @@ def _nearby(walk: Walk, count: int) -> int:
 @step
 def _ruin(data: FuzzyData, walk: Walk) -> int:
     """Change vehicles, and take customers off them. Return a depot that may open for free."""
-    state, random = walk.trial, walk.random
-    seed, kind = below(random, len(data.demand)), uniform(random)
+    state = walk.trial
+    random = walk.random
+    seed = below(random, len(data.demand))
+    kind = uniform(random)
     driver = as_int(state.customers[seed, DRIVER])
     depot = as_int(walk.near_depots[seed, _nearby(walk, walk.near_depots.shape[1])])
     if driver != NONE and kind < 0.25:
         _change_vehicles(data, walk, driver, depot)
     elif driver != NONE and kind < 0.35:
-        home, whole_depot = state.vehicles[driver, DEPOT], kind < 0.28
+        home = state.vehicles[driver, DEPOT]
+        whole_depot = kind < 0.28
         for customer in range(len(data.demand)):
             own = state.customers[customer, DRIVER]
             if own == driver or (
@@ -105,7 +109,8 @@ def _ruin(data: FuzzyData, walk: Walk) -> int:
     span = min(walk.near_customers.shape[1], count + below(random, 2 * count + 3))
     for rank in range(span):
         if uniform(random) * (span - rank) < count:
-            state.customers[walk.near_customers[seed, rank], DRIVER], count = NONE, count - 1
+            state.customers[walk.near_customers[seed, rank], DRIVER] = NONE
+            count = count - 1
     for vehicle in range(len(state.vehicles)):
         if state.vehicles[vehicle, FIRST] != NONE:
             size = unpack(state, vehicle, walk.sequence)
@@ -116,14 +121,17 @@ def _ruin(data: FuzzyData, walk: Walk) -> int:
 @step
 def _change_vehicles(data: FuzzyData, walk: Walk, driver: int, depot: int) -> None:
     """Move a vehicle, or all of its depot, to another depot. Or change its type."""
-    vehicles, choice = walk.trial.vehicles, uniform(walk.random)
+    vehicles = walk.trial.vehicles
+    choice = uniform(walk.random)
     home, old = vehicles[driver, DEPOT], vehicles[driver, KIND]
     if choice < 0.6:
         for vehicle in range(len(vehicles)):
             if vehicle == driver or (choice < 0.3 and vehicles[vehicle, DEPOT] == home):
                 vehicles[vehicle, DEPOT] = depot
         return
-    new, owners, partner = below(walk.random, len(data.vehicles)), 0, driver
+    new = below(walk.random, len(data.vehicles))
+    owners = 0
+    partner = driver
     for vehicle in range(len(vehicles)):
         if vehicles[vehicle, FIRST] != NONE and vehicles[vehicle, KIND] == new:
             owners += 1
@@ -135,7 +143,8 @@ def _change_vehicles(data: FuzzyData, walk: Walk, driver: int, depot: int) -> No
 
 @step
 def _recreate(data: FuzzyData, walk: Walk, prices: Floats, free_depot: int) -> None:
-    state, waiting = walk.trial, 0
+    state = walk.trial
+    waiting = 0
     weigh_depots(state, walk.loads)
     for kind in range(len(walk.used)):
         walk.used[kind] = 0
@@ -147,7 +156,8 @@ def _recreate(data: FuzzyData, walk: Walk, prices: Floats, free_depot: int) -> N
         if state.customers[customer, DRIVER] == NONE:
             place = below(walk.random, waiting + 1)
             walk.waiting[waiting] = walk.waiting[place]
-            walk.waiting[place], waiting = customer, waiting + 1
+            walk.waiting[place] = customer
+            waiting = waiting + 1
     eager = uniform(walk.random) < 0.15  # no single customer would pay for a vehicle
     for index in range(waiting):
         customer = as_int(walk.waiting[index])
@@ -182,12 +192,16 @@ def _put(walk: Walk, size: int, place: int, way: int, customer: int) -> int:
     for index in range(size + 1):
         if index == place:
             if way == 1:
-                walk.changed[length], length = RELOAD, length + 1
-            walk.changed[length], length = customer, length + 1
+                walk.changed[length] = RELOAD
+                length = length + 1
+            walk.changed[length] = customer
+            length = length + 1
             if way == 2:
-                walk.changed[length], length = RELOAD, length + 1
+                walk.changed[length] = RELOAD
+                length = length + 1
         if index < size:
-            walk.changed[length], length = walk.sequence[index], length + 1
+            walk.changed[length] = walk.sequence[index]
+            length = length + 1
     return length
 
 
@@ -195,9 +209,12 @@ def _put(walk: Walk, size: int, place: int, way: int, customer: int) -> int:
 def _best_place(
     data: FuzzyData, walk: Walk, prices: Floats, vehicle: int, customer: int
 ) -> tuple[float, int, int]:
-    state, size = walk.trial, unpack(walk.trial, vehicle, walk.sequence)
+    state = walk.trial
+    size = unpack(walk.trial, vehicle, walk.sequence)
     depot, kind = as_int(state.vehicles[vehicle, DEPOT]), as_int(state.vehicles[vehicle, KIND])
-    best, chosen, chosen_way = np.inf, 0, 0
+    best = np.inf
+    chosen = 0
+    chosen_way = 0
     for place in range(size + 1):
         for way in range(3 if data.reloads else 1):
             if way == 1 and (place == 0 or walk.sequence[place - 1] == RELOAD):
@@ -225,7 +242,9 @@ def _best_place(
 def _best_new_route(
     data: FuzzyData, walk: Walk, prices: Floats, customer: int, free_depot: int
 ) -> tuple[float, int, int]:
-    best, chosen, chosen_kind = np.inf, 0, 0
+    best = np.inf
+    chosen = 0
+    chosen_kind = 0
     walk.changed[0] = customer
     for rank in range(walk.near_depots.shape[1]):
         depot = as_int(walk.near_depots[customer, rank])
@@ -252,7 +271,9 @@ def _insert(
 ) -> None:
     state = walk.trial
     best, depot, kind = _best_new_route(data, walk, prices, customer, free_depot)
-    chosen, place, way = as_int(NONE), 0, 0
+    chosen = as_int(NONE)
+    place = 0
+    way = 0
     near = 0 if eager and best < np.inf else min(NEAR_CUSTOMERS, walk.near_customers.shape[1])
     for rank in range(near + len(state.vehicles)):
         if rank >= near and best < np.inf:
@@ -275,14 +296,18 @@ def _insert(
         if prices[COST] * extra < best:
             value, its_place, its_way = _best_place(data, walk, prices, vehicle, customer)
             if value + prices[COST] * extra < best:
-                best, chosen, place, way = value + prices[COST] * extra, vehicle, its_place, its_way
+                best = value + prices[COST] * extra
+                chosen = vehicle
+                place = its_place
+                way = its_way
     if best == np.inf:
         return
     if chosen == NONE:
         chosen = 0
         while state.vehicles[chosen, FIRST] != NONE:
             chosen += 1
-        state.vehicles[chosen, DEPOT], state.vehicles[chosen, KIND] = depot, kind
+        state.vehicles[chosen, DEPOT] = depot
+        state.vehicles[chosen, KIND] = kind
         walk.used[kind] += 1
     size = _put(walk, unpack(state, chosen, walk.sequence), place, way, customer)
     pack(data, state, chosen, walk.changed, size)
@@ -292,7 +317,9 @@ def _insert(
 @step
 def _send_trunks(data: FuzzyData, walk: Walk) -> None:
     """Choose trunk vehicles anew for the depots whose loads have changed, and at times for more."""
-    trunks, depots, offset = walk.trial.trunks, len(walk.loads), len(data.vehicles)
+    trunks = walk.trial.trunks
+    depots = len(walk.loads)
+    offset = len(data.vehicles)
     noise = 2.0 * uniform(walk.random) if uniform(walk.random) < 0.3 else 0.0
     for depot in range(depots):
         anew = (
@@ -302,12 +329,14 @@ def _send_trunks(data: FuzzyData, walk: Walk) -> None:
         for kind in range(len(data.trunks)):
             trunks[depot, kind] *= not anew
             walk.used[offset + kind] += trunks[depot, kind]
-    first, stride = below(walk.random, depots), 1 if uniform(walk.random) < 0.5 else -1
+    first = below(walk.random, depots)
+    stride = 1 if uniform(walk.random) < 0.5 else -1
     for turn in range(depots):
         depot = (first + stride * turn) % depots
         while walk.loads[depot] > trunk_room(data, walk.trial, depot):
             lacking = walk.loads[depot] - trunk_room(data, walk.trial, depot)
-            best, chosen = np.inf, NONE
+            best = np.inf
+            chosen = NONE
             for kind in range(len(data.trunks)):
                 if walk.used[offset + kind] < data.trunks[kind].count:
                     rate = data.trunk_cost[depot, kind] / min(lacking, data.trunks[kind].capacity)

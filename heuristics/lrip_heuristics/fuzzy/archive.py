@@ -42,7 +42,8 @@ def schedules(archive: Archive, spare: State) -> Iterator[Schedule]:
 @kernel
 def admit(archive: Archive, cost: float, late: float, genes: Ints) -> bool:
     """Keep a solution unless another is as good in both objectives."""
-    points, place = archive.points, 0
+    points = archive.points
+    place = 0
     while place < archive.size[0] and points[place, 0] <= cost * (1 + SAME):
         if points[place, 1] <= late * (1 + SAME):
             return False
@@ -55,12 +56,15 @@ def admit(archive: Archive, cost: float, late: float, genes: Ints) -> bool:
     for index in range(archive.size[0], place, -1):
         points[index, 0], points[index, 1] = points[index - 1, 0], points[index - 1, 1]
         archive.slots[index] = archive.slots[index - 1]
-    points[place, 0], points[place, 1], archive.slots[place] = cost, late, slot
+    points[place, 0] = cost
+    points[place, 1] = late
+    archive.slots[place] = slot
     for index in range(len(genes)):
         archive.genes[slot, index] = genes[index]
     archive.size[0] += 1
     if archive.size[0] == len(points):
-        least, weakest = np.inf, 1
+        least = np.inf
+        weakest = 1
         for index in range(1, len(points) - 1):
             area = (points[index + 1, 0] - points[index, 0]) * (
                 points[index - 1, 1] - points[index, 1]
@@ -73,7 +77,8 @@ def admit(archive: Archive, cost: float, late: float, genes: Ints) -> bool:
 
 @kernel
 def _drop(archive: Archive, place: int) -> None:
-    points, slot = archive.points, archive.slots[place]
+    points = archive.points
+    slot = archive.slots[place]
     archive.size[0] -= 1
     for index in range(place, archive.size[0]):
         points[index, 0], points[index, 1] = points[index + 1, 0], points[index + 1, 1]

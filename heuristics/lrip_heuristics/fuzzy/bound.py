@@ -11,12 +11,15 @@ from lrip_heuristics.routing.data import DEPOT, build_network
 
 def cost_bound(data: FuzzyData, metric: bool, target: float, stopped: Callable[[], bool]) -> float:
     """Each trip is a route. A depot pays for one trunk vehicle, or for its load pro rata."""
-    depots, vehicles = np.zeros(len(data.depot_cost), DEPOT), data.vehicles
+    depots = np.zeros(len(data.depot_cost), DEPOT)
+    vehicles = data.vehicles
     depots["capacity"] = data.depot_capacity
     depots["dispatch"] = 0.0 if data.reloads else vehicles["fixed"].min()
     opening = data.depot_cost + data.reloads * vehicles["fixed"].min()
-    cost, capacity = data.length * vehicles["rate"].min(), float(vehicles["capacity"].max())
-    network, bounds = build_network(cost, data.demand, capacity, depots), []
+    cost = data.length * vehicles["rate"].min()
+    capacity = float(vehicles["capacity"].max())
+    network = build_network(cost, data.demand, capacity, depots)
+    bounds = []
     per_load = (data.trunk_cost / data.trunks["capacity"]).min(axis=1)
     for depots["fixed"], depots["unit"] in (
         (opening, per_load),

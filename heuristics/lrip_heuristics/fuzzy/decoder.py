@@ -33,7 +33,8 @@ class Decoder(NamedTuple):
 
 
 def new_decoder(data: FuzzyData) -> Decoder:
-    customers, total = len(data.demand), data.demand.sum()
+    customers = len(data.demand)
+    total = data.demand.sum()
     kinds = np.repeat(np.arange(len(data.vehicles)), np.minimum(data.vehicles["count"], customers))
     useful = [
         min(customers, len(data.depot_cost)) + math.ceil(total / room)
@@ -60,15 +61,20 @@ def decode(
     trunks: Ints,
 ) -> None:
     """The vehicle in each place takes so many of the next customers, and has that depot."""
-    state, taken = decoder.state, 0
+    state = decoder.state
+    taken = 0
     for place in range(len(vehicles)):
-        kind, size, load = decoder.kinds[vehicles[place]], 0, 0.0
-        state.vehicles[place, DEPOT], state.vehicles[place, KIND] = depots[place], kind
+        kind = decoder.kinds[vehicles[place]]
+        size = 0
+        load = 0.0
+        state.vehicles[place, DEPOT] = depots[place]
+        state.vehicles[place, KIND] = kind
         for index in range(taken, taken + counts[place]):
             load += data.demand[order[index]]
             if data.reloads and size and load > data.vehicles[kind].capacity:
                 decoder.sequence[size], size, load = RELOAD, size + 1, data.demand[order[index]]
-            decoder.sequence[size], size = order[index], size + 1
+            decoder.sequence[size] = order[index]
+            size = size + 1
         taken += counts[place]
         pack(data, state, place, decoder.sequence, size)
     weigh_depots(state, decoder.loads)

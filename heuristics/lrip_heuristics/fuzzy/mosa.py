@@ -29,8 +29,10 @@ class _Walk(NamedTuple):
 
 
 def anneal(data: FuzzyData, settings: Settings, seed: int, effort: Effort) -> Iterator[Schedule]:
-    decoder, generator = new_decoder(data), np.random.default_rng(seed)
-    customers, vehicles = len(data.demand), len(decoder.kinds)
+    decoder = new_decoder(data)
+    generator = np.random.default_rng(seed)
+    customers = len(data.demand)
+    vehicles = len(decoder.kinds)
     parts = (
         generator.permutation(customers),
         generator.multinomial(customers, np.full(vehicles, 1 / vehicles)),
@@ -38,7 +40,8 @@ def anneal(data: FuzzyData, settings: Settings, seed: int, effort: Effort) -> It
         generator.permutation(len(decoder.trunk_kinds)),
     )
     walk = _Walk(np.concatenate(parts).astype(np.int32), np.full(3, np.inf), new_state(generator))
-    archive, done = new_archive(data, decoder.state), 0
+    archive = new_archive(data, decoder.state)
+    done = 0
     for _, moves in effort.slices():
         _iterate(data, decoder, walk, archive, settings, done, moves)
         done += moves
@@ -55,10 +58,14 @@ def _iterate(
     done: int,
     moves: int,
 ) -> None:
-    customers, vehicles = len(data.demand), len(decoder.kinds)
-    trial, in_order = walk.genes.copy(), np.arange(vehicles).astype(np.int32)
-    order, counts = trial[:customers], trial[customers : customers + vehicles]
-    depots, trunks = trial[customers + vehicles :][:vehicles], trial[customers + 2 * vehicles :]
+    customers = len(data.demand)
+    vehicles = len(decoder.kinds)
+    trial = walk.genes.copy()
+    in_order = np.arange(vehicles).astype(np.int32)
+    order = trial[:customers]
+    counts = trial[customers : customers + vehicles]
+    depots = trial[customers + vehicles :][:vehicles]
+    trunks = trial[customers + 2 * vehicles :]
     for move in range(done, done + moves):
         for index in range(len(trial)):
             trial[index] = walk.genes[index]
@@ -85,9 +92,13 @@ def _iterate(
 def _move(order: Ints, counts: Ints, depots: Ints, trunks: Ints, sites: int, random: Words) -> None:
     kind = below(random, 5)
     genes = order if kind < 2 else depots if kind < 4 else trunks
-    a, b = below(random, len(genes)), below(random, len(genes))
+    a = below(random, len(genes))
+    b = below(random, len(genes))
     if kind == 1:
-        target, start, owner, end = below(random, len(counts)), 0, 0, counts[0]
+        target = below(random, len(counts))
+        start = 0
+        owner = 0
+        end = counts[0]
         while end <= a:
             owner += 1
             end += counts[owner]

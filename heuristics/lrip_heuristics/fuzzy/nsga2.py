@@ -36,8 +36,12 @@ def evolve(
     stopped: Callable[[], bool],
 ) -> Iterator[Schedule]:
     """Yield the feasible non-dominated members of the last generation."""
-    decoder, generator, size = new_decoder(data), np.random.default_rng(seed), settings.population
-    customers, vehicles, depots = len(data.demand), len(decoder.kinds), len(data.depot_cost)
+    decoder = new_decoder(data)
+    generator = np.random.default_rng(seed)
+    size = settings.population
+    customers = len(data.demand)
+    vehicles = len(decoder.kinds)
+    depots = len(data.depot_cost)
 
     def orders(count: int) -> Ints:
         return generator.permuted(np.tile(np.arange(count, dtype=np.int32), (size, 1)), axis=1)
@@ -48,7 +52,8 @@ def evolve(
     parts = [orders(customers), orders(vehicles), counts(customers, vehicles)]
     parts += [counts(vehicles, depots), orders(len(decoder.trunk_kinds))]
     ends = np.cumsum([0, *(part.shape[1] for part in parts)])
-    population, random = np.hstack(parts), new_state(generator)
+    population = np.hstack(parts)
+    random = new_state(generator)
     scores = _evaluate(data, decoder, population, ends)
     for generation in itertools.count():
         survivors = ranking(scores)[:size]
@@ -65,7 +70,8 @@ def evolve(
 
 def ranking(scores: Floats) -> Ints:
     """Order by excess, then by front, then by falling crowding distance."""
-    rank, room = moocore.pareto_rank(scores[:, :2]), np.zeros(len(scores))
+    rank = moocore.pareto_rank(scores[:, :2])
+    room = np.zeros(len(scores))
     if (feasible := scores[:, 2] == 0).any():
         rank[feasible] = moocore.pareto_rank(scores[feasible, :2])
     for number in np.unique(rank[feasible]):
@@ -80,13 +86,17 @@ def ranking(scores: Floats) -> Ints:
 
 @kernel
 def _evaluate(data: FuzzyData, decoder: Decoder, population: Ints, ends: Ints) -> Floats:
-    scores, depots = np.empty((len(population), 3)), np.empty(len(decoder.kinds), np.int32)
+    scores = np.empty((len(population), 3))
+    depots = np.empty(len(decoder.kinds), np.int32)
     for row in range(len(population)):
-        genes, place = population[row], 0
+        genes = population[row]
+        place = 0
         for depot in range(ends[4] - ends[3]):
             for _ in range(genes[ends[3] + depot]):
-                depots[place], place = depot, place + 1
-        order, vehicles = genes[: ends[1]], genes[ends[1] : ends[2]]
+                depots[place] = depot
+                place = place + 1
+        order = genes[: ends[1]]
+        vehicles = genes[ends[1] : ends[2]]
         decode(data, decoder, order, vehicles, genes[ends[2] : ends[3]], depots, genes[ends[4] :])
         for column in range(3):
             scores[row, column] = decoder.state.figures[-1, column]
@@ -101,26 +111,30 @@ def selective_crossover(own: Ints, other: Ints, child: Ints, random: Words) -> N
         child[index] = own[index] if uniform(random) < 0.5 else other[index]
         surplus += child[index] - own[index]
     while surplus:
-        index, change = below(random, len(own)), -1 if surplus > 0 else 1
+        index = below(random, len(own))
+        change = -1 if surplus > 0 else 1
         if child[index] + change >= 0:
-            child[index], surplus = child[index] + change, surplus + change
+            child[index] = child[index] + change
+            surplus = surplus + change
 
 
 @kernel
 def _breed(parents: Ints, ends: Ints, settings: Settings, random: Words) -> Ints:
     """The parents are ranked, so the earlier of two wins a tournament."""
-    children, place, size = (
-        np.empty_like(parents),
-        np.empty(parents.shape[1], np.int32),
-        len(parents),
-    )
+    children = np.empty_like(parents)
+    place = np.empty(parents.shape[1], np.int32)
+    size = len(parents)
     for row in range(size):
         mother = parents[min(below(random, size), below(random, size))]
         father = parents[min(below(random, size), below(random, size))]
         for part in range(5):
-            start, end = ends[part], ends[part + 1]
-            own, other, child = mother[start:end], father[start:end], children[row, start:end]
-            a, b = below(random, len(own)), below(random, len(own))
+            start = ends[part]
+            end = ends[part + 1]
+            own = mother[start:end]
+            other = father[start:end]
+            child = children[row, start:end]
+            a = below(random, len(own))
+            b = below(random, len(own))
             if part in COUNTS:
                 selective_crossover(own, other, child, random)
             elif settings.maps_partially:
@@ -134,7 +148,8 @@ def _breed(parents: Ints, ends: Ints, settings: Settings, random: Words) -> Ints
 
 @kernel
 def _mutate(genes: Ints, reverses: bool, shifts: bool, random: Words) -> None:
-    a, b = below(random, len(genes)), below(random, len(genes))
+    a = below(random, len(genes))
+    b = below(random, len(genes))
     if reverses:
         for index in range(len(genes) // 2):
             genes[index], genes[-1 - index] = genes[-1 - index], genes[index]

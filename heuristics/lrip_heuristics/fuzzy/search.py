@@ -18,14 +18,18 @@ from lrip_heuristics.routing.data import nearest_customers
 HOT, WARM, COLD = 2.0, 0.5, 0.02  # in typical arcs
 # The price of tardiness, where one makes a leg's time weigh as much as its cost.
 DIRECTIONS = (1e-5, 0.3, 0.01, 3.0, 0.03, 1e3, 0.1, 1.0)
-FAN_SHARE, ROUNDS, EPISODES = 0.5, 10, 12
+FAN_SHARE = 0.5
+ROUNDS = 10
+EPISODES = 12
 
 
 class Search:
     def __init__(
         self, data: FuzzyData, seed: int, threads: int, report: Callable[[Iterable[Schedule]], None]
     ) -> None:
-        self._data, self._report, customers = data, report, len(data.demand)
+        self._data = data
+        self._report = report
+        customers = len(data.demand)
         near = nearest_customers(data.length, data.length.T, customers, 40)
         to_depots = data.length[:customers, customers:]
         depots = np.argsort(to_depots, axis=1, kind="stable").astype(np.int32)
@@ -115,10 +119,8 @@ class Search:
             if (size := int(archive.size[0])) < 2 or generator.random() < 0.2:
                 self._in_direction(thread, generator.choice(DIRECTIONS), effort.share(1 / EPISODES))
                 continue
-            place, reach = (
-                int(generator.integers(size)),
-                1 + int(generator.integers(1 + size // 10)),
-            )
+            place = int(generator.integers(size))
+            reach = 1 + int(generator.integers(1 + size // 10))
             cost, late = (
                 archive.points[min(size - 1, place + reach)] - archive.points[max(0, place - reach)]
             )
@@ -130,10 +132,8 @@ class Search:
 
     def _anneal(self, thread: int, price: float, heat: float, effort: Effort) -> None:
         weights = np.array([1.0, price * self._arc / self._delay]) / (1 + price)
-        prices, parts = (
-            np.append(weights, self._excess_price),
-            (self._walks[thread], self._archives[thread]),
-        )
+        prices = np.append(weights, self._excess_price)
+        parts = (self._walks[thread], self._archives[thread])
         if not self._archives[thread].size[0]:  # a first solution is due even with no time left
             iterate(self._data, *parts, prices, 1, 0.0)
         for _, iterations, temperature in cooling(self._arc * heat, self._arc * COLD, effort):

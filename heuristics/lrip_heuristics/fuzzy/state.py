@@ -10,7 +10,10 @@ from lrip_heuristics.fuzzy.data import FuzzyData, MultiTripRoute, Schedule, tard
 NONE = RELOAD = -1  # the latter stands between two trips in a sequence
 NEXT, STARTS_TRIP, DRIVER = 0, 1, 2  # of a customer
 FIRST, DEPOT, KIND = 0, 1, 2  # of a vehicle, which is idle if it has no first customer
-COST, TARDINESS, EXCESS, LOAD = 0, 1, 2, 3
+COST = 0
+TARDINESS = 1
+EXCESS = 2
+LOAD = 3
 
 
 class State(NamedTuple):
@@ -22,7 +25,8 @@ class State(NamedTuple):
 
 
 def new_state_for(data: FuzzyData, vehicles: int) -> State:
-    count, shape = len(data.demand), data.trunk_cost.shape
+    count = len(data.demand)
+    shape = data.trunk_cost.shape
     genes = np.full(3 * (count + vehicles) + data.trunk_cost.size, NONE, np.int32)
     customers, fleet, trunks = np.split(genes, [3 * count, 3 * (count + vehicles)])
     trunks[:] = 0
@@ -31,7 +35,8 @@ def new_state_for(data: FuzzyData, vehicles: int) -> State:
 
 
 def schedule_of(state: State) -> Schedule:
-    customers, routes = state.customers.tolist(), []
+    customers = state.customers.tolist()
+    routes = []
     for customer, depot, kind in state.vehicles[state.vehicles[:, FIRST] != NONE].tolist():
         trips: list[list[int]] = []
         while customer != NONE:
@@ -55,14 +60,18 @@ def copy(source: State, target: State) -> None:
 @inlined
 def unpack(state: State, vehicle: int, sequence: Ints) -> int:
     """Write a vehicle's route as a sequence of those customers that it still drives to."""
-    customer, size, new_trip = state.vehicles[vehicle, FIRST], 0, False
+    customer = state.vehicles[vehicle, FIRST]
+    size = 0
+    new_trip = False
     while customer != NONE:
         new_trip |= state.customers[customer, STARTS_TRIP] == 1
         if state.customers[customer, DRIVER] == vehicle:
             if new_trip and size:
                 sequence[size] = RELOAD
                 size += 1
-            sequence[size], size, new_trip = customer, size + 1, False
+            sequence[size] = customer
+            size = size + 1
+            new_trip = False
         customer = state.customers[customer, NEXT]
     return size
 
@@ -90,21 +99,32 @@ def drive(
     """Return a route's cost, its tardiness, by what share it passes its limits, and its load."""
     if size == 0:
         return 0.0, 0.0, 0.0, 0.0
-    vehicle, home = data.vehicles[kind], len(data.demand) + depot
-    at, length, late, excess, trip, load = home, 0.0, 0.0, 0.0, 0.0, 0.0
+    vehicle = data.vehicles[kind]
+    home = len(data.demand) + depot
+    at = home
+    length = 0.0
+    late = 0.0
+    excess = 0.0
+    trip = 0.0
+    load = 0.0
     low = likely = high = 0.0
     for place in range(size + 1):
         to = home if place == size or sequence[place] == RELOAD else as_int(sequence[place])
         length += data.length[at, to]
-        low, likely = low + data.time[at, to, 0], likely + data.time[at, to, 1]
-        high, at = high + data.time[at, to, 2], to
+        low = low + data.time[at, to, 0]
+        likely = likely + data.time[at, to, 1]
+        high = high + data.time[at, to, 2]
+        at = to
         if to != home:
-            late, trip = late + tardiness(data, to, low, likely, high), trip + data.demand[to]
+            late = late + tardiness(data, to, low, likely, high)
+            trip = trip + data.demand[to]
             continue
         excess += max(0.0, trip - vehicle.capacity) / vehicle.capacity
-        load, trip = load + trip, 0.0
+        load = load + trip
+        trip = 0.0
         if place < size:
-            low, likely = low + data.reload[depot, 0], likely + data.reload[depot, 1]
+            low = low + data.reload[depot, 0]
+            likely = likely + data.reload[depot, 1]
             high += data.reload[depot, 2]
     excess += (high - data.max_work_time) / high if high > data.max_work_time else 0.0
     return vehicle.fixed + vehicle.rate * length, late, excess, load
@@ -144,4 +164,6 @@ def add_up(data: FuzzyData, state: State, loads: Floats) -> None:
             room = min(data.depot_capacity[depot], trunk_room(data, state, depot))
             excess += max(0.0, loads[depot] - room) / loads[depot]
     whole = state.figures[-1]
-    whole[COST], whole[TARDINESS], whole[EXCESS] = cost, late, excess
+    whole[COST] = cost
+    whole[TARDINESS] = late
+    whole[EXCESS] = excess

@@ -27,7 +27,8 @@ def evolve(
 ) -> Iterator[list[Route]]:
     """Yield the routes of each new best feasible chromosome."""
     customers, depots = len(network.demand), len(network.depots)
-    size, length = population_size(customers), customers + 3 * depots
+    size = population_size(customers)
+    length = customers + 3 * depots
     generator = np.random.default_rng(seed)
     random = new_state(generator)
     population = generator.permuted(np.tile(np.arange(length, dtype=np.int32), (size, 1)), axis=1)
@@ -61,13 +62,17 @@ def decode(network: Network, chromosome: Ints) -> list[Route]:
 def _decode(network: Network, chromosome: Ints, tour: Ints) -> int:
     """Write the tour of a chromosome that starts with a depot, and return its length."""
     customers, sites = len(network.demand), len(network.cost)
-    depot, load, length = chromosome[0], np.inf, 0
+    depot = chromosome[0]
+    load = np.inf
+    length = 0
     for gene in chromosome:
         if gene >= customers:
-            depot, load = (gene if gene < sites else depot), np.inf
+            depot = gene if gene < sites else depot
+            load = np.inf
             continue
         if load + network.demand[gene] > network.capacity:
-            tour[length], load = depot, 0.0
+            tour[length] = depot
+            load = 0.0
             length += 1
         tour[length] = gene
         load += network.demand[gene]
@@ -80,7 +85,8 @@ def _evaluate(network: Network, population: Ints) -> Floats:
     """Rotate each chromosome to start with a depot, and return its cost (18) and its overload."""
     customers = len(network.demand)
     scores = np.zeros((len(population), 2))
-    tour, spare = np.empty(2 * customers, np.int32), np.empty(population.shape[1], np.int32)
+    tour = np.empty(2 * customers, np.int32)
+    spare = np.empty(population.shape[1], np.int32)
     loads = np.zeros(len(network.depots))
     for row in range(len(population)):
         _rotate(population[row], spare, customers, len(network.cost))
@@ -120,12 +126,15 @@ def _breed(parents: Ints, children: Ints, sites: int, random: Words) -> None:
     """Fill the first 80% of the children by crossover, and the rest by mutation."""
     size, length = parents.shape
     crossed = 2 * int(CROSSOVER_RATE / (CROSSOVER_RATE + MUTATION_RATE) * size / 2)
-    pair, place = np.empty((2, length), np.int32), np.empty(length, np.int32)
+    pair = np.empty((2, length), np.int32)
+    place = np.empty(length, np.int32)
     for child in range(0, crossed, 2):
         for side in range(2):
             _copy_with_new_zeros(parents[below(random, size)], pair[side], sites, place, random)
-        a, b = below(random, length), below(random, length)
-        start, end = min(a, b), max(a, b) + 1
+        a = below(random, length)
+        b = below(random, length)
+        start = min(a, b)
+        end = max(a, b) + 1
         partially_mapped(pair[0], pair[1], start, end, children[child], place)
         partially_mapped(pair[1], pair[0], start, end, children[child + 1], place)
     for child in range(crossed, size):
@@ -143,7 +152,8 @@ def _copy_with_new_zeros(parent: Ints, copy: Ints, sites: int, place: Ints, rand
     for index in range(len(parent)):
         copy[index] = parent[index]
         if parent[index] >= sites:
-            place[zeros], copy[index] = index, sites + zeros
+            place[zeros] = index
+            copy[index] = sites + zeros
             partner = place[below(random, zeros + 1)]
             copy[index], copy[partner] = copy[partner], copy[index]
             zeros += 1

@@ -14,9 +14,13 @@ Fleet = tuple[int, ...]
 
 def construct(area: Area) -> list[Route]:
     """Go to the nearest stop that is still possible, and start anew when there is none."""
-    depot, cost = len(area.volume), area.cost[0]
-    waiting, order = np.ones(depot, np.bool_), []
-    at, load, clock = depot, 0.0, float(area.ready.min())
+    depot = len(area.volume)
+    cost = area.cost[0]
+    waiting = np.ones(depot, np.bool_)
+    order = []
+    at = depot
+    load = 0.0
+    clock = float(area.ready.min())
     while waiting.any():
         possible = waiting & (load + area.volume <= area.capacity.max())
         if area.timed:
@@ -24,25 +28,31 @@ def construct(area: Area) -> list[Route]:
         if not possible.any():
             if at == depot:
                 return []
-            at, load, clock = depot, 0.0, float(area.ready.min())
+            at = depot
+            load = 0.0
+            clock = float(area.ready.min())
             continue
         stop = int(np.where(possible, cost[at, :-1], np.inf).argmin())
         clock += area.travel[at, stop] if area.timed else 0.0
-        at, load, waiting[stop] = stop, load + area.volume[stop], False
+        at = stop
+        load = load + area.volume[stop]
+        waiting[stop] = False
         order.append(stop)
     return split(area, order)
 
 
 def split(area: Area, order: Sequence[int]) -> list[Route]:
     """Cut the order into feasible routes for the fleet, or return none."""
-    stops, depot = np.array(order), len(area.volume)
+    stops = np.array(order)
+    depot = len(area.volume)
     unused: Fleet = (0,) * len(area.available)
     best: list[dict[Fleet, tuple[float, int, int, Fleet]]] = [{} for _ in range(len(order) + 1)]
     best[0][unused] = 0.0, 0, 0, unused
     for start in range(len(order)):
         kept = sorted(best[start].items(), key=lambda label: label[1])[:MOST_FLEETS]
         rest = stops[start:]
-        previous, loads = np.append(depot, rest[:-1]), np.cumsum(area.volume[rest])
+        previous = np.append(depot, rest[:-1])
+        loads = np.cumsum(area.volume[rest])
         for kind, cost in enumerate(area.cost):
             fits = loads <= area.capacity[kind]
             if area.timed:
@@ -59,7 +69,8 @@ def split(area: Area, order: Sequence[int]) -> list[Route]:
                 for end, price in enumerate(prices, start + 1):
                     if after not in best[end] or so_far + price < best[end][after][0]:
                         best[end][after] = so_far + price, start, kind, fleet
-    routes, end = [], len(order)
+    routes = []
+    end = len(order)
     fleet = min(best[end], key=best[end].__getitem__, default=unused)
     while end and best[end]:
         _, start, kind, fleet = best[end][fleet]

@@ -21,7 +21,10 @@ class AreaSearch:
     def __init__(
         self, area: Area, seed: int, threads: int, report: Callable[[list[Route]], None]
     ) -> None:
-        self._area, self._seed, self._report, self._threads = area, seed, report, threads
+        self._area = area
+        self._seed = seed
+        self._report = report
+        self._threads = threads
         self._own: Search | None = None
         if is_plain(area):
             network = relaxed_network(area)

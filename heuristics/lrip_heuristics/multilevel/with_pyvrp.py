@@ -15,7 +15,8 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.multilevel.data import Area
 from lrip_heuristics.routing.data import Route
 
-COST_DIGITS, LIMIT_DIGITS = 5, 5
+COST_DIGITS = 5
+LIMIT_DIGITS = 5
 DEAREST_ARC = 10**12
 NO_DEADLINE = 10**12
 NOISE = 1e-13  # 0.07 * 100 is a little above 7; the limits have more room than this
@@ -42,13 +43,15 @@ def problem_data(area: Area) -> Any:
     typical = float(np.quantile(area.cost[:, -1, :-1], 0.5, method="lower"))
     cost = np.minimum(np.round(area.cost * _scale(typical, COST_DIGITS)), DEAREST_ARC)
     travel = np.zeros((stops + 1, stops + 1), np.int64)
-    deadline, ready = np.full(stops, NO_DEADLINE), np.zeros(len(area.ready), np.int64)
+    deadline = np.full(stops, NO_DEADLINE)
+    ready = np.zeros(len(area.ready), np.int64)
     if area.timed:
         per_time = _scale(float(area.deadline[np.isfinite(area.deadline)].max()), LIMIT_DIGITS)
         travel, ready = rounded_up(area.travel, per_time), rounded_up(area.ready, per_time)
         deadline = rounded_down(area.deadline, per_time)
         np.fill_diagonal(travel, 0)
-    loads, capacity = rounded_up(area.volume, per_load), rounded_down(area.capacity, per_load)
+    loads = rounded_up(area.volume, per_load)
+    capacity = rounded_down(area.capacity, per_load)
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in range(stops + 1)],
         clients=[
@@ -72,7 +75,8 @@ def improve(
     seed: int,
     report: Callable[[list[Route]], None],
 ) -> None:
-    data, end = problem_data(area), time.perf_counter() + effort.seconds
+    data = problem_data(area)
+    end = time.perf_counter() + effort.seconds
     # One of its iterations is a whole local search, and costs about as much as this many of ours.
     left = math.inf if effort.iterations is None else effort.iterations / 50
 

@@ -31,7 +31,8 @@ def lower_bound(data: PlanarData, stopped: Callable[[], bool]) -> float:
         return max(theta * radial + rest for theta, rest in remainders.items())
 
     farthest = np.argsort(-np.abs(data.points))
-    reach, loads = np.abs(data.points[farthest]), np.cumsum(data.demand[farthest])
+    reach = np.abs(data.points[farthest])
+    loads = np.cumsum(data.demand[farthest])
 
     def radial(depots: int, trunks: int) -> float:
         """The j farthest trunk routes leave someone to the next, who is at least so far out."""
@@ -57,8 +58,10 @@ def lower_bound(data: PlanarData, stopped: Callable[[], bool]) -> float:
 def _tree_bound(data: PlanarData, theta: float, trunks: int, stopped: Callable[[], bool]) -> float:
     """Without one last edge each, the tours are a tree. Multipliers push each degree to two."""
     reach = np.abs(data.points)
-    multiplier, degree = np.zeros(len(reach)), np.zeros(len(reach), np.int32)
-    best, pace = 0.0, 0.0
+    multiplier = np.zeros(len(reach))
+    degree = np.zeros(len(reach), np.int32)
+    best = 0.0
+    pace = 0.0
     for _ in range(MOST_STEPS):
         value = _spanning_tree(data.points, theta, multiplier, degree) - 2 * multiplier.sum()
         last_edges = (1 - theta) * reach + multiplier
@@ -76,12 +79,15 @@ def _tree_bound(data: PlanarData, theta: float, trunks: int, stopped: Callable[[
 def _spanning_tree(points: Points, theta: float, multiplier: Floats, degree: Ints) -> float:
     """Grow Prim's tree from the factory. Fill in the customers' degrees, and return its cost."""
     reach = np.abs(points)
-    nearest, parent = (1 - theta) * reach + multiplier, np.full(len(points), -1)
-    degree[:], total = 0, 0.0
+    nearest = (1 - theta) * reach + multiplier
+    parent = np.full(len(points), -1)
+    degree[:] = 0
+    total = 0.0
     for _ in range(len(points)):
         new = np.argmin(nearest)
         total += nearest[new]
-        nearest[new], degree[new] = np.inf, 1
+        nearest[new] = np.inf
+        degree[new] = 1
         if parent[new] >= 0:
             degree[parent[new]] += 1
         for other in range(len(points)):
@@ -90,5 +96,6 @@ def _spanning_tree(points: Points, theta: float, multiplier: Floats, degree: Int
                 edge = math.sqrt(span.real**2 + span.imag**2) + multiplier[new] + multiplier[other]
                 edge -= theta * abs(reach[new] - reach[other])
                 if edge < nearest[other]:
-                    nearest[other], parent[other] = edge, new
+                    nearest[other] = edge
+                    parent[other] = new
     return total

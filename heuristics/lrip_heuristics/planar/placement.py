@@ -67,14 +67,18 @@ def _place(chain: Chain, owners: Records, anchors: Records) -> None:
 @inlined
 def tie(chain: Chain, depot: int, anchor: complex) -> None:
     edge = chain.edges[chain.sizes[0].edges]
-    edge.depot, edge.anchor, edge.linked, edge.force = depot, anchor, False, 0j
+    edge.depot = depot
+    edge.anchor = anchor
+    edge.linked = False
+    edge.force = 0j
     chain.sizes[0].edges += 1
 
 
 @step
 def begin(chain: Chain, depots: int) -> None:
     """Start a chain from the factory through so many depots and back."""
-    chain.sizes[0].joints, chain.sizes[0].edges = depots, 0
+    chain.sizes[0].joints = depots
+    chain.sizes[0].edges = 0
     for depot in range(depots):
         tie(chain, depot, 0j)
         chain.edges[depot].linked = depot + 1 < depots
@@ -101,7 +105,8 @@ def _undo(joint: Records, z: complex) -> complex:
 @inlined
 def _span(chain: Chain, edge: Records, stride: float) -> complex:
     """Return the edge's vector after the depots have gone so far along their moves."""
-    joint, end = chain.joints[edge.depot], edge.anchor
+    joint = chain.joints[edge.depot]
+    end = edge.anchor
     if edge.linked:
         end = chain.joints[edge.depot + 1].position + stride * chain.joints[edge.depot + 1].move
     return complex(joint.position + stride * joint.move - end)
@@ -120,12 +125,15 @@ def _length(chain: Chain, stride: float, blur: float) -> float:
 def _linearise(chain: Chain, blur: float, trust: float) -> None:
     for depot in range(chain.sizes[0].joints):
         joint = chain.joints[depot]
-        joint.even, joint.odd, joint.move = 0.0, 0j, 0j
+        joint.even = 0.0
+        joint.odd = 0j
+        joint.move = 0j
     for index in range(chain.sizes[0].edges):
         edge = chain.edges[index]
         span = _span(chain, edge, 0.0)
         stiffness = 1.0 / math.sqrt(span.real**2 + span.imag**2 + blur**2)
-        edge.pull, force = span * stiffness, trust * edge.force
+        edge.pull = span * stiffness
+        force = trust * edge.force
         edge.even = stiffness * (1.0 - (force * edge.pull.conjugate()).real / 2)
         edge.odd = -stiffness / 2 * force * edge.pull
         for side in range(1 + edge.linked):
@@ -140,7 +148,9 @@ def _solve_moves(chain: Chain) -> None:
     """Solve the block-tridiagonal system, whose right side stands in `move`."""
     last = chain.sizes[0].joints - 1
     for depot in range(last):
-        joint, later, edge = chain.joints[depot], chain.joints[depot + 1], chain.edges[depot]
+        joint = chain.joints[depot]
+        later = chain.joints[depot + 1]
+        edge = chain.edges[depot]
         of_one = _apply(edge.even, edge.odd, _undo(joint, edge.even + edge.odd))
         of_i = _apply(edge.even, edge.odd, _undo(joint, 1j * (edge.even - edge.odd)))
         later.even -= (of_one - 1j * of_i).real / 2
@@ -156,7 +166,9 @@ def _solve_moves(chain: Chain) -> None:
 @step
 def _bound(chain: Chain) -> float:
     """Update the forces, and return what they prove however poorly they balance."""
-    work, largest, radius = 0.0, 1.0, 0.0
+    work = 0.0
+    largest = 1.0
+    radius = 0.0
     for depot in range(chain.sizes[0].joints):
         chain.joints[depot].odd = 0j  # from here on, the force that is left over
     for index in range(chain.sizes[0].edges):
@@ -169,7 +181,8 @@ def _bound(chain: Chain) -> float:
         if edge.linked:
             chain.joints[edge.depot + 1].odd -= force
         work -= (force * edge.anchor.conjugate()).real
-        largest, radius = max(largest, _norm(force)), max(radius, _norm(edge.anchor))
+        largest = max(largest, _norm(force))
+        radius = max(radius, _norm(edge.anchor))
         edge.force = force * (1.0 / max(1.0, _norm(force)))
     for depot in range(chain.sizes[0].joints):
         work -= _norm(chain.joints[depot].odd) * radius  # the best position is within the radius
@@ -184,7 +197,8 @@ def shorten(chain: Chain, tolerance: float, enough: float) -> float:
     """
     for depot in range(chain.sizes[0].joints):
         chain.joints[depot].move = 0j
-    lower, length = 0.0, _length(chain, 0.0, 0.0)
+    lower = 0.0
+    length = _length(chain, 0.0, 0.0)
     blur = 0.1 * length / chain.sizes[0].edges
     for _ in range(MOST_STEPS):
         if length - lower <= tolerance * length or lower >= enough or length < 1e-140:
@@ -195,7 +209,9 @@ def shorten(chain: Chain, tolerance: float, enough: float) -> float:
         bound = _bound(chain)
         if not np.isfinite(bound):
             break
-        lower, stride, before = max(lower, bound), 1.0, _length(chain, 0.0, blur)
+        lower = max(lower, bound)
+        stride = 1.0
+        before = _length(chain, 0.0, blur)
         while stride > 1e-9 and _length(chain, stride, blur) > before * (1 + 1e-15):
             stride /= 2
         for depot in range(chain.sizes[0].joints):

@@ -46,7 +46,8 @@ def rerouted(
     network = build_network(cost, data.demand, data.vehicle_capacity, records)
     start = [Route(j, stops) for j, depot in enumerate(depots) for stops in depot.routes]
     hot, cold = (heat * typical_arc(network) for heat in heats)
-    everywhere, pool = np.ones(len(depots), np.bool_), new_pool(network, 8)
+    everywhere = np.ones(len(depots), np.bool_)
+    pool = new_pool(network, 8)
     run = anneal(network, everywhere, start, (hot, cold), effort, pool, new_state(generator))
     routes: list[list[tuple[int, ...]]] = [[] for _ in depots]
     for depot, stops in run.routes or run.promising:
@@ -64,7 +65,8 @@ def _shares(data: PlanarData, trunk: Trunk, generator: np.random.Generator) -> F
     if (spare := data.trunk_capacity - shares.sum()) < 0:
         shares *= data.trunk_capacity / shares.sum()
         if generator.random() < 0.5:  # let one depot give way, so that the others stay full
-            shares, spare = np.zeros(len(trunk)), data.trunk_capacity
+            shares = np.zeros(len(trunk))
+            spare = data.trunk_capacity
             for depot in generator.permutation(len(trunk)):
                 shares[depot] = min(spare, data.depot_capacity)
                 spare -= shares[depot]
@@ -73,7 +75,8 @@ def _shares(data: PlanarData, trunk: Trunk, generator: np.random.Generator) -> F
     empty = int((shares == 0).sum())
     for place, depot in enumerate(order):
         added = min(spare / max(1, empty - place), data.depot_capacity - shares[depot])
-        shares[depot], spare = shares[depot] + added, spare - added
+        shares[depot] = shares[depot] + added
+        spare = spare - added
     return shares
 
 

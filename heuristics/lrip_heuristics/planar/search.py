@@ -26,14 +26,17 @@ class Search:
     def __init__(
         self, data: PlanarData, seed: int, threads: int, report: Callable[[Layout], None]
     ) -> None:
-        self._data, self._threads, self._report = data, threads, report
+        self._data = data
+        self._threads = threads
+        self._report = report
         self._generator = np.random.default_rng(seed)
         self._best: Layout = []
         self._best_cost = math.inf
 
     def adopt(self, layout: Layout) -> None:
         if layout and (cost := cost_of(self._data, layout)) < self._best_cost:
-            self._best, self._best_cost = layout, cost
+            self._best = layout
+            self._best_cost = cost
             self._report(layout)
 
     def construct(self) -> None:
@@ -112,10 +115,15 @@ class Search:
         return best
 
     def _improve(self, workers: ThreadPoolExecutor, effort: Effort) -> None:
-        data, layout, cost = self._data, list(self._best), self._best_cost
+        data = self._data
+        layout = list(self._best)
+        cost = self._best_cost
         started = reported = time.perf_counter()
         arc = float(np.abs(data.points - data.points.mean()).mean()) / len(data.points) ** 0.5
-        iterations, stalled, spent, unreported = 0, 0, 0.0, False
+        iterations = 0
+        stalled = 0
+        spent = 0.0
+        unreported = False
         while spent < 1 and not effort.stopped():
             parts = [self._part(layout) for _ in range(self._threads)]
             spare = data.max_depots - len(depots_of(layout))
@@ -132,13 +140,17 @@ class Search:
                 if stalled > PATIENCE * len(data.points):
                     allowed = math.inf
                 if change < allowed and len(depots_of(rest + new)) <= data.max_depots:
-                    layout, cost = rest + new, cost + change
+                    layout = rest + new
+                    cost = cost + change
                     if cost < self._best_cost * (1 - 1e-12):
-                        self._best, self._best_cost, unreported = layout, cost, True
+                        self._best = layout
+                        self._best_cost = cost
+                        unreported = True
             now = time.perf_counter()
             if unreported and now > reported + REPORT_SECONDS:
                 self._report(self._best)
-                reported, unreported = now, False
+                reported = now
+                unreported = False
             if effort.iterations is None:
                 spent = (now - started) / max(effort.seconds, 1e-9)
             else:
@@ -147,7 +159,8 @@ class Search:
 
     def _part(self, layout: Layout) -> Layout:
         """Take the trunk routes that serve the customers nearest to a random one."""
-        data, size = self._data, self._generator.integers(*PART_SIZES)
+        data = self._data
+        size = self._generator.integers(*PART_SIZES)
         owner = np.empty(len(data.points), np.int64)
         for number, trunk in enumerate(layout):
             owner[[stop for depot in trunk for stop in depot.customers]] = number

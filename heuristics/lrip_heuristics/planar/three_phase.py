@@ -36,7 +36,9 @@ class ThreePhase:
     def __init__(
         self, data: PlanarData, settings: Settings, seed: int, stopped: Callable[[], bool]
     ) -> None:
-        self._data, self._settings, self._stopped = data, settings, stopped
+        self._data = data
+        self._settings = settings
+        self._stopped = stopped
         self._generator = np.random.default_rng(seed)
         self._sites = np.append(data.points, 0)
         self._by_demand = np.argsort(-data.demand, kind="stable").astype(np.int32)
@@ -54,7 +56,8 @@ class ThreePhase:
         while not self._stopped() and self._try(self._weiszfeld()):
             pass
         yield "Weiszfeld", self._layout
-        depots, sectors = len(depots_of(self._layout)), float(self._settings.sectors)
+        depots = len(depots_of(self._layout))
+        sectors = float(self._settings.sectors)
         radii = complex(self._sites.real.std(), self._sites.imag.std()) / depots
         self._explore(radii, sectors)
         yield "diversification", self._layout
@@ -67,8 +70,11 @@ class ThreePhase:
 
     def _first_positions(self) -> Points:
         """Raise the number of depots from (23) until the cost (24) has risen twice running."""
-        data, best, least = self._data, np.empty(0, np.complex128), math.inf
-        previous, rises = math.inf, 0
+        data = self._data
+        best = np.empty(0, np.complex128)
+        least = math.inf
+        previous = math.inf
+        rises = 0
         fewest = math.ceil(data.demand.sum() / data.depot_capacity)
         for depots in range(fewest, data.max_depots + 1):
             positions = self._scattered(depots)
@@ -83,26 +89,32 @@ class ThreePhase:
 
     def _scattered(self, depots: int) -> Points:
         """Draw depots by region rejection, (22)."""
-        x, y, draw = self._sites.real, self._sites.imag, self._generator.uniform
+        x = self._sites.real
+        y = self._sites.imag
+        draw = self._generator.uniform
         radius = self._settings.gamma * min(np.ptp(x), np.ptp(y)) / depots
-        positions, failures = np.empty(0, np.complex128), 0
+        positions = np.empty(0, np.complex128)
+        failures = 0
         while len(positions) < depots:
             point = complex(draw(x.min(), x.max()), draw(y.min(), y.max()))
             if (np.abs(positions - point) >= radius).all():
-                positions, failures = np.append(positions, point), 0
+                positions = np.append(positions, point)
+                failures = 0
             elif (failures := failures + 1) % REJECTIONS == 0:
                 radius *= 0.9
         return positions
 
     def _assigned(self, positions: Points) -> Ints | None:
         data = self._data
-        owner, reach = np.empty(len(data.points), np.int32), data.points[:, None] - positions
+        owner = np.empty(len(data.points), np.int32)
+        reach = data.points[:, None] - positions
         fits = _assign(np.abs(reach), data.demand, data.depot_capacity, self._by_demand, owner)
         return owner if fits else None
 
     def _try(self, positions: Points) -> bool:
         """Assign and route both echelons, and keep the layout if it is cheaper."""
-        data, weights = self._data, self._settings.savings
+        data = self._data
+        weights = self._settings.savings
         if (owner := self._assigned(positions)) is None:
             return False
         depots = []
@@ -116,14 +128,17 @@ class ThreePhase:
         layout = with_trunks(data, depots, (*weights[:2], weights[2] * mean_depot))
         if (total := cost_of(data, layout)) >= self._cost * (1 - GAIN):
             return False
-        self._layout, self._cost = layout, total
+        self._layout = layout
+        self._cost = total
         return True
 
     def _weiszfeld(self) -> Points:
         """Apply (26) to each depot's customers, and to the factory with the depot's load."""
-        positions, guard = [], 1e-9 * (float(np.abs(self._sites).max()) or 1.0)
+        positions = []
+        guard = 1e-9 * (float(np.abs(self._sites).max()) or 1.0)
         for depot in depots_of(self._layout):
-            points, at = self._sites[[*depot.customers, -1]], depot.position
+            points = self._sites[[*depot.customers, -1]]
+            at = depot.position
             demand = self._data.demand[depot.customers]
             weights = np.append(demand, demand.sum())
             for _ in range(WEISZFELD_STEPS):
@@ -172,12 +187,17 @@ def _assign(reach: Floats, demand: Floats, capacity: float, order: Ints, owner: 
                 if reach[i, j] < reach[i, owner[i]] and load[j] + demand[i] <= capacity:
                     load[owner[i]] -= demand[i]
                     load[j] += demand[i]
-                    owner[i], improved = j, True
+                    owner[i] = j
+                    improved = True
             for h in range(i):
-                a, b, change = owner[i], owner[h], demand[h] - demand[i]
+                a = owner[i]
+                b = owner[h]
+                change = demand[h] - demand[i]
                 nearer = reach[i, b] + reach[h, a] < (reach[i, a] + reach[h, b]) * (1 - 1e-12)
                 if nearer and load[a] + change <= capacity and load[b] - change <= capacity:
                     load[a] += change
                     load[b] -= change
-                    owner[i], owner[h], improved = b, a, True
+                    owner[i] = b
+                    owner[h] = a
+                    improved = True
     return True

@@ -97,7 +97,8 @@ def anneal(
     state = state_with(network, allowed, _within_rules(network, start), random)
     progress = np.zeros(1, PROGRESS)
     progress["best"] = np.inf
-    scale, demand = 3 * typical_arc(network), network.demand.mean() or 1.0
+    scale = 3 * typical_arc(network)
+    demand = network.demand.mean() or 1.0
     progress["base_penalty"] = penalty = scale / demand
     progress["base_warp_penalty"] = warp_penalty = scale / network.rules.short_time
     # No small step mends a breach, so the search must never find one worth its penalty.
@@ -132,7 +133,8 @@ def anneal(
 
 def _within_rules(network: Network, routes: Sequence[Route]) -> Sequence[Route]:
     """Leave out barred stops, and the shortest routes beyond a fleet or the count of depots."""
-    rules, left = network.rules, []
+    rules = network.rules
+    left = []
     if not len(rules.barred):
         return routes
     opened, spare = rules.depots["kept"].copy(), rules.depots["vehicles"].copy()
@@ -156,7 +158,8 @@ def _iterate(
     temperature: float,
 ) -> None:
     """Insert the waiting customers, then run so many iterations."""
-    progress, totals = records[0], state.totals[0]
+    progress = records[0]
+    totals = state.totals[0]
     reinsert(network, state, waiting, np.inf)
     _accept(network, state, pool, progress, tour)
     for _ in range(iterations):
@@ -178,7 +181,8 @@ def _iterate(
 
 @step
 def _adapt_penalties(totals: Records, progress: Records) -> None:
-    load, warp = progress.base_penalty, progress.base_warp_penalty
+    load = progress.base_penalty
+    warp = progress.base_warp_penalty
     totals.vehicle_penalty = _adapted(totals.vehicle_penalty, load, progress.vehicles_fit, progress)
     totals.depot_penalty = _adapted(totals.depot_penalty, load, progress.depots_fit, progress)
     totals.warp_penalty = _adapted(totals.warp_penalty, warp, progress.times_fit, progress)

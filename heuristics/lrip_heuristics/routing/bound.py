@@ -31,7 +31,8 @@ def quick_bound(
     potential = potentials(network, metric, stopped)
     if potential is None:
         potential = np.zeros((len(network.depots), len(network.demand)))
-    best, rules = 0.0, network.rules
+    best = 0.0
+    rules = network.rules
     for theta in THETAS:
         charge = charges(network, potential, theta)
         if len(rules.barred):  # no solution pays such a charge, so any value is right
@@ -59,10 +60,12 @@ def _shorten(network: Network, reach: Floats) -> None:
     """Run Dijkstra's algorithm through the customers, from the costs of the direct arcs."""
     done = np.zeros(len(reach), np.bool_)
     for _ in range(len(reach)):
-        nearest, least = 0, np.inf
+        nearest = 0
+        least = np.inf
         for i in range(len(reach)):
             if reach[i] < least and not done[i]:
-                nearest, least = i, reach[i]
+                nearest = i
+                least = reach[i]
         done[nearest] = True
         for i in range(len(reach)):
             arc = min(network.cost[nearest, i], network.reverse_cost[nearest, i])
@@ -97,17 +100,22 @@ def charges(network: Network, potential: Floats, theta: float) -> Floats:
 
 def _ascend(network: Network, charge: Floats, target: float, stopped: Callable[[], bool]) -> float:
     """Improve the customers' multipliers by subgradient steps, and return the best bound seen."""
-    demand, capacity = network.demand, network.depots["capacity"]
+    demand = network.demand
+    capacity = network.depots["capacity"]
     multiplier = (charge + network.depots["unit"][:, None] * demand).min(axis=0)
     fewest = int(np.searchsorted(np.cumsum(np.sort(capacity)[::-1]), demand.sum() * (1 - 1e-9))) + 1
-    rules, served = network.rules, np.zeros(charge.shape)
+    rules = network.rules
+    served = np.zeros(charge.shape)
     counts = max(fewest, rules.fewest_depots), rules.most_depots
     direction = np.zeros(len(demand))
-    best, pace, stalled = 0.0, 1.0, 0
+    best = 0.0
+    pace = 1.0
+    stalled = 0
     for _ in range(MOST_STEPS):
         value = _depot_values(network.depots, demand, charge, multiplier, served)
         idle = rules.depots["kept"] & (value > 0)
-        value[idle], served[idle] = 0.0, 0.0
+        value[idle] = 0.0
+        served[idle] = 0.0
         bound, opened = _cheapest_cover(value, capacity, demand.sum(), *counts)
         bound += (
             multiplier.sum() - 1e-14 * np.abs(multiplier).sum()
@@ -115,7 +123,8 @@ def _ascend(network: Network, charge: Floats, target: float, stopped: Callable[[
         stalled = 0 if bound > best else stalled + 1
         best = max(best, bound)
         if stalled == 8:
-            pace, stalled = pace / 2, 0
+            pace = pace / 2
+            stalled = 0
         direction = 0.5 * direction + 1.0 - np.einsum("j,ji->i", opened, served)
         norm = np.square(direction).sum()
         if stopped() or pace < 1e-3 or norm < 1e-12 or best >= target:
@@ -150,7 +159,9 @@ def _depot_values(
     value = np.empty(len(depots))
     knapsack = np.empty(len(demand), KEYED)  # customers, by charge less multiplier for each unit
     for j in range(len(depots)):
-        count, least, weightless = 0, np.inf, 0.0
+        count = 0
+        least = np.inf
+        weightless = 0.0
         for i in range(len(demand)):
             served[j, i] = 0.0
             least = min(least, demand[i])
@@ -160,7 +171,8 @@ def _depot_values(
                 continue
             rate = (charge[j, i] - multiplier[i]) / demand[i] + depots[j].unit
             if rate < 0.0:
-                knapsack[count].key, knapsack[count].item = rate, i
+                knapsack[count].key = rate
+                knapsack[count].item = i
                 count += 1
         shell_sort(knapsack, count)
         filled = _fill(depots[j], demand, knapsack, count, least, served[j])
@@ -174,7 +186,9 @@ def _fill(
 ) -> float:
     """Take the best prefix. Stock cost rises with load, so its value before an item is safe."""
     best = load_cost(depot, least) - depot.unit * least
-    load, gain, taken = 0.0, 0.0, 0
+    load = 0.0
+    gain = 0.0
+    taken = 0
     for index in range(count):
         item = knapsack[index].item
         amount = min(demand[item], depot.capacity - load)
@@ -185,7 +199,8 @@ def _fill(
         gain += amount * knapsack[index].key
         served[item] = amount / demand[item]
         if stock + gain < best:
-            best, taken = stock + gain, index + 1
+            best = stock + gain
+            taken = index + 1
     for index in range(taken, count):
         served[knapsack[index].item] = 0.0
     return float(best)

@@ -45,7 +45,8 @@ class Rules(NamedTuple):
 def no_rules(depots: int) -> Rules:
     own = np.zeros(depots, DEPOT_RULE)
     own["vehicles"] = np.iinfo(np.int32).max
-    times, barred = np.empty((0, 0)), np.empty((0, 0), np.bool_)
+    times = np.empty((0, 0))
+    barred = np.empty((0, 0), np.bool_)
     return Rules(times, times, np.empty(0, WINDOW), barred, own, 0, depots, 0.0, np.inf, 1.0)
 
 

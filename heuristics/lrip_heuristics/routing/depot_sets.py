@@ -41,12 +41,14 @@ def _weights(network: Network) -> Floats:
 
 def _out_of_reach(network: Network) -> Flags:
     """Flag, for each depot, the customers that are barred or that a direct trip cannot serve."""
-    rules, customers = network.rules, len(network.demand)
+    rules = network.rules
+    customers = len(network.demand)
     out = np.zeros((len(network.depots), customers), np.bool_)
     if len(rules.barred):
         out |= rules.barred
     if len(rules.travel):
-        own, home = rules.windows[:customers], rules.windows[customers:, None]
+        own = rules.windows[:customers]
+        home = rules.windows[customers:, None]
         start = np.maximum(home["earliest"] + rules.travel[customers:, :customers], own["earliest"])
         back = start + rules.reverse_travel[customers:, :customers]
         out |= (start > own["latest"]) | (back > home["latest"])
@@ -106,7 +108,8 @@ def rank_sets(
     owner = np.zeros(len(parcels.weight), np.int32)
     seen = {start.tobytes()}
     value = _estimate(parcels, network.depots, start[None, :], np.inf, owner)[0]
-    out, shut = _out_of_reach(network), network.rules.depots["vehicles"] == 0
+    out = _out_of_reach(network)
+    shut = network.rules.depots["vehicles"] == 0
     penalty = 100 * abs(value) + 1.0
     frontier = [(value + penalty * _misfits(network, start[None, :], out)[0], start.tobytes())]
     best = frontier.copy()
@@ -134,7 +137,8 @@ def rank_sets(
 
 def _moves(current: Flags, generator: np.random.Generator) -> Flags:
     """Flip one depot, swap two, or trade two for one or two. Large families are sampled."""
-    opened, closed = np.flatnonzero(current), np.flatnonzero(~current)
+    opened = np.flatnonzero(current)
+    closed = np.flatnonzero(~current)
     families = [current ^ np.eye(len(current), dtype=np.bool_)]
     for drops, adds in itertools.product((1, 2), repeat=2):
         if len(opened) and len(closed):
@@ -160,12 +164,16 @@ def _estimate(parcels: Parcels, depots: Records, sets: Flags, cutoff: float, own
     """Estimate each set's cost. `owner` is left with the last set's depot for each parcel."""
     values = np.empty(len(sets))
     opened = np.empty(len(depots), np.int32)
-    price, load, margin = np.empty(len(depots)), np.empty(len(depots)), np.empty(len(owner))
+    price = np.empty(len(depots))
+    load = np.empty(len(depots))
+    margin = np.empty(len(owner))
     total = 0.0
     for weight in parcels.weight:
         total += weight
     for row in range(len(sets)):
-        count, room, fixed = 0, 0.0, 0.0
+        count = 0
+        room = 0.0
+        fixed = 0.0
         for depot in range(len(depots)):
             if sets[row, depot]:
                 opened[count] = depot
@@ -210,7 +218,8 @@ def _dual_value(parcels: Parcels, depots: Records, auction: _Auction) -> float:
     for parcel in range(len(parcels.weight)):
         value += parcels.weight[parcel] * parcels.rate[parcel, auction.owner[parcel]]
     for number in auction.opened:
-        depot, load = depots[number], auction.load[number]
+        depot = depots[number]
+        load = auction.load[number]
         if load > 1e-9 * parcels.weight[0]:
             value += load_cost(depot, load)
         if auction.price[number] > depot.unit:
@@ -220,7 +229,8 @@ def _dual_value(parcels: Parcels, depots: Records, auction: _Auction) -> float:
 
 @step
 def _best_offer(parcels: Parcels, auction: _Auction, parcel: int, but: int) -> tuple[float, int]:
-    best, chosen = np.inf, auction.opened[0]
+    best = np.inf
+    chosen = auction.opened[0]
     for depot in auction.opened:
         offer = parcels.rate[parcel, depot] + auction.price[depot]
         if offer < best and depot != but:

@@ -27,7 +27,8 @@ class Elite:
 
     def admit(self, run: Annealed) -> None:
         """Of solutions that are nearly the same, keep only the best."""
-        edges, others = _edges(run.routes), []
+        edges = _edges(run.routes)
+        others = []
         for member in self._members:
             if len(edges - _edges(member.routes)) >= LEAST_DIFFERENCE * len(edges):
                 others.append(member)

@@ -51,7 +51,8 @@ def remember(network: Network, state: State, pool: RoutePool, number: int, merit
     if route.size == 0 or route.size > LONGEST or route.load > network.capacity or route.warp:
         return
     head = node = state.nodes[len(network.demand) + number]
-    key, cost = np.uint64(0), 0.0
+    key = np.uint64(0)
+    cost = 0.0
     for _ in range(route.size + 1):
         key += pool.keys[node.site]
         cost += node.arc
@@ -67,7 +68,10 @@ def remember(network: Network, state: State, pool: RoutePool, number: int, merit
     if entry.key != key:
         if entry.merit <= merit:
             return
-        entry.key, entry.cost, entry.depot, entry.size = key, np.inf, route.depot, route.size
+        entry.key = key
+        entry.cost = np.inf
+        entry.depot = route.depot
+        entry.size = route.size
     entry.merit = min(entry.merit, merit)
     if cost < entry.cost:
         entry.cost = cost

@@ -48,7 +48,8 @@ def _order_waiting(network: Network, state: State, waiting: int) -> None:
     keys = network.demand if rule < 8.0 else network.cost[len(network.demand) + depot]
     sign = -1.0 if rule < 10.0 else 1.0
     for index in range(1, waiting):
-        customer, place = queue[index], index
+        customer = queue[index]
+        place = index
         while place > 0 and sign * keys[queue[place - 1]] > sign * keys[customer]:
             queue[place] = queue[place - 1]
             place -= 1
@@ -63,8 +64,11 @@ def _added_overload(network: Network, load: float, demand: float, capacity: floa
 @inlined
 def _price_depots(network: Network, state: State, customer: int) -> tuple[float, int]:
     """Note what the customer adds at each depot, and return the cheapest new route."""
-    demand, totals, rules = network.demand[customer], state.totals[0], network.rules
-    best, chosen = np.inf, as_int(state.allowed[0])
+    demand = network.demand[customer]
+    totals = state.totals[0]
+    rules = network.rules
+    best = np.inf
+    chosen = as_int(state.allowed[0])
     for number in state.allowed:
         depot, use = network.depots[number], state.depots[number]
         extra = totals.depot_penalty * _added_overload(network, use.load, demand, depot.capacity)
@@ -80,7 +84,8 @@ def _price_depots(network: Network, state: State, customer: int) -> tuple[float,
             added = breaches_added(network, state, as_int(number), as_int(1))
             extra = use.extra + totals.breach_penalty * added
         if len(rules.travel):
-            leaves, due = rules.windows[site].earliest, rules.windows[site].latest
+            leaves = rules.windows[site].earliest
+            due = rules.windows[site].latest
             extra += totals.warp_penalty * warp_between(
                 rules, customer, site, leaves, site, due, 0.0
             )
@@ -117,7 +122,8 @@ def _cheapest_place(network: Network, state: State, customer: int) -> int:
             else:
                 detour, node = _cheapest_detour(network, state, customer, as_int(number), limit)
             if node >= 0:
-                best, after = extra + detour, as_int(node)
+                best = extra + detour
+                after = as_int(node)
     return after if after >= 0 else open_route(network, state, depot)
 
 
@@ -145,7 +151,9 @@ def _timely_detour(
     network: Network, state: State, customer: int, route: int, best: float
 ) -> tuple[float, int]:
     """The same, with the penalty for added warp."""
-    after, penalty, warp = as_int(-1), state.totals[0].warp_penalty, state.routes[route].warp
+    after = as_int(-1)
+    penalty = state.totals[0].warp_penalty
+    warp = state.routes[route].warp
     index = np.uint32(len(network.demand) + route)
     for _ in range(state.routes[route].size + 1):
         node = state.nodes[index]

@@ -73,8 +73,10 @@ def cheapest_opening(network: Network, state: State, route: int, depot: int) -> 
     Return the cost that it adds to the cycle, and the stop that then comes first.
     """
     customers = len(network.demand)
-    head, site = state.nodes[customers + route], customers + depot
-    best, first = np.inf, as_int(head.succ)
+    head = state.nodes[customers + route]
+    site = customers + depot
+    best = np.inf
+    first = as_int(head.succ)
     before, stop = as_int(head.pred), as_int(head.succ)
     while stop < customers:
         added = network.reverse_cost[site, before] + network.cost[site, stop]
@@ -104,12 +106,14 @@ def change_depot(network: Network, state: State, seed: int) -> None:
     """Move the seed's route to a near depot, and one route back if that overloads the depot."""
     route = as_int(state.nodes[seed].route)
     origin = as_int(state.routes[route].depot)
-    target, best = origin, np.inf
+    target = origin
+    best = np.inf
     for depot in state.allowed:
         distance = network.cost[seed, len(network.demand) + depot] * (0.3 + uniform(state.random))
         if depot != origin and distance < best:
             target, best = as_int(depot), distance
-    returned, best = as_int(-1), np.inf
+    returned = as_int(-1)
+    best = np.inf
     use = state.depots[target]
     full = use.load + state.routes[route].load > network.depots[target].capacity
     if full or use.routes >= network.rules.depots[target].vehicles:

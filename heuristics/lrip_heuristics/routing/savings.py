@@ -34,7 +34,8 @@ def savings_routes(
 def _joined(first: Ints, second: Ints, demand: Floats, capacity: float) -> Ints:
     """Join the pairs in turn wherever both are ends of routes that fit together."""
     depot = len(demand)
-    far_end, load = np.arange(depot), demand.copy()
+    far_end = np.arange(depot)
+    load = demand.copy()
     beside = np.full((depot, 2), depot)
     for pair in range(len(first)):
         a, b = first[pair], second[pair]
@@ -42,9 +43,15 @@ def _joined(first: Ints, second: Ints, demand: Floats, capacity: float) -> Ints:
         if are_ends and load[a] + load[b] <= capacity:
             beside[a, int(beside[a, 0] != depot)] = b
             beside[b, int(beside[b, 0] != depot)] = a
-            one, other, total = far_end[a], far_end[b], load[a] + load[b]
-            far_end[one], far_end[other], load[one], load[other] = other, one, total, total
-    tour, length = np.full(2 * depot + 1, depot, np.int32), 1
+            one = far_end[a]
+            other = far_end[b]
+            total = load[a] + load[b]
+            far_end[one] = other
+            far_end[other] = one
+            load[one] = total
+            load[other] = total
+    tour = np.full(2 * depot + 1, depot, np.int32)
+    length = 1
     for start in range(depot):
         if beside[start, 1] == depot and far_end[start] >= start:
             before, stop = depot, start
@@ -58,8 +65,10 @@ def _joined(first: Ints, second: Ints, demand: Floats, capacity: float) -> Ints:
 
 @kernel
 def _improve(cost: Floats, demand: Floats, capacity: float, tour: Ints) -> None:
-    route, load = np.zeros(len(tour), np.int32), np.zeros(len(tour))
-    noise, improved = 1e-12 * cost.max(), True
+    route = np.zeros(len(tour), np.int32)
+    load = np.zeros(len(tour))
+    noise = 1e-12 * cost.max()
+    improved = True
     while improved:
         improved = False
         for i in range(1, len(tour) - 1):
@@ -92,10 +101,14 @@ def _move(
     noise: float,
 ) -> bool:
     """Make the first insertion or swap of the stop at place i that shortens the tour."""
-    before, stop, after = tour[i - 1], tour[i], tour[i + 1]
+    before = tour[i - 1]
+    stop = tour[i]
+    after = tour[i + 1]
     own = cost[before, stop] + cost[stop, after]
     for j in range(len(tour) - 1):
-        other, following, same = tour[j], tour[j + 1], route[i] == route[j]
+        other = tour[j]
+        following = tour[j + 1]
+        same = route[i] == route[j]
         if j in (i - 1, i) or (other == following and not same):
             continue
         room = capacity - load[route[j]]
@@ -110,6 +123,7 @@ def _move(
             old = own + cost[tour[j - 1], other] + cost[other, following]
             new = cost[before, other] + cost[other, after]
             if new + cost[tour[j - 1], stop] + cost[stop, following] < old - noise:
-                tour[i], tour[j] = other, stop
+                tour[i] = other
+                tour[j] = stop
                 return True
     return False

@@ -22,9 +22,14 @@ from lrip_heuristics.routing.elite import ELITE_SIZE, Elite
 from lrip_heuristics.routing.pool import best_routes, new_pool
 
 # Temperatures, in typical arcs.
-HOT, WARM, GENTLE, COLD = 1.0, 0.25, 0.12, 0.02
+HOT = 1.0
+WARM = 0.25
+GENTLE = 0.12
+COLD = 0.02
 # Iterations for each customer: for a set of depots over a whole race, a child, and a fresh run.
-RACE_ITERATIONS, CHILD_ITERATIONS, FRESH_ITERATIONS = 160, 60, 800
+RACE_ITERATIONS = 160
+CHILD_ITERATIONS = 60
+FRESH_ITERATIONS = 800
 NOMINAL_ITERATIONS_PER_SECOND = 400_000
 
 _NO_EFFORT = Effort(0.0, 0, lambda: False)

@@ -94,8 +94,10 @@ def state_with(network: Network, allowed: Flags, routes: Sequence[Route], random
     state.nodes["site"][:customers] = np.arange(customers)
     state.nodes["route"][:customers] = -1
     state.routes["slot"] = state.slots
-    rules, kept = network.rules, int(network.rules.depots["kept"].sum())
-    state.totals["cost"], state.totals["open_depots"] = rules.standing_cost, kept
+    rules = network.rules
+    kept = int(network.rules.depots["kept"].sum())
+    state.totals["cost"] = rules.standing_cost
+    state.totals["open_depots"] = kept
     state.totals["breaches"] = max(0, rules.fewest_depots - kept) + max(0, kept - rules.most_depots)
     tour = [site for route in routes for site in (customers + route.depot, *route.stops)]
     _follow_tour(network, state, np.array(tour, np.int32))
@@ -113,7 +115,8 @@ def routes_of_tour(tour: Ints, customers: int) -> list[Route]:
 
 
 def current_routes(state: State) -> list[Route]:
-    customers, succ = len(state.waiting), state.nodes["succ"].tolist()
+    customers = len(state.waiting)
+    succ = state.nodes["succ"].tolist()
     routes = []
     for number in state.slots[: state.totals["routes"][0]].tolist():
         stops = [succ[customers + number]]
@@ -169,12 +172,15 @@ def is_feasible(totals: Records) -> bool:
 
 @step
 def _retime(network: Network, state: State, number: int) -> None:
-    route, totals, warp = state.routes[number], state.totals[0], 0.0
+    route = state.routes[number]
+    totals = state.totals[0]
+    warp = 0.0
     if route.size:
         warp = timed(network.rules, state.nodes, state.times, len(network.demand) + number)
     totals.warp += warp - route.warp
     totals.late_routes += int(warp > 0.0) - int(route.warp > 0.0)
-    route.warp, route.stale = warp, False
+    route.warp = warp
+    route.stale = False
 
 
 @inlined
@@ -189,7 +195,8 @@ def retime_edited(network: Network, state: State, first_edit: int) -> None:
 @inlined
 def breaches_added(network: Network, state: State, depot: int, change: int) -> int:
     """Count what a route more or less at a depot does to its fleet and to the depots' count."""
-    rules, routes = network.rules, state.depots[depot].routes
+    rules = network.rules
+    routes = state.depots[depot].routes
     added = change * (max(routes, routes + change) > rules.depots[depot].vehicles)
     if min(routes, routes + change) == 0 and not rules.depots[depot].kept:
         fewer = state.totals[0].open_depots + min(change, 0)
@@ -199,7 +206,8 @@ def breaches_added(network: Network, state: State, depot: int, change: int) -> i
 
 @inlined
 def _book_rules(network: Network, state: State, route: Records, customer: int, stops: int) -> None:
-    totals, use = state.totals[0], state.depots[route.depot]
+    totals = state.totals[0]
+    use = state.depots[route.depot]
     totals.breaches += stops * network.rules.barred[route.depot, customer]
     if min(route.size, route.size + stops) == 0:
         totals.breaches += breaches_added(network, state, as_int(route.depot), stops)
@@ -228,7 +236,8 @@ def open_route(network: Network, state: State, depot: int) -> int:
 @inlined
 def _book(network: Network, state: State, route: Records, customer: int, stops: int) -> None:
     """Account for one stop more or less on a route."""
-    totals, demand = state.totals[0], stops * network.demand[customer]
+    totals = state.totals[0]
+    demand = stops * network.demand[customer]
     if len(network.rules.barred):
         _book_rules(network, state, route, customer, stops)
     route.stale = True
@@ -256,7 +265,9 @@ def _book(network: Network, state: State, route: Records, customer: int, stops: 
 def link(network: Network, state: State, customer: int, after: int) -> None:
     node, before = state.nodes[customer], state.nodes[after]
     following = state.nodes[before.succ]
-    node.succ, node.pred, node.route = before.succ, after, before.route
+    node.succ = before.succ
+    node.pred = after
+    node.route = before.route
     following.pred = before.succ = customer
     replaced = before.arc
     before.arc = network.reverse_cost[customer, before.site]
@@ -269,7 +280,8 @@ def link(network: Network, state: State, customer: int, after: int) -> None:
 def _unlink(network: Network, state: State, customer: int) -> None:
     node = state.nodes[customer]
     before, following = state.nodes[node.pred], state.nodes[node.succ]
-    before.succ, following.pred = node.succ, node.pred
+    before.succ = node.succ
+    following.pred = node.pred
     replaced = before.arc + node.arc
     before.arc = network.cost[before.site, following.site]
     state.totals[0].cost += before.arc - replaced
@@ -280,7 +292,9 @@ def _unlink(network: Network, state: State, customer: int) -> None:
 @inlined
 def _log(state: State, customer: int, after: int) -> None:
     edit = state.journal[state.totals[0].edits]
-    edit.customer, edit.route, edit.after = customer, state.nodes[customer].route, after
+    edit.customer = customer
+    edit.route = state.nodes[customer].route
+    edit.after = after
     state.totals[0].edits += 1
 
 
@@ -306,8 +320,10 @@ def commit(state: State) -> None:
         if route.size == 0 and route.slot < totals.routes:
             totals.routes -= 1
             moved = state.slots[totals.routes]
-            state.slots[route.slot], state.routes[moved].slot = moved, route.slot
-            state.slots[totals.routes], route.slot = number, totals.routes
+            state.slots[route.slot] = moved
+            state.routes[moved].slot = route.slot
+            state.slots[totals.routes] = number
+            route.slot = totals.routes
     totals.edits = 0
 
 

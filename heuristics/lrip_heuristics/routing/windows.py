@@ -23,25 +23,37 @@ def _counted(rules: Rules, warp: float) -> float:
 def timed(rules: Rules, nodes: Records, times: Records, head: int) -> float:
     """Work out the times along a route, and return its warp."""
     home = rules.windows[nodes[head].site]
-    ready, due, before, after = home.earliest, home.latest, 0.0, 0.0
-    times[head].ready, times[head].due = ready, due
-    site, index = nodes[head].site, nodes[head].succ
+    ready = home.earliest
+    due = home.latest
+    before = 0.0
+    after = 0.0
+    times[head].ready = ready
+    times[head].due = due
+    site = nodes[head].site
+    index = nodes[head].succ
     while index != head:
-        node, window = nodes[index], rules.windows[nodes[index].site]
+        node = nodes[index]
+        window = rules.windows[nodes[index].site]
         ready = max(ready + rules.travel[site, node.site], window.earliest)
         before += max(ready - window.latest, 0.0)
         ready = min(ready, window.latest)
-        times[index].ready, times[index].warp_before = ready, before
-        site, index = node.site, node.succ
+        times[index].ready = ready
+        times[index].warp_before = before
+        site = node.site
+        index = node.succ
     before += max(ready + rules.travel[site, nodes[head].site] - due, 0.0)
-    site, index = nodes[head].site, nodes[head].pred
+    site = nodes[head].site
+    index = nodes[head].pred
     while index != head:
-        node, window = nodes[index], rules.windows[nodes[index].site]
+        node = nodes[index]
+        window = rules.windows[nodes[index].site]
         due = min(due - rules.travel[node.site, site], window.latest)
         after += max(window.earliest - due, 0.0)
         due = max(due, window.earliest)
-        times[index].due, times[index].warp_after = due, after
-        site, index = node.site, node.pred
+        times[index].due = due
+        times[index].warp_after = after
+        site = node.site
+        index = node.pred
     return _counted(rules, before)
 
 

@@ -25,7 +25,8 @@ def count_in_rows(cuts: CutTable, source: Ints, stops: Stops, counts: NDArray[np
     """Add each route's coefficients to `counts`, which is routes by rows."""
     depot = len(cuts.tail) - 1
     for route in range(len(stops)):
-        a, k = depot, source[route]
+        a = depot
+        k = source[route]
         for place in range(stops.shape[1]):
             b = as_int(stops[route, place])
             if b == depot:
@@ -40,7 +41,8 @@ def count_in_rank_one(
     cuts: PackedCuts, rows: Ints, stops: Stops, counts: NDArray[np.int16]
 ) -> None:
     """The same for rank-1 cuts. `rows` gives each one's row."""
-    depot, words = len(cuts.memory) - 1, len(cuts.inner)
+    depot = len(cuts.memory) - 1
+    words = len(cuts.inner)
     state = np.zeros(words, np.uint64)
     for route in range(len(stops)):
         a = depot
@@ -81,11 +83,13 @@ def reduce_arcs(cost: Floats, extra: Floats, prize: Floats, usable: Flags, arcs:
 @kernel
 def route_costs(arcs: Floats, cuts: PackedCuts, stops: Stops, costs: Floats) -> None:
     """Cost each route on these arcs, with the rank-1 cuts' penalties."""
-    depot, state = len(arcs) - 1, np.zeros(len(cuts.inner), np.uint64)
+    depot = len(arcs) - 1
+    state = np.zeros(len(cuts.inner), np.uint64)
     for route in range(len(stops)):
         for word in range(len(state)):
             state[word] = 0
-        a, cost = depot, 0.0
+        a = depot
+        cost = 0.0
         for place in range(stops.shape[1]):
             b = as_int(stops[route, place])
             if b == depot:

@@ -51,7 +51,8 @@ def enumerate_routes(
     The task's graph lists the arcs out of each node. Its cuts must have full memory, so that a
     path's state follows from its set. A path goes on only if some backward label completes it.
     """
-    depot, places = len(task.reach) - 1, most_paths + len(task.reach) + 1
+    depot = len(task.reach) - 1
+    places = most_paths + len(task.reach) + 1
     space = _Paths(
         np.zeros(places, PATH),
         np.zeros((places, -(-depot // 64)), np.uint64),
@@ -80,7 +81,8 @@ def _extend_paths(
     task: Task, partners: Partners, true_arcs: Floats, space: _Paths, most: int
 ) -> int:
     """Extend breadth first, so that a path can be replaced before it is extended."""
-    resources, words = task.resources, len(task.cuts.inner)
+    resources = task.resources
+    words = len(task.cuts.inner)
     index, made = as_int(0), as_int(1)
     while index < made:
         if made > most or partners.store.stop[0]:
@@ -88,11 +90,10 @@ def _extend_paths(
         old = space.paths[index]
         i = as_int(old.node)
         for rank in range(task.graph.degree[i]):
-            j, new = as_int(task.graph.tails[i, rank]), space.paths[made]
-            new.cost, new.load = (
-                old.cost + task.graph.costs[i, rank],
-                old.load + resources.demand[j],
-            )
+            j = as_int(task.graph.tails[i, rank])
+            new = space.paths[made]
+            new.cost = old.cost + task.graph.costs[i, rank]
+            new.load = old.load + resources.demand[j]
             if len(resources.travel):
                 new.time = max(old.time + resources.travel[j, i], resources.earliest[j])
             if new.load > resources.capacity or new.time > resources.latest[j]:
@@ -100,14 +101,17 @@ def _extend_paths(
             if j == len(task.reach) - 1:
                 old.closes = new.cost < task.threshold
                 continue
-            bit, units = ONE << np.uint64(j % 64), old.units + units_of(resources, i, j)
+            bit = ONE << np.uint64(j % 64)
+            units = old.units + units_of(resources, i, j)
             new.units = max(units, resources.first_units[j])
             if space.visited[index, j // 64] & bit or new.units > resources.last_units[j]:
                 continue
             if not _can_complete(task, partners, space, index, made, j):
                 continue
             new.cost += due_at(task.cuts, space.states, index * words, i, j)
-            new.true_cost, new.node, new.parent = old.true_cost + true_arcs[i, j], j, index
+            new.true_cost = old.true_cost + true_arcs[i, j]
+            new.node = j
+            new.parent = index
             visit(task.cuts, space.states, index * words, made * words, i, j)
             for word in range(space.visited.shape[1]):
                 space.visited[made, word] = space.visited[index, word]
@@ -121,11 +125,14 @@ def _extend_paths(
 def _can_complete(
     task: Task, partners: Partners, space: _Paths, old: int, new: int, j: int
 ) -> bool:
-    path, extended = partners.path[0], space.paths[new]
+    path = partners.path[0]
+    extended = space.paths[new]
     left = task.resources.most_units - extended.units + task.resources.own_units[j]
     if extended.cost + partners.buckets.lowest[left, j] >= task.threshold:
         return False
-    path.cost, path.load, path.time = extended.cost, space.paths[old].load, extended.time
+    path.cost = extended.cost
+    path.load = space.paths[old].load
+    path.time = extended.time
     path.memory = 0
     for place in range(1, MEMORY_SIZE):
         member = task.memory.members[j, place]
@@ -133,7 +140,8 @@ def _can_complete(
             break
         seen = (space.visited[old, member // 64] >> np.uint64(member % 64)) & ONE
         path.memory = np.uint64(path.memory) | (seen << np.uint64(place))
-    at, i = old * len(task.cuts.inner), as_int(space.paths[old].node)
+    at = old * len(task.cuts.inner)
+    i = as_int(space.paths[old].node)
     mirror_into(task.cuts, space.states, at, i, j, partners.mirrored)
     return best_partner(task.cuts, partners, j, as_int(left), task.threshold, as_bool(True))[1] >= 0
 

@@ -69,7 +69,8 @@ def graph_of(arcs_in: Floats, few: int = 0, arcs_out: Floats | None = None) -> G
 
     `arcs_out` is the transpose, where that differs.
     """
-    graph, dearest = empty_graph(len(arcs_in)), np.full((2, len(arcs_in)), np.inf)
+    graph = empty_graph(len(arcs_in))
+    dearest = np.full((2, len(arcs_in)), np.inf)
     if 0 < few < len(arcs_in) - 1:
         _nth_cheapest(arcs_in, np.empty(few), dearest[1])
         dearest[0] = dearest[1]
@@ -82,7 +83,8 @@ def graph_of(arcs_in: Floats, few: int = 0, arcs_out: Floats | None = None) -> G
 @kernel
 def _nth_cheapest(arcs: Floats, cheapest: Floats, dearest: Floats) -> None:
     """Rank the arcs between customers in each row."""
-    depot, last = len(arcs) - 1, len(cheapest) - 1
+    depot = len(arcs) - 1
+    last = len(cheapest) - 1
     for node in range(depot):
         for rank in range(last + 1):
             cheapest[rank] = np.inf
@@ -102,10 +104,12 @@ def _nth_cheapest(arcs: Floats, cheapest: Floats, dearest: Floats) -> None:
 @kernel
 def _list_arcs(arcs_in: Floats, dearest: Floats, graph: Graph) -> None:
     for head in range(len(arcs_in)):
-        count, bar = 0, dearest[1, head]
+        count = 0
+        bar = dearest[1, head]
         for tail in range(len(arcs_in)):
             cost = arcs_in[head, tail]
             if ((cost <= bar) | (cost <= dearest[0, tail])) & (cost < np.inf):
-                graph.tails[head, count], graph.costs[head, count] = tail, cost
+                graph.tails[head, count] = tail
+                graph.costs[head, count] = cost
                 count += 1
         graph.degree[head] = count

@@ -65,12 +65,10 @@ def best_partner(
     cuts: PackedCuts, partners: Partners, j: int, left: int, wanted: float, any_will_do: bool
 ) -> tuple[float, int]:
     """Return the cheapest route below `wanted` and its backward label, or -1 if there is none."""
-    path, buckets, store, words = (
-        partners.path[0],
-        partners.buckets,
-        partners.store,
-        len(cuts.inner),
-    )
+    path = partners.path[0]
+    buckets = partners.buckets
+    store = partners.store
+    words = len(cuts.inner)
     chosen = as_int(-1)
     for units in range(min(left, partners.last_units), -1, -1):
         if path.cost + buckets.lowest[units, j] >= _bar(partners, wanted, path.load):
@@ -78,7 +76,9 @@ def best_partner(
         bar = _bar(partners, wanted, path.load + partners.load_per_unit * units)
         for index in range(buckets.ends[units, j], buckets.ends[units + 1, j]):
             other = store.labels[np.uint32(index)]
-            cost, load, word = path.cost + other.cost, path.load + other.load, 0
+            cost = path.cost + other.cost
+            load = path.load + other.load
+            word = 0
             if cost >= bar:
                 break
             if path.memory & other.memory or load > partners.capacity:
@@ -103,7 +103,8 @@ def best_partner(
 @inlined
 def _least_by_arc(task: Task, partners: Partners, j: int, rank: int, first_units: int) -> float:
     """Bound what `_best_by_arc` can find. That rules out most arcs at a glance."""
-    resources, i = task.resources, as_int(np.uint32(task.graph.tails[j, rank]))
+    resources = task.resources
+    i = as_int(np.uint32(task.graph.tails[j, rank]))
     last = task.reach[i] if i < len(task.reach) - 1 else 0
     left = resources.most_units - max(first_units, 0) - units_of(resources, i, j)
     left = max(0, min(left + resources.own_units[j], partners.last_units))
@@ -123,9 +124,13 @@ def _best_by_arc(
     any_will_do: bool,
 ) -> None:
     """Improve an ending by the labels that drive this arc and have at least so many units."""
-    resources, buckets, path = task.resources, task.buckets, partners.path[0]
-    i, arc = as_int(task.graph.tails[j, rank]), task.graph.costs[j, rank]
-    step, words = units_of(resources, i, j), len(task.cuts.inner)
+    resources = task.resources
+    buckets = task.buckets
+    path = partners.path[0]
+    i = as_int(task.graph.tails[j, rank])
+    arc = task.graph.costs[j, rank]
+    step = units_of(resources, i, j)
+    words = len(task.cuts.inner)
     last = min(task.reach[i] if i < len(task.reach) - 1 else 0, resources.last_units[j] - step)
     for units in range(max(first_units, 0), last + 1):
         left = resources.most_units - units - step + resources.own_units[j]
@@ -141,12 +146,15 @@ def _best_by_arc(
             path.memory = remembered_at(task.memory, np.uint64(label.memory), i, j)
             if path.memory & 1:
                 continue
-            path.cost, path.load = label.cost + arc, label.load
+            path.cost = label.cost + arc
+            path.load = label.load
             path.time = label.time + resources.travel[j, i] if len(resources.travel) else 0.0
             mirror_into(task.cuts, store.states, index * words, i, j, partners.mirrored)
             cost, other = best_partner(task.cuts, partners, j, left, ending.cost, any_will_do)
             if other >= 0:
-                ending.cost, ending.forward, ending.backward = cost, index, other
+                ending.cost = cost
+                ending.forward = index
+                ending.backward = other
                 if any_will_do:
                     return
 
@@ -173,9 +181,11 @@ def mark_useful_arcs(
     """Flag each arc that is on a route below the threshold."""
     for j in range(len(task.reach)):
         for rank in range(task.graph.degree[j] * (not store.stop[0])):
-            i, ending = task.graph.tails[j, rank], endings[0]
+            i = task.graph.tails[j, rank]
+            ending = endings[0]
             if not symmetric or i < j:
-                ending.cost, ending.forward = task.threshold, -1
+                ending.cost = task.threshold
+                ending.forward = -1
                 _best_by_arc(task, store, partners, j, rank, as_int(0), ending, as_bool(True))
                 useful[i, j] = ending.forward >= 0
                 useful[j, i] |= symmetric and useful[i, j]

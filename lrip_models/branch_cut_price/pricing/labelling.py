@@ -84,7 +84,9 @@ def new_task(
 @kernel
 def extend_labels(task: Task, store: Store, last_units: int) -> bool:
     """Fill the buckets up to so many units. Return False if space ran out, or on a stop."""
-    depot, buckets, complete = len(task.reach) - 1, task.buckets, True
+    depot = len(task.reach) - 1
+    buckets = task.buckets
+    complete = True
     _start(task, store)
     for units in range(1, last_units + 1):
         for j in range(depot + 1):
@@ -100,15 +102,21 @@ def extend_labels(task: Task, store: Store, last_units: int) -> bool:
 
 @step
 def _start(task: Task, store: Store) -> None:
-    depot, buckets, words = len(task.reach) - 1, task.buckets, len(task.cuts.inner)
+    depot = len(task.reach) - 1
+    buckets = task.buckets
+    words = len(task.cuts.inner)
     for j in range(depot + 1):
         store.sizes[j] = j == depot
-        buckets.ends[0, j], buckets.ends[1, j] = j * store.room, j * store.room + (j == depot)
+        buckets.ends[0, j] = j * store.room
+        buckets.ends[1, j] = j * store.room + (j == depot)
         buckets.least[0, j] = buckets.lowest[0, j] = 0.0 if j == depot else np.inf
         task.free[j].cost = task.free[j].load = task.free[j].time = np.inf
     root = store.labels[depot * store.room]
-    root.cost, root.load, root.time = 0.0, 0.0, task.resources.earliest[depot]
-    root.memory, root.parent = 0, depot * store.room
+    root.cost = 0.0
+    root.load = 0.0
+    root.time = task.resources.earliest[depot]
+    root.memory = 0
+    root.parent = depot * store.room
     for word in range(words):
         store.states[depot * store.room * words + word] = 0
 
@@ -122,9 +130,13 @@ def units_of(resources: Resources, tail: int, head: int) -> int:
 @inlined
 def _gather(task: Task, store: Store, units: int, j: int) -> int:
     """List the labels that can go on to j and then have these units. Return how many."""
-    resources, buckets, rigour = task.resources, task.buckets, task.rigour
+    resources = task.resources
+    buckets = task.buckets
+    rigour = task.rigour
     # The completion bound counts the visit to j in the cuts, so a cost held against it must not.
-    hopeful, dominated, count = np.inf, np.inf, as_int(0)
+    hopeful = np.inf
+    dominated = np.inf
+    count = as_int(0)
     if len(task.ahead):
         hopeful = (
             task.threshold - task.ahead[resources.most_units - units + resources.own_units[j], j]
@@ -140,7 +152,8 @@ def _gather(task: Task, store: Store, units: int, j: int) -> int:
     ):
         _draw_up_shortlist(task, units, j, min(hopeful, dominated))
     for rank in range(graph.degree[j]):
-        i, arc = as_int(np.uint32(graph.tails[j, rank])), graph.costs[j, rank]
+        i = as_int(np.uint32(graph.tails[j, rank]))
+        arc = graph.costs[j, rank]
         before = units - units_of(resources, i, j)
         if before < 0:
             continue
@@ -157,8 +170,10 @@ def _gather(task: Task, store: Store, units: int, j: int) -> int:
             cost = _extended_cost(task, store, as_int(index), arc, i, j)
             if cost < dominated:
                 if rigour.greedy:  # only the cheapest is wanted
-                    dominated, count = cost, 0
-                store.candidates[count].key, store.candidates[count].item = cost, index
+                    dominated = cost
+                    count = 0
+                store.candidates[count].key = cost
+                store.candidates[count].item = index
                 count += 1
     return count
 
@@ -182,11 +197,14 @@ def _free_cost_by_arc(task: Task, i: int, j: int) -> float:
 @inlined
 def _draw_up_shortlist(task: Task, units: int, j: int, bar: float) -> None:
     """As many buckets as j has units draw only on labels that exist now, and the bar only falls."""
-    graph, short, count = task.graph, task.shortlist, np.uint32(0)
+    graph = task.graph
+    short = task.shortlist
+    count = np.uint32(0)
     by_time = task.rigour.compare_time and not task.rigour.compare_load
     for rank in range(graph.degree[j]):
         i, arc = graph.tails[j, rank], graph.costs[j, rank]
-        short.tails[j, count], short.costs[j, count] = i, arc
+        short.tails[j, count] = i
+        short.costs[j, count] = arc
         own = min(bar, _free_cost_by_arc(task, as_int(i), j)) if by_time else bar
         count += np.uint32(task.buckets.lowest[units - 1, np.uint32(i)] + arc < own)
     short.degree[j] = count
@@ -195,8 +213,13 @@ def _draw_up_shortlist(task: Task, units: int, j: int, bar: float) -> None:
 @inlined
 def _extended_cost(task: Task, store: Store, index: int, arc: float, i: int, j: int) -> float:
     """Return a label's cost at j; infinity if it may not go there, or the free label beats it."""
-    old, free, resources, rigour = store.labels[index], task.free[j], task.resources, task.rigour
-    place, load, time = task.memory.position[i, j], old.load + resources.demand[j], 0.0
+    old = store.labels[index]
+    free = task.free[j]
+    resources = task.resources
+    rigour = task.rigour
+    place = task.memory.position[i, j]
+    load = old.load + resources.demand[j]
+    time = 0.0
     if place >= 0 and (np.uint64(old.memory) >> np.uint64(place)) & ONE:
         return np.inf
     if rigour.enforce_load and load > resources.capacity:
@@ -219,29 +242,31 @@ def _extended_cost(task: Task, store: Store, index: int, arc: float, i: int, j: 
 @step
 def _admit(task: Task, store: Store, count: int, j: int) -> bool:
     """Turn the undominated candidates into labels, cheapest first. Return whether they had room."""
-    resources, rigour, free, words = task.resources, task.rigour, task.free[j], len(task.cuts.inner)
+    resources = task.resources
+    rigour = task.rigour
+    free = task.free[j]
+    words = len(task.cuts.inner)
     shell_sort(store.candidates, count)
     full = store.sizes[j] + rigour.most_labels
     for rank in range(count):
         if store.sizes[j] == full:
             break
-        cost, parent = store.candidates[rank].key, as_int(store.candidates[rank].item)
+        cost = store.candidates[rank].key
+        parent = as_int(store.candidates[rank].item)
         if cost >= free.cost and not (rigour.compare_load or rigour.compare_time):
             break
         if store.sizes[j] == store.room:
             return False
-        index, i = (
-            j * store.room + store.sizes[j],
-            as_int(np.uint32(parent) // np.uint32(store.room)),
-        )
+        index = j * store.room + store.sizes[j]
+        i = as_int(np.uint32(parent) // np.uint32(store.room))
         old, label = store.labels[parent], store.labels[index]
-        label.cost, label.load, label.time = cost, old.load + resources.demand[j], 0.0
+        label.cost = cost
+        label.load = old.load + resources.demand[j]
+        label.time = 0.0
         if len(resources.travel):
             label.time = max(old.time + resources.travel[j, i], resources.earliest[j])
-        label.memory, label.parent = (
-            remembered_at(task.memory, np.uint64(old.memory), i, j) | ONE,
-            parent,
-        )
+        label.memory = remembered_at(task.memory, np.uint64(old.memory), i, j) | ONE
+        label.parent = parent
         visit(task.cuts, store.states, parent * words, index * words, i, j)
         if rigour.greedy:
             store.sizes[j] += 1
@@ -259,12 +284,15 @@ def _admit(task: Task, store: Store, count: int, j: int) -> bool:
 @inlined
 def _note_if_free(task: Task, store: Store, index: int, j: int) -> None:
     """Such a label dominates each dearer one with no less load and time, which is quick to see."""
-    label, free = store.labels[index], task.free[j]
+    label = store.labels[index]
+    free = task.free[j]
     cost = label.cost
     for group in range(GROUPS):
         cost += store.owed[group] * (1 + 1e-4)  # they were added in single precision
     if cost < free.cost:
-        free.cost, free.load, free.time = cost, label.load, label.time
+        free.cost = cost
+        free.load = label.load
+        free.time = label.time
     if task.rigour.compare_time and not task.rigour.compare_load:
         for span in range(_span(task.resources, label.time) + 1, SPANS):
             task.free_before[j, span] = min(task.free_before[j, span], cost)

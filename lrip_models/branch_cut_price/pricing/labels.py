@@ -102,7 +102,9 @@ def _sifted(
     A rival pays at least by how much it owes more, group by group. That sifts out nearly all.
     """
     cost, load, time, a, b, c, d = wanted
-    at, first, zero = np.uint64(block * LANES * FIELDS), np.uint64(block * LANES), np.float32(0)
+    at = np.uint64(block * LANES * FIELDS)
+    first = np.uint64(block * LANES)
+    zero = np.float32(0)
     passed = np.uint32(0)
     for place in range(LANES):
         lane = np.uint64(place)
@@ -131,12 +133,15 @@ def is_dominated(
     Such a rival has no more than this load and time, and remembers no more. It is cheaper even
     after paying for the cuts in which its state is higher (Jepsen and others 2008).
     """
-    label, owed, words = store.labels[index], store.owed, len(cuts.inner)
+    label = store.labels[index]
+    owed = store.owed
+    words = len(cuts.inner)
     rough = np.float32(
         label.cost + 1e-6 * (abs(label.cost) + owed[0] + owed[1] + owed[2] + owed[3])
     )
     wanted = rough, np.float32(load), np.float32(time), owed[0], owed[1], owed[2], owed[3]
-    block, first = (index - 1) // LANES, node * store.room // LANES
+    block = (index - 1) // LANES
+    first = node * store.room // LANES
     while block >= first and store.cheapest[block] <= rough:  # the latest are the likeliest
         passed = np.uint64(
             _sifted(store.sieve, store.memories, block, wanted, np.uint32(~label.memory))
@@ -147,7 +152,8 @@ def is_dominated(
             rival = store.labels[np.uint64(other)]
             if other >= index or rival.load > load or rival.time > time:
                 continue
-            margin, word = label.cost - rival.cost, 0
+            margin = label.cost - rival.cost
+            word = 0
             while word < words and margin >= 0.0:
                 higher = store.states[np.uint64(other * words + word)]
                 higher &= ~store.states[np.uint64(index * words + word)]
@@ -162,7 +168,9 @@ def is_dominated(
 @inlined
 def keep(store: Store, node: int, index: int) -> None:
     """The label's sums must be in `store.owed`."""
-    label, block, lane = store.labels[index], index // LANES, index % LANES
+    label = store.labels[index]
+    block = index // LANES
+    lane = index % LANES
     at = as_int(block * LANES * FIELDS)
     if lane == 0:
         store.cheapest[block] = store.cheapest[block - 1] if store.sizes[node] else np.inf
@@ -171,7 +179,8 @@ def keep(store: Store, node: int, index: int) -> None:
         for place in range(LANES, LANES * FIELDS):
             store.sieve[at + place] = 0.0
     store.cheapest[block] = min(store.cheapest[block], np.float32(label.cost))
-    store.sieve[at + lane], store.memories[index] = label.cost, label.memory
+    store.sieve[at + lane] = label.cost
+    store.memories[index] = label.memory
     store.sieve[at + lane + LANES * LOAD] = label.load
     store.sieve[at + lane + LANES * TIME] = label.time
     for group in range(GROUPS):

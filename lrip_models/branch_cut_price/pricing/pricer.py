@@ -66,8 +66,12 @@ class Pricer:
     """It belongs to the thread whose workspace it uses."""
 
     def __init__(self, arcs: Floats, source: Source, shared: Shared, work: Workspace) -> None:
-        self._arcs, self._source, self._shared, self._work = arcs, source, shared, work
-        self._limits, self._depot = source.limits, len(arcs) - 1
+        self._arcs = arcs
+        self._source = source
+        self._shared = shared
+        self._work = work
+        self._limits = source.limits
+        self._depot = len(arcs) - 1
 
     def price(self, level: Level, count: int) -> Priced:
         """Find up to `count` routes. Only the exact level bounds the reduced costs."""
@@ -84,10 +88,8 @@ class Pricer:
             if best["cost"][fits].min(initial=0.0) > 0.3 * best["cost"].min(initial=0.0):
                 self._source.both_bind = True
                 return self.price(level, count)
-        complete, labels = (
-            complete and not self._work.forward.stop[0],
-            self._work.forward.sizes.sum(),
-        )
+        complete = complete and not self._work.forward.stop[0]
+        labels = self._work.forward.sizes.sum()
         if level != Level.EXACT or not complete:
             return Priced(stops, -np.inf, -np.inf, complete, int(labels))
         least = float(endings["cost"].min())
@@ -98,7 +100,8 @@ class Pricer:
 
         Return None if the labels ran out.
         """
-        most, rigour = self._limits.forward.most_units, self._rigour(Level.EXACT)
+        most = self._limits.forward.most_units
+        rigour = self._rigour(Level.EXACT)
         whole = np.full(self._depot + 1, most, np.int32)
         forward = self._task(self._limits.forward, False, rigour, whole)._replace(threshold=gap)
         if self._shared.symmetric:  # each bucket bounds the completion of the later ones
@@ -120,7 +123,8 @@ class Pricer:
         useful = np.zeros(self._arcs.shape, np.bool_)
         arguments = self._partners, np.zeros(1, ENDING), self._shared.symmetric, useful
         mark_useful_arcs(forward, self._work.forward, *arguments)
-        self._arcs, self._gap = np.where(useful, self._arcs, np.inf), gap
+        self._arcs = np.where(useful, self._arcs, np.inf)
+        self._gap = gap
         return None if self._work.forward.stop[0] else useful
 
     def enumerate(
@@ -133,7 +137,8 @@ class Pricer:
         return enumerate_routes(task, self._partners, true_arcs, most_paths)
 
     def _rigour(self, level: Level) -> Rigour:
-        limits, timed = self._limits, bool(len(self._limits.forward.travel))
+        limits = self._limits
+        timed = bool(len(self._limits.forward.travel))
         second = timed and self._source.both_bind
         enforced = second or (timed and level != Level.EXACT)
         most = ALL if level == Level.EXACT else FEW_LABELS
@@ -147,7 +152,8 @@ class Pricer:
         if self._shared.symmetric:
             graph = graph_of(self._arcs, few)
         else:
-            arcs_in, arcs_out = self._arcs.T.copy(), self._arcs
+            arcs_in = self._arcs.T.copy()
+            arcs_out = self._arcs
             graph = (
                 graph_of(arcs_out, few, arcs_in) if backward else graph_of(arcs_in, few, arcs_out)
             )
@@ -160,19 +166,24 @@ class Pricer:
 
     def _both_halves(self, level: Level, rigour: Rigour) -> tuple[Task, Partners, bool]:
         """A stop belongs to the forward half if the middle of its own units does."""
-        limits, work, few = self._limits, self._work, FEW_ARCS * (level != Level.EXACT)
+        limits = self._limits
+        work = self._work
+        few = FEW_ARCS * (level != Level.EXACT)
         resources = self._source.coarse if rigour.greedy else limits.forward
-        most, own = resources.most_units, resources.own_units
+        most = resources.most_units
+        own = resources.own_units
         twice = most if self._shared.symmetric else round(2 * self._source.meeting * most)
         reach = resources.last_units if rigour.greedy else (twice + own) // 2
         forward = backward = self._task(resources, False, rigour, reach, few)
-        last, store = int(forward.reach[:-1].max()), work.forward
+        last = int(forward.reach[:-1].max())
+        store = work.forward
         complete = extend_labels(forward, store, last)
         if rigour.greedy:  # it goes all the way, and so needs only the depot's backward label
             last = 0
         elif not self._shared.symmetric:
             backward = self._task(limits.backward, True, rigour, (2 * most - twice + own) // 2, few)
-            last, store = max(0, int(backward.reach[:-1].max())), work.backward
+            last = max(0, int(backward.reach[:-1].max()))
+            store = work.backward
             complete &= extend_labels(backward, store, last)
             ratio = (work.backward.sizes.sum() + 500) / (work.forward.sizes.sum() + 500)
             shift = np.clip(0.02 * np.log(ratio), -0.03, 0.03)
@@ -185,11 +196,14 @@ class Pricer:
         return forward, partners_in(backward, store, last, time_limit, per_unit), complete
 
     def _fit(self, stops: Stops) -> Flags:
-        resources, depot = self._limits.forward, self._depot
+        resources = self._limits.forward
+        depot = self._depot
         fits: Flags = resources.demand[stops].sum(axis=1) <= resources.capacity
-        time, tails = np.full(len(stops), resources.earliest[-1]), np.full(len(stops), depot)
+        time = np.full(len(stops), resources.earliest[-1])
+        tails = np.full(len(stops), depot)
         for heads in (*stops.T, np.full(len(stops), depot)):
             driven = np.where(heads == tails, 0.0, resources.travel[heads, tails])
-            time, tails = np.maximum(time + driven, resources.earliest[heads]), heads
+            time = np.maximum(time + driven, resources.earliest[heads])
+            tails = heads
             fits &= time <= resources.latest[heads]
         return fits

@@ -53,11 +53,13 @@ class PackedCuts(NamedTuple):
 
 def pack_cuts(cuts: Sequence[RankOne], penalties: Floats, nodes: int) -> PackedCuts:
     widths = np.array([cut.denominator - 1 for cut in cuts], np.int32)
-    firsts, bit = np.empty(len(cuts), np.int32), 0
+    firsts = np.empty(len(cuts), np.int32)
+    bit = 0
     for number, width in enumerate(widths.tolist()):
         firsts[number] = bit = bit if bit % 64 + width <= 64 else bit + -bit % 64
         bit += width
-    words, every = -(-bit // 64), np.arange(len(cuts), dtype=np.int32)
+    words = -(-bit // 64)
+    every = np.arange(len(cuts), dtype=np.int32)
     members = np.array([member for cut in cuts for member in cut.members], np.int32)
     numerators = np.array([part for cut in cuts for part in cut.numerators], np.int32)
     owners = np.repeat(every, [len(cut.members) for cut in cuts])
@@ -83,15 +85,21 @@ def pack_cuts(cuts: Sequence[RankOne], penalties: Floats, nodes: int) -> PackedC
 
 @kernel
 def _mark_cuts(packed: PackedCuts, firsts: Ints, widths: Ints, sizes: Ints, arcs: Ints) -> None:
-    always, done, unlimited = np.zeros(len(packed.inner), np.uint64), 0, 0
+    always = np.zeros(len(packed.inner), np.uint64)
+    done = 0
+    unlimited = 0
     for cut in range(len(firsts)):
-        first, width, word = firsts[cut], widths[cut], firsts[cut] // 64
+        first = firsts[cut]
+        width = widths[cut]
+        word = firsts[cut] // 64
         bits = ((ONE << np.uint64(width)) - ONE) << np.uint64(first % 64)
         packed.inner[word] |= bits & (bits - ONE)
         for bit in range(width):
-            packed.mirror[first + bit], packed.cut[first + bit] = first + width - 1 - bit, cut
+            packed.mirror[first + bit] = first + width - 1 - bit
+            packed.cut[first + bit] = cut
         if sizes[cut] < 0:
-            always[word], unlimited = always[word] | bits, 1
+            always[word] = always[word] | bits
+            unlimited = 1
         for _ in range(sizes[cut]):
             packed.memory[arcs[done, 1], arcs[done, 0], word] |= bits
             done += 1
@@ -106,13 +114,16 @@ def _mark_members(
     packed: PackedCuts, firsts: Ints, widths: Ints, members: Ints, numerators: Ints
 ) -> None:
     for index in range(len(members)):
-        node, word, shift = members[index], firsts[index] // 64, firsts[index] % 64
+        node = members[index]
+        word = firsts[index] // 64
+        shift = firsts[index] % 64
         packed.paying[node, word] |= ONE << np.uint64(shift + widths[index] - numerators[index])
         if widths[index] == 1:
             packed.flips[node, word] |= ONE << np.uint64(shift)
         else:
             step = packed.steps[node, packed.step_count[node]]
-            step.word, step.shift = word, shift
+            step.word = word
+            step.shift = shift
             step.width, step.numerator = widths[index], numerators[index]
             packed.step_count[node] += 1
 
@@ -151,7 +162,8 @@ def visit(cuts: PackedCuts, states: Words, old: int, new: int, tail: int, head: 
         states[np.uint64(new + word)] = kept ^ cuts.flips[head, word]
     for index in range(cuts.step_count[head]):
         step = cuts.steps[head, index]
-        at, shift = np.uint64(new + step.word), np.uint64(step.shift)
+        at = np.uint64(new + step.word)
+        shift = np.uint64(step.shift)
         before = (states[at] >> shift) & ((ONE << np.uint64(step.width)) - ONE)
         state = lowest_bit(~before) + as_int(step.numerator)
         state -= (as_int(step.width) + 1) * (state > step.width)

@@ -10,7 +10,8 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
 
-MOST_EXACT_UNITS, MOST_TIME_UNITS = 1001, 252
+MOST_EXACT_UNITS = 1001
+MOST_TIME_UNITS = 252
 COARSE_UNITS = 160
 TIME_UNITS_PER_STOP = 10
 
@@ -60,9 +61,11 @@ class SourceLimits(NamedTuple):
 
 
 def source_limits(demand: Floats, capacity: float, timing: Timing | None) -> SourceLimits:
-    loads, nothing = np.append(demand, 0.0), np.zeros(len(demand) + 1)
+    loads = np.append(demand, 0.0)
+    nothing = np.zeros(len(demand) + 1)
     own, most, exact = _load_units(demand, capacity)
-    no_arcs, zeros = np.empty((0, 0), np.int32), np.zeros(len(own), np.int32)
+    no_arcs = np.empty((0, 0), np.int32)
+    zeros = np.zeros(len(own), np.int32)
     forward = Resources(
         loads,
         capacity,
@@ -109,7 +112,8 @@ def _in_time(resources: Resources, travel: Floats, earliest: Floats, latest: Flo
 
 def _quickest_to_depot(travel: Floats) -> Floats:
     """Take heads by tails."""
-    times, shorter = np.full(len(travel), np.inf), np.append(travel[-1, :-1], 0.0)
+    times = np.full(len(travel), np.inf)
+    shorter = np.append(travel[-1, :-1], 0.0)
     while (shorter < times).any():
         times, shorter = shorter, np.minimum(shorter, (travel + shorter[:, None]).min(axis=0))
     return shorter
@@ -120,12 +124,14 @@ def _load_units(demand: Floats, capacity: float) -> tuple[Ints, int, bool]:
     divisor = int(np.gcd.reduce(whole)) if np.array_equal(whole, demand) and whole.all() else 0
     exact = bool(divisor and capacity / divisor < MOST_EXACT_UNITS)
     if exact:
-        units, most = whole // divisor, int(capacity / divisor)
+        units = whole // divisor
+        most = int(capacity / divisor)
     else:
         rounded = np.floor(np.minimum(demand / capacity, 2.0) * COARSE_UNITS)
         # A demand below one unit counts as one, so allow for as many of those as can fit.
         fitting = np.cumsum(np.sort(demand[rounded == 0])) <= capacity * (1 + 1e-9)
-        units, most = np.maximum(rounded, 1), COARSE_UNITS + int(fitting.sum())
+        units = np.maximum(rounded, 1)
+        most = COARSE_UNITS + int(fitting.sum())
     weights = np.append(np.minimum(units, most + 1), 0).astype(np.int32)
     # A path with cycles may carry all demand in more units. A certificate must cover it too.
     all_demand = 0 if exact else int(min(demand.sum() / capacity, 1.0) * COARSE_UNITS)
@@ -136,7 +142,8 @@ def _time_units(timing: Timing, stops_by_load: float) -> tuple[Ints, Ints, Ints]
     """Return each arc's units and each node's range of them, unless load limits routes more."""
     travel, earliest, latest = timing
     back = min(latest[-1], (latest[:-1] + travel[:-1, -1]).max())
-    horizon, opens = back - earliest[-1], earliest - earliest[-1]
+    horizon = back - earliest[-1]
+    opens = earliest - earliest[-1]
     closes = np.minimum(latest, back) - earliest[-1]
     quickest = np.where(np.eye(len(travel), dtype=np.bool_), np.inf, travel).min(axis=0)
     if not 0 < horizon < np.inf or not np.median(quickest) > 0:
@@ -149,16 +156,15 @@ def _time_units(timing: Timing, stops_by_load: float) -> tuple[Ints, Ints, Ints]
     # An arc below one unit counts as one, so allow for each node that such an arc can enter.
     spare = 1 + int((quickest < step).sum())
     arcs = np.clip(np.floor(travel / step), 1, 3 * MOST_TIME_UNITS + spare)
-    first, last = (
-        np.floor(np.minimum(opens, horizon) / step),
-        np.floor(np.maximum(closes, 0) / step),
-    )
+    first = np.floor(np.minimum(opens, horizon) / step)
+    last = np.floor(np.maximum(closes, 0) / step)
     return arcs.astype(np.int32), first.astype(np.int32), (last + spare).astype(np.int32)
 
 
 def coarsened(resources: Resources, units_per_stop: float) -> Resources:
     """Return fewer units, for a quicker search that may miss routes."""
-    arcs, own = resources.arc_units, resources.own_units
+    arcs = resources.arc_units
+    own = resources.own_units
     ratio = units_per_stop / (np.median(np.sort(arcs)[:, :3]) if len(arcs) else own[:-1].mean())
     if ratio > 0.7:
         return resources

@@ -27,20 +27,28 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
     adds fewest entries, its load counting against those with this weight.
     """
     count = len(flow.share)
-    tie, inside = np.empty(count), np.empty(count, np.bool_)
+    tie = np.empty(count)
+    inside = np.empty(count, np.bool_)
     for row in range(len(order)):
         for i in range(count):
-            tie[i], inside[i] = 0.0, False
-        newest, entries, load = as_int(order[row, 0]), 0.0, -flow.elsewhere
-        violation[row], sizes[row] = 0.0, 0
+            tie[i] = 0.0
+            inside[i] = False
+        newest = as_int(order[row, 0])
+        entries = 0.0
+        load = -flow.elsewhere
+        violation[row] = 0.0
+        sizes[row] = 0
         for size in range(1, count + 1):
-            order[row, size - 1], inside[newest] = newest, True
+            order[row, size - 1] = newest
+            inside[newest] = True
             entries += flow.visits[newest] - tie[newest]
             load += flow.share[newest]
             excess = np.ceil(load - ROUNDING_GUARD) - entries
             if excess > violation[row] + 0.01:  # a larger set makes a denser row
-                violation[row], sizes[row] = excess, size
-            added, best = newest, -np.inf
+                violation[row] = excess
+                sizes[row] = size
+            added = newest
+            best = -np.inf
             for i in range(count):
                 tie[i] += flow.edges[added, i]
                 merit = tie[i] - flow.visits[i] + weight * flow.share[i] * (tie[i] > 0.0)
@@ -78,7 +86,8 @@ def find_triples(
                         weakest = slot
                 if excess > violation[i, weakest]:
                     violation[i, weakest] = excess
-                    triples[i, weakest, 0], triples[i, weakest, 1] = j, k
+                    triples[i, weakest, 0] = j
+                    triples[i, weakest, 1] = k
 
 
 class Support(NamedTuple):
@@ -111,17 +120,21 @@ def improve_rows(
     support: Support, numerators: Ints, denominator: int, near: Ints, rows: Ints, value: Floats
 ) -> None:
     """Exchange each cut's members for near ones while that raises its left-hand side."""
-    state, size = np.zeros(len(support.weights), np.int32), len(numerators)
+    state = np.zeros(len(support.weights), np.int32)
+    size = len(numerators)
     wholes = np.empty(5 * denominator * (len(support.starts) + 1))
     for parts in range(len(wholes)):
         wholes[parts] = parts // denominator
     for cut in range(len(rows)):
-        total, place, unchanged = 0.0, 0, 0
+        total = 0.0
+        place = 0
+        unchanged = 0
         for k in range(size):
             total += _gain(support, state, wholes, as_int(rows[cut, k]), as_int(numerators[k]))
             _shift(support, state, as_int(rows[cut, k]), as_int(numerators[k]))
         while unchanged < size:
-            own, share = as_int(rows[cut, place]), as_int(numerators[place])
+            own = as_int(rows[cut, place])
+            share = as_int(numerators[place])
             _shift(support, state, own, -share)
             best = before = _gain(support, state, wholes, own, share)
             for other in near[cut]:
@@ -131,17 +144,21 @@ def improve_rows(
                     for k in range(size):
                         taken |= rows[cut, k] == other
                     if not taken:
-                        best, own = gain, as_int(other)
+                        best = gain
+                        own = as_int(other)
             _shift(support, state, own, share)
             unchanged = 1 if best > before else unchanged + 1
-            rows[cut, place], total, place = own, total + best - before, (place + 1) % size
+            rows[cut, place] = own
+            total = total + best - before
+            place = (place + 1) % size
         value[cut] = total
         for k in range(size):
             _shift(support, state, as_int(rows[cut, k]), -as_int(numerators[k]))
 
 
 def warm_up() -> None:
-    empty, nothing = np.zeros((0, 0)), np.zeros(0)
+    empty = np.zeros((0, 0))
+    nothing = np.zeros(0)
     ints = np.zeros(0, np.int32)
     grow_sets(Flow(empty, nothing, nothing, 0.0), 0.0, empty.astype(np.int32), ints, nothing)
     find_triples(empty.astype(np.int16), nothing, empty, np.zeros((0, 0, 2), np.int32), empty)

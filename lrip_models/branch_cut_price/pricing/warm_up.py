@@ -14,8 +14,10 @@ _INTS = np.zeros(0, np.int32)
 
 
 def warm_up_columns() -> None:
-    stops, table = np.zeros((0, 2), np.int16), np.zeros((3, 0), np.uint8)
-    cuts, arcs = pack_cuts([], np.zeros(0), 3), np.zeros((3, 3))
+    stops = np.zeros((0, 2), np.int16)
+    table = np.zeros((3, 0), np.uint8)
+    cuts = pack_cuts([], np.zeros(0), 3)
+    arcs = np.zeros((3, 3))
     columns.count_in_rows(columns.CutTable(table, table, table), _INTS, stops, stops)
     columns.count_in_rank_one(cuts, _INTS, stops, stops)
     columns.add_arc_duals(_FLAGS, _FLAGS, np.zeros(0), arcs)
@@ -24,7 +26,8 @@ def warm_up_columns() -> None:
 
 
 def warm_up_pricing() -> None:
-    cuts, arcs = pack_cuts([], np.zeros(0), 3), np.where(np.eye(3), np.inf, 1.0)
+    cuts = pack_cuts([], np.zeros(0), 3)
+    arcs = np.where(np.eye(3), np.inf, 1.0)
     shared = Shared(build_memory(np.array([[0], [1]], np.int32)), cuts, cuts, True)
     work = new_workspace(2, 20, np.zeros(1, np.bool_))
     pricer = Pricer(arcs, Source(source_limits(np.ones(2), 2.0, None)), shared, work)

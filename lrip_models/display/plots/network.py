@@ -56,8 +56,10 @@ def _draw_arrow(axes: Any, line: list[Position], shade: str) -> None:
 
 
 def _draw_marks(axes: Any, sketch: Sketch, marks: Marks) -> Any:
-    count, dot = len(marks.colours), min(22.0, max(2.0, 2200 / len(sketch.sites)))
-    is_dot, is_hub = marks.shape == "dot", marks.shape not in ("dot", "outline")
+    count = len(marks.colours)
+    dot = min(22.0, max(2.0, 2200 / len(sketch.sites)))
+    is_dot = marks.shape == "dot"
+    is_hub = marks.shape not in ("dot", "outline")
     size = {"dot": dot, "outline": 2 * dot, "star": 220}.get(marks.shape, 80 if count < 40 else 30)
     plain = {"dot": INK, "outline": "none"}.get(marks.shape, "white")
     edge = FAINT if marks.shape == "outline" else INK

@@ -12,9 +12,12 @@ from lrip_models.display.plots.canvas import Picture, legend, literal
 
 
 def study_figure(study: Study) -> Picture:
-    scenarios, names = study.scenarios, list(study.scenarios[0].changes)
+    scenarios = study.scenarios
+    names = list(study.scenarios[0].changes)
     figure = Picture(min(14.0, max(8.0, 3 + 0.5 * len(scenarios))), 4.8)
-    axes, places, entries = figure.add_subplot(), np.arange(len(scenarios)), dict[str, Any]()
+    axes = figure.add_subplot()
+    places = np.arange(len(scenarios))
+    entries = dict[str, Any]()
     stacked = np.zeros(len(scenarios))
     kinds = dict.fromkeys(kind for s in scenarios for kind, cost in s.result.costs.items() if cost)
     for number, kind in enumerate(kinds):

@@ -48,7 +48,9 @@ class Converter:
         """Raise ValueError with the cause. A percentage is left to the caller."""
         if unit.unknown:
             raise ValueError(unit.complaint())
-        factor, period, slots = unit.scale * self._above(unit.above, key), None, list(key.per)
+        factor = unit.scale * self._above(unit.above, key)
+        period = None
+        slots = list(key.per)
         for named in unit.below:
             slot = next((s for s in slots if s == named.name or fits(named, s)), None)
             if slot is None:

@@ -171,7 +171,8 @@ class _Parser:
         return True
 
     def _take_named(self, named: Named) -> bool:
-        above, below = self.unit.above, self.unit.below
+        above = self.unit.above
+        below = self.unit.below
         # In "per week kg", the kilograms are what is measured.
         resumes = bool(below) and self._before != "per" and not above and fits(named, self._kind)
         if self._per and named.family != "money" and not resumes:

@@ -42,7 +42,8 @@ class Tables:
 def instance_from(tables: Tables) -> Instance:
     """Make the account, which stays in `tables` even if there are faults, and build from it."""
     problem = _survey(tables)
-    account, schema = tables.account, problem.instance_type
+    account = tables.account
+    schema = problem.instance_type
     account.settings = [c for c in account.settings if c.path[0] not in tables.settings]
     for name in [name for name in account.matrices if name in tables.settings]:
         del account.matrices[name]
@@ -87,7 +88,9 @@ def _survey(tables: Tables) -> Problem:
             tables.account.pass_over(grid.source, "a table that you set aside")
         else:
             grids.append(grid)
-    named, style, before = by_name(grids, tables.given), NumberStyle(tables.decimal), tables.account
+    named = by_name(grids, tables.given)
+    style = NumberStyle(tables.decimal)
+    before = tables.account
     problem = problem_in(named, tables.settings, tables.source)
     for _ in range(2):
         tables.account = copy.deepcopy(before)

@@ -117,8 +117,10 @@ class Builder:
 
     def _entries(self, name: str, layout: Layout, parents: Parents | None = None) -> list[Data]:
         """Return a table's entries. With an owner, each also goes to the parent that it names."""
-        account, table = self._account, self._account.tables[name]
-        records, first_rows = self._records(table, layout), dict[Place, int]()
+        account = self._account
+        table = self._account.tables[name]
+        records = self._records(table, layout)
+        first_rows = dict[Place, int]()
         paths = {column.index: column.path for column in table.columns}
         faulty = [
             (column.path[0], set(column.faulty_rows))
@@ -169,7 +171,8 @@ class Builder:
         self, table: Table, row: int, record: Data, member: object, parents: Parents
     ) -> Place | None:
         """Add a member to the parent that its row names, and return its place there."""
-        owner, name = table.owner or "", table.columns[0].table
+        owner = table.owner or ""
+        name = table.columns[0].table
         key = record.pop(singular(owner), None)
         if key in parents:
             index, parent = parents[key]
@@ -185,7 +188,8 @@ class Builder:
         return None
 
     def _nested(self, name: str, keys: list[str]) -> Data:
-        table, nested = self._account.tables[name], Data()
+        table = self._account.tables[name]
+        nested = Data()
         columns = {column.path[0]: column.index for column in table.columns}
         for row, record in self._records(table, Layout()).items():
             with self._account.collecting(name):

@@ -43,7 +43,8 @@ def account_for_captions(
     for row in reversed(range(header)):
         filled = grid.filled(row)
         for index, end in zip(filled, [*filled[1:], len(grid.rows[header])], strict=False):
-            text, place = str(grid.cell(row, index)), grid.place(row, index)
+            text = str(grid.cell(row, index))
+            place = grid.place(row, index)
             if _states_a_setting(text, grid.cell(row, index + 1)):
                 doubt = f"{text!r} does NOT count above a table; move it to the table settings"
                 account.leave(place, text, doubt)
@@ -76,7 +77,8 @@ def account_for_caption(
     text: str, place: str, columns: Sequence[Column], beneath: Collection[int], account: Account
 ) -> None:
     """A caption may be about any of the `columns`, and surely is about those `beneath` it."""
-    is_used, doubted = False, []
+    is_used = False
+    doubted = []
     for column in columns:
         if column.key.kind == "text" or column.is_settled:
             continue
@@ -118,7 +120,8 @@ def _near_a_caption(text: str, column: Column, is_a_title: bool) -> Unit | None:
     """
     bare, bracketed = without_brackets(text)
     unit = _unit_in([bare, *bracketed], column)
-    known, kind = replace(unit, unknown=()), column.kind_of_unit.replace("space", "load")
+    known = replace(unit, unknown=())
+    kind = column.kind_of_unit.replace("space", "load")
     subjects = {own for own, words in _SUBJECTS.items() if set(words.split()) & set(words_of(text))}
     is_about_it = fits(unit.above, kind) if unit.above else kind in subjects
     is_general = not (unit.above or subjects) and _may_apply(known, column)

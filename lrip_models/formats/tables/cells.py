@@ -51,7 +51,8 @@ def settling_flag(column: Column) -> str:
 
 def _header_is_understood(column: Column, account: Account) -> bool:
     """Account for the words of a header that are neither its name nor a unit."""
-    unit, kind = column.unit, column.key.kind
+    unit = column.unit
+    kind = column.key.kind
     if kind == "text":
         is_label = column.path[-1] in ("id", "name") or column.is_settled
         if not is_label and (extra := [w for w in words_of(unit.text) if w not in _CHOICES]):
@@ -61,7 +62,8 @@ def _header_is_understood(column: Column, account: Account) -> bool:
     if not unit.unknown:
         return True
     account.leave(column.place, f"{' '.join(unit.unknown)!r} in the header {column.header!r}")
-    word, is_one_word = unit.unknown[0], len(words_of(" ".join(unit.unknown))) == 1
+    word = unit.unknown[0]
+    is_one_word = len(words_of(" ".join(unit.unknown))) == 1
     if (
         kind in ("load", "space")
         and is_one_word
@@ -80,7 +82,8 @@ def _header_is_understood(column: Column, account: Account) -> bool:
 
 
 def _cell(column: Column, row: int, kind: type, style: NumberStyle) -> Cell:
-    grid, typed = column.grid, column.grid.cell(row, column.index)
+    grid = column.grid
+    typed = column.grid.cell(row, column.index)
     if column.path == ("status",) and column.word in words.YES_OR_NO:
         kept = normal(typed) == "x" or grid.read(row, column.index, bool, style, column.name)
         return Cell(row, typed, "open" if kept else None)
@@ -145,11 +148,13 @@ def _judge_plain_numbers(column: Column, account: Account) -> None:
     ]
     if not plain or not marked:
         return
-    unit, later = marked[0].unit, max(plain[0], marked[0], key=lambda cell: cell.row)
+    unit = marked[0].unit
+    later = max(plain[0], marked[0], key=lambda cell: cell.row)
     ratio = _usual(plain) / _usual(marked)
     mixture = f"the column mixes values such as {marked[0].typed} with plain numbers"
     is_uniform = all(cell.unit == unit for cell in marked) and 1 / ALIKE < ratio < ALIKE
-    place, advice = column.place_of(later), "put the unit in its header"
+    place = column.place_of(later)
+    advice = "put the unit in its header"
     if not (_is_physical(unit) or unit.percent):
         # "2k" beside 1500 is plain enough, and "1.2 M" beside 0.9 is not.
         if unit.below or abs(math.log(ratio)) < abs(math.log(ratio / unit.scale)):

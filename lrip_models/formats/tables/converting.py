@@ -68,7 +68,8 @@ class Converting:
         return next((column.cells[0].number for column in columns), None)
 
     def _turn_into_a_pace(self, column: Column) -> None:
-        cell, unit = column.cells[0], column.units()[0]
+        cell = column.cells[0]
+        unit = column.units()[0]
         timed = (own for c in self._account.columns() if c.key.kind == "time" for own in c.units())
         if not unit and ("time" in self.converter.units or any(own.above for own in timed)):
             unit = self._unit_of_a_plain_speed(column)
@@ -83,7 +84,8 @@ class Converting:
             u.above for c in self._account.columns() if c.key.kind == "distance" for u in c.units()
         ]
         length = self.converter.units.get("distance") or next(filter(None, lengths), None)
-        speed, advice = column.cells[0].number, "write its unit beside it, as in 50 km/h"
+        speed = column.cells[0].number
+        advice = "write its unit beside it, as in 50 km/h"
         if not ROAD_SPEEDS[0] <= speed <= ROAD_SPEEDS[1]:
             doubt = f"the speed {speed:g} was taken per unit of the other times; {advice}"
             self._account.warn(column.place, doubt)

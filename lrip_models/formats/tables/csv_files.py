@@ -31,7 +31,8 @@ def parse_csv(text: str, name: str, source: str) -> Grid:
     limits.require_within(source, "rows", max(map(text.count, "\r\n")), limits.ENTRIES)
     limits.require_within(source, "cells", max(map(text.count, DELIMITERS)), limits.TABLE_CELLS)
     if told := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
-        delimiter, text = told[1], text[told.end() :]
+        delimiter = told[1]
+        text = text[told.end() :]
     else:
         delimiter = _delimiter(text)
     try:

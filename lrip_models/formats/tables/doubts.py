@@ -133,7 +133,8 @@ def _doubt_the_pace(
     length = units["distance"].name if "distance" in units else "unit of distance"
     pace = overruled.get("time_per_distance")
     if given.isdisjoint((*_PACES, "speed")):
-        cause, pace = "there are times, but no speed", 1
+        cause = "there are times, but no speed"
+        pace = 1
     elif isinstance(pace, int | float) and not any(map(_stated, timed)):
         cause = "no time has a unit"
     else:

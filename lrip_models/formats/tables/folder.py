@@ -37,7 +37,8 @@ def read_folder(
         paths = sorted(path for path in folder.iterdir() if path.name[0] not in ".~")
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    grids, others = [], []
+    grids = []
+    others = []
     for path in paths:
         if given.ignores(path.name) or given.ignores(path.stem):
             account.pass_over(str(path), "a file that you set aside")
@@ -61,10 +62,8 @@ def _other_file(
     present: dict[str | None, Grid],
     account: Account,
 ) -> Grid | None:
-    suffix, silencing = (
-        path.suffix.lower(),
-        f"if it is not needed, give {column_flag(IGNORE, path.name)}",
-    )
+    suffix = path.suffix.lower()
+    silencing = f"if it is not needed, give {column_flag(IGNORE, path.name)}"
     meant = table_meant_by(path.name.partition(".")[0], given) if suffix in _MAY_HOLD_DATA else None
     is_routed = osrm.is_a_table(path)
     if is_routed and meant is None:

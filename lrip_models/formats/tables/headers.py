@@ -198,7 +198,8 @@ class Headers:
             match = option[0]
             return match.rank > GIVEN, match.path != ("id",), match.rank > OWN, not prefers(match)
 
-        found, taken = Found(row, {}, {}, []), dict[Path, int]()
+        found = Found(row, {}, {}, [])
+        taken = dict[Path, int]()
         for match, column in sorted(options, key=lambda option: (order(option), option[0].rank)):
             if (winner := taken.get(match.path)) is None:
                 if found.matches.setdefault(column, match) is match:

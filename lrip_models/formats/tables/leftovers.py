@@ -45,9 +45,11 @@ def judge_columns(
     """Account for each column that no key has taken. `ids` are those of the other tables."""
     absent = [path for path in headers.paths if found.column_of(*path) is None]
     used = {column for row in rows for column in grid.filled(row)}
-    harmless, unknown = [], []
+    harmless = []
+    unknown = []
     for column in sorted((set(grid.filled(found.row)) | used) - found.matches.keys()):
-        text, place = str(grid.cell(found.row, column) or ""), grid.place(found.row, column)
+        text = str(grid.cell(found.row, column) or "")
+        place = grid.place(found.row, column)
         cells = [cell for row in rows if (cell := grid.cell(row, column)) is not None]
         label = repr(text or f"column {column_letters(column)}")
         if headers.is_ignored(text):
@@ -60,7 +62,8 @@ def judge_columns(
             account.pass_over(place, f"{text} (empty)")
         elif column in found.rivals:
             winner = found.rivals[column]
-            name, theirs = ".".join(found.matches[winner].path), grid.cell(found.row, winner)
+            name = ".".join(found.matches[winner].path)
+            theirs = grid.cell(found.row, winner)
             doubt = f"{label} does NOT count, as {theirs!r} was taken for {name}"
             account.leave(place, text, f"{doubt}; {_settling(text, name)}")
         elif words.looks_like_a_cost_or_rule(text) and (

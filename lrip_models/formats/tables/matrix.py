@@ -108,7 +108,9 @@ class MatrixTable:
 
     def read(self, table: str, path: Path, key: Key, sites: Collection[str]) -> Read:
         """In a long table with distances and times, the key picks the column."""
-        self._faults, self._cell_units, self._has_plain = [], {}, False
+        self._faults = []
+        self._cell_units = {}
+        self._has_plain = False
         self._sites = {name.casefold(): name for name in sites} | {name: name for name in sites}
         column = Column(self._grid, self._header, 0, self._grid.name, table, path, key, NO_UNIT)
         column.matrix = Matrix([], [])
@@ -128,7 +130,8 @@ class MatrixTable:
         """Judge the columns of a long table that none of its matrices has taken."""
         taken = {*self._ends, *(column.index for column in used)}
         for index in [c for c in self._texts if c not in taken] if self._ends else ():
-            text, place = self._texts[index], self._grid.place(self._header, index)
+            text = self._texts[index]
+            place = self._grid.place(self._header, index)
             if index in self._valued:
                 doubt = (
                     f"{text!r} does NOT count; if that is meant, give {column_flag(IGNORE, text)}"
@@ -154,7 +157,8 @@ class MatrixTable:
         return str(self._sites.get(name) or self._sites.get(name.casefold(), name))
 
     def _value(self, row: int, index: int, column: Column) -> float | None:
-        cell, unit = self._grid.cell(row, index), NO_UNIT
+        cell = self._grid.cell(row, index)
+        unit = NO_UNIT
         if cell is None or cell == math.inf or (type(cell) is str and cell.casefold() in _NO_WAY):
             return None
         try:
@@ -185,7 +189,8 @@ class MatrixTable:
             raise InputError("\n".join(self._faults))
 
     def _square(self, column: Column, sites: Collection[str]) -> Read:
-        grid, header = self._grid, self._header
+        grid = self._grid
+        header = self._header
         rows = list(grid.body(header))
         side = min(grid.filled(row)[0] for row in rows)
         indices = [index for index in self._texts if index > side]
@@ -199,7 +204,9 @@ class MatrixTable:
                 "a column for every site"
             )
         self._captions(column, self._texts.get(side), grid.place(header, side))
-        place, values, typed = {name: n for n, name in enumerate(ids)}, {}, set[int]()
+        place = {name: n for n, name in enumerate(ids)}
+        values = {}
+        typed = set[int]()
         for row, name in zip(rows, names, strict=True):
             if name not in place or name in values:
                 raise grid.error(
@@ -240,11 +247,9 @@ class MatrixTable:
             return number
 
         for row in grid.body(self._header):
-            a, b, value = (
-                place_of(row, tails),
-                place_of(row, heads),
-                self._value(row, index, column),
-            )
+            a = place_of(row, tails)
+            b = place_of(row, heads)
+            value = self._value(row, index, column)
             if given[a].setdefault(b, value) != value:
                 self._fault(grid.error(row, index, "this pair has another value in an earlier row"))
         limits.require_within(grid.source, "pairs", len(place) ** 2, limits.VALUES)
@@ -260,7 +265,8 @@ class MatrixTable:
         place = self._grid.place(self._header, column.index)
         ours = self._ours.get(column.index, "")
         if stated := without_brackets(ours)[1]:
-            column.unit, column.is_settled = unit_of(" ".join(stated), column.key.kind), True
+            column.unit = unit_of(" ".join(stated), column.key.kind)
+            column.is_settled = True
             return
         bare, bracketed = without_brackets(text)
         parts = [word for word in words_of(bare) if word not in words.OF_A_MATRIX]

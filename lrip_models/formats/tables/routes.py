@@ -82,9 +82,11 @@ def routes_grid(grids: Sequence[Grid], source: str) -> Grid:
 
 def _columns(grid: Grid, load: str | None) -> tuple[int, dict[str, int]]:
     """Return the row of headers, and our columns. No unit is converted, so none may differ."""
-    found, account = _HEADERS.find(grid), Account()
+    found = _HEADERS.find(grid)
+    account = Account()
     for column, match in found.matches.items():
-        unit, is_load = match.unit, match.key.kind == "load"
+        unit = match.unit
+        is_load = match.key.kind == "load"
         other = (
             is_load and load is not None and unit.above not in (None, unit_of(load, "load").above)
         )
@@ -139,7 +141,8 @@ def read_routes(grid: Grid, known: Collection[str], load: str | None) -> list[Li
 
 
 def _route(grid: Grid, group: list[Record], splitter: Splitter) -> ListedRoute:
-    place, head = grid.place(group[0]["row"]), dict[str, Any]()
+    place = grid.place(group[0]["row"])
+    head = dict[str, Any]()
     for record in group:
         for name in (name for name in (*HEAD, "x", "y") if record.get(name) is not None):
             if head.setdefault(name, record[name]) != record[name]:
@@ -169,7 +172,8 @@ def _calls(grid: Grid, group: list[Record]) -> list[Word]:
             sorted({r.get("trip") or "" for r in group}, key=lambda t: (len(t), t))
         )
     }
-    listed, last = list[Word](), None
+    listed = list[Word]()
+    last = None
     for record in sorted(group, key=lambda r: (trips[r.get("trip") or ""], r.get("order", 0))):
         product, quantity = record.get("product"), record.get("quantity")
         if last and last.get("trip") != record.get("trip"):

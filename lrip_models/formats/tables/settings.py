@@ -14,7 +14,8 @@ from lrip_models.formats.tables.cells import settling_flag
 from lrip_models.formats.tables.grid import Grid, normal
 from lrip_models.formats.tables.headers import Headers
 
-_VALUES, _UNITS = ("value", "values"), ("unit", "units", "uom", "unitofmeasure")
+_VALUES = ("value", "values")
+_UNITS = ("unit", "units", "uom", "unitofmeasure")
 
 
 class SettingRow(NamedTuple):
@@ -50,9 +51,11 @@ def setting_rows(grid: Grid) -> Iterator[SettingRow]:
 
 def setting_columns(grid: Grid, headers: Headers, account: Account) -> list[Column]:
     """Return each setting that has a value as a column, whose cell is still to be read."""
-    columns, sections = list[Column](), list[tuple[int, str, str]]()
+    columns = list[Column]()
+    sections = list[tuple[int, str, str]]()
     for row, name, value, unit in setting_rows(grid):
-        text, filled = str(grid.cell(row, name) or ""), grid.filled(row)
+        text = str(grid.cell(row, name) or "")
+        filled = grid.filled(row)
         place = grid.place(row, name if text else filled[0])
         matches = [match for match in headers.matches(text) if match.condition != "?"]
         if headers.is_ignored(text):
@@ -102,8 +105,10 @@ def setting_columns(grid: Grid, headers: Headers, account: Account) -> list[Colu
 
 
 def _account_for_extra_cell(column: Column, index: int, is_a_unit: bool, account: Account) -> None:
-    grid, row = column.grid, column.row
-    text, place = str(grid.cell(row, index)), grid.place(row, index)
+    grid = column.grid
+    row = column.row
+    text = str(grid.cell(row, index))
+    place = grid.place(row, index)
     unit = unit_of(text, column.kind_of_unit)
     if re.fullmatch(r"[\d.,:+-]*\d", text) and not is_a_unit:
         account.refuse(place, f"{column.header} has more than one value")

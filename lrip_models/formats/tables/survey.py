@@ -58,7 +58,8 @@ class Survey:
 
     def _walk(self) -> None:
         """The settings and the products come first, as other headers depend on them."""
-        layout, account = self._layout, self._account
+        layout = self._layout
+        account = self._account
         for name in "settings", ARGUMENTS:
             if grid := self._take(name):
                 self._settings(grid)
@@ -114,7 +115,8 @@ class Survey:
         return [cell.number for column in columns for cell in column.cells]
 
     def _settings(self, grid: Grid) -> None:
-        layout, account = self._layout, self._account
+        layout = self._layout
+        account = self._account
         crisp = [path for path in layout.triangles if (*path, CORNERS[0]) in layout.cells]
         headers = self._headers("settings", [*layout.cells, *crisp], {})
         columns = setting_columns(grid, headers, account)
@@ -174,7 +176,8 @@ class Survey:
         needed: Sequence[str],
     ) -> Table:
         """Account for a table's headers, the text around them, its other columns and its cells."""
-        account, found = self._account, headers.find(grid, self._goes_with_the_vehicle)
+        account = self._account
+        found = headers.find(grid, self._goes_with_the_vehicle)
         account.faults += found.faults
         texts = {index: str(grid.cell(found.row, index)) for index in grid.filled(found.row)}
         self._given.used |= set(map(normal, filter(headers.is_named_by_the_user, texts.values())))
@@ -273,12 +276,14 @@ class Survey:
                 self._account.note(grid.source, f"its {part} were not used")
             for path in paths:
                 column = Column(grid, 0, 0, part, "settings", path, key_of("", "", path), unit)
-                column.matrix, column.cells = matrix, [Cell(0, 1.0, 1.0, NO_UNIT)]
+                column.matrix = matrix
+                column.cells = [Cell(0, 1.0, 1.0, NO_UNIT)]
                 self._keep(".".join(path), Read(column, False, 0), False)
 
     def _positions(self) -> dict[str, osrm.Position | None]:
         """Return every site's longitude and latitude, as far as it has those."""
-        account, sites = self._account, dict[str, osrm.Position | None]()
+        account = self._account
+        sites = dict[str, osrm.Position | None]()
         if ("factory", "id") in self._layout.cells:
             own = {c.path[1]: c for c in account.settings if c.path[0] == "factory" and c.cells}
             placed = all(axis in own and own[axis].key is ANGLE for axis in "xy")

@@ -23,7 +23,9 @@ def carry_over_midnight(account: Account, minutes_in_a_unit: float) -> None:
     first_departure = min(cell.number for cell in openings.values()) if all_open else 0
     for table in account.tables.values():
         starts, ends = _on_the_clock(table, "earliest"), _on_the_clock(table, "latest")
-        crossing, next_day, early = [], [], []
+        crossing = []
+        next_day = []
+        early = []
         for row, end in ends.items():
             if end.number < DAY and (
                 not end.number or (row in starts and end.number < starts[row].number)

@@ -58,7 +58,9 @@ def _screened(path: Path) -> tuple[bool, bool]:
         limits.require_within(
             path, "bytes once unpacked", sum(p.file_size for p in parts), UNPACKED_BYTES
         )
-        has_formulas, awaits_calculation, tags = False, False, 0
+        has_formulas = False
+        awaits_calculation = False
+        tags = 0
         for part in (part for part in parts if part.filename.endswith(".xml")):
             data = archive.read(part)
             if b"<!ENTITY" in data:
@@ -144,7 +146,9 @@ class _Sheet:
         """A merged cell holds for each of its rows, and a number also for each of its columns."""
         from openpyxl.utils import range_boundaries
 
-        rows, filled, last_columns = self.rows, 0, {}
+        rows = self.rows
+        filled = 0
+        last_columns = {}
         for left, top, right, bottom in (range_boundaries(merge.decode()) for merge in merges):
             last_columns[top - 1, left - 1] = right - 1
             is_there = top <= len(rows) and left <= len(rows[top - 1])

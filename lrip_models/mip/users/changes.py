@@ -106,7 +106,8 @@ class Changes:
     """How a model differs from its snapshot."""
 
     def __init__(self, model: Model, snapshot: Snapshot) -> None:
-        self.model, self.snapshot = model, snapshot
+        self.model = model
+        self.snapshot = snapshot
         rows = list(model.component_data_objects(pyo.Constraint, active=True))
         as_built = {id(part) for part, expression in snapshot.parts if part.expr is expression}
         self.built_rows = [row for row in rows if id(row) in as_built]
@@ -145,7 +146,8 @@ class Changes:
     def added_costs(self) -> Split:
         """Return what the objective counts beyond ours. `nonlinear` is None if that is linear."""
         with with_fixed(self.variables, False):
-            now, was = split(objective_in(self.model).expr), self.snapshot.objective
+            now = split(objective_in(self.model).expr)
+            was = self.snapshot.objective
         before = {id(variable): factor for variable, factor in was.terms}
         after = {id(variable): factor for variable, factor in now.terms}
         terms = []

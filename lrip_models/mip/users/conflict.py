@@ -46,7 +46,8 @@ def quickxplain(
     """Return a minimal part of the rules that conflicts with those kept (Junker 2004)."""
     if len(rules) == 1:
         return rules
-    first, second = rules[: len(rules) // 2], rules[len(rules) // 2 :]
+    first = rules[: len(rules) // 2]
+    second = rules[len(rules) // 2 :]
     if conflicts(kept + first):
         return quickxplain(conflicts, kept, first)
     second = quickxplain(conflicts, kept + first, second)
@@ -73,7 +74,8 @@ def _relaxations(changes: Changes, rules: list[Any], routing: Sequence[str]) -> 
 @contextlib.contextmanager
 def _bounds_as_rows(changes: Changes) -> Iterator[dict[Any, str]]:
     """Within this, our variables have their first ranges, and rows state the narrower ones."""
-    holder, names = pyo.ConcreteModel(), {}
+    holder = pyo.ConcreteModel()
+    names = {}
     holder.rows = pyo.ConstraintList()
     bounds = [(v, v.lower, v.upper) for v, _ in changes.narrowed]
     for variable, was in changes.narrowed:

@@ -15,7 +15,8 @@ NEARLY_WHOLE = 1e-3  # far above any solver's tolerance
 def load_into(model: Model, instance: Instance, solution: Solution) -> None:
     changes = Changes(model, snapshot := snapshot_of(model, instance))
     require_own_variables(changes)
-    holder, report = Holder(changes, instance), problem_of(instance).check(instance, solution)
+    holder = Holder(changes, instance)
+    report = problem_of(instance).check(instance, solution)
     if report.objective is None:
         raise InputError(f"no model can hold this solution: {report.violations[0]}")
     with keeping_values(changes.variables):
@@ -24,7 +25,8 @@ def load_into(model: Model, instance: Instance, solution: Solution) -> None:
         except LookupError as error:
             raise InputError(f"the model cannot hold this solution: {error.args[0]}") from None
         if overruled:
-            name, value = overruled[0].name, overruled[0].value
+            name = overruled[0].name
+            value = overruled[0].value
             raise InputError(f"the solution contradicts {name}, which is fixed at {value:.12g}")
         values = [variable.value for variable in changes.variables]
     set_values(changes.variables, values)

@@ -44,7 +44,9 @@ class Holder:
     """One thread at a time may use the model, so all of them come through here."""
 
     def __init__(self, changes: Changes, instance: Instance) -> None:
-        self.changes, self.model, self._instance = changes, changes.model, instance
+        self.changes = changes
+        self.model = changes.model
+        self._instance = instance
         self._problem = problem_of(instance)
         self.formulation = self._problem.formulation(changes.snapshot.formulation)
         self._fixed = [(v, v.value) for v in changes.variables if v.fixed]
@@ -66,7 +68,8 @@ class Holder:
     def complete(self, free: Sequence[Any], rows: Sequence[Any], magnitude: float) -> bool | None:
         """Solve for the free variables. `rows` are those of our constraints that they stand in."""
         free = [variable for variable in free if not variable.fixed]
-        changes, chosen = self.changes, set(map(id, free))
+        changes = self.changes
+        chosen = set(map(id, free))
         feasible: bool | None = True
         with with_fixed((v for v in changes.variables if id(v) not in chosen), True):
             if free:
@@ -103,7 +106,8 @@ class Holder:
     @cached_property
     def _adjustable(self) -> tuple[list[Any], list[Any]]:
         """Return the formulation's `ADJUSTABLE` variables and their rows, if a change has any."""
-        changes, names = self.changes, getattr(self.formulation, "ADJUSTABLE", ())
+        changes = self.changes
+        names = getattr(self.formulation, "ADJUSTABLE", ())
         free = [v for name in names for v in self.model.component(name).values()]
         ids = set(map(id, free))
 

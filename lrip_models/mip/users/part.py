@@ -36,11 +36,13 @@ def solve_part(
     part.cost = pyo.Objective(expr=cost)
     if rows := [row for row in rows if not is_fixed(row.body)]:
         part.rows = pyo.Reference(rows, ctype=pyo.Constraint)
-    part.binaries, part.added = pyo.VarList(domain=pyo.Binary), pyo.ConstraintList()
+    part.binaries = pyo.VarList(domain=pyo.Binary)
+    part.added = pyo.ConstraintList()
     for sos in (rule for rule in rules if rule.ctype is pyo.SOSConstraint):
         add_special_ordered_set(part, sos.model(), sos)
     solver = "scip" if any(True for _ in nonlinear([*rows, part.cost])) else "highs"
-    job, found = prepare(part, solver, False, magnitude or math.inf), list[list[float]]()
+    job = prepare(part, solver, False, magnitude or math.inf)
+    found = list[list[float]]()
     try:
         if isinstance(job.data, Matrix) and 0 < len(job.data.values) <= FEW_TERMS:
             feasible, values = solve_here(job.data, seconds)

@@ -67,13 +67,15 @@ def _narrow(
         # Only a real step counts, or two rules could creep on for ever.
         step = 0.0 if whole or math.isinf(upper - lower) else 0.01 * (upper - lower)
         if factor > 0 and (end := math.floor(end) if whole else end) < upper - step:
-            ranges[key], narrowed = Range(lower, end, whole), True
+            ranges[key] = Range(lower, end, whole)
+            narrowed = True
         elif (
             factor < 0
             and may_raise(key)
             and (end := math.ceil(end) if whole else end) > lower + step
         ):
-            ranges[key], narrowed = Range(end, upper, whole), True
+            ranges[key] = Range(end, upper, whole)
+            narrowed = True
         if ranges[key].lower > ranges[key].upper:
             raise ContradictionError
     return narrowed

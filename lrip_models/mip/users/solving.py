@@ -53,16 +53,20 @@ class UsersModel:
         self._changes = Changes(model, snapshot)
         require_own_variables(self._changes)
         require_obeyed(model, self._changes.added_rows)
-        self._model, self._start, self._holder = model, start, Holder(self._changes, run.instance)
+        self._model = model
+        self._start = start
+        self._holder = Holder(self._changes, run.instance)
         self.solver = self._solver_for(run.options.solver)
-        self._changed, self._auto = self._changes.any(), run.options.method == "auto"
+        self._changed = self._changes.any()
+        self._auto = run.options.method == "auto"
         self._rounds = Relaxation(model, self.solver)
         if self._changed:
             run.bound_scope = "model"
             name_limits(self._changes, run)
 
     def _solver_for(self, asked: str | None) -> str:
-        formulation, linear_only = self._holder.formulation, takes_only_linear(asked)
+        formulation = self._holder.formulation
+        linear_only = takes_only_linear(asked)
         cones = getattr(formulation, "Rounds", None) is OuterPolyhedra and linear_only
         part = next(nonlinear([*self._changes.added_rows, objective_in(self._model)]), None)
         if part is not None and linear_only:
@@ -83,7 +87,8 @@ class UsersModel:
             )
             if own and why is None:
                 own.solve(run)
-                own, why = None, "branch, cut and price ended short of a proof"
+                own = None
+                why = "branch, cut and price ended short of a proof"
             if not run.finished():
                 run.options = run.options.model_copy(update={"method": "exact"})
                 if self._changed:
@@ -104,7 +109,8 @@ class UsersModel:
         run.enter("search")
         if not self._changed:
             return witness_for(run, searched=False)
-        witness, seconds = run.aside(gap=0.0, warm_start=True), START_SHARE * run.remaining()
+        witness = run.aside(gap=0.0, warm_start=True)
+        seconds = START_SHARE * run.remaining()
         if run.best is not None:
             witness.offer(run.best.solution, run.objective)
         run.allow(witness, seconds, run.options.threads)
@@ -165,7 +171,8 @@ class UsersModel:
             self._holder.hold(run.best.solution)
 
     def _take(self, run: Run) -> Taken:
-        model, before = self._model, run.objective
+        model = self._model
+        before = run.objective
         fill_in(self._changes.variables)
         solution = self._holder.formulation.read(model, run.instance)
         # Other solvers may give values that they do not stand by, so those meet every constraint.

@@ -40,8 +40,11 @@ class Arrays:
         return np.array([amounts.get(product, 0.0) for product in self.products], np.float64)
 
     def _built(self) -> CrossdockData:
-        instance, sites = self.instance, self.instance.sites()
-        customers, suppliers, docks = instance.customers, instance.suppliers, instance.docks
+        instance = self.instance
+        sites = self.instance.sites()
+        customers = instance.customers
+        suppliers = instance.suppliers
+        docks = instance.docks
         own = instance.arc_cost, instance.travel_time
         lengths = np.empty((0, 0)) if all(own) else distance_matrix(instance.distance, sites)
         time = scaled_or_own(lengths, instance.time_per_distance, instance.travel_time, sites)
@@ -54,10 +57,8 @@ class Arrays:
         ]
         inbound = np.nan_to_num(np.array(fees, np.float64), nan=np.inf)
         # A vehicle without a limit gets one that the whole demand does not reach.
-        most_weight, most_volume = (
-            2 * (demand @ weight).sum() or 1.0,
-            2 * (demand @ volume).sum() or 1.0,
-        )
+        most_weight = 2 * (demand @ weight).sum() or 1.0
+        most_volume = 2 * (demand @ volume).sum() or 1.0
         fleet = [
             (
                 SIDES.index(side),
@@ -107,7 +108,8 @@ class Arrays:
 
     def solution_of(self, found: Routed) -> CrossdockSolution:
         """The shipments are what the pickups collect. A call for nothing lists the cheapest."""
-        docks, customers = list(self.docks), len(self.data.demand)
+        docks = list(self.docks)
+        customers = len(self.data.demand)
         routes: dict[str, list[Route]] = {side: [] for side in SIDES}
         collected: dict[tuple[int, int], Floats] = {}
         for dock, vehicle, sites, loads in sorted(found.tours, key=lambda tour: tour[:3]):

@@ -87,11 +87,14 @@ class Roads:
 
     def times(self, route: Route) -> list[tuple[float, float, float]]:
         """Return each stop's arrival, start of service and departure."""
-        at, clock, times = self.sites[route.dock], 0.0, []
+        at = self.sites[route.dock]
+        clock = 0.0
+        times = []
         for site in (self.sites[call.id] for call in route.stops):
             arrival = clock + self.time(at, site)
             start = max(arrival, getattr(site, "earliest", 0.0))
-            at, clock = site, start + site.service_time
+            at = site
+            clock = start + site.service_time
             times.append((arrival, start, clock))
         return times
 
@@ -101,12 +104,14 @@ def check(instance: CrossdockInstance, solution: CrossdockSolution) -> Report:
     violations = list(_unknown_names(roads, solution))
     if not violations:
         violations += _plan_violations(instance, solution)
-        owed, driven = duties(instance, solution), defaultdict(list)
+        owed = duties(instance, solution)
+        driven = defaultdict(list)
         for side in SIDES:
             for route in solution.routes(side):
                 driven[route.dock, side].append(route)
         for dock, side in owed | driven:
-            due, routes = owed.get((dock, side), {}), driven[dock, side]
+            due = owed.get((dock, side), {})
+            routes = driven[dock, side]
             scales = _shipment_scales(owed, dock) if due and side == "pickup" else {}
             violations += _side_violations(roads, dock, side, due, routes, scales)
 
@@ -143,7 +148,9 @@ def _unknown_names(roads: Roads, solution: CrossdockSolution) -> Iterator[Violat
     yield from RULES.unknown("customer", "assignment", solution.assignment, customers)
     yield from RULES.unknown("dock", "assignment", solution.assignment.values(), docks)
     for number, shipment in enumerate(solution.shipments, 1):
-        where, supplier, dock = f"shipment {number}", shipment.supplier, shipment.dock
+        where = f"shipment {number}"
+        supplier = shipment.supplier
+        dock = shipment.dock
         unknown = [
             *RULES.unknown("supplier", where, [supplier], suppliers),
             *RULES.unknown("dock", where, [dock], docks),
@@ -154,7 +161,8 @@ def _unknown_names(roads: Roads, solution: CrossdockSolution) -> Iterator[Violat
             yield RULES.broken("unknown_shipment", where, None, "has no entry in inbound_cost")
     for side, kind, sites in ("pickup", "supplier", suppliers), ("delivery", "customer", customers):
         for number, route in enumerate(solution.routes(side), 1):
-            where, goods = f"{side} route {number}", {p for call in route.stops for p in call.load}
+            where = f"{side} route {number}"
+            goods = {p for call in route.stops for p in call.load}
             yield from RULES.unknown("dock", where, [route.dock], docks)
             yield from RULES.unknown(
                 "vehicle of this fleet", where, [route.vehicle], roads.vehicles[side]
@@ -180,7 +188,8 @@ def _shipment_scales(owed: dict[tuple[str, str], Loads], dock: str) -> dict[str,
 
 
 def _plan_violations(instance: CrossdockInstance, plan: CrossdockSolution) -> Iterator[Violation]:
-    owed, sent = duties(instance, plan), defaultdict(list)
+    owed = duties(instance, plan)
+    sent = defaultdict(list)
     for customer in instance.customers:
         if customer.id not in plan.assignment:
             yield RULES.broken("assign_once", f"customer {customer.id}", 1, "has no dock")
@@ -192,7 +201,8 @@ def _plan_violations(instance: CrossdockInstance, plan: CrossdockSolution) -> It
         sent[shipment.supplier, shipment.product].append(shipment.quantity * scale)
     supply = {supplier.id: supplier.supply for supplier in instance.suppliers}
     for (supplier, product), amounts in sent.items():
-        limit, where = supply[supplier].get(product, 0.0), f"supplier {supplier}"
+        limit = supply[supplier].get(product, 0.0)
+        where = f"supplier {supplier}"
         yield from RULES.over(
             "supply", where, f"ships of {product}", math.fsum(amounts), limit, SPLIT_TOLERANCE
         )
@@ -225,7 +235,8 @@ def _side_violations(
         for p, parts in own.items()
     }
     for number, route in enumerate(routes, 1):
-        where, vehicle = f"{side} route {number} of {dock}", roads.vehicles[side][route.vehicle]
+        where = f"{side} route {number} of {dock}"
+        vehicle = roads.vehicles[side][route.vehicle]
         for measure, limit in ("weight", vehicle.max_weight), ("volume", vehicle.max_volume):
             size = roads.size(route, measure, scales)
             yield from RULES.over(f"max_{measure}", where, "carries", size, limit, SPLIT_TOLERANCE)
@@ -249,7 +260,8 @@ class StageCheck:
     """The check of one stage. A part of a solution that breaks a rule costs infinity."""
 
     def __init__(self, instance: CrossdockInstance) -> None:
-        self._instance, self._roads = instance, Roads(instance)
+        self._instance = instance
+        self._roads = Roads(instance)
 
     def feasible_plan(self, solution: CrossdockSolution) -> CrossdockSolution:
         """Return a solution without its routes, or refuse it."""

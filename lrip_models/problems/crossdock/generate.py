@@ -57,7 +57,8 @@ def generate(
     given = suppliers, docks, customers, products
     if preset is not None and (preset > len(SIZES) or any(given)):
         raise InputError(f"crossdock takes a preset from 1 to {len(SIZES)}, or sizes, but not both")
-    number, draw = (preset or 4) - 1, random.Random(seed)
+    number = (preset or 4) - 1
+    draw = random.Random(seed)
     sizes = [own or usual for own, usual in zip(given, SIZES[number], strict=True)]
     if (sizes[0] + sizes[2]) * sizes[1] * sizes[3] > MOST_FEES:
         raise InputError(f"these sizes need more than {MOST_FEES:,} inbound and outbound costs")

@@ -91,7 +91,8 @@ class CrossdockInstance(Instance):
         require_unique_ids(suppliers=self.suppliers, docks=self.docks, customers=self.customers)
         for key in ("products", "pickup_fleet", "delivery_fleet"):
             require_unique_ids(**{key: getattr(self, key)})
-        products, sites = {product.id for product in self.products}, self.sites()
+        products = {product.id for product in self.products}
+        sites = self.sites()
         for site in sites:
             for key in ("supply", "demand", "capacity", "overflow_penalty"):
                 named = getattr(site, key, None) or ()
@@ -115,10 +116,12 @@ class CrossdockInstance(Instance):
             ("inbound_cost", self.suppliers, self.docks),
             ("outbound_cost", self.docks, self.customers),
         ):
-            fees, known = getattr(self, key), {end.id for end in ends}
+            fees = getattr(self, key)
+            known = {end.id for end in ends}
             require_known(fees, {origin.id for origin in origins}, key, "a site of this kind")
             for origin in origins if fees else ():
-                row, place = fees.get(origin.id, {}), f"{key}.{origin.id}"
+                row = fees.get(origin.id, {})
+                place = f"{key}.{origin.id}"
                 require_known(row, known, place, "a site of this kind")
                 for end in ends:
                     given = row.get(end.id, {})

@@ -88,7 +88,8 @@ def exact(run: Run) -> None:
 
 
 def _on_keys(name: str, run: Run) -> None:
-    planner, settings = CrossdockPlanner(run), swarms.Settings(**dict(run.options.parameters))
+    planner = CrossdockPlanner(run)
+    settings = swarms.Settings(**dict(run.options.parameters))
     planner.quick_bound(0.0)
     run.enter(name)
     steps = swarms.ALGORITHMS[name](

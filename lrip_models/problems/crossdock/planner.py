@@ -93,13 +93,16 @@ class CrossdockPlanner(Planner[Routed]):
 
     def _branch_and_price(self, seconds: float, has_model: bool) -> None:
         """The tree takes turns with two searches, one of which follows its LP solutions."""
-        run, clock, threads = self.run, self.clock(seconds), self.run.options.threads
+        run = self.run
+        clock = self.clock(seconds)
+        threads = self.run.options.threads
         if not run.best or run.objective <= 0 or not clock():
             return
         run.enter("branch and price")
         plan = self.arrays.routed_of(self.incumbent())
         bound = RouteBound(self.data, plan, run.objective, threads, run.stopped)
-        tree, seeds = bound.tree(run.cutoff), itertools.count(run.options.seed + 1)
+        tree = bound.tree(run.cutoff)
+        seeds = itertools.count(run.options.seed + 1)
         tree.solve_root(root_clock := self.clock(0.7 * seconds), run.prove)
         if not root_clock() and not run.stopped():
             self.quick_bound(self.BOUND_SHARE * seconds)

@@ -34,7 +34,8 @@ def sketch(instance: CrossdockInstance, solution: CrossdockSolution | None) -> S
 
 
 def draw_times(axes: Any, instance: CrossdockInstance, solution: CrossdockSolution) -> None:
-    roads, routes = Roads(instance), {}
+    roads = Roads(instance)
+    routes = {}
     for number, _, route in (entry for entry in numbered(solution) if entry[1] == "delivery"):
         times = zip((roads.sites[call.id] for call in route.stops), roads.times(route), strict=True)
         routes[f"{number} {route.dock} {route.vehicle}"] = [

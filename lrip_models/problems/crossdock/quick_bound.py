@@ -18,8 +18,10 @@ SAFETY = 1e-6  # vehicles may be a little overfull
 
 def prove_global_bound(run: Run, data: CrossdockData, seconds: float) -> None:
     docks, suppliers, _ = data.inbound.shape
-    customers, everywhere = len(data.demand), np.arange(docks, dtype=np.int32)
-    totals, sites = data.demand.sum(axis=0), np.arange(customers + suppliers, dtype=np.int32)
+    customers = len(data.demand)
+    everywhere = np.arange(docks, dtype=np.int32)
+    totals = data.demand.sum(axis=0)
+    sites = np.arange(customers + suppliers, dtype=np.int32)
     likely = data.supply[0] * totals / np.maximum(data.supply[0].sum(axis=0), 1e-300)
     pickup = route_charges(data, PICKUP, sites[customers:], everywhere, likely)
     delivery = route_charges(data, DELIVERY, sites[:customers], everywhere, data.demand)
@@ -47,7 +49,8 @@ def prove_global_bound(run: Run, data: CrossdockData, seconds: float) -> None:
 
 def _matrix(data: CrossdockData, serving: np.ndarray, pickup: Charges) -> Matrix:
     """Quantities are shares of a product's total demand."""
-    model, totals = MatrixBuilder(), data.demand.sum(axis=0)
+    model = MatrixBuilder()
+    totals = data.demand.sum(axis=0)
     share = np.divide(data.demand, totals, out=np.zeros_like(data.demand), where=totals > 0)
     opened = [model.variable(1, cost, whole=True) for cost in data.dock_cost]
     serves = [[model.variable(1, cost, whole=True) for cost in row] for row in serving]
@@ -62,7 +65,8 @@ def _matrix(data: CrossdockData, serving: np.ndarray, pickup: Charges) -> Matrix
             model.row({variable: 1.0, opened[dock]: -1.0}, upper=0.0)
         calls = [model.variable(1, cost) for cost in pickup.call[dock]]
         for product in np.flatnonzero(totals).tolist():
-            total, flow = totals[product], dict(zip(own, -share[:, product], strict=True))
+            total = totals[product]
+            flow = dict(zip(own, -share[:, product], strict=True))
             if (room := data.capacity[dock, product] / total) < 1:
                 overflow = model.variable(1, data.penalty[dock, product] * total)
                 model.row(flow | {overflow: 1.0, opened[dock]: room}, lower=0.0)

@@ -24,7 +24,8 @@ def from_routes(instance: CrossdockInstance, listed: Sequence[ListedRoute]) -> d
         side = "pickup" if any(word.name in suppliers for word in route.words) else "delivery"
         fleet = [vehicle.id for vehicle in fleet_of(instance, side)]
         dock, vehicle = route.take(docks, fleet)
-        dock, vehicle = route.one_of(dock, "dock", docks), route.one_of(vehicle, "vehicle", fleet)
+        dock = route.one_of(dock, "dock", docks)
+        vehicle = route.one_of(vehicle, "vehicle", fleet)
         stops = []
         for call in route.calls(dock):
             if call.name in suppliers and not call.values:

@@ -22,7 +22,8 @@ from lrip_models.problems.crossdock.quick_bound import SAFETY
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 from lrip_models.runtime.run import Claim, Run, refutes
 
-FIRST_STAGE_SHARE, SECOND_STAGE_SHARE = 0.4, 0.6
+FIRST_STAGE_SHARE = 0.4
+SECOND_STAGE_SHARE = 0.6
 QUICK_TERMS = 400_000  # `auto` searches a side with a larger model
 
 
@@ -31,7 +32,9 @@ class Best:
 
     def __init__(self, bound: float = 0.0) -> None:
         self.value: Any = None
-        self.cost, self.own_bound, self.claimed = math.inf, bound, -math.inf
+        self.cost = math.inf
+        self.own_bound = bound
+        self.claimed = -math.inf
 
     @property
     def bound(self) -> float:
@@ -40,25 +43,31 @@ class Best:
     def offer(self, value: Any, cost: float) -> Taken:
         if cost >= self.cost:
             return Taken.REJECTED if cost == math.inf else Taken.UNUSED
-        self.value, self.cost = value, cost
+        self.value = value
+        self.cost = cost
         return Taken.KEPT
 
     def stage(self, name: str) -> Stage:
         if self.bound == math.inf:
             return Stage(name=name, status="infeasible", objective=None, lower_bound=None)
-        cost, bound = self.cost if self.cost < math.inf else None, min(self.bound, self.cost)
+        cost = self.cost if self.cost < math.inf else None
+        bound = min(self.bound, self.cost)
         return Stage(name=name, status=status_of(cost, bound), objective=cost, lower_bound=bound)
 
 
 class Stages:
     def __init__(self, run: Run) -> None:
-        self._run, self._instance = run, run.instance
+        self._run = run
+        self._instance = run.instance
         self._formulation: Any = run.problem.formulation(run.options.formulation)
         self._solver = solver_for(self._formulation, run.options.solver)
         assert run.problem.stage_check
-        self._planner, self._check = CrossdockPlanner(run), run.problem.stage_check(run.instance)
-        self._location, self._sides = Best(), dict[tuple[str, str], tuple[Side, Best]]()
-        self._lock, self._verdicts = threading.Lock(), list[bool | None]()
+        self._planner = CrossdockPlanner(run)
+        self._check = run.problem.stage_check(run.instance)
+        self._location = Best()
+        self._sides = dict[tuple[str, str], tuple[Side, Best]]()
+        self._lock = threading.Lock()
+        self._verdicts = list[bool | None]()
 
     def solve(self) -> str | None:
         """Return None if that settles the run, and otherwise why it does not."""
@@ -96,8 +105,10 @@ class Stages:
 
     def _locate(self) -> None:
         """The search runs even where the solver is to get no start, to test what that claims."""
-        run, best = self._run, self._location
-        arrays, options = self._planner.arrays, run.options
+        run = self._run
+        best = self._location
+        arrays = self._planner.arrays
+        options = run.options
 
         def offer(plan: CrossdockSolution) -> Taken:
             return best.offer(plan, self._check.location(plan))
@@ -119,11 +130,13 @@ class Stages:
             self._minimise(run, model, best, best.value, take, FIRST_STAGE_SHARE * run.remaining())
 
     def _route(self, plan: CrossdockSolution) -> None:
-        run, arrays = self._run, self._planner.arrays
+        run = self._run
+        arrays = self._planner.arrays
         self._sides = {
             s.key: (s, Best(self._side_bound(s))) for s in sides_of(self._instance, plan)
         }
-        exact, options = run.options.method == "exact", run.options
+        exact = run.options.method == "exact"
+        options = run.options
         small = []
         for side, _ in self._sides.values():
             if not any(amount for load in side.most.values() for amount in load.values()):
@@ -148,13 +161,16 @@ class Stages:
             search.run(run.effort(seconds, options.iterations))
 
     def _solve_sides(self, sides: Sequence[Side], seconds: float) -> None:
-        run, symbols = self._run, Symbols(self._instance) if sides else None
-        end, lanes = run.elapsed() + seconds, run.options.threads
+        run = self._run
+        symbols = Symbols(self._instance) if sides else None
+        end = run.elapsed() + seconds
+        lanes = run.options.threads
 
         def solve(place: int, side: Side) -> None:
             if self._routing().bound == math.inf or run.out_of_time():
                 return
-            best, plan = self._sides[side.key][1], self._location.value
+            best = self._sides[side.key][1]
+            plan = self._location.value
             start = plan.with_routes(*[best.value or []] * 2)
             model = run.wait_for(
                 lambda: self._formulation.BLOCKS.routing_model(symbols, start, [side])

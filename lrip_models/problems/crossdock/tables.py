@@ -13,7 +13,9 @@ def numbered(solution: CrossdockSolution) -> list[tuple[int, str, Route]]:
 
 
 def tables(instance: CrossdockInstance, solution: CrossdockSolution) -> list[Table]:
-    roads, owed, routes = Roads(instance), duties(instance, solution), numbered(solution)
+    roads = Roads(instance)
+    owed = duties(instance, solution)
+    routes = numbered(solution)
     listed = lister(site.id for site in sites_of(instance))
     return [
         Table("Location costs", ("kind", "cost"), list(location_costs(instance, solution).items())),

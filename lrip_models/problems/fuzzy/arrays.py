@@ -19,10 +19,13 @@ def available(fleet: Sequence[Vehicle]) -> list[Vehicle]:
 
 
 def data_of(instance: FuzzyInstance) -> FuzzyData:
-    customers, depots = instance.customers, instance.depots
-    sites, total = [*customers, *depots], sum(customer.demand for customer in customers)
+    customers = instance.customers
+    depots = instance.depots
+    sites = [*customers, *depots]
+    total = sum(customer.demand for customer in customers)
     with_factory = distance_matrix(instance.distance, [*sites, instance.factory])
-    lengths, reach = with_factory[:-1, :-1].copy(), with_factory[-1, len(customers) : -1]
+    lengths = with_factory[:-1, :-1].copy()
+    reach = with_factory[-1, len(customers) : -1]
     time = np.empty((*lengths.shape, 3))
     for corner, rate in enumerate(instance.time_per_distance):
         own = instance.travel_time[corner] if instance.travel_time else None
@@ -62,7 +65,8 @@ def data_of(instance: FuzzyInstance) -> FuzzyData:
 
 def solution_of(instance: FuzzyInstance, schedule: Schedule) -> FuzzySolution:
     trunks, vehicles = available(instance.trunk_fleet), available(instance.delivery_fleet)
-    depots, customers = instance.depots, instance.customers
+    depots = instance.depots
+    customers = instance.customers
     return FuzzySolution(
         trunks=[
             Trunk(vehicle=trunks[kind].id, depot=depots[depot].id)

@@ -20,11 +20,14 @@ MOST_LIMITS = 12
 
 class Bounding:
     def __init__(self, planner: Planner[Any], data: FuzzyData) -> None:
-        self._planner, self._run, self._data = planner, planner.run, data
+        self._planner = planner
+        self._run = planner.run
+        self._data = data
         self._seeds = itertools.count(planner.run.options.seed + 1)
 
     def spend(self, seconds: float) -> None:
-        run, clock = self._run, self._planner.clock(seconds)
+        run = self._run
+        clock = self._planner.clock(seconds)
         if not run.best or run.objective <= 0 or not clock():
             return
         run.enter("branch and price")
@@ -51,7 +54,8 @@ class Bounding:
 
     def _follow(self, bound: RouteBound, tree: Tree, seconds: float) -> None:
         """Search among the depots that the LP opens, at its price of tardiness."""
-        run, data = self._run, self._data
+        run = self._run
+        data = self._data
         if tree.latest is None or run.stopped():
             return
         chosen, price = bound.guidance(tree.latest)
@@ -102,7 +106,8 @@ class Bounding:
 
 def _spread(points: list[Point], knee: Point) -> list[Point]:
     """Return the knee, and then again and again the point that is farthest from all so far."""
-    first, last = points[0], points[-1]
+    first = points[0]
+    last = points[-1]
 
     def apart(a: Point, b: Point) -> float:
         cost = abs(a.cost - b.cost) / (last.cost - first.cost)

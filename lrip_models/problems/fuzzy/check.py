@@ -39,7 +39,8 @@ class Roads:
     """What an instance's routes carry, take and cost."""
 
     def __init__(self, instance: FuzzyInstance) -> None:
-        self.instance, self.length = instance, instance.distance.measure()
+        self.instance = instance
+        self.length = instance.distance.measure()
         self.depots = {depot.id: depot for depot in instance.depots}
         self.customers = {customer.id: customer for customer in instance.customers}
         self.trunks = {vehicle.id: vehicle for vehicle in instance.trunk_fleet}
@@ -51,10 +52,8 @@ class Roads:
         return math.fsum(self.customers[stop].demand for stop in stops)
 
     def trunk_cost(self, trunk: Trunk) -> float:
-        vehicle, length = (
-            self.trunks[trunk.vehicle],
-            self.length(self.instance.factory, self.depots[trunk.depot]),
-        )
+        vehicle = self.trunks[trunk.vehicle]
+        length = self.length(self.instance.factory, self.depots[trunk.depot])
         return vehicle.fixed_cost + vehicle.cost_per_distance * length
 
     def route_length(self, route: Route) -> float:
@@ -66,15 +65,18 @@ class Roads:
 
     def arrivals(self, route: Route) -> list[Time]:
         """Return the arrival at each stop, and last the return to the depot."""
-        depot, corners = self.depots[route.depot], []
+        depot = self.depots[route.depot]
+        corners = []
         for corner, time in enumerate(self.times):
-            clock, own = 0.0, []
+            clock = 0.0
+            own = []
             for number, trip in enumerate(route.trips):
                 at: Site = depot
                 clock += depot.reload_time[corner] if number else 0.0
                 for customer in map(self.customers.__getitem__, trip):
                     own.append(clock := clock + time(at, customer))
-                    at, clock = customer, clock + customer.service_time[corner]
+                    at = customer
+                    clock = clock + customer.service_time[corner]
                 clock += time(at, depot)
             corners.append([*own, clock])
         return list(zip(*corners, strict=True))
@@ -137,10 +139,8 @@ def _route_violations(roads: Roads, solution: FuzzySolution) -> Iterator[Violati
         "delivery fleet", instance.delivery_fleet, (r.vehicle for r in solution.routes)
     )
     for number, route in enumerate(solution.routes, 1):
-        where, capacity = (
-            f"route {number} from {route.depot}",
-            roads.vehicles[route.vehicle].capacity,
-        )
+        where = f"route {number} from {route.depot}"
+        capacity = roads.vehicles[route.vehicle].capacity
         for count, trip in enumerate(route.trips, 1):
             yield from RULES.over(
                 "vehicle_capacity", where, f"carries on trip {count}", roads.load(trip), capacity

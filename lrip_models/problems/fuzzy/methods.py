@@ -73,7 +73,9 @@ def weighted_sum(run: Run) -> None:
 def nsga2(run: Run) -> None:
     from lrip_heuristics.fuzzy import nsga2 as genetic
 
-    planner, given, options = _bounded(run), run.options.parameters, run.options
+    planner = _bounded(run)
+    given = run.options.parameters
+    options = run.options
     operators = given.mutation == "shift", given.crossover == "pmx"
     settings = genetic.Settings(given.population, float(given.mutation_rate), *operators)
     run.enter("nsga2")
@@ -83,7 +85,9 @@ def nsga2(run: Run) -> None:
 
 
 def mosa(run: Run) -> None:
-    planner, given, options = _bounded(run), run.options.parameters, run.options
+    planner = _bounded(run)
+    given = run.options.parameters
+    options = run.options
     settings = annealing.Settings(float(given.temperature), float(given.cooling), given.moves)
     run.enter("mosa")
     effort = run.effort(run.remaining(), options.iterations)
@@ -103,7 +107,8 @@ PLANNER = FuzzyPlanner
 
 @functools.cache
 def compile_kernels(method: str) -> None:
-    data, briefly = data_of(generate(seed=0, customers=2, depots=1)), Effort(0.0, 1, lambda: False)
+    data = data_of(generate(seed=0, customers=2, depots=1))
+    briefly = Effort(0.0, 1, lambda: False)
     cost_bound(data, False, 0.0, lambda: False)
     if method == "nsga2":
         from lrip_heuristics.fuzzy import nsga2 as genetic

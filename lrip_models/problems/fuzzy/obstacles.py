@@ -39,8 +39,10 @@ def obstacle(instance: FuzzyInstance) -> str | None:
 
 
 def _out_of_reach(roads: Roads) -> str | None:
-    instance, time = roads.instance, roads.times[-1]
-    limit, customers = instance.max_work_time, instance.customers
+    instance = roads.instance
+    time = roads.times[-1]
+    limit = instance.max_work_time
+    customers = instance.customers
 
     def direct(depot: Site, customer: Customer) -> float:
         return time(depot, customer) + customer.service_time[-1] + time(customer, depot)

@@ -70,7 +70,8 @@ class FuzzyPlanner(Planner[Schedule]):
 
     def close_gap(self) -> None:
         """The route-based bound goes first where the dynamic programme may well not finish."""
-        run, can_finish = self.run, self.customers <= MOST_CUSTOMERS
+        run = self.run
+        can_finish = self.customers <= MOST_CUSTOMERS
         if not can_finish and self._affords_routes():
             self.search(SEARCH_SHARE * run.remaining() / (1 if run.best is None else 4))
             Bounding(self, self.data).spend(0.97 * run.remaining())
@@ -102,7 +103,8 @@ class FuzzyPlanner(Planner[Schedule]):
 
     def prove(self, seconds: float) -> None:
         """List all that the known solutions do not beat, as far as time and memory allow."""
-        run, late = self.run, self.timer(seconds)
+        run = self.run
+        late = self.timer(seconds)
         points = run.front.points if run.front and self.customers > AT_ONCE_UP_TO else []
         ceilings = sorted(
             {
@@ -127,14 +129,16 @@ class FuzzyPlanner(Planner[Schedule]):
                 self._conclude(ceiling)
 
     def _stairs(self, ceiling: float) -> np.ndarray:
-        run, limit = self.run, self.run.options.tardiness_limit
+        run = self.run
+        limit = self.run.options.tardiness_limit
         if run.front is not None:
             return np.array([*((p.cost, p.tardiness) for p in run.front.points), (ceiling, -1.0)])
         too_late = math.inf if limit is None else latest(limit)
         return np.array([(-1.0, too_late), (run.objective, -1.0)])
 
     def _conclude(self, ceiling: float) -> None:
-        run, limit = self.run, self.run.options.tardiness_limit
+        run = self.run
+        limit = self.run.options.tardiness_limit
         if run.best is None:
             within = "" if limit is None else f" with a tardiness of at most {limit:.12g}"
             run.prove_infeasible(

@@ -12,7 +12,8 @@ ROW_EACH_UP_TO = 30
 
 
 def sketch(instance: FuzzyInstance, solution: FuzzySolution | None) -> Sketch:
-    solution, factory = solution or FuzzySolution(trunks=[], routes=[]), instance.factory.id
+    solution = solution or FuzzySolution(trunks=[], routes=[])
+    factory = instance.factory.id
     drawn = Sketch([instance.factory, *instance.depots, *instance.customers], instance.distance)
     number = {
         name: n for n, name in enumerate(dict.fromkeys(route.depot for route in solution.routes))
@@ -36,7 +37,8 @@ def sketch(instance: FuzzyInstance, solution: FuzzySolution | None) -> Sketch:
 
 def draw_times(axes: Any, instance: FuzzyInstance, solution: FuzzySolution) -> None:
     """A call is marked late if its likely arrival is."""
-    roads, routes = Roads(instance), {}
+    roads = Roads(instance)
+    routes = {}
     for number, route in enumerate(solution.routes, 1):
         arrivals = zip(
             map(roads.customers.__getitem__, route.stops()), roads.arrivals(route), strict=False

@@ -8,14 +8,13 @@ from lrip_models.problems.fuzzy.instance import FuzzyInstance
 
 
 def from_routes(instance: FuzzyInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
-    depots, factory = (
-        dict.fromkeys(depot.id for depot in instance.depots),
-        {"factory", instance.factory.id},
-    )
+    depots = dict.fromkeys(depot.id for depot in instance.depots)
+    factory = {"factory", instance.factory.id}
     trunk_fleet, fleet = (
         [v.id for v in own] for own in (instance.trunk_fleet, instance.delivery_fleet)
     )
-    trunks, routes = [], []
+    trunks = []
+    routes = []
     for route in listed:
         if any(word.name in factory for word in route.words[:2]):
             vehicle = route.one_of(route.take(factory, trunk_fleet)[1], "vehicle", trunk_fleet)
@@ -24,10 +23,8 @@ def from_routes(instance: FuzzyInstance, listed: Sequence[ListedRoute]) -> dict[
             trunks.append({"vehicle": vehicle, "depot": stops[0]})
             continue
         depot, vehicle = route.take(depots, fleet)
-        depot, vehicle = (
-            route.one_of(depot, "depot", depots),
-            route.one_of(vehicle, "vehicle", fleet),
-        )
+        depot = route.one_of(depot, "depot", depots)
+        vehicle = route.one_of(vehicle, "vehicle", fleet)
         trips: list[list[str]] = [[]]
         for stop in route.stops(depot):
             trips.append([]) if stop in (RELOAD, depot) else trips[-1].append(stop)

@@ -18,7 +18,8 @@ from lrip_models.runtime.run import Claim, Run
 from lrip_models.runtime.witness import fall_back_on, witness_for
 
 # To a solver, two tardinesses or two costs within these shares of each other count as one.
-TARDINESS_RESOLUTION, COST_RESOLUTION = 1e-6, 1e-9
+TARDINESS_RESOLUTION = 1e-6
+COST_RESOLUTION = 1e-9
 NET_COST_RESOLUTION = 1e-3  # of the cost without its largest kind, which may be a huge constant
 NOISE = 1e-12  # what rounding leaves of a tardiness of zero
 ROW_SIZE = 1000  # a limit is scaled to this, far above a solver's tolerance
@@ -57,7 +58,8 @@ class _LateLegs(Relaxation):
 
     def __init__(self, model: Any, solver: str, formulation: Any) -> None:
         super().__init__(model, solver)
-        self._takes, self.waiting = formulation.takes, list[Any]()
+        self._takes = formulation.takes
+        self.waiting = list[Any]()
         model.too_late = pyo.ConstraintList()
 
     def tighten(self) -> bool:
@@ -126,7 +128,8 @@ class Scalarised:
             return self._tolerance(goal, goal.leader(self.known) or goal.leader(self._rivals))
 
         self._state(goal)
-        warm, witnessed = self._load_start(goal), self.witness.settled()
+        warm = self._load_start(goal)
+        witnessed = self.witness.settled()
         task = Task(self._model, self.solver, take, known, self._late, tolerance, witnessed)
         outcome = minimise(self._pool, task, warm)
         if warm and self._run.warm_start_accepted is not False:
@@ -206,7 +209,8 @@ def _record(run: Run, found: Found, most_late: float = math.inf) -> None:
 
 def epsilon_constraints(run: Run) -> None:
     """From the cheapest point on, find the cheapest that is less late than the last."""
-    model, limit = Scalarised(run), run.options.tardiness_limit
+    model = Scalarised(run)
+    limit = run.options.tardiness_limit
     model.publish()
     most_late = math.inf if limit is None else limit
     found = model.best(Goal(1.0, 0.0, most_late=most_late))
@@ -231,7 +235,8 @@ def epsilon_constraints(run: Run) -> None:
 
 def weighted_sums(run: Run, weights: Sequence[tuple[float, float]]) -> None:
     """Normalise by the two lexicographic optima, and solve for each pair of weights."""
-    model, rows = Scalarised(run), []
+    model = Scalarised(run)
+    rows = []
     assert run.front is not None
     _record(run, cheapest := model.best(Goal(1.0, 0.0)))
     if run.infeasible_because:

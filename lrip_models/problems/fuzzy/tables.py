@@ -10,7 +10,8 @@ from lrip_models.problems.fuzzy.solution import FuzzySolution
 
 
 def tables(instance: FuzzyInstance, solution: FuzzySolution) -> list[Table]:
-    roads, listed = Roads(instance), lister(site.id for site in sites_of(instance))
+    roads = Roads(instance)
+    listed = lister(site.id for site in sites_of(instance))
     routes = [
         (
             *(number, route.depot, route.vehicle, roads.load(route.stops())),

@@ -26,7 +26,8 @@ FEW_CUSTOMERS = 10  # every possible load can then be listed
 
 
 def network_of(instance: LripInstance) -> Network:
-    q, total = instance.periods_per_year, instance.total_demand
+    q = instance.periods_per_year
+    total = instance.total_demand
     lengths, times = lengths_and_times(instance)
     forbidden = np.isinf(lengths)
     lengths[forbidden] = 0.0
@@ -49,7 +50,8 @@ def network_of(instance: LripInstance) -> Network:
         for depot in instance.depots
     ]
     demand = np.array([customer.demand for customer in instance.customers], np.float64)
-    records, rules = np.array(depots, DEPOT), _depot_rules(instance)
+    records = np.array(depots, DEPOT)
+    rules = _depot_rules(instance)
     if forbidden.any():
         dearest = 2 * len(demand) * (cost.max() + records["dispatch"].max())
         dearest += (records["fixed"] + records["ordering"] + records["unit"] * total).sum()
@@ -70,7 +72,8 @@ def network_of(instance: LripInstance) -> Network:
 def lengths_and_times(instance: LripInstance) -> tuple[Floats, Floats | None]:
     """A forbidden arc is infinitely long, and takes no time. No times means no limit on them."""
     sites = [*instance.customers, *instance.depots]
-    lengths, times = distance_matrix(instance.distance, sites), None
+    lengths = distance_matrix(instance.distance, sites)
+    times = None
     if instance.travel_time is not None:
         times = distance_matrix(instance.travel_time, sites)
         lengths[np.isinf(times)] = np.inf
@@ -85,7 +88,8 @@ def timing(instance: LripInstance, times: Floats) -> tuple[Floats, Records]:
 
     All times beyond every limit are alike, so huge ones are cut down.
     """
-    customers, depots = instance.customers, instance.depots
+    customers = instance.customers
+    depots = instance.depots
     windows = np.array(
         [(c.earliest, np.inf if c.latest is None else c.latest) for c in customers]
         + [(depot.earliest, instance.due_back(depot)) for depot in depots],
@@ -109,7 +113,8 @@ def _fleet(instance: LripInstance, depot: Depot) -> int:
 
 
 def _depot_rules(instance: LripInstance) -> Rules:
-    depots, rules = instance.depots, no_rules(len(instance.depots))
+    depots = instance.depots
+    rules = no_rules(len(instance.depots))
     limits = "min_depots", "max_depots", "depots.status", "depots.vehicles", "customers.depots"
     if not any(uses(instance, limit) for limit in limits):
         return rules
@@ -140,7 +145,8 @@ def possible_loads(network: Network, depot: int) -> Floats:
 
 
 def solution_of(instance: LripInstance, routes: Iterable[Route]) -> files.LripSolution:
-    depots, customers = instance.depots, instance.customers
+    depots = instance.depots
+    customers = instance.customers
     return files.LripSolution(
         routes=[
             files.Route(depot=depots[depot].id, stops=[customers[stop].id for stop in stops])

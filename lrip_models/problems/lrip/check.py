@@ -90,13 +90,15 @@ def timetables(instance: LripInstance, solution: LripSolution) -> list[list[Call
     time = rate_or_matrix(instance.distance, instance.time_per_distance, instance.travel_time)
     routes = []
     for route in solution.routes:
-        depot, calls = depots[route.depot], []
+        depot = depots[route.depot]
+        calls = []
         here: Site = depot
         clock = depot.earliest
         for customer in (customers[stop] for stop in route.stops):
             arrival = clock + time(here, customer)
             start = max(arrival, customer.earliest)
-            here, clock = customer, start + customer.service_time
+            here = customer
+            clock = start + customer.service_time
             calls.append(Call(customer.id, arrival, start, clock))
         routes.append([*calls, Call(depot.id, *[clock + time(here, depot)] * 3)])
     return routes
@@ -106,7 +108,8 @@ def _eoq_multiple(instance: LripInstance, depot: Depot, load: float) -> int:
     """Apply (37) and (38): the better integer around the root, as far as the storage allows."""
     if depot.order_cost == 0:
         return 1
-    ordering, holding = depot.order_cost * instance.periods_per_year, depot.holding_cost * load / 2
+    ordering = depot.order_cost * instance.periods_per_year
+    holding = depot.holding_cost * load / 2
     best = math.inf
     if holding > 0:
         below = max(1, math.floor(math.sqrt(ordering / holding)))
@@ -152,7 +155,8 @@ def _depot_violations(instance: LripInstance, solution: LripSolution) -> Iterato
     depots = {depot.id: depot for depot in instance.depots}
     loads = depot_loads(instance, solution)
     for name, n in solution.order_multiples.items():
-        where, load = f"depot {name}", loads.get(name, 0.0)
+        where = f"depot {name}"
+        load = loads.get(name, 0.0)
         if name not in depots:
             yield RULES.broken(
                 "unknown_depot", where, None, "has an order multiple, but is no depot"
@@ -172,7 +176,8 @@ def _depot_violations(instance: LripInstance, solution: LripSolution) -> Iterato
 
 
 def _network_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
-    count, routes = len(open_depots(instance, solution)), Counter(r.depot for r in solution.routes)
+    count = len(open_depots(instance, solution))
+    routes = Counter(r.depot for r in solution.routes)
     if count < instance.min_depots:
         message = f"has {count} open depots, and min_depots is {instance.min_depots}"
         yield RULES.broken("min_depots", "the plan", instance.min_depots - count, message)
@@ -180,7 +185,8 @@ def _network_violations(instance: LripInstance, solution: LripSolution) -> Itera
         message = f"has {count} open depots, and max_depots is {instance.max_depots}"
         yield RULES.broken("max_depots", "the plan", count - instance.max_depots, message)
     for depot in instance.depots:
-        where, own = f"depot {depot.id}", routes[depot.id]
+        where = f"depot {depot.id}"
+        own = routes[depot.id]
         if own and depot.status == "closed":
             yield RULES.broken("closed_depot", where, own, "is closed, and has a route")
         if depot.vehicles is not None and own > depot.vehicles:
@@ -200,7 +206,8 @@ def _forbidden_arcs(instance: LripInstance, solution: LripSolution) -> Iterator[
     for number, route in enumerate(solution.routes if matrices else (), 1):
         for a, b in itertools.pairwise([route.depot, *route.stops, route.depot]):
             if any(between(sites[a], sites[b]) == math.inf for between in matrices):
-                where, message = f"route {number} from {route.depot}", f"may not drive {a} to {b}"
+                where = f"route {number} from {route.depot}"
+                message = f"may not drive {a} to {b}"
                 yield RULES.broken("forbidden_arc", where, None, message)
 
 
@@ -208,7 +215,8 @@ def _time_violations(instance: LripInstance, solution: LripSolution) -> Iterator
     depots = {depot.id: depot for depot in instance.depots}
     latest = {customer.id: customer.latest for customer in instance.customers}
     for number, (*calls, back) in enumerate(timetables(instance, solution), 1):
-        depot, where = depots[back.site], f"route {number} from {back.site}"
+        depot = depots[back.site]
+        where = f"route {number} from {back.site}"
         for call in calls:
             if late := excess(call.start, latest[call.site]):
                 message = f"service starts at {call.start:.12g}, {late:.6g} after its latest time"

@@ -17,7 +17,8 @@ LIMITS = (
 
 def diagnose(instance: LripInstance, proven_infeasible: Callable[[LripInstance], bool]) -> str:
     """Name limits, and customers, that leave no solution even without all the others."""
-    needed, whole = [], len(instance.customers)
+    needed = []
+    whole = len(instance.customers)
     for rule in (*CAPACITIES, *LIMITS):
         if uses(instance, rule):
             if proven_infeasible(looser := _without(instance, rule)):

@@ -32,7 +32,9 @@ def _usable_depots(instance: LripInstance) -> list[Depot]:
 def _contradictions(instance: LripInstance) -> Iterator[str]:
     kept = [depot for depot in instance.depots if depot.status == "open"]
     free = sum(depot.status == "candidate" and depot.can_serve for depot in instance.depots)
-    least, most, usable = instance.min_depots, instance.max_depots, _usable_depots(instance)
+    least = instance.min_depots
+    most = instance.max_depots
+    usable = _usable_depots(instance)
     if most is not None and least > most:
         yield f"min_depots, {least}, is above max_depots, {most}"
     if most is not None and len(kept) > most:
@@ -59,7 +61,8 @@ def _loads_that_do_not_fit(instance: LripInstance) -> Iterator[str]:
         fleet = (depot.vehicles or math.inf) * (instance.vehicle_capacity or math.inf)
         return fleet if depot.throughput_capacity is None else min(fleet, depot.throughput_capacity)
 
-    usable, demands = _usable_depots(instance), {c.id: c.demand for c in instance.customers}
+    usable = _usable_depots(instance)
+    demands = {c.id: c.demand for c in instance.customers}
     largest = {
         "the vehicle capacity": instance.vehicle_capacity,
         "the largest throughput capacity of a depot": max(map(room, usable)),
@@ -67,7 +70,8 @@ def _loads_that_do_not_fit(instance: LripInstance) -> Iterator[str]:
     if reason := too_large(demands, largest):
         yield reason
     what = "throughput capacity" + " and vehicles" * any(d.vehicles is not None for d in usable)
-    total, rooms = instance.total_demand, sorted(map(room, usable), reverse=True)
+    total = instance.total_demand
+    rooms = sorted(map(room, usable), reverse=True)
     if sure_excess(total, most := math.fsum(rooms)):
         yield (
             f"the total demand, {total:.12g}, is above the {what} of all depots together, "
@@ -82,7 +86,8 @@ def _loads_that_do_not_fit(instance: LripInstance) -> Iterator[str]:
     for group in list(dict.fromkeys(own for _, own in tied))[:MOST_GROUPS]:
         within = [customer for customer, own in tied if own <= group]
         depots = [depot for depot in usable if depot.id in group]
-        need, most = math.fsum(c.demand for c in within), math.fsum(map(room, depots))
+        need = math.fsum(c.demand for c in within)
+        most = math.fsum(map(room, depots))
         if sure_excess(need, most):
             yield (
                 f"the customers {_ids(within)} need {need:.12g}, and only {_ids(depots)} may serve "
@@ -135,10 +140,8 @@ def _most_saved_by_a_detour(instance: LripInstance) -> float | None:
 
 def _travel_time(instance: LripInstance) -> Callable[[Site, Site], float]:
     """A forbidden arc takes for ever."""
-    length, own = (
-        instance.distance.measure(),
-        instance.travel_time and instance.travel_time.measure(),
-    )
+    length = instance.distance.measure()
+    own = instance.travel_time and instance.travel_time.measure()
 
     def time(a: Site, b: Site) -> float:
         if (between := length(a, b)) == math.inf:
@@ -174,10 +177,8 @@ def _lateness(
     start = f"nobody can serve customer {customer.id} in time: at best a vehicle from {depot.id}"
     if late := sure_excess(arrival, customer.latest):
         return late, f"{start} arrives at {arrival:.6g}, and its latest is {customer.latest:.6g}"
-    back, due = (
-        max(arrival, customer.earliest) + customer.service_time + way_back,
-        instance.due_back(depot),
-    )
+    back = max(arrival, customer.earliest) + customer.service_time + way_back
+    due = instance.due_back(depot)
     rule = "the depot's latest time" if due == depot.latest else "max_route_duration"
     return sure_excess(
         back, due

@@ -153,7 +153,8 @@ class LripPlanner(Planner[list[Route]]):
 
     def _prove_with_search(self) -> None:
         """Grow the tree. In between, search on, also with the depots that the tree favours."""
-        run, search = self.run, self._search
+        run = self.run
+        search = self._search
         tree = self._new_tree(search.pooled_routes(3 * self.customers))
 
         def step(work: Callable[[Effort], None], length: float = 1.0) -> Callable[[], None]:
@@ -167,7 +168,8 @@ class LripPlanner(Planner[list[Route]]):
 
         favoured = step(lambda effort: search.try_sets(tree.favoured_sources(), effort))
         rounding = step(lambda effort: search.complete(self.context.rounded_routes(), effort))
-        breeding, combining = step(search.breed), step(self.recombine, 3.0)
+        breeding = step(search.breed)
+        combining = step(self.recombine, 3.0)
         steps = [rounding, step(search.intensify), breeding, combining]
         side = self.context.rows.problem.side
         if len(side.open) > 1 and not side.matrix.lower[side.open].all():  # depots are a choice
@@ -185,7 +187,8 @@ class LripPlanner(Planner[list[Route]]):
             self._explain()
 
     def _explain(self) -> None:
-        run, expired = self.run, self.timer(DIAGNOSIS_SECONDS)
+        run = self.run
+        expired = self.timer(DIAGNOSIS_SECONDS)
 
         def proven_infeasible(instance: LripInstance) -> bool:
             if expired():

@@ -40,12 +40,14 @@ def sketch(instance: LripInstance, solution: LripSolution | None) -> Sketch:
 
 def draw_stock(axes: Any, instance: LripInstance, solution: LripSolution) -> None:
     """An order's first share leaves on arrival, so a depot with n = 1 holds nothing."""
-    loads, multiples = depot_loads(instance, solution), solution.order_multiples
+    loads = depot_loads(instance, solution)
+    multiples = solution.order_multiples
     opened = {j: n for j, n in _open_depots(instance, solution).items() if loads.get(j)}
     peaks = {name: (multiples[name] - 1) * loads[name] for name in opened}
     fullest = sorted(opened, key=lambda name: -peaks[name])[:MOST_DEPOTS]
     periods = max(4, 2 * max((int(multiples[name]) for name in fullest), default=0))
-    times, entries = np.unique(np.linspace(0, periods, MOST_STEPS).astype(np.int64)), {}
+    times = np.unique(np.linspace(0, periods, MOST_STEPS).astype(np.int64))
+    entries = {}
     for name in (name for name in opened if name in fullest):
         n = int(multiples[name])
         stock = (n - 1 - times % n) * loads[name]
@@ -59,7 +61,8 @@ def draw_stock(axes: Any, instance: LripInstance, solution: LripSolution) -> Non
 
 
 def draw_times(axes: Any, instance: LripInstance, solution: LripSolution) -> None:
-    customers, routes = {customer.id: customer for customer in instance.customers}, {}
+    customers = {customer.id: customer for customer in instance.customers}
+    routes = {}
     depots = {depot.id: depot.label for depot in instance.depots}
     for number, (*calls, back) in enumerate(timetables(instance, solution), 1):
         routes[f"{number} {depots[back.site]}"] = [

@@ -50,18 +50,23 @@ class RouteModel:
         network: Network,
         multiples: Mapping[int, Sequence[int]] | None = None,
     ) -> None:
-        self.network, self.side = network, MatrixBuilder()
+        self.network = network
+        self.side = MatrixBuilder()
         self.cost = _arc_costs(network)
         self.usable = _usable_arcs(network)
         if self.usable is not None:
             self.cost[~self.usable] = self.cost[self.usable].max(initial=0.0)
-        self.open, self.routes, self.load = list[int](), list[int](), list[int]()
+        self.open = list[int]()
+        self.routes = list[int]()
+        self.load = list[int]()
         # By depot and multiple, its binary and its load in vehicles.
         self.orders: dict[tuple[int, int], int] = {}
         self.load_at: dict[tuple[int, int], dict[int, float]] = {}
         self._limits: list[LoadLimit] = []
         self._names = Names({}, {}, [])
-        side, depots, rules = self.side, network.depots, network.rules
+        side = self.side
+        depots = network.depots
+        rules = network.rules
         side.offset = float(depots["unit"].min() * network.demand.sum()) + rules.standing_cost
         self._kept: Flags = rules.depots["kept"].copy()
         if multiples is None and not rules.fewest_depots and rules.most_depots == len(depots):
@@ -88,7 +93,9 @@ class RouteModel:
 
     def problem(self, tallies: Tallies | None = None, ceiling: float | None = None) -> RouteProblem:
         """Without a ceiling, the costs must be the instance's own."""
-        network, depots, step = self.network, self.network.depots, 0.0
+        network = self.network
+        depots = self.network.depots
+        step = 0.0
         if ceiling is None:
             # At worst, every depot orders in each period.
             dearest = self.most_travel() + len(network.demand) * depots["dispatch"].max()
@@ -128,7 +135,8 @@ class RouteModel:
         )
 
     def _add_depot(self, j: int) -> None:
-        side, depot = self.side, self.network.depots[j]
+        side = self.side
+        depot = self.network.depots[j]
         fleet = min(len(self.network.demand), int(self.network.rules.depots["vehicles"][j]))
         limit = depot["capacity"] / self.network.capacity
         self.open.append(opened := side.variable(1, depot["fixed"], whole=True))
@@ -148,20 +156,24 @@ class RouteModel:
 
     def _add_inventory(self, j: int, multiples: Sequence[int] | None) -> None:
         """Add the strong formulation's inventory block."""
-        side, depot, vc = self.side, self.network.depots[j], self.network.capacity
+        side = self.side
+        depot = self.network.depots[j]
+        vc = self.network.capacity
         if multiples is None and not depot["ordering"]:
             side.row({self.load[j]: 1.0, self.open[j]: -depot["capacity"] / vc}, upper=0.0)
             return
         bands = (
             _bands(self.network, j) if multiples is None else _exactly(self.network, j, multiples)
         )
-        orders, loads = [], {self.load[j]: -1.0}
+        orders = []
+        loads = {self.load[j]: -1.0}
         starts = sorted({1, *(band.first for band in bands), *(band.last + 1 for band in bands)})
         self._names.bands[j] = starts
         for band in bands:
             # A band's load is its least, and a share of the rest. So even a tiny load's cost shows.
             most = min(depot["capacity"], band.most_load)
-            least, holding = min(band.least_load, most), depot["holding"] * (band.first - 1)
+            least = min(band.least_load, most)
+            holding = depot["holding"] * (band.first - 1)
             chosen = side.variable(1, depot["ordering"] / band.last + holding * least, whole=True)
             share = side.variable(1, holding * (most - least))
             self._limits.append(LoadLimit(j, chosen, float(most)))
@@ -185,7 +197,8 @@ def _sites_of(network: Network) -> list[Ints]:
 
 
 def _timings(network: Network) -> list[Timing] | None:
-    travel, windows = network.rules.travel, network.rules.windows
+    travel = network.rules.travel
+    windows = network.rules.windows
     if not len(travel):
         return None
     return [
@@ -201,12 +214,14 @@ def _usable_arcs(network: Network) -> Flags | None:
     allowed = network.cost < rules.forbidden_cost
     usable = np.array([allowed[np.ix_(sites, sites)] for sites in _sites_of(network)])
     for j, barred in enumerate(rules.barred):
-        usable[j, :-1][barred], usable[j, :, :-1][:, barred] = False, False
+        usable[j, :-1][barred] = False
+        usable[j, :, :-1][:, barred] = False
     return usable
 
 
 def _arc_costs(network: Network) -> Floats:
-    customers, depots = len(network.demand), network.depots
+    customers = len(network.demand)
+    depots = network.depots
     cost = np.empty((len(depots), customers + 1, customers + 1))
     for j, sites in enumerate(_sites_of(network)):
         # What buying costs here beyond the cheapest depot goes on a customer's two arcs.
@@ -217,7 +232,8 @@ def _arc_costs(network: Network) -> Floats:
 
 def _exactly(network: Network, j: int, multiples: Sequence[int]) -> list[Band]:
     """Return a band for each multiple, with all loads that the storage allows."""
-    least, storage = least_load(network), float(network.depots["storage"][j])
+    least = least_load(network)
+    storage = float(network.depots["storage"][j])
     return [Band(n, n, least, storage / (n - 1) if n > 1 else np.inf) for n in multiples]
 
 

@@ -8,7 +8,8 @@ from lrip_models.problems.lrip.instance import LripInstance
 
 
 def from_routes(instance: LripInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
-    depots, routes = dict.fromkeys(depot.id for depot in instance.depots), []
+    depots = dict.fromkeys(depot.id for depot in instance.depots)
+    routes = []
     for route in listed:
         if route.words and (longer := f"depot {route.words[0].name}") in depots and len(depots) > 1:
             route.words[0].name = longer  # it shares its id with a customer

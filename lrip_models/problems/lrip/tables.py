@@ -22,7 +22,8 @@ def has_times(instance: LripInstance) -> bool:
 
 
 def tables(instance: LripInstance, solution: LripSolution) -> list[Table]:
-    loads, multiples = depot_loads(instance, solution), solution.order_multiples
+    loads = depot_loads(instance, solution)
+    multiples = solution.order_multiples
     routes_from = Counter(route.depot for route in solution.routes)
     depots: list[tuple[Cell, ...]] = []
     for j in (depot.id for depot in open_depots(instance, solution)):
@@ -65,7 +66,8 @@ def details(instance: LripInstance, solution: LripSolution) -> list[Table]:
 
 
 def input_totals(instance: LripInstance) -> dict[str, float | None]:
-    periods, demand = instance.periods_per_year, instance.total_demand
+    periods = instance.periods_per_year
+    demand = instance.total_demand
     usable = [depot for depot in instance.depots if depot.can_serve]
     capacity = total(depot.throughput_capacity for depot in usable)
     fixed = [depot.fixed_cost for depot in instance.depots]

@@ -34,7 +34,8 @@ class AreaPlanner(Planner[list[Route]]):
         super().__init__(run)
         self.area = area_of(run.instance)
         self.stops = len(self.area.volume)
-        self._searched, self._most_threads = False, run.options.threads
+        self._searched = False
+        self._most_threads = run.options.threads
 
     def solution_of(self, found: list[Route]) -> MultilevelSolution:
         return solution_of(self.run.instance, found)
@@ -91,7 +92,8 @@ class AreaPlanner(Planner[list[Route]]):
             with self.run.account.timing("search"):
                 self._search.complete(context.rounded_routes(), effort())
 
-        run, seen = self.run, self._search.good_routes()
+        run = self.run
+        seen = self._search.good_routes()
         steps = [*[rounding] * 2 * is_plain(self.area), lambda: self._improve(effort(), 1)]
         context.interlude = Interludes(
             steps, lambda: run.objective, lambda: run.own_bound, run.options.threads

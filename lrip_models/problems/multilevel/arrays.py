@@ -17,7 +17,8 @@ from lrip_models.problems.multilevel.instance import MultilevelInstance, Vehicle
 
 def single_areas(instance: MultilevelInstance) -> list[MultilevelInstance]:
     """Return an instance for each area with stops, whose demands are all that they need."""
-    sites, needs = instance.sites_by_id(), _needs(instance)
+    sites = instance.sites_by_id()
+    needs = _needs(instance)
     return [
         instance.model_copy(
             update={
@@ -61,8 +62,10 @@ def travel_times(single: MultilevelInstance, lengths: Floats) -> Floats:
 
 
 def area_of(single: MultilevelInstance) -> Area:
-    sites, fleet = single.sites, fleet_of(single)
-    stops, lengths = sites[:-1], distance_matrix(single.distance, sites)
+    sites = single.sites
+    fleet = fleet_of(single)
+    stops = sites[:-1]
+    lengths = distance_matrix(single.distance, sites)
     deadline = ROOM * np.array([np.inf if s.deadline is None else s.deadline for s in stops])
     travel = travel_times(single, lengths) if np.isfinite(deadline).any() else np.empty((0, 0))
     sizes = {product.id: product.volume for product in single.products}
@@ -81,7 +84,8 @@ def area_of(single: MultilevelInstance) -> Area:
 
 
 def solution_of(single: MultilevelInstance, routes: Iterable[Route]) -> files.MultilevelSolution:
-    area, fleet = single.areas[0], fleet_of(single)
+    area = single.areas[0]
+    fleet = fleet_of(single)
     return files.MultilevelSolution(
         routes=[
             files.Route(area=area.id, vehicle=fleet[kind].id, stops=[area.stops[i] for i in stops])

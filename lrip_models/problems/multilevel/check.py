@@ -29,7 +29,8 @@ class Roads:
         return math.fsum(self.volumes[stop] for stop in route.stops)
 
     def cost(self, route: Route) -> float:
-        vehicle, depot = self.vehicles[route.area, route.vehicle], self.areas[route.area].depot
+        vehicle = self.vehicles[route.area, route.vehicle]
+        depot = self.areas[route.area].depot
         path = [self.sites[name] for name in (depot, *route.stops, depot)]
         if vehicle.arc_cost:
             return length_of(path, vehicle.arc_cost.measure())
@@ -38,10 +39,12 @@ class Roads:
     def arrivals(self, route: Route) -> list[float]:
         """Return the time of arrival at each stop, and then back at the depot."""
         at = depot = self.sites[self.areas[route.area].depot]
-        clock, times = self.vehicles[route.area, route.vehicle].ready_time, []
+        clock = self.vehicles[route.area, route.vehicle].ready_time
+        times = []
         for site in (*(self.sites[stop] for stop in route.stops), depot):
             times.append(clock + self.time(at, site))
-            at, clock = site, times[-1] + site.service_time
+            at = site
+            clock = times[-1] + site.service_time
         return times
 
 
@@ -82,7 +85,8 @@ def _route_violations(roads: Roads, solution: MultilevelSolution) -> Iterator[Vi
 def area_violations(
     instance: MultilevelInstance, solution: MultilevelSolution
 ) -> Iterator[Violation]:
-    used, needs = defaultdict(list), instance.needs()
+    used = defaultdict(list)
+    needs = instance.needs()
     for route in solution.routes:
         used[route.area].append(route.vehicle)
     for area in instance.areas:

@@ -99,14 +99,18 @@ def _area(
     left = sorted(stops, key=lambda s: math.atan2(s["y"] - depot["y"], s["x"] - depot["x"]))
     loads = []
     while left:
-        size, clock, at = draw.randint(*STOPS_PER_ROUTE), 30.0 * types, depot
-        route, left = left[:size], left[size:]
+        size = draw.randint(*STOPS_PER_ROUTE)
+        clock = 30.0 * types
+        at = depot
+        route = left[:size]
+        left = left[size:]
         loads.append(sum(volume[stop["id"]] for stop in route))
         while route:
             route.remove(stop := min(route, key=lambda other: _length(at, other)))
             clock += MINUTES_PER_DISTANCE * _length(at, stop)
             stop["deadline"] = math.ceil(clock * draw.uniform(1.05, 1.6))
-            clock, at = clock + stop["service_time"], stop
+            clock = clock + stop["service_time"]
+            at = stop
     largest = 1.05 * max(loads) + 1
     capacities = [math.ceil(largest * (0.5 + 0.5 * k / types)) for k in range(1, types + 1)]
     used = [next(k for k in range(types) if capacities[k] > load) for load in loads]

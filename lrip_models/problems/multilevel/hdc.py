@@ -40,7 +40,8 @@ def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:
             range(problem.customers)
         )
         if within_fleet and once and cost(routes) < least:
-            best, least = routes, cost(routes)
+            best = routes
+            least = cost(routes)
 
     context = Context(
         Rows(problem), lambda: least, lambda: least * (1 - PRUNING_GAP), offer, Limits()
@@ -52,7 +53,8 @@ def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:
 
 def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Floats, float]]:
     """Yield each round's shares of the vehicles, and the cost of its best joint plan."""
-    area, run = planner.area, planner.run
+    area = planner.area
+    run = planner.run
     volumes = np.array(
         [
             [product.volume * site.demand.get(product.id, 0.0) for site in run.instance.sites[:-1]]
@@ -61,9 +63,11 @@ def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Float
     )
     totals = volumes.sum(axis=1)
     shares = totals / totals.sum() if totals.any() else np.eye(len(totals))[0]  # (19), (20)
-    carried, previous = np.flatnonzero(shares), math.inf
+    carried = np.flatnonzero(shares)
+    previous = math.inf
     for _ in range(most_rounds):
-        needed, least = np.zeros(len(shares)), math.inf
+        needed = np.zeros(len(shares))
+        least = math.inf
         for place, product in enumerate(carried):
             seconds = 0.5 * run.remaining() / (len(carried) - place)
             routes = _product_routes(area, volumes[product], shares[product], run, seconds)
@@ -75,7 +79,8 @@ def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Float
         yield shares, least
         if (least >= previous * (1 - 1e-9) and least < math.inf) or run.out_of_time():
             return
-        shares, previous = levelled(shares, needed), least
+        shares = levelled(shares, needed)
+        previous = least
 
 
 def _product_routes(
@@ -106,8 +111,10 @@ def lagrangian_steps(planner: AreaPlanner, steps: int) -> Iterator[float]:
 
     Vehicles of one type get one multiplier, as the dual is concave and symmetric in them.
     """
-    area, run = planner.area, planner.run
-    room, multipliers = area.available * area.capacity, np.zeros(len(area.available))
+    area = planner.area
+    run = planner.run
+    room = area.available * area.capacity
+    multipliers = np.zeros(len(area.available))
     unlimited = np.full(len(multipliers), planner.stops + 1.0)
     for step in range(steps):
         cost = area.cost + multipliers[:, None, None] * np.append(area.volume, 0.0)

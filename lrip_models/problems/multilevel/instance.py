@@ -62,7 +62,8 @@ class MultilevelInstance(Instance):
         require_unique_ids(products=self.products)
         require_unique_ids(sites=self.sites)
         require_unique_ids(areas=self.areas)
-        products, sites = {product.id for product in self.products}, self.sites_by_id()
+        products = {product.id for product in self.products}
+        sites = self.sites_by_id()
         for site in self.sites:
             require_known(site.demand, products, f"the demand of site {site.id}", "a product")
         self.distance.require_covers(self.sites)

@@ -42,7 +42,8 @@ def exact(run: Run) -> None:
 
 
 def hdc(run: Run) -> None:
-    areas, given = MultilevelPlanner(run), run.options.parameters
+    areas = MultilevelPlanner(run)
+    given = run.options.parameters
     shares: dict[AreaPlanner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
     bounds: dict[AreaPlanner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
 

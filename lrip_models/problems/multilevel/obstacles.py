@@ -17,7 +17,8 @@ def obstacle(instance: MultilevelInstance) -> str | None:
         for product in instance.products if area.supply else ():
             needed = math.fsum(needs[stop].get(product.id, 0.0) for stop in area.stops)
             supply = (area.supply or {}).get(product.id, 0.0)
-            where, what = f"area {area.id}", f"needs of {product.id}"
+            where = f"area {area.id}"
+            what = f"needs of {product.id}"
             for violation in RULES.over("supply", where, what, needed, supply, SURE_TOLERANCE):
                 return str(violation)
     roads = Roads(instance)

@@ -94,7 +94,8 @@ class MultilevelPlanner(Planner[list[Route]]):
         share: float = 1,
     ) -> None:
         """Start with the small areas, so that the large ones inherit the time they leave."""
-        run, lock = self.run, threading.Lock()
+        run = self.run
+        lock = threading.Lock()
         lanes = max(1, min(run.options.threads, len(planners)))
         end = run.elapsed() + share * run.remaining()
         weight_left = sum(planner.stops for planner in planners)
@@ -104,7 +105,8 @@ class MultilevelPlanner(Planner[list[Route]]):
             nonlocal weight_left, waiting
             with lock:
                 portion = 1.0 if waiting <= lanes else min(1.0, lanes * planner.stops / weight_left)
-                weight_left, waiting = weight_left - planner.stops, waiting - 1
+                weight_left = weight_left - planner.stops
+                waiting = waiting - 1
             seconds = portion * max(0.0, end - run.elapsed())
             run.allow(planner.run, seconds, max(1, run.options.threads // lanes))
             if not run.stopped():
@@ -124,7 +126,8 @@ class MultilevelPlanner(Planner[list[Route]]):
         self.join()
 
     def join(self) -> None:
-        run, parts = self.run, [planner.run for planner in self.planners]
+        run = self.run
+        parts = [planner.run for planner in self.planners]
         for planner, part in zip(self.planners, parts, strict=True):
             if reason := part.infeasible_because:
                 reason = f"area {self.name(planner)}: {reason}"

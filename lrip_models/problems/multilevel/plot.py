@@ -42,7 +42,8 @@ def sketch(instance: MultilevelInstance, solution: MultilevelSolution | None) ->
 
 
 def draw_times(axes: Any, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
-    roads, routes = Roads(instance), {}
+    roads = Roads(instance)
+    routes = {}
     for label, route in zip(_labels(solution), solution.routes, strict=True):
         arrivals = zip(
             map(roads.sites.__getitem__, route.stops), roads.arrivals(route), strict=False
@@ -65,7 +66,9 @@ def draw_baskets(axes: Any, instance: MultilevelInstance, solution: MultilevelSo
     shares = {product.id: np.zeros(len(solution.routes)) for product in instance.products}
     for record in baskets(instance, solution).records():
         shares[str(record["product"])][int(record["route"] or 0) - 1] = record["share"]
-    rows, filled, entries = np.arange(len(solution.routes)), np.zeros(len(solution.routes)), {}
+    rows = np.arange(len(solution.routes))
+    filled = np.zeros(len(solution.routes))
+    entries = {}
     for number, (product, share) in enumerate(shares.items()):
         hatch = "///" if number >= 12 else None
         entries[product] = axes.barh(

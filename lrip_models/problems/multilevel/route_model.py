@@ -13,7 +13,8 @@ from lrip_models.solvers.builder import MatrixBuilder
 
 def route_problem(area: Area, certifying: bool = False) -> RouteProblem:
     side = MatrixBuilder()
-    unit, cost = float(area.capacity.max()), area.cost
+    unit = float(area.capacity.max())
+    cost = area.cost
     supply = np.minimum(area.available * area.capacity, area.volume.sum() * (1 + 1e-9))
     opened = [side.variable(1, whole=True) for _ in area.available]
     routes = [side.variable(int(count), whole=True) for count in area.available]

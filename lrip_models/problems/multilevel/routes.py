@@ -8,7 +8,8 @@ from lrip_models.problems.multilevel.instance import MultilevelInstance
 
 
 def from_routes(instance: MultilevelInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
-    serving, routes = {stop: area for area in instance.areas for stop in area.stops}, []
+    serving = {stop: area for area in instance.areas for stop in area.stops}
+    routes = []
     for route in listed:
         names = [word.name for word in route.words]
         # A depot is a stop of the area above, so a route's return there must not count.

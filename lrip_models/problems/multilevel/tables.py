@@ -10,7 +10,8 @@ from lrip_models.problems.multilevel.solution import MultilevelSolution
 
 
 def tables(instance: MultilevelInstance, solution: MultilevelSolution) -> list[Table]:
-    roads, listed = Roads(instance), lister(site.id for site in sites_of(instance))
+    roads = Roads(instance)
+    listed = lister(site.id for site in sites_of(instance))
     rows = [
         (number, r.area, r.vehicle, roads.volume(r), roads.cost(r), listed(r.stops))
         for number, r in enumerate(solution.routes, 1)
@@ -39,7 +40,9 @@ def timetable(instance: MultilevelInstance, solution: MultilevelSolution) -> Tab
 
 def baskets(instance: MultilevelInstance, solution: MultilevelSolution) -> Table:
     """Give each product's share of each vehicle; of its load, if the vehicle has no limit."""
-    roads, needs, rows = Roads(instance), instance.needs(), []
+    roads = Roads(instance)
+    needs = instance.needs()
+    rows = []
     for number, route in enumerate(solution.routes, 1):
         whole = roads.vehicles[route.area, route.vehicle].capacity or roads.volume(route) or 1.0
         for product in instance.products:

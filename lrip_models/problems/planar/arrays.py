@@ -21,7 +21,8 @@ class Arrays:
     """Customers are numbered from the farthest, which is the order that prunes a proof best."""
 
     def __init__(self, instance: PlanarInstance) -> None:
-        self._instance, self._factory = instance, complex(instance.factory.x, instance.factory.y)
+        self._instance = instance
+        self._factory = complex(instance.factory.x, instance.factory.y)
         self._customers = sorted(instance.customers, key=lambda site: -abs(self._point(site)))
         trunk = min(instance.trunk.capacity or np.inf, instance.total_demand)
         depot = min(instance.depot_capacity or np.inf, trunk)
@@ -44,7 +45,8 @@ class Arrays:
 
     def _in_the_users_plane(self, position: complex) -> complex:
         """A depot that is on a site but for rounding gets that site's own coordinates."""
-        away, noise = np.abs(self.data.points - position), 1e-10 * abs(self.data.points[0])
+        away = np.abs(self.data.points - position)
+        noise = 1e-10 * abs(self.data.points[0])
         if abs(position) <= noise:
             return self._factory
         if away.min() <= noise:
@@ -54,7 +56,9 @@ class Arrays:
 
     def solution_of(self, layout: Layout) -> files.PlanarSolution:
         names = depot_names(self._instance)
-        depots, trunks, routes = [], [], []
+        depots = []
+        trunks = []
+        routes = []
         for trunk in layout:
             stops = [next(names) for _ in trunk]
             trunks.append(files.TrunkRoute(stops=stops))

@@ -21,7 +21,9 @@ from lrip_models.problems.planar.paths import Paths, stops_of
 
 NODES_A_CALL = 5000
 ROUGH = 3e-3  # placement this close is enough above the leaves
-PAUSED, LEAF, FINISHED = 0, 1, 2
+PAUSED = 0
+LEAF = 1
+FINISHED = 2
 
 # A level holds a node, and in `option`, `choice` and `ends` the child that is being tried.
 LEVEL = record(
@@ -68,7 +70,8 @@ def prove(
     """Offer each solution below the cutoff, which may fall. Return a bound, or 0 if stopped."""
 
     def work(thread: int) -> float:
-        stack, bound = _new_stack(data, paths, thread, threads), math.inf
+        stack = _new_stack(data, paths, thread, threads)
+        bound = math.inf
         while not stopped():
             outcome = _advance(data, paths, stack, cutoff())
             if outcome == FINISHED:
@@ -125,7 +128,8 @@ def _advance(data: PlanarData, paths: Paths, stack: Stack, cutoff: float) -> int
                 return FINISHED
             cursor.depth -= 1
             continue
-        level, child = stack.levels[depth], stack.levels[depth + 1]
+        level = stack.levels[depth]
+        child = stack.levels[depth + 1]
         # Threads may see different cutoffs, so a child's own numbers decide whose it is.
         if depth == 0 and (level.option + level.ends) % cursor.threads != cursor.thread:
             continue
@@ -133,7 +137,9 @@ def _advance(data: PlanarData, paths: Paths, stack: Stack, cutoff: float) -> int
         if not _survives(data, stack, depth, trunk, ROUGH, cutoff):
             continue
         if child.left:
-            child.option, child.choice, child.ends = paths.starts[_first_member(child.left)], -1, -1
+            child.option = paths.starts[_first_member(child.left)]
+            child.choice = -1
+            child.ends = -1
             cursor.depth += 1
             continue
         alive = True
@@ -163,60 +169,74 @@ def _next_child(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff
                 added = stack.levels[depth + 1].cost - level.cost - data.vehicle_cost
                 hopeful = fits and added + level.beyond + paths.loop[level.option] < room
                 level.ends = len(data.demand) ** 2 if hopeful else -1
-        level.option, level.choice, level.ends = level.option + 1, -1, -1
+        level.option = level.option + 1
+        level.choice = -1
+        level.ends = -1
     return False
 
 
 @step
 def _next_ends(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff: float) -> bool:
-    level, child, count = stack.levels[depth], stack.levels[depth + 1], len(data.demand)
+    level = stack.levels[depth]
+    child = stack.levels[depth + 1]
+    count = len(data.demand)
     fixed = level.cost + data.vehicle_cost + data.depot_cost * (child.depots - level.depots)
     fixed += data.trunk_cost * (child.trunks - level.trunks)
-    mask, room = paths.sets[level.option], cutoff - fixed - level.ties - level.beyond
+    mask = paths.sets[level.option]
+    room = cutoff - fixed - level.ties - level.beyond
     first, below = divmod(level.ends, count)
     while first >= 0:
         if mask >> first & 1:
             for last in range(below - 1, first - 1, -1):
                 path = paths.path[level.option, first, last]
                 if path < room and path + abs(data.points[first] - data.points[last]) < room:
-                    level.ends, child.cost, child.ties = first * count + last, fixed + path, 0.0
+                    level.ends = first * count + last
+                    child.cost = fixed + path
+                    child.ties = 0.0
                     for trunk in range(child.trunks):
                         old = stack.trunks[depth, trunk].bound if trunk < level.trunks else 0.0
                         stack.trunks[depth + 1, trunk].bound = old
                         child.ties += old
                     return True
-        first, below = first - 1, count
+        first = first - 1
+        below = count
     return False
 
 
 @step
 def _attach(data: PlanarData, paths: Paths, stack: Stack, depth: int) -> bool:
     """Give the route to a depot, to a new one after or before it, or to a new trunk route."""
-    level, child = stack.levels[depth], stack.levels[depth + 1]
-    depots, trunks, mask = (
-        stack.depots[depth + 1],
-        stack.trunks[depth + 1],
-        paths.sets[level.option],
-    )
+    level = stack.levels[depth]
+    child = stack.levels[depth + 1]
+    depots = stack.depots[depth + 1]
+    trunks = stack.trunks[depth + 1]
+    mask = paths.sets[level.option]
     for index in range(level.depots):
         depots[index], trunks[index] = stack.depots[depth, index], stack.trunks[depth, index]
-    child.left, child.depots, child.trunks = level.left ^ mask, level.depots, level.trunks
+    child.left = level.left ^ mask
+    child.depots = level.depots
+    child.trunks = level.trunks
     kind, level.depot = divmod(level.choice, level.depots) if level.depots else (3, 0)
     if kind:
         beside, new = depots[level.depot], depots[level.depots]
         if kind == 2 and (beside.rank or trunks[beside.trunk].size == 1):
             return False  # that place is after another depot, or its mirror image
-        new.trunk, new.rank = beside.trunk, beside.rank + 1 if kind == 1 else 0
-        new.position, new.load = 0.5 * data.points[_first_member(mask)], 0.0
+        new.trunk = beside.trunk
+        new.rank = beside.rank + 1 if kind == 1 else 0
+        new.position = 0.5 * data.points[_first_member(mask)]
+        new.load = 0.0
         if kind == 3:
-            new.trunk, child.trunks = level.trunks, level.trunks + 1
-            trunks[new.trunk].load, trunks[new.trunk].size = 0.0, 0
+            new.trunk = level.trunks
+            child.trunks = level.trunks + 1
+            trunks[new.trunk].load = 0.0
+            trunks[new.trunk].size = 0
         for index in range(level.depots):
             depots[index].rank += (
                 depots[index].trunk == new.trunk and depots[index].rank >= new.rank
             )
         trunks[new.trunk].size += 1
-        level.depot, child.depots = level.depots, level.depots + 1
+        level.depot = level.depots
+        child.depots = level.depots + 1
     depot = depots[level.depot]
     depot.load += paths.load[mask]
     trunks[depot.trunk].load += paths.load[mask]
@@ -238,7 +258,8 @@ def _first_member(mask: int) -> int:
 @step
 def _fixed_beyond(data: PlanarData, paths: Paths, stack: Stack, depth: int) -> float:
     """Return the cost of the depots and trunk vehicles that the other customers must still get."""
-    node, cursor = stack.levels[depth], stack.cursor[0]
+    node = stack.levels[depth]
+    cursor = stack.cursor[0]
     for_depots = for_trunks = paths.load[node.left] * (1 - 1e-9)
     for index in range(node.depots):
         depot = stack.depots[depth, index]
@@ -260,8 +281,10 @@ def _survives(
     data: PlanarData, stack: Stack, depth: int, number: int, tolerance: float, cutoff: float
 ) -> bool:
     """Place the depots of one of the child's trunk routes, and test its bound."""
-    child, chain = stack.levels[depth + 1], stack.chain
-    depots, trunk = stack.depots[depth + 1], stack.trunks[depth + 1, number]
+    child = stack.levels[depth + 1]
+    chain = stack.chain
+    depots = stack.depots[depth + 1]
+    trunk = stack.trunks[depth + 1, number]
     begin(chain, trunk.size)
     for above in range(depth + 1):
         depot = depots[stack.levels[above].depot]

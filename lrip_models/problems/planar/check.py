@@ -88,7 +88,8 @@ def _delivery_violations(instance: PlanarInstance, solution: PlanarSolution) -> 
 
 
 def _trunk_violations(instance: PlanarInstance, solution: PlanarSolution) -> Iterator[Violation]:
-    depots, routes = dict.fromkeys(depot.id for depot in solution.depots), solution.trunk_routes
+    depots = dict.fromkeys(depot.id for depot in solution.depots)
+    routes = solution.trunk_routes
     loads = trunk_loads(instance, solution)
     for number, (route, load) in enumerate(zip(routes, loads, strict=True), 1):
         where = f"trunk route {number}"

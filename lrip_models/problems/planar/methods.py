@@ -36,7 +36,8 @@ class ThreePhaseParameters(Schema):
 
 
 def three_phase(run: Run) -> None:
-    planner, given = PlanarPlanner(run), run.options.parameters
+    planner = PlanarPlanner(run)
+    given = run.options.parameters
     planner.begin(construct=False)
     if run.infeasible_because:
         return

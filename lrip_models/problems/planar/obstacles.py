@@ -13,7 +13,8 @@ def obstacle(instance: PlanarInstance) -> str | None:
     }
     if reason := too_large({c.id: c.demand for c in instance.customers}, limits):
         return reason
-    total, most = instance.total_demand, instance.max_depots
+    total = instance.total_demand
+    most = instance.max_depots
     each = min(instance.depot_capacity or total, instance.trunk.capacity or total)
     if most is not None and sure_excess(total, most * each):
         return f"the total demand, {total:.12g}, is above what max_depots = {most} can hold"

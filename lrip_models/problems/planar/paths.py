@@ -48,7 +48,8 @@ def list_paths(data: PlanarData, stopped: Callable[[], bool]) -> Paths | None:
     row[sets] = np.arange(len(sets))
     path = np.full((len(sets), count, count), np.inf)
     between = distances(data.points)
-    rising, loop = np.sort(sets), np.empty(len(sets))
+    rising = np.sort(sets)
+    loop = np.empty(len(sets))
     for start in range(0, len(sets), _SLAB // 4):
         if stopped():
             return None

@@ -51,7 +51,8 @@ class PlanarPlanner(Planner[Layout]):
         return len(self.data.demand) <= MOST_CUSTOMERS
 
     def prove(self, seconds: float) -> None:
-        run, late = self.run, self.timer(seconds)
+        run = self.run
+        late = self.timer(seconds)
 
         def stopped() -> bool:
             return late() or run.stopped()

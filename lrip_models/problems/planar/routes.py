@@ -9,7 +9,8 @@ from lrip_models.problems.planar.instance import PlanarInstance
 
 def from_routes(instance: PlanarInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
     positions: dict[str, dict[str, float]] = {}
-    trunks, routes = [], []
+    trunks = []
+    routes = []
     for route in listed:
         if not route.words:
             raise route.error("the route must start with its depot, or with the word factory")

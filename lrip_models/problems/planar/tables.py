@@ -37,7 +37,8 @@ def tables(instance: PlanarInstance, solution: PlanarSolution) -> list[Table]:
 
 
 def input_totals(instance: PlanarInstance) -> dict[str, float | None]:
-    depots, capacity = instance.max_depots, instance.depot_capacity
+    depots = instance.max_depots
+    capacity = instance.depot_capacity
     return {
         "customers": len(instance.customers),
         "demand": instance.total_demand,

@@ -53,7 +53,9 @@ def _fitted(parts: Sequence[Part], dues: dict[Hashable, float]) -> list[float] |
         return None
     sizes = [dues.get(part.due, 0.0) for part in parts]
     shares = [part.amount / (sums[part.due] or 1.0) for part in parts]
-    lp, members, filled = MatrixBuilder(), defaultdict(list), defaultdict(list)
+    lp = MatrixBuilder()
+    members = defaultdict(list)
+    filled = defaultdict(list)
     for number, (part, size) in enumerate(zip(parts, sizes, strict=True)):
         lp.variable(1 / STEP, 1.0)  # how far its share rises, and then how far it falls
         lp.variable(shares[number] / STEP, 1.0)
@@ -93,7 +95,8 @@ class Amounts:
     """`sides` are those of a second stage. Without them, the shipments are free to change."""
 
     def __init__(self, s: Symbols, plan: CrossdockSolution, sides: Sequence[Side] | None) -> None:
-        self._s, self._fixed_shipments = s, sides is not None
+        self._s = s
+        self._fixed_shipments = sides is not None
         self._listed = {(x.supplier, x.dock, x.product) for x in plan.shipments}
         self._supply = {supplier.id: supplier.supply for supplier in s.instance.suppliers}
         self._needs: dict[Hashable, float] = {}  # of each dock, for each product
@@ -156,7 +159,8 @@ class Amounts:
 
     def _merged(self, kind: str, routes: Sequence[Route]) -> list[Route]:
         """Share each tour's load evenly among as few of its vehicles as can carry it."""
-        alike, merged = defaultdict(list), []
+        alike = defaultdict(list)
+        merged = []
         for route in routes:
             alike[_tour(route)].append(route)
         for (_, vehicle, sites), own in alike.items():
@@ -199,7 +203,8 @@ class Amounts:
                             yield kind, n, call.id, p, Part((route.dock, p), part.amount, supplied)
 
     def _fills(self, kind: str, vehicle: str, product: str) -> dict[str, float]:
-        s, own = self._s, self._s.fleet(kind)[vehicle]
+        s = self._s
+        own = self._s.fleet(kind)[vehicle]
         return {key: SPLIT_ROOM * s.fill(own, key)[product] / s.unit[product] for key in MEASURES}
 
     def _supplied(self, supplier: str, product: str) -> dict[Hashable, float]:

@@ -64,7 +64,8 @@ class Blocks:
 
     def routing_model(self, s: Symbols, plan: CrossdockSolution, sides: Sequence[Side]) -> Model:
         m = pyo.ConcreteModel(name=s.instance.name)
-        m.symbols, m.plan = s, plan
+        m.symbols = s
+        m.plan = plan
 
         def duty(side: Side) -> Duty:
             amounts = s.scaled(side.most)
@@ -85,7 +86,8 @@ class Blocks:
         m.routing_cost = pyo.Expression(expr=sum(block.cost for block in m.side.values()))
 
     def _linked_duty(self, m: Model, side: Side, scope: Scope) -> Duty:
-        dock, given = side.dock, scope.solution
+        dock = side.dock
+        given = scope.solution
         routes = given and [route for route in given.routes(side.kind) if route.dock == dock]
         listed, quantity = getattr(m, self.names.listed), getattr(m, self.names.quantity)
         only = given is not None and not scope.optimum
@@ -117,7 +119,8 @@ class Blocks:
                 for r, amount in totals(side.most).items()
             }
             quantities = {link: amount / s.unit[link[2]] for link, amount in amounts.items()}
-            opened, listed = dict.fromkeys(solution.open_docks(), 1), dict.fromkeys(amounts, 1)
+            opened = dict.fromkeys(solution.open_docks(), 1)
+            listed = dict.fromkeys(amounts, 1)
             parts: list[Any] = [opened, listed, quantities, overflow]
             for name, values in zip(self.names, parts, strict=True):
                 assign(getattr(m, name), values)
@@ -127,7 +130,8 @@ class Blocks:
 
     def read(self, m: Model, instance: CrossdockInstance) -> CrossdockSolution:
         """Where no amounts fit the solver's choices, return its own, for the check to reject."""
-        s, planned = m.symbols, hasattr(m, "plan")
+        s = m.symbols
+        planned = hasattr(m, "plan")
         plan = m.plan if planned else self._read_plan(m)
         amounts = Amounts(s, plan, [b.served for b in m.side.values()] if planned else None)
         if not planned and not m.sides:

@@ -32,7 +32,9 @@ class _Counter:
 
     def __init__(self, s: Symbols, block: Model) -> None:
         side = block.served
-        self._products, self.sites, self.most = s.products, list(side.most), s.scaled(side.most)
+        self._products = s.products
+        self.sites = list(side.most)
+        self.most = s.scaled(side.most)
         fleet = s.fleet(side.kind).values()
         self._fills = [[s.fill(vehicle, measure) for vehicle in fleet] for measure in MEASURES]
 
@@ -59,7 +61,8 @@ def _calling(blocks: Sequence[Model], subset: Sites) -> Any:
 
 
 def add_cuts(m: Model, s: Symbols) -> None:
-    blocks, planned = [block for block in m.side.values() if block.complete], hasattr(m, "plan")
+    blocks = [block for block in m.side.values() if block.complete]
+    planned = hasattr(m, "plan")
     by_kind = [[block for block in blocks if block.served.kind == kind] for kind in SIDES]
     cuts = []
     for group in [[block] for block in blocks] if planned else filter(None, by_kind):

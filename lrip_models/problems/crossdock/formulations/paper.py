@@ -148,7 +148,9 @@ def _load_assignment(m: Model, assignment: dict[str, str]) -> None:
 
 
 def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
-    fleet, dock, most = s.fleet(side.kind), side.dock, s.scaled(side.most)
+    fleet = s.fleet(side.kind)
+    dock = side.dock
+    most = s.scaled(side.most)
     used = Counter(route.vehicle for route in duty.given or ())
     counts = {
         name: min(
@@ -244,7 +246,8 @@ def _add_times(b: Model, s: Symbols, side: Side) -> None:
 
     @b.Constraint(b.inward if timed else (), b.K, doc="(34) to (37)")
     def start_after_arriving(b: Model, i: str, j: str, *k: Any) -> Any:
-        before, leg = 0 if i == side.dock else b.AT[i, k], min(s.time(i, j), horizon + 1)
+        before = 0 if i == side.dock else b.AT[i, k]
+        leg = min(s.time(i, j), horizon + 1)
         return b.AT[j, k] >= before + leg - (horizon + leg) * (1 - b.x[i, j, k] + b.past[j, k])
 
     # Miller–Tucker–Zemlin, as times of zero would let a subtour through.
@@ -264,7 +267,8 @@ def _load_routing(b: Model, s: Symbols, routes: Sequence[Route]) -> None:
     x, moved, starts, order = (dict[Any, float]() for _ in range(4))
     for route in routes:
         used[route.vehicle] += 1
-        k, stops = (route.vehicle, used[route.vehicle]), [call.id for call in route.stops]
+        k = (route.vehicle, used[route.vehicle])
+        stops = [call.id for call in route.stops]
         arcs = list(itertools.pairwise([route.dock, *stops, route.dock]))
         x |= {(*arc, *k): 1 for arc in arcs}
         for arc, call in zip(arcs, route.stops, strict=False):
@@ -279,7 +283,9 @@ def _load_routing(b: Model, s: Symbols, routes: Sequence[Route]) -> None:
 
 
 def _read_routing(b: Model, s: Symbols) -> list[Route]:
-    arcs, dock, routes = chosen(b.x), b.served.dock, []
+    arcs = chosen(b.x)
+    dock = b.served.dock
+    routes = []
     for k in b.K:
         onward = {i: j for i, j, *vehicle in arcs if tuple(vehicle) == k}
         path = itertools.pairwise([dock, *follow(onward, onward.get(dock), [dock])])
@@ -301,4 +307,6 @@ BLOCKS = Blocks(
 )
 
 
-build, load, read = BLOCKS.build, BLOCKS.load, BLOCKS.read
+build = BLOCKS.build
+load = BLOCKS.load
+read = BLOCKS.read

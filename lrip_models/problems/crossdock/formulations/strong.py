@@ -75,7 +75,8 @@ def _fleet_size(instance: CrossdockInstance, side: Side, vehicle: Vehicle, widen
 
 
 def side_terms(instance: CrossdockInstance, side: Side, widened: Widened) -> int:
-    stops, types = min(len(side.most), 60), len(fleet_of(instance, side.kind))
+    stops = min(len(side.most), 60)
+    types = len(fleet_of(instance, side.kind))
     cuts = 2**stops if stops <= ALL_CUTS_UP_TO else stops**2
     return int(2**stops * types * (stops * (3 * len(instance.products) + 2) + cuts))
 
@@ -166,7 +167,8 @@ def cheapest_tours(s: Symbols, side: Side) -> list[Tour]:
             for cost, start, tour in sorted(labels):
                 if start >= soonest:
                     continue
-                soonest, closed = start, (cost + s.cost(at, side.dock), tour)
+                soonest = start
+                closed = (cost + s.cost(at, side.dock), tour)
                 best[visited] = min(best.get(visited, closed), closed)
                 for site in (site for site in side.most if site not in visited):
                     earliest, latest = s.window(site)
@@ -178,7 +180,8 @@ def cheapest_tours(s: Symbols, side: Side) -> list[Tour]:
 
 
 def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
-    fleet, most = s.fleet(side.kind), s.scaled(side.most)
+    fleet = s.fleet(side.kind)
+    most = s.scaled(side.most)
     given = [tuple(call.id for call in route.stops) for route in duty.given or ()]
     b.stops = list(dict.fromkeys([*([] if duty.only_given else cheapest_tours(s, side)), *given]))
     limit = {
@@ -227,7 +230,8 @@ def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
 
     prices = {(n, t): s.price(side.kind, side.dock, t, b.stops[n]) for n, t in b.options}
     b.cost = pyo.Expression(expr=sum(price * b.vehicles[key] for key, price in prices.items()))
-    b.complete, b.fleet = not duty.only_given, sum(limit.values())
+    b.complete = not duty.only_given
+    b.fleet = sum(limit.values())
 
 
 def _load_assignment(m: Model, assignment: dict[str, str]) -> None:
@@ -278,4 +282,6 @@ BLOCKS = Blocks(
 )
 
 
-build, load, read = BLOCKS.build, BLOCKS.load, BLOCKS.read
+build = BLOCKS.build
+load = BLOCKS.load
+read = BLOCKS.read

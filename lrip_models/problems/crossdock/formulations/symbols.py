@@ -97,8 +97,10 @@ def fleet_limit(
 class Symbols:
     def __init__(self, instance: CrossdockInstance, widened: Widened | None = None) -> None:
         self.widened = widened or {}
-        self.instance, arrays = instance, Arrays(instance)
-        self._data, self._index = arrays.data, arrays.index
+        self.instance = instance
+        arrays = Arrays(instance)
+        self._data = arrays.data
+        self._index = arrays.index
         self.products = arrays.products
         largest = self._data.demand.max(axis=0).tolist()
         self.unit = {p: unit_for(q) for p, q in zip(self.products, largest, strict=True)}
@@ -153,7 +155,8 @@ class Symbols:
         )
 
     def starts(self, dock: str, stops: Iterable[str]) -> dict[str, float]:
-        clock, times = 0.0, {}
+        clock = 0.0
+        times = {}
         for a, b in itertools.pairwise([dock, *stops]):
             clock = times[b] = max(clock + self.time(a, b), self.window(b)[0])
         return times

@@ -18,10 +18,12 @@ from lrip_models.problems.crossdock.relaxation.model import Variables
 from lrip_models.problems.crossdock.relaxation.pricing import Task, cheapest_routes
 from lrip_models.problems.crossdock.relaxation.tours import cheapest_tours, reduced_costs
 
-MOST_SITES, MOST_LINKS = 600, 30_000
+MOST_SITES = 600
+MOST_LINKS = 30_000
 SQUARED_SITES_A_SECOND = 3000
 NG_SIZE = 8
-LEAST_SHARE, OTHER_FEES = 0.05, 1.5
+LEAST_SHARE = 0.05
+OTHER_FEES = 1.5
 
 
 def fits(data: CrossdockData, seconds: float = np.inf) -> bool:
@@ -43,9 +45,13 @@ class RouteBound:
         threads: int,
         stopped: Callable[[], bool],
     ) -> None:
-        self._data, self._threads, self._stopped = data, threads, stopped
-        variables, docks = Variables(data, cost), len(data.dock_cost)
-        self._sides, self._master = variables.sides, Master(variables.model, cost)
+        self._data = data
+        self._threads = threads
+        self._stopped = stopped
+        variables = Variables(data, cost)
+        docks = len(data.dock_cost)
+        self._sides = variables.sides
+        self._master = Master(variables.model, cost)
         self._shares = variables.shares
         self._legs: dict[tuple[int, int], tuple[Floats, Floats]] = {}
         self._tours: dict[tuple[int, int], Floats] = {}
@@ -77,7 +83,8 @@ class RouteBound:
 
     def guided(self, values: Floats) -> CrossdockData:
         """Return data that keeps a search to an LP solution's docks, and near its shipments."""
-        data, assigned = self._data, values[self._sides[DELIVERY].moved]
+        data = self._data
+        assigned = values[self._sides[DELIVERY].moved]
         allowed = assigned >= np.minimum(LEAST_SHARE, assigned.max(axis=0))
         used = (self._shares >= 0) & (values[self._shares] > LEAST_SHARE)
         inbound = data.inbound * np.where(used, 1.0, OTHER_FEES)
@@ -87,12 +94,14 @@ class RouteBound:
         kind = int(self._data.vehicles[tour.vehicle]["side"])
         side = self._sides[kind]
         stops = np.array(tour.sites) - side.sites[0]
-        loads, sizes = tour.loads @ side.unit_size, side.size[stops]
+        loads = tour.loads @ side.unit_size
+        sizes = side.size[stops]
         shares = np.divide(loads, sizes, out=np.ones(len(stops)), where=sizes > 0)
         return self._column(kind, tour.dock, side.types.tolist().index(tour.vehicle), stops, shares)
 
     def _column(self, kind: int, dock: int, vehicle: int, stops: Any, shares: Floats) -> Column:
-        side, carried = self._sides[kind], {int(self._sides[kind].vehicles[dock, vehicle]): 1.0}
+        side = self._sides[kind]
+        carried = {int(self._sides[kind].vehicles[dock, vehicle]): 1.0}
         parts = side.moved[dock, stops], side.calls[dock, stops], shares * side.is_carried[stops]
         for moved, calls, share in zip(*(part.tolist() for part in parts), strict=True):
             carried[moved] = carried.get(moved, 0.0) + share
@@ -123,19 +132,25 @@ class RouteBound:
         return Priced([column for part in found for column in part.columns], bound)
 
     def _price_side(self, duals: Duals, exact: bool, kind: int, dock: int) -> Priced:
-        side, columns, least = self._sides[kind], [], 0.0
+        side = self._sides[kind]
+        columns = []
+        least = 0.0
         prize = np.maximum(-duals.costs[side.moved[dock]], 0.0) * side.is_carried
-        calls, count = duals.costs[side.calls[dock]], 4 + len(prize) // 12
+        calls = duals.costs[side.calls[dock]]
+        count = 4 + len(prize) // 12
         for vehicle, capacity in enumerate(side.capacity):
-            size, start = side.size / capacity, float(duals.costs[side.vehicles[dock, vehicle]])
+            size = side.size / capacity
+            start = float(duals.costs[side.vehicles[dock, vehicle]])
             if side.in_table:
                 pairs = duals.costs[side.pairs[dock]]
                 costs = start + reduced_costs(self._table(kind, dock), size, prize, calls, pairs)
                 sets = np.flatnonzero(costs < 0)
-                sets, bound = sets[np.argsort(costs[sets])[:count]], costs.min()
+                sets = sets[np.argsort(costs[sets])[:count]]
+                bound = costs.min()
                 routes = [np.flatnonzero(members >> np.arange(len(size)) & 1) for members in sets]
             else:
-                legs, windows = self._legs[kind, dock], self._windows[kind]
+                legs = self._legs[kind, dock]
+                windows = self._windows[kind]
                 task = Task(*legs, *windows, size, prize, -calls, start, exact)
                 found, bound = cheapest_routes(task, self._memories[kind], count)
                 routes = [route[route >= 0] for route in found]
@@ -148,7 +163,8 @@ class RouteBound:
 
 def _best_shares(size: Floats, prize: Floats) -> Floats:
     """Fill the vehicle with the goods that earn most for their size."""
-    shares, room = np.zeros(len(size)), 1.0
+    shares = np.zeros(len(size))
+    room = 1.0
     for stop in sorted(np.flatnonzero(prize > 0).tolist(), key=lambda s: size[s] / prize[s]):
         shares[stop] = 1.0 if size[stop] <= room else room / size[stop]
         room = max(0.0, room - size[stop])
@@ -157,6 +173,7 @@ def _best_shares(size: Floats, prize: Floats) -> Floats:
 
 def warm_up() -> None:
     """Call each kernel once."""
-    legs, one = shortest_paths(np.ones((2, 2)), 1), np.ones(1)
+    legs = shortest_paths(np.ones((2, 2)), 1)
+    one = np.ones(1)
     reduced_costs(cheapest_tours(legs, legs, one, one), one, one, one, legs)
     cheapest_routes(Task(legs, legs, one, one, one, one, one, 0.0, True), ng_sets(legs, 1, 1), 1)

@@ -17,11 +17,14 @@ class Side:
     """The pickups or the deliveries. Routes keep the measure, weight or volume, that binds more."""
 
     def __init__(self, data: CrossdockData, kind: int, builder: ModelBuilder) -> None:
-        customers, docks, total = len(data.demand), len(data.dock_cost), data.demand.sum(axis=0)
+        customers = len(data.demand)
+        docks = len(data.dock_cost)
+        total = data.demand.sum(axis=0)
         self.types = np.flatnonzero(data.vehicles["side"] == kind)
         self.fleet = data.vehicles[self.types]
         if kind == DELIVERY:
-            self.sites, self.goods = np.arange(customers), data.demand
+            self.sites = np.arange(customers)
+            self.goods = data.demand
         else:
             self.sites = np.arange(customers, len(data.cost) - docks)
             self.goods = np.minimum(SPLIT_ROOM * data.supply[0], total)
@@ -83,7 +86,9 @@ class Variables:
         self.model = builder.model()
 
     def _add_customers(self, dock: int) -> None:
-        builder, side, opened = self._builder, self.sides[DELIVERY], self._open[dock]
+        builder = self._builder
+        side = self.sides[DELIVERY]
+        opened = self._open[dock]
         builder.whole({opened: 1.0}, self._data.dock_cost[dock])
         visits = np.ceil(side.size / side.capacity.max() * (1 - 1e-12))
         for customer, assigned in enumerate(side.moved[dock].tolist()):
@@ -101,13 +106,15 @@ class Variables:
         opened = self._open[dock]
         fetched: list[Terms] = [{} for _ in pickup.sites]
         for product in np.flatnonzero(data.demand.any(axis=0)).tolist():
-            demand, fees = data.demand[:, product], data.inbound[dock, :, product]
+            demand = data.demand[:, product]
+            fees = data.inbound[dock, :, product]
             inflow: Terms = {}
             listings: Terms = {}
             for supplier in np.flatnonzero(
                 (pickup.goods[:, product] > 0) & (fees < np.inf)
             ).tolist():
-                share, rest = builder.variable(fees[supplier]), builder.variable(fees[supplier])
+                share = builder.variable(fees[supplier])
+                rest = builder.variable(fees[supplier])
                 self.shares[dock, supplier, product] = share
                 listings |= (listed := {share: 1.0, rest: 1.0})
                 builder.whole(listed, 0.5 * fees[supplier])
@@ -116,10 +123,8 @@ class Variables:
                 inflow[share] = pickup.goods[supplier, product]
                 fetched[supplier][share] = inflow[share] * pickup.unit_size[product]
                 self._shipped.setdefault((supplier, product), {})[share] = 1.0
-            need, unit = (
-                dict(zip(delivery.moved[dock].tolist(), demand, strict=True)),
-                demand.mean(),
-            )
+            need = dict(zip(delivery.moved[dock].tolist(), demand, strict=True))
+            unit = demand.mean()
             builder.row(combined((1 / unit, inflow), (-1 / unit, need)), lower=0.0)
             if (room := data.capacity[dock, product]) < demand.sum():
                 overflow = builder.variable(data.penalty[dock, product] * unit, len(demand))
@@ -135,7 +140,9 @@ class Variables:
                 builder.row(combined((1.0, moved), (-1 / size, fetched[supplier])), lower=0.0)
 
     def _add_vehicles(self, dock: int) -> None:
-        data, builder, opened = self._data, self._builder, self._open[dock]
+        data = self._data
+        builder = self._builder
+        opened = self._open[dock]
         assigned = self.sides[DELIVERY].moved[dock].tolist()
         for side in self.sides:
             used = side.vehicles[dock].tolist()
@@ -178,10 +185,12 @@ class Variables:
 
     def _add_rounding(self) -> None:
         """Mixed-integer rounding: a supplier's last vehicle finds only what the others left."""
-        builder, pickup = self._builder, self.sides[PICKUP]
+        builder = self._builder
+        pickup = self.sides[PICKUP]
         for supplier, size in enumerate(pickup.size / pickup.capacity.max()):
             if size > 1 and 0.05 < (left := size % 1) < 0.95:
-                most, total = math.floor(size) * (1 - left), Terms()
+                most = math.floor(size) * (1 - left)
+                total = Terms()
                 for dock, opened in enumerate(self._open):
                     own = {pickup.moved[dock, supplier]: size, pickup.calls[dock, supplier]: -left}
                     builder.row(own | {opened: -most}, upper=0.0, lazy=True)

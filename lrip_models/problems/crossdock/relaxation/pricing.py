@@ -60,21 +60,32 @@ class Legs(NamedTuple):
 @kernel
 def cheapest_routes(task: Task, memory: Memory, count: int) -> tuple[Ints, float]:
     """Return routes below zero, and a bound on the reduced cost of every route."""
-    legs, stops = _legs(task), len(task.size)
+    legs = _legs(task)
+    stops = len(task.size)
     labels = np.empty(MOST_LABELS + 3 * stops + 1, LABEL)
     value, last = np.zeros(stops), np.zeros(stops, np.int32)  # by the last stop
-    lists, counts = np.full(len(legs.sites), -1, np.int32), np.ones(2, np.int32)
-    root, dock = labels[0], len(legs.sites) - 1
-    root.cost, root.load, root.clock, root.rate, root.part = task.start_cost, 0.0, 0.0, 0.0, 0.0
-    root.node, root.visited, root.alive = dock, 0, 1
-    at, most = 0, MOST_LABELS if task.exact else MOST_LABELS // 20
+    lists = np.full(len(legs.sites), -1, np.int32)
+    counts = np.ones(2, np.int32)
+    root = labels[0]
+    dock = len(legs.sites) - 1
+    root.cost = task.start_cost
+    root.load = 0.0
+    root.clock = 0.0
+    root.rate = 0.0
+    root.part = 0.0
+    root.node = dock
+    root.visited = 0
+    root.alive = 1
+    at = 0
+    most = MOST_LABELS if task.exact else MOST_LABELS // 20
     while at < counts[0] < most and counts[1] < MOST_COMPARISONS:
         label = labels[at]
         if label.alive:
             _extend(task, memory, legs, labels, lists, counts, at)
             cost = label.cost + legs.cost[label.node, dock] - _earned(label, 1 - label.load)
             if at and cost < value[legs.sites[label.node]]:
-                value[legs.sites[label.node]], last[legs.sites[label.node]] = cost, at
+                value[legs.sites[label.node]] = cost
+                last[legs.sites[label.node]] = at
         at += 1
     least = value.min() if task.exact and at == counts[0] else -np.inf
     routes = trace(labels, value, last, count)
@@ -106,7 +117,8 @@ def _is_in_reach(task: Task, site: int) -> bool:
 @step
 def _cheapest_single(task: Task) -> tuple[int, float]:
     """A vehicle may be worth having even if its one stop earns nothing."""
-    best, least = 0, np.inf
+    best = 0
+    least = np.inf
     for site in range(len(task.size)):
         cost = (
             task.start_cost + task.cost[-1, site] + task.cost[site, -1] - _most_earned(task, site)
@@ -119,19 +131,22 @@ def _cheapest_single(task: Task) -> tuple[int, float]:
 @kernel
 def _legs(task: Task) -> Legs:
     """The completion bound is the best rest of a route that may repeat stops (q-routes)."""
-    sites, count = np.empty(len(task.size) + 1, np.int32), 0
+    sites = np.empty(len(task.size) + 1, np.int32)
+    count = 0
     for site in range(len(task.size)):
         sites[count] = site
         count += _most_earned(task, site) > 0 and _is_in_reach(task, site)
     sites[count] = len(task.size)
-    cost, into = np.empty((count + 1, count + 1)), np.empty((count, count))
+    cost = np.empty((count + 1, count + 1))
+    into = np.empty((count, count))
     for a in range(count + 1):
         for b in range(count + 1):
             prize = task.call_prize[sites[b]] if b < count else 0.0
             cost[a, b] = task.cost[sites[a], sites[b]] - prize if a != b else np.inf
             if a < count and b < count:
                 into[b, a] = cost[a, b]
-    units, slight = np.empty(count, np.int64), 0.0
+    units = np.empty(count, np.int64)
+    slight = 0.0
     for b in range(count):  # stops that take no unit are credited, and not visited
         units[b] = int(min(task.size[sites[b]], 2.0) * UNITS)
         slight += max(task.call_prize[sites[b]], 0.0) + (0.0 if units[b] else task.prize[sites[b]])
@@ -141,7 +156,9 @@ def _legs(task: Task) -> Legs:
             for a in range(count):
                 completion[free, room, a] = cost[a, count] - slight
             for b in range(count):
-                size, prize, rest = task.size[sites[b]], task.prize[sites[b]], np.inf
+                size = task.size[sites[b]]
+                prize = task.prize[sites[b]]
+                rest = np.inf
                 if 0 < units[b] <= room:
                     rest = completion[free, room - units[b], b] - prize
                 for taken in range(min(room, units[b]) + 1 if free and units[b] else 0):
@@ -183,7 +200,8 @@ def _completion_in_time(task: Task, sites: Ints, tick: float) -> Records:
                 cost += after.second if after.next == a else after.best
                 rest.second = min(rest.second, max(cost, rest.best))
                 if cost < rest.best:
-                    rest.best, rest.next = cost, b
+                    rest.best = cost
+                    rest.next = b
     return rests
 
 
@@ -199,22 +217,30 @@ def _extend(
         clock = max(old.clock + task.time[here, site], task.earliest[site])
         if clock > task.latest[site] or (at and remembers(memory, old.visited, here, site)):
             continue
-        size, prize, in_time = task.size[site], task.prize[site], -np.inf
+        size = task.size[site]
+        prize = task.prize[site]
+        in_time = -np.inf
         if len(legs.in_time):
             rest = legs.in_time[int(clock / legs.tick * (1 - 1e-12)), node]
             in_time = rest.second if rest.next == old.node else rest.best
         for takes in range(3):
             new = labels[counts[0]]
-            new.cost, new.load = old.cost + legs.cost[old.node, node], old.load
-            new.rate, new.part, new.node = old.rate, old.part, node
+            new.cost = old.cost + legs.cost[old.node, node]
+            new.load = old.load
+            new.rate = old.rate
+            new.part = old.part
+            new.node = node
             if takes == ALL and prize > 0 and old.load + size <= 1:
-                new.cost, new.load = new.cost - prize, old.load + size
+                new.cost = new.cost - prize
+                new.load = old.load + size
             elif takes == PART and prize > 0 and size > 0 and old.part == 0:
-                new.rate, new.part = prize / size, size
+                new.rate = prize / size
+                new.part = size
             elif takes != NOTHING or task.call_prize[site] <= 0:
                 continue
             if new.cost + in_time < _earned(new, 1 - new.load) and _may_end_below_zero(legs, new):
-                new.clock, new.parent = clock, at
+                new.clock = clock
+                new.parent = at
                 new.visited = remembered(memory, old.visited, here, site)
                 _keep_unless_dominated(task, labels, lists, counts)
 
@@ -246,7 +272,8 @@ def _dominates(task: Task, a: Records, b: Records) -> bool:
         return False
     if task.exact and (a.clock > b.clock or a.visited & ~b.visited):
         return False
-    more, room = max(b.load - a.load, 0.0), min(b.part, 1 - b.load)
+    more = max(b.load - a.load, 0.0)
+    room = min(b.part, 1 - b.load)
     if a.cost - _earned(a, more + room) > b.cost - b.rate * room:
         return False
     return bool(not task.exact or a.cost - _earned(a, more) <= b.cost)

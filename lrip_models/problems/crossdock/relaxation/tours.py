@@ -17,28 +17,35 @@ def cheapest_tours(cost: Floats, time: Floats, earliest: Floats, latest: Floats)
 
     That is Held and Karp's dynamic programme, with windows. The dock is the last site.
     """
-    sites, timed = len(latest), latest.min() < np.inf
-    tours, spans = np.full(1 << sites, np.inf), np.zeros((1 << sites, sites + 1, 2), np.int64)
-    paths, count = np.zeros((1024, 2)), 1
+    sites = len(latest)
+    timed = latest.min() < np.inf
+    tours = np.full(1 << sites, np.inf)
+    spans = np.zeros((1 << sites, sites + 1, 2), np.int64)
+    paths = np.zeros((1024, 2))
+    count = 1
     spans[0, sites, 1] = 1
     for members in range(1, 1 << sites):
         for last in range(sites):
             if not members >> last & 1:
                 continue
-            before, found = spans[members ^ 1 << last], 0
+            before = spans[members ^ 1 << last]
+            found = 0
             options = np.empty(((before[:, 1] - before[:, 0]).sum(), 2))
             for site in range(sites + 1):
                 for path in paths[before[site, 0] : before[site, 1]]:
                     clock = max(path[1] + time[site, last], earliest[last])
-                    options[found, 0], options[found, 1] = path[0] + cost[site, last], clock * timed
+                    options[found, 0] = path[0] + cost[site, last]
+                    options[found, 1] = clock * timed
                     found += clock <= latest[last]
             if count + found > len(paths):
                 paths = np.concatenate((paths, np.empty((len(paths) + found, 2))))
-            spans[members, last, 0], soonest = count, np.inf
+            spans[members, last, 0] = count
+            soonest = np.inf
             for option in np.argsort(options[:found, 0]):
                 if options[option, 1] < soonest:
                     paths[count, 0], paths[count, 1] = options[option, 0], options[option, 1]
-                    count, soonest = count + 1, options[option, 1]
+                    count = count + 1
+                    soonest = options[option, 1]
                     tours[members] = min(tours[members], options[option, 0] + cost[last, sites])
             spans[members, last, 1] = count
     return tours
@@ -50,7 +57,8 @@ def reduced_costs(
 ) -> Floats:
     """Load each set's tour with the goods that earn most for their size."""
     order = np.argsort(size / np.maximum(prize, 1e-300))
-    calls, costs = np.zeros(len(tours)), tours.copy()
+    calls = np.zeros(len(tours))
+    costs = tours.copy()
     for site in range(len(size)):
         for lower in range(1 << site):
             added = call_cost[site]
@@ -58,7 +66,8 @@ def reduced_costs(
                 added += pair_cost[site, other] * (lower >> other & 1)
             calls[lower | 1 << site] = calls[lower] + added
     for members in range(1, len(tours)):
-        room, cost = 1.0, costs[members] + calls[members]
+        room = 1.0
+        cost = costs[members] + calls[members]
         for site in order:
             if members >> site & 1 and prize[site] > 0:
                 cost -= prize[site] * (1.0 if size[site] <= room else room / size[site])

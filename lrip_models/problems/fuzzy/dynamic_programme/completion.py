@@ -26,7 +26,9 @@ class CompletionBounds(NamedTuple):
 @inlined
 def is_hopeless(bounds: CompletionBounds, served: int, cost: float, late: float) -> bool:
     left = len(bounds.cost) - 1 - served
-    cost, low, high = (cost + bounds.cost[left]) * (1 + COST_NOISE), 0, len(bounds.stair_cost)
+    cost = (cost + bounds.cost[left]) * (1 + COST_NOISE)
+    low = 0
+    high = len(bounds.stair_cost)
     while low < high:
         middle = (low + high) // 2
         if bounds.stair_cost[middle] <= cost:
@@ -40,7 +42,8 @@ def is_hopeless(bounds: CompletionBounds, served: int, cost: float, late: float)
 
 def completion_bounds(data: FuzzyData, stairs: Floats) -> CompletionBounds:
     """`stairs` has the pairs of cost and tardiness from which on nothing is of interest."""
-    count, stairs = len(data.demand), stairs[np.argsort(stairs[:, 0])]
+    count = len(data.demand)
+    stairs = stairs[np.argsort(stairs[:, 0])]
     loops = np.eye(len(data.length), count, dtype=np.bool_)
     cost = np.where(loops, np.inf, data.length[:, :count]).min(axis=0) * data.vehicles["rate"].min()
     soonest = data.time[count:, :count].min(axis=0)

@@ -81,13 +81,16 @@ def trips_of(route: Records) -> list[list[int]]:
 
 @kernel
 def _label(data: FuzzyData, bounds: CompletionBounds, space: _Space, start: int, end: int) -> bool:
-    count, labels = len(data.demand), space.labels
-    home, root = count + space.depot, labels[-1]
+    count = len(data.demand)
+    labels = space.labels
+    home = count + space.depot
+    root = labels[-1]
     root.cost = data.vehicles[space.kind].fixed
     for mask in range(start, end):
         first_route = space.made[1]
         for last in range(count):
-            bucket, before = mask * count + last, mask ^ (1 << last)
+            bucket = mask * count + last
+            before = mask ^ (1 << last)
             space.first[bucket] = space.made[0]
             if mask >> last & 1 and bounds.load[mask] <= data.depot_capacity[space.depot]:
                 if before == 0:
@@ -118,26 +121,37 @@ def _extend(
     bucket: int,
     reloads: bool,
 ) -> None:
-    count, vehicle, new = len(data.demand), data.vehicles[space.kind], space.labels[-2]
-    mask, to, home = bucket // count, bucket % count, count + space.depot
-    new.cost, new.load = old.cost, old.load + data.demand[to]
-    new.low, new.likely, new.high = old.low, old.likely, old.high
+    count = len(data.demand)
+    vehicle = data.vehicles[space.kind]
+    new = space.labels[-2]
+    mask = bucket // count
+    to = bucket % count
+    home = count + space.depot
+    new.cost = old.cost
+    new.load = old.load + data.demand[to]
+    new.low = old.low
+    new.likely = old.likely
+    new.high = old.high
     if reloads:
-        new.cost, new.load = old.cost + vehicle.rate * data.length[at, home], data.demand[to]
+        new.cost = old.cost + vehicle.rate * data.length[at, home]
+        new.load = data.demand[to]
         new.low += data.time[at, home, 0] + data.reload[space.depot, 0]
         new.likely += data.time[at, home, 1] + data.reload[space.depot, 1]
         new.high += data.time[at, home, 2] + data.reload[space.depot, 2]
         at = home
     new.cost += vehicle.rate * data.length[at, to]
-    new.low, new.likely = new.low + data.time[at, to, 0], new.likely + data.time[at, to, 1]
+    new.low = new.low + data.time[at, to, 0]
+    new.likely = new.likely + data.time[at, to, 1]
     new.high += data.time[at, to, 2]
     if new.load > vehicle.capacity or new.high + space.way_home[to] > data.max_work_time:
         return
     new.late = old.late + tardiness(data, to, new.low, new.likely, new.high)
     if is_hopeless(bounds, mask, new.cost + space.opening + space.closing, new.late):
         return
-    new.order, new.starts = old.order << 4 | to, old.starts | (1 << to if at == home else 0)
-    labels, index = space.labels, space.first[bucket]
+    new.order = old.order << 4 | to
+    new.starts = old.starts | (1 << to if at == home else 0)
+    labels = space.labels
+    index = space.first[bucket]
     while index < space.made[0]:
         if _no_worse(labels[index], new):
             return
@@ -171,8 +185,11 @@ def _close(
     bucket: int,
     first_route: int,
 ) -> None:
-    count, routes = len(data.demand), space.routes
-    mask, last, home = bucket // count, bucket % count, count + space.depot
+    count = len(data.demand)
+    routes = space.routes
+    mask = bucket // count
+    last = bucket % count
+    home = count + space.depot
     cost = label.cost + data.vehicles[space.kind].rate * data.length[last, home]
     if label.high + data.time[last, home, 2] > data.max_work_time:
         return
@@ -188,11 +205,9 @@ def _close(
         else:
             index += 1
     route = routes[space.made[1]]
-    route.mask, route.cost, route.late, route.order, route.starts = (
-        mask,
-        cost,
-        label.late,
-        label.order,
-        label.starts,
-    )
+    route.mask = mask
+    route.cost = cost
+    route.late = label.late
+    route.order = label.order
+    route.starts = label.starts
     space.made[1] += 1

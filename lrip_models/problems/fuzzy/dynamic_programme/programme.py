@@ -43,11 +43,15 @@ class _Leaves(NamedTuple):
 
 def _bit_fields(counts: list[int], useful: list[int]) -> tuple[list[int], int, int]:
     """Give each limited type of vehicle a field. Return their units, all limits and all guards."""
-    units, limits, guards, width = [], 0, 0, 0
+    units = []
+    limits = 0
+    guards = 0
+    width = 0
     for count, most in zip(counts, useful, strict=True):
         units.append(1 << width if count < most else 0)
         if count < most:
-            limits, width = limits | count << width, width + count.bit_length() + 1
+            limits = limits | count << width
+            width = width + count.bit_length() + 1
             guards |= 1 << width - 1
     if width > 62:
         raise TooLargeError
@@ -60,19 +64,23 @@ class DynamicProgramme:
     ) -> None:
         if (customers := len(data.demand)) > MOST_CUSTOMERS:
             raise TooLargeError
-        self._data, self._threads, self._stopped = data, threads, stopped
+        self._data = data
+        self._threads = threads
+        self._stopped = stopped
         self._sets = 2**customers
         self._needed = [math.ceil(data.demand.sum() / room) for room in data.trunks["capacity"]]
         counts = [*data.vehicles["count"].tolist(), *data.trunks["count"].tolist()]
         useful = [customers] * len(data.vehicles) + [customers + most for most in self._needed]
         self._units, limits, guards = _bit_fields(counts, useful)
-        parts, bounds = np.zeros(MOST_PARTS, PART), completion_bounds(data, stairs)
+        parts = np.zeros(MOST_PARTS, PART)
+        bounds = completion_bounds(data, stairs)
         self._store = Store(parts, np.zeros(2, np.int32), limits, guards, bounds)
         self._leaves: list[_Leaves] = []
 
     def schedules(self) -> list[Schedule]:
         """Return a solution for each point that is of interest, and perhaps some more."""
-        data, table = self._data, np.zeros((self._sets, 2), np.int32)
+        data = self._data
+        table = np.zeros((self._sets, 2), np.int32)
         kinds, depots = range(len(data.vehicles)), range(len(data.depot_cost))
         opening = data.depot_cost + data.trunk_cost.min(axis=1)
         further = float(opening.min() + data.vehicles["fixed"].min())
@@ -100,11 +108,15 @@ class DynamicProgramme:
         return table
 
     def _add_leaves(self, cost: Floats, late: Floats | float, uses: object) -> int:
-        start, made = int(self._store.made[0]), self._store.made
+        start = int(self._store.made[0])
+        made = self._store.made
         if start + len(cost) >= MOST_PARTS:
             raise TooLargeError
         new = self._store.parts[start : start + len(cost)]
-        new["cost"], new["late"], new["uses"], new["one"] = cost, late, uses, NONE
+        new["cost"] = cost
+        new["late"] = late
+        new["uses"] = uses
+        new["one"] = NONE
         made[0] += len(cost)
         return start
 
@@ -133,7 +145,8 @@ class DynamicProgramme:
         return self._table(tables.add_supply, deliveries, start, ranges)
 
     def _trunk_sets(self, counts: tuple[int, ...], room: float) -> Iterator[tuple[int, ...]]:
-        trunks, total = self._data.trunks, self._data.demand.sum()
+        trunks = self._data.trunks
+        total = self._data.demand.sum()
         if (kind := len(counts)) == len(trunks):
             yield counts
             return
@@ -143,7 +156,8 @@ class DynamicProgramme:
                 yield from self._trunk_sets((*counts, count), more)
 
     def _schedule(self, root: int) -> Schedule:
-        schedule, waiting = Schedule(np.zeros(self._data.trunk_cost.shape, np.int32), []), [root]
+        schedule = Schedule(np.zeros(self._data.trunk_cost.shape, np.int32), [])
+        waiting = [root]
         while waiting:
             part = self._store.parts[index := waiting.pop()]
             if part["one"] != NONE:

@@ -34,11 +34,15 @@ def _within(store: Store, uses: int, limits: int) -> bool:
 @inlined
 def _offer(store: Store, table: Ints, mask: int, one: int, other: int, unpaid: float) -> None:
     """Keep the sum of two parts among the set's, which end the store, unless it is dominated."""
-    parts, made = store.parts, store.made
-    cost, late, uses = parts[one].cost, parts[one].late, parts[one].uses
+    parts = store.parts
+    made = store.made
+    cost = parts[one].cost
+    late = parts[one].late
+    uses = parts[one].uses
     if other != NONE:
         cost += parts[other].cost
-        late, uses = late + parts[other].late, uses + parts[other].uses
+        late = late + parts[other].late
+        uses = uses + parts[other].uses
     if not _within(store, uses, store.limits) or is_hopeless(
         store.bounds, mask, cost + unpaid, late
     ):
@@ -55,7 +59,11 @@ def _offer(store: Store, table: Ints, mask: int, one: int, other: int, unpaid: f
             index += 1
     if made[0] < len(parts):
         new = parts[made[0]]
-        new.cost, new.late, new.uses, new.one, new.other = cost, late, uses, one, other
+        new.cost = cost
+        new.late = late
+        new.uses = uses
+        new.one = one
+        new.other = other
         made[0] += 1
     else:
         made[1] = 1

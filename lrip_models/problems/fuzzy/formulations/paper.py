@@ -210,7 +210,8 @@ def takes(model: Model, depot: str, leg: Leg) -> Any:
 
 
 def _numbered(types: Iterable[str]) -> list[tuple[str, int]]:
-    used, vehicles = Counter[str](), []
+    used = Counter[str]()
+    vehicles = []
     for name in types:
         used[name] += 1
         vehicles.append((name, used[name]))
@@ -218,7 +219,9 @@ def _numbered(types: Iterable[str]) -> list[tuple[str, int]]:
 
 
 def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None:
-    s, routes, trunks = model.symbols, solution.routes, solution.trunks
+    s = model.symbols
+    routes = solution.routes
+    trunks = solution.trunks
     driven = list(zip(_numbered(route.vehicle for route in routes), routes, strict=True))
     legs = [(r.depot, *leg, k) for k, r in driven for leg in legs_of(r) if leg.before is not None]
     assign(model.z, {route.depot: 1 for route in routes})

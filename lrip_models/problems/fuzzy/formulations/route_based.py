@@ -32,7 +32,8 @@ from lrip_models.problems.fuzzy.solution import FuzzySolution, Route
 
 LINEAR = True
 OBEYS = keys.PAPER
-MOST_CUSTOMERS, MOST_GROUPS = 8, 40
+MOST_CUSTOMERS = 8
+MOST_GROUPS = 40
 
 
 def suits(instance: FuzzyInstance) -> bool:
@@ -42,7 +43,8 @@ def suits(instance: FuzzyInstance) -> bool:
 
 
 def _columns(instance: FuzzyInstance, s: Symbols) -> list[tuple[Route, float, float]]:
-    data, columns = data_of(instance), []
+    data = data_of(instance)
+    columns = []
     bounds = completion_bounds(data, np.array([[np.inf, -1.0]]))
     for depot, name in enumerate(s.depots):
         for kind, vehicle in enumerate(s.vehicles):
@@ -62,7 +64,8 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
     m.T = pyo.Set(initialize=list(s.vehicles))
     m.columns = _columns(instance, s)
     m.driven = pyo.Var(range(len(m.columns)), domain=pyo.Binary)
-    through, starting = defaultdict(list), defaultdict(list)
+    through = defaultdict(list)
+    starting = defaultdict(list)
     for (route, _, _), driven in zip(m.columns, m.driven.values(), strict=True):
         starting[route.trips[0][0], route.depot, route.vehicle].append(driven)
         for stop in route.stops():
@@ -98,7 +101,8 @@ def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None
     """Each route gives way to the cheapest listed one with the same stops that is no later."""
     driven = {}
     for given in solution.routes:
-        own, late = (given.depot, given.vehicle, set(given.stops())), model.symbols.tardiness(given)
+        own = (given.depot, given.vehicle, set(given.stops()))
+        late = model.symbols.tardiness(given)
         options = (
             (not no_later(its_late, late), cost, number)
             for number, (route, cost, its_late) in enumerate(model.columns)

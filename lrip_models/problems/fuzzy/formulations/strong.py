@@ -38,7 +38,8 @@ def limits(instance: FuzzyInstance, scope: Scope) -> list[Limit]:
 
 
 def terms(instance: FuzzyInstance, scope: Scope) -> int:
-    customers, groups = len(instance.customers), len(instance.depots) * len(instance.delivery_fleet)
+    customers = len(instance.customers)
+    groups = len(instance.depots) * len(instance.delivery_fleet)
     return 60 * customers**2 * groups
 
 
@@ -224,7 +225,8 @@ def takes(model: Model, depot: str, leg: Leg) -> Any:
 
 
 def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None:
-    s, routes = model.symbols, solution.routes
+    s = model.symbols
+    routes = solution.routes
     load_arrivals(model, solution)
     legs = [
         (*leg, r.depot, r.vehicle) for r in routes for leg in legs_of(r) if leg.before is not None

@@ -70,7 +70,8 @@ class Symbols:
         self._index = {name: number for number, name in enumerate(self.customers + self.depots)}
         self.vehicles = {vehicle.id: vehicle for vehicle in available(instance.delivery_fleet)}
         self.trunks = {vehicle.id: vehicle for vehicle in available(instance.trunk_fleet)}
-        count, load_unit = len(self.customers), unit_for(float(data.demand.max()))
+        count = len(self.customers)
+        load_unit = unit_for(float(data.demand.max()))
         high = data.time[:, :, 2]
         longest = high[:, :count].max(axis=0).sum() + high[:count, count:].max(axis=1).sum()
         longest += count * data.reload.max() + (scope.widened.get("waiting") or 0.0)
@@ -103,7 +104,8 @@ class Symbols:
 
     def time(self, corner: str, *path: str) -> float:
         """Return the time from arriving at the first site to arriving at the last."""
-        sites, which = [self._index[site] for site in path], CORNERS.index(corner)
+        sites = [self._index[site] for site in path]
+        which = CORNERS.index(corner)
         total = sum(self._data.time[a, b, which] for a, b in itertools.pairwise(sites))
         total += sum(self._data.reload[site - len(self.customers), which] for site in sites[1:-1])
         return min(

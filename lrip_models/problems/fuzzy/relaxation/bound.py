@@ -27,7 +27,8 @@ from lrip_models.problems.fuzzy.relaxation.pricing import Task, cheapest_routes,
 
 MOST_SITES, MOST_PAIRS = 700, 60_000  # pairs of a depot and a customer
 PAIRS_A_SECOND = 3000
-NG_SIZE, ROUTES_A_SEARCH = 8, 3
+NG_SIZE = 8
+ROUTES_A_SEARCH = 3
 THETAS = (0.6, 0.9)
 LEGS_TO_HORIZON = 7
 LEAST_OPENING = 0.05
@@ -52,7 +53,9 @@ class RouteBound:
         stopped: Callable[[], bool],
     ) -> None:
         self._data = data = _relaxed(data)
-        self._customers, self._threads, self._stopped = len(data.demand), threads, stopped
+        self._customers = len(data.demand)
+        self._threads = threads
+        self._stopped = stopped
         self._memory = ng_sets(data.length, self._customers, NG_SIZE)
         self._horizon = 0.0 if tardiness is None or not data.reloads else self._horizon_for(plan)
         self._starts = [np.zeros(3), self._horizon * _least_ratios(data)][: 1 + data.reloads]
@@ -101,7 +104,9 @@ class RouteBound:
         return float(duals.costs[self._variables.tardiness] / self._variables.tardiness_unit)
 
     def _trip_starts(self, depot: int, trips: list[list[int]]) -> list[float]:
-        data, home, starts = self._data, self._customers + depot, [0.0]
+        data = self._data
+        home = self._customers + depot
+        starts = [0.0]
         for trip in trips[:-1]:
             legs = sum(data.time[a, b, 1] for a, b in itertools.pairwise([home, *trip, home]))
             starts.append(starts[-1] + legs + data.reload[depot, 1])
@@ -122,7 +127,9 @@ class RouteBound:
         return min(latest + 3 * leg, LEGS_TO_HORIZON * leg)
 
     def _column(self, depot: int, vehicle: int, tail: int, stops: Ints) -> Column:
-        data, variables, home = self._data, self._variables, self._customers + depot
+        data = self._data
+        variables = self._variables
+        home = self._customers + depot
         length, late, duration = figures(data, home, self._starts[tail], stops)
         visits = Counter(variables.visits[depot, stops[stops != home]].tolist())
         carried: dict[int, float] = dict(visits)
@@ -154,8 +161,11 @@ class RouteBound:
         return Priced(columns, duals.shared + float(parts.sum()))
 
     def _price_depot(self, duals: Duals, exact: bool, depot: int, columns: list[Column]) -> float:
-        data, variables, least = self._data, self._variables, 0.0
-        prize, slope = -duals.costs[variables.visits[depot]], self._slope(duals)
+        data = self._data
+        variables = self._variables
+        least = 0.0
+        prize = -duals.costs[variables.visits[depot]]
+        slope = self._slope(duals)
         for vehicle in range(len(data.vehicles)):
             work = duals.costs[variables.work[depot, vehicle]]
             head = duals.costs[variables.vehicles[depot, vehicle]] - work
@@ -170,7 +180,9 @@ class RouteBound:
 
     def _knapsack_bounds(self, duals: Duals) -> Floats:
         """Bound each depot's part under the shared rows' duals alone, with no routing at all."""
-        data, variables, model = self._data, self._variables, self._variables.model
+        data = self._data
+        variables = self._variables
+        model = self._variables.model
         costs = model.cost - model.matrix.T @ (duals.values * self._shared)
         prizes = -costs[variables.visits] - self._slope(duals) * self._lateness
         vehicle = costs[variables.vehicles].min(axis=1)
@@ -197,7 +209,9 @@ class RouteBound:
 def _relaxed(data: FuzzyData) -> FuzzyData:
     customers = len(data.demand)
     corners = [shortest_paths(data.time[:, :, corner].copy(), customers) for corner in range(3)]
-    time, vehicles, trunks = np.stack(corners, axis=2), data.vehicles.copy(), data.trunks.copy()
+    time = np.stack(corners, axis=2)
+    vehicles = data.vehicles.copy()
+    trunks = data.trunks.copy()
     vehicles["capacity"] *= SLACK
     trunks["capacity"] *= SLACK
     longest = customers * (2 * time.max() + data.reload.max())
@@ -221,7 +235,8 @@ def _least_ratios(data: FuzzyData) -> Floats:
 
 def _least_travel(data: FuzzyData) -> Floats:
     """Return what a customer adds at least to a depot's trips: the quick bound's charges."""
-    depots, fleet = np.zeros(len(data.depot_cost), DEPOT), data.vehicles
+    depots = np.zeros(len(data.depot_cost), DEPOT)
+    fleet = data.vehicles
     network = build_network(data.length, 0 * data.demand, 1.0, depots)
     reach = potentials(network, False, lambda: False)
     assert reach is not None

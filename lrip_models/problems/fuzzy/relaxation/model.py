@@ -17,8 +17,11 @@ class Variables:
     """The model, and where its variables are. Each depot is a block."""
 
     def __init__(self, data: FuzzyData, cost: float, tardiness_unit: float) -> None:
-        self._data, self._builder = data, ModelBuilder()
-        customers, depots, fleet = len(data.demand), len(data.depot_cost), data.vehicles
+        self._data = data
+        self._builder = ModelBuilder()
+        customers = len(data.demand)
+        depots = len(data.depot_cost)
+        fleet = data.vehicles
         self.visits = np.empty((depots, customers), np.int64)
         self.vehicles = np.empty((depots, len(fleet)), np.int64)
         self.work = np.empty((depots, len(fleet)), np.int64)  # time taken, less time offered
@@ -39,7 +42,9 @@ class Variables:
 
     def _add_supply(self, depot: int) -> tuple[Terms, list[Terms]]:
         """Return whether a depot is open, and the limits on its load."""
-        data, builder, room = self._data, self._builder, self._data.depot_capacity[depot]
+        data = self._data
+        builder = self._builder
+        room = self._data.depot_capacity[depot]
         capacity = data.trunks["capacity"]
         sets = [
             s for s, _ in zip(_trunk_sets(data, room), range(MOST_TRUNK_SETS + 1), strict=False)
@@ -64,9 +69,12 @@ class Variables:
         return opened, limits[: 1 if listed else 2]
 
     def _add_routes(self, depot: int, opened: Terms, limits: list[Terms], share: float) -> None:
-        data, builder, customers = self._data, self._builder, len(self._data.demand)
+        data = self._data
+        builder = self._builder
+        customers = len(self._data.demand)
         visits = self.visits[depot] = [builder.variable(0.0, carried=True) for _ in data.demand]
-        load, unit = dict(zip(visits, data.demand, strict=True)), data.demand.mean()
+        load = dict(zip(visits, data.demand, strict=True))
+        unit = data.demand.mean()
         for limit in limits:
             builder.row(combined((1 / unit, load), (-1 / unit, limit)), upper=0.0)
         closed = dict.fromkeys(opened, -1.0)
@@ -86,7 +94,8 @@ class Variables:
         builder.whole(vehicles, data.vehicles["fixed"].min())
 
     def _add_shared_rows(self, share: float) -> None:
-        data, builder = self._data, self._builder
+        data = self._data
+        builder = self._builder
         for visits, size in zip(self.visits.T, data.demand / data.demand.mean(), strict=True):
             likely = share * (0.3 + 0.7 * size)
             builder.row(dict.fromkeys(visits.tolist(), 1.0), lower=1.0, likely_dual=likely)

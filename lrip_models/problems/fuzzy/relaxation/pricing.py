@@ -52,15 +52,23 @@ class Legs(NamedTuple):
 @kernel
 def cheapest_routes(data: FuzzyData, memory: Memory, task: Task, count: int) -> tuple[Ints, float]:
     """Return routes below zero, with the depot between trips, and a bound on every route's cost."""
-    legs, customers = _legs(data, task), len(data.demand)
+    legs = _legs(data, task)
+    customers = len(data.demand)
     most = MOST_LABELS if task.exact else MOST_LABELS // 200
     labels = np.empty(most + customers + 2, LABEL)
     value, last = np.zeros(customers), np.zeros(customers, np.int32)  # by the last customer
-    lists, counts = np.full(len(legs.sites), -1, np.int32), np.ones(2, np.int32)
+    lists = np.full(len(legs.sites), -1, np.int32)
+    counts = np.ones(2, np.int32)
     root = labels[0]
-    root.cost, root.load, root.node, root.visited = task.start_cost, 0.0, len(lists) - 1, 0
-    root.low, root.likely, root.high = task.start[0], task.start[1], task.start[2]
-    root.ceiling, root.alive = max(task.start_cost, 0.0), 1
+    root.cost = task.start_cost
+    root.load = 0.0
+    root.node = len(lists) - 1
+    root.visited = 0
+    root.low = task.start[0]
+    root.likely = task.start[1]
+    root.high = task.start[2]
+    root.ceiling = max(task.start_cost, 0.0)
+    root.alive = 1
     at = 0
     while at < counts[0] < most and counts[1] < MOST_COMPARISONS:
         if labels[at].alive:
@@ -90,11 +98,9 @@ def _leg_cost(data: FuzzyData, task: Task, a: int, b: int) -> float:
 def _first_lateness(data: FuzzyData, task: Task, customer: int) -> float:
     """Return the price of a customer's tardiness if it comes first; infinite if it cannot."""
     home = len(data.demand) + task.depot
-    low, likely, high = (
-        task.start[0] + data.time[home, customer, 0],
-        task.start[1] + data.time[home, customer, 1],
-        task.start[2] + data.time[home, customer, 2],
-    )
+    low = task.start[0] + data.time[home, customer, 0]
+    likely = task.start[1] + data.time[home, customer, 1]
+    high = task.start[2] + data.time[home, customer, 2]
     too_heavy = data.demand[customer] > data.vehicles[task.vehicle].capacity
     if too_heavy or high + data.time[customer, home, 2] > data.max_work_time:
         return np.inf
@@ -104,7 +110,9 @@ def _first_lateness(data: FuzzyData, task: Task, customer: int) -> float:
 @step
 def _cheapest_single(data: FuzzyData, task: Task) -> tuple[int, float]:
     """A vehicle may be worth having even if its one customer earns nothing."""
-    home, best, least = len(data.demand) + task.depot, 0, np.inf
+    home = len(data.demand) + task.depot
+    best = 0
+    least = np.inf
     for customer in range(len(data.demand)):
         cost = _leg_cost(data, task, home, customer) + _leg_cost(data, task, customer, home)
         cost += task.start_cost + _first_lateness(data, task, customer) - task.prize[customer]
@@ -117,30 +125,37 @@ def _cheapest_single(data: FuzzyData, task: Task) -> tuple[int, float]:
 def _legs(data: FuzzyData, task: Task) -> Legs:
     """The completion bound is the best rest of a trip that may repeat customers (q-routes)."""
     customers = len(data.demand)
-    sites, lateness, count = np.empty(customers + 1, np.int32), np.empty(customers), 0
+    sites = np.empty(customers + 1, np.int32)
+    lateness = np.empty(customers)
+    count = 0
     for customer in range(customers):
         sites[count], lateness[count] = customer, _first_lateness(data, task, customer)
         count += lateness[count] < task.prize[customer]
     if not task.exact and count > PROMISING:
-        home, gain = customers + task.depot, np.empty(count)
+        home = customers + task.depot
+        gain = np.empty(count)
         for place in range(count):
             site = sites[place]
             share = data.demand[site] / data.vehicles[task.vehicle].capacity
             gain[place] = (
                 task.prize[site] - lateness[place] - 2 * share * _leg_cost(data, task, home, site)
             )
-        best, count = np.argsort(-gain)[:PROMISING], PROMISING
+        best = np.argsort(-gain)[:PROMISING]
+        count = PROMISING
         for place, (site, late) in enumerate(zip(sites[best], lateness[best])):  # noqa: B905
-            sites[place], lateness[place] = site, late
+            sites[place] = site
+            lateness[place] = late
     sites[count] = customers + task.depot
-    cost, into = np.empty((count + 1, count + 1)), np.empty((count, count))
+    cost = np.empty((count + 1, count + 1))
+    into = np.empty((count, count))
     for a in range(count + 1):
         for b in range(count + 1):
             prize = task.prize[sites[b]] if b < count else 0.0
             cost[a, b] = _leg_cost(data, task, sites[a], sites[b]) - prize if a != b else np.inf
             if a < count and b < count:
                 into[b, a] = cost[a, b] + lateness[b]
-    units, slight = np.empty(count, np.int64), 0.0
+    units = np.empty(count, np.int64)
+    slight = 0.0
     for b in range(count):
         units[b] = int(data.demand[sites[b]] / data.vehicles[task.vehicle].capacity * UNITS)
         slight += 0.0 if units[b] else task.prize[sites[b]]  # credited, and not visited
@@ -166,7 +181,9 @@ def _extend(
     at: int,
 ) -> None:
     """Go on to each customer with whom the trip can still end below the label's ceiling."""
-    old, home, capacity = labels[at], legs.sites[-1], data.vehicles[task.vehicle].capacity
+    old = labels[at]
+    home = legs.sites[-1]
+    capacity = data.vehicles[task.vehicle].capacity
     here = legs.sites[old.node]
     for node in range(len(legs.sites) - 1):
         site = legs.sites[node]
@@ -179,7 +196,8 @@ def _extend(
             continue
         if here != home and remembers(memory, old.visited, here, site):
             continue
-        low, likely = old.low + data.time[here, site, 0], old.likely + data.time[here, site, 1]
+        low = old.low + data.time[here, site, 0]
+        likely = old.likely + data.time[here, site, 1]
         high = old.high + data.time[here, site, 2]
         late = task.tardiness_price * tardiness(data, site, low, likely, high)
         ceiling = old.ceiling if likely < task.horizon else 0.0  # the last trip must end below zero
@@ -187,8 +205,14 @@ def _extend(
             continue
         if high + data.time[site, home, 2] <= data.max_work_time:
             new = labels[counts[0]]
-            new.cost, new.load, new.ceiling = cost + late, load, old.ceiling
-            new.low, new.likely, new.high, new.node, new.parent = low, likely, high, node, at
+            new.cost = cost + late
+            new.load = load
+            new.ceiling = old.ceiling
+            new.low = low
+            new.likely = likely
+            new.high = high
+            new.node = node
+            new.parent = at
             new.visited = remembered(memory, old.visited, here, site)
             _keep_unless_dominated(task, labels, lists, counts)
 
@@ -206,14 +230,14 @@ def _return(
     last: Ints,
 ) -> None:
     """End the route, and reload for another trip."""
-    old, depot = labels[at], len(legs.sites) - 1
-    here, home, cost = (
-        legs.sites[old.node],
-        legs.sites[depot],
-        old.cost + legs.cost[old.node, depot],
-    )
+    old = labels[at]
+    depot = len(legs.sites) - 1
+    here = legs.sites[old.node]
+    home = legs.sites[depot]
+    cost = old.cost + legs.cost[old.node, depot]
     if cost < value[here]:
-        value[here], last[here] = cost, at
+        value[here] = cost
+        last[here] = at
     new = labels[counts[0]]
     new.low = old.low + data.time[here, home, 0] + data.reload[task.depot, 0]
     new.likely = old.likely + data.time[here, home, 1] + data.reload[task.depot, 1]
@@ -221,7 +245,10 @@ def _return(
     if new.likely < task.horizon and cost < old.ceiling:
         new.cost = cost + task.time_price * data.reload[task.depot, 2]
         new.ceiling = new.cost - task.time_price * data.reload[task.depot, 2]
-        new.load, new.node, new.visited, new.parent = 0.0, depot, 0, at
+        new.load = 0.0
+        new.node = depot
+        new.visited = 0
+        new.parent = at
         _keep_unless_dominated(task, labels, lists, counts)
 
 
@@ -243,7 +270,10 @@ _keep_unless_dominated = label_keeper(_dominates)
 @kernel
 def figures(data: FuzzyData, home: int, start: Floats, stops: Ints) -> tuple[float, float, float]:
     """Return a route's length, tardiness and high duration."""
-    clock, length, late, here = start.copy(), 0.0, 0.0, home
+    clock = start.copy()
+    length = 0.0
+    late = 0.0
+    here = home
     for site in stops:
         length += data.length[here, site]
         for corner in range(3):

@@ -29,7 +29,8 @@ class ExtendedModel:
     """
 
     def __init__(self, additions: Additions, instance: LripInstance, network: Network) -> None:
-        self._customers, self._costs = len(network.demand), additions.costs
+        self._customers = len(network.demand)
+        self._costs = additions.costs
         self.ranges = ranges = dict(additions.ranges)
         self.left_out = list(additions.left_out)
         self.has_all_costs = additions.has_all_costs
@@ -84,7 +85,8 @@ class ExtendedModel:
             with contextlib.suppress(ContradictionError):
                 propagate([*rules, Rule("", own, -math.inf, budget)], within, _can_be_forced)
                 self.ranges |= {q: span for q, span in within.items() if q.kind == "own"}
-                self.budgeted, self._ceiling = True, side.offset + budget
+                self.budgeted = True
+                self._ceiling = side.offset + budget
         named = {quantity for rule in rules for quantity in rule.terms} | own.keys()
         endless = sorted(quantity for quantity in named if not self._is_finite(quantity))
         self.left_out += [f"{additions.own[q.first].name} has no finite bounds" for q in endless]
@@ -92,7 +94,8 @@ class ExtendedModel:
         return [rule for rule in rules if rule.terms.keys().isdisjoint(endless)]
 
     def _add_idle_depots(self, costs: Mapping[Quantity, float]) -> None:
-        side, groups = self._model.side, defaultdict(list)
+        side = self._model.side
+        groups = defaultdict(list)
         for quantity, cost in costs.items():
             if self.ranges.get(quantity, (0, 0))[1]:
                 groups[quantity[:2]].append(column := side.variable(1, cost, whole=True))
@@ -102,7 +105,8 @@ class ExtendedModel:
 
     def _arcs_of(self, quantity: Quantity) -> tuple[Ints, float]:
         """Return the flat places of the arcs that count, and by how much each does."""
-        shape, depot = self._model.cost.shape, self._customers
+        shape = self._model.cost.shape
+        depot = self._customers
         kind, first, second = quantity
         if kind == "serves":  # half on the way in, and half on the way out
             others = np.delete(np.arange(depot + 1), second)
@@ -114,7 +118,8 @@ class ExtendedModel:
         return np.ravel_multi_index((sources, *arc), shape).astype(np.int32), 1.0
 
     def _forbid_arcs(self) -> None:
-        model, barred = self._model, list[Quantity]()
+        model = self._model
+        barred = list[Quantity]()
         for quantity, span in self.ranges.items():
             if quantity.kind in ON_ROUTES and not span.upper:
                 barred.append(quantity)
@@ -167,7 +172,8 @@ class ExtendedModel:
 
     def _linear(self, terms: Mapping[Quantity, float]) -> Linear:
         factors: dict[int, float] = defaultdict(float)
-        constant, on_routes = 0.0, dict[Quantity, float]()
+        constant = 0.0
+        on_routes = dict[Quantity, float]()
         for quantity, factor in terms.items():
             span = self.ranges[quantity]
             if quantity.kind not in ON_ROUTES:
@@ -209,7 +215,10 @@ class ExtendedModel:
     def _tally_table(self) -> Tallies | None:
         if not self._tallies:
             return None
-        rows, places, weights, direction = [], [], [], False
+        rows = []
+        places = []
+        weights = []
+        direction = False
         for row, terms in enumerate(self._tallies):
             for quantity, weight in sorted(terms):
                 arcs, share = self._arcs_of(quantity)

@@ -19,7 +19,9 @@ class Decomposition:
     """See `Decomposition` in mip/users/solving.py."""
 
     def __init__(self, run: Run, holder: Holder) -> None:
-        self._holder, network, changes = holder, network_of(run.instance), holder.changes
+        self._holder = holder
+        network = network_of(run.instance)
+        changes = holder.changes
         self._extended: ExtendedModel | None = None  # stays so if the rules contradict
         reasons = [f"{changes.loosened} is no longer as it was built"] if changes.loosened else []
         self.is_relaxation = not reasons
@@ -42,7 +44,9 @@ class _RulesPlanner(LripPlanner):
 
     def __init__(self, run: Run, holder: Holder, extended: ExtendedModel, proves: bool) -> None:
         super().__init__(run, explains=False)
-        self._holder, self._extended, self._proves = holder, extended, proves
+        self._holder = holder
+        self._extended = extended
+        self._proves = proves
         self._offered: set[frozenset[Route]] = set()
 
     def route_problem(self) -> RouteProblem:

@@ -45,7 +45,8 @@ class Additions:
     """`left_out` gives a reason for each addition that is not among `rules` and `costs`."""
 
     def __init__(self, changes: Changes, instance: LripInstance, network: Network) -> None:
-        self._model, self._network = changes.model, network
+        self._model = changes.model
+        self._network = network
         declared = _MEANINGS[changes.snapshot.formulation]
         self._meanings = {id(self._model.component(name)): declared[name] for name in declared}
         self._site = {s.id: n for n, s in enumerate((*instance.customers, *instance.depots))}

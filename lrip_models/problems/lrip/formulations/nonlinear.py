@@ -35,7 +35,8 @@ def limits(instance: LripInstance, scope: Scope) -> list[Limit]:
 
 
 def build(instance: LripInstance, scope: Scope) -> Model:
-    s, largest = symbols_of(instance), largest_multiples(instance, scope)
+    s = symbols_of(instance)
+    largest = largest_multiples(instance, scope)
     total = sum(s.d.values())
     m = paper_routing.routing_model(instance, s, scope)
     # A closed depot keeps n = 1, so that nothing divides by zero.

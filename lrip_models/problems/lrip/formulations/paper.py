@@ -45,7 +45,8 @@ def terms(instance: LripInstance, scope: Scope) -> int:
 
 
 def build(instance: LripInstance, scope: Scope) -> Model:
-    s, values = symbols_of(instance), multiples_of(instance, scope)
+    s = symbols_of(instance)
+    values = multiples_of(instance, scope)
     largest = {j: own[-1] for j, own in values.items()}
     m = paper_routing.routing_model(instance, s, scope)
     m.n = pyo.Var(m.J, domain=pyo.Integers, bounds=lambda _, j: (0, largest[j]), doc="(17)")

@@ -166,7 +166,8 @@ def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
         order = (stop for route in solution.routes for stop in route.stops if stop in empty)
         assign(model.visit_order.rank, dict(zip(order, itertools.count(1))))
     if instance.limits_time:
-        times, starts = model.timetable.times, {}
+        times = model.timetable.times
+        starts = {}
         for route in solution.routes:
             clock = 0.0
             for arc in arcs_of(route):

@@ -202,7 +202,8 @@ def _add_assignment(m: Model, s: Symbols) -> None:
 
 
 def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
-    vc, n = vehicle_load_limit(instance), solution.order_multiples
+    vc = vehicle_load_limit(instance)
+    n = solution.order_multiples
     share = {customer.id: customer.demand / vc for customer in instance.customers}
     loads = {j: load / vc for j, load in depot_loads(instance, solution).items()}
     flow: dict[tuple[str, str], float] = {}

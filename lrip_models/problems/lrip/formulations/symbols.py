@@ -117,7 +117,8 @@ def fleet_size(instance: LripInstance, scope: Scope) -> int:
         # Joining two routes of a depot then never costs more, so in some optimum each depot has
         # a lone route, or routes that are more than half full on average.
         demands = sorted(customer.demand for customer in instance.customers)
-        vc, most = vehicle_load_limit(instance), len(instance.depots)
+        vc = vehicle_load_limit(instance)
+        most = len(instance.depots)
         for lone in range(len(instance.depots)):
             most = max(most, lone + math.floor(2 * math.fsum(demands[lone:]) / vc + 1e-7))
         needed = min(needed, most)

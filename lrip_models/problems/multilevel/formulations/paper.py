@@ -188,7 +188,9 @@ class Rounds(Relaxation):
 
 def load(model: Model, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
     for name, b in model.area.items():
-        s, used, routes = b.symbols, Counter[str](), {}
+        s = b.symbols
+        used = Counter[str]()
+        routes = {}
         for route in (route for route in solution.routes if route.area == name):
             used[route.vehicle] += 1
             routes[route.vehicle, used[route.vehicle]] = route.stops
@@ -210,7 +212,8 @@ def load(model: Model, instance: MultilevelInstance, solution: MultilevelSolutio
 def read(model: Model, instance: MultilevelInstance) -> MultilevelSolution:
     routes = []
     for name, b in model.area.items():
-        arcs, depot = chosen(b.X), b.symbols.depot
+        arcs = chosen(b.X)
+        depot = b.symbols.depot
         for k in b.K:
             onward = {i: j for i, j, *vehicle in arcs if tuple(vehicle) == k}
             if stops := follow(onward, onward.get(depot), [depot]):

@@ -153,7 +153,8 @@ def load(model: Model, instance: MultilevelInstance, solution: MultilevelSolutio
 def read(model: Model, instance: MultilevelInstance) -> MultilevelSolution:
     routes = []
     for name, b in model.area.items():
-        arcs, depot = chosen(b.drive), b.symbols.depot
+        arcs = chosen(b.drive)
+        depot = b.symbols.depot
         onward = {i: j for i, j, _ in arcs}
         for i, j, vehicle in arcs:
             if i == depot:

@@ -50,13 +50,17 @@ def _symbols(single: MultilevelInstance, scope: Scope) -> Symbols:
         symbols = _symbols(single.model_copy(update={"areas": (lent,)}), scope)
         symbols.capacity[idle.id] = -1.0
         return symbols
-    area, names = area_of(single), [site.id for site in single.sites]
-    types, full = [vehicle.id for vehicle in fleet_of(single)], float(area.capacity.max())
-    travel, ready = area.travel, area.ready
+    area = area_of(single)
+    names = [site.id for site in single.sites]
+    types = [vehicle.id for vehicle in fleet_of(single)]
+    full = float(area.capacity.max())
+    travel = area.travel
+    ready = area.ready
     if not area.timed and scope.for_users:
         travel = travel_times(single, distance_matrix(single.distance, single.sites))
     elif not area.timed:
-        travel, ready = np.zeros(area.cost.shape[1:]), 0 * ready
+        travel = np.zeros(area.cost.shape[1:])
+        ready = 0 * ready
     waiting = scope.widened.get("waiting") or 0.0
     deadline = np.minimum(area.deadline, ready.max() + travel.max(axis=0).sum() + waiting)
     unit = unit_for(float(deadline.max()))

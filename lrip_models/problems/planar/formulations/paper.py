@@ -36,7 +36,8 @@ def limits(instance: PlanarInstance, scope: Scope) -> list[Limit]:
 
 
 def terms(instance: PlanarInstance, scope: Scope) -> int:
-    counts, customers = counts_of(instance, scope), len(instance.customers)
+    counts = counts_of(instance, scope)
+    customers = len(instance.customers)
     delivery = counts.routes * customers * (customers + 2 * counts.depots)
     return delivery * (14 + counts.depots) + 14 * counts.trunks * counts.depots**2
 
@@ -173,7 +174,8 @@ def _add_objective(m: Model, instance: PlanarInstance, s: Symbols) -> None:
 
 
 def load(model: Model, instance: PlanarInstance, solution: PlanarSolution) -> None:
-    s, solution = model.symbols, load_positions(model, solution)
+    s = model.symbols
+    solution = load_positions(model, solution)
     if len(solution.trunk_routes) > len(model.K1) or len(solution.routes) > len(model.K2):
         raise LookupError("the model has fewer vehicles than the solution")
     assign(model.u, {(route.depot, j): 1 for route in solution.routes for j in route.stops})
@@ -193,8 +195,10 @@ def load(model: Model, instance: PlanarInstance, solution: PlanarSolution) -> No
 
 
 def read(model: Model, instance: PlanarInstance) -> PlanarSolution:
-    arcs, factory = chosen(model.t), model.symbols.factory
-    trunks, routes = [], []
+    arcs = chosen(model.t)
+    factory = model.symbols.factory
+    trunks = []
+    routes = []
     for home, first, k in arcs:
         onward = {a: b for a, b, vehicle in arcs if vehicle == k}
         if home == factory:

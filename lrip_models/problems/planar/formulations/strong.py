@@ -60,7 +60,8 @@ def limits(instance: PlanarInstance, scope: Scope) -> list[Limit]:
 
 
 def terms(instance: PlanarInstance, scope: Scope) -> int:
-    depots, customers = counts_of(instance, scope).depots, len(instance.customers)
+    depots = counts_of(instance, scope).depots
+    customers = len(instance.customers)
     return customers**2 * (20 + 5 * depots) + 60 * depots * (customers + depots)
 
 
@@ -212,7 +213,8 @@ def _add_lengths(m: Model, s: Symbols) -> None:
             s.box[axis] if site in m.I else (s.at[site][axis],) * 2 for site in (a, b)
         )
         low, high = sorted((sign * (a_low - b_high), sign * (a_high - b_low)))
-        vector, whole = sign * m.vector[a, b, axis], sign * offset(m, a, b)[axis]
+        vector = sign * m.vector[a, b, axis]
+        whole = sign * offset(m, a, b)[axis]
         return vector <= (whole - low * (1 - m.drive[a, b]) if driven else high * m.drive[a, b])
 
     groups = {("in", b): [(a, b) for a in m.I if a != b] for b in m.J}
@@ -263,7 +265,8 @@ def _add_closing_edges(m: Model, s: Symbols) -> None:
 
 
 def load(model: Model, instance: PlanarInstance, solution: PlanarSolution) -> None:
-    s, solution = model.symbols, load_positions(model, solution)
+    s = model.symbols
+    solution = load_positions(model, solution)
     assign(model.open, {depot.id: 1 for depot in solution.depots})
     assign(model.serves, {(route.depot, j): 1 for route in solution.routes for j in route.stops})
     assign(model.closes, {(route.stops[-1], route.stops[0]): 1 for route in solution.routes})
@@ -286,7 +289,8 @@ def load(model: Model, instance: PlanarInstance, solution: PlanarSolution) -> No
 
 
 def read(model: Model, instance: PlanarInstance) -> PlanarSolution:
-    arcs, factory = chosen(model.drive), model.symbols.factory
+    arcs = chosen(model.drive)
+    factory = model.symbols.factory
     upper = {a: b for a, b in arcs if (a, b) in model.trunk_arcs}
     lower = {a: b for a, b in arcs if a in model.J}
     trunks = [follow(upper, b, [factory]) for a, b in arcs if a == factory]

@@ -28,7 +28,8 @@ class Counts:
 
 def counts_of(instance: PlanarInstance, scope: Scope) -> Counts:
     """An optimum leaves no depot or vehicle idle, and costs no more than a known solution."""
-    given, arrays = scope.solution, Arrays(instance)
+    given = scope.solution
+    arrays = Arrays(instance)
     data = arrays.data
     most = max(1, data.max_depots)
     if wanted := scope.widened.get("depots"):
@@ -39,7 +40,8 @@ def counts_of(instance: PlanarInstance, scope: Scope) -> Counts:
     own = [max(1, len(part)) for part in (given.depots, given.trunk_routes, given.routes)]
     if not scope.optimum:
         return Counts(min(own[0], instance.max_depots or own[0]), *own[1:])
-    prices, least = (data.depot_cost, data.trunk_cost, data.vehicle_cost), fewest(data)
+    prices = (data.depot_cost, data.trunk_cost, data.vehicle_cost)
+    least = fewest(data)
     spare = cost_of(data, arrays.layout_of(given)) * (1 + 1e-9)
     spare -= sum(price * count for price, count in zip(prices, least, strict=True))
     for kind, price in enumerate(prices):
@@ -79,7 +81,8 @@ class Symbols:
 
 
 def symbols_of(instance: PlanarInstance, scope: Scope) -> Symbols:
-    counts, data = counts_of(instance, scope), Arrays(instance).data
+    counts = counts_of(instance, scope)
+    data = Arrays(instance).data
     at = {site.id: (site.x, site.y) for site in instance.customers}
     factory = next(name for n in itertools.count() if (name := "factory" + "_" * n) not in at)
     at[factory] = instance.factory.x, instance.factory.y
