@@ -17,8 +17,8 @@ from lrip_models.core.study import Scenario, Study
 from lrip_models.core.suspicions import notes_on, warnings_on
 from lrip_models.display.sketch import id_of
 from lrip_models.errors import InputError, require_mapping
-from lrip_models.runtime.account import Account
 from lrip_models.runtime.options import DEFAULT_TIME_LIMIT
+from lrip_models.runtime.profiler import Profiler
 from lrip_models.runtime.run import Run
 
 MOST_SCENARIOS = 200
@@ -69,7 +69,7 @@ def scenarios(
     runs = [whole.aside(own) for own in instances]
     for run, own in zip(runs, changes, strict=True):
         run.notes = notes_on(run.instance)
-        run.account = Account()
+        run.profiler = Profiler()
         run.listener = progress and _naming(progress, _name(own))
     with whole.catching_interrupts():
         seconds = _solve_all(whole, runs, [] if given is None else [given])

@@ -16,7 +16,7 @@ from lrip_models.branch_cut_price.pricing.labels import Workspace, new_workspace
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.trail import Decision
-from lrip_models.runtime.account import Account
+from lrip_models.runtime.profiler import Profiler
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Context:
     tolerated: Callable[[], float]  # a cost just below the best, which is not worth beating
     offer: Callable[[list[Route]], None]
     limits: Limits
-    account: Account = field(default_factory=Account)
+    profiler: Profiler = field(default_factory=Profiler)
     certifying: bool = False  # take only steps that a certificate can hold, and keep a trail
     stop: Flags = field(default_factory=lambda: np.zeros(1, np.bool_))
     deadline: float = math.inf
@@ -45,7 +45,7 @@ class Context:
     latest: Relaxation | None = None
     latest_columns: Routes | None = None
     pseudo_costs: dict[Decision, float] = field(default_factory=dict)
-    interlude: Callable[[bool], bool] = lambda idle: False  # see interludes.py
+    run_heuristics: Callable[[bool], bool] = lambda idle: False  # see interludes.py
 
     @cached_property
     def crew(self) -> Crew:
@@ -68,7 +68,7 @@ class Context:
         def unless_stopped(source: int, workspace: Workspace) -> Value:
             if self.stopped():
                 raise UnsolvedError
-            with self.account.timing(activity):
+            with self.profiler.timing(activity):
                 return work(source, workspace)
 
         return self.crew.map(unless_stopped, sources)
@@ -87,12 +87,12 @@ class Context:
         return routes
 
     def spent(self) -> float:
-        spent = dict(self.account.seconds)
+        spent = dict(self.profiler.seconds)
         return sum(spent.values()) - spent.get("search", 0.0)
 
     def pricing_dominates(self) -> bool:
         """Say whether an idle thread is of more use as a help with pricing than in the search."""
-        spent = dict(self.account.seconds)
+        spent = dict(self.profiler.seconds)
         pricing = sum(
             seconds for name, seconds in spent.items() if name.startswith(("pricing", "fixing"))
         )

@@ -16,7 +16,7 @@ from lrip_models.branch_cut_price.duals import Duals
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.rows import Rows, Sparse
-from lrip_models.runtime.account import Account
+from lrip_models.runtime.profiler import Profiler
 from lrip_models.solvers.highs import Status, load_matrix, run_here, start_afresh
 from lrip_models.solvers.job import cost_scale
 
@@ -52,13 +52,13 @@ class Master:
         node: Node,
         magnitude: float,
         seconds: Callable[[], float],
-        account: Account,
+        profiler: Profiler,
     ) -> None:
         self.rows = rows
         self.node = node
         self.problem = rows.problem
         self._seconds = seconds
-        self.account = account
+        self.profiler = account
         self._scale = cost_scale(magnitude)
         self._magnitude = magnitude
         artificials = self.problem.customers + rows.tied + 1
@@ -197,7 +197,7 @@ class Master:
         highs.setOptionValue("simplex_strategy", self._strategy)
         highs.setOptionValue("simplex_iteration_limit", iterations)
         highs.setOptionValue("time_limit", highs.getRunTime() + min(self._seconds(), 1e6))
-        with self.account.timing("LP" if iterations == NO_LIMIT else "branching"):
+        with self.profiler.timing("LP" if iterations == NO_LIMIT else "branching"):
             run_here(highs)
         return highs.getModelStatus()
 

@@ -53,7 +53,7 @@ def process(
         _rescale(context, node)
     if node.pool is not None:
         node.pool = node.pool[node.allows(problem, node.pool)]
-    master = Master(context.rows, node, magnitude, context.seconds, context.account)
+    master = Master(context.rows, node, magnitude, context.seconds, context.profiler)
     generation = ColumnGeneration(context, master)
     cut_early = partial(_cut_early, context, master, KEPT_FOR_A_BOUND * context.seconds())
     crowded = len(node.active_sources(problem)) >= MANY_SOURCES and node.pool is None
@@ -62,12 +62,12 @@ def process(
             lp = last.lp
             note_side(lp.side)
             if not node.depth and last.bound > -np.inf:
-                context.account.root_bounds[_latest_family(master)] = node.bound
+                context.profiler.root_bounds[_latest_family(master)] = node.bound
             _offer_if_whole(context, lp)
             context.latest = lp
             context.latest_columns = node.routes
             if node.bound < context.cutoff() and context.crew.is_busy():
-                context.interlude(False)
+                context.run_heuristics(False)
             if node.bound >= context.cutoff() or context.stopped():
                 break
             if not last.complete and master.cuts.of(Kind.RANK_ONE).any():
@@ -80,10 +80,10 @@ def process(
             master.shrink(routes_to_keep(master), SLACK_MAY_GO)
             if fix_by_reduced_cost(context, master, last):
                 return Processed((node,))
-            with context.account.timing("separation"):
+            with context.profiler.timing("separation"):
                 strengthened = _strengthen(context, master, lp)
             if not strengthened:
-                with context.account.timing("branching"):
+                with context.profiler.timing("branching"):
                     return _split(context, master)
             if should_yield():
                 break
@@ -145,7 +145,7 @@ def _cut_early(context: Context, master: Master, seconds_kept: float, lp: Relaxa
     stalled = node.gains and lp.value - node.gains[-1] < GAIN_BEFORE_BRANCH * _gap(context, lp)
     if stalled or context.seconds() < seconds_kept:
         return False
-    with context.account.timing("separation"):
+    with context.profiler.timing("separation"):
         cuts = separation.cover_cuts(master.problem, lp) + _arc_cuts(master, lp)
     if cuts:
         node.gains = (*node.gains, lp.value)

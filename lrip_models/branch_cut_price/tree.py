@@ -123,7 +123,7 @@ class Tree:
         self._changed.release()
         try:
             helps = self._problem.sources > 1 and self._context.pricing_dominates()
-            searched = self._context.interlude(not helps)
+            searched = self._context.run_heuristics(not helps)
         finally:
             self._changed.acquire()
         return searched or bool(self._open) or not self._busy or self._context.stopped()

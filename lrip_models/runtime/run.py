@@ -31,8 +31,8 @@ from lrip_models.core.schema import Solution
 from lrip_models.core.table import Table
 from lrip_models.core.version import VERSION
 from lrip_models.errors import InternalError, some_of
-from lrip_models.runtime.account import Account
 from lrip_models.runtime.options import Options
+from lrip_models.runtime.profiler import Profiler
 
 ROUNDING_NOISE = 1e-8
 # A proof may leave this share of the cost open, not counting the largest kind of cost, which may be
@@ -100,7 +100,7 @@ class Run:
         self.front = Front() if options.front else None
         self.seen: list[Incumbent] | None = None  # if it is a list, all feasible offers join it
         self.conflict: list[str] = []  # of a user's rules
-        self.account = Account()
+        self.profiler = Profiler()
         self.proofs: Callable[[], list[dict[str, Any]]] = list  # the parts of a certificate
         self.hints: list[Solution] = []  # solutions of like instances, which may break rules here
         self._claims: list[Claim] = []
@@ -178,7 +178,7 @@ class Run:
         other._end = self._end
         other.notes = self.notes
         other.seen = self.seen if instance is None else None
-        other.account = self.account
+        other.profiler = self.profiler
         return other
 
     def allow(self, other: "Run", seconds: float, threads: int) -> None:
@@ -348,7 +348,7 @@ class Run:
             stages=self.stages,
             tardiness=self.best.tardiness if self.best else None,
             details={table.key: table.records() for table in self.details},
-            breakdown={t.key: t.records() for t in self.account.tables(last.objective)},
+            breakdown={t.key: t.records() for t in self.profiler.tables(last.objective)},
         )
         result._origin = Origin(self.instance)
         return result if self.front is None else _with_front(result, self.front)

@@ -16,7 +16,7 @@ from lrip_models.problems.crossdock.relaxation.bound import RouteBound, fits
 from lrip_models.problems.crossdock.solution import CrossdockSolution
 from lrip_models.runtime.planner import Planner
 from lrip_models.runtime.run import Run
-from lrip_models.runtime.turns import take_turns
+from lrip_models.runtime.time_slicing import slice_time
 
 MOST_ROUTES = 100_000
 MODEL_FIRST_UP_TO = 8  # customers; the model then rounds up the vehicles dock by dock
@@ -127,6 +127,6 @@ class CrossdockPlanner(Planner[Routed]):
             return not (has_model and tree.finished)
 
         first = min(0.25 * clock(), 0.05 * len(self.data.demand))
-        take_turns(
+        slice_time(
             [guided_search, branch, free_search], lambda: run.objective - run.bound, clock, first
         )

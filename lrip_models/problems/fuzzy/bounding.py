@@ -11,7 +11,7 @@ from lrip_models.dantzig_wolfe.tree import Tree
 from lrip_models.problems.fuzzy.arrays import routes_of
 from lrip_models.problems.fuzzy.relaxation.bound import RouteBound
 from lrip_models.runtime.planner import Planner
-from lrip_models.runtime.turns import take_turns
+from lrip_models.runtime.time_slicing import slice_time
 
 CHEAPEST_SHARE = 0.35
 SEARCH_SECONDS = 0.02  # for each customer
@@ -48,7 +48,7 @@ class Bounding:
             return not tree.finished
 
         first = min(0.25 * own(), SEARCH_SECONDS * len(self._data.demand))
-        take_turns([search, branch], lambda: run.objective - run.bound, own, first)
+        slice_time([search, branch], lambda: run.objective - run.bound, own, first)
         if along and clock():
             self._along(along, clock)
 

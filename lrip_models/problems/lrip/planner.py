@@ -11,7 +11,7 @@ from lrip_heuristics.routing.bound import quick_bound
 from lrip_heuristics.routing.data import Route
 from lrip_heuristics.routing.search import Search
 from lrip_models.branch_cut_price.context import Context, Limits
-from lrip_models.branch_cut_price.interludes import Interludes
+from lrip_models.branch_cut_price.heuristic_scheduler import HeuristicScheduler
 from lrip_models.branch_cut_price.problem import MANY_SOURCES, RouteProblem
 from lrip_models.branch_cut_price.recombination import recombine
 from lrip_models.branch_cut_price.rows import Rows
@@ -63,7 +63,7 @@ class LripPlanner(Planner[list[Route]]):
             self.run.cutoff,
             self.offer,
             Limits(),
-            self.run.account,
+            self.run.profiler,
             self.run.options.certifying,
         )
 
@@ -94,7 +94,7 @@ class LripPlanner(Planner[list[Route]]):
             return self.run.effort(max(0.0, end - time.perf_counter()) * fraction)
 
         self.run.enter("search")
-        with self.run.account.timing("search"):
+        with self.run.profiler.timing("search"):
             self.adopt_best()
             self._search.explore(effort.share(0.3))
             self._search.intensify(rest(0.45, 0.3))
@@ -160,7 +160,7 @@ class LripPlanner(Planner[list[Route]]):
         def step(work: Callable[[Effort], None], length: float = 1.0) -> Callable[[], None]:
             def take() -> None:
                 seconds = min(length * search.step_seconds(), run.remaining())
-                with run.account.timing("search"):
+                with run.profiler.timing("search"):
                     self.adopt_best()
                     work(Effort(seconds, None, self.context.stopped))
 
@@ -174,9 +174,9 @@ class LripPlanner(Planner[list[Route]]):
         side = self.context.rows.problem.side
         if len(side.open) > 1 and not side.matrix.lower[side.open].all():  # depots are a choice
             steps = [favoured, rounding, step(search.try_neighbours), breeding, *steps]
-        self.context.interlude = Interludes(
+        self.context.run_heuristics = HeuristicScheduler(
             steps, lambda: run.objective, lambda: run.own_bound, run.options.threads
-        ).take
+        ).run_if_due
         with search.on_one_thread():
             self._grow(tree, run.remaining())
 

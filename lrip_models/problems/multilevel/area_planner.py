@@ -10,7 +10,7 @@ from lrip_heuristics.multilevel.search import AreaSearch, is_plain
 from lrip_heuristics.routing.bound import quick_bound
 from lrip_heuristics.routing.data import Route
 from lrip_models.branch_cut_price.context import Context, Limits
-from lrip_models.branch_cut_price.interludes import Interludes
+from lrip_models.branch_cut_price.heuristic_scheduler import HeuristicScheduler
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.problems.multilevel import keys
@@ -61,7 +61,7 @@ class AreaPlanner(Planner[list[Route]]):
 
     def _improve(self, effort: Effort, threads: int) -> None:
         self._searched = True
-        with self.run.account.timing("search"):
+        with self.run.profiler.timing("search"):
             self._search.improve(self.best_routes(), effort, threads)
 
     def useful_seconds(self) -> float:
@@ -79,7 +79,7 @@ class AreaPlanner(Planner[list[Route]]):
             self.run.cutoff,
             self.offer,
             Limits(),
-            self.run.account,
+            self.run.profiler,
             certifying,
         )
         if not self._searched:
@@ -89,15 +89,15 @@ class AreaPlanner(Planner[list[Route]]):
             return Effort(min(0.1 + self.stops / 400, context.seconds()), None, context.stopped)
 
         def rounding() -> None:
-            with self.run.account.timing("search"):
+            with self.run.profiler.timing("search"):
                 self._search.complete(context.rounded_routes(), effort())
 
         run = self.run
         seen = self._search.good_routes()
         steps = [*[rounding] * 2 * is_plain(self.area), lambda: self._improve(effort(), 1)]
-        context.interlude = Interludes(
+        context.run_heuristics = HeuristicScheduler(
             steps, lambda: run.objective, lambda: run.own_bound, run.options.threads
-        ).take
+        ).run_if_due
         return Tree(context, self.best_routes(), seen, max(run.own_bound, 0.0))
 
     def certificate_part(self) -> dict[str, Any]:

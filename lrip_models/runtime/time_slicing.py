@@ -10,7 +10,7 @@ GROWTH, LONGEST = 1.5, 4.0  # of a task's turns, the latter in first turns
 PATIENCE = 3  # turns that a task waits at most. Each turn that gains nothing triples that.
 
 
-def take_turns(
+def slice_time(
     tasks: Sequence[Task], gap: Callable[[], float], clock: Callable[[], float], first: float
 ) -> None:
     """Each task has a turn of `first` seconds, in order. Then the fastest goes on."""

@@ -8,7 +8,7 @@ LEAST_SHARE, FIRST_SHARE, MOST_SHARE = 0.08, 0.15, 0.5  # of the time of all thr
 FADING = 0.92  # what a step that gains nothing leaves of the share
 
 
-class Interludes:
+class HeuristicScheduler:
     """The steps take turns, and one runs at a time."""
 
     def __init__(
@@ -29,7 +29,7 @@ class Interludes:
         self._since = time.perf_counter()
         self._bound_then = bound()
 
-    def take(self, idle: bool) -> bool:
+    def run_if_due(self, idle: bool) -> bool:
         """Run a step if one is due, or if the thread has nothing else to do. Say if one ran."""
         waited = time.perf_counter() - self._since
         due = self._credit + self._share * self._threads * waited > 0 and waited > 0.3

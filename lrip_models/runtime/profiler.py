@@ -10,7 +10,7 @@ from lrip_models.core.result import relative_gap
 from lrip_models.core.table import Table
 
 
-class Account:
+class Profiler:
     """Threads add to it side by side, so the seconds can come to more than the run took."""
 
     def __init__(self) -> None:
