@@ -45,7 +45,7 @@ class Context:
     latest: Relaxation | None = None
     latest_columns: Routes | None = None
     pseudo_costs: dict[Decision, float] = field(default_factory=dict)
-    run_heuristics: Callable[[bool], bool] = lambda idle: False  # see interludes.py
+    run_heuristics: Callable[[bool], bool] = lambda idle: False
 
     @cached_property
     def crew(self) -> Crew:
