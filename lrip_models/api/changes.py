@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from lrip_models.api.typed_values import in_own_units, pace_of
+from lrip_models.core.data import Data
 from lrip_models.core.parsing import parse
 from lrip_models.core.periods import PeriodicAmount, by_the_period
 from lrip_models.core.remarks import Remarks
@@ -17,8 +18,6 @@ from lrip_models.core.schema import Instance, Units
 from lrip_models.core.suspicions import notes_on, warnings_on
 from lrip_models.errors import InputError, collecting_notes, suggestion
 from lrip_models.formats.quantities.values import clock_text
-
-Data = dict[str, Any]
 
 ROUNDINGS: dict[str, Data] = {
     **{

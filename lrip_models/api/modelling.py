@@ -6,8 +6,9 @@ from typing import Any
 
 from lrip_models.api.files import SolutionSource, as_solution
 from lrip_models.api.solving import solve
+from lrip_models.core.formulation import Model, Scope
 from lrip_models.core.limits import Widened, require_settable
-from lrip_models.core.problem import Model, Scope, problem_of
+from lrip_models.core.problem import problem_of
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.errors import InputError
 from lrip_models.formats.output import replacing, require_suffix
@@ -145,7 +146,7 @@ def export(
     from lrip_models.formats.model_file import write_model
 
     suffix = require_suffix(path, "a model file", EXPORT_SUFFIXES)
-    if suffix != ".nl" and not problem_of(instance).formulation(formulation).LINEAR:
+    if suffix != ".nl" and not problem_of(instance).formulation(formulation).is_linear:
         raise InputError(f"{path}: the {formulation} formulation is not linear; export it as .nl")
     with replacing(path) as draft:
         model = build_model(instance, formulation, stage=stage, plan=plan, limits=limits)

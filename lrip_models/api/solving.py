@@ -9,8 +9,9 @@ from typing import Any
 from lrip_models.api.certificates import require_certifiable, write_certificate
 from lrip_models.api.files import FilePath, SolutionSource, as_solution
 from lrip_models.api.validation import QUICK_TERMS, require_switch, with_model_check
+from lrip_models.core.formulation import Model
 from lrip_models.core.parsing import parse
-from lrip_models.core.problem import Model, Problem, problem_of
+from lrip_models.core.problem import Problem, problem_of
 from lrip_models.core.result import (
     Improvement,
     Progress,

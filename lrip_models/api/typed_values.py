@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.core.periods import tidied
 from lrip_models.errors import warn
 from lrip_models.formats.numbers import NumberStyle
@@ -10,8 +11,6 @@ from lrip_models.formats.quantities.keys import ANGLE, Key, key_of
 from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of
 from lrip_models.formats.quantities.values import DAY, ON_THE_CLOCK, quantity_of, signed
 from lrip_models.formats.quantities.vocabulary import UNITS
-
-Data = dict[str, Any]
 
 
 def in_own_units(data: Data, table: str, entry: Data, name: str, value: Any) -> Any:

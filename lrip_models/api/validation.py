@@ -5,7 +5,8 @@ import math
 from lrip_models.api.files import SolutionSource, as_outcome, as_solutions
 from lrip_models.api.matching import misfit
 from lrip_models.core.fingerprint import fingerprint
-from lrip_models.core.problem import Problem, Scope, problem_of
+from lrip_models.core.formulation import Scope
+from lrip_models.core.problem import Problem, problem_of
 from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.report import ModelCheck, Report
 from lrip_models.core.result import Result

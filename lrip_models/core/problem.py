@@ -1,13 +1,12 @@
 """What a problem folder gives to the shared code, and the registry of those folders."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Protocol, cast
 
+from lrip_models.core.formulation import Formulation
 from lrip_models.core.keys import Keys, refusal, unobeyed
-from lrip_models.core.limits import Limit, Widened
 from lrip_models.core.report import Report
 from lrip_models.core.schema import Instance, Schema, Solution
 from lrip_models.core.table import Table
@@ -20,67 +19,6 @@ REGISTRY = {
     "crossdock": "lrip_models.problems.crossdock",
     "fuzzy": "lrip_models.problems.fuzzy",
 }
-
-Model = Any  # a Pyomo ConcreteModel; Pyomo has no types
-
-
-@dataclass(frozen=True)
-class Scope:
-    """Which solutions a model must hold. The default is for users, who may add constraints."""
-
-    optimum: bool = False  # just one optimum of the instance as it stands
-    solution: Any = None  # just this solution, besides that optimum
-    stage: int | None = None  # just this stage; a later one follows the plan of `solution`
-    widened: Widened = field(default_factory=dict)  # the limits that a user has set
-
-    @property
-    def for_users(self) -> bool:
-        return not self.optimum and self.solution is None
-
-
-class Relaxation:
-    """How a model is solved in rounds, each a relaxation. This one takes a single round."""
-
-    def __init__(self, model: Model, solver: str) -> None:
-        self.model = model
-        self.solver = solver
-
-    def complete_start(self) -> None:
-        """Give values to the variables that the relaxation has added."""
-
-    def notice(self) -> None:
-        """Look at the solver's solution, which the model holds."""
-
-    def exactly(self) -> AbstractContextManager[None]:
-        """Within this, the model charges in full for the solution that it holds."""
-        return nullcontext()
-
-    def tighten(self) -> bool:
-        """Prepare another round, or return False."""
-        return False
-
-    def restore(self) -> None:
-        """Leave the model as it was found."""
-
-
-class Formulation(Protocol):
-    """A module that writes a problem in Pyomo. It may also have a `Rounds`, a `Relaxation`."""
-
-    LINEAR: bool
-    OBEYS: Keys
-
-    def limits(self, instance: Any, scope: Scope) -> Sequence[Limit]:
-        """Return all that a user's model imposes beyond the problem's own rules."""
-
-    def terms(self, instance: Any, scope: Scope) -> int:
-        """Estimate the number of terms in the constraints, without building any."""
-
-    def build(self, instance: Any, scope: Scope) -> Model: ...
-
-    def load(self, model: Model, instance: Any, solution: Any) -> None:
-        """Set every variable. Raise LookupError if the model has none for some part."""
-
-    def read(self, model: Model, instance: Any) -> Solution: ...
 
 
 class NoParameters(Schema):
@@ -133,10 +71,11 @@ class Problem:
     def formulation(self, name: str) -> Formulation:
         if name not in self.formulations:
             raise unknown_choice(f"formulation for {self.name}:", name, self.formulations)
-        return cast(Formulation, self._module(f"formulations.{name}"))
+        formulation: Formulation = self._module(f"formulations.{name}").FORMULATION
+        return formulation
 
     def lacks(self, formulation: str, instance: Instance) -> list[str]:
-        return unobeyed(instance, self.formulation(formulation).OBEYS)
+        return unobeyed(instance, self.formulation(formulation).obeys)
 
     def obstacle(self, instance: Instance) -> str | None:
         """Return a plain reason why no solution exists. A key that it ignores could remove one."""

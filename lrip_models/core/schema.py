@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, Final, Literal, Self, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from typing_extensions import TypeVar
 
 from lrip_models.core.conveniences import convenience
 from lrip_models.core.remarks import Remarks
@@ -101,6 +102,14 @@ class Units(Schema):
     time: Name | None = optional()
 
 
+class Solution(Schema):
+    """A solution of any problem. Its attributes are the keys of its JSON file."""
+
+
+SolutionT = TypeVar("SolutionT", bound=Solution, default=Solution)
+SolutionT_co = TypeVar("SolutionT_co", bound=Solution, default=Solution, covariant=True)
+
+
 class Instance(Schema):
     """An instance of any problem. Its further attributes are the keys on the problem's page.
 
@@ -173,8 +182,7 @@ class Instance(Schema):
         return str(convenience("instance_fragment")(self))
 
 
-class Solution(Schema):
-    """A solution of any problem. Its attributes are the keys of its JSON file."""
+InstanceT = TypeVar("InstanceT", bound=Instance, default=Instance)
 
 
 def route_count(solution: Solution) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pyomo.opt.base.formats import guess_format
 
-from lrip_models.core.problem import Model
+from lrip_models.core.formulation import Model
 
 _LONGEST_LABEL = 200
 

@@ -3,14 +3,12 @@
 import re
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.errors import note
 from lrip_models.formats import edge_weights, limits
 from lrip_models.formats.text import Line
 from lrip_models.formats.vrplib_sections import Sections
-
-Data = dict[str, Any]
 
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW")
 _DURATIONS = ("DISTANCE", "VEHICLES_MAX_DURATION")

@@ -11,7 +11,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.core.problem import Model, Relaxation
+from lrip_models.core.formulation import Model, Relaxation
 from lrip_models.mip.solver_choice import takes_only_linear
 
 TURNS = (5, 9, 13)  # a length is then short by at most 1.2e-3, 4.7e-6 and 1.9e-8 of itself

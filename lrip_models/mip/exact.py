@@ -2,7 +2,8 @@
 
 import math
 
-from lrip_models.core.problem import Formulation, Model, Relaxation, Scope
+from lrip_models.core.formulation import Formulation, Scope
+from lrip_models.core.schema import InstanceT, SolutionT
 from lrip_models.mip.cones import OuterPolyhedra
 from lrip_models.mip.model_solving import Taken, Task, minimise
 from lrip_models.mip.size import require_buildable
@@ -12,20 +13,15 @@ from lrip_models.runtime.witness import fall_back_on, witness_for
 from lrip_models.solvers.job import Outcome
 
 
-def solver_for(formulation: Formulation, asked: str | None) -> str:
+def solver_for(formulation: Formulation[InstanceT, SolutionT], asked: str | None) -> str:
     """A linear solver, if asked for, also takes a nonlinear formulation with linear rounds."""
-    in_rounds = takes_only_linear(asked) and getattr(formulation, "Rounds", None) is OuterPolyhedra
-    return choose_solver(asked, formulation.LINEAR or in_rounds)
+    in_rounds = takes_only_linear(asked) and formulation.rounds is OuterPolyhedra
+    return choose_solver(asked, formulation.is_linear or in_rounds)
 
 
 def believe(run: Run, outcome: Outcome, solver: str) -> None:
     reason = f"{solver} found that the model has no solution"
     run.believe(Claim(outcome.bound, solver, reason if outcome.bound == math.inf else None))
-
-
-def rounds_of(formulation: Formulation, model: Model, solver: str) -> Relaxation:
-    rounds: Relaxation = getattr(formulation, "Rounds", Relaxation)(model, solver)
-    return rounds
 
 
 def solve_one_model(run: Run) -> None:
@@ -56,10 +52,11 @@ def solve_one_model(run: Run) -> None:
     if model is None:
         run.note("The run ended before the model was built.")
     else:
-        if warm := run.best is not None:
+        warm = run.best is not None
+        if warm and scope.solution:
             formulation.load(model, run.instance, scope.solution)
         run.enter(solver)
-        rounds = rounds_of(formulation, model, solver)
+        rounds = formulation.rounds(model, solver)
         task = Task(model, solver, take, known, rounds, witnessed=witness.settled())
         outcome = minimise(run, task, warm, announce=True)
         run.warm_start_accepted = outcome.start_accepted

@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
-from lrip_models.core.problem import Model
+from lrip_models.core.formulation import Model
 from lrip_models.core.report import Violation
 from lrip_models.core.tolerances import LIMIT_TOLERANCE
 from lrip_models.mip.binary_forms import members_of

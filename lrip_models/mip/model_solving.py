@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
 
-from lrip_models.core.problem import Model, Relaxation
+from lrip_models.core.formulation import Model, Relaxation
 from lrip_models.core.result import OPTIMALITY_GAP
 from lrip_models.errors import SolverError
 from lrip_models.mip.binary_forms import Choice

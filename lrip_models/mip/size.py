@@ -1,7 +1,8 @@
 """Whether a formulation can be built for an instance: its size, and its rules."""
 
+from lrip_models.core.formulation import Scope
 from lrip_models.core.keys import refusal
-from lrip_models.core.problem import Scope, problem_of
+from lrip_models.core.problem import problem_of
 from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError
 

@@ -46,7 +46,7 @@ def test_every_list_names_keys_that_exist(problem):
     lists = [known.check_obeys, known.obstacle_obeys, OBEYED.get(problem, set())]
     lists += [getattr(planner, name) for name in dir(planner) if name.endswith("_OBEYS")]
     lists += [method.obeys for method in known.methods().METHODS.values()]
-    lists += [known.formulation(name).OBEYS for name in known.formulations]
+    lists += [known.formulation(name).obeys for name in known.formulations]
     assert set().union(*lists) <= real
     assert real - known.check_obeys <= {
         "distance.metric",

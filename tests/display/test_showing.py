@@ -16,7 +16,8 @@ import pytest
 
 import lrip_models as lm
 from lrip_models.api.plotting import kinds_for, save
-from lrip_models.core.problem import Scope, find_problem
+from lrip_models.core.formulation import Scope
+from lrip_models.core.problem import find_problem
 from support import CASES, PROBLEMS, case, lrip, quick_one_in
 
 AWKWARD = ["<b>x</b>", "=1+1", "[red]", "$x$", "تهران"]
@@ -103,7 +104,7 @@ def test_a_model_holds_the_sample_solution_and_its_exports_can_be_read(
         instance, module.read(model, instance), model_check=False
     ).objective == pytest.approx(cost)
     sizes = set()
-    for suffix in ("lp", "mps", "nl") if module.LINEAR else ("nl",):
+    for suffix in ("lp", "mps", "nl") if module.is_linear else ("nl",):
         lm.export(instance, path := tmp_path / f"m.{suffix}", formulation)
         if suffix == "nl":
             scip = pyscipopt.Model()
@@ -114,7 +115,7 @@ def test_a_model_holds_the_sample_solution_and_its_exports_can_be_read(
             highs = highspy.Highs()
             assert highs.readModel(str(path)) != highspy.HighsStatus.kError
             sizes.add(highs.getNumRow())
-    assert len(sizes) == module.LINEAR
+    assert len(sizes) == module.is_linear
 
 
 @quick_one_in(5)

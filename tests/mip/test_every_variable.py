@@ -71,7 +71,7 @@ def test_auto_agrees_with_a_solver(problem, formulation, path, kind, tmp_path):
     model = original.clone()
     change(model, path, kind, cost / 2)
     definition = find_problem(problem).formulation(formulation)
-    optimum = optimum_by_pyomo(model) if definition.LINEAR else optimum_by_scip(model, tmp_path)
+    optimum = optimum_by_pyomo(model) if definition.is_linear else optimum_by_scip(model, tmp_path)
     # A warm start that happens to be optimal would hide a false bound.
     result = lm.solve(instance, model=model, threads=1, warm_start=False)
     if optimum == math.inf:

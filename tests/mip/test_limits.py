@@ -7,7 +7,8 @@ import pyomo.environ as pyo
 import pytest
 
 import lrip_models as lm
-from lrip_models.core.problem import Scope, find_problem
+from lrip_models.core.formulation import Scope
+from lrip_models.core.problem import find_problem
 from lrip_models.mip.users.changes import path_of
 from support import PROBLEMS, ROOT
 from support.problems import crossdock, fuzzy, multilevel

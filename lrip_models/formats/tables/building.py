@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.core.schema import CORNERS
 from lrip_models.errors import InputError
 from lrip_models.formats.quantities.keys import Path
@@ -12,7 +13,6 @@ from lrip_models.formats.tables.grid import Grid
 from lrip_models.formats.tables.layout import Layout, layout_of, singular
 from lrip_models.formats.tables.sites import summed_key
 
-Data = dict[str, Any]
 Parents = Mapping[str, tuple[int, Data]]  # by id, each with its place in its table
 
 

@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.formats.tables.grid import normal
 from lrip_models.formats.tables.layout import singular
-
-Data = dict[str, Any]
 
 TOTALS = (
     "total",

@@ -10,7 +10,8 @@ from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from lrip_models.core.fingerprint import fingerprint
-from lrip_models.core.problem import Model, Scope, problem_of
+from lrip_models.core.formulation import Model, Scope
+from lrip_models.core.problem import problem_of
 from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError
 from lrip_models.mip.model_check import objective_in

@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core import expr
 
-from lrip_models.core.problem import Model
+from lrip_models.core.formulation import Model
 from lrip_models.errors import InputError
 from lrip_models.mip.binary_forms import ranges_of
 from lrip_models.mip.model_check import objective_in

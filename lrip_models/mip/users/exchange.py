@@ -1,6 +1,7 @@
 """Solutions in and out of a model that a user solves."""
 
-from lrip_models.core.problem import Model, problem_of
+from lrip_models.core.formulation import Model
+from lrip_models.core.problem import problem_of
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.errors import InputError, note
 from lrip_models.mip.model_check import objective_of

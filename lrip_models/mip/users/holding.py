@@ -105,9 +105,9 @@ class Holder:
 
     @cached_property
     def _adjustable(self) -> tuple[list[Any], list[Any]]:
-        """Return the formulation's `ADJUSTABLE` variables and their rows, if a change has any."""
+        """Return the formulation's adjustable variables and their rows, if a change has any."""
         changes = self.changes
-        names = getattr(self.formulation, "ADJUSTABLE", ())
+        names = self.formulation.adjustable_variables
         free = [v for name in names for v in self.model.component(name).values()]
         ids = set(map(id, free))
 

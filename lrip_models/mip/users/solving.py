@@ -2,14 +2,14 @@
 
 import itertools
 import math
-from typing import Any, Protocol
+from typing import Protocol
 
-from lrip_models.core.problem import Model, Relaxation
+from lrip_models.core.formulation import Model, Relaxation
 from lrip_models.core.result import OWN_BOUND
 from lrip_models.core.schema import Solution
 from lrip_models.errors import InputError
 from lrip_models.mip.cones import OuterPolyhedra
-from lrip_models.mip.exact import believe, rounds_of
+from lrip_models.mip.exact import believe
 from lrip_models.mip.model_check import model_violations, objective_in, objective_of
 from lrip_models.mip.model_solving import Taken, Task, minimise
 from lrip_models.mip.solver_choice import choose_solver, takes_only_linear
@@ -67,13 +67,13 @@ class UsersModel:
     def _solver_for(self, asked: str | None) -> str:
         formulation = self._holder.formulation
         linear_only = takes_only_linear(asked)
-        cones = getattr(formulation, "Rounds", None) is OuterPolyhedra and linear_only
+        cones = formulation.rounds is OuterPolyhedra and linear_only
         part = next(nonlinear([*self._changes.added_rows, objective_in(self._model)]), None)
         if part is not None and linear_only:
             raise InputError(
                 f"the solver {asked} takes only linear models, and {part.name} is not; use scip"
             )
-        return choose_solver(asked, part is None and (formulation.LINEAR or cones))
+        return choose_solver(asked, part is None and (formulation.is_linear or cones))
 
     def __call__(self, run: Run) -> None:
         if self._start is not None and not self._offer(run, self._start):
@@ -145,7 +145,7 @@ class UsersModel:
         if run.options.warm_start and not warm:
             run.note("No solution was found that satisfies the model, so the solver got no start.")
         run.enter(self.solver)
-        self._rounds = rounds_of(self._holder.formulation, self._model, self.solver)
+        self._rounds = self._holder.formulation.rounds(self._model, self.solver)
         task = Task(
             self._model,
             self.solver,
@@ -186,5 +186,5 @@ class UsersModel:
 
     def _name_conflict(self, run: Run) -> None:
         run.enter("finding the rules that conflict")
-        routing: Any = getattr(self._holder.formulation, "ROUTING", ())
+        routing = self._holder.formulation.routing_variables
         run.conflict = conflict_in(self._changes, routing, run)

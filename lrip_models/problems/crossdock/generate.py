@@ -4,10 +4,10 @@ import math
 import random
 from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 
-Data = dict[str, Any]
 Range = tuple[float, float]
 
 # Suppliers, docks, customers and products; then the pickup and delivery vehicles of a dock.

@@ -6,7 +6,7 @@ from functools import cached_property
 from lrip_heuristics.crossdock.data import Routed
 from lrip_heuristics.crossdock.search import Search
 from lrip_heuristics.crossdock.state import most_routes
-from lrip_models.core.problem import Scope
+from lrip_models.core.formulation import Scope
 from lrip_models.errors import InputError
 from lrip_models.mip.method import one_model
 from lrip_models.problems.crossdock import keys

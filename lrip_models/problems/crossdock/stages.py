@@ -11,7 +11,7 @@ import numpy as np
 from lrip_heuristics.crossdock.bound import least_total, route_charges
 from lrip_heuristics.crossdock.data import Routed, for_location
 from lrip_heuristics.crossdock.search import Search
-from lrip_models.core.problem import Scope
+from lrip_models.core.formulation import Scope
 from lrip_models.core.result import Stage, status_of
 from lrip_models.mip.exact import solver_for
 from lrip_models.mip.model_solving import Taken, Task, minimise

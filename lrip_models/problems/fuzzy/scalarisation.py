@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Relaxation, Scope
 from lrip_models.core.front import Front, Point, no_dearer, no_later
-from lrip_models.core.problem import Relaxation, Scope
 from lrip_models.core.table import Table
 from lrip_models.mip.exact import solver_for
 from lrip_models.mip.model_solving import Taken, Task, minimise

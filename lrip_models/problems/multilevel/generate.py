@@ -3,8 +3,8 @@
 import itertools
 import math
 import random
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 
@@ -21,8 +21,6 @@ PRESETS = [
 ]
 SIDE, MINUTES_PER_DISTANCE = 100, 10  # most legs then take the paper's 100 to 1000 minutes
 STOPS_PER_ROUTE = (3, 5)
-
-Data = dict[str, Any]
 
 
 def generate(

@@ -8,7 +8,8 @@ from lrip_heuristics.multilevel.data import relaxed_network
 from lrip_heuristics.multilevel.search import AreaSearch
 from lrip_heuristics.routing.bound import quick_bound as network_bound
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
-from lrip_models.core.problem import Method, Scope
+from lrip_models.core.formulation import Scope
+from lrip_models.core.problem import Method
 from lrip_models.core.schema import Count, Schema, Steps
 from lrip_models.core.table import Cell, Table
 from lrip_models.mip.method import one_model

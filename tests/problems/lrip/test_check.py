@@ -3,7 +3,8 @@
 import pytest
 
 import lrip_models as lm
-from lrip_models.core.problem import Scope, find_problem
+from lrip_models.core.formulation import Scope
+from lrip_models.core.problem import find_problem
 from lrip_models.mip.model_check import model_violations, objective_of
 from support import CASES, case
 from support.problems.lrip import KINDS, random_instance

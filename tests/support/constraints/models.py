@@ -13,7 +13,8 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import TerminationCondition
 
 import lrip_models as lm
-from lrip_models.core.problem import Relaxation, Scope, find_problem
+from lrip_models.core.formulation import Relaxation, Scope
+from lrip_models.core.problem import find_problem
 
 MOST_ROUNDS = 5  # rounds whose rows are dropped would never end
 NO_SOLUTION = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from lrip_models.core.problem import Model, Scope
+from lrip_models.core.formulation import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen, is_users
 from lrip_models.problems.crossdock.arrays import tidy
 from lrip_models.problems.crossdock.formulations.amounts import Amounts
@@ -43,9 +43,8 @@ class Blocks:
     load_routing: Callable[[Model, Symbols, Sequence[Route]], None]
     read_routing: Callable[[Model, Symbols], list[Route]]
 
-    def build(self, instance: CrossdockInstance, scope: Scope) -> Model:
-        if scope.stage == 2:
-            plan = scope.solution
+    def build(self, instance: CrossdockInstance, scope: Scope[CrossdockSolution]) -> Model:
+        if plan := plan_in(scope):
             return self.routing_model(
                 Symbols(instance, scope.widened), plan, sides_of(instance, plan)
             )
@@ -85,10 +84,10 @@ class Blocks:
         self.add_cuts(m, m.symbols)
         m.routing_cost = pyo.Expression(expr=sum(block.cost for block in m.side.values()))
 
-    def _linked_duty(self, m: Model, side: Side, scope: Scope) -> Duty:
+    def _linked_duty(self, m: Model, side: Side, scope: Scope[CrossdockSolution]) -> Duty:
         dock = side.dock
         given = scope.solution
-        routes = given and [route for route in given.routes(side.kind) if route.dock == dock]
+        routes = [r for r in given.routes(side.kind) if r.dock == dock] if given else None
         listed, quantity = getattr(m, self.names.listed), getattr(m, self.names.quantity)
         only = given is not None and not scope.optimum
         if side.kind == "delivery":
@@ -174,5 +173,5 @@ def call_at(s: Symbols, site: str, moved: Mapping[str, float | None]) -> Call:
     return Call(id=site, load={product: amount for product, amount in amounts.items() if amount})
 
 
-def plan_in(scope: Scope) -> CrossdockSolution | None:
+def plan_in(scope: Scope[CrossdockSolution]) -> CrossdockSolution | None:
     return scope.solution if scope.stage == 2 else None

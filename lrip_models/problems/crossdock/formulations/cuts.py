@@ -11,7 +11,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.core.problem import Model
+from lrip_models.core.formulation import Model
 from lrip_models.mip.pyomo_tools import assign, row
 from lrip_models.problems.crossdock.formulations.symbols import MEASURES, Symbols
 from lrip_models.problems.crossdock.solution import SIDES

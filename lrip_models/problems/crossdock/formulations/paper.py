@@ -8,8 +8,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit, Widened, set_to
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, row
 from lrip_models.problems.crossdock import keys
 from lrip_models.problems.crossdock.arrays import fleet_of
@@ -29,13 +29,10 @@ from lrip_models.problems.crossdock.formulations.symbols import (
     vehicle_limit,
 )
 from lrip_models.problems.crossdock.instance import CrossdockInstance
-from lrip_models.problems.crossdock.solution import Route
-
-LINEAR = True
-OBEYS = keys.PAPER
+from lrip_models.problems.crossdock.solution import CrossdockSolution, Route
 
 
-def limits(instance: CrossdockInstance, scope: Scope) -> list[Limit]:
+def limits(instance: CrossdockInstance, scope: Scope[CrossdockSolution]) -> list[Limit]:
     of_location = "Z x y H H_out overflow"
     waiting = scope.widened.get("waiting")
     ends = (
@@ -63,7 +60,7 @@ def side_terms(instance: CrossdockInstance, side: Side, widened: Widened) -> int
     return vehicles * (len(side.most) + 1) ** 2 * (14 + 6 * len(instance.products))
 
 
-def terms(instance: CrossdockInstance, scope: Scope) -> int:
+def terms(instance: CrossdockInstance, scope: Scope[CrossdockSolution]) -> int:
     sides = [] if scope.stage == 1 else sides_of(instance, plan_in(scope))
     links = len(instance.docks) * (len(instance.suppliers) + len(instance.customers))
     return 10 * links * len(instance.products) + sum(
@@ -307,6 +304,12 @@ BLOCKS = Blocks(
 )
 
 
-build = BLOCKS.build
-load = BLOCKS.load
-read = BLOCKS.read
+FORMULATION = Formulation(
+    obeys=keys.PAPER,
+    is_linear=True,
+    limits=limits,
+    terms=terms,
+    build=BLOCKS.build,
+    load=BLOCKS.load,
+    read=BLOCKS.read,
+)

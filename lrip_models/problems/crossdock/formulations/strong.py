@@ -12,8 +12,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit, Widened
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, row
 from lrip_models.problems.crossdock import keys
 from lrip_models.problems.crossdock.arrays import fleet_of
@@ -39,16 +39,14 @@ from lrip_models.problems.crossdock.formulations.symbols import (
     vehicle_limit,
 )
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
-from lrip_models.problems.crossdock.solution import SIDES, Route
+from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 
-LINEAR = True
-OBEYS = keys.PAPER
 SLIGHT = 1e-4  # in a product's unit; a solver's tolerance could let a smaller amount vanish
 
 Tour = tuple[str, ...]
 
 
-def limits(instance: CrossdockInstance, scope: Scope) -> list[Limit]:
+def limits(instance: CrossdockInstance, scope: Scope[CrossdockSolution]) -> list[Limit]:
     of_location = "open assigned listed quantity overflow clientele"
     return [
         fleet_limit(
@@ -81,7 +79,7 @@ def side_terms(instance: CrossdockInstance, side: Side, widened: Widened) -> int
     return int(2**stops * types * (stops * (3 * len(instance.products) + 2) + cuts))
 
 
-def terms(instance: CrossdockInstance, scope: Scope) -> int:
+def terms(instance: CrossdockInstance, scope: Scope[CrossdockSolution]) -> int:
     links = len(instance.docks) * (len(instance.suppliers) + len(instance.customers))
     location = 6 * links * len(instance.products)
     if scope.stage == 1 or (scope.stage == 2 and scope.solution is None):
@@ -282,6 +280,12 @@ BLOCKS = Blocks(
 )
 
 
-build = BLOCKS.build
-load = BLOCKS.load
-read = BLOCKS.read
+FORMULATION = Formulation(
+    obeys=keys.PAPER,
+    is_linear=True,
+    limits=limits,
+    terms=terms,
+    build=BLOCKS.build,
+    load=BLOCKS.load,
+    read=BLOCKS.read,
+)

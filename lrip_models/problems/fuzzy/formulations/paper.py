@@ -10,8 +10,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit, set_to
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen
 from lrip_models.problems.fuzzy import keys
 from lrip_models.problems.fuzzy.formulations.symbols import (
@@ -27,9 +27,6 @@ from lrip_models.problems.fuzzy.formulations.symbols import (
 )
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
-
-LINEAR = True
-OBEYS = keys.PAPER
 
 
 def limits(instance: FuzzyInstance, scope: Scope) -> list[Limit]:
@@ -260,3 +257,14 @@ def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
         [Trunk(vehicle=kind, depot=i) for kind, _, i in chosen(model.y1)],
         [Route(vehicle=kind, depot=i, trips=trips) for (i, kind, _), trips in driven.items()],
     )
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER,
+    is_linear=True,
+    limits=limits,
+    terms=terms,
+    build=build,
+    load=load,
+    read=read,
+)

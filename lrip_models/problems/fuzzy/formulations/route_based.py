@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.front import no_later
 from lrip_models.core.keys import unobeyed
-from lrip_models.core.problem import Model, Scope
 from lrip_models.errors import InternalError
 from lrip_models.mip.pyomo_tools import assign, chosen, row
 from lrip_models.problems.fuzzy import keys
@@ -30,8 +30,6 @@ from lrip_models.problems.fuzzy.formulations.symbols import (
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route
 
-LINEAR = True
-OBEYS = keys.PAPER
 MOST_CUSTOMERS = 8
 MOST_GROUPS = 40
 
@@ -39,7 +37,7 @@ MOST_GROUPS = 40
 def suits(instance: FuzzyInstance) -> bool:
     groups = len(instance.depots) * len(instance.delivery_fleet)
     small = len(instance.customers) <= MOST_CUSTOMERS and groups <= MOST_GROUPS
-    return small and not unobeyed(instance, OBEYS)
+    return small and not unobeyed(instance, FORMULATION.obeys)
 
 
 def _columns(instance: FuzzyInstance, s: Symbols) -> list[tuple[Route, float, float]]:
@@ -117,3 +115,14 @@ def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None
 def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
     routes = [model.columns[number][0] for number in chosen(model.driven)]
     return solution_with(model, strong.read_trunks(model), routes)
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER,
+    is_linear=True,
+    limits=strong.limits,
+    terms=strong.terms,
+    build=build,
+    load=load,
+    read=read,
+)

@@ -11,8 +11,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from lrip_heuristics.packing import fewest_bins
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
 from lrip_models.problems.fuzzy import keys
 from lrip_models.problems.fuzzy.formulations.symbols import (
@@ -27,9 +27,6 @@ from lrip_models.problems.fuzzy.formulations.symbols import (
 )
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
-
-LINEAR = True
-OBEYS = keys.PAPER
 
 
 def limits(instance: FuzzyInstance, scope: Scope) -> list[Limit]:
@@ -262,3 +259,14 @@ def read(model: Model, instance: FuzzyInstance) -> FuzzySolution:
 def read_trunks(model: Model) -> list[Trunk]:
     sent = (key for key, count in model.trunks.items() for _ in range(round(count.value or 0)))
     return [Trunk(vehicle=t, depot=i) for i, t in sent]
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER,
+    is_linear=True,
+    limits=limits,
+    terms=terms,
+    build=build,
+    load=load,
+    read=read,
+)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Model, Scope
 from lrip_models.core.limits import Limit, set_to
-from lrip_models.core.problem import Model, Scope
 from lrip_models.core.schema import CORNERS
 from lrip_models.mip.pyomo_tools import assign, is_users, unit_for
 from lrip_models.problems.fuzzy.arrays import available, data_of

@@ -4,8 +4,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign
 from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.formulations import paper_routing
@@ -20,21 +20,15 @@ from lrip_models.problems.lrip.formulations.symbols import (
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 
-LINEAR = False
-OBEYS = keys.PAPER | keys.TIMES
-ROUTING = paper_routing.ROUTING
-ADJUSTABLE = ("x", "n", "Q")  # the variables that the routes leave open
 MEANINGS = {"x": Meaning.PAID_FOR_AND_ORDERING, "y": Meaning.SERVES, "R": Meaning.VEHICLE_DRIVES}
 
-terms = paper_routing.routing_terms
 
-
-def limits(instance: LripInstance, scope: Scope) -> list[Limit]:
+def limits(instance: LripInstance, scope: Scope[LripSolution]) -> list[Limit]:
     """A depot that is paid for without a route orders as seldom as the limit allows."""
     return [multiple_limit(instance, scope, "y R M", allows_lowering="x n Q")]
 
 
-def build(instance: LripInstance, scope: Scope) -> Model:
+def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
     s = symbols_of(instance)
     largest = largest_multiples(instance, scope)
     total = sum(s.d.values())
@@ -70,3 +64,16 @@ def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
 
 def read(model: Model, instance: LripInstance) -> LripSolution:
     return paper_routing.read_routing(model, model.n)
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER | keys.TIMES,
+    is_linear=False,
+    limits=limits,
+    terms=paper_routing.routing_terms,
+    build=build,
+    load=load,
+    read=read,
+    routing_variables=paper_routing.ROUTING,
+    adjustable_variables=("x", "n", "Q"),
+)

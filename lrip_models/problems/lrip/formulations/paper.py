@@ -5,8 +5,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign
 from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.formulations import paper_routing
@@ -20,10 +20,6 @@ from lrip_models.problems.lrip.formulations.symbols import (
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 
-LINEAR = True
-OBEYS = keys.PAPER | keys.TIMES
-ROUTING = paper_routing.ROUTING
-ADJUSTABLE = ("x", "n", "w", "yn", "yx")  # the variables that the routes leave open
 MEANINGS = {
     "x": Meaning.PAID_FOR,
     "y": Meaning.SERVES,
@@ -34,17 +30,17 @@ MEANINGS = {
 }
 
 
-def limits(instance: LripInstance, scope: Scope) -> list[Limit]:
+def limits(instance: LripInstance, scope: Scope[LripSolution]) -> list[Limit]:
     return [multiple_limit(instance, scope, "x y yx R M", allows_lowering="n yn")]
 
 
-def terms(instance: LripInstance, scope: Scope) -> int:
+def terms(instance: LripInstance, scope: Scope[LripSolution]) -> int:
     multiples = sum(map(len, multiples_of(instance, scope).values()))
     products = len(instance.customers) * len(instance.depots)
     return paper_routing.routing_terms(instance, scope) + 8 * multiples + 25 * products
 
 
-def build(instance: LripInstance, scope: Scope) -> Model:
+def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
     s = symbols_of(instance)
     values = multiples_of(instance, scope)
     largest = {j: own[-1] for j, own in values.items()}
@@ -131,3 +127,16 @@ def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
 
 def read(model: Model, instance: LripInstance) -> LripSolution:
     return paper_routing.read_routing(model, model.n)
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER | keys.TIMES,
+    is_linear=True,
+    limits=limits,
+    terms=terms,
+    build=build,
+    load=load,
+    read=read,
+    routing_variables=paper_routing.ROUTING,
+    adjustable_variables=("x", "n", "w", "yn", "yx"),
+)

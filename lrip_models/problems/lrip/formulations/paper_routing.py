@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.core.problem import Model, Scope
+from lrip_models.core.formulation import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen
 from lrip_models.problems.lrip.formulations.symbols import (
     Symbols,
@@ -24,13 +24,13 @@ from lrip_models.problems.lrip.solution import LripSolution
 ROUTING = ("R", "M")  # the variables that make the model hard
 
 
-def routing_terms(instance: LripInstance, scope: Scope) -> int:
+def routing_terms(instance: LripInstance, scope: Scope[LripSolution]) -> int:
     customers, depots = len(instance.customers), len(instance.depots)
     linking = customers * depots * (2 * customers + depots)
     return fleet_size(instance, scope) * (10 * arc_count(instance) + linking)
 
 
-def routing_model(instance: LripInstance, s: Symbols, scope: Scope) -> Model:
+def routing_model(instance: LripInstance, s: Symbols, scope: Scope[LripSolution]) -> Model:
     m = pyo.ConcreteModel(name=instance.name)
     m.quantity_unit = pyo.Param(initialize=quantity_unit(instance))
     m.I = pyo.Set(initialize=s.customers, doc="customers")

@@ -8,8 +8,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from lrip_heuristics.compiled import Floats
+from lrip_models.core.formulation import Model, Scope
 from lrip_models.core.limits import Limit, set_to
-from lrip_models.core.problem import Model, Scope
 from lrip_models.core.tolerances import ROOM
 from lrip_models.mip.pyomo_tools import assign
 from lrip_models.problems.lrip.arrays import lengths_and_times, timing
@@ -23,7 +23,7 @@ def may_be_empty(s: Symbols, j: str) -> bool:
     return s.depot[j].status == "open" or not all(s.d.values())
 
 
-def add(m: Model, instance: LripInstance, s: Symbols, scope: Scope) -> None:
+def add(m: Model, instance: LripInstance, s: Symbols, scope: Scope[LripSolution]) -> None:
     if s.forbidden:
         m.forbidden_arcs = b = pyo.Block()
         b.unused = pyo.Constraint(s.forbidden, rule=lambda _, a, i: m.drive[a, i] == 0)
@@ -85,7 +85,7 @@ class _Times(NamedTuple):
     latest: dict[str, float]
 
 
-def _times(instance: LripInstance, scope: Scope) -> _Times:
+def _times(instance: LripInstance, scope: Scope[LripSolution]) -> _Times:
     """Where a site has no latest time, take one that no route reaches unless it idles."""
     times = lengths_and_times(instance)[1]
     assert times is not None
@@ -121,7 +121,7 @@ def _last_return(instance: LripInstance) -> float:
     return ROOM * max(map(instance.due_back, instance.depots))
 
 
-def waiting_limit(instance: LripInstance, scope: Scope, indifferent_to: str) -> Limit:
+def waiting_limit(instance: LripInstance, scope: Scope[LripSolution], indifferent_to: str) -> Limit:
     in_force = instance.limits_time and _last_return(instance) == math.inf
     horizon = 0.0
     if in_force:

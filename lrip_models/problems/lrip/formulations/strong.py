@@ -10,8 +10,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen
 from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.formulations import planning_rules
@@ -33,10 +33,6 @@ from lrip_models.problems.lrip.formulations.symbols import (
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 
-LINEAR = True
-OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
-ROUTING = ("drive", "flow")  # the variables that make it hard
-ADJUSTABLE = ("orders", "load_at")  # those that the routes leave open
 MEANINGS = {
     "open": Meaning.OPEN,
     "routes": Meaning.ROUTES,
@@ -48,7 +44,7 @@ MEANINGS = {
 }
 
 
-def limits(instance: LripInstance, scope: Scope) -> list[Limit]:
+def limits(instance: LripInstance, scope: Scope[LripSolution]) -> list[Limit]:
     of_routes = "open routes depot_load serves drive flow visit_order.rank"
     return [
         multiple_limit(instance, scope, f"{of_routes} timetable.start"),
@@ -56,13 +52,13 @@ def limits(instance: LripInstance, scope: Scope) -> list[Limit]:
     ]
 
 
-def terms(instance: LripInstance, scope: Scope) -> int:
+def terms(instance: LripInstance, scope: Scope[LripSolution]) -> int:
     multiples = sum(map(len, multiples_of(instance, scope).values()))
     same_depot = 5 * len(instance.customers) ** 2 * len(instance.depots)
     return (16 + 8 * instance.limits_time) * arc_count(instance) + same_depot + 12 * multiples
 
 
-def build(instance: LripInstance, scope: Scope) -> Model:
+def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
     s = symbols_of(instance)
     m = pyo.ConcreteModel(name=instance.name)
     m.I = pyo.Set(initialize=s.customers, doc="customers")
@@ -225,3 +221,16 @@ def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
 def read(model: Model, instance: LripInstance) -> LripSolution:
     routes = follow_arcs(chosen(model.drive), model.open)
     return LripSolution(routes=routes, order_multiples=dict(chosen(model.orders)))
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER | keys.TIMES | keys.PLANNING_RULES,
+    is_linear=True,
+    limits=limits,
+    terms=terms,
+    build=build,
+    load=load,
+    read=read,
+    routing_variables=("drive", "flow"),
+    adjustable_variables=("orders", "load_at"),
+)

@@ -9,8 +9,8 @@ import numpy as np
 
 from lrip_heuristics.routing.data import eoq_multiples
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
+from lrip_models.core.formulation import Scope
 from lrip_models.core.limits import Limit, set_to
-from lrip_models.core.problem import Scope
 from lrip_models.core.schema import sites_of
 from lrip_models.mip.pyomo_tools import follow, unit_for
 from lrip_models.problems.lrip.arrays import (
@@ -108,7 +108,7 @@ def fewest_depots(instance: LripInstance) -> int:
     return min(len(limits), 1 + sum(room < needed for room in itertools.accumulate(limits)))
 
 
-def fleet_size(instance: LripInstance, scope: Scope) -> int:
+def fleet_size(instance: LripInstance, scope: Scope[LripSolution]) -> int:
     """Return |K|, a number of vehicles that is enough for the scope."""
     needed = len(instance.customers)
     if not scope.optimum and scope.solution is not None:
@@ -135,7 +135,7 @@ def _least_demand(instance: LripInstance) -> float:
     return min((customer.demand for customer in instance.customers if customer.demand), default=1)
 
 
-def largest_multiples(instance: LripInstance, scope: Scope) -> dict[str, int]:
+def largest_multiples(instance: LripInstance, scope: Scope[LripSolution]) -> dict[str, int]:
     """Return N for each depot. The smallest load allows, and favours, the largest multiple."""
     least = _least_demand(instance)
     given = scope.solution.order_multiples if scope.solution else {}
@@ -156,7 +156,10 @@ def largest_multiples(instance: LripInstance, scope: Scope) -> dict[str, int]:
 
 
 def multiple_limit(
-    instance: LripInstance, scope: Scope, indifferent_to: str, allows_lowering: str = ""
+    instance: LripInstance,
+    scope: Scope[LripSolution],
+    indifferent_to: str,
+    allows_lowering: str = "",
 ) -> Limit:
     largest = largest_multiples(instance, scope)
     cut = [
@@ -175,7 +178,7 @@ def multiple_limit(
     )
 
 
-def multiples_of(instance: LripInstance, scope: Scope) -> dict[str, Sequence[int]]:
+def multiples_of(instance: LripInstance, scope: Scope[LripSolution]) -> dict[str, Sequence[int]]:
     """Return each depot's values of n. A tiny demand makes N huge, and few of them of any use."""
     largest = largest_multiples(instance, scope)
     values: dict[str, Sequence[int]] = {j: range(1, n + 1) for j, n in largest.items()}

@@ -10,16 +10,13 @@ from typing import Any
 import networkx as nx
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Formulation, Model, Relaxation, Scope
 from lrip_models.core.limits import Limit, set_to
-from lrip_models.core.problem import Model, Relaxation, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
 from lrip_models.problems.multilevel import keys
 from lrip_models.problems.multilevel.formulations.symbols import Symbols, symbols_of
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
-
-LINEAR = True
-OBEYS = keys.PAPER
 
 
 def limits(instance: MultilevelInstance, scope: Scope) -> list[Limit]:
@@ -162,7 +159,7 @@ def _add_all_subtour_constraints(b: Model, s: Symbols) -> None:
         return b.tokens[i, j] <= len(s.stops) * sum(b.X[i, j, k] for k in b.K)
 
 
-class Rounds(Relaxation):
+class SubtourRounds(Relaxation):
     """Add those of the constraints (12) that the solver's solutions break."""
 
     def __init__(self, model: Model, solver: str) -> None:
@@ -219,3 +216,15 @@ def read(model: Model, instance: MultilevelInstance) -> MultilevelSolution:
             if stops := follow(onward, onward.get(depot), [depot]):
                 routes.append(Route(area=name, vehicle=k[0], stops=stops))
     return MultilevelSolution(routes=routes)
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER,
+    is_linear=True,
+    limits=limits,
+    terms=terms,
+    build=build,
+    load=load,
+    read=read,
+    rounds=SubtourRounds,
+)

@@ -7,16 +7,14 @@ import numpy as np
 import pyomo.environ as pyo
 
 from lrip_heuristics.packing import fewest_bins
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
 from lrip_models.problems.multilevel import keys
 from lrip_models.problems.multilevel.formulations.symbols import Symbols, symbols_of
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
 
-LINEAR = True
-OBEYS = keys.PAPER
 SMALL_VOLUME = 1e-3  # a subtour of smaller stops could hide in a solver's tolerances
 
 
@@ -160,3 +158,14 @@ def read(model: Model, instance: MultilevelInstance) -> MultilevelSolution:
             if i == depot:
                 routes.append(Route(area=name, vehicle=vehicle, stops=follow(onward, j, [depot])))
     return MultilevelSolution(routes=routes)
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER,
+    is_linear=True,
+    limits=limits,
+    terms=terms,
+    build=build,
+    load=load,
+    read=read,
+)

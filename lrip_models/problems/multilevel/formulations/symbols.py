@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrip_models.core.distance_matrix import distance_matrix
-from lrip_models.core.problem import Scope
+from lrip_models.core.formulation import Scope
 from lrip_models.mip.pyomo_tools import unit_for
 from lrip_models.problems.multilevel.arrays import area_of, fleet_of, single_areas, travel_times
 from lrip_models.problems.multilevel.instance import MultilevelInstance

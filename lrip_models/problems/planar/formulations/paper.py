@@ -5,8 +5,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.cones import SmoothedNorms
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
 from lrip_models.problems.planar import keys
@@ -25,24 +25,20 @@ from lrip_models.problems.planar.formulations.symbols import (
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution, Route
 
-LINEAR = False
-OBEYS = keys.PAPER
-Rounds = SmoothedNorms
 
-
-def limits(instance: PlanarInstance, scope: Scope) -> list[Limit]:
+def limits(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> list[Limit]:
     s = symbols_of(instance, scope)
     return [box_limit(s, "t u y B"), depots_limit(instance, s, "B")]
 
 
-def terms(instance: PlanarInstance, scope: Scope) -> int:
+def terms(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> int:
     counts = counts_of(instance, scope)
     customers = len(instance.customers)
     delivery = counts.routes * customers * (customers + 2 * counts.depots)
     return delivery * (14 + counts.depots) + 14 * counts.trunks * counts.depots**2
 
 
-def build(instance: PlanarInstance, scope: Scope) -> Model:
+def build(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> Model:
     s = symbols_of(instance, scope)
     m = model_with_positions(instance, s)
     m.K1 = pyo.RangeSet(s.counts.trunks, doc="trunk vehicles")
@@ -206,3 +202,15 @@ def read(model: Model, instance: PlanarInstance) -> PlanarSolution:
         elif home in model.I and k in model.K2:
             routes.append(Route(depot=home, stops=follow(onward, first, model.I)))
     return solution_with(model, trunks, routes)
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER,
+    is_linear=False,
+    limits=limits,
+    terms=terms,
+    build=build,
+    load=load,
+    read=read,
+    rounds=SmoothedNorms,
+)

@@ -11,8 +11,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from lrip_heuristics.planar.counts import fewest
+from lrip_models.core.formulation import Formulation, Model, Scope
 from lrip_models.core.limits import Limit, set_to
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.cones import OuterPolyhedra
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
 from lrip_models.problems.planar import keys
@@ -32,12 +32,8 @@ from lrip_models.problems.planar.formulations.symbols import (
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution, Route
 
-LINEAR = False
-OBEYS = keys.PAPER
-Rounds = OuterPolyhedra
 
-
-def limits(instance: PlanarInstance, scope: Scope) -> list[Limit]:
+def limits(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> list[Limit]:
     s = symbols_of(instance, scope)
     depot_order = Limit(
         "depot_order",
@@ -59,13 +55,13 @@ def limits(instance: PlanarInstance, scope: Scope) -> list[Limit]:
     return [box, depots_limit(instance, s, "open"), depot_order, route_direction]
 
 
-def terms(instance: PlanarInstance, scope: Scope) -> int:
+def terms(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> int:
     depots = counts_of(instance, scope).depots
     customers = len(instance.customers)
     return customers**2 * (20 + 5 * depots) + 60 * depots * (customers + depots)
 
 
-def build(instance: PlanarInstance, scope: Scope) -> Model:
+def build(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> Model:
     s = symbols_of(instance, scope)
     m = model_with_positions(instance, s)
     sites = s.depots + s.customers
@@ -297,3 +293,15 @@ def read(model: Model, instance: PlanarInstance) -> PlanarSolution:
     starts = [(a, b) for a, b in arcs if a in model.I and b in model.J]
     routes = [Route(depot=a, stops=follow(lower, b, model.I)) for a, b in starts]
     return solution_with(model, trunks, routes)
+
+
+FORMULATION = Formulation(
+    obeys=keys.PAPER,
+    is_linear=False,
+    limits=limits,
+    terms=terms,
+    build=build,
+    load=load,
+    read=read,
+    rounds=OuterPolyhedra,
+)

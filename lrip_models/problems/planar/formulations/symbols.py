@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 
 from lrip_heuristics.planar.counts import fewest
 from lrip_heuristics.planar.data import cost_of
+from lrip_models.core.formulation import Model, Scope
 from lrip_models.core.limits import Limit, set_to
-from lrip_models.core.problem import Model, Scope
 from lrip_models.mip.pyomo_tools import unit_for
 from lrip_models.problems.planar.arrays import Arrays, depot_names
 from lrip_models.problems.planar.instance import PlanarInstance
@@ -26,7 +26,7 @@ class Counts:
     routes: int
 
 
-def counts_of(instance: PlanarInstance, scope: Scope) -> Counts:
+def counts_of(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> Counts:
     """An optimum leaves no depot or vehicle idle, and costs no more than a known solution."""
     given = scope.solution
     arrays = Arrays(instance)
@@ -80,7 +80,7 @@ class Symbols:
         return (x - self.origin[0]) / self.length_unit, (y - self.origin[1]) / self.length_unit
 
 
-def symbols_of(instance: PlanarInstance, scope: Scope) -> Symbols:
+def symbols_of(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> Symbols:
     counts = counts_of(instance, scope)
     data = Arrays(instance).data
     at = {site.id: (site.x, site.y) for site in instance.customers}
