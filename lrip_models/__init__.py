@@ -4,12 +4,12 @@ The names in `__all__` are the public interface. Every other module below this o
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lrip_models.core.version import VERSION
 
 if TYPE_CHECKING:
-    from lrip_models import measures
+    from lrip_models import crossdock, fuzzy, lrip, measures, multilevel, planar
     from lrip_models.api.files import read_result, read_solution
     from lrip_models.api.generation import generate
     from lrip_models.api.inspection import inspect
@@ -30,17 +30,32 @@ if TYPE_CHECKING:
     from lrip_models.core.schema import Instance, Solution
     from lrip_models.core.study import Scenario, Study
     from lrip_models.core.verification import Verification
+    from lrip_models.crossdock import CrossdockInstance, CrossdockSolution
     from lrip_models.errors import InputError, InputNote, InputWarning, InternalError
+    from lrip_models.fuzzy import FuzzyInstance, FuzzySolution
+    from lrip_models.lrip import LripInstance, LripSolution
+    from lrip_models.multilevel import MultilevelInstance, MultilevelSolution
+    from lrip_models.planar import PlanarInstance, PlanarSolution
 
 __version__ = VERSION
 
 __all__ = [
+    "CrossdockInstance",
+    "CrossdockSolution",
+    "FuzzyInstance",
+    "FuzzySolution",
     "InputError",
     "InputNote",
     "InputWarning",
     "Inspection",
     "Instance",
     "InternalError",
+    "LripInstance",
+    "LripSolution",
+    "MultilevelInstance",
+    "MultilevelSolution",
+    "PlanarInstance",
+    "PlanarSolution",
     "Point",
     "Progress",
     "Report",
@@ -53,13 +68,18 @@ __all__ = [
     "bench",
     "build_model",
     "certify",
+    "crossdock",
     "export",
     "extract_solution",
     "from_frames",
+    "fuzzy",
     "generate",
     "inspect",
     "load_solution",
+    "lrip",
     "measures",
+    "multilevel",
+    "planar",
     "plot",
     "read",
     "read_result",
@@ -95,16 +115,21 @@ _MODULES = {
     "api.verification": ("verify",),
     "core.verification": ("Verification",),
     "api.validation": ("validate",),
+    "lrip": ("LripInstance", "LripSolution"),
+    "planar": ("PlanarInstance", "PlanarSolution"),
+    "multilevel": ("MultilevelInstance", "MultilevelSolution"),
+    "crossdock": ("CrossdockInstance", "CrossdockSolution"),
+    "fuzzy": ("FuzzyInstance", "FuzzySolution"),
 }
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
-        if name == "measures":
-            return import_module(f"{__name__}.measures")
+    def __getattr__(name: str) -> object:
         for module, names in _MODULES.items():
             if name in names:
                 return getattr(import_module(f"{__name__}.{module}"), name)
+        if name in __all__:
+            return import_module(f"{__name__}.{name}")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

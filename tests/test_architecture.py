@@ -44,4 +44,5 @@ def test_a_public_function_describes_itself(function):
 @pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)
 def test_a_public_class_describes_each_field(cls):
     properties = {name for name, part in vars(cls).items() if isinstance(part, property)}
-    assert described(cls, "Attributes") == set(cls.model_fields) | properties
+    own = set(inspect.get_annotations(cls)) & set(cls.model_fields)  # a base describes the others
+    assert described(cls, "Attributes") == own | properties

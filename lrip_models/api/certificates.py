@@ -2,40 +2,37 @@
 
 import gzip
 import json
-from typing import Any
 
 from lrip_models.api.files import FilePath
+from lrip_models.core.data import Data
 from lrip_models.core.keys import refusal, unobeyed
+from lrip_models.core.problem import problem_of
 from lrip_models.core.result import Result
+from lrip_models.core.schema import Instance, SolutionT_co
 from lrip_models.errors import InputError
 from lrip_models.formats.output import replacing
 from lrip_models.verifier.keys import OBEYED
 from lrip_models.verifier.limits import MOST_CUSTOMERS
 
-_WHY_NOT = {
-    "planar": "its depots lie anywhere in the plane, so its bound rests on geometry",
-    "crossdock": "its loads are split, so its routes do not partition the customers",
-    "fuzzy": "it has two objectives, and its vehicles reload",
-}
 
-
-def require_certifiable(instance: Any) -> None:
-    if reason := _WHY_NOT.get(instance.problem):
+def require_certifiable(instance: Instance) -> None:
+    """Refuse an instance for which the verifier could not recheck a bound."""
+    size = problem_of(instance).certificate_size
+    if isinstance(size, str):
         raise InputError(
-            f"{instance.problem} has no certificates: {reason}. They are for lrip and multilevel."
+            f"{instance.problem} has no certificates: {size}. They are for {' and '.join(OBEYED)}."
         )
     if lacking := unobeyed(instance, OBEYED[instance.problem]):
         raise refusal("a certificate", instance, lacking, [])
-    parts = (
-        [instance.customers] if instance.problem == "lrip" else [a.stops for a in instance.areas]
-    )
-    if max(map(len, parts)) > MOST_CUSTOMERS:
+    if size(instance) > MOST_CUSTOMERS:
         raise InputError(
             f"a certificate is for at most {MOST_CUSTOMERS:,} customers, or stops of an area"
         )
 
 
-def write_certificate(result: Result, parts: list[dict[str, Any]], path: FilePath) -> Result:
+def write_certificate(
+    result: Result[SolutionT_co], parts: list[Data], path: FilePath
+) -> Result[SolutionT_co]:
     """Return the result, which then names the file."""
     data = {
         "format": "lrip-certificate/1",

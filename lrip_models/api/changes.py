@@ -13,6 +13,7 @@ from lrip_models.api.typed_values import in_own_units, pace_of
 from lrip_models.core.data import Data
 from lrip_models.core.parsing import parse
 from lrip_models.core.periods import PeriodicAmount, by_the_period
+from lrip_models.core.problem import find_problem
 from lrip_models.core.remarks import Remarks
 from lrip_models.core.schema import Instance, Units
 from lrip_models.core.suspicions import notes_on, warnings_on
@@ -176,7 +177,7 @@ def _scale_demand(lists: dict[str, list[Data]], factor: Any) -> None:
 
 
 def _set_fleets(data: Data, lists: dict[str, list[Data]], count: Any) -> None:
-    if data["problem"] == "lrip":
+    if find_problem(data["problem"]).has_vehicles_by_depot:
         for depot in data["depots"]:
             depot["vehicles"] = count
     elif len(lists.get("fleet", ())) == 1:

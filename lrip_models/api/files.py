@@ -3,15 +3,16 @@
 import contextlib
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.core.front import Point
 from lrip_models.core.parsing import parse
 from lrip_models.core.problem import REGISTRY, Problem, find_problem, problem_of
 from lrip_models.core.result import Result
-from lrip_models.core.schema import Instance, Solution
+from lrip_models.core.schema import Instance, Solution, SolutionT_co
 from lrip_models.errors import (
     InputError,
     note,
@@ -34,7 +35,7 @@ def within_memory(source: object) -> Iterator[None]:
         raise InputError(f"{source}: too large for the memory that is available") from None
 
 
-def read_solution(source: FilePath, instance: Instance) -> Solution:
+def read_solution(source: FilePath, instance: Instance[SolutionT_co]) -> SolutionT_co:
     """Read a solution, without checking it.
 
     Args:
@@ -67,7 +68,7 @@ def read_result(source: FilePath) -> Result:
         return _result(load_json(read_text(Path(source)), str(source)), str(source))
 
 
-def as_solution(source: SolutionSource, instance: Instance) -> Solution:
+def as_solution(source: SolutionSource, instance: Instance[SolutionT_co]) -> SolutionT_co:
     """Take a solution in any form in which users hold one. Of a front, take the cheapest."""
     first, *others = as_solutions(source, instance)
     if others:
@@ -75,7 +76,7 @@ def as_solution(source: SolutionSource, instance: Instance) -> Solution:
     return first
 
 
-def as_solutions(source: SolutionSource, instance: Instance) -> list[Solution]:
+def as_solutions(source: SolutionSource, instance: Instance[SolutionT_co]) -> list[SolutionT_co]:
     found = as_outcome(source, instance)
     if not isinstance(found, Result):
         return [found]
@@ -90,7 +91,9 @@ def _name_of(source: SolutionSource) -> str:
     return str(source) if isinstance(source, str | os.PathLike) else "solution"
 
 
-def as_outcome(source: SolutionSource, instance: Instance) -> Solution | Result:
+def as_outcome(
+    source: SolutionSource, instance: Instance[SolutionT_co]
+) -> SolutionT_co | Result[SolutionT_co]:
     """Return a result as it is, and anything else as a solution."""
     problem = problem_of(instance)
     name = _name_of(source)
@@ -100,7 +103,7 @@ def as_outcome(source: SolutionSource, instance: Instance) -> Solution | Result:
             data = _solution_data(Path(source), instance)
         elif hasattr(data, "itertuples"):
             known = set(route_lines.ids_in(instance))
-            data = problem.from_routes(
+            data = _from_routes(
                 instance, routes.read_routes(grid_of("routes", data), known, instance.units.load)
             )
         if isinstance(data, Mapping) and "format" in data:
@@ -112,6 +115,12 @@ def as_outcome(source: SolutionSource, instance: Instance) -> Solution | Result:
         return data if isinstance(data, Result) else parse(problem.solution_type, data, name)
 
 
+def _from_routes(instance: Instance, listed: Sequence[route_lines.ListedRoute]) -> Data:
+    """Return a solution's data, from routes that a user wrote as lines or as a table."""
+    data: Data = problem_of(instance).module("routes").from_routes(instance, listed)
+    return data
+
+
 def _solution_data(path: Path, instance: Instance) -> Any:
     problem = problem_of(instance)
     name = str(path)
@@ -121,7 +130,7 @@ def _solution_data(path: Path, instance: Instance) -> Any:
         return load_json(text, name)
     known = set(route_lines.ids_in(instance))
     grid = None
-    numbered = route_lines.aliases(known) if problem.name == "lrip" else {}
+    numbered = route_lines.aliases(known) if problem.has_numbered_sites else {}
     known |= numbered.keys()
     if text is None:
         grid = routes.routes_grid(workbook.read_workbook(path), name)
@@ -135,7 +144,7 @@ def _solution_data(path: Path, instance: Instance) -> Any:
         listed, stated = route_lines.read_lines(text or "", name, known)
     for word in (word for route in listed for word in route.words):
         word.name = numbered.get(word.name, word.name)
-    solution = parse(problem.solution_type, problem.from_routes(instance, listed), name)
+    solution = parse(problem.solution_type, _from_routes(instance, listed), name)
     cost = None if stated is None else problem.check(instance, solution).objective
     if stated is not None and cost is not None and not math.isclose(cost, stated, rel_tol=1e-5):
         note(f"{name}: the file states a cost of {stated:.12g}, but its routes cost {cost:.12g}")

@@ -9,7 +9,7 @@ from lrip_models.core.front import Front, Point
 from lrip_models.core.problem import problem_of
 from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.report import Report
-from lrip_models.core.result import Improvement, Origin, Result, about, with_details
+from lrip_models.core.result import Improvement, Result, new_result
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.core.table import shown
 from lrip_models.errors import InputError, warn
@@ -76,11 +76,11 @@ def _costed_anew(instance: Instance, result: Result) -> Result:
             late = report.tardiness or 0.0
             front.add(Point(cost=report.objective, tardiness=late, solution=point.solution))
     if front.points:
-        parts = {"status": "feasible", "front": front.points, "complete": False}
-        return _without_solution(instance).model_copy(update=parts)
+        return new_result(
+            instance, method="validate", status="feasible", front=front.points, complete=False
+        )
     if (solution := result.front[0].solution if result.front else result.solution) is None:
-        reason = "the result holds no solution"
-        return _without_solution(instance).model_copy(update={"reason": reason})
+        return new_result(instance, method="validate", reason="the result holds no solution")
     if (report := problem.check(instance, solution)).objective is None:
         raise InputError(
             f"the result does not belong to the instance {instance.name}: {report.violations[0]}"
@@ -95,33 +95,17 @@ def _costed_anew(instance: Instance, result: Result) -> Result:
     return anew
 
 
-def _without_solution(instance: Instance) -> Result:
-    result = Result(
-        **about(instance),
-        method="validate",
-        seed=0,
-        status="unknown",
-        objective=None,
-        lower_bound=None,
-        gap=None,
-        costs={},
-        solution=None,
-        runtime=0.0,
-        versions={},
-    )
-    result._origin = Origin(instance)
-    return result
-
-
 def result_of_solution(instance: Instance, solution: Solution, report: Report) -> Result:
-    problem = problem_of(instance)
-    found = {
-        "status": "feasible" if report.feasible else "infeasible",
-        "objective": report.objective,
-        "costs": report.costs,
-        "solution": None if report.objective is None else problem.complete(instance, solution),
-        "reason": str(report.violations[0]) if report.violations else None,
-        "violations": report.violations,
-        "tardiness": report.tardiness,
-    }
-    return with_details(_without_solution(instance).model_copy(update=found), problem, instance)
+    """Return a result that says only what the plain check has found."""
+    complete = problem_of(instance).complete
+    return new_result(
+        instance,
+        method="validate",
+        status="feasible" if report.feasible else "infeasible",
+        objective=report.objective,
+        costs=report.costs,
+        solution=None if report.objective is None else complete(instance, solution),
+        reason=str(report.violations[0]) if report.violations else None,
+        violations=report.violations,
+        tardiness=report.tardiness,
+    )

@@ -2,14 +2,13 @@
 
 import os
 from dataclasses import replace
-from typing import Any
 
 from lrip_models.api.files import SolutionSource, as_solution
 from lrip_models.api.solving import solve
 from lrip_models.core.formulation import Model, Scope
 from lrip_models.core.limits import Widened, require_settable
 from lrip_models.core.problem import problem_of
-from lrip_models.core.schema import Instance, Solution
+from lrip_models.core.schema import Instance, Solution, SolutionT_co
 from lrip_models.errors import InputError
 from lrip_models.formats.output import replacing, require_suffix
 from lrip_models.mip.size import require_buildable
@@ -80,7 +79,7 @@ def load_solution(model: Model, instance: Instance, solution: SolutionSource) ->
     load_into(model, instance, as_solution(solution, instance))
 
 
-def extract_solution(model: Model, instance: Instance) -> Solution:
+def extract_solution(model: Model, instance: Instance[SolutionT_co]) -> SolutionT_co:
     """Read the solution out of a model that any solver has solved. `validate` then checks it.
 
     Args:
@@ -98,13 +97,13 @@ def extract_solution(model: Model, instance: Instance) -> Solution:
     return extract_from(model, instance)
 
 
-def _plan_to_route(instance: Instance, given: Solution | None) -> Any:
+def _plan_to_route(instance: Instance, given: Solution | None) -> Solution:
     """Take a solution's plan, for which it needs no routes. Without a solution, solve for one."""
     if given is None and (given := (result := solve(instance)).solution) is None:
         raise InputError(f"there is no plan to route: {result}")
-    stage_check = problem_of(instance).stage_check
-    assert stage_check
-    return stage_check(instance).feasible_plan(given)
+    first_stage = problem_of(instance).first_stage
+    assert first_stage
+    return first_stage(instance, given)
 
 
 def _scope(instance: Instance, stage: int | None, plan: SolutionSource | None) -> Scope:

@@ -11,6 +11,7 @@ from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.core.table import shown
+from lrip_models.display.drawings import drawings_of
 from lrip_models.display.plots.canvas import Picture, literal
 from lrip_models.display.plots.front import draw_front
 from lrip_models.display.plots.network import draw_map
@@ -22,7 +23,7 @@ SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def kinds_for(instance: Instance, given: Solution | Result | None) -> list[str]:
-    own = ["map", *problem_of(instance).plots()]
+    own = ["map", *drawings_of(instance).plots]
     if not isinstance(given, Result):
         return own if given else own[:1]
     if given.front:
@@ -93,9 +94,9 @@ def plot(
             title += "" if report.feasible else " (infeasible)"
             given = problem.complete(instance, given)
         if kind == "map":
-            draw_map(axes, problem.sketch(instance, given))
-        else:
-            problem.plots()[kind](axes, instance, given)
+            draw_map(axes, drawings_of(instance).sketch(instance, given))
+        elif given is not None:
+            drawings_of(instance).plots[kind](axes, instance, given)
     lines = [title, *[f"changes: {changes_in_words(changes)}"] * bool(changes)]
     axes.set_title("\n".join(literal(line, 90) for line in lines), loc="left")
     return figure

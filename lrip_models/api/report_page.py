@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from lrip_models.api.plotting import kinds_for, plot
-from lrip_models.core.problem import problem_of
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, route_count, sites_of
 from lrip_models.core.table import Listed, Table
 from lrip_models.display import describing, pages
 from lrip_models.display.comparison import Comparison
+from lrip_models.display.drawings import drawings_of
 from lrip_models.display.page_map import map_html
 from lrip_models.display.sketch import Sketch
 
@@ -26,7 +26,7 @@ def report_page(
     checks: describing.Facts,
 ) -> str:
     """`single` is the plan to show: the whole result, or one point of its front."""
-    sketch = problem_of(instance).sketch(instance, single.solution)
+    sketch = drawings_of(instance).sketch(instance, single.solution)
     warning = " warning" * (whole.status in ("infeasible", "unknown"))
     lines = [pages.sentence_html(describing.in_words(whole)), *_decision(sketch, single)]
     lines += [pages.sentence_html(comparison.sentence)] if comparison else []
@@ -81,7 +81,7 @@ def _pictures(instance: Instance, whole: Result, single: Result) -> Iterator[str
     shown = {"front": whole} if whole.front else {}
     shown |= dict.fromkeys(kinds_for(instance, single)[1:], single)
     empty = (
-        problem_of(instance).empty_plots(instance, single.solution)
+        drawings_of(instance).empty_plots(instance, single.solution)
         if single.solution
         else ["progress"]
     )

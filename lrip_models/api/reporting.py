@@ -18,6 +18,7 @@ from lrip_models.core.suspicions import notes_on, warnings_on
 from lrip_models.core.table import Cell, Table
 from lrip_models.display import describing
 from lrip_models.display.comparison import compared
+from lrip_models.display.drawings import drawings_of
 from lrip_models.display.geojson import features_of
 from lrip_models.errors import InputError
 from lrip_models.formats.json_text import dump_json
@@ -98,7 +99,7 @@ def write_report(
         write_workbook([_continued(table) for table in (*summary, *tables)], Path(path))
         return
     if suffix == ".geojson":
-        features = features_of(problem_of(instance).sketch(instance, single.solution))
+        features = features_of(drawings_of(instance).sketch(instance, single.solution))
         remarks = {"changes": whole.changes, "warnings": whole.warnings}
         text = dump_json(features | {key: own for key, own in remarks.items() if own})
     else:
@@ -119,7 +120,7 @@ def _improved(instance: Instance, result: Result, better: Improvement) -> Result
         "improvement": None,
         "model_check": None,
     }
-    return with_details(result.model_copy(update=own), problem_of(instance), instance)
+    return with_details(result.model_copy(update=own), instance)
 
 
 def _in_use(instance: Instance, plan: Solution) -> Result:

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from lrip_models.api.certificates import require_certifiable, write_certificate
 from lrip_models.api.files import FilePath, SolutionSource, as_solution
@@ -14,29 +13,30 @@ from lrip_models.core.parsing import parse
 from lrip_models.core.problem import Problem, problem_of
 from lrip_models.core.result import (
     Improvement,
-    Progress,
     Result,
     relative_gap,
     status_of,
     with_details,
 )
-from lrip_models.core.schema import Instance, Schema
+from lrip_models.core.schema import Instance, InstanceT, Schema, SolutionT, SolutionT_co
 from lrip_models.core.suspicions import notes_on
 from lrip_models.errors import InputError, require_mapping
 from lrip_models.formats.output import replacing, require_writable
 from lrip_models.mip.size import MOST_TERMS
+from lrip_models.runtime.algorithms import Method, algorithms_of
+from lrip_models.runtime.bounds import ROUNDING_NOISE
 from lrip_models.runtime.compiling import announcing
+from lrip_models.runtime.log import Listener
 from lrip_models.runtime.options import DEFAULT_TIME_LIMIT, Options, available_cores
-from lrip_models.runtime.run import ROUNDING_NOISE, Run
-
-Listener = Callable[[Progress], None]
+from lrip_models.runtime.results import result_of
+from lrip_models.runtime.run import Run
 
 FREE_LOADING_SECONDS = 0.7
 TERMS_PER_SECOND = 100_000  # of a time limit, that the check in a model may have
 
 
 def solve(
-    instance: Instance,
+    instance: Instance[SolutionT_co],
     *,
     method: str = "auto",
     formulation: str | None = None,
@@ -52,12 +52,12 @@ def solve(
     warm_start: bool = True,
     model: Model | None = None,
     progress: Listener | None = None,
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, object] | None = None,
     integrated: bool = False,
     weights: Sequence[float] | None = None,
     tardiness_limit: float | None = None,
     certificate: FilePath | None = None,
-) -> Result:
+) -> Result[SolutionT_co]:
     """Return the best checked solution and the best proven bound within the time limit.
 
     Ctrl-C ends the run early, and returns what is known so far.
@@ -117,18 +117,7 @@ def solve(
     for_solver = bool(formulation or solver or solver_options or solver_log)
     if method == "auto" and for_solver:
         method = "exact"
-    if method == "exact":
-        import_module("lrip_models.mip.exact")  # Pyomo loads much faster before SciPy than after it
-    chosen = problem.method(method, instance)
-    if (model is not None and method not in ("auto", "exact")) or (
-        for_solver and not chosen.takes_formulation
-    ):
-        raise InputError(
-            f"the method {method!r} takes no formulation, solver or model; "
-            "those belong to the method 'exact'"
-        )
-    if not warm_start and method != "auto" and not chosen.takes_formulation:
-        raise InputError(f"the method {method!r} has no warm start to turn off")
+    chosen = _method(instance, method, for_solver, model is not None, warm_start)
     if certificate is not None:
         _prepare_certificate(instance, certificate, method == "auto" and model is None)
     options = options_of(
@@ -154,30 +143,56 @@ def solve(
     if given is not None and (violations := problem.check(instance, given).violations):
         raise InputError(f"the start is not feasible: {violations[0]}")
 
-    algorithm = chosen.solve
     if chosen.takes_formulation and model is None:
         from lrip_models.mip.exact import solver_for
 
         _set_up(solver_for(problem.formulation(options.formulation), options.solver), options)
-    run = Run(problem, instance, options, progress, load_kernels(problem, options, called))
-    run.notes += notes_on(instance)
-    if model is not None:
+    run = Run(problem, instance, options, load_kernels(problem, options, called))
+    run.log.listener = progress
+    run.log.notes += notes_on(instance)
+    if model is None:
+        if given is not None:
+            run.offer(given)
+        _carry_out(run, lambda: chosen.solve(run))
+    else:
         from lrip_models.mip.users.solving import UsersModel
 
-        algorithm = UsersModel(run, model, formulation, given)
-        _set_up(algorithm.solver, options)
-    if given is not None and model is None:
-        run.offer(given)
-    if run.best is None and (reason := problem.obstacle(instance)):
-        run.bound_scope = "global"  # a user's model can add rules, but not lift any
-        run.limits.clear()
-        run.warnings.clear()
+        users = UsersModel(run, model, formulation, given)
+        _set_up(users.solver, options)
+        _carry_out(run, users.solve)
+    result = result_of(run)
+    return result if certificate is None else write_certificate(result, run.proofs(), certificate)
+
+
+def _method(
+    instance: Instance[SolutionT_co], name: str, for_solver: bool, has_model: bool, warm_start: bool
+) -> Method[Instance[SolutionT_co], SolutionT_co]:
+    """Return the method, or refuse an argument that it has no use for."""
+    if name == "exact":
+        import_module("lrip_models.mip.exact")  # Pyomo loads much faster before SciPy than after it
+    method = algorithms_of(problem_of(instance)).method(name, instance)
+    if (has_model and name not in ("auto", "exact")) or (
+        for_solver and not method.takes_formulation
+    ):
+        raise InputError(
+            f"the method {name!r} takes no formulation, solver or model; "
+            "those belong to the method 'exact'"
+        )
+    if not warm_start and name != "auto" and not method.takes_formulation:
+        raise InputError(f"the method {name!r} has no warm start to turn off")
+    return method
+
+
+def _carry_out(run: Run[InstanceT, SolutionT], algorithm: Callable[[], None]) -> None:
+    """Run the algorithm, unless there is a plain reason why no solution exists."""
+    if run.best is None and (reason := run.problem.obstacle(run.instance)):
+        run.bounds.scope = "global"  # a user's model can add rules, but not lift any
+        run.log.limits.clear()
+        run.log.warnings.clear()
         run.prove_infeasible(reason)
     else:
-        with run.catching_interrupts():
-            algorithm(run)
-    result = with_details(run.result(), problem, instance)
-    return result if certificate is None else write_certificate(result, run.proofs(), certificate)
+        with run.clock.catching_interrupts():
+            algorithm()
 
 
 def _prepare_certificate(instance: Instance, path: FilePath, is_auto: bool) -> None:
@@ -191,7 +206,7 @@ def _prepare_certificate(instance: Instance, path: FilePath, is_auto: bool) -> N
 
 
 def certify(
-    instance: Instance,
+    instance: Instance[SolutionT_co],
     solution: SolutionSource,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -200,7 +215,7 @@ def certify(
     progress: Listener | None = None,
     model_check: bool | None = None,
     certificate: FilePath | None = None,
-) -> Result:
+) -> Result[SolutionT_co]:
     """Return the given solution's cost, a proven lower bound, and the gap between them.
 
     With two objectives, the bound is on the cost of the solutions that are no later than this one.
@@ -244,7 +259,7 @@ def certify(
             "violations": report.violations,
             "model_check": report.model_check,
         }
-        return Run(problem, instance, options).result().model_copy(update=refusal)
+        return result_of(Run(problem, instance, options)).model_copy(update=refusal)
 
     checked = time.perf_counter() - called
     best = solve(
@@ -275,7 +290,7 @@ def certify(
         "model_check": report.model_check,
         "runtime": round(checked + best.runtime, 3),
     }
-    return with_details(best.model_copy(update=verdict), problem, instance)
+    return with_details(best.model_copy(update=verdict), instance)
 
 
 def _set_up(solver: str, options: Options) -> None:
@@ -288,12 +303,14 @@ def _set_up(solver: str, options: Options) -> None:
             draft.write_text("")
 
 
-def options_of(*, threads: int | None, **settings: Any) -> Options:
+def options_of(*, threads: int | None, **settings: object) -> Options:
     threads = available_cores() if threads is None else threads
     return parse(Options, {**settings, "threads": threads}, "options")
 
 
-def _require_switches(problem: Problem, integrated: bool, about_tardiness: bool) -> None:
+def _require_switches(
+    problem: Problem[InstanceT, SolutionT], integrated: bool, about_tardiness: bool
+) -> None:
     if integrated and problem.stages == 1:
         raise InputError(f"{problem.name} has no stages to integrate; only crossdock has")
     if about_tardiness and not problem.has_front:
@@ -302,8 +319,10 @@ def _require_switches(problem: Problem, integrated: bool, about_tardiness: bool)
         )
 
 
-def _parameters(problem: Problem, name: str, given: Mapping[str, Any]) -> Schema:
-    methods = problem.methods().METHODS
+def _parameters(
+    problem: Problem[InstanceT, SolutionT], name: str, given: Mapping[str, object]
+) -> Schema:
+    methods = algorithms_of(problem).methods
     known = methods[name].parameters.model_fields
     for key in given:
         if key not in known:
@@ -316,10 +335,10 @@ def _parameters(problem: Problem, name: str, given: Mapping[str, Any]) -> Schema
     return parse(methods[name].parameters, given, f"parameters of {name}")
 
 
-def load_kernels(problem: Problem, options: Options, called: float) -> float:
+def load_kernels(problem: Problem[InstanceT, SolutionT], options: Options, called: float) -> float:
     """Return the seconds of loading that count against the limit. Compiling does not count."""
-    methods = problem.methods()
+    algorithms = algorithms_of(problem)
     with announcing() as compiled:
-        methods.compile_kernels(options.method)
+        algorithms.compile_kernels(options.method)
     loading = 0.0 if compiled() else time.perf_counter() - called - FREE_LOADING_SECONDS
     return min(max(loading, 0.0), 0.7 * options.time_limit)

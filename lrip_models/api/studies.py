@@ -9,16 +9,20 @@ from typing import Any
 from lrip_models.api.changes import changed
 from lrip_models.api.files import SolutionSource, as_solution
 from lrip_models.api.matching import result_of_solution
-from lrip_models.api.solving import Listener, load_kernels, options_of
+from lrip_models.api.solving import load_kernels, options_of
 from lrip_models.core.problem import Problem, problem_of
-from lrip_models.core.result import Origin, Progress, Result, with_details
+from lrip_models.core.result import Origin, Progress, Result
 from lrip_models.core.schema import Instance, Solution, route_count
 from lrip_models.core.study import Scenario, Study
 from lrip_models.core.suspicions import notes_on, warnings_on
+from lrip_models.display.drawings import drawings_of
 from lrip_models.display.sketch import id_of
 from lrip_models.errors import InputError, require_mapping
+from lrip_models.runtime.algorithms import algorithms_of
+from lrip_models.runtime.log import Listener
 from lrip_models.runtime.options import DEFAULT_TIME_LIMIT
 from lrip_models.runtime.profiler import Profiler
+from lrip_models.runtime.results import result_of
 from lrip_models.runtime.run import Run
 
 MOST_SCENARIOS = 200
@@ -65,22 +69,21 @@ def scenarios(
     options = options_of(
         method="auto", time_limit=time_limit, seed=seed, threads=threads, integrated=True
     )
-    whole = Run(problem, instance, options, None, load_kernels(problem, options, called))
-    runs = [whole.aside(own) for own in instances]
+    whole = Run(problem, instance, options, load_kernels(problem, options, called))
+    runs = [whole.sub_run(own) for own in instances]
     for run, own in zip(runs, changes, strict=True):
-        run.notes = notes_on(run.instance)
+        run.log.notes = notes_on(run.instance)
         run.profiler = Profiler()
-        run.listener = progress and _naming(progress, _name(own))
-    with whole.catching_interrupts():
+        run.log.listener = progress and _naming(progress, _name(own))
+    with whole.clock.catching_interrupts():
         seconds = _solve_all(whole, runs, [] if given is None else [given])
     found = []
     for run, own, spent in zip(runs, changes, seconds, strict=True):
-        result = run.result()
+        result = result_of(run)
         cut_short = result.interrupted and not run.settled()
         result = result.model_copy(
             update={"runtime": round(spent, 3), "history": [], "interrupted": cut_short}
         )
-        result = with_details(result, problem, run.instance)
         found.append(_scenario(problem, run.instance, _name(own), own, result, given))
     in_use = None
     if given is not None:
@@ -131,17 +134,17 @@ def _solve_all(whole: Run, runs: list[Run], known: list[Solution]) -> list[float
     for _ in range(PASSES):
         waiting = [run for run in runs if not run.settled()]
         for place, run in enumerate(waiting):
-            share = whole.remaining() / (len(waiting) - place)
+            share = whole.clock.remaining() / (len(waiting) - place)
             if run.best and share <= 0.5 * seconds[run]:  # a fresh tree would not get as far
                 continue
-            started = whole.elapsed()
-            whole.allow(run, max(share, 1e-3), whole.options.threads)
+            started = whole.clock.elapsed()
+            whole.set_budget(run, max(share, 1e-3), whole.options.threads)
             _offer(run, known)
             run.hints = known[::-1]
-            problem.method("auto", run.instance).solve(run)
-            seconds[run] += whole.elapsed() - started
+            algorithms_of(problem).method("auto", run.instance).solve(run)
+            seconds[run] += whole.clock.elapsed() - started
             known += [run.best.solution] if run.best else []
-        if whole.out_of_time():
+        if whole.clock.out_of_time():
             break
     for run in runs:
         _offer(run, known)
@@ -150,9 +153,8 @@ def _solve_all(whole: Run, runs: list[Run], known: list[Solution]) -> list[float
 
 def _offer(run: Run, solutions: Iterable[Solution]) -> None:
     for solution in solutions:
-        run.offer(solution)
-        if getattr(solution, "order_multiples", None):  # other ones may suit this scenario better
-            run.offer(solution.model_copy(update={"order_multiples": {}}))
+        for variant in solution, *run.problem.variants(solution):
+            run.offer(variant)
 
 
 def _scenario(
@@ -170,6 +172,6 @@ def _scenario(
         if figures["plan_cost"] is not None and result.objective is not None:
             figures["difference"] = result.objective - figures["plan_cost"]
     if result.solution is not None:
-        depots = problem.sketch(instance, result.solution).open_depots()
+        depots = drawings_of(instance).sketch(instance, result.solution).open_depots()
         figures |= {"depots": list(map(id_of, depots)), "routes": route_count(result.solution)}
     return Scenario(name=name, changes=changes, result=result, **figures)

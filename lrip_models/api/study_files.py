@@ -6,12 +6,12 @@ from pathlib import Path
 from lrip_models.api.changes import changed
 from lrip_models.api.files import FilePath
 from lrip_models.core.fingerprint import fingerprint
-from lrip_models.core.problem import problem_of
 from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.schema import Instance
 from lrip_models.core.study import Scenario, Study
 from lrip_models.core.table import Cell, Listed, Table, shown
 from lrip_models.display import describing, pages
+from lrip_models.display.drawings import drawings_of
 from lrip_models.display.page_map import map_html
 from lrip_models.errors import InputError
 from lrip_models.formats.json_text import write_json
@@ -76,14 +76,13 @@ def _parts(instance: Instance, study: Study) -> list[Table]:
 
 
 def _page(instance: Instance, study: Study) -> str:
-    problem = problem_of(instance)
     maps = []
     for scenario in [*filter(None, [study.plan]), *study.scenarios]:
         result = scenario.result
         own = changed(instance, scenario.changes, scenario.name)
         body = f"<p>{pages.sentence_html(describing.in_words(result))}</p>"
         if result.solution is not None:
-            body += map_html(problem.sketch(own, result.solution))
+            body += map_html(drawings_of(own).sketch(own, result.solution))
         maps.append(f"<section><h3>{pages.sentence_html(scenario.name)}</h3>{body}</section>")
     parts = [
         f"<h1><bdi>{escape(study.instance)}</bdi></h1><p>{len(study.scenarios)} scenarios</p>",

@@ -19,7 +19,7 @@ from lrip_models.core.result import Result, relative_gap, status_of
 from lrip_models.core.schema import Instance
 from lrip_models.core.version import VERSION
 from lrip_models.errors import InputError, InternalError
-from lrip_models.runtime.run import refutes
+from lrip_models.runtime.bounds import refutes
 
 
 class Heuristic:

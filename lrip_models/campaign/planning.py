@@ -17,6 +17,7 @@ from lrip_models.campaign.trial import KEYWORDS, Row, Trial
 from lrip_models.core.problem import problem_of
 from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError
+from lrip_models.runtime.algorithms import algorithms_of
 
 _ONLY_FOR_MODELS = ("formulation", "solver", "warm_start")
 Grid = Mapping[str, Sequence[Any]]
@@ -44,7 +45,7 @@ def plan(
         (s, s.name) if isinstance(s, Instance) else (read(s, **reading), str(s)) for s in given
     ]
     names = [instance.name for instance, _ in instances]
-    offered = {i.problem: problem_of(i).methods().METHODS for i, _ in instances}
+    offered = {i.problem: algorithms_of(problem_of(i)).methods for i, _ in instances}
     chosen = _by_name(methods, offered)
     unused = set(grid) - set(KEYWORDS)
     copies = Counter[str]()

@@ -3,18 +3,18 @@
 import bisect
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
 from pydantic import SerializeAsAny
 
-from lrip_models.core.schema import Schema, Solution
+from lrip_models.core.schema import Schema, SolutionT, SolutionT_co
 from lrip_models.core.tolerances import COST_TOLERANCE, TARDINESS_TOLERANCE
 from lrip_models.errors import InputError, unknown_choice
 
 PICKS = ("cheapest", "punctual", "knee")
 
 
-class Point(Schema):
+class Point(Schema, Generic[SolutionT_co]):
     """A non-dominated solution: none that is known is both cheaper and more punctual.
 
     Attributes:
@@ -29,7 +29,7 @@ class Point(Schema):
 
     cost: float
     tardiness: float
-    solution: SerializeAsAny[Solution]
+    solution: SerializeAsAny[SolutionT_co]
     proven: bool = False
     supported: bool | None = None
     lower_bound: float | None = None
@@ -62,14 +62,16 @@ def no_later(tardiness: float, limit: float) -> bool:
     return tardiness <= limit + TARDINESS_TOLERANCE * limit + 1e-13
 
 
-class Front:
+class Front(Generic[SolutionT]):
     """The non-dominated points so far, by rising cost, and how much of the true front they are."""
 
     def __init__(self) -> None:
-        self.points: list[Point] = []
+        self.points: list[Point[SolutionT]] = []
         self.proven_up_to = -math.inf  # every true point that costs no more is among the points
         self.lines: list[Line] = []
-        self.winners: list[Point] = []  # those that a solver has proven best for some weights
+        self.winners: list[
+            Point[SolutionT]
+        ] = []  # those that a solver has proven best for some weights
 
     @property
     def complete(self) -> bool:
@@ -80,7 +82,7 @@ class Front:
         below = cost if cost == math.inf else math.nextafter(cost, -math.inf)
         self.proven_up_to = max(self.proven_up_to, below)
 
-    def add(self, point: Point) -> bool:
+    def add(self, point: Point[SolutionT]) -> bool:
         """Keep the point unless another is as good in both objectives."""
         reach = point.cost + COST_TOLERANCE * abs(point.cost)
         place = bisect.bisect_right(self.points, reach, key=lambda other: other.cost)
@@ -97,7 +99,7 @@ class Front:
         self.points = kept
         return True
 
-    def marked(self, bound: float) -> list[Point]:
+    def marked(self, bound: float) -> list[Point[SolutionT]]:
         """Return the points, each with what is known about it. `bound` holds for all solutions."""
         points = []
         on_hull = _on_hull(self.points)
@@ -134,7 +136,10 @@ def _depth(first: Point, point: Point, last: Point) -> float:
     return 1 - cost - (point.tardiness - last.tardiness) / (first.tardiness - last.tardiness)
 
 
-def pick(points: Sequence[Point], choice: str | int | None, budget: float | None) -> Point:
+def pick(
+    points: Sequence[Point[SolutionT_co]], choice: str | int | None, budget: float | None
+) -> Point[SolutionT_co]:
+    """Return the point that a name, a number from 1 or a budget chooses."""
     if (choice is None) == (budget is None):
         raise InputError(f"give either --point ({', '.join(PICKS)} or a number) or --budget")
     if budget is not None:

@@ -1,16 +1,18 @@
 """What solving or certifying gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, cast
+from typing import TYPE_CHECKING, Any, Generic, Literal, cast
 
 from pydantic import SerializeAsAny
 
 from lrip_models.core.conveniences import convenience
+from lrip_models.core.data import Data
 from lrip_models.core.fingerprint import fingerprint
 from lrip_models.core.front import Point, pick
-from lrip_models.core.problem import Problem
+from lrip_models.core.problem import problem_of
 from lrip_models.core.report import ModelCheck, Violation
-from lrip_models.core.schema import Instance, Schema, Solution
+from lrip_models.core.schema import Instance, Schema, SolutionT_co
 from lrip_models.core.suspicions import warnings_on
 from lrip_models.core.table import Cell
 from lrip_models.errors import InputError
@@ -66,7 +68,7 @@ class Progress(Schema):
         return relative_gap(self.objective, self.lower_bound)
 
 
-class Improvement(Schema):
+class Improvement(Schema, Generic[SolutionT_co]):
     """A solution that `certify` found and that beats the one it was given.
 
     Attributes:
@@ -79,7 +81,7 @@ class Improvement(Schema):
     objective: float
     gap: float | None
     costs: dict[str, float]
-    solution: SerializeAsAny[Solution]
+    solution: SerializeAsAny[SolutionT_co]
 
 
 class Stage(Schema):
@@ -105,7 +107,7 @@ class Origin:
     instance: Instance | None = field(default=None, compare=False)
 
 
-class Result(Schema):
+class Result(Schema, Generic[SolutionT_co]):
     """A checked solution, a proven lower bound and their gap. What is not known is None.
 
     Attributes:
@@ -158,7 +160,7 @@ class Result(Schema):
     problem: str
     instance: str
     fingerprint: str | None = None
-    changes: dict[str, Any] = {}
+    changes: Data = {}
     method: str
     seed: int
     status: Status
@@ -166,13 +168,13 @@ class Result(Schema):
     lower_bound: float | None
     gap: float | None
     costs: dict[str, float]
-    solution: SerializeAsAny[Solution] | None
+    solution: SerializeAsAny[SolutionT_co] | None
     runtime: float
     versions: dict[str, str]
     reason: str | None = None
     violations: list[Violation] = []
     model_check: ModelCheck | None = None
-    improvement: Improvement | None = None
+    improvement: Improvement[SolutionT_co] | None = None
     conflict: list[str] = []
     interrupted: bool = False
     warm_start_accepted: bool | None = None
@@ -186,14 +188,16 @@ class Result(Schema):
     net_gap: float | None = None
     stages: list[Stage] | None = None
     tardiness: float | None = None
-    front: list[Point] | None = None
+    front: list[Point[SolutionT_co]] | None = None
     complete: bool | None = None
     proven_up_to: float | None = None
     details: dict[str, list[dict[str, Cell]]] = {}
     breakdown: dict[str, list[dict[str, Cell]]] = {}
     _origin: Origin = Origin()
 
-    def pick(self, point: str | int | None = None, *, budget: float | None = None) -> Point:
+    def pick(
+        self, point: str | int | None = None, *, budget: float | None = None
+    ) -> Point[SolutionT_co]:
         """Choose a point of the Pareto front.
 
         Args:
@@ -262,6 +266,7 @@ class Result(Schema):
         return f", within its limit{plural} on {', '.join(self.limits)}" * bool(self.limits)
 
     def __str__(self) -> str:
+        """Give the verdict and the figures that are known, in one line."""
         figures = [f"{self.instance}: {self.verdict}"]
         if self.front:
             figures.append(
@@ -277,19 +282,30 @@ class Result(Schema):
         return ", ".join(figures) + (f" ({self.reason})" if self.reason else "")
 
 
-def about(instance: Instance) -> dict[str, Any]:
-    """Return the fields of a result that say which problem it answers."""
-    return {
-        "problem": instance.problem,
-        "instance": instance.name,
-        "fingerprint": fingerprint(instance),
-        "changes": instance._remarks.changes,
-        "warnings": warnings_on(instance),
-    }
+def new_result(
+    instance: Instance[SolutionT_co], warnings: Sequence[str] = (), **fields: object
+) -> Result[SolutionT_co]:
+    """Return a result for this instance, which claims nothing but the given fields."""
+    values: Data = dict.fromkeys(("objective", "lower_bound", "gap", "solution"))
+    values |= {"seed": 0, "status": "unknown", "costs": {}, "runtime": 0.0, "versions": {}}
+    values.update(fields)
+    result: Result[SolutionT_co] = Result(
+        problem=instance.problem,
+        instance=instance.name,
+        fingerprint=fingerprint(instance),
+        changes=instance._remarks.changes,
+        warnings=[*warnings_on(instance), *warnings],
+        **values,
+    )
+    result._origin = Origin(instance)
+    return with_details(result, instance)
 
 
-def with_details(result: Result, problem: Problem, instance: Instance) -> Result:
+def with_details(
+    result: Result[SolutionT_co], instance: Instance[SolutionT_co]
+) -> Result[SolutionT_co]:
     """Add what follows from the result's solution."""
+    problem = problem_of(instance)
     if result.solution is None or result.objective is None:
         return result
     derived = {table.key: table.records() for table in problem.details(instance, result.solution)}

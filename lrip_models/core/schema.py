@@ -4,7 +4,7 @@ import numbers
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, Final, Literal, Self, cast
+from typing import TYPE_CHECKING, Annotated, Any, Final, Generic, Literal, Protocol, Self, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from typing_extensions import TypeVar
@@ -24,18 +24,18 @@ LARGEST_NUMBER = 1e15  # above this, doubles lose whole units and solvers see in
 _CONTROL = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff\\ufffe\\uffff]")
 
 
-def _whole_number_as_text(value: Any) -> Any:
+def _whole_number_as_text(value: object) -> object:
     whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     return str(value) if whole else value
 
 
-def _whole_number(value: Any) -> Any:
+def _whole_number(value: object) -> object:
     if isinstance(value, bool | str) or (isinstance(value, float) and not value.is_integer()):
         raise ValueError(f"must be a whole number, not {value!r:.40}")
     return value
 
 
-def _printable(value: Any) -> Any:
+def _printable(value: object) -> object:
     if isinstance(value, str) and _CONTROL.search(value):
         raise ValueError(f"{value!r} holds a control character")
     return value
@@ -64,7 +64,7 @@ class Schema(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
-def optional(default: Any = None) -> Any:
+def optional(default: object = None) -> Any:
     """Declare a key that files leave out at its default, so that those without it stay the same."""
     return Field(default=default, exclude_if=lambda value: value == default)
 
@@ -110,8 +110,10 @@ SolutionT = TypeVar("SolutionT", bound=Solution, default=Solution)
 SolutionT_co = TypeVar("SolutionT_co", bound=Solution, default=Solution, covariant=True)
 
 
-class Instance(Schema):
+class Instance(Schema, Generic[SolutionT_co]):
     """An instance of any problem. Its further attributes are the keys on the problem's page.
+
+    For a type checker, it is generic in the class of its solutions.
 
     Attributes:
         format: The version of the file format.
@@ -135,7 +137,7 @@ class Instance(Schema):
     def _values(self) -> tuple[object, ...]:
         return tuple(value for key, value in self if key != "units")
 
-    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+    def model_copy(self, *, update: Mapping[str, object] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
         if update:  # its values can no longer be traced back to the file's
             copy._remarks = replace(self._remarks, periodic=(), as_read=None)
@@ -149,8 +151,8 @@ class Instance(Schema):
             of them to the b-th. Factories, suppliers and depots come before customers. An arc that
             may not be driven is infinite.
         """
-        distances = convenience("distances_of")(self, self._places())
-        return cast(tuple[list[str], Any], distances)
+        ids, distances = convenience("distances_of")(self, self._places())
+        return ids, distances
 
     def _places(self) -> Sequence[Site]:
         raise NotImplementedError
@@ -193,7 +195,12 @@ def sites_of(instance: Instance) -> Sequence[Site]:
     return instance._places()
 
 
-def require_unique_ids(**lists: Iterable[Any]) -> None:
+class _Identified(Protocol):
+    @property
+    def id(self) -> str: ...
+
+
+def require_unique_ids(**lists: Iterable[_Identified]) -> None:
     """Refuse an id that two entries of these lists share."""
     require_unique(
         (entry.id, f"{key}[{index}]")

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from lrip_models.core.problem import problem_of
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance
 from lrip_models.core.table import Table, shown
+from lrip_models.display.drawings import drawings_of
 from lrip_models.display.sketch import Sketch, id_of
 
 
@@ -18,7 +18,7 @@ class Comparison(NamedTuple):
 
 
 def compared(instance: Instance, before: Result, after: Result) -> Comparison:
-    old, new = (problem_of(instance).sketch(instance, own.solution) for own in (before, after))
+    old, new = (drawings_of(instance).sketch(instance, own.solution) for own in (before, after))
     served = old.served_from(), new.served_from()
     moved = [key for key, depot in served[1].items() if served[0].get(key) != depot]
     kinds = [

@@ -4,14 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import Any
+from typing import Generic
 
 from lrip_models.core.formulation import Model, Relaxation
 from lrip_models.core.result import OPTIMALITY_GAP
+from lrip_models.core.schema import InstanceT, SolutionT
 from lrip_models.errors import SolverError
 from lrip_models.mip.binary_forms import Choice
 from lrip_models.mip.translation import PreparedModel, prepare
-from lrip_models.runtime.run import Run, refutes
+from lrip_models.runtime.bounds import refutes
+from lrip_models.runtime.run import Run
 from lrip_models.solvers.dialects import family_of
 from lrip_models.solvers.job import Outcome, Settings
 
@@ -34,11 +36,15 @@ class Task:
     known: Callable[[], float]  # the objective of the best checked solution, or infinity
     rounds: Relaxation | None = None
     tolerance: Callable[[], float] | None = None  # how far a proof's bound may be below `known`
-    witnessed: bool = False  # our own algorithm has the answer, should the solver fall short
+    cross_checked: bool = False  # our own algorithm has the answer, should the solver fall short
 
 
 def minimise(
-    run: Run, task: Task, warm: bool, seconds: float = math.inf, announce: bool = False
+    run: Run[InstanceT, SolutionT],
+    task: Task,
+    warm: bool,
+    seconds: float = math.inf,
+    announce: bool = False,
 ) -> Outcome:
     """Return a claim that has stood every test. If `warm`, the model's variables hold the start.
 
@@ -47,17 +53,18 @@ def minimise(
     return _Attempts(run, task, warm, seconds, announce).run()
 
 
-class _Attempts:
-    def __init__(self, run: Run, task: Task, warm: bool, seconds: float, announce: bool) -> None:
+class _Attempts(Generic[InstanceT, SolutionT]):
+    def __init__(
+        self, run: Run[InstanceT, SolutionT], task: Task, warm: bool, seconds: float, announce: bool
+    ) -> None:
         self._run = run
         self._task = task
         self._warm = warm
-        self._end = run.elapsed() + seconds
+        self._end = run.clock.elapsed() + seconds
         self._on_bound = run.announce if announce else lambda bound: None
         self._rounds = task.rounds or Relaxation(task.model, task.solver)
-        self._presolve = task.solver in ("highs", "scip") or bool(
-            family_of(task.solver)
-        )  # has a switch
+        # It counts as on only where we know the switch for it.
+        self._presolve = task.solver in ("highs", "scip") or bool(family_of(task.solver))
         self._excluded: list[Choice] = []
         self._rejected: dict[tuple[int, ...], Choice] = {}
         self._no_good_rounds = 0
@@ -79,14 +86,14 @@ class _Attempts:
                 bound = -math.inf
             if status == "failed" or (not coarse and refutes(known, outcome.bound)):
                 if status != "failed":
-                    self._run.note(f"A checked solution refuted a bound from {task.solver}.")
+                    self._run.log.note(f"A checked solution refuted a bound from {task.solver}.")
                 status = "failed"
                 if not self._without_presolve():
                     break
-                self._run.note("The model was solved again without presolve.")
+                self._run.log.note("The model was solved again without presolve.")
                 continue
             suspect = status == "infeasible" or (status == "optimal" and job.is_fragile)
-            if suspect and not (coarse or task.witnessed) and self._without_presolve():
+            if suspect and not (coarse or task.cross_checked) and self._without_presolve():
                 doubted = outcome.bound
                 continue
             if not coarse:
@@ -95,8 +102,8 @@ class _Attempts:
             if status == "stopped" or self._closes(bound):
                 break
             if not (coarse or job.objective.is_too_capped(known) or self._tighten()):
-                if not task.witnessed:
-                    self._run.note(
+                if not task.cross_checked:
+                    self._run.log.note(
                         f"{task.solver} finished, but only to within its own tolerances."
                     )
                 break
@@ -122,7 +129,7 @@ class _Attempts:
         if self._rounds.tighten():
             return True
         if (
-            self._task.witnessed
+            self._task.cross_checked
             or not self._rejected
             or self._no_good_rounds == MOST_NO_GOOD_ROUNDS
         ):
@@ -132,6 +139,7 @@ class _Attempts:
         return True
 
     def _attempt(self) -> tuple[PreparedModel | None, Outcome]:
+        """Run the solver once, and take each of its solutions as it comes."""
         run = self._run
         task = self._task
         options = self._run.options
@@ -141,7 +149,7 @@ class _Attempts:
         if self._seconds():
             arguments = task.model, task.solver, self._warm, task.known(), self._excluded
             watched = bool(options.solver_log or options.solver_options)
-            job = run.wait_for(lambda: prepare(*arguments, watched))
+            job = run.clock.wait_for(lambda: prepare(*arguments, watched))
         if job is None:
             return None, Outcome("stopped", -math.inf, None)
         kept = [variable.value for variable in job.variables]
@@ -159,24 +167,27 @@ class _Attempts:
             elif taken is Taken.REJECTED:
                 self._note_rejected(job)
 
-        settings = Settings(self._seconds(), options.gap, options.threads, options.seed)
-        users: dict[str, Any] = {"options": options.solver_options, "log": options.solver_log}
+        settings = replace(
+            Settings(self._seconds(), options.gap, options.threads, options.seed),
+            presolve=self._presolve,
+            options=options.solver_options,
+            log=options.solver_log,
+        )
         try:
-            settings = replace(settings, presolve=self._presolve, **users)
-            outcome = job.solve(settings, run.out_of_time, receive, self._on_bound)
+            outcome = job.solve(settings, run.clock.out_of_time, receive, self._on_bound)
         except SolverError as error:
-            run.note(f"{error}.")
+            run.log.note(f"{error}.")
             outcome = Outcome("failed", -math.inf, None)
         else:
             if outcome.status == "failed":
-                run.note(f"{task.solver} ended with a status that proves nothing.")
+                run.log.note(f"{task.solver} ended with a status that proves nothing.")
         job.load(kept)
         self._verdicts.append(outcome.start_accepted)
         return job, outcome
 
     def _seconds(self) -> float:
-        left = min(self._run.remaining(), self._end - self._run.elapsed())
-        return 0.0 if self._run.out_of_time() else max(0.0, left)
+        left = min(self._run.clock.remaining(), self._end - self._run.clock.elapsed())
+        return 0.0 if self._run.clock.out_of_time() else max(0.0, left)
 
     def _note_rejected(self, job: PreparedModel) -> None:
         """Leaving out a variable that a user added, such as one without bounds, only cuts more."""

@@ -1,13 +1,14 @@
 """The settings of a run."""
 
 import os
-from typing import Annotated, Any
+from typing import Annotated, TypeVar
 
-from pydantic import Field
+from pydantic import Field, InstanceOf
 
 from lrip_models.core.schema import NonNegative, Positive, Schema
 
 DEFAULT_TIME_LIMIT = 60.0
+Parameters = TypeVar("Parameters", bound=Schema)
 
 
 def available_cores() -> int:
@@ -32,4 +33,8 @@ class Options(Schema):
     certifying: bool = False  # only bounds with a proof on record count
     front: bool = False  # both objectives count; otherwise cost alone does
     tardiness_limit: NonNegative | None = None
-    parameters: Any = None  # the method's own, as its schema has parsed them
+    parameters: InstanceOf[Schema] | None = None  # the method's own
+
+    def parameters_as(self, schema: type[Parameters]) -> Parameters:
+        assert isinstance(self.parameters, schema)
+        return self.parameters

@@ -3,16 +3,18 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Generic
+
+from typing_extensions import TypeVar
 
 from lrip_models.core.keys import Keys, unobeyed
-from lrip_models.core.schema import Solution
+from lrip_models.core.schema import InstanceT, SolutionT
 from lrip_models.runtime.run import Run
 
-Found = TypeVar("Found")
+Found = TypeVar("Found", default=object)
 
 
-class Planner(ABC, Generic[Found]):
+class Planner(ABC, Generic[InstanceT, SolutionT, Found]):
     """Runs a problem's search, quick bound and exact algorithm. `Found` is a solution in arrays."""
 
     BOUND_SHARE = 0.04  # of the time limit, for the first quick bound
@@ -21,11 +23,11 @@ class Planner(ABC, Generic[Found]):
     QUICK_BOUND_OBEYS: Keys = frozenset()
     PROOF_OBEYS: Keys = frozenset()
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run[InstanceT, SolutionT]) -> None:
         self.run = run
 
     @abstractmethod
-    def solution_of(self, found: Found) -> Solution: ...
+    def solution_of(self, found: Found) -> SolutionT: ...
 
     @abstractmethod
     def search(self, seconds: float) -> None:
@@ -53,7 +55,7 @@ class Planner(ABC, Generic[Found]):
     def may_use(self, bound: str, obeyed: Keys) -> bool:
         """Say whether a bound obeys all that the instance uses. If it does not, note that."""
         if lacking := unobeyed(self.run.instance, obeyed):
-            self.run.note(f"{bound} was left out, as it does not know {', '.join(lacking)}.")
+            self.run.log.note(f"{bound} was left out, as it does not know {', '.join(lacking)}.")
         return not lacking
 
     def quick_bound(self, seconds: float) -> None:
@@ -66,25 +68,19 @@ class Planner(ABC, Generic[Found]):
     def offer(self, found: Found) -> None:
         self.run.offer(self.solution_of(found))
 
-    def incumbent(self) -> Any:
-        return self.run.best.solution if self.run.best else None
-
     def record(self, bound: float) -> None:
         if bound == math.inf:
             self.run.prove_infeasible(self.NO_SOLUTION)
         else:
             self.run.prove(bound)
 
-    def timer(self, seconds: float) -> Callable[[], bool]:
-        """Return a test of whether so many seconds, or the run's own, are up."""
-        end = self.run.elapsed() + seconds
-        return lambda: self.run.out_of_time() or self.run.elapsed() > end
-
-    def clock(self, seconds: float) -> Callable[[], float]:
+    def countdown(self, seconds: float) -> Callable[[], float]:
         """Return a count of what is left of so many seconds, which is zero once the run stops."""
-        run = self.run
-        end = self.run.elapsed() + seconds
-        return lambda: 0.0 if run.stopped() else max(0.0, min(run.remaining(), end - run.elapsed()))
+        clock = self.run.clock
+        end = clock.elapsed() + seconds
+        return lambda: (
+            0.0 if self.run.stopped() else max(0.0, min(clock.end, end) - clock.elapsed())
+        )
 
     def begin(self, construct: bool = True) -> None:
         """Have a solution and a bound early, so that an interrupted run has a gap."""
@@ -101,23 +97,15 @@ class Planner(ABC, Generic[Found]):
         if self.can_prove() and self.run.options.warm_start:
             self.short_search()
         if self.can_prove() and not self.run.stopped():
-            self.prove(self.run.remaining())
+            self.prove(self.run.clock.remaining())
 
     def auto(self) -> None:
         run = self.run
         self.begin(construct=run.options.warm_start)
         self.close_gap()
         if not (run.finished() if run.best else run.settled()):
-            self.search(run.remaining())
+            self.search(run.clock.remaining())
 
     def search_alone(self) -> None:
         self.begin()
-        self.search(self.run.remaining())
-
-
-def auto(run: Run) -> None:
-    run.problem.planner(run).auto()
-
-
-def search(run: Run) -> None:
-    run.problem.planner(run).search_alone()
+        self.search(self.run.clock.remaining())

@@ -8,6 +8,7 @@ from pydantic import create_model
 import lrip_models as lm
 from lrip_models.core.keys import keys_of
 from lrip_models.core.problem import find_problem
+from lrip_models.runtime.algorithms import algorithms_of
 from lrip_models.verifier.keys import OBEYED
 from support import PROBLEMS, case
 
@@ -29,7 +30,7 @@ def teach(monkeypatch):
         known = find_problem(problem)
         own = dataclasses.replace(known, check_obeys=known.check_obeys | NEW)
         monkeypatch.setattr(f"lrip_models.problems.{problem}.definition.PROBLEM", own)
-        listed = known.methods().METHODS
+        listed = algorithms_of(known).methods
         for name in methods:
             method = dataclasses.replace(listed[name], obeys=listed[name].obeys | NEW)
             monkeypatch.setitem(listed, name, method)
@@ -42,10 +43,10 @@ def teach(monkeypatch):
 def test_every_list_names_keys_that_exist(problem):
     known = find_problem(problem)
     real = {*keys_of(known.instance_type), *with_new_key(problem)._special_values()}
-    planner = known.methods().PLANNER
+    planner = algorithms_of(known).planner
     lists = [known.check_obeys, known.obstacle_obeys, OBEYED.get(problem, set())]
     lists += [getattr(planner, name) for name in dir(planner) if name.endswith("_OBEYS")]
-    lists += [method.obeys for method in known.methods().METHODS.values()]
+    lists += [method.obeys for method in algorithms_of(known).methods.values()]
     lists += [known.formulation(name).obeys for name in known.formulations]
     assert set().union(*lists) <= real
     assert real - known.check_obeys <= {
@@ -68,7 +69,7 @@ def test_the_check_refuses_a_key_that_it_does_not_know(problem):
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_each_method_and_formulation_refuses_it_by_name(problem, teach):
     instance = teach(problem)
-    for method in find_problem(problem).methods().METHODS:
+    for method in algorithms_of(find_problem(problem)).methods:
         with pytest.raises(lm.InputError, match=f"the method '{method}' does not know curfew"):
             lm.solve(instance, method=method)
     with pytest.raises(lm.InputError, match="does not know curfew"):

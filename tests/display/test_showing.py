@@ -18,6 +18,7 @@ import lrip_models as lm
 from lrip_models.api.plotting import kinds_for, save
 from lrip_models.core.formulation import Scope
 from lrip_models.core.problem import find_problem
+from lrip_models.runtime.algorithms import algorithms_of
 from support import CASES, PROBLEMS, case, lrip, quick_one_in
 
 AWKWARD = ["<b>x</b>", "=1+1", "[red]", "$x$", "تهران"]
@@ -155,7 +156,7 @@ def test_every_method_solves_the_least_instance(problem):
     instance = lm.generate(problem, customers=1, **sizes.get(problem, {"depots": 1}))
     results = [
         lm.solve(instance, method=name, iterations=20)
-        for name in find_problem(problem).methods().METHODS
+        for name in algorithms_of(find_problem(problem)).methods
     ]
     costs = [result.front[0].cost if result.front else result.objective for result in results]
     assert costs == pytest.approx([costs[0]] * len(costs), rel=1e-3)

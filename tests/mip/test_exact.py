@@ -12,8 +12,10 @@ import lrip_models as lm
 from lrip_models.core.problem import find_problem
 from lrip_models.errors import SolverError
 from lrip_models.mip import translation
+from lrip_models.runtime.bounds import Claim
 from lrip_models.runtime.options import Options
-from lrip_models.runtime.run import Claim, Run
+from lrip_models.runtime.results import result_of
+from lrip_models.runtime.run import Run
 from lrip_models.solvers.job import Outcome, Settings
 from support import SLOW, assert_solved, quick_one_in
 from support.problems.lrip import brute_force, random_instance
@@ -133,10 +135,10 @@ def test_a_solvers_bound_falls_when_a_later_solution_refutes_it():
     options = Options(method="exact", time_limit=5, seed=0, threads=1)
     run = Run(find_problem("lrip"), instance, options)
     run.prove(1.0)
-    run.believe(Claim(1e9, "scip"))
-    assert run.result().bound_source == "scip"
+    run.accept_solver_bound(Claim(1e9, "scip"))
+    assert result_of(run).bound_source == "scip"
     run.offer(lm.solve(instance).solution)
-    result = run.result()
+    result = result_of(run)
     assert (result.status, result.lower_bound, result.bound_source) == (
         "feasible",
         1,

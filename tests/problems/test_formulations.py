@@ -18,8 +18,8 @@ from support.problems import crossdock, fuzzy, lrip, lrip_rules, multilevel, pla
 def alone(monkeypatch):
     def solve(data, formulation, **more):
         methods = import_module(f"lrip_models.problems.{data['problem']}.methods")
-        monkeypatch.setattr(methods.PLANNER, "short_search", lambda self: None)
-        monkeypatch.setattr(methods.PLANNER, "can_prove", lambda self: False)
+        monkeypatch.setattr(methods.ALGORITHMS.planner, "short_search", lambda self: None)
+        monkeypatch.setattr(methods.ALGORITHMS.planner, "can_prove", lambda self: False)
         options = {"formulation": formulation, "warm_start": False, "threads": 1, **more}
         return lm.solve(lm.read(data), **options)
 

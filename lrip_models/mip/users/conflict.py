@@ -9,15 +9,18 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 
+from lrip_models.core.schema import InstanceT, SolutionT
 from lrip_models.mip.pyomo_tools import keeping_values
 from lrip_models.mip.users.changes import Changes, range_of, with_fixed
-from lrip_models.mip.users.part import solve_part
+from lrip_models.mip.users.submodel import solve_submodel
 from lrip_models.runtime.run import Run
 
 MOST_SECONDS = 5.0  # for one test. A rule stays in the set unless it is shown to be needless.
 
 
-def conflict_in(changes: Changes, routing: Sequence[str], run: Run) -> list[str]:
+def conflict_in(
+    changes: Changes, routing: Sequence[str], run: Run[InstanceT, SolutionT]
+) -> list[str]:
     """Return the rules' names, or none if the model is infeasible without them.
 
     `routing` names the variables that make the model hard. It is first tried without those.
@@ -27,9 +30,11 @@ def conflict_in(changes: Changes, routing: Sequence[str], run: Run) -> list[str]
         label = {id(row): name for row, name in names.items()}
 
         def conflicts(ours: Sequence[Any], chosen: Sequence[Any]) -> bool:
-            seconds = min(MOST_SECONDS, run.remaining() / 4)
-            work = partial(solve_part, [*ours, *chosen], 0.0, 0.0, seconds, run.out_of_time)
-            return not run.out_of_time() and work() is False
+            seconds = min(MOST_SECONDS, run.clock.remaining() / 4)
+            work = partial(
+                solve_submodel, [*ours, *chosen], 0.0, 0.0, seconds, run.clock.out_of_time
+            )
+            return not run.clock.out_of_time() and work() is False
 
         for ours in _relaxations(changes, rules, routing):
             if ours is changes.built_rows or conflicts(ours, rules):

@@ -2,13 +2,13 @@
 
 from lrip_models.core.formulation import Model
 from lrip_models.core.problem import problem_of
-from lrip_models.core.schema import Instance, Solution
+from lrip_models.core.schema import Instance, Solution, SolutionT_co
 from lrip_models.errors import InputError, note
 from lrip_models.mip.model_check import objective_of
 from lrip_models.mip.pyomo_tools import keeping_values, set_values
 from lrip_models.mip.users.changes import Changes, snapshot_of
 from lrip_models.mip.users.components import require_own_variables
-from lrip_models.mip.users.holding import Holder, fill_in
+from lrip_models.mip.users.loading import SolutionLoader, fill_in
 
 NEARLY_WHOLE = 1e-3  # far above any solver's tolerance
 
@@ -16,13 +16,14 @@ NEARLY_WHOLE = 1e-3  # far above any solver's tolerance
 def load_into(model: Model, instance: Instance, solution: Solution) -> None:
     changes = Changes(model, snapshot := snapshot_of(model, instance))
     require_own_variables(changes)
-    holder = Holder(changes, instance)
-    report = problem_of(instance).check(instance, solution)
+    problem = problem_of(instance)
+    loader = SolutionLoader(changes, problem, instance)
+    report = problem.check(instance, solution)
     if report.objective is None:
         raise InputError(f"no model can hold this solution: {report.violations[0]}")
     with keeping_values(changes.variables):
         try:
-            overruled = holder.load(solution)
+            overruled = loader.load(solution)
         except LookupError as error:
             raise InputError(f"the model cannot hold this solution: {error.args[0]}") from None
         if overruled:
@@ -34,11 +35,11 @@ def load_into(model: Model, instance: Instance, solution: Solution) -> None:
     if report.feasible and not snapshot.stage and not changes.any():
         if (cost := objective_of(model)) < report.objective * (1 - 1e-8):
             note(f"the model holds the routes in a better order, which costs {cost:.12g}")
-    elif not holder.complete(changes.added_variables, [], report.objective):
+    elif not loader.complete(changes.added_variables, [], report.objective):
         note("no values of the added variables were found that keep the model's added rules")
 
 
-def extract_from(model: Model, instance: Instance) -> Solution:
+def extract_from(model: Model, instance: Instance[SolutionT_co]) -> SolutionT_co:
     snapshot = snapshot_of(model, instance)
     variables = [variable for variable, _ in snapshot.ranges]
     choices = [variable for variable, was in snapshot.ranges if was.whole and not variable.fixed]

@@ -7,12 +7,13 @@ from typing import Any
 from pyomo.core.expr import identify_variables
 
 from lrip_models.core.limits import Limit
+from lrip_models.core.schema import InstanceT, SolutionT
 from lrip_models.mip.model_check import objective_in
 from lrip_models.mip.users.changes import Changes, Terms, path_of, range_of, split, with_fixed
 from lrip_models.runtime.run import Run
 
 
-def name_limits(changes: Changes, run: Run) -> None:
+def name_limits(changes: Changes, run: Run[InstanceT, SolutionT]) -> None:
     """Say in the result which limits its claims rest on. One that the user set needs no warning."""
     snapshot = changes.snapshot
     if not (limits := [limit for limit in snapshot.limits if limit.in_force]):
@@ -21,12 +22,12 @@ def name_limits(changes: Changes, run: Run) -> None:
         uses = set(_uses(changes))
         binding = [limit for limit in limits if _may_matter(limit, uses, changes)]
     for limit in binding:
-        run.limits[limit.name] = limit.statement
+        run.log.limits[limit.name] = limit.statement
         text = f"The model holds only solutions in which {limit.statement}."
         if limit.name in snapshot.widened:
-            run.note(text)
+            run.log.note(text)
         else:
-            run.warnings.append(
+            run.log.warnings.append(
                 f"{text} That keeps an optimum of the problem as it was, but perhaps not after "
                 f"your changes. To lift it, give build_model {limit.lifting}."
             )

@@ -5,6 +5,8 @@ from lrip_models.problems.crossdock import check, generate, keys, obstacles, tab
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import CrossdockSolution
 
+StageCheck = check.StageCheck  # the one part of the plain check that an algorithm may call
+
 PROBLEM = Problem(
     name="crossdock",
     instance_type=CrossdockInstance,
@@ -16,7 +18,7 @@ PROBLEM = Problem(
     generate=generate.generate,
     tables=tables.tables,
     totals=tables.input_totals,
+    certificate_size="its loads are split, so its routes do not partition the customers",
     details=tables.details,
-    stage_check=check.StageCheck,
-    stages=2,
+    first_stage=lambda instance, solution: StageCheck(instance).feasible_plan(solution),
 )

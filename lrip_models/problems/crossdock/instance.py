@@ -17,6 +17,7 @@ from lrip_models.core.schema import (
     require_known,
     require_unique_ids,
 )
+from lrip_models.problems.crossdock.solution import CrossdockSolution
 
 ByProduct = dict[Id, NonNegative]
 Fees = dict[Id, dict[Id, ByProduct]]
@@ -29,17 +30,23 @@ def _without_nulls(limits: Any) -> Any:
 
 
 class Product(Schema):
+    """A product, with the weight and volume of one unit."""
+
     id: Id
     weight: NonNegative = 0
     volume: NonNegative = 0
 
 
 class Supplier(Site):
+    """A supplier, with its supply by product."""
+
     supply: ByProduct = {}
     service_time: NonNegative = 0
 
 
 class Dock(Site):
+    """A candidate cross-dock, with its capacity by product."""
+
     fixed_cost: NonNegative = 0
     capacity: Annotated[ByProduct, BeforeValidator(_without_nulls)] = {}
     overflow_penalty: ByProduct = {}
@@ -49,6 +56,8 @@ class Dock(Site):
 
 
 class Customer(Site):
+    """A customer, with its demand by product and its time window."""
+
     demand: ByProduct = {}
     service_time: NonNegative = 0
     earliest: NonNegative = 0
@@ -62,6 +71,8 @@ class Customer(Site):
 
 
 class Vehicle(Schema):
+    """A type of vehicle."""
+
     id: Id
     count: Count | None = None
     max_weight: Positive | None = None
@@ -69,7 +80,27 @@ class Vehicle(Schema):
     fixed_cost: NonNegative = 0
 
 
-class CrossdockInstance(Instance):
+class CrossdockInstance(Instance[CrossdockSolution]):
+    """Suppliers, candidate docks and customers of several products.
+
+    Attributes:
+        problem: The problem's name.
+        products: The products.
+        suppliers: The suppliers.
+        docks: The candidate docks.
+        customers: The customers.
+        budget: The limit on the docks' fixed costs; None is no limit.
+        inbound_cost: Costs by supplier, dock and product.
+        outbound_cost: Costs by dock, customer and product.
+        cost_per_distance: The cost of driving one unit of distance.
+        time_per_distance: The time for one unit of distance.
+        distance: How distances are measured, or their matrix.
+        travel_time: A matrix of times, in place of `time_per_distance`.
+        arc_cost: A matrix of costs, in place of `cost_per_distance`.
+        pickup_fleet: Each dock's types of vehicle for its suppliers.
+        delivery_fleet: Each dock's types of vehicle for its customers.
+    """
+
     problem: Literal["crossdock"] = "crossdock"
     products: Annotated[tuple[Product, ...], Field(min_length=1)]
     suppliers: Annotated[tuple[Supplier, ...], Field(min_length=1)]

@@ -12,7 +12,6 @@ from lrip_heuristics.crossdock.bound import route_charges
 from lrip_heuristics.crossdock.search import Search
 from lrip_heuristics.crossdock.state import adopt, new_state, routed
 from lrip_heuristics.effort import Effort
-from lrip_models.core.problem import Method
 from lrip_models.core.result import OPTIMALITY_GAP
 from lrip_models.core.schema import Count, NonNegative, Positive, Schema, Share, Steps
 from lrip_models.core.table import shown
@@ -20,10 +19,9 @@ from lrip_models.mip.method import one_model
 from lrip_models.problems.crossdock import keys
 from lrip_models.problems.crossdock.arrays import Arrays
 from lrip_models.problems.crossdock.generate import generate
-from lrip_models.problems.crossdock.planner import CrossdockPlanner
+from lrip_models.problems.crossdock.planner import CrossdockPlanner, CrossdockRun
 from lrip_models.problems.crossdock.relaxation.bound import warm_up
-from lrip_models.runtime.planner import search
-from lrip_models.runtime.run import Run
+from lrip_models.runtime.algorithms import Algorithms, Method, planner_for, search
 
 PAPER_ITERATIONS = 100
 _KINDS = {
@@ -45,51 +43,53 @@ _PARAMETERS = {
 }
 
 
-def _in_stages(run: Run) -> bool:
+def _in_stages(run: CrossdockRun) -> bool:
     """Solve the stages in turn, unless they are to be integrated. Return whether that is all."""
     if run.options.integrated:
         return False
     from lrip_models.problems.crossdock.stages import Stages  # loads Pyomo
 
     seconds = min(0.05 * run.options.time_limit, 0.1 + len(run.instance.customers) ** 2 / 100)
-    with run.keeping_back(seconds):
+    with run.clock.keeping_back(seconds):
         failure = Stages(run).solve()
     if failure is None:
         _note_saving(run, seconds)
         return True
-    run.note(f"{failure}. That says nothing about other plans, so both stages were solved as one.")
+    run.log.note(
+        f"{failure}. That says nothing about other plans, so both stages were solved as one."
+    )
     return False
 
 
-def _note_saving(run: Run, seconds: float) -> None:
-    if run.best is None or run.out_of_time():
+def _note_saving(run: CrossdockRun, seconds: float) -> None:
+    if run.best is None or run.clock.out_of_time():
         return
     run.enter("integrated search")
-    other = run.aside(gap=0.0)
+    other = run.sub_run(gap=0.0)
     other.offer(run.best.solution)
     CrossdockPlanner(other).search(seconds)
     if (saving := run.objective - other.objective) > OPTIMALITY_GAP * run.objective:
-        run.note(
+        run.log.note(
             f"Solving both stages as one (--integrated) would save at least {shown(saving)}, or "
             f"{saving / run.objective:.1%}: a short search reached {shown(other.objective)}."
         )
     else:
-        run.note("A short search over both stages as one (--integrated) found nothing cheaper.")
+        run.log.note("A short search over both stages as one (--integrated) found nothing cheaper.")
 
 
-def auto(run: Run) -> None:
+def auto(run: CrossdockRun) -> None:
     if not _in_stages(run):
-        run.problem.planner(run).auto()
+        planner_for(run).auto()
 
 
-def exact(run: Run) -> None:
+def exact(run: CrossdockRun) -> None:
     if not _in_stages(run):
         one_model(run)
 
 
-def _on_keys(name: str, run: Run) -> None:
+def _on_keys(name: str, run: CrossdockRun) -> None:
     planner = CrossdockPlanner(run)
-    settings = swarms.Settings(**dict(run.options.parameters))
+    settings = swarms.Settings(**dict(run.options.parameters_as(Schema)))
     planner.quick_bound(0.0)
     run.enter(name)
     steps = swarms.ALGORITHMS[name](
@@ -107,20 +107,9 @@ def _parameters(name: str) -> type[Schema]:
     return create_model("Parameters", __base__=Schema, **fields)  # type: ignore[call-overload, no-any-return]
 
 
-METHODS = {
-    "auto": Method(auto, keys.PAPER),
-    "search": Method(search, keys.PAPER),
-    **{
-        name: Method(functools.partial(_on_keys, name), keys.PAPER, _parameters(name))
-        for name in _PARAMETERS
-    },
-    "exact": Method(exact, keys.PAPER, takes_formulation=True),
-}
-PLANNER = CrossdockPlanner
-
-
 @functools.cache
 def compile_kernels(method: str) -> None:
+    """Run the method's compiled parts on a tiny instance."""
     if method == "auto":
         import_module("lrip_models.mip.exact")  # Pyomo loads much faster before SciPy than after it
     data = Arrays(generate(seed=0, preset=1)).data
@@ -133,3 +122,18 @@ def compile_kernels(method: str) -> None:
     Search(data, False, 0, 1, lambda found: None).run(Effort(0.0, 0, lambda: False))
     if method == "auto":
         warm_up()
+
+
+ALGORITHMS = Algorithms(
+    methods={
+        "auto": Method(auto, keys.PAPER),
+        "search": Method(search, keys.PAPER),
+        **{
+            name: Method(functools.partial(_on_keys, name), keys.PAPER, _parameters(name))
+            for name in _PARAMETERS
+        },
+        "exact": Method(exact, keys.PAPER, takes_formulation=True),
+    },
+    planner=CrossdockPlanner,
+    compile_kernels=compile_kernels,
+)

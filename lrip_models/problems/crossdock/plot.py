@@ -3,6 +3,7 @@
 from typing import Any
 
 from lrip_models.checking.rules import excess
+from lrip_models.display.drawings import Drawings
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
 from lrip_models.problems.crossdock.check import Roads
@@ -45,4 +46,4 @@ def draw_times(axes: Any, instance: CrossdockInstance, solution: CrossdockSoluti
     draw_timetable(axes, routes, "service", "window for its start")
 
 
-PLOTS = {"timetable": draw_times}
+DRAWINGS = Drawings(sketch, {"timetable": draw_times})

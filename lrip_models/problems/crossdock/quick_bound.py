@@ -6,7 +6,10 @@ from lrip_heuristics.crossdock.bound import Charges, route_charges
 from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData
 from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.errors import SolverError
-from lrip_models.runtime.run import Claim, Run
+from lrip_models.problems.crossdock.instance import CrossdockInstance
+from lrip_models.problems.crossdock.solution import CrossdockSolution
+from lrip_models.runtime.bounds import Claim
+from lrip_models.runtime.run import Run
 from lrip_models.solvers.builder import MatrixBuilder
 from lrip_models.solvers.job import Job, Matrix, Settings
 from lrip_models.solvers.process import run_job
@@ -16,7 +19,9 @@ LEAST_SECONDS = 0.4  # starting the solver takes about this long
 SAFETY = 1e-6  # vehicles may be a little overfull
 
 
-def prove_global_bound(run: Run, data: CrossdockData, seconds: float) -> None:
+def prove_global_bound(
+    run: Run[CrossdockInstance, CrossdockSolution], data: CrossdockData, seconds: float
+) -> None:
     docks, suppliers, _ = data.inbound.shape
     customers = len(data.demand)
     everywhere = np.arange(docks, dtype=np.int32)
@@ -44,7 +49,9 @@ def prove_global_bound(run: Run, data: CrossdockData, seconds: float) -> None:
         return
     # HiGHS errs on amounts that span many orders, and nothing but a solution can show it.
     if outcome.status != "infeasible" and not matrix.spans_many_orders():
-        run.believe(Claim(matrix.unscaled(outcome.bound, magnitude) * (1 - SAFETY), "highs"))
+        run.accept_solver_bound(
+            Claim(matrix.unscaled(outcome.bound, magnitude) * (1 - SAFETY), "highs")
+        )
 
 
 def _matrix(data: CrossdockData, serving: np.ndarray, pickup: Charges) -> Matrix:

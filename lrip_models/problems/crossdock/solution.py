@@ -6,6 +6,8 @@ SIDES = ("pickup", "delivery")
 
 
 class Shipment(Schema):
+    """An amount of one product, from a supplier to a dock."""
+
     supplier: Id
     dock: Id
     product: Id
@@ -13,18 +15,29 @@ class Shipment(Schema):
 
 
 class Call(Schema):
+    """A stop of a route, with the load that is moved there."""
+
     id: Id
     load: dict[Id, NonNegative] = {}
 
 
 class Route(Schema):
+    """A vehicle's round trip from a dock."""
+
     dock: Id
     vehicle: Id
     stops: list[Call]
 
 
 class CrossdockSolution(Solution):
-    """Without its routes it is a plan: the result of the first stage."""
+    """Both stages. Without its routes it is a plan: the result of the first stage.
+
+    Attributes:
+        assignment: Each customer's dock.
+        shipments: What each supplier sends to each dock.
+        pickup_routes: The routes from the docks to the suppliers.
+        delivery_routes: The routes from the docks to the customers.
+    """
 
     assignment: dict[Id, Id]
     shipments: list[Shipment]

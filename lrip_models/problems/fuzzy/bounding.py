@@ -2,14 +2,17 @@
 
 import itertools
 from collections.abc import Callable, Iterable
-from typing import Any
+from functools import partial
 
 from lrip_heuristics.fuzzy.data import FuzzyData, Schedule, among_all_depots, with_depots
 from lrip_heuristics.fuzzy.search import Search
 from lrip_models.core.front import Front, Line, Point, latest, pick
+from lrip_models.core.schema import SolutionT
 from lrip_models.dantzig_wolfe.tree import Tree
 from lrip_models.problems.fuzzy.arrays import routes_of
+from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.relaxation.bound import RouteBound
+from lrip_models.problems.fuzzy.solution import FuzzySolution
 from lrip_models.runtime.planner import Planner
 from lrip_models.runtime.time_slicing import slice_time
 
@@ -19,15 +22,18 @@ MOST_LIMITS = 12
 
 
 class Bounding:
-    def __init__(self, planner: Planner[Any], data: FuzzyData) -> None:
+    def __init__(
+        self, planner: Planner[FuzzyInstance, FuzzySolution, Schedule], data: FuzzyData
+    ) -> None:
         self._planner = planner
         self._run = planner.run
         self._data = data
         self._seeds = itertools.count(planner.run.options.seed + 1)
 
     def spend(self, seconds: float) -> None:
+        """Branch and price for the cheapest solution, in turns with a search; then the front."""
         run = self._run
-        clock = self._planner.clock(seconds)
+        clock = self._planner.countdown(seconds)
         if not run.best or run.objective <= 0 or not clock():
             return
         run.enter("branch and price")
@@ -35,8 +41,8 @@ class Bounding:
         along = run.front if run.front and len(run.front.points) > 1 else None
         bound = self._route_bound(run.best.solution, run.objective, limit)
         tree = bound.tree(None if limit is None else latest(limit), run.cutoff)
-        own = self._planner.clock(clock() * (CHEAPEST_SHARE if along else 1.0))
-        tree.solve_root(self._planner.clock(clock() * 0.9), run.prove)
+        own = self._planner.countdown(clock() * (CHEAPEST_SHARE if along else 1.0))
+        tree.solve_root(self._planner.countdown(clock() * 0.9), run.prove)
 
         def search(seconds: float) -> bool:
             self._follow(bound, tree, seconds)
@@ -44,11 +50,11 @@ class Bounding:
 
         def branch(seconds: float) -> bool:
             run.enter("branch and price")
-            tree.branch(run.options.threads, self._planner.clock(seconds), run.prove)
+            tree.branch(run.options.threads, self._planner.countdown(seconds), run.prove)
             return not tree.finished
 
         first = min(0.25 * own(), SEARCH_SECONDS * len(self._data.demand))
-        slice_time([search, branch], lambda: run.objective - run.bound, own, first)
+        slice_time([search, branch], lambda: run.objective - run.bounds.best, own, first)
         if along and clock():
             self._along(along, clock)
 
@@ -71,14 +77,16 @@ class Bounding:
             )
             search.towards(price, run.effort(seconds))
 
-    def _route_bound(self, solution: Any, cost: float, tardiness: float | None) -> RouteBound:
+    def _route_bound(
+        self, solution: FuzzySolution, cost: float, tardiness: float | None
+    ) -> RouteBound:
         run = self._run
         plan = routes_of(run.instance, solution)
         bound = RouteBound(self._data, plan, cost, tardiness, run.options.threads, run.stopped)
         bound.adopt(plan)
         return bound
 
-    def _along(self, front: Front, clock: Callable[[], float]) -> None:
+    def _along(self, front: Front[FuzzySolution], clock: Callable[[], float]) -> None:
         """Each root gives a line under the whole front. Branching adds a step at its limit."""
         knee = pick(front.points, "knee", None)
         bound = self._route_bound(
@@ -88,9 +96,8 @@ class Bounding:
         for point in _spread(front.points, knee):
             if not clock():
                 break
-            solution: Any = point.solution
-            bound.adopt(routes_of(self._run.instance, solution))
-            tree = bound.tree(latest(point.tardiness), lambda cost=point.cost: cost)  # type: ignore[misc]
+            bound.adopt(routes_of(self._run.instance, point.solution))
+            tree = bound.tree(latest(point.tardiness), partial(float, point.cost))
             self._run.enter("branch and price")
             tree.solve_root(clock, lambda bound: None)
             if line := bound.line(tree, latest(point.tardiness)):
@@ -99,12 +106,12 @@ class Bounding:
             trees.append((tree, point.tardiness))
         self._run.enter("branch and price")
         for done, (tree, tardiness) in enumerate(trees):
-            own = self._planner.clock(clock() / (len(trees) - done))
+            own = self._planner.countdown(clock() / (len(trees) - done))
             tree.branch(self._run.options.threads, own, lambda bound: None)
             front.lines.append(Line(tree.bound, 0.0, tardiness))
 
 
-def _spread(points: list[Point], knee: Point) -> list[Point]:
+def _spread(points: list[Point[SolutionT]], knee: Point[SolutionT]) -> list[Point[SolutionT]]:
     """Return the knee, and then again and again the point that is farthest from all so far."""
     first = points[0]
     last = points[-1]

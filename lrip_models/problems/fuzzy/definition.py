@@ -16,6 +16,7 @@ PROBLEM = Problem(
     generate=generate.generate,
     tables=tables.tables,
     totals=tables.input_totals,
+    certificate_size="it has two objectives, and its vehicles reload",
     details=tables.details,
     has_front=True,
 )

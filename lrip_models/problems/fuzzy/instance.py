@@ -17,6 +17,7 @@ from lrip_models.core.schema import (
     Site,
     require_unique_ids,
 )
+from lrip_models.problems.fuzzy.solution import FuzzySolution
 
 
 def _three(value: Any) -> Any:
@@ -49,12 +50,16 @@ Triangle = Annotated[
 
 
 class Depot(Site):
+    """A candidate depot, with its capacity and the time to reload there."""
+
     fixed_cost: NonNegative = 0
     capacity: NonNegative | None = None
     reload_time: Triangle = (0, 0, 0)
 
 
 class Customer(Site):
+    """A customer, with its due time and the weight of its tardiness."""
+
     demand: Positive
     weight: NonNegative = 1
     service_time: Triangle = (0, 0, 0)
@@ -62,6 +67,8 @@ class Customer(Site):
 
 
 class Vehicle(Schema):
+    """A type of vehicle."""
+
     id: Id
     count: Count | None = None
     capacity: Positive | None = None
@@ -69,7 +76,23 @@ class Vehicle(Schema):
     cost_per_distance: NonNegative = 1
 
 
-class FuzzyInstance(Instance):
+class FuzzyInstance(Instance[FuzzySolution]):
+    """A factory, depots and customers, with times that are triangular fuzzy numbers.
+
+    Attributes:
+        problem: The problem's name.
+        factory: The factory.
+        distance: How distances are measured, or their matrix.
+        time_per_distance: The time for one unit of distance.
+        travel_time: Matrices of low, likely and high times, in place of `time_per_distance`.
+        max_work_time: The limit on a vehicle's working time; None is no limit.
+        reloads: Whether a vehicle may return to its depot for another trip.
+        depots: The candidate depots.
+        customers: The customers.
+        trunk_fleet: The types of vehicle from the factory to the depots.
+        delivery_fleet: The types of vehicle from the depots to the customers.
+    """
+
     problem: Literal["fuzzy"] = "fuzzy"
     factory: Factory = Factory()
     distance: Distance = Distance()

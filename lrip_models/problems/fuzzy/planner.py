@@ -19,6 +19,7 @@ from lrip_models.problems.fuzzy.arrays import data_of, solution_of
 from lrip_models.problems.fuzzy.bounding import Bounding
 from lrip_models.problems.fuzzy.dynamic_programme.labelling import MOST_CUSTOMERS
 from lrip_models.problems.fuzzy.dynamic_programme.programme import DynamicProgramme, TooLargeError
+from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.relaxation.bound import fits
 from lrip_models.problems.fuzzy.solution import FuzzySolution
 from lrip_models.runtime.planner import Planner
@@ -29,14 +30,16 @@ SEARCH_SHARE = 0.2
 PARTS = (0.1, 0.3, 0.6)
 MOST_LEGS_IN_MODEL = 3000  # customers squared, times depots; `auto` does not try a larger MILP
 
+FuzzyRun = Run[FuzzyInstance, FuzzySolution]
 
-class FuzzyPlanner(Planner[Schedule]):
+
+class FuzzyPlanner(Planner[FuzzyInstance, FuzzySolution, Schedule]):
     QUICK_BOUND_OBEYS = keys.PAPER
     PROOF_OBEYS = keys.PAPER
     ROUTE_BOUND_OBEYS = keys.PAPER
     BOUND_SHARE = 0.02
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: FuzzyRun) -> None:
         super().__init__(run)
         self.data = data_of(run.instance)
         self.customers = len(self.data.demand)
@@ -61,7 +64,7 @@ class FuzzyPlanner(Planner[Schedule]):
 
     def compute_quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
-        stopped = self.timer(seconds)
+        stopped = self.run.clock.timer(seconds)
         metric = obeys_triangle_inequality(self.run.instance.distance, sites_of(self.run.instance))
         self.run.prove(cost_bound(self.data, metric, self.run.objective, stopped))
 
@@ -73,38 +76,42 @@ class FuzzyPlanner(Planner[Schedule]):
         run = self.run
         can_finish = self.customers <= MOST_CUSTOMERS
         if not can_finish and self._affords_routes():
-            self.search(SEARCH_SHARE * run.remaining() / (1 if run.best is None else 4))
-            Bounding(self, self.data).spend(0.97 * run.remaining())
+            self.search(SEARCH_SHARE * run.clock.remaining() / (1 if run.best is None else 4))
+            Bounding(self, self.data).spend(0.97 * run.clock.remaining())
             return
         if run.options.warm_start:
             self.short_search()
         if self.customers > AT_ONCE_UP_TO and self._affords_routes():
-            Bounding(self, self.data).spend(min(0.2 * run.remaining(), 0.3 * self.customers))
+            Bounding(self, self.data).spend(min(0.2 * run.clock.remaining(), 0.3 * self.customers))
         if not run.finished() and self.can_prove():
-            self.prove(0.9 * run.remaining())
+            self.prove(0.9 * run.clock.remaining())
         if not run.finished() and self._affords_routes():
-            Bounding(self, self.data).spend(0.5 * run.remaining())
+            Bounding(self, self.data).spend(0.5 * run.clock.remaining())
         small = self.customers**2 * len(self.data.depot_cost) <= MOST_LEGS_IN_MODEL
         has_model = small and not run.problem.lacks("strong", run.instance)
-        if not run.finished() and has_model and run.remaining() > 0.3 * run.options.time_limit:
-            self.search(0.2 * run.remaining())
+        if (
+            not run.finished()
+            and has_model
+            and run.clock.remaining() > 0.3 * run.options.time_limit
+        ):
+            self.search(0.2 * run.clock.remaining())
             self.epsilon_constraints()
 
     def _affords_routes(self) -> bool:
-        affordable = fits(self.data, self.run.remaining())
+        affordable = fits(self.data, self.run.clock.remaining())
         return affordable and self.may_use("The route-based bound", self.ROUTE_BOUND_OBEYS)
 
     def epsilon_constraints(self) -> None:
         from lrip_models.problems.fuzzy.scalarisation import epsilon_constraints  # loads Pyomo
 
         epsilon_constraints(self.run)
-        if self.run.bound <= 0:
-            self.quick_bound(self.run.remaining())
+        if self.run.bounds.best <= 0:
+            self.quick_bound(self.run.clock.remaining())
 
     def prove(self, seconds: float) -> None:
         """List all that the known solutions do not beat, as far as time and memory allow."""
         run = self.run
-        late = self.timer(seconds)
+        late = self.run.clock.timer(seconds)
         points = run.front.points if run.front and self.customers > AT_ONCE_UP_TO else []
         ceilings = sorted(
             {

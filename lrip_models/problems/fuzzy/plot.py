@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lrip_models.display.drawings import Drawings
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
 from lrip_models.problems.fuzzy.check import Roads
@@ -63,4 +64,4 @@ def draw_times(axes: Any, instance: FuzzyInstance, solution: FuzzySolution) -> N
     draw_timetable(axes, routes, "arrival, low to high", "due, low to high")
 
 
-PLOTS = {"timetable": draw_times}
+DRAWINGS = Drawings(sketch, {"timetable": draw_times})

@@ -1,21 +1,25 @@
 """Fronts from a formulation: all points by ε-constraints, or the supported ones by weights."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Relaxation, Scope
+from lrip_models.core.formulation import Model, Relaxation, Scope
 from lrip_models.core.front import Front, Point, no_dearer, no_later
 from lrip_models.core.table import Table
 from lrip_models.mip.exact import solver_for
 from lrip_models.mip.model_solving import Taken, Task, minimise
 from lrip_models.mip.size import require_buildable
-from lrip_models.problems.fuzzy.formulations import route_based
-from lrip_models.problems.fuzzy.formulations.symbols import legs_of
-from lrip_models.runtime.run import Claim, Run
-from lrip_models.runtime.witness import fall_back_on, witness_for
+from lrip_models.problems.fuzzy.formulations import paper, route_based, strong
+from lrip_models.problems.fuzzy.formulations.symbols import Leg, legs_of
+from lrip_models.problems.fuzzy.instance import FuzzyInstance
+from lrip_models.problems.fuzzy.solution import FuzzySolution
+from lrip_models.runtime.algorithms import planner_for
+from lrip_models.runtime.bounds import Claim
+from lrip_models.runtime.cross_check import cross_check_run, fall_back_on
+from lrip_models.runtime.run import Run
 
 # To a solver, two tardinesses or two costs within these shares of each other count as one.
 TARDINESS_RESOLUTION = 1e-6
@@ -23,6 +27,7 @@ COST_RESOLUTION = 1e-9
 NET_COST_RESOLUTION = 1e-3  # of the cost without its largest kind, which may be a huge constant
 NOISE = 1e-12  # what rounding leaves of a tardiness of zero
 ROW_SIZE = 1000  # a limit is scaled to this, far above a solver's tolerance
+FuzzyRun = Run[FuzzyInstance, FuzzySolution]
 
 
 class Goal(NamedTuple):
@@ -33,7 +38,7 @@ class Goal(NamedTuple):
     most_cost: float = math.inf
     most_late: float = math.inf
 
-    def value(self, point: Point | None) -> float:
+    def value(self, point: Point[FuzzySolution] | None) -> float:
         if point is None:
             return math.inf
         return self.cost_weight * point.cost + self.tardiness_weight * point.tardiness
@@ -41,13 +46,13 @@ class Goal(NamedTuple):
     def allows(self, cost: float, tardiness: float) -> bool:
         return no_dearer(cost, self.most_cost) and no_later(tardiness, self.most_late)
 
-    def leader(self, front: Front) -> Point | None:
+    def leader(self, front: Front[FuzzySolution]) -> Point[FuzzySolution] | None:
         allowed = (point for point in front.points if self.allows(point.cost, point.tardiness))
         return min(allowed, key=self.value, default=None)
 
 
 class Found(NamedTuple):
-    point: Point | None
+    point: Point[FuzzySolution] | None
     bound: float
     proven: bool
     solver: str | None = None  # on whose word the bound rests
@@ -56,10 +61,10 @@ class Found(NamedTuple):
 class _LateLegs(Relaxation):
     """Rule out the legs of solutions that are too late. The legs alone decide the tardiness."""
 
-    def __init__(self, model: Any, solver: str, formulation: Any) -> None:
+    def __init__(self, model: Model, solver: str, takes: Callable[[Model, str, Leg], Any]) -> None:
         super().__init__(model, solver)
-        self._takes = formulation.takes
-        self.waiting = list[Any]()
+        self._takes = takes
+        self.waiting = list[FuzzySolution]()
         model.too_late = pyo.ConstraintList()
 
     def tighten(self) -> bool:
@@ -77,28 +82,31 @@ class _LateLegs(Relaxation):
 class Scalarised:
     """One model, solved again and again. `known` has the checked points that serve as starts."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: FuzzyRun) -> None:
         require_buildable(run.instance, run.options.formulation, Scope(optimum=True))
         self._run = run
-        self._formulation: Any = run.problem.formulation(run.options.formulation)
-        if run.options.formulation == "strong" and route_based.suits(run.instance):
-            self._formulation = route_based
+        if run.options.formulation == "paper":
+            self._formulation, takes = paper.FORMULATION, paper.takes
+        elif route_based.suits(run.instance):
+            self._formulation, takes = route_based.FORMULATION, route_based.takes
+        else:
+            self._formulation, takes = strong.FORMULATION, strong.takes
         self.solver = solver_for(self._formulation, run.options.solver)
-        self._pool = run.aside(front=True, tardiness_limit=None, gap=0.0)
-        self.known: Front = self._pool.front or Front()
+        self._pool = run.sub_run(front=True, tardiness_limit=None, gap=0.0)
+        self.known = self._pool.front or Front()
         for solution in [p.solution for p in run.front.points] if run.front else []:
             self._pool.offer(solution)
         if run.best:
             self._pool.offer(run.best.solution)
         run.enter("search")
         if run.options.warm_start and len(self.known.points) < 2:
-            run.problem.planner(self._pool).short_search()
-        self.witness = witness_for(self._pool, searched=run.options.warm_start)
-        self._rivals: Front = self.witness.front or Front()
-        self._model: Any = run.wait_for(
+            planner_for(self._pool).short_search()
+        self.cross_check = cross_check_run(self._pool, searched=run.options.warm_start)
+        self._rivals = self.cross_check.front or Front()
+        self._model: Model = run.clock.wait_for(
             lambda: self._formulation.build(run.instance, Scope(optimum=True))
         )
-        self._late: Any = self._model and _LateLegs(self._model, self.solver, self._formulation)
+        self._late = _LateLegs(self._model or pyo.ConcreteModel(), self.solver, takes)
         self._non_dominated: dict[tuple[float, float], Found] = {}
         run.enter(self.solver)
 
@@ -108,7 +116,7 @@ class Scalarised:
 
     def best(self, goal: Goal) -> Found:
         """Call `allow_all` before `most_late` rises."""
-        if self._model is None or self._run.out_of_time():
+        if self._model is None or self._run.clock.out_of_time():
             return Found(goal.leader(self.known) or goal.leader(self._rivals), -math.inf, False)
 
         def take() -> Taken:
@@ -129,24 +137,26 @@ class Scalarised:
 
         self._state(goal)
         warm = self._load_start(goal)
-        witnessed = self.witness.settled()
-        task = Task(self._model, self.solver, take, known, self._late, tolerance, witnessed)
+        cross_checked = self.cross_check.settled()
+        task = Task(self._model, self.solver, take, known, self._late, tolerance, cross_checked)
         outcome = minimise(self._pool, task, warm)
-        if warm and self._run.warm_start_accepted is not False:
-            self._run.warm_start_accepted = outcome.start_accepted
+        if warm and self._run.log.warm_start_accepted is not False:
+            self._run.log.warm_start_accepted = outcome.start_accepted
         if rival := goal.leader(self._rivals):
             self._pool.offer(rival.solution)
         least = goal.value(leader := goal.leader(self.known))
         if outcome.bound >= least - tolerance():
             return Found(leader, min(outcome.bound, least), True, self.solver)
-        if witnessed and outcome.status != "stopped":
-            self._run.note(f"Where {self.solver} fell short of a proof, our own took its place.")
+        if cross_checked and outcome.status != "stopped":
+            self._run.log.note(
+                f"Where {self.solver} fell short of a proof, our own took its place."
+            )
             return Found(leader, least, True)
         return Found(leader, min(outcome.bound, least), False, self.solver)
 
     def not_dominated(self, found: Found) -> Found:
         """In a sum, the tolerance on one objective can hide a gain in the other. So try each."""
-        if found.point is None or not found.proven or self.witness.settled():
+        if found.point is None or not found.proven or self.cross_check.settled():
             return found
         if (key := (found.point.cost, found.point.tardiness)) not in self._non_dominated:
             self.allow_all()
@@ -157,7 +167,7 @@ class Scalarised:
             self._non_dominated[key] = best
         return self._non_dominated[key]
 
-    def _tolerance(self, goal: Goal, point: Point | None) -> float:
+    def _tolerance(self, goal: Goal, point: Point[FuzzySolution] | None) -> float:
         if point is None:
             return 0.0
         net = sum(sorted(self._run.check(point.solution).costs.values())[:-1]) or point.cost
@@ -185,20 +195,19 @@ class Scalarised:
         return True
 
     def allow_all(self) -> None:
-        if self._late:
-            self._late.restore()
+        self._late.restore()
 
-    def forbid(self, point: Point) -> None:
+    def forbid(self, point: Point[FuzzySolution]) -> None:
         self._late.waiting.append(point.solution)
         self._late.tighten()
 
 
-def _record(run: Run, found: Found, most_late: float = math.inf) -> None:
+def _record(run: FuzzyRun, found: Found, most_late: float = math.inf) -> None:
     """Take a bound on the cheapest solution."""
     within = "" if most_late == math.inf else f" with a tardiness of at most {most_late:.12g}"
     reason = f"there is no solution{within}" if found.bound == math.inf else None
     if found.solver:
-        run.believe(
+        run.accept_solver_bound(
             Claim(found.bound, found.solver, reason and f"{found.solver} found that {reason}")
         )
     elif reason:
@@ -207,7 +216,7 @@ def _record(run: Run, found: Found, most_late: float = math.inf) -> None:
         run.prove(found.bound)
 
 
-def epsilon_constraints(run: Run) -> None:
+def epsilon_constraints(run: FuzzyRun) -> None:
     """From the cheapest point on, find the cheapest that is less late than the last."""
     model = Scalarised(run)
     limit = run.options.tardiness_limit
@@ -218,7 +227,7 @@ def epsilon_constraints(run: Run) -> None:
     _record(run, found, most_late)
     while run.front is not None and run.best is not None:
         if found.bound > run.front.proven_up_to:
-            run.front_source = run.front_source or found.solver
+            run.bounds.front_source = run.bounds.front_source or found.solver
             run.front.prove_below(found.bound * (1 - COST_RESOLUTION))
         if found.point is None or not found.proven:
             break
@@ -229,17 +238,17 @@ def epsilon_constraints(run: Run) -> None:
         most_late = tardiness - max(TARDINESS_RESOLUTION * tardiness, NOISE)
         found = model.best(Goal(1.0, 0.0, most_late=most_late))
         model.publish()
-    if run.best is None or not run.out_of_time():
-        fall_back_on(model.witness, run, model.solver)
+    if run.best is None or not run.clock.out_of_time():
+        fall_back_on(model.cross_check, run, model.solver)
 
 
-def weighted_sums(run: Run, weights: Sequence[tuple[float, float]]) -> None:
+def weighted_sums(run: FuzzyRun, weights: Sequence[tuple[float, float]]) -> None:
     """Normalise by the two lexicographic optima, and solve for each pair of weights."""
     model = Scalarised(run)
     rows = []
     assert run.front is not None
     _record(run, cheapest := model.best(Goal(1.0, 0.0)))
-    if run.infeasible_because:
+    if run.bounds.infeasible_because:
         return
     if cheapest.proven and cheapest.point:
         cheapest = model.best(Goal(0.0, 1.0, most_cost=cheapest.point.cost))
@@ -261,13 +270,13 @@ def weighted_sums(run: Run, weights: Sequence[tuple[float, float]]) -> None:
     for pair, (point, _, proven, solver) in results.items():
         if point and (proven or not any_proven):
             run.offer(point.solution)
-            run.front_source = run.front_source or (solver if proven else None)
+            run.bounds.front_source = run.bounds.front_source or (solver if proven else None)
             rows.append((*pair, point.cost, point.tardiness, proven))
     won = {row[2:4] for row in rows if row[4]}
     run.front.points = [p for p in run.front.points if (p.cost, p.tardiness) in won or not won]
     run.front.winners = list(run.front.points) if won else []
     if not all(found.proven for found in results.values()):
-        cause = "The run was cut short" if run.out_of_time() else f"{model.solver} fell short"
-        run.note(f"{cause} before every pair of weights was solved.")
+        cause = "The run was cut short" if run.clock.out_of_time() else f"{model.solver} fell short"
+        run.log.note(f"{cause} before every pair of weights was solved.")
     columns = "cost weight", "tardiness weight", "cost", "tardiness", "proven"
-    run.details.append(Table("Weights", columns, rows))
+    run.log.details.append(Table("Weights", columns, rows))

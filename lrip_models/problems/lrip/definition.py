@@ -5,6 +5,11 @@ from lrip_models.problems.lrip import check, generate, keys, obstacles, tables
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 
+
+def _without_order_multiples(solution: LripSolution) -> list[LripSolution]:
+    return [solution.model_copy(update={"order_multiples": {}})] if solution.order_multiples else []
+
+
 PROBLEM = Problem(
     name="lrip",
     instance_type=LripInstance,
@@ -17,6 +22,10 @@ PROBLEM = Problem(
     generate=generate.generate,
     tables=tables.tables,
     totals=tables.input_totals,
+    certificate_size=lambda instance: len(instance.customers),
     details=tables.details,
     formulations=("strong", "paper", "nonlinear"),
+    variants=_without_order_multiples,
+    has_numbered_sites=True,
+    has_vehicles_by_depot=True,
 )

@@ -19,12 +19,15 @@ from lrip_models.core.schema import (
     require_known,
     require_unique_ids,
 )
+from lrip_models.problems.lrip.solution import LripSolution
 
 FORBIDDEN_ARCS = "null in a matrix"
 ZERO_DEMAND = "a demand of 0"
 
 
 class Depot(Site):
+    """A candidate depot, with its costs and limits."""
+
     fixed_cost: NonNegative = 0
     dispatch_cost: NonNegative = 0
     order_cost: NonNegative = 0
@@ -52,6 +55,8 @@ class Depot(Site):
 
 
 class Customer(Site):
+    """A customer, with its demand for one period."""
+
     demand: NonNegative
     service_time: NonNegative = optional(0)
     earliest: NonNegative = optional(0)
@@ -62,7 +67,24 @@ class Customer(Site):
         return self.depots is None or depot.id in self.depots
 
 
-class LripInstance(Instance):
+class LripInstance(Instance[LripSolution]):
+    """Depots that hold stock, and customers that routes serve in every period.
+
+    Attributes:
+        problem: The problem's name.
+        periods_per_year: How often a year the routes are driven.
+        vehicle_capacity: The most that one route carries; None is no limit.
+        cost_per_distance: The cost of driving one unit of distance.
+        distance: How distances are measured, or their matrix.
+        min_depots: The fewest depots in use.
+        max_depots: The most depots in use; None is no limit.
+        time_per_distance: The time for one unit of distance.
+        travel_time: A matrix of times, in place of `time_per_distance`.
+        max_route_duration: The longest that a route may take; None is no limit.
+        depots: The candidate depots.
+        customers: The customers.
+    """
+
     problem: Literal["lrip"] = "lrip"
     periods_per_year: Positive = 1
     vehicle_capacity: Positive | None = None

@@ -1,7 +1,7 @@
 """The methods `auto`, `search`, `ga` and `exact`."""
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,21 +11,25 @@ from lrip_heuristics.routing.bound import quick_bound
 from lrip_heuristics.routing.data import eoq_multiples
 from lrip_heuristics.routing.search import Search
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_columns, warm_up_pricing
-from lrip_models.core.problem import Method
 from lrip_models.errors import InputError
 from lrip_models.mip.method import one_model
 from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.arrays import network_of
 from lrip_models.problems.lrip.generate import generate
-from lrip_models.problems.lrip.planner import LripPlanner
+from lrip_models.problems.lrip.planner import LripPlanner, LripRun
+from lrip_models.runtime.algorithms import Algorithms, Method, auto, search
 from lrip_models.runtime.compiling import compiling_alongside
-from lrip_models.runtime.planner import auto, search
-from lrip_models.runtime.run import Run
+
+if TYPE_CHECKING:
+    from lrip_models.mip.users.loading import SolutionLoader
+    from lrip_models.problems.lrip.additions.planner import Decomposition
+    from lrip_models.problems.lrip.instance import LripInstance
+    from lrip_models.problems.lrip.solution import LripSolution
 
 MOST_GENES = 40_000_000
 
 
-def ga(run: Run) -> None:
+def ga(run: LripRun) -> None:
     customers, depots = len(run.instance.customers), len(run.instance.depots)
     if (genes := genetic.population_size(customers) * (customers + 3 * depots)) > MOST_GENES:
         raise InputError(
@@ -41,25 +45,15 @@ def ga(run: Run) -> None:
         planner.offer(routes)
 
 
-def decomposition(run: Run, holder: Any) -> Any:
+def decomposition(loader: "SolutionLoader[LripInstance, LripSolution]") -> "Decomposition":
     from lrip_models.problems.lrip.additions.planner import Decomposition  # loads Pyomo
 
-    return Decomposition(run, holder)
-
-
-METHODS = {
-    "auto": Method(auto, keys.PAPER | keys.TIMES | keys.PLANNING_RULES),
-    "search": Method(search, keys.PAPER | keys.TIMES | keys.PLANNING_RULES),
-    "ga": Method(ga, keys.PAPER | keys.TIMES),
-    "exact": Method(
-        one_model, keys.PAPER | keys.TIMES | keys.PLANNING_RULES, takes_formulation=True
-    ),
-}
-PLANNER = LripPlanner
+    return Decomposition(loader)
 
 
 @functools.cache
 def compile_kernels(method: str) -> None:
+    """Run the method's compiled parts on a tiny instance."""
     network = network_of(generate(seed=0, customers=3, depots=2))
     if method == "ga":
         quick_bound(network, False, 0.0, lambda: False)
@@ -69,3 +63,18 @@ def compile_kernels(method: str) -> None:
         quick_bound(network, False, 0.0, lambda: False)
         Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
         eoq_multiples(network.depots, 0, np.ones(1))
+
+
+ALGORITHMS = Algorithms(
+    methods={
+        "auto": Method(auto, keys.PAPER | keys.TIMES | keys.PLANNING_RULES),
+        "search": Method(search, keys.PAPER | keys.TIMES | keys.PLANNING_RULES),
+        "ga": Method(ga, keys.PAPER | keys.TIMES),
+        "exact": Method(
+            one_model, keys.PAPER | keys.TIMES | keys.PLANNING_RULES, takes_formulation=True
+        ),
+    },
+    planner=LripPlanner,
+    compile_kernels=compile_kernels,
+    decomposition=decomposition,
+)

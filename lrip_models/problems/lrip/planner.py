@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from functools import cached_property
-from typing import cast
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.bound import quick_bound
@@ -33,16 +32,18 @@ MOST_ARCS_IN_MASTER = 25_000_000
 MOST_HINTS = 3
 DIAGNOSIS_SECONDS = 8.0
 
+LripRun = Run[LripInstance, LripSolution]
 
-class LripPlanner(Planner[list[Route]]):
+
+class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
     QUICK_BOUND_OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
     PROOF_OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
     NO_SOLUTION = "no plan keeps all the rules"
 
-    def __init__(self, run: Run, explains: bool = True) -> None:
+    def __init__(self, run: LripRun, explains: bool = True) -> None:
         super().__init__(run)
         self._explains = explains
-        self.instance: LripInstance = run.instance
+        self.instance = run.instance
         self.network = network_of(self.instance)
         self.customers = len(self.network.demand)
         run.proofs = lambda: [self._new_tree([]).certificate_part()]
@@ -71,13 +72,13 @@ class LripPlanner(Planner[list[Route]]):
         return solution_of(self.instance, found)
 
     def best_routes(self) -> list[Route]:
-        return routes_of(self.instance, self.incumbent()) if self.run.best else []
+        return routes_of(self.instance, self.run.best.solution) if self.run.best else []
 
     def construct(self) -> None:
         self._search.construct()
         for hint in self.run.hints[:MOST_HINTS]:
-            effort = self.run.effort(0.05 * min(self.useful_seconds(), self.run.remaining()))
-            self._search.start_from(routes_of(self.instance, cast(LripSolution, hint)), effort)
+            effort = self.run.effort(0.05 * min(self.useful_seconds(), self.run.clock.remaining()))
+            self._search.start_from(routes_of(self.instance, hint), effort)
 
     def useful_seconds(self) -> float:
         return 0.02 + self.customers**2 / 8000
@@ -121,7 +122,7 @@ class LripPlanner(Planner[list[Route]]):
 
     def compute_quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
-        stopped = self.timer(seconds)
+        stopped = self.run.clock.timer(seconds)
         metric = obeys_triangle_inequality(self.instance.distance, sites_of(self.instance))
         self.run.prove(quick_bound(self.network, metric, self.run.objective, stopped))
 
@@ -133,17 +134,17 @@ class LripPlanner(Planner[list[Route]]):
         self._grow(self._new_tree([]), seconds)
 
     def _new_tree(self, seeds: list[Route]) -> Tree:
-        tree = Tree(self.context, self.best_routes(), seeds, self.run.own_bound)
+        tree = Tree(self.context, self.best_routes(), seeds, self.run.bounds.own)
         self.run.proofs = lambda: [tree.certificate_part()]
         return tree
 
     def close_gap(self) -> None:
         if not self.is_within_reach():
-            self.run.note("The instance is too large for the route-based bound.")
+            self.run.log.note("The instance is too large for the route-based bound.")
         if not self.can_prove():
             return
         if not self.run.options.warm_start:
-            self.prove(self.run.remaining())
+            self.prove(self.run.clock.remaining())
         else:
             # With many depots the root takes long, and leaves a second thread free to search.
             later = self.run.options.threads > 1 and len(self.network.depots) >= MANY_SOURCES
@@ -159,7 +160,7 @@ class LripPlanner(Planner[list[Route]]):
 
         def step(work: Callable[[Effort], None], length: float = 1.0) -> Callable[[], None]:
             def take() -> None:
-                seconds = min(length * search.step_seconds(), run.remaining())
+                seconds = min(length * search.step_seconds(), run.clock.remaining())
                 with run.profiler.timing("search"):
                     self.adopt_best()
                     work(Effort(seconds, None, self.context.stopped))
@@ -175,33 +176,33 @@ class LripPlanner(Planner[list[Route]]):
         if len(side.open) > 1 and not side.matrix.lower[side.open].all():  # depots are a choice
             steps = [favoured, rounding, step(search.try_neighbours), breeding, *steps]
         self.context.run_heuristics = HeuristicScheduler(
-            steps, lambda: run.objective, lambda: run.own_bound, run.options.threads
+            steps, lambda: run.objective, lambda: run.bounds.own, run.options.threads
         ).run_if_due
         with search.on_one_thread():
-            self._grow(tree, run.remaining())
+            self._grow(tree, run.clock.remaining())
 
     def _grow(self, tree: Tree, seconds: float) -> None:
         self.run.enter("branch and price")
         tree.run(seconds, self.run.options.threads, self.run.stopped, self.record)
-        if self._explains and self.run.own_bound == math.inf:
+        if self._explains and self.run.bounds.own == math.inf:
             self._explain()
 
     def _explain(self) -> None:
         run = self.run
-        expired = self.timer(DIAGNOSIS_SECONDS)
+        expired = self.run.clock.timer(DIAGNOSIS_SECONDS)
 
         def proven_infeasible(instance: LripInstance) -> bool:
             if expired():
                 return False
             if run.problem.obstacle(instance):
                 return True
-            trial = run.aside(instance, gap=1.0, iterations=None, certifying=False)
-            run.allow(trial, DIAGNOSIS_SECONDS / 8, run.options.threads)
+            trial = run.sub_run(instance, gap=1.0, iterations=None, certifying=False)
+            run.set_budget(trial, DIAGNOSIS_SECONDS / 8, run.options.threads)
             planner = LripPlanner(trial, explains=False)
             planner.construct()
             if trial.best is None:
                 trial.prove(0.0)  # so that the first solution ends the trial
-                planner.prove(trial.remaining())
-            return trial.own_bound == math.inf
+                planner.prove(trial.clock.remaining())
+            return trial.bounds.own == math.inf
 
         run.prove_infeasible(diagnose(self.instance, proven_infeasible))

@@ -6,6 +6,7 @@ import numpy as np
 
 from lrip_models.checking.rules import excess
 from lrip_models.display.colours import colour
+from lrip_models.display.drawings import Drawings
 from lrip_models.display.plots.canvas import legend
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
@@ -78,4 +79,4 @@ def empty(instance: LripInstance, solution: LripSolution) -> list[str]:
     return ["stock"] * (not stocked) + ["timetable"] * (not has_times(instance))
 
 
-PLOTS = {"stock": draw_stock, "timetable": draw_times}
+DRAWINGS = Drawings(sketch, {"stock": draw_stock, "timetable": draw_times}, empty)

@@ -18,10 +18,19 @@ Multiple = Annotated[
 
 
 class Route(Schema):
+    """A vehicle's round trip from a depot."""
+
     depot: Id
     stops: list[Id]
 
 
 class LripSolution(Solution):
+    """The routes of one period, and how often each depot orders.
+
+    Attributes:
+        routes: The routes.
+        order_multiples: By depot, the periods that one order covers. A missing one is the best.
+    """
+
     routes: list[Route]
     order_multiples: dict[Id, Multiple] = {}

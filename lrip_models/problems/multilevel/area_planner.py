@@ -1,7 +1,6 @@
 """One area's search and bounds, on a run of its own."""
 
 from functools import cached_property
-from typing import Any
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.multilevel.construction import construct
@@ -13,8 +12,10 @@ from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.heuristic_scheduler import HeuristicScheduler
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
+from lrip_models.core.data import Data
 from lrip_models.problems.multilevel import keys
 from lrip_models.problems.multilevel.arrays import area_of, routes_of, solution_of
+from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.route_model import route_problem
 from lrip_models.problems.multilevel.solution import MultilevelSolution
 from lrip_models.runtime.planner import Planner
@@ -22,15 +23,17 @@ from lrip_models.runtime.run import Run
 
 MOST_STOPS_IN_MASTER = 1000
 
+MultilevelRun = Run[MultilevelInstance, MultilevelSolution]
 
-class AreaPlanner(Planner[list[Route]]):
+
+class AreaPlanner(Planner[MultilevelInstance, MultilevelSolution, list[Route]]):
     QUICK_BOUND_OBEYS = keys.PAPER
     PROOF_OBEYS = keys.PAPER
     NO_SOLUTION = (
         "its fleet is too small to serve all its stops within the capacities and deadlines"
     )
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: MultilevelRun) -> None:
         super().__init__(run)
         self.area = area_of(run.instance)
         self.stops = len(self.area.volume)
@@ -41,14 +44,16 @@ class AreaPlanner(Planner[list[Route]]):
         return solution_of(self.run.instance, found)
 
     def best_routes(self) -> list[Route]:
-        return routes_of(self.run.instance, self.incumbent()) if self.run.best else []
+        return routes_of(self.run.instance, self.run.best.solution) if self.run.best else []
 
     def construct(self) -> None:
         self.offer(construct(self.area))
 
     def compute_quick_bound(self, seconds: float) -> None:
         network = relaxed_network(self.area)
-        self.run.prove(quick_bound(network, False, self.run.objective, self.timer(seconds)))
+        self.run.prove(
+            quick_bound(network, False, self.run.objective, self.run.clock.timer(seconds))
+        )
 
     @cached_property
     def _search(self) -> AreaSearch:
@@ -68,7 +73,7 @@ class AreaPlanner(Planner[list[Route]]):
         return 0.01 + self.stops**2 / (20_000 if is_plain(self.area) else 4000)
 
     def short_search(self, share: float = 0.2) -> None:
-        self.search(min(share * self.run.remaining(), self.useful_seconds()))
+        self.search(min(share * self.run.clock.remaining(), self.useful_seconds()))
 
     @cached_property
     def _tree(self) -> Tree:
@@ -83,7 +88,7 @@ class AreaPlanner(Planner[list[Route]]):
             certifying,
         )
         if not self._searched:
-            return Tree(context, self.best_routes(), [], max(self.run.own_bound, 0.0))
+            return Tree(context, self.best_routes(), [], max(self.run.bounds.own, 0.0))
 
         def effort() -> Effort:
             return Effort(min(0.1 + self.stops / 400, context.seconds()), None, context.stopped)
@@ -96,11 +101,11 @@ class AreaPlanner(Planner[list[Route]]):
         seen = self._search.good_routes()
         steps = [*[rounding] * 2 * is_plain(self.area), lambda: self._improve(effort(), 1)]
         context.run_heuristics = HeuristicScheduler(
-            steps, lambda: run.objective, lambda: run.own_bound, run.options.threads
+            steps, lambda: run.objective, lambda: run.bounds.own, run.options.threads
         ).run_if_due
-        return Tree(context, self.best_routes(), seen, max(run.own_bound, 0.0))
+        return Tree(context, self.best_routes(), seen, max(run.bounds.own, 0.0))
 
-    def certificate_part(self) -> dict[str, Any]:
+    def certificate_part(self) -> Data:
         return self._tree.certificate_part()
 
     def is_within_reach(self) -> bool:
@@ -110,7 +115,7 @@ class AreaPlanner(Planner[list[Route]]):
         if self.can_prove():
             run = self.run
             self._tree.run(
-                min(seconds, run.remaining()), run.options.threads, run.stopped, self.record
+                min(seconds, run.clock.remaining()), run.options.threads, run.stopped, self.record
             )
 
     def close_gap(self) -> None:
@@ -119,6 +124,6 @@ class AreaPlanner(Planner[list[Route]]):
         if run.options.warm_start and not self._searched:
             self.short_search()
         if not run.stopped():
-            self.prove(run.remaining())
+            self.prove(run.clock.remaining())
         if not run.finished():  # the tree can do no more, for want of memory
-            self.search(run.remaining())
+            self.search(run.clock.remaining())

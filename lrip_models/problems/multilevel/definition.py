@@ -16,5 +16,6 @@ PROBLEM = Problem(
     generate=generate.generate,
     tables=tables.tables,
     totals=tables.input_totals,
+    certificate_size=lambda instance: max(len(area.stops) for area in instance.areas),
     details=tables.details,
 )

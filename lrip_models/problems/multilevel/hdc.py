@@ -13,12 +13,12 @@ from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
-from lrip_models.problems.multilevel.area_planner import AreaPlanner
+from lrip_models.problems.multilevel.area_planner import AreaPlanner, MultilevelRun
 from lrip_models.problems.multilevel.route_model import route_problem
-from lrip_models.runtime.run import PRUNING_GAP, Run
+from lrip_models.runtime.incumbent import PRUNING_GAP
 
 
-def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:
+def _solved(area: Area, run: MultilevelRun, seconds: float) -> tuple[list[Route], float]:
     """Branch and bound on a changed area. Return its best routes, if any, and its bound."""
     problem, best = route_problem(area), construct(area)
 
@@ -47,7 +47,7 @@ def _solved(area: Area, run: Run, seconds: float) -> tuple[list[Route], float]:
         Rows(problem), lambda: least, lambda: least * (1 - PRUNING_GAP), offer, Limits()
     )
     tree = Tree(context, best, [], 0.0)
-    tree.run(seconds, 1, run.out_of_time, lambda bound: None)
+    tree.run(seconds, 1, run.clock.out_of_time, lambda bound: None)
     return best, tree.bound
 
 
@@ -69,7 +69,7 @@ def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Float
         needed = np.zeros(len(shares))
         least = math.inf
         for place, product in enumerate(carried):
-            seconds = 0.5 * run.remaining() / (len(carried) - place)
+            seconds = 0.5 * run.clock.remaining() / (len(carried) - place)
             routes = _product_routes(area, volumes[product], shares[product], run, seconds)
             fills = (volumes[product, list(r.stops)].sum() / area.capacity[r.depot] for r in routes)
             needed[product] = max(fills, default=shares[product])
@@ -77,14 +77,14 @@ def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Float
                 planner.offer(joint)
                 least = min(least, float(Routes.of(joint, planner.stops).costs(area.cost).sum()))
         yield shares, least
-        if (least >= previous * (1 - 1e-9) and least < math.inf) or run.out_of_time():
+        if (least >= previous * (1 - 1e-9) and least < math.inf) or run.clock.out_of_time():
             return
         shares = levelled(shares, needed)
         previous = least
 
 
 def _product_routes(
-    area: Area, volume: Floats, share: float, run: Run, seconds: float
+    area: Area, volume: Floats, share: float, run: MultilevelRun, seconds: float
 ) -> list[Route]:
     """Solve one product's problem with its share, (21). If that is too little, lend it more."""
     own = area._replace(volume=volume, capacity=share * area.capacity)
@@ -119,7 +119,7 @@ def lagrangian_steps(planner: AreaPlanner, steps: int) -> Iterator[float]:
     for step in range(steps):
         cost = area.cost + multipliers[:, None, None] * np.append(area.volume, 0.0)
         relaxed = area._replace(cost=cost, volume=np.ones(planner.stops), capacity=unlimited)
-        routes, bound = _solved(relaxed, run, run.remaining() / (steps - step))
+        routes, bound = _solved(relaxed, run, run.clock.remaining() / (steps - step))
         yield bound - float(multipliers @ room)
         loads = np.bincount(
             [route.depot for route in routes],

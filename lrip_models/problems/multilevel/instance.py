@@ -18,20 +18,27 @@ from lrip_models.core.schema import (
     require_known,
     require_unique_ids,
 )
+from lrip_models.problems.multilevel.solution import MultilevelSolution
 
 
 class Product(Schema):
+    """A product, with the room that one unit takes."""
+
     id: Id
     volume: NonNegative = 1
 
 
 class Stop(Site):
+    """A site, with its demand by product and its deadline."""
+
     demand: dict[Id, NonNegative] = {}
     service_time: NonNegative = 0
     deadline: NonNegative | None = None
 
 
 class Vehicle(Schema):
+    """A type of vehicle in an area's fleet."""
+
     id: Id
     count: Count | None = None
     capacity: Positive | None = None
@@ -41,6 +48,8 @@ class Vehicle(Schema):
 
 
 class Area(Schema):
+    """A depot, the stops that it serves, and its fleet."""
+
     id: Id
     depot: Id
     stops: tuple[Id, ...]
@@ -48,7 +57,19 @@ class Area(Schema):
     supply: Annotated[dict[Id, NonNegative], Field(min_length=1)] | None = None
 
 
-class MultilevelInstance(Instance):
+class MultilevelInstance(Instance[MultilevelSolution]):
+    """A tree of areas, each with a depot, stops and a fleet.
+
+    Attributes:
+        problem: The problem's name.
+        products: The products.
+        time_per_distance: The time for one unit of distance.
+        distance: How distances are measured, or their matrix.
+        travel_time: A matrix of times, in place of `time_per_distance`.
+        sites: The depots and stops of all areas.
+        areas: The areas.
+    """
+
     problem: Literal["multilevel"] = "multilevel"
     products: Annotated[tuple[Product, ...], Field(min_length=1)]
     time_per_distance: NonNegative = 1

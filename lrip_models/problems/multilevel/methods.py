@@ -9,20 +9,18 @@ from lrip_heuristics.multilevel.search import AreaSearch
 from lrip_heuristics.routing.bound import quick_bound as network_bound
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
 from lrip_models.core.formulation import Scope
-from lrip_models.core.problem import Method
 from lrip_models.core.schema import Count, Schema, Steps
 from lrip_models.core.table import Cell, Table
 from lrip_models.mip.method import one_model
 from lrip_models.mip.size import require_buildable
 from lrip_models.problems.multilevel import keys
-from lrip_models.problems.multilevel.area_planner import AreaPlanner
+from lrip_models.problems.multilevel.area_planner import AreaPlanner, MultilevelRun
 from lrip_models.problems.multilevel.arrays import area_of, single_areas
 from lrip_models.problems.multilevel.generate import generate
 from lrip_models.problems.multilevel.hdc import lagrangian_steps, share_rounds
 from lrip_models.problems.multilevel.planner import MultilevelPlanner
+from lrip_models.runtime.algorithms import Algorithms, Method, auto, search
 from lrip_models.runtime.compiling import compiling_alongside
-from lrip_models.runtime.planner import auto, search
-from lrip_models.runtime.run import Run
 
 
 class HdcParameters(Schema):
@@ -30,21 +28,21 @@ class HdcParameters(Schema):
     lagrangian_steps: Count = 8
 
 
-def exact(run: Run) -> None:
+def exact(run: MultilevelRun) -> None:
     for single in single_areas(run.instance):
         require_buildable(single, run.options.formulation, Scope(optimum=True))
     areas = MultilevelPlanner(run)
     if run.options.warm_start:
         areas.construct()
     areas.work_in_passes(run.options.solver or "highs", lambda area: one_model(area.run))
-    verdicts = [planner.run.warm_start_accepted for planner in areas.planners]
+    verdicts = [planner.run.log.warm_start_accepted for planner in areas.planners]
     if judged := [verdict for verdict in verdicts if verdict is not None]:
-        run.warm_start_accepted = all(judged)
+        run.log.warm_start_accepted = all(judged)
 
 
-def hdc(run: Run) -> None:
+def hdc(run: MultilevelRun) -> None:
     areas = MultilevelPlanner(run)
-    given = run.options.parameters
+    given = run.options.parameters_as(HdcParameters)
     shares: dict[AreaPlanner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
     bounds: dict[AreaPlanner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}
 
@@ -63,26 +61,18 @@ def hdc(run: Run) -> None:
 
     areas.work("hdc", decompose, areas.planners, 0.8)
     areas.work("Lagrangian bound", relax, areas.planners, 0.9)
-    if run.infeasible_because is None:
-        areas.quick_bound(run.remaining())
+    if run.bounds.infeasible_because is None:
+        areas.quick_bound(run.clock.remaining())
     for title, columns, rows in (
         ("Capacity shares", ("area", "round", "product", "share", "cost"), shares),
         ("Lagrangian bounds", ("area", "step", "bound"), bounds),
     ):
-        run.details.append(Table(title, columns, [row for own in rows.values() for row in own]))
-
-
-METHODS = {
-    "auto": Method(auto, keys.PAPER),
-    "search": Method(search, keys.PAPER),
-    "hdc": Method(hdc, keys.PAPER, HdcParameters),
-    "exact": Method(exact, keys.PAPER, takes_formulation=True),
-}
-PLANNER = MultilevelPlanner
+        run.log.details.append(Table(title, columns, [row for own in rows.values() for row in own]))
 
 
 @functools.cache
 def compile_kernels(method: str) -> None:
+    """Run the method's compiled parts on a tiny instance."""
     single = single_areas(generate(seed=0, customers=3, levels=1, depots=1))[0]
     area = area_of(single)
     plain = area._replace(travel=area.travel[:0], available=area.available * 0 + 3)
@@ -92,3 +82,15 @@ def compile_kernels(method: str) -> None:
             AreaSearch(kind, 0, 1, lambda routes: None).improve(
                 [], Effort(0.0, 10, lambda: False), 1
             )
+
+
+ALGORITHMS = Algorithms(
+    methods={
+        "auto": Method(auto, keys.PAPER),
+        "search": Method(search, keys.PAPER),
+        "hdc": Method(hdc, keys.PAPER, HdcParameters),
+        "exact": Method(exact, keys.PAPER, takes_formulation=True),
+    },
+    planner=MultilevelPlanner,
+    compile_kernels=compile_kernels,
+)

@@ -7,26 +7,27 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from lrip_models.problems.multilevel import keys
-from lrip_models.problems.multilevel.area_planner import AreaPlanner
+from lrip_models.problems.multilevel.area_planner import AreaPlanner, MultilevelRun
 from lrip_models.problems.multilevel.arrays import single_areas
+from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
+from lrip_models.runtime.bounds import Claim
 from lrip_models.runtime.planner import Planner
-from lrip_models.runtime.run import Claim, Run
 
 JOIN_SECONDS = 0.25
 MOST_PASSES = 6
 
 
-class MultilevelPlanner(Planner[list[Route]]):
+class MultilevelPlanner(Planner[MultilevelInstance, MultilevelSolution, list[Route]]):
     QUICK_BOUND_OBEYS = keys.PAPER
     PROOF_OBEYS = keys.PAPER
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: MultilevelRun) -> None:
         super().__init__(run)
-        self.planners = [AreaPlanner(run.aside(single)) for single in single_areas(run.instance)]
+        self.planners = [AreaPlanner(run.sub_run(single)) for single in single_areas(run.instance)]
         self._joined = math.inf
         run.proofs = lambda: [planner.certificate_part() for planner in self.planners]
-        if run.best and isinstance(run.best.solution, MultilevelSolution):
+        if run.best:
             routes = defaultdict(list)
             for route in run.best.solution.routes:
                 routes[route.area].append(route)
@@ -35,7 +36,7 @@ class MultilevelPlanner(Planner[list[Route]]):
 
     @staticmethod
     def name(planner: AreaPlanner) -> str:
-        return str(planner.run.instance.areas[0].id)
+        return planner.run.instance.areas[0].id
 
     def unfinished(self) -> list[AreaPlanner]:
         self._allow_all()
@@ -43,7 +44,7 @@ class MultilevelPlanner(Planner[list[Route]]):
 
     def _allow_all(self) -> None:
         for planner in self.planners:
-            self.run.allow(planner.run, math.inf, self.run.options.threads)
+            self.run.set_budget(planner.run, math.inf, self.run.options.threads)
 
     def solution_of(self, found: list[Route]) -> MultilevelSolution:
         return MultilevelSolution(routes=found)
@@ -97,7 +98,7 @@ class MultilevelPlanner(Planner[list[Route]]):
         run = self.run
         lock = threading.Lock()
         lanes = max(1, min(run.options.threads, len(planners)))
-        end = run.elapsed() + share * run.remaining()
+        end = run.clock.elapsed() + share * run.clock.remaining()
         weight_left = sum(planner.stops for planner in planners)
         waiting = len(planners)
 
@@ -107,8 +108,8 @@ class MultilevelPlanner(Planner[list[Route]]):
                 portion = 1.0 if waiting <= lanes else min(1.0, lanes * planner.stops / weight_left)
                 weight_left = weight_left - planner.stops
                 waiting = waiting - 1
-            seconds = portion * max(0.0, end - run.elapsed())
-            run.allow(planner.run, seconds, max(1, run.options.threads // lanes))
+            seconds = portion * max(0.0, end - run.clock.elapsed())
+            run.set_budget(planner.run, seconds, max(1, run.options.threads // lanes))
             if not run.stopped():
                 task(planner)
 
@@ -120,28 +121,27 @@ class MultilevelPlanner(Planner[list[Route]]):
                     self.join()
             finally:
                 for planner in self.planners:
-                    run.allow(planner.run, 0.0, 1)
+                    run.set_budget(planner.run, 0.0, 1)
         for job in jobs:
             job.result()
         self.join()
 
     def join(self) -> None:
+        """Offer the areas' best routes as one solution, and the sum of their bounds."""
         run = self.run
         parts = [planner.run for planner in self.planners]
         for planner, part in zip(self.planners, parts, strict=True):
-            if reason := part.infeasible_because:
+            if reason := part.bounds.infeasible_because:
                 reason = f"area {self.name(planner)}: {reason}"
-                if claim := part.claim:
-                    run.believe(Claim(math.inf, claim.solver, reason))
+                if claim := part.bounds.claim:
+                    run.accept_solver_bound(Claim(math.inf, claim.solver, reason))
                 else:
                     run.prove_infeasible(reason)
                 return
         if (total := sum(part.objective for part in parts)) < self._joined:
-            solutions = (part.best.solution for part in parts if part.best)
-            routes = [r for s in solutions if isinstance(s, MultilevelSolution) for r in s.routes]
-            self.offer(routes)
+            self.offer([r for part in parts if part.best for r in part.best.solution.routes])
             self._joined = total
-        run.prove(math.fsum(min(max(part.own_bound, 0.0), part.objective) for part in parts))
-        if claim := next(filter(None, (part.claim for part in parts)), None):
-            total = math.fsum(min(max(part.bound, 0.0), part.objective) for part in parts)
-            run.believe(Claim(total, claim.solver))
+        run.prove(math.fsum(min(max(part.bounds.own, 0.0), part.objective) for part in parts))
+        if claim := next(filter(None, (part.bounds.claim for part in parts)), None):
+            total = math.fsum(min(max(part.bounds.best, 0.0), part.objective) for part in parts)
+            run.accept_solver_bound(Claim(total, claim.solver))

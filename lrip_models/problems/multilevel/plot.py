@@ -6,6 +6,7 @@ import numpy as np
 
 from lrip_models.checking.rules import excess
 from lrip_models.display.colours import colour
+from lrip_models.display.drawings import Drawings
 from lrip_models.display.plots.canvas import label_rows, legend
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
@@ -85,4 +86,4 @@ def empty(instance: MultilevelInstance, solution: MultilevelSolution) -> list[st
     return ["timetable"] * (not timed) + ["baskets"] * (len(instance.products) == 1)
 
 
-PLOTS = {"timetable": draw_times, "baskets": draw_baskets}
+DRAWINGS = Drawings(sketch, {"timetable": draw_times, "baskets": draw_baskets}, empty)

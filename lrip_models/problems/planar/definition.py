@@ -16,5 +16,6 @@ PROBLEM = Problem(
     generate=generate.generate,
     tables=tables.tables,
     totals=tables.input_totals,
+    certificate_size="its depots lie anywhere in the plane, so its bound rests on geometry",
     dominant_cost="depots",
 )

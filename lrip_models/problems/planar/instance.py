@@ -17,25 +17,47 @@ from lrip_models.core.schema import (
     Site,
     require_unique_ids,
 )
+from lrip_models.problems.planar.solution import PlanarSolution
 
 
 class Location(Schema):
+    """A point in the plane."""
+
     x: Number
     y: Number
 
 
 class Customer(Site):
+    """A customer, with its demand."""
+
     x: Number
     y: Number
     demand: Positive
 
 
 class Vehicle(Schema):
+    """An echelon's one type of vehicle."""
+
     capacity: Positive | None = None
     fixed_cost: NonNegative = 0
 
 
-class PlanarInstance(Instance):
+class PlanarInstance(Instance[PlanarSolution]):
+    """A factory and customers, between which depots may lie anywhere.
+
+    Attributes:
+        problem: The problem's name.
+        distance: How distances are measured, or their matrix.
+        factory: Where the factory lies.
+        depot_capacity: The most that one depot handles; None is no limit.
+        depot_cost: The fixed cost of a depot.
+        max_depots: The most depots; None is no limit.
+        trunk: The vehicles from the factory to the depots.
+        delivery: The vehicles from the depots to the customers.
+        cost_per_distance: The cost of driving one unit of distance.
+        customers: The customers.
+    """
+
     problem: Literal["planar"] = "planar"
     distance: Distance = Distance()
     factory: Location

@@ -10,7 +10,6 @@ from lrip_heuristics.planar.bound import lower_bound
 from lrip_heuristics.planar.data import cost_of
 from lrip_heuristics.planar.search import Search
 from lrip_heuristics.planar.three_phase import Settings, ThreePhase
-from lrip_models.core.problem import Method
 from lrip_models.core.schema import NonNegative, Positive, Schema, Share, Steps
 from lrip_models.core.table import Table
 from lrip_models.mip.method import one_model
@@ -19,9 +18,8 @@ from lrip_models.problems.planar.arrays import Arrays
 from lrip_models.problems.planar.branch_and_bound import prove
 from lrip_models.problems.planar.generate import generate
 from lrip_models.problems.planar.paths import list_paths
-from lrip_models.problems.planar.planner import PlanarPlanner
-from lrip_models.runtime.planner import auto, search
-from lrip_models.runtime.run import Run
+from lrip_models.problems.planar.planner import PlanarPlanner, PlanarRun
+from lrip_models.runtime.algorithms import Algorithms, Method, auto, search
 
 
 class ThreePhaseParameters(Schema):
@@ -35,11 +33,11 @@ class ThreePhaseParameters(Schema):
     l: Annotated[Positive, Field(le=2)] = 0.6  # noqa: E741
 
 
-def three_phase(run: Run) -> None:
+def three_phase(run: PlanarRun) -> None:
     planner = PlanarPlanner(run)
-    given = run.options.parameters
+    given = run.options.parameters_as(ThreePhaseParameters)
     planner.begin(construct=False)
-    if run.infeasible_because:
+    if run.bounds.infeasible_because:
         return
     data = planner.data
     large = len(data.demand) >= 100
@@ -54,23 +52,17 @@ def three_phase(run: Run) -> None:
     )
     run.enter("three-phase")
     rows = []
-    for phase, layout in ThreePhase(data, settings, run.options.seed, run.out_of_time).phases():
+    for phase, layout in ThreePhase(
+        data, settings, run.options.seed, run.clock.out_of_time
+    ).phases():
         planner.offer(layout)
-        rows.append((phase, cost_of(data, layout), round(run.elapsed(), 3)))
-    run.details.append(Table("Phases", ("phase", "cost", "seconds"), rows))
-
-
-METHODS = {
-    "auto": Method(auto, keys.PAPER),
-    "search": Method(search, keys.PAPER),
-    "three-phase": Method(three_phase, keys.PAPER, ThreePhaseParameters),
-    "exact": Method(one_model, keys.PAPER, takes_formulation=True),
-}
-PLANNER = PlanarPlanner
+        rows.append((phase, cost_of(data, layout), round(run.clock.elapsed(), 3)))
+    run.log.details.append(Table("Phases", ("phase", "cost", "seconds"), rows))
 
 
 @functools.cache
 def compile_kernels(method: str) -> None:
+    """Run the method's compiled parts on a tiny instance."""
     data = Arrays(generate(seed=0, customers=3)).data
     lower_bound(data, lambda: False)
     if method == "three-phase":
@@ -80,3 +72,15 @@ def compile_kernels(method: str) -> None:
     Search(halves, 0, 1, lambda layout: None).run(Effort(0.0, 10, lambda: False))
     if method != "search" and (paths := list_paths(data, lambda: False)):
         prove(data, paths, lambda: 0.0, lambda layout: None, 1, lambda: False)
+
+
+ALGORITHMS = Algorithms(
+    methods={
+        "auto": Method(auto, keys.PAPER),
+        "search": Method(search, keys.PAPER),
+        "three-phase": Method(three_phase, keys.PAPER, ThreePhaseParameters),
+        "exact": Method(one_model, keys.PAPER, takes_formulation=True),
+    },
+    planner=PlanarPlanner,
+    compile_kernels=compile_kernels,
+)

@@ -1,8 +1,8 @@
 """The map."""
 
 from types import SimpleNamespace
-from typing import Any
 
+from lrip_models.display.drawings import Drawings
 from lrip_models.display.sketch import Path, Sketch
 from lrip_models.problems.planar.instance import PlanarInstance
 from lrip_models.problems.planar.solution import PlanarSolution
@@ -33,4 +33,4 @@ def sketch(instance: PlanarInstance, solution: PlanarSolution | None) -> Sketch:
     return drawn
 
 
-PLOTS: dict[str, Any] = {}
+DRAWINGS = Drawings[PlanarInstance, PlanarSolution](sketch)

@@ -37,8 +37,10 @@ def test_cases(name, formulation):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("formulation", "solver"), EXACT)
 def test_formulations_without_a_start(monkeypatch, kind, formulation, solver):
-    monkeypatch.setattr(methods.PLANNER, "short_search", lambda self: None)  # no second opinion
-    monkeypatch.setattr(methods.PLANNER, "can_prove", lambda self: False)
+    monkeypatch.setattr(
+        methods.ALGORITHMS.planner, "short_search", lambda self: None
+    )  # no second opinion
+    monkeypatch.setattr(methods.ALGORITHMS.planner, "can_prove", lambda self: False)
     data = random_instance(kind, EXACT.index((formulation, solver)), customers=4)
     options = {"formulation": formulation, "solver": solver, "warm_start": False, "threads": 1}
     assert_solved(lm.solve(lm.read(data), **options), brute_force(data))

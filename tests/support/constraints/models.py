@@ -13,7 +13,8 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import TerminationCondition
 
 import lrip_models as lm
-from lrip_models.core.formulation import Relaxation, Scope
+from lrip_models.core.formulation import Scope
+from lrip_models.core.keys import unobeyed
 from lrip_models.core.problem import find_problem
 
 MOST_ROUNDS = 5  # rounds whose rows are dropped would never end
@@ -26,18 +27,20 @@ def account_of(problem):
 
 
 def formulations_of(problem):
-    """Return every module that builds a model, also one that a user cannot ask for by name."""
+    """Return every formulation, also one that a user cannot ask for by name."""
     package = import_module(f"lrip_models.problems.{problem}.formulations")
     names = [module.name for module in pkgutil.iter_modules(package.__path__)]
     modules = {name: import_module(f"{package.__name__}.{name}") for name in names}
-    return {name: module for name, module in modules.items() if hasattr(module, "build")}
+    return {
+        n: module.FORMULATION for n, module in modules.items() if hasattr(module, "FORMULATION")
+    }
 
 
 def applies(witness, formulation):
     if witness.question:
         return formulation in witness.needs
-    module = formulations_of(witness.data["problem"])[formulation]
-    return not (hasattr(module, "lacks") and module.lacks(lm.read(witness.data)))
+    obeyed = formulations_of(witness.data["problem"])[formulation].obeys
+    return not unobeyed(lm.read(witness.data), obeyed)
 
 
 def answer_to(witness):
@@ -54,13 +57,13 @@ def tolerance_of(problem):
 class WitnessModel:
     def __init__(self, witness, formulation):
         problem = find_problem(witness.data["problem"])
-        module = formulations_of(problem.name)[formulation]
+        written = formulations_of(problem.name)[formulation]
         plan = witness.plan and problem.solution_type.model_validate(witness.plan)
         scope = Scope(optimum=not witness.for_users, solution=plan, stage=witness.stage)
         self._families = account_of(problem.name).FAMILIES.get(formulation, {})
         self._gap = tolerance_of(problem.name) / 2
-        self._model = model = module.build(lm.read(witness.data), scope)
-        self._rounds = getattr(module, "Rounds", Relaxation)(model, witness.solver)
+        self._model = model = written.build(lm.read(witness.data), scope)
+        self._rounds = written.rounds(model, witness.solver)
         if witness.question:
             model.cost.set_value(witness.question.objective(model))
         elif problem.has_front:

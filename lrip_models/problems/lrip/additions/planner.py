@@ -4,37 +4,39 @@ import contextlib
 
 from lrip_heuristics.routing.data import Route
 from lrip_models.branch_cut_price.problem import RouteProblem
-from lrip_models.mip.users.holding import Holder
+from lrip_models.mip.users.loading import SolutionLoader
 from lrip_models.mip.users.propagation import ContradictionError
 from lrip_models.problems.lrip.additions.master import ExtendedModel
 from lrip_models.problems.lrip.additions.quantities import Additions
 from lrip_models.problems.lrip.arrays import network_of
-from lrip_models.problems.lrip.planner import LripPlanner
-from lrip_models.runtime.run import Run
+from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.planner import LripPlanner, LripRun
+from lrip_models.problems.lrip.solution import LripSolution
 
 NO_SOLUTION = "no solution keeps all the rules of the model"
+LripLoader = SolutionLoader[LripInstance, LripSolution]
 
 
 class Decomposition:
-    """See `Decomposition` in mip/users/solving.py."""
+    """See `Decomposition` in runtime/algorithms.py."""
 
-    def __init__(self, run: Run, holder: Holder) -> None:
-        self._holder = holder
-        network = network_of(run.instance)
-        changes = holder.changes
+    def __init__(self, loader: LripLoader) -> None:
+        self._loader = loader
+        network = network_of(loader.instance)
+        changes = loader.changes
         self._extended: ExtendedModel | None = None  # stays so if the rules contradict
         reasons = [f"{changes.loosened} is no longer as it was built"] if changes.loosened else []
         self.is_relaxation = not reasons
         with contextlib.suppress(ContradictionError):
-            additions = Additions(changes, run.instance, network)
-            self._extended = ExtendedModel(additions, run.instance, network)
+            additions = Additions(changes, loader.instance, network)
+            self._extended = ExtendedModel(additions, loader.instance, network)
             reasons += self._extended.left_out
             self.is_relaxation &= self._extended.has_all_costs
         self.left_out = reasons[0] if reasons else None
 
-    def solve(self, run: Run) -> None:
+    def solve(self, run: LripRun) -> None:
         if self._extended is not None:
-            _RulesPlanner(run, self._holder, self._extended, self.is_relaxation).auto()
+            _RulesPlanner(run, self._loader, self._extended, self.is_relaxation).auto()
         elif self.is_relaxation:
             run.prove_infeasible(NO_SOLUTION)
 
@@ -42,9 +44,11 @@ class Decomposition:
 class _RulesPlanner(LripPlanner):
     NO_SOLUTION = NO_SOLUTION
 
-    def __init__(self, run: Run, holder: Holder, extended: ExtendedModel, proves: bool) -> None:
+    def __init__(
+        self, run: LripRun, loader: LripLoader, extended: ExtendedModel, proves: bool
+    ) -> None:
         super().__init__(run, explains=False)
-        self._holder = holder
+        self._loader = loader
         self._extended = extended
         self._proves = proves
         self._offered: set[frozenset[Route]] = set()
@@ -56,8 +60,10 @@ class _RulesPlanner(LripPlanner):
         if (routes := frozenset(found)) not in self._offered:
             self._offered.add(routes)
             solution = self.solution_of(found)
-            if self.run.check(solution).feasible and (held := self._holder.hold(solution)):
-                self.run.offer(*held)
+            if self.run.check(solution).feasible and (
+                loaded := self._loader.load_and_complete(solution)
+            ):
+                self.run.offer(*loaded)
 
     def record(self, bound: float) -> None:
         if self._extended.budgeted:

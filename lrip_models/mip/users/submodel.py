@@ -18,7 +18,7 @@ from lrip_models.solvers.job import Matrix, Settings
 FEW_TERMS = 30_000  # a model so small takes less time than starting a process for it
 
 
-def solve_part(
+def solve_submodel(
     rules: Sequence[Any],
     cost: Any,
     magnitude: float,

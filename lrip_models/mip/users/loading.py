@@ -4,23 +4,23 @@ import math
 import threading
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from pyomo.core.expr import identify_variables
 
-from lrip_models.core.problem import problem_of
-from lrip_models.core.schema import Instance, Solution
+from lrip_models.core.problem import Problem
+from lrip_models.core.schema import InstanceT, SolutionT
 from lrip_models.mip import model_check
 from lrip_models.mip.users.changes import Changes, split, with_fixed
 from lrip_models.mip.users.components import nonlinear
-from lrip_models.mip.users.part import solve_part
+from lrip_models.mip.users.submodel import solve_submodel
 
 STRICT = 1e-9  # tighter than any LP's tolerance, so that no bound leaves out what is accepted
 COMPLETING_SECONDS = 2.0
 
 
-class Held(NamedTuple):
-    solution: Solution
+class Loaded(NamedTuple, Generic[SolutionT]):
+    solution: SolutionT
     objective: float
 
 
@@ -40,26 +40,28 @@ def fill_in(variables: Sequence[Any]) -> None:
             variable.set_value(any_value(variable), skip_validation=True)
 
 
-class Holder:
+class SolutionLoader(Generic[InstanceT, SolutionT]):
     """One thread at a time may use the model, so all of them come through here."""
 
-    def __init__(self, changes: Changes, instance: Instance) -> None:
+    def __init__(
+        self, changes: Changes, problem: Problem[InstanceT, SolutionT], instance: InstanceT
+    ) -> None:
         self.changes = changes
         self.model = changes.model
-        self._instance = instance
-        self._problem = problem_of(instance)
+        self.instance = instance
+        self._problem = problem
         self.formulation = self._problem.formulation(changes.snapshot.formulation)
         self._fixed = [(v, v.value) for v in changes.variables if v.fixed]
         self._lock = threading.Lock()
 
-    def load(self, solution: Solution) -> list[Any]:
+    def load(self, solution: SolutionT) -> list[Any]:
         """Set our variables. Return the fixed ones that the solution would have changed.
 
         Raise LookupError if the model has no variable for some part of it.
         """
         try:
-            whole = self._problem.complete(self._instance, solution)
-            self.formulation.load(self.model, self._instance, whole)
+            whole = self._problem.complete(self.instance, solution)
+            self.formulation.load(self.model, self.instance, whole)
             return [v for v, value in self._fixed if not math.isclose(v.value, value, abs_tol=1e-9)]
         finally:
             for variable, value in self._fixed:
@@ -76,11 +78,11 @@ class Holder:
                 cost = model_check.objective_in(self.model).expr
                 cost = cost - split(cost).constant
                 rules = [*changes.added_rows, *rows, *changes.special_sets]
-                feasible = solve_part(rules, cost, magnitude, COMPLETING_SECONDS)
+                feasible = solve_submodel(rules, cost, magnitude, COMPLETING_SECONDS)
         fill_in(free)
         return feasible
 
-    def hold(self, solution: Solution) -> Held | None:
+    def load_and_complete(self, solution: SolutionT) -> Loaded[SolutionT] | None:
         """Return the solution as the model holds it, or None if it is not shown to satisfy it.
 
         What its routes leave open, such as an order multiple, may change for that.
@@ -93,15 +95,15 @@ class Holder:
                 return None
             if not set(map(id, overruled)) <= set(map(id, free)):
                 return None
-            size = self._problem.check(self._instance, solution).objective or 0.0
+            size = self._problem.check(self.instance, solution).objective or 0.0
             if not self.complete([*self.changes.added_variables, *free], rows, size):
                 return None
             if self._is_broken(rows):
                 return None
             objective = model_check.objective_of(self.model)
             if free or not math.isclose(objective, size):  # the model may hold a better variant
-                solution = self.formulation.read(self.model, self._instance)
-            return Held(solution, objective)
+                solution = self.formulation.read(self.model, self.instance)
+            return Loaded(solution, objective)
 
     @cached_property
     def _adjustable(self) -> tuple[list[Any], list[Any]]:

@@ -1,0 +1,15 @@
+"""The classes that the instances and solutions of lrip are made of."""
+
+from lrip_models.core.distance import GappedDistance, GappedMatrix
+from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
+from lrip_models.problems.lrip.solution import LripSolution, Route
+
+__all__ = [
+    "Customer",
+    "Depot",
+    "GappedDistance",
+    "GappedMatrix",
+    "LripInstance",
+    "LripSolution",
+    "Route",
+]
