@@ -38,7 +38,9 @@ def test_a_public_function_describes_itself(function):
     signature = inspect.signature(function)
     assert described(function, "Args") == set(signature.parameters) - {"self"}
     assert ("Returns:" in function.__doc__) == (signature.return_annotation is not None)
-    assert "InputError" in described(function, "Raises") or list(signature.parameters) == ["self"]
+    looks_up = function.__module__.startswith("lrip_models.problems.")  # in data that is checked
+    takes_input = list(signature.parameters) != ["self"] and not looks_up
+    assert "InputError" in described(function, "Raises") or not takes_input
 
 
 @pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)

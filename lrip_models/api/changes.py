@@ -29,7 +29,7 @@ ROUNDINGS: dict[str, Data] = {
 }
 
 
-def changed(instance: Instance, changes: Mapping[str, Any], source: str) -> Instance:
+def changed(instance: Instance, changes: Mapping[str, object], source: str) -> Instance:
     """See docs/scenarios.md for the names."""
     if not changes:
         return instance
@@ -61,12 +61,12 @@ def changed(instance: Instance, changes: Mapping[str, Any], source: str) -> Inst
     return other
 
 
-def _comes_later(change: tuple[str, Any]) -> tuple[bool, bool]:
+def _comes_later(change: tuple[str, object]) -> tuple[bool, bool]:
     """Other values are converted by the units and the periods, and a speed may bring its units."""
     return not change[0].startswith(("units", "periods_per_year")), change[0] != "speed"
 
 
-def periods_in(changes: Mapping[str, Any], source: str) -> Data:
+def periods_in(changes: Mapping[str, object], source: str) -> Data:
     """Tables must know this setting while they are read, to convert amounts for other periods."""
     if "periods_per_year" not in changes:
         return {}
@@ -116,7 +116,8 @@ def _lists(data: Data) -> dict[str, list[Data]]:
     return lists | ({"fleet": fleets} if fleets else {})
 
 
-def _change(data: Data, name: str, value: Any) -> None:
+def _change(data: Data, name: str, value: object) -> None:
+    """Apply one change to an instance's data: a shorthand, a setting, or a key of entries."""
     lists = _lists(data)
     value = None if value == "none" and "rounding" not in name else value
     if name == "depots" and "min_depots" in data:
@@ -166,7 +167,7 @@ def _owners(
     )
 
 
-def _scale_demand(lists: dict[str, list[Data]], factor: Any) -> None:
+def _scale_demand(lists: dict[str, list[Data]], factor: object) -> None:
     if not isinstance(factor, numbers.Real) or isinstance(factor, bool):
         raise ValueError(f"must be a factor, such as 1.2, not {factor!r}")
     for entry in (entry for own in lists.values() for entry in own if "demand" in entry):
@@ -176,7 +177,7 @@ def _scale_demand(lists: dict[str, list[Data]], factor: Any) -> None:
         )
 
 
-def _set_fleets(data: Data, lists: dict[str, list[Data]], count: Any) -> None:
+def _set_fleets(data: Data, lists: dict[str, list[Data]], count: object) -> None:
     if find_problem(data["problem"]).has_vehicles_by_depot:
         for depot in data["depots"]:
             depot["vehicles"] = count

@@ -24,7 +24,7 @@ from lrip_models.formats.tables import csv_files, routes, workbook
 from lrip_models.formats.tables.data_frames import grid_of
 
 FilePath = str | os.PathLike[str]
-SolutionSource = Solution | Result | Point | Mapping[str, Any] | FilePath
+SolutionSource = Solution | Result | Point | Mapping[str, object] | FilePath
 
 
 @contextlib.contextmanager
@@ -121,7 +121,8 @@ def _from_routes(instance: Instance, listed: Sequence[route_lines.ListedRoute]) 
     return data
 
 
-def _solution_data(path: Path, instance: Instance) -> Any:
+def _solution_data(path: Path, instance: Instance) -> object:
+    """Read a file of JSON, a table of routes or lines of routes, whichever it turns out to be."""
     problem = problem_of(instance)
     name = str(path)
     stated = None
@@ -151,7 +152,7 @@ def _solution_data(path: Path, instance: Instance) -> Any:
     return solution
 
 
-def named_problem(data: Mapping[str, Any], source: str) -> Problem:
+def named_problem(data: Mapping[str, object], source: str) -> Problem:
     if "problem" not in data:
         raise InputError(f"{source}: the key 'problem' is missing; it is {' or '.join(REGISTRY)}")
     try:
@@ -160,21 +161,22 @@ def named_problem(data: Mapping[str, Any], source: str) -> Problem:
         raise InputError(f"{source}: {error}") from None
 
 
-def _result(data: Mapping[str, Any], source: str) -> Result:
+def _result(data: Mapping[str, object], source: str) -> Result:
+    """Parse a stored result, with each solution in its problem's own schema."""
     expected = Result.model_fields["format"].default
     if data.get("format") != expected:
         found = data.get("format")
         raise InputError(f"{source}: format: a result has {expected!r}, not {found!r:.40}")
     solution_type = named_problem(data, source).solution_type
 
-    def with_solution(holder: Any, place: str) -> Any:
+    def with_solution(holder: object, place: str) -> object:
         if not isinstance(holder, Mapping) or holder.get("solution") is None:
             return holder
         return {**holder, "solution": parse(solution_type, holder["solution"], place)}
 
     improvement = with_solution(data.get("improvement"), f"{source}: improvement.solution")
-    whole = {**with_solution(data, f"{source}: solution"), "improvement": improvement}
+    whole = {**data, "improvement": improvement}
     if isinstance(front := data.get("front"), list):
         places = (f"{source}: front[{index}].solution" for index in range(len(front)))
         whole["front"] = list(map(with_solution, front, places))
-    return parse(Result, whole, source)
+    return parse(Result, with_solution(whole, f"{source}: solution"), source)

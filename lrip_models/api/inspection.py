@@ -17,13 +17,13 @@ from lrip_models.formats.tables.naming import ColumnNames
 
 
 def inspect(
-    source: FilePath | Mapping[str, Any],
+    source: FilePath | Mapping[str, object],
     *,
     encoding: str | None = None,
     decimal: str | None = None,
     vehicles: int | None = None,
     rounding: str | None = None,
-    settings: Mapping[str, Any] | None = None,
+    settings: Mapping[str, object] | None = None,
     columns: ColumnNames | None = None,
     show: bool = True,
 ) -> Inspection:
@@ -57,6 +57,7 @@ def inspect(
 
 
 def inspection_of(reader: Reader, read: Callable[[], Instance], source: str) -> Inspection:
+    """Read an instance, and return the reader's account, even if it has refused the input."""
     instance = None
     faults = []
     with collecting_notes() as held:

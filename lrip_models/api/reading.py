@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from lrip_models.api.changes import ROUNDINGS, changed, periods_in
 from lrip_models.api.files import FilePath, named_problem, within_memory
@@ -33,13 +32,13 @@ EXAMPLE_PREFIX = "example:"
 
 
 def read(
-    source: FilePath | Mapping[str, Any],
+    source: FilePath | Mapping[str, object],
     *,
     encoding: str | None = None,
     decimal: str | None = None,
     vehicles: int | None = None,
     rounding: str | None = None,
-    settings: Mapping[str, Any] | None = None,
+    settings: Mapping[str, object] | None = None,
     columns: ColumnNames | None = None,
     strict: bool = False,
 ) -> Instance:
@@ -77,7 +76,7 @@ def from_frames(
     decimal: str | None = None,
     columns: ColumnNames | None = None,
     strict: bool = False,
-    **parts: Any,
+    **parts: object,
 ) -> Instance:
     """Make an instance from tables and settings.
 
@@ -111,10 +110,11 @@ class Reader:
         decimal: str | None = None,
         vehicles: int | None = None,
         rounding: str | None = None,
-        settings: Mapping[str, Any] | None = None,
+        settings: Mapping[str, object] | None = None,
         columns: ColumnNames | None = None,
         strict: bool = False,
     ) -> None:
+        """Take the keywords of `read`, and refuse those with an unknown value."""
         if rounding not in (None, *ROUNDINGS):
             raise unknown_choice("rounding", rounding, ROUNDINGS)
         if decimal not in (None, ".", ","):
@@ -127,13 +127,13 @@ class Reader:
         self._strict = strict
         self.tables: Tables | None = None
 
-    def read(self, source: FilePath | Mapping[str, Any]) -> Instance:
+    def read(self, source: FilePath | Mapping[str, object]) -> Instance:
         if isinstance(source, Mapping):
             return self._with_remarks(lambda: _parsed(source, "instance"), "instance")
         path = _locate(source)
         return self._with_remarks(lambda: self._file(path, str(source)), str(source))
 
-    def from_parts(self, parts: Mapping[str, Any]) -> Instance:
+    def from_parts(self, parts: Mapping[str, object]) -> Instance:
         return self._with_remarks(lambda: self._parts(parts), "from_frames")
 
     def from_two_files(self, customers: Path, depots: Path) -> Instance:
@@ -167,6 +167,7 @@ class Reader:
         return self.tables
 
     def _file(self, path: Path, name: str) -> Instance:
+        """Recognise a folder's or a file's format, and read it."""
         if os.path.isdir(path):  # noqa: PTH112
             tables = self._new_tables(name, path.resolve().name)
             tables.grids = folder.read_folder(
@@ -188,7 +189,7 @@ class Reader:
             data = self._texts.translate(text, path)
         return _parsed({"name": path.stem, **data}, name)
 
-    def _parts(self, parts: Mapping[str, Any]) -> Instance:
+    def _parts(self, parts: Mapping[str, object]) -> Instance:
         """A setting that is text or a time, or has a speed beside it, is read as a cell is."""
         grids = []
         typed = {}
@@ -227,7 +228,7 @@ def _locate(source: FilePath) -> Path:
     return examples[name]
 
 
-def _parsed(data: Mapping[str, Any], source: str) -> Instance:
+def _parsed(data: Mapping[str, object], source: str) -> Instance:
     if data.get("format", INSTANCE_FORMAT) != INSTANCE_FORMAT:
         raise InputError(
             f"{source}: format: an instance has {INSTANCE_FORMAT!r}, not {data['format']!r:.40}"

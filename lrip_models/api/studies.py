@@ -4,12 +4,12 @@ import itertools
 import math
 import time
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from lrip_models.api.changes import changed
 from lrip_models.api.files import SolutionSource, as_solution
 from lrip_models.api.matching import result_of_solution
 from lrip_models.api.solving import load_kernels, options_of
+from lrip_models.core.data import Data
 from lrip_models.core.problem import Problem, problem_of
 from lrip_models.core.result import Origin, Progress, Result
 from lrip_models.core.schema import Instance, Solution, route_count
@@ -31,7 +31,7 @@ PASSES = 3  # the later ones give what the quick scenarios leave to the slow one
 
 def scenarios(
     instance: Instance,
-    vary: Mapping[str, Iterable[Any]],
+    vary: Mapping[str, Iterable[object]],
     *,
     plan: SolutionSource | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -101,7 +101,7 @@ def scenarios(
     return study
 
 
-def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+def _combinations(vary: Mapping[str, Iterable[object]]) -> list[Data]:
     require_mapping(vary, "vary", '{"depots": [1, 2, 3]}')
     lists = {}
     for name, values in vary.items():
@@ -113,7 +113,7 @@ def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(lists, values, strict=True)) for values in itertools.product(*lists.values())]
 
 
-def _name(changes: Mapping[str, Any]) -> str:
+def _name(changes: Mapping[str, object]) -> str:
     return ", ".join(f"{name} = {'none' if v is None else v}" for name, v in changes.items())
 
 
@@ -161,11 +161,12 @@ def _scenario(
     problem: Problem,
     instance: Instance,
     name: str,
-    changes: dict[str, Any],
+    changes: Data,
     result: Result,
     plan: Solution | None,
 ) -> Scenario:
-    figures: dict[str, Any] = {}
+    """Set a scenario's result beside what the plan in use would cost in it."""
+    figures: Data = {}
     if plan is not None:
         report = problem.check(instance, plan)
         figures |= {"plan_cost": report.objective, "plan_violations": report.violations}

@@ -23,6 +23,7 @@ STUDY_SUFFIXES = (".html", ".htm", ".xlsx", ".csv", ".json", ".png", ".svg", ".p
 
 
 def write_study(instance: Instance, study: Study, path: FilePath) -> None:
+    """Write a study in the format that the path's suffix names."""
     suffix = require_suffix(path, "a study", STUDY_SUFFIXES)
     table = describing.study_table(study)
     instance = _as_studied(instance, study)
@@ -76,6 +77,7 @@ def _parts(instance: Instance, study: Study) -> list[Table]:
 
 
 def _page(instance: Instance, study: Study) -> str:
+    """Return a study as HTML: its conclusion, table and plot, and a map of each scenario."""
     maps = []
     for scenario in [*filter(None, [study.plan]), *study.scenarios]:
         result = scenario.result

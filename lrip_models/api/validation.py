@@ -93,6 +93,7 @@ def require_switch(model_check: object) -> None:
 def _check_in_model(
     problem: Problem, instance: Instance, solution: Solution, most_terms: float
 ) -> ModelCheck:
+    """Load the solution into the first formulation that is small enough, and test each row."""
     from lrip_models.mip.model_check import model_violations, objective_of  # loads Pyomo
 
     solution = problem.complete(instance, solution)

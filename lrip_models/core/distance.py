@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -40,6 +40,7 @@ class Distance(Schema):
 
     @model_validator(mode="after")
     def _matrix_is_whole(self) -> Self:
+        """Refuse a matrix that is not square in its ids, and one that the metric would not use."""
         if self.metric != "matrix":
             if self.ids is not None or self.values is not None:
                 raise ValueError(f"ids and values need the metric 'matrix', not {self.metric!r}")
@@ -141,7 +142,7 @@ class GappedDistance(Distance):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_a_whole_one(cls, given: Any) -> Any:
+    def _from_a_whole_one(cls, given: object) -> object:
         return dict(given) if isinstance(given, Distance) else given
 
     @property

@@ -1,8 +1,9 @@
 """What `inspect` gives: the account of an input."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from lrip_models.core.conveniences import convenience
+from lrip_models.core.data import Data
 from lrip_models.core.schema import Schema
 
 
@@ -46,7 +47,7 @@ class Inspection(Schema):
     source: str
     problem: str | None
     units: dict[str, str]
-    changes: dict[str, Any]
+    changes: Data
     entries: list[Entry]
     totals: dict[str, float | None]
     faults: list[str]

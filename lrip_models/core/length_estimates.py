@@ -60,6 +60,7 @@ def _given(distance: Distance, sites: Sequence[Site]) -> Lengths:
 
 
 def _on_the_plane(sites: Sequence[Site]) -> Lengths:
+    """Estimate Euclidean lengths, from coordinates that are held as a double and a remainder."""
     x, x_rest, y, y_rest = np.array([on_the_plane(*point_of(site)) for site in sites]).T.copy()
     has_rests = bool(x_rest.any() or y_rest.any())
 
@@ -85,6 +86,7 @@ def _on_the_globe(sites: Sequence[Site]) -> Lengths:
     wraps = np.ptp(lon) > 180
 
     def block(rows: slice, columns: slice) -> Floats:
+        """Apply the haversine formula. Near the antipode, measure from there, which is stable."""
         east = lon[columns] - lon[rows, None]
         if wraps:
             east -= 360 * np.rint(east / 360)

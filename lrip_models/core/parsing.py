@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
 from lrip_models.core.keys import schema_within
 from lrip_models.errors import InputError, suggestion
@@ -26,7 +27,7 @@ _EXPECTED = {
 }
 
 
-def parse(schema: type[Model], data: Any, source: str) -> Model:
+def parse(schema: type[Model], data: object, source: str) -> Model:
     if isinstance(found := faults_in(schema, data, source), list):
         raise one_error(found, source)
     return found
@@ -34,7 +35,7 @@ def parse(schema: type[Model], data: Any, source: str) -> Model:
 
 def faults_in(
     schema: type[Model],
-    data: Any,
+    data: object,
     source: str,
     locate: Callable[[Path], str | None] = lambda _: None,
     is_reported: Callable[[Path], bool] | None = None,
@@ -58,14 +59,15 @@ def one_error(faults: Sequence[str], source: str) -> InputError:
     )
 
 
-def _root_causes(faults: Sequence[Any]) -> list[Any]:
+def _root_causes(faults: Sequence[ErrorDetails]) -> list[ErrorDetails]:
     """Put unknown keys first. A list is not too short just because its items are faulty."""
     kept = [fault for fault in faults if fault["type"] != "too_short" or not fault["input"]]
     return sorted(kept or faults, key=lambda fault: fault["type"] != "extra_forbidden")
 
 
-def _describe(schema: type[BaseModel], data: Any, fault: Any) -> str:
-    path = fault["loc"]
+def _describe(schema: type[BaseModel], data: object, fault: ErrorDetails) -> str:
+    """Put one of Pydantic's faults into plain words, with its place in the data."""
+    path: Path = fault["loc"]
     kind = fault["type"]
     value = fault["input"]
     if kind == "extra_forbidden":
@@ -84,7 +86,7 @@ def _describe(schema: type[BaseModel], data: Any, fault: Any) -> str:
     return f"{place}: {cause}" if place else cause
 
 
-def _expectation(fault: Any) -> str:
+def _expectation(fault: ErrorDetails) -> str:
     value = fault["input"]
     limits = fault.get("ctx", {})
     if isinstance(value, float) and not math.isfinite(value):
@@ -99,7 +101,7 @@ def _expectation(fault: Any) -> str:
     return str(_EXPECTED.get(fault["type"]) or fault["msg"].removeprefix("Input should be "))
 
 
-def _shown(value: Any) -> str:
+def _shown(value: object) -> str:
     if isinstance(value, float):
         return "NaN" if math.isnan(value) else f"{value:.12g}"
     text = "null" if value is None else repr(value)

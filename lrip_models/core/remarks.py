@@ -31,8 +31,8 @@ class Remarks:
         return merged
 
 
-def changes_in_words(changes: Mapping[str, Any]) -> str:
-    def one(name: str, value: Any) -> str:
+def changes_in_words(changes: Mapping[str, object]) -> str:
+    def one(name: str, value: object) -> str:
         if name.endswith(".status") and value in ("open", "closed"):
             return f"{name.removesuffix('.status')} is {'kept ' * (value == 'open')}{value}"
         text = f"{value:.12g}" if isinstance(value, float) else str(value)

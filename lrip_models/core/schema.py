@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from typing_extensions import TypeVar
 
 from lrip_models.core.conveniences import convenience
+from lrip_models.core.data import Data
 from lrip_models.core.remarks import Remarks
 from lrip_models.errors import suggestion
 
@@ -41,7 +42,7 @@ def _printable(value: object) -> object:
     return value
 
 
-_FINITE: dict[str, Any] = {"strict": True, "allow_inf_nan": False, "le": LARGEST_NUMBER}
+_FINITE: Data = {"strict": True, "allow_inf_nan": False, "le": LARGEST_NUMBER}
 Number = Annotated[float, Field(ge=-LARGEST_NUMBER, **_FINITE)]
 NonNegative = Annotated[float, Field(ge=0, **_FINITE)]
 Positive = Annotated[float, Field(gt=0, **_FINITE)]

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from lrip_models.core.conveniences import convenience
+from lrip_models.core.data import Data
 from lrip_models.core.report import Violation
 from lrip_models.core.result import Origin, Result
 from lrip_models.core.schema import Schema
@@ -26,7 +27,7 @@ class Scenario(Schema):
     """
 
     name: str
-    changes: dict[str, Any]
+    changes: Data
     result: Result
     depots: list[str] = []
     routes: int | None = None
@@ -52,7 +53,7 @@ class Study(Schema):
     instance: str
     scenarios: list[Scenario]
     plan: Scenario | None = None
-    changes: dict[str, Any] = {}
+    changes: Data = {}
     warnings: list[str] = []
     notes: list[str] = []
     _origin: Origin = Origin()

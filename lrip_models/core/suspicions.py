@@ -48,6 +48,7 @@ def _at(x: float, y: float) -> Site:
 
 
 def _misplaced(sites: Sequence[Any], straight: Distance) -> Iterator[str]:
+    """Name the sites far from all others that lie at 0, 0, or whose axes seem swapped."""
     between = straight.measure()
     middle = _at(*(statistics.median_low(getattr(s, axis) for s in sites) for axis in "xy"))
     away = [between(middle, site) for site in sites]
@@ -69,6 +70,7 @@ def _misplaced(sites: Sequence[Any], straight: Distance) -> Iterator[str]:
 
 
 def _cut_off(sites: Sequence[Site], distance: Distance) -> Iterator[str]:
+    """Name the sites to which, or from which, every arc is huge."""
     between = distance.measure()
     some = sites[:: 1 + len(sites) // SAMPLE]
     usual = sorted(own for a in some for b in some if 0 < (own := between(a, b)) < math.inf)
@@ -89,6 +91,7 @@ def _cut_off(sites: Sequence[Site], distance: Distance) -> Iterator[str]:
 def _unlike_the_coordinates(
     sites: Sequence[Site], distance: Distance, straight: Distance
 ) -> Iterator[str]:
+    """Say where a matrix and the straight lines differ, as a whole or for single sites."""
     given = distance.measure()
     direct = straight.measure()
     some = sites[:: 1 + len(sites) // SAMPLE]

@@ -57,6 +57,7 @@ class _Attempts(Generic[InstanceT, SolutionT]):
     def __init__(
         self, run: Run[InstanceT, SolutionT], task: Task, warm: bool, seconds: float, announce: bool
     ) -> None:
+        """Take the arguments of `minimise`."""
         self._run = run
         self._task = task
         self._warm = warm

@@ -39,6 +39,7 @@ def compiling_alongside(warm_up: Callable[[], None]) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _on_first_compilation(act: Callable[[], None]) -> Iterator[Callable[[], bool]]:
+    """Act when Numba first starts to compile within the block. Give a test for whether it did."""
     from numba.core import event
 
     class Watcher(event.Listener):  # type: ignore[misc]

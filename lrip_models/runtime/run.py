@@ -31,6 +31,7 @@ class Run(Generic[InstanceT, SolutionT]):
         options: Options,
         spent: float = 0.0,
     ) -> None:
+        """`spent` is the part of the time limit that has passed already."""
         self.problem = problem
         self.instance = instance
         self.options = options

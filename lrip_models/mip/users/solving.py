@@ -37,6 +37,7 @@ class UsersModel(Generic[InstanceT, SolutionT]):
         formulation: str | None,
         start: SolutionT | None,
     ) -> None:
+        """Find what the user has changed, and choose the solver."""
         snapshot = snapshot_of(model, run.instance)
         if snapshot.stage:
             raise InputError(

@@ -1,7 +1,7 @@
 """The instance file of the problem."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -23,7 +23,7 @@ ByProduct = dict[Id, NonNegative]
 Fees = dict[Id, dict[Id, ByProduct]]
 
 
-def _without_nulls(limits: Any) -> Any:
+def _without_nulls(limits: object) -> object:
     if isinstance(limits, dict):
         return {product: limit for product, limit in limits.items() if limit is not None}
     return {} if limits is None else limits
@@ -119,6 +119,7 @@ class CrossdockInstance(Instance[CrossdockSolution]):
 
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
+        """Refuse repeated or unknown ids, and gaps in the penalties, distances and costs."""
         require_unique_ids(suppliers=self.suppliers, docks=self.docks, customers=self.customers)
         for key in ("products", "pickup_fleet", "delivery_fleet"):
             require_unique_ids(**{key: getattr(self, key)})
@@ -163,15 +164,38 @@ class CrossdockInstance(Instance[CrossdockSolution]):
         return self
 
     def sites(self) -> list[Customer | Supplier | Dock]:
+        """List all sites.
+
+        Returns:
+            The customers, the suppliers and the docks.
+        """
         return [*self.customers, *self.suppliers, *self.docks]
 
     def inbound(self, supplier: str, dock: str, product: str) -> float | None:
-        """Return None where the table has no such shipment."""
+        """Look up `inbound_cost`.
+
+        Args:
+            supplier: A supplier's id.
+            dock: A dock's id.
+            product: A product's id.
+
+        Returns:
+            The cost, or None where the table has no such shipment.
+        """
         if not self.inbound_cost:
             return 0.0
         return self.inbound_cost.get(supplier, {}).get(dock, {}).get(product)
 
     def outbound(self, dock: str, customer: str) -> float:
+        """Look up `outbound_cost`.
+
+        Args:
+            dock: A dock's id.
+            customer: A customer's id.
+
+        Returns:
+            The sum over all products.
+        """
         return math.fsum(self.outbound_cost.get(dock, {}).get(customer, {}).values())
 
     def _places(self) -> list[Site]:

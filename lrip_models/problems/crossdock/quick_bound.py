@@ -22,6 +22,7 @@ SAFETY = 1e-6  # vehicles may be a little overfull
 def prove_global_bound(
     run: Run[CrossdockInstance, CrossdockSolution], data: CrossdockData, seconds: float
 ) -> None:
+    """Bound the cost of all plans by a simple sum, and then by a MILP if there is time."""
     docks, suppliers, _ = data.inbound.shape
     customers = len(data.demand)
     everywhere = np.arange(docks, dtype=np.int32)

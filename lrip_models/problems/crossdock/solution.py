@@ -45,11 +45,33 @@ class CrossdockSolution(Solution):
     delivery_routes: list[Route]
 
     def routes(self, side: str) -> list[Route]:
+        """Select one side.
+
+        Args:
+            side: "pickup" or "delivery".
+
+        Returns:
+            Its routes.
+        """
         return self.pickup_routes if side == "pickup" else self.delivery_routes
 
     def open_docks(self) -> list[str]:
+        """List the docks in use.
+
+        Returns:
+            The ids of those with a customer or a shipment.
+        """
         docks = [*self.assignment.values(), *(shipment.dock for shipment in self.shipments)]
         return list(dict.fromkeys(docks))
 
     def with_routes(self, pickups: list[Route], deliveries: list[Route]) -> "CrossdockSolution":
+        """Keep the plan, and replace the routes.
+
+        Args:
+            pickups: Its pickup routes.
+            deliveries: Its delivery routes.
+
+        Returns:
+            A new solution.
+        """
         return self.model_copy(update={"pickup_routes": pickups, "delivery_routes": deliveries})

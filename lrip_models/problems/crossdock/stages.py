@@ -113,6 +113,7 @@ class Stages:
         take: Callable[[], Taken],
         seconds: float,
     ) -> None:
+        """Solve the model of one part, and record the solver's bound on it."""
         warm = start is not None and run.options.warm_start
         if start and warm:
             self._formulation.load(model, self._instance, start)
@@ -197,6 +198,7 @@ class Stages:
         lanes = run.options.threads
 
         def solve(place: int, side: Side) -> None:
+            """Route one side, from the search's routes if it has any."""
             if self._routing().bound == math.inf or run.clock.out_of_time():
                 return
             best = self._sides[side.key][1]

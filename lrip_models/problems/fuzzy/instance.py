@@ -1,6 +1,6 @@
 """The instance file of the problem."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -20,7 +20,7 @@ from lrip_models.core.schema import (
 from lrip_models.problems.fuzzy.solution import FuzzySolution
 
 
-def _three(value: Any) -> Any:
+def _three(value: object) -> object:
     """One value stands for a crisp time."""
     if isinstance(value, dict):
         if set(value) != set(CORNERS):
@@ -107,6 +107,7 @@ class FuzzyInstance(Instance[FuzzySolution]):
 
     @model_validator(mode="after")
     def _sites_are_distinct_and_placed(self) -> Self:
+        """Refuse repeated ids, sites without distances, and triangles that are out of order."""
         require_unique_ids(depots=self.depots, customers=self.customers)
         require_unique_ids(trunk_fleet=self.trunk_fleet)
         require_unique_ids(delivery_fleet=self.delivery_fleet)

@@ -83,6 +83,7 @@ class Scalarised:
     """One model, solved again and again. `known` has the checked points that serve as starts."""
 
     def __init__(self, run: FuzzyRun) -> None:
+        """Find starting points and a cross-check, and build the model."""
         require_buildable(run.instance, run.options.formulation, Scope(optimum=True))
         self._run = run
         if run.options.formulation == "paper":

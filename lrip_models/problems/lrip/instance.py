@@ -83,6 +83,8 @@ class LripInstance(Instance[LripSolution]):
         max_route_duration: The longest that a route may take; None is no limit.
         depots: The candidate depots.
         customers: The customers.
+        total_demand: Their demand in one period.
+        limits_time: Whether any deadline or duration restricts the routes.
     """
 
     problem: Literal["lrip"] = "lrip"
@@ -111,7 +113,14 @@ class LripInstance(Instance[LripSolution]):
         return self
 
     def due_back(self, depot: Depot) -> float:
-        """Return the time by which the depot's vehicles must be back, which may be infinite."""
+        """Combine a depot's closing time with the limit on a route's duration.
+
+        Args:
+            depot: One of the depots.
+
+        Returns:
+            The time by which its vehicles must be back, which may be infinite.
+        """
         duration = math.inf if self.max_route_duration is None else self.max_route_duration
         return min(depot.earliest + duration, math.inf if depot.latest is None else depot.latest)
 

@@ -84,6 +84,7 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         return 0.02 + self.customers**2 / 8000
 
     def search(self, seconds: float) -> None:
+        """Explore sets of depots, intensify the best, breed, and recombine the routes seen."""
         iterations = self.run.options.iterations
         effort = self.run.effort(seconds, iterations)
         end = time.perf_counter() + effort.seconds
@@ -188,6 +189,7 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
             self._explain()
 
     def _explain(self) -> None:
+        """Name the rules that leave no solution, by trying the instance without some of them."""
         run = self.run
         expired = self.run.clock.timer(DIAGNOSIS_SECONDS)
 

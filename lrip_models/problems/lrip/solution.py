@@ -1,13 +1,13 @@
 """The solution file of the problem."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import AfterValidator, PlainSerializer
 
 from lrip_models.core.schema import Id, Number, Schema, Solution
 
 
-def _whole_if_possible(value: float) -> Any:
+def _whole_if_possible(value: float) -> float:
     return int(value) if float(value).is_integer() else value
 
 

@@ -77,6 +77,7 @@ class AreaPlanner(Planner[MultilevelInstance, MultilevelSolution, list[Route]]):
 
     @cached_property
     def _tree(self) -> Tree:
+        """The branch-and-price tree. If there was a search, it goes on between the nodes."""
         rows = Rows(route_problem(self.area, certifying := self.run.options.certifying))
         context = Context(
             rows,

@@ -80,6 +80,7 @@ class MultilevelInstance(Instance[MultilevelSolution]):
 
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
+        """Refuse repeated or unknown ids, and sites that a matrix lacks."""
         require_unique_ids(products=self.products)
         require_unique_ids(sites=self.sites)
         require_unique_ids(areas=self.areas)
@@ -103,6 +104,7 @@ class MultilevelInstance(Instance[MultilevelSolution]):
 
     @model_validator(mode="after")
     def _areas_form_a_tree(self) -> Self:
+        """Refuse a site in two areas, a demand in none, and areas that supply one another."""
         served: dict[str, str] = {}
         for area in self.areas:
             for stop in area.stops:
@@ -126,10 +128,19 @@ class MultilevelInstance(Instance[MultilevelSolution]):
         return self
 
     def sites_by_id(self) -> dict[str, Stop]:
+        """Index the sites.
+
+        Returns:
+            Each site, by its id.
+        """
         return {site.id: site for site in self.sites}
 
     def from_the_top(self) -> list[Area]:
-        """Return the areas, each after the one that supplies its depot."""
+        """Order the areas.
+
+        Returns:
+            The areas, each after the one that supplies its depot.
+        """
         below = defaultdict(list)
         for area in self.areas:
             below[area.depot].append(area)
@@ -140,7 +151,11 @@ class MultilevelInstance(Instance[MultilevelSolution]):
         return ordered
 
     def needs(self) -> dict[str, dict[str, float]]:
-        """Return each site's own demand, plus all that the areas below it need."""
+        """Add up the demands along the tree.
+
+        Returns:
+            By site and product, its own demand plus all that the areas below it need.
+        """
         needs = {site.id: dict(site.demand) for site in self.sites}
         for area in reversed(self.from_the_top()):
             for stop in area.stops:
@@ -149,7 +164,11 @@ class MultilevelInstance(Instance[MultilevelSolution]):
         return needs
 
     def volumes(self) -> dict[str, float]:
-        """Return the volume of what each site needs."""
+        """Measure what each site needs.
+
+        Returns:
+            Its volume, by site.
+        """
         volume = {product.id: product.volume for product in self.products}
         return {
             site: math.fsum(volume[product] * quantity for product, quantity in need.items())

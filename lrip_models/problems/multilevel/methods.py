@@ -41,6 +41,7 @@ def exact(run: MultilevelRun) -> None:
 
 
 def hdc(run: MultilevelRun) -> None:
+    """Run the paper's decomposition by product in each area, and then its Lagrangian bound."""
     areas = MultilevelPlanner(run)
     given = run.options.parameters_as(HdcParameters)
     shares: dict[AreaPlanner, list[tuple[Cell, ...]]] = {planner: [] for planner in areas.planners}

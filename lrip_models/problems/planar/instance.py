@@ -56,6 +56,8 @@ class PlanarInstance(Instance[PlanarSolution]):
         delivery: The vehicles from the depots to the customers.
         cost_per_distance: The cost of driving one unit of distance.
         customers: The customers.
+        total_demand: Their demand.
+        rate: The cost of a step of one in the coordinates.
     """
 
     problem: Literal["planar"] = "planar"
@@ -72,6 +74,7 @@ class PlanarInstance(Instance[PlanarSolution]):
     @field_validator("distance", mode="before")
     @classmethod
     def _is_plain(cls, distance: object) -> object:
+        """Refuse any distance but that of the plane, without rounding."""
         given = dict(distance) if isinstance(distance, dict | Distance) else {}
         if given.get("metric") == "matrix":
             raise ValueError("a depot may lie anywhere, so no matrix can hold its distances")

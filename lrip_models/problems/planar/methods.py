@@ -34,6 +34,7 @@ class ThreePhaseParameters(Schema):
 
 
 def three_phase(run: PlanarRun) -> None:
+    """Run the paper's algorithm, and record the cost after each phase."""
     planner = PlanarPlanner(run)
     given = run.options.parameters_as(ThreePhaseParameters)
     planner.begin(construct=False)

@@ -54,6 +54,7 @@ class PlanarPlanner(Planner[PlanarInstance, PlanarSolution, Layout]):
         return len(self.data.demand) <= MOST_CUSTOMERS
 
     def prove(self, seconds: float) -> None:
+        """Branch and bound over the listed paths, below a cutoff that rises to the incumbent's."""
         run = self.run
         late = self.run.clock.timer(seconds)
 

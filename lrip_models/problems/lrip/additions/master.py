@@ -29,6 +29,7 @@ class ExtendedModel:
     """
 
     def __init__(self, additions: Additions, instance: LripInstance, network: Network) -> None:
+        """Tighten the ranges by propagation, and add the remaining rules and costs to the master."""
         self._customers = len(network.demand)
         self._costs = additions.costs
         self.ranges = ranges = dict(additions.ranges)
@@ -118,6 +119,7 @@ class ExtendedModel:
         return np.ravel_multi_index((sources, *arc), shape).astype(np.int32), 1.0
 
     def _forbid_arcs(self) -> None:
+        """Take the arcs that the ranges rule out from the pricing graph, so that they need no row."""
         model = self._model
         barred = list[Quantity]()
         for quantity, span in self.ranges.items():
@@ -171,6 +173,7 @@ class ExtendedModel:
             self._model.side.narrow(next(iter(factors)), span.lower, span.upper)
 
     def _linear(self, terms: Mapping[Quantity, float]) -> Linear:
+        """Return a sum of quantities in the master's columns. Sums over arcs become tallies."""
         factors: dict[int, float] = defaultdict(float)
         constant = 0.0
         on_routes = dict[Quantity, float]()
@@ -213,6 +216,7 @@ class ExtendedModel:
             self._model.side.charge(column, cost)
 
     def _tally_table(self) -> Tallies | None:
+        """Return the weight with which each arc counts in each sum that the user's rows need."""
         if not self._tallies:
             return None
         rows = []

@@ -45,6 +45,7 @@ class Additions:
     """`left_out` gives a reason for each addition that is not among `rules` and `costs`."""
 
     def __init__(self, changes: Changes, instance: LripInstance, network: Network) -> None:
+        """Restate each addition in the master's quantities, or note why it is left out."""
         self._model = changes.model
         self._network = network
         declared = _MEANINGS[changes.snapshot.formulation]
@@ -92,6 +93,7 @@ class Additions:
             self.left_out.append(f"{name} {error}")
 
     def _restated(self, terms: Terms) -> dict[Quantity, float]:
+        """Return a sum of the formulation's variables as a sum of the master's quantities."""
         total: dict[Quantity, float] = defaultdict(float)
         by_vehicle: dict[tuple[str, str], list[float]] = defaultdict(list)
         for variable, factor in terms:
