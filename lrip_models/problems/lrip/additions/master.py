@@ -29,7 +29,7 @@ class ExtendedModel:
     """
 
     def __init__(self, additions: Additions, instance: LripInstance, network: Network) -> None:
-        """Tighten the ranges by propagation, and add the remaining rules and costs to the master."""
+        """Tighten the ranges by propagation, and add the other rules and costs to the master."""
         self._customers = len(network.demand)
         self._costs = additions.costs
         self.ranges = ranges = dict(additions.ranges)
@@ -119,7 +119,7 @@ class ExtendedModel:
         return np.ravel_multi_index((sources, *arc), shape).astype(np.int32), 1.0
 
     def _forbid_arcs(self) -> None:
-        """Take the arcs that the ranges rule out from the pricing graph, so that they need no row."""
+        """Take the arcs that the ranges rule out from the graph, so that they need no row."""
         model = self._model
         barred = list[Quantity]()
         for quantity, span in self.ranges.items():
