@@ -58,7 +58,7 @@ class Master:
         self.node = node
         self.problem = rows.problem
         self._seconds = seconds
-        self.profiler = account
+        self.profiler = profiler
         self._scale = cost_scale(magnitude)
         self._magnitude = magnitude
         artificials = self.problem.customers + rows.tied + 1
