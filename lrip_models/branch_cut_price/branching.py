@@ -11,8 +11,8 @@ from lrip_models.branch_cut_price.cuts import Cut, Kind, cover_cut, flags
 from lrip_models.branch_cut_price.master import Master, Relaxation
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.problem import MANY_SOURCES, RouteProblem
+from lrip_models.branch_cut_price.proof import Decision
 from lrip_models.branch_cut_price.separation import arc_flow, assignment
-from lrip_models.branch_cut_price.trail import Decision
 
 
 class Split(NamedTuple):
@@ -36,7 +36,8 @@ def _most_fractional(values: Floats, count: int) -> list[int]:
 
 def sources_are_unsettled(problem: RouteProblem, node: Node, lp: Relaxation) -> bool:
     return bool(
-        _most_fractional(lp.side[problem.side.first_branches], 1) or _idle(problem, node, lp)
+        _most_fractional(lp.side[problem.side.first_branches], 1)
+        or _unused_sources(problem, node, lp)
     )
 
 
@@ -45,13 +46,13 @@ def counts_are_unsettled(problem: RouteProblem, lp: Relaxation) -> bool:
     return bool((np.abs(counts - np.round(counts)) > CLEARLY_FRACTIONAL).any())
 
 
-def _idle(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
+def _unused_sources(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
     """Return the `open` variables that are zero without being fixed."""
     free = problem.side.open[node.active_sources(problem)]
     return list(free[lp.side[free] < FRACTIONAL].tolist())
 
 
-def _unlikely(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
+def _unlikely_sources(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
     """Return the `open` variables of the least open sources, while they add up to little."""
     free = problem.side.open[node.active_sources(problem)]
     free = free[np.argsort(lp.side[free], kind="stable")]
@@ -92,12 +93,12 @@ def _candidates(
     problem: RouteProblem, node: Node, lp: Relaxation, history: dict[Decision, float]
 ) -> list[Split]:
     first = problem.side.first_branches
-    if len(unlikely := _unlikely(problem, node, lp)) >= MANY_SOURCES:
+    if len(unlikely := _unlikely_sources(problem, node, lp)) >= MANY_SOURCES:
         return [_on_any_open(problem, node, unlikely)]
     if chosen := _most_fractional(lp.side[first], 5):
         return [_on_variable(node, int(first[index]), lp.side[first[index]]) for index in chosen]
-    if idle := _idle(problem, node, lp):
-        return [_on_any_open(problem, node, idle)]
+    if unused := _unused_sources(problem, node, lp):
+        return [_on_any_open(problem, node, unused)]
     whole = np.flatnonzero(problem.side.matrix.integer)
     splits = [
         _on_variable(node, int(whole[i]), lp.side[whole[i]])

@@ -14,8 +14,8 @@ from lrip_models.branch_cut_price.cuts import Kind
 from lrip_models.branch_cut_price.duals import Duals
 from lrip_models.branch_cut_price.master import Master, Relaxation, UnsolvedError
 from lrip_models.branch_cut_price.pricing.pricer import Level
+from lrip_models.branch_cut_price.proof import DualProof
 from lrip_models.branch_cut_price.routes import Routes
-from lrip_models.branch_cut_price.trail import Evidence
 
 # Wentges smoothing: the weight of the last duals that gave routes. It makes the bound lag.
 WENTGES_WEIGHTS = {Level.GREEDY: 0.4, Level.SPARSE: 0.4, Level.EXACT: 0.2}
@@ -34,7 +34,7 @@ class Generated:
     duals: Duals  # those of the last exact round
     bound: float  # what those duals prove
     complete: bool  # False if the labels ran out
-    evidence: Evidence | None = None
+    proof: DualProof | None = None
 
 
 def routes_to_keep(master: Master) -> int:
@@ -44,7 +44,7 @@ def routes_to_keep(master: Master) -> int:
 class _Round(NamedTuple):
     routes: Routes
     bound: float = -np.inf
-    evidence: Evidence | None = None
+    proof: DualProof | None = None
     complete: bool = True
 
 
@@ -59,7 +59,7 @@ class ColumnGeneration:
         self._bound_due = time.perf_counter() + BOUND_INTERVAL
         self._centre: Floats | None = None
         self._level = Level.GREEDY
-        self._fruitful: list[int] = []  # the sources that gave routes last time
+        self._productive: list[int] = []  # the sources that gave routes last time
         self._rounds = 0
         customers = self._problem.customers
         sources = len(self._node.active_sources(self._problem))
@@ -75,7 +75,7 @@ class ColumnGeneration:
         node = self._node
         self._centre = None
         self._level = Level.GREEDY
-        self._fruitful = []
+        self._productive = []
         while (lp := master.solve(self._context.cutoff())) is not None:
             if cuts := separation.link_cuts(self._problem, lp, singly=False):
                 master.add_cuts(cuts)
@@ -86,7 +86,7 @@ class ColumnGeneration:
                 if cut_early(lp):
                     self._centre = None
                     self._level = Level.GREEDY
-                    self._fruitful = []
+                    self._productive = []
                     continue
                 cut_early = None
             if len(node.routes) > 2 * routes_to_keep(master):
@@ -99,9 +99,9 @@ class ColumnGeneration:
             if last is None:
                 continue
             if not lp.artificial:
-                master.settle(lp)
+                master.settle_box(lp)
                 return last
-            if not master.loosen(lp):
+            if not master.raise_penalties(lp):
                 return last
             self._level = Level.GREEDY
         return None
@@ -115,26 +115,26 @@ class ColumnGeneration:
             weight = WENTGES_WEIGHTS[self._level]
             duals = master.duals(lp.duals + weight * (self._centre - lp.duals))
         self._rounds += 1
-        everywhere = not self._fruitful or self._rounds % FULL_ROUND_PERIOD == 0
+        everywhere = not self._productive or self._rounds % FULL_ROUND_PERIOD == 0
         while not self._context.stopped():
             due = node.pool is not None or time.perf_counter() > self._bound_due
             level = Level.EXACT if due else self._level
             if level == Level.SPARSE and 0 < node.labels < FEW_LABELS * self._problem.customers:
                 level = Level.EXACT
             everywhere = everywhere or due
-            found = self._price(duals, level, None if everywhere else self._fruitful)
-            node.raise_bound(found.bound, found.evidence)
+            found = self._price(duals, level, None if everywhere else self._productive)
+            node.raise_bound(found.bound, found.proof)
             if node.bound >= self._context.cutoff() or self._close_enough(lp, found.bound):
-                return Generated(lp, duals, found.bound, found.complete, found.evidence)
+                return Generated(lp, duals, found.bound, found.complete, found.proof)
             noise = 1e-11 * self._context.magnitude()
             useful = found.routes[unsmoothed.reduced_costs_of_few(found.routes) < -noise]
             if master.add_routes(useful):
                 self._centre = duals.values
-                self._fruitful = np.unique(useful.source).tolist()
+                self._productive = np.unique(useful.source).tolist()
                 if self._level > Level.GREEDY and len(useful) > MANY_ROUTES * self._full_yield:
                     self._level = Level(self._level - 1)
                 elif self._boxed_in(lp) and self._may_move_box(len(useful)):
-                    master.loosen(lp)
+                    master.raise_penalties(lp)
                 elif self._level < Level.EXACT and len(useful) < FEW_ROUTES * self._full_yield:
                     self._level = Level(self._level + 1)
                 return None
@@ -147,7 +147,7 @@ class ColumnGeneration:
             elif level < Level.EXACT:
                 self._level = Level(level + 1)
             else:
-                return Generated(lp, duals, found.bound, found.complete, found.evidence)
+                return Generated(lp, duals, found.bound, found.complete, found.proof)
         raise UnsolvedError
 
     def _boxed_in(self, lp: Relaxation) -> bool:

@@ -10,12 +10,12 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags
 from lrip_heuristics.routing.data import Route
-from lrip_models.branch_cut_price.crew import Crew, Value
 from lrip_models.branch_cut_price.master import Relaxation, UnsolvedError
 from lrip_models.branch_cut_price.pricing.labels import Workspace, new_workspace
+from lrip_models.branch_cut_price.pricing_workers import PricingWorkers, Value
+from lrip_models.branch_cut_price.proof import Decision
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.rows import Rows
-from lrip_models.branch_cut_price.trail import Decision
 from lrip_models.runtime.profiler import Profiler
 
 
@@ -37,7 +37,7 @@ class Context:
     offer: Callable[[list[Route]], None]
     limits: Limits
     profiler: Profiler = field(default_factory=Profiler)
-    certifying: bool = False  # take only steps that a certificate can hold, and keep a trail
+    certifying: bool = False  # take only steps that a certificate can hold, and record the proof
     stop: Flags = field(default_factory=lambda: np.zeros(1, np.bool_))
     deadline: float = math.inf
     short_of_memory: bool = False
@@ -45,12 +45,12 @@ class Context:
     latest: Relaxation | None = None
     latest_columns: Routes | None = None
     pseudo_costs: dict[Decision, float] = field(default_factory=dict)
-    run_heuristics: Callable[[bool], bool] = lambda idle: False  # see interludes.py
+    run_heuristics: Callable[[bool], bool] = lambda idle: False  # see HeuristicScheduler
 
     @cached_property
-    def crew(self) -> Crew:
+    def workers(self) -> PricingWorkers:
         customers = self.rows.problem.customers
-        return Crew(lambda: new_workspace(customers, self.limits.labels, self.stop))
+        return PricingWorkers(lambda: new_workspace(customers, self.limits.labels, self.stop))
 
     def restart(self, seconds: float, interrupted: Callable[[], bool]) -> None:
         self.deadline = time.perf_counter() + seconds
@@ -71,7 +71,7 @@ class Context:
             with self.profiler.timing(activity):
                 return work(source, workspace)
 
-        return self.crew.map(unless_stopped, sources)
+        return self.workers.map(unless_stopped, sources)
 
     def rounded_routes(self) -> list[Route]:
         """Take the latest LP's routes by falling weight, without the stops already taken."""

@@ -18,9 +18,9 @@ from lrip_models.branch_cut_price.pricing.graph import build_memory
 from lrip_models.branch_cut_price.pricing.labels import Workspace
 from lrip_models.branch_cut_price.pricing.pricer import Pricer, Shared
 from lrip_models.branch_cut_price.pricing.rank_one import MOST_WORDS, PackedCuts, pack_cuts
+from lrip_models.branch_cut_price.proof import DualProof
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.rows import Rows
-from lrip_models.branch_cut_price.trail import Evidence
 
 
 class Duals:
@@ -125,8 +125,8 @@ class Duals:
         paid = self.values @ self._rows.route_columns(routes, self._cuts)
         return np.asarray(routes.costs(self._problem.cost) - paid)
 
-    def bound(self, rates: Mapping[int, float], least: float) -> tuple[float, Evidence | None]:
-        """Return the Lagrangian bound, and what it rests on if the node keeps a trail.
+    def bound(self, rates: Mapping[int, float], least: float) -> tuple[float, DualProof | None]:
+        """Return the Lagrangian bound, and what it rests on if the node records its proof.
 
         `rates` has each active source's least reduced cost for a unit of load, and `least` is the
         least reduced cost of any route. Either bounds what a solution's routes add.
@@ -138,12 +138,12 @@ class Duals:
         by_number = float(routes) * min(least, 0.0)
         found = (rates, 0.0) if by_load > by_number else ({}, min(least, 0.0))
         cuts = tuple(self._cuts.items)
-        evidence = None
-        if node.trail:
-            evidence = Evidence(node.trail, self.values, cuts, node.ng_members, *found)
-        return self._without_routes() + max(by_load, by_number), evidence
+        proof = None
+        if node.proof_node:
+            proof = DualProof(node.proof_node, self.values, cuts, node.ng_members, *found)
+        return self._without_routes() + max(by_load, by_number), proof
 
-    def bound_without_pricing(self) -> tuple[float, Evidence | None]:
+    def bound_without_pricing(self) -> tuple[float, DualProof | None]:
         """The same for duals that pay no route, which therefore costs at least nothing."""
         assert not (self.values[self._rows.with_routes(self._cuts)] > 0).any()
         return self.bound({}, 0.0)

@@ -35,7 +35,7 @@ def fix_by_reduced_cost(context: Context, master: Master, last: Generated) -> bo
         node.pool = node.pool[last.duals.reduced_costs(node.pool) < gap]
     elif gap < SHRUNK * node.fixed_at_gap and last.complete and not (wide or context.certifying):
         node.fixed_at_gap = gap
-        if (pool := _thin_out(context, master, last, gap)) is not None:
+        if (pool := _eliminate_and_enumerate(context, master, last, gap)) is not None:
             node.pool = pool
             _start_on_pool(master, last, pool)
             return True
@@ -56,14 +56,16 @@ def _fix_side_variables(master: Master, last: Generated, gap: float) -> None:
         np.where(whole & (costs < 0), np.maximum(node.lower, node.upper - steps), node.lower),
         np.where(whole & (costs > 0), np.minimum(node.upper, node.lower + steps), node.upper),
     )
-    if node.trail and last.evidence:
+    if node.proof_node and last.proof:
         for n in np.flatnonzero(node.lower > before[0]).tolist():
-            node.trail = node.trail.narrowed(n, int(node.lower[n]) - 1, False, last.evidence)
+            node.proof_node = node.proof_node.narrowed(n, int(node.lower[n]) - 1, False, last.proof)
         for n in np.flatnonzero(node.upper < before[1]).tolist():
-            node.trail = node.trail.narrowed(n, int(node.upper[n]), True, last.evidence)
+            node.proof_node = node.proof_node.narrowed(n, int(node.upper[n]), True, last.proof)
 
 
-def _thin_out(context: Context, master: Master, last: Generated, gap: float) -> Routes | None:
+def _eliminate_and_enumerate(
+    context: Context, master: Master, last: Generated, gap: float
+) -> Routes | None:
     """Drop arcs, and return all routes below the gap if they are few enough."""
     node = master.node
     problem = master.problem
@@ -81,10 +83,10 @@ def _thin_out(context: Context, master: Master, last: Generated, gap: float) -> 
     # An attempt that fails should cost only a small part of what the tree has taken.
     paths = int(min(limits.paths, FIRST_PATHS + PATHS_PER_SECOND * context.spent()))
 
-    def thin(source: int, work: Workspace) -> Flags | None:
+    def eliminate(source: int, work: Workspace) -> Flags | None:
         nonlocal listing
         pricer = make(source, work)
-        useful = pricer.thin_out(gap)
+        useful = pricer.eliminate_arcs(gap)
         if useful is not None and listing:
             stops = pricer.enumerate(problem.cost[source], full_memory, paths)
             if stops is not None and sum(map(len, parts)) + len(stops) <= limits.pool:
@@ -94,7 +96,7 @@ def _thin_out(context: Context, master: Master, last: Generated, gap: float) -> 
         return useful
 
     for source, useful in zip(
-        sources, context.for_each_source(thin, sources, "fixing and enumeration"), strict=True
+        sources, context.for_each_source(eliminate, sources, "fixing and enumeration"), strict=True
     ):
         if useful is not None:
             node.restrict(source, useful)
@@ -109,5 +111,5 @@ def _start_on_pool(master: Master, last: Generated, pool: Routes) -> None:
     node.routes = pool[np.argsort(last.duals.reduced_costs(pool))[: len(node.routes) + 100]]
     node.basis = None
     node.cuts_in_basis = 0
-    node.gains = ()
+    node.lp_values = ()
     node.takes_rank_one = True

@@ -84,9 +84,11 @@ class Master:
         matrix = rows.milp(node.routes, self.cuts, node.lower, node.upper)
         shape = len(matrix.row_lower), len(matrix.cost)
         columns = sparse.csc_array((matrix.values, matrix.rows, matrix.starts), shape)
-        fillers = sparse.vstack([self._fillers(), self._cut_fillers(self.cuts)], format="csc")
+        artificials = sparse.vstack(
+            [self._artificial_block(), self._artificials_in_cuts(self.cuts)], format="csc"
+        )
         split = rows.variables
-        columns = sparse.hstack([columns[:, :split], fillers, columns[:, split:]], format="csc")
+        columns = sparse.hstack([columns[:, :split], artificials, columns[:, split:]], format="csc")
         added = self._first_route - split + len(node.routes)
         own = self._scaled(matrix.cost)
         costs = own[:split], self._penalties() * self._scale, own[split:]
@@ -111,7 +113,7 @@ class Master:
             self._highs.getObjectiveValue() / self._scale + self.problem.side.matrix.offset
         )
 
-    def _fillers(self) -> Sparse:
+    def _artificial_block(self) -> Sparse:
         """Two artificials for each customer, up and down, and one for each other tied row."""
         rows = self.rows
         customers = self.problem.customers
@@ -120,7 +122,7 @@ class Master:
         entries = signs, (places, np.arange(len(places)))
         return sparse.csc_array(entries, (rows.fixed, len(self._artificials)))
 
-    def _cut_fillers(self, cuts: CutList) -> Sparse:
+    def _artificials_in_cuts(self, cuts: CutList) -> Sparse:
         """The last artificial serves all cuts that need routes."""
         places = np.flatnonzero(cuts.demand_routes())
         entries = np.ones(len(places)), (places, np.full(len(places), len(self._artificials) - 1))
@@ -134,7 +136,7 @@ class Master:
             [boxstep.width - boxstep.centre, boxstep.width + boxstep.centre, penalty]
         )
 
-    def loosen(self, lp: Relaxation) -> bool:
+    def raise_penalties(self, lp: Relaxation) -> bool:
         """Charge more for the artificials in use. Return False if that would upset the LP."""
         node = self.node
         node.boxstep = node.boxstep.moved(lp.duals[: self.problem.customers])
@@ -144,7 +146,7 @@ class Master:
         self._charge_penalties()
         return node.penalty_factor < LARGEST_PENALTY_FACTOR
 
-    def settle(self, lp: Relaxation) -> None:
+    def settle_box(self, lp: Relaxation) -> None:
         self.node.boxstep = self.node.boxstep.settled(lp.duals[: self.problem.customers])
         self._charge_penalties()
 
@@ -262,7 +264,7 @@ class Master:
             return
         new = CutList(cuts, self.problem)
         counts = sparse.csc_array(new.coefficients(self.node.routes).T)
-        parts = self.rows.side_in_cuts(new), self._cut_fillers(new), counts
+        parts = self.rows.side_in_cuts(new), self._artificials_in_cuts(new), counts
         block = sparse.hstack(parts, format="csr", dtype=np.float64)
         entries = block.nnz, block.indptr[:-1], block.indices, block.data
         self._highs.addRows(len(new), new.lower, new.upper, *entries)

@@ -11,9 +11,9 @@ from lrip_heuristics.compiled import Flags, Floats, Ints
 from lrip_heuristics.routing.data import nearest_customers
 from lrip_models.branch_cut_price.cuts import Cut
 from lrip_models.branch_cut_price.problem import RouteProblem
+from lrip_models.branch_cut_price.proof import DualProof, ProofNode
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.stabilisation import Boxstep
-from lrip_models.branch_cut_price.trail import Evidence, Trail
 
 FIRST_MEMORY = 8
 
@@ -30,7 +30,7 @@ class Node:
     routes: Routes
     boxstep: Boxstep
     cuts: tuple[Cut, ...] = ()
-    trail: Trail | None = None
+    proof_node: ProofNode | None = None
     depth: int = 0
     labels: int = 0  # the most that a source needed in the last exact round
     basis: Any = None
@@ -43,7 +43,7 @@ class Node:
     fixed_at_gap: float = math.inf
     enumeration_gap: float = math.inf  # enumeration failed at this gap
     magnitude: float = math.inf  # of the costs, when the box was made
-    gains: tuple[float, ...] = ()  # the LP's value before each round of cuts
+    lp_values: tuple[float, ...] = ()  # the LP's value before each round of cuts
 
     @staticmethod
     def root(problem: RouteProblem, routes: Routes, boxstep: Boxstep, bound: float) -> "Node":
@@ -54,14 +54,16 @@ class Node:
         return Node(bound, side.lower, side.upper, arcs, members, routes, boxstep)
 
     def child(self) -> "Node":
-        trail = self.trail and Trail(self.trail.evidence)
-        return replace(self, gains=(), stalled=False, depth=self.depth + 1, trail=trail)
+        proof_node = self.proof_node and ProofNode(self.proof_node.proof)
+        return replace(
+            self, lp_values=(), stalled=False, depth=self.depth + 1, proof_node=proof_node
+        )
 
-    def raise_bound(self, bound: float, evidence: Evidence | None) -> None:
+    def raise_bound(self, bound: float, proof: DualProof | None) -> None:
         if bound > self.bound:
             self.bound = bound
-            if self.trail:
-                self.trail.evidence = evidence
+            if self.proof_node:
+                self.proof_node.proof = proof
 
     def arcs(self, source: int) -> Flags:
         nodes = self.routes.depot + 1

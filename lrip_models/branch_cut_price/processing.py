@@ -56,9 +56,9 @@ def process(
     master = Master(context.rows, node, magnitude, context.seconds, context.profiler)
     generation = ColumnGeneration(context, master)
     cut_early = partial(_cut_early, context, master, KEPT_FOR_A_BOUND * context.seconds())
-    crowded = len(node.active_sources(problem)) >= MANY_SOURCES and node.pool is None
+    many_sources = len(node.active_sources(problem)) >= MANY_SOURCES and node.pool is None
     try:
-        while last := generation.run(cut_early if crowded and not node.gains else None):
+        while last := generation.run(cut_early if many_sources and not node.lp_values else None):
             lp = last.lp
             note_side(lp.side)
             if not node.depth and last.bound > -np.inf:
@@ -66,7 +66,7 @@ def process(
             _offer_if_whole(context, lp)
             context.latest = lp
             context.latest_columns = node.routes
-            if node.bound < context.cutoff() and context.crew.is_busy():
+            if node.bound < context.cutoff() and context.workers.is_busy():
                 context.run_heuristics(False)
             if node.bound >= context.cutoff() or context.stopped():
                 break
@@ -99,7 +99,7 @@ def process(
 def _latest_family(master: Master) -> str:
     if rows := max((len(cut.members) for cut in master.cuts.rank_one), default=0):
         return "rank-1 cuts on three rows" if rows <= 3 else "rank-1 cuts on more rows"
-    return "capacity cuts" if master.node.gains else "no cuts"
+    return "capacity cuts" if master.node.lp_values else "no cuts"
 
 
 def _rescale(context: Context, node: Node) -> None:
@@ -142,15 +142,17 @@ def _gap(context: Context, lp: Relaxation) -> float:
 def _cut_early(context: Context, master: Master, seconds_kept: float, lp: Relaxation) -> bool:
     """Half of a node's pricing only proves an LP value. Put that off while cuts still move it."""
     node = master.node
-    stalled = node.gains and lp.value - node.gains[-1] < GAIN_BEFORE_BRANCH * _gap(context, lp)
+    stalled = node.lp_values and lp.value - node.lp_values[-1] < GAIN_BEFORE_BRANCH * _gap(
+        context, lp
+    )
     if stalled or context.seconds() < seconds_kept:
         return False
     with context.profiler.timing("separation"):
         cuts = separation.cover_cuts(master.problem, lp) + _arc_cuts(master, lp)
     if cuts:
-        node.gains = (*node.gains, lp.value)
+        node.lp_values = (*node.lp_values, lp.value)
         master.shrink(routes_to_keep(master), SLACK_MAY_GO)
-        master.settle(lp)
+        master.settle_box(lp)
         _grow_memory(master, lp)
         master.add_cuts(cuts)
     return bool(cuts)
@@ -163,14 +165,14 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
     if cuts := separation.cover_cuts(problem, lp) + separation.overload_cuts(problem, lp):
         master.add_cuts(cuts)
         return True
-    node.gains = (*node.gains, lp.value)
+    node.lp_values = (*node.lp_values, lp.value)
     gap = _gap(context, lp)
     unsettled = sources_are_unsettled(problem, node, lp) or counts_are_unsettled(problem, lp)
     rounds, needed = (1, GAIN_BEFORE_BRANCH) if unsettled else (2, GAIN_OF_TWO_ROUNDS)
-    if len(node.gains) > rounds and lp.value - node.gains[-1 - rounds] < needed * gap:
+    if len(node.lp_values) > rounds and lp.value - node.lp_values[-1 - rounds] < needed * gap:
         return False
     cuts, grown = _arc_cuts(master, lp), _grow_memory(master, lp)
-    slow = len(node.gains) > 1 and lp.value - node.gains[-2] < GAIN_WITHOUT_RANK_ONE * gap
+    slow = len(node.lp_values) > 1 and lp.value - node.lp_values[-2] < GAIN_WITHOUT_RANK_ONE * gap
     affordable = node.pool is not None or (node.labels < MANY_LABELS and node.takes_rank_one)
     if affordable and not unsettled and (slow or len(cuts) < 5):
         cuts += _rank_one_cuts(master, lp)
@@ -216,9 +218,9 @@ def _split(context: Context, master: Master) -> Processed:
     if lp is None:
         return Processed(())
     if split := branch(master, lp, context.cutoff(), context.pseudo_costs, context.stopped):
-        if node.trail and split.first.trail and split.second.trail:
-            node.trail.decision = split.decision
-            node.trail.children = split.first.trail, split.second.trail
+        if node.proof_node and split.first.proof_node and split.second.proof_node:
+            node.proof_node.decision = split.decision
+            node.proof_node.children = split.first.proof_node, split.second.proof_node
         return Processed((split.first, split.second))
     _offer_if_whole(context, lp)
     if node.stalled:

@@ -89,7 +89,7 @@ def overload_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
 
 def capacity_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
     everyone = np.ones(problem.sources, np.bool_)
-    found = _starved_sets(problem, lp, everyone, np.arange(problem.customers), CAPACITY_CUTS)
+    found = _violated_sets(problem, lp, everyone, np.arange(problem.customers), CAPACITY_CUTS)
     return [cuts.capacity_cut(members, vehicles) for members, vehicles in found]
 
 
@@ -103,12 +103,12 @@ def supply_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
     for group in (g for size in sizes - {0, -1} for g in itertools.combinations(full, size)):
         others = ~cuts.flags(problem.sources, group)
         split = np.abs(served[others].sum(axis=0) - 0.4)
-        for members, vehicles in _starved_sets(problem, lp, others, np.argsort(split)[:16], 3):
+        for members, vehicles in _violated_sets(problem, lp, others, np.argsort(split)[:16], 3):
             found.append(cuts.supply_cut(members, others, vehicles))
     return found
 
 
-def _starved_sets(
+def _violated_sets(
     problem: RouteProblem, lp: Relaxation, sources: Flags, seeds: NDArray[np.intp], most: int
 ) -> list[tuple[Flags, int]]:
     """Return sets that the sources' routes enter too seldom, and how often they must."""

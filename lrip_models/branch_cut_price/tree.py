@@ -12,9 +12,9 @@ from lrip_heuristics.routing.data import Route
 from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.processing import process
+from lrip_models.branch_cut_price.proof import ProofNode
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.stabilisation import Boxstep
-from lrip_models.branch_cut_price.trail import Trail
 from lrip_models.branch_cut_price.writing import PartWriter
 
 MOST_THREADS = 8  # each holds a workspace, and they share Python's lock
@@ -33,7 +33,7 @@ class Tree:
         self._closed_bound = math.inf
         self._bytes = 0
         self._tickets = itertools.count()
-        self._changed = context.crew.changed
+        self._changed = context.workers.changed
         self._source_sets: dict[bytes, tuple[float, Flags]] = {}
         customers = self._problem.customers
         boxstep = Boxstep.around(self._problem, Routes.of(best, customers), context.magnitude())
@@ -41,12 +41,12 @@ class Tree:
         root = Node.root(
             self._problem, Routes.of(sorted({*best, *others}), customers), boxstep, bound
         )
-        self._trail = root.trail = Trail() if context.certifying else None
+        self._proof_root = root.proof_node = ProofNode() if context.certifying else None
         self._push(root)
 
     def certificate_part(self) -> dict[str, Any]:
-        assert self._trail
-        return PartWriter(self._context.rows).written(self._trail)
+        assert self._proof_root
+        return PartWriter(self._context.rows).written(self._proof_root)
 
     @property
     def finished(self) -> bool:
@@ -115,7 +115,7 @@ class Tree:
                 elif not self._busy:
                     break
                 elif not self._searched_instead():
-                    context.crew.help_or_wait()
+                    context.workers.help_or_wait()
         return None
 
     def _searched_instead(self) -> bool:

@@ -1,4 +1,4 @@
-"""A tree's trail as one part of a certificate. docs/certificates.md specifies the format."""
+"""A tree's proof as one part of a certificate. docs/certificates.md specifies the format."""
 
 import json
 from typing import Any
@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from lrip_models.branch_cut_price.cuts import Cut, Kind
+from lrip_models.branch_cut_price.proof import Decision, DualProof, ProofNode
 from lrip_models.branch_cut_price.rows import Rows
-from lrip_models.branch_cut_price.trail import Decision, Evidence, Trail
 
 Data = dict[str, Any]
 
@@ -41,22 +41,24 @@ class PartWriter:
         self._neighbours = _Table()
         self._row_of: dict[Cut, int] = {}
 
-    def written(self, root: Trail) -> Data:
-        trails = [root]
+    def written(self, root: ProofNode) -> Data:
+        proof_nodes = [root]
         nodes = list[Data]()
         proofs = list[Data]()
         numbers = {root: 0}
         proof_of = dict[int, int]()
-        for trail in trails:
-            if trail.children:
-                numbers |= {child: len(trails) + n for n, child in enumerate(trail.children)}
-                trails += trail.children
-                children = [numbers[child] for child in trail.children]
-                nodes.append({"branch": self._branch(trail.decision), "children": children})
-            elif evidence := trail.evidence:
-                if proof_of.setdefault(id(evidence), len(proofs)) == len(proofs):
-                    proofs.append({"node": numbers[evidence.at], **self._proof(evidence)})
-                nodes.append({"proof": proof_of[id(evidence)]})
+        for proof_node in proof_nodes:
+            if proof_node.children:
+                numbers |= {
+                    child: len(proof_nodes) + n for n, child in enumerate(proof_node.children)
+                }
+                proof_nodes += proof_node.children
+                children = [numbers[child] for child in proof_node.children]
+                nodes.append({"branch": self._branch(proof_node.decision), "children": children})
+            elif proof := proof_node.proof:
+                if proof_of.setdefault(id(proof), len(proofs)) == len(proofs):
+                    proofs.append({"node": numbers[proof.at], **self._proof(proof)})
+                nodes.append({"proof": proof_of[id(proof)]})
             else:
                 nodes.append({})
         tables = {"rows": self._rows.entries, "neighbours": self._neighbours.entries}
@@ -78,29 +80,29 @@ class PartWriter:
             return {"kind": kind, "sources": on[:1], "customers": on[1:]}
         return {"kind": kind, "customers": on}
 
-    def _proof(self, evidence: Evidence) -> Data:
+    def _proof(self, proof: DualProof) -> Data:
         """Shift the duals by what pricing found, so that no route's reduced cost is negative."""
         problem = self._problem
         master = self._master
-        values = evidence.values
+        values = proof.values
         customers, loads, routes = np.split(
             values[: master.first_tally], [problem.customers, problem.customers + problem.sources]
         )
-        common = problem.cheapest_supply(evidence.rates)[1]
+        common = problem.cheapest_supply(proof.rates)[1]
         loads = loads / problem.side.load_unit
-        for source, rate in evidence.rates.items():
+        for source, rate in proof.rates.items():
             loads[source] += min(rate - common, 0.0)
         totals = {
             name: float(values[master.tied + row]) for name, row in self._names.totals.items()
         }
-        duals = zip(evidence.cuts, values[master.fixed :].tolist(), strict=True)
-        neighbours = [[i for i in own if i >= 0] for own in evidence.ng_members.tolist()]
+        duals = zip(proof.cuts, values[master.fixed :].tolist(), strict=True)
+        neighbours = [[i for i in own if i >= 0] for own in proof.ng_members.tolist()]
         return {
             "customers": (customers + common * problem.demand).tolist(),
             "loads": loads.tolist(),
-            "routes": (routes + evidence.least).tolist(),
+            "routes": (routes + proof.least).tolist(),
             "sources": totals.get("sources", 0.0),
-            "all_routes": totals["all routes"] + evidence.least,
+            "all_routes": totals["all routes"] + proof.least,
             "rows": [[self._row_number(cut), dual] for cut, dual in duals if dual],
             "neighbours": self._neighbours.place_of(neighbours),
         }

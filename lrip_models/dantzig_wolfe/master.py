@@ -25,7 +25,7 @@ class Relaxation(NamedTuple):
     duals: Floats  # of all the model's rows
     activity: Floats  # likewise
     values: Floats  # of all its variables
-    short: Flags  # the rows that lean on their artificial variable
+    artificial: Flags  # the rows that lean on their artificial variable
 
 
 class Master:
@@ -115,9 +115,9 @@ class Master:
             self._strategy = PRIMAL
         return count
 
-    def loosen(self, lp: Relaxation, factor: float) -> bool:
+    def raise_penalties(self, lp: Relaxation, factor: float) -> bool:
         """Charge more for the artificials in use. Return False if there is none left to raise."""
-        raised = lp.short & (self._penalty < DEAREST * self._magnitude)
+        raised = lp.artificial & (self._penalty < DEAREST * self._magnitude)
         self._penalty[raised] *= factor
         if raised.any():
             self._charge_penalties()
@@ -140,11 +140,11 @@ class Master:
         values = np.array(solution.col_value)
         duals = np.zeros(len(self.lower))
         duals[self._rows] = np.array(solution.row_dual) / self._scale
-        short = np.zeros(len(duals), np.bool_)
-        short[self._kinds[(self._kinds >= 0) & (values > 1e-7)]] = True
+        artificial = np.zeros(len(duals), np.bool_)
+        artificial[self._kinds[(self._kinds >= 0) & (values > 1e-7)]] = True
         value = highs.getObjectiveValue() / self._scale
         values = self._amounts @ values
-        return Relaxation(value, duals, self.model.matrix @ values, values, short)
+        return Relaxation(value, duals, self.model.matrix @ values, values, artificial)
 
     def shrink(self, most_routes: int) -> None:
         """If there are twice too many routes, drop the dearest, and slack rows. Solve first."""

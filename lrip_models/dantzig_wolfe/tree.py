@@ -53,9 +53,9 @@ class Tree:
         self._changed = threading.Condition()
         self._tickets = itertools.count()
         # Pseudo-costs, down and up. They start from a share of the model's guess.
-        self._gains = np.tile(0.2 * self.master.model.step_cost, (2, 1))
-        self._trials = np.full(self._gains.shape, 0.2)
-        self._gains *= self._trials
+        self._gain_sums = np.tile(0.2 * self.master.model.step_cost, (2, 1))
+        self._trials = np.full(self._gain_sums.shape, 0.2)
+        self._gain_sums *= self._trials
         self._masters = [self.master]  # one for each thread
         self._push(self.root)
 
@@ -141,11 +141,11 @@ class Tree:
             if master.add_violated_rows(lp):
                 continue
             values.append(lp.value)
-            if lp.value < self.cutoff() and not lp.short.any():
+            if lp.value < self.cutoff() and not lp.artificial.any():
                 self.latest = lp
             enough = CLOSE_ENOUGH * (self.cutoff() - lp.value)
             stalled = len(values) > 4 and values[-5] - lp.value < enough
-            exact = not lp.short.any() and (stalled or time.perf_counter() > due)
+            exact = not lp.artificial.any() and (stalled or time.perf_counter() > due)
             own = master.duals(lp.duals)
             # Until one gives routes: smoothed duals, the LP's own, and those with exact pricing.
             rounds = [(own, False)] * (not exact) + [(own, True)]
@@ -154,7 +154,9 @@ class Tree:
                 rounds.insert(0, (smoothed, exact))
             for duals, thorough in rounds:
                 boxed_in = lp.value < self.cutoff() and thorough and not exact
-                if boxed_in and master.loosen(lp, 1.5):  # that gains more than pricing harder
+                if boxed_in and master.raise_penalties(
+                    lp, 1.5
+                ):  # that gains more than pricing harder
                     break
                 started = time.perf_counter()
                 priced = self.price(duals, thorough)
@@ -166,16 +168,16 @@ class Tree:
                     node.bound = priced.bound
                     node.duals = duals if node is self.root else None
                     raised()
-                near = lp.value - node.bound < enough and not lp.short.any()
+                near = lp.value - node.bound < enough and not lp.artificial.any()
                 if node.bound >= self.cutoff() or near:
                     return lp
                 if added := master.add_routes(priced.columns, own):
                     centre = duals.values
                     if added < FEW_ROUTES or len(values) % 3 == 0:
-                        master.loosen(lp, 1.1)
+                        master.raise_penalties(lp, 1.1)
                     break
             else:
-                if not master.loosen(lp, 3.0):
+                if not master.raise_penalties(lp, 3.0):
                     return lp
         raise UnsolvedError
 
@@ -186,9 +188,9 @@ class Tree:
             if node.branch:
                 row, direction, moved = node.branch
                 gain = min(lp.value, self.cutoff()) - node.parent_value
-                self._gains[direction, row] += max(gain, 0.0) / max(moved, 0.05)
+                self._gain_sums[direction, row] += max(gain, 0.0) / max(moved, 0.05)
                 self._trials[direction, row] += 1
-            down, up = self._gains / self._trials
+            down, up = self._gain_sums / self._trials
         part = lp.activity - np.floor(lp.activity)
         lower, upper = master.lower, master.upper
         within = (lp.activity > lower) & (lp.activity < upper)

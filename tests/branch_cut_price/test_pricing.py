@@ -144,7 +144,7 @@ def test_exact_pricing(seed):
 def test_arc_elimination_and_enumeration_lose_no_route_below_the_gap(seed):
     example, gap = Example(seed), 1.5
     pricer = example.pricer(remembered=3, both_bind=seed % 4 == 0)
-    usable = pricer.thin_out(gap)
+    usable = pricer.eliminate_arcs(gap)
     full = example.packed._replace(memory=example.packed.memory | ~example.packed.memory)
     listed = unpadded(pricer.enumerate(example.true_arcs, full, 100_000))
     pool = {frozenset(stops): example.length(example.true_arcs, stops) for stops in listed}

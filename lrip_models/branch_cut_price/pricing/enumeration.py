@@ -116,7 +116,7 @@ def _extend_paths(
             for word in range(space.visited.shape[1]):
                 space.visited[made, word] = space.visited[index, word]
             space.visited[made, j // 64] |= bit
-            made += _file(space, made)
+            made += _insert_unless_dominated(space, made)
         index += 1
     return made
 
@@ -153,7 +153,7 @@ def _no_worse(a: Records, b: Records) -> bool:
 
 
 @inlined
-def _file(space: _Paths, made: int) -> bool:
+def _insert_unless_dominated(space: _Paths, made: int) -> bool:
     """Return whether the path is new, rather than a better or worse order of a known one."""
     new = space.paths[made]
     key = np.uint64(new.node)

@@ -31,7 +31,7 @@ from lrip_models.branch_cut_price.pricing.resources import Resources
 SPANS = 32  # of the working day
 
 
-class Rigour(NamedTuple):
+class DominanceRules(NamedTuple):
     """Not to compare a resource misses routes, unless it is not enforced either: a relaxation."""
 
     greedy: bool  # cost alone decides dominance
@@ -55,7 +55,7 @@ class Task(NamedTuple):
     resources: Resources
     memory: Memory
     cuts: PackedCuts
-    rigour: Rigour
+    rules: DominanceRules
     reach: Ints  # for each node, the most units to make labels for
     buckets: Buckets
     ahead: Floats  # completion bounds: the other direction's `lowest`, or empty
@@ -70,7 +70,7 @@ def new_task(
     resources: Resources,
     memory: Memory,
     cuts: PackedCuts,
-    rigour: Rigour,
+    rules: DominanceRules,
     reach: Ints,
 ) -> Task:
     shape = resources.most_units + 2, len(reach)
@@ -78,7 +78,7 @@ def new_task(
     parts = np.minimum(reach, resources.last_units).astype(np.int32), buckets, np.empty((0, 0))
     shortlist = graph if len(resources.arc_units) else empty_graph(len(reach))
     scratch = np.empty(len(reach), LABEL), np.full((len(reach), SPANS), np.inf), shortlist
-    return Task(graph, resources, memory, cuts, rigour, *parts, 0.0, *scratch)
+    return Task(graph, resources, memory, cuts, rules, *parts, 0.0, *scratch)
 
 
 @kernel
@@ -132,25 +132,25 @@ def _gather(task: Task, store: Store, units: int, j: int) -> int:
     """List the labels that can go on to j and then have these units. Return how many."""
     resources = task.resources
     buckets = task.buckets
-    rigour = task.rigour
+    rules = task.rules
     # The completion bound counts the visit to j in the cuts, so a cost held against it must not.
-    hopeful = np.inf
+    too_dear = np.inf
     dominated = np.inf
     count = as_int(0)
     if len(task.ahead):
-        hopeful = (
+        too_dear = (
             task.threshold - task.ahead[resources.most_units - units + resources.own_units[j], j]
         )
-    if rigour.greedy:
+    if rules.greedy:
         dominated = buckets.lowest[units - 1, j]
-    elif not (rigour.compare_load or rigour.compare_time):
+    elif not (rules.compare_load or rules.compare_time):
         dominated = task.free[j].cost
     waits, graph = units == resources.first_units[j], task.shortlist  # all that arrive earlier wait
     if (
         not len(resources.arc_units)
         and not (units - resources.first_units[j]) % resources.own_units[j]
     ):
-        _draw_up_shortlist(task, units, j, min(hopeful, dominated))
+        _fill_shortlist(task, units, j, min(too_dear, dominated))
     for rank in range(graph.degree[j]):
         i = as_int(np.uint32(graph.tails[j, rank]))
         arc = graph.costs[j, rank]
@@ -158,18 +158,18 @@ def _gather(task: Task, store: Store, units: int, j: int) -> int:
         if before < 0:
             continue
         least = buckets.lowest if waits else buckets.least
-        if rigour.compare_time and not (rigour.compare_load or rigour.greedy):
+        if rules.compare_time and not (rules.compare_load or rules.greedy):
             dominated = _free_cost_by_arc(task, i, j)
-        if least[np.uint32(before), i] + arc >= min(hopeful, dominated):
+        if least[np.uint32(before), i] + arc >= min(too_dear, dominated):
             continue
         for index in range(buckets.ends[0 if waits else before, i], buckets.ends[before + 1, i]):
-            if store.labels[np.uint32(index)].cost + arc >= min(hopeful, dominated):
+            if store.labels[np.uint32(index)].cost + arc >= min(too_dear, dominated):
                 if waits:
                     continue
                 break  # a bucket's labels come by rising cost
             cost = _extended_cost(task, store, as_int(index), arc, i, j)
             if cost < dominated:
-                if rigour.greedy:  # only the cheapest is wanted
+                if rules.greedy:  # only the cheapest is wanted
                     dominated = cost
                     count = 0
                 store.candidates[count].key = cost
@@ -195,12 +195,12 @@ def _free_cost_by_arc(task: Task, i: int, j: int) -> float:
 
 
 @inlined
-def _draw_up_shortlist(task: Task, units: int, j: int, bar: float) -> None:
+def _fill_shortlist(task: Task, units: int, j: int, bar: float) -> None:
     """As many buckets as j has units draw only on labels that exist now, and the bar only falls."""
     graph = task.graph
     short = task.shortlist
     count = np.uint32(0)
-    by_time = task.rigour.compare_time and not task.rigour.compare_load
+    by_time = task.rules.compare_time and not task.rules.compare_load
     for rank in range(graph.degree[j]):
         i, arc = graph.tails[j, rank], graph.costs[j, rank]
         short.tails[j, count] = i
@@ -216,44 +216,44 @@ def _extended_cost(task: Task, store: Store, index: int, arc: float, i: int, j: 
     old = store.labels[index]
     free = task.free[j]
     resources = task.resources
-    rigour = task.rigour
+    rules = task.rules
     place = task.memory.position[i, j]
     load = old.load + resources.demand[j]
     time = 0.0
     if place >= 0 and (np.uint64(old.memory) >> np.uint64(place)) & ONE:
         return np.inf
-    if rigour.enforce_load and load > resources.capacity:
+    if rules.enforce_load and load > resources.capacity:
         return np.inf
-    if rigour.enforce_time:
+    if rules.enforce_time:
         time = max(old.time + resources.travel[j, i], resources.earliest[j])
         if time > resources.latest[j]:
             return np.inf
     cost = old.cost + arc + due_at(task.cuts, store.states, index * len(task.cuts.inner), i, j)
     if (
-        rigour.compare_time
-        and not rigour.compare_load
+        rules.compare_time
+        and not rules.compare_load
         and cost >= task.free_before[j, _span(resources, time)]
     ):
         return np.inf
-    beaten = cost >= free.cost and not (rigour.compare_load and free.load > load)
-    return np.inf if beaten and not (rigour.compare_time and free.time > time) else float(cost)
+    beaten = cost >= free.cost and not (rules.compare_load and free.load > load)
+    return np.inf if beaten and not (rules.compare_time and free.time > time) else float(cost)
 
 
 @step
 def _admit(task: Task, store: Store, count: int, j: int) -> bool:
     """Turn the undominated candidates into labels, cheapest first. Return whether they had room."""
     resources = task.resources
-    rigour = task.rigour
+    rules = task.rules
     free = task.free[j]
     words = len(task.cuts.inner)
     shell_sort(store.candidates, count)
-    full = store.sizes[j] + rigour.most_labels
+    full = store.sizes[j] + rules.most_labels
     for rank in range(count):
         if store.sizes[j] == full:
             break
         cost = store.candidates[rank].key
         parent = as_int(store.candidates[rank].item)
-        if cost >= free.cost and not (rigour.compare_load or rigour.compare_time):
+        if cost >= free.cost and not (rules.compare_load or rules.compare_time):
             break
         if store.sizes[j] == store.room:
             return False
@@ -268,12 +268,12 @@ def _admit(task: Task, store: Store, count: int, j: int) -> bool:
         label.memory = remembered_at(task.memory, np.uint64(old.memory), i, j) | ONE
         label.parent = parent
         visit(task.cuts, store.states, parent * words, index * words, i, j)
-        if rigour.greedy:
+        if rules.greedy:
             store.sizes[j] += 1
             continue
         sum_up_owed(task.cuts, store, index)
-        load = label.load if rigour.compare_load else np.inf
-        time = label.time if rigour.compare_time else np.inf
+        load = label.load if rules.compare_load else np.inf
+        time = label.time if rules.compare_time else np.inf
         if not is_dominated(task.cuts, store, j, index, load, time):
             keep(store, j, index)
             if label.memory == 1:
@@ -293,6 +293,6 @@ def _note_if_free(task: Task, store: Store, index: int, j: int) -> None:
         free.cost = cost
         free.load = label.load
         free.time = label.time
-    if task.rigour.compare_time and not task.rigour.compare_load:
+    if task.rules.compare_time and not task.rules.compare_load:
         for span in range(_span(task.resources, label.time) + 1, SPANS):
             task.free_before[j, span] = min(task.free_before[j, span], cost)

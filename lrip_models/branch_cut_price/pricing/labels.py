@@ -22,7 +22,7 @@ from lrip_models.branch_cut_price.pricing.rank_one import (
 
 LABEL = record(cost=np.float64, load=np.float64, time=np.float64, memory=np.uint32, parent=np.int32)
 LANES = 32
-# A block of the sieve holds these fields of so many labels, each field in a row of its own.
+# A block of the prefilter holds these fields of so many labels, each field in a row of its own.
 LOAD, TIME, OWED, FIELDS = 1, 2, 3, 7  # the cost comes first
 GROUPS = FIELDS - OWED
 Singles = NDArray[np.float32]
@@ -31,7 +31,7 @@ Singles = NDArray[np.float32]
 class Store(NamedTuple):
     labels: Records
     states: Words  # of the labels in the rank-1 cuts
-    sieve: Singles  # a rough copy of the labels, laid out for vector instructions
+    prefilter: Singles  # a rough copy of the labels, laid out for vector instructions
     memories: NDArray[np.uint32]
     cheapest: Singles  # of each block and all of its node's before it
     sizes: Ints
@@ -90,8 +90,8 @@ def sum_up_owed(cuts: PackedCuts, store: Store, index: int) -> None:
 
 
 @step
-def _sifted(
-    sieve: Singles,
+def _possible_dominators(
+    prefilter: Singles,
     memories: NDArray[np.uint32],
     block: int,
     wanted: tuple[np.float32, ...],
@@ -99,7 +99,7 @@ def _sifted(
 ) -> np.uint32:
     """Return a bit for each label of a block that may dominate. This loop is vectorised.
 
-    A rival pays at least by how much it owes more, group by group. That sifts out nearly all.
+    A rival pays at least by how much it owes more, group by group. That rules out nearly all.
     """
     cost, load, time, a, b, c, d = wanted
     at = np.uint64(block * LANES * FIELDS)
@@ -108,18 +108,18 @@ def _sifted(
     passed = np.uint32(0)
     for place in range(LANES):
         lane = np.uint64(place)
-        worst = sieve[at + lane]
-        more = sieve[at + lane + np.uint64(LANES * OWED)] - a
+        worst = prefilter[at + lane]
+        more = prefilter[at + lane + np.uint64(LANES * OWED)] - a
         worst += more if more > zero else zero
-        more = sieve[at + lane + np.uint64(LANES * (OWED + 1))] - b
+        more = prefilter[at + lane + np.uint64(LANES * (OWED + 1))] - b
         worst += more if more > zero else zero
-        more = sieve[at + lane + np.uint64(LANES * (OWED + 2))] - c
+        more = prefilter[at + lane + np.uint64(LANES * (OWED + 2))] - c
         worst += more if more > zero else zero
-        more = sieve[at + lane + np.uint64(LANES * (OWED + 3))] - d
+        more = prefilter[at + lane + np.uint64(LANES * (OWED + 3))] - d
         worst += more if more > zero else zero
         fits = (worst <= cost) & (np.uint32(memories[first + lane] & forgotten) == np.uint32(0))
-        fits &= sieve[at + lane + np.uint64(LANES * LOAD)] <= load
-        fits &= sieve[at + lane + np.uint64(LANES * TIME)] <= time
+        fits &= prefilter[at + lane + np.uint64(LANES * LOAD)] <= load
+        fits &= prefilter[at + lane + np.uint64(LANES * TIME)] <= time
         passed = np.uint32(passed | np.uint32(np.uint32(fits) << np.uint32(place)))
     return passed
 
@@ -144,7 +144,9 @@ def is_dominated(
     first = node * store.room // LANES
     while block >= first and store.cheapest[block] <= rough:  # the latest are the likeliest
         passed = np.uint64(
-            _sifted(store.sieve, store.memories, block, wanted, np.uint32(~label.memory))
+            _possible_dominators(
+                store.prefilter, store.memories, block, wanted, np.uint32(~label.memory)
+            )
         )
         while passed:
             other = LANES * block + lowest_bit(passed)
@@ -175,16 +177,16 @@ def keep(store: Store, node: int, index: int) -> None:
     if lane == 0:
         store.cheapest[block] = store.cheapest[block - 1] if store.sizes[node] else np.inf
         for place in range(LANES):
-            store.sieve[at + place] = np.inf
+            store.prefilter[at + place] = np.inf
         for place in range(LANES, LANES * FIELDS):
-            store.sieve[at + place] = 0.0
+            store.prefilter[at + place] = 0.0
     store.cheapest[block] = min(store.cheapest[block], np.float32(label.cost))
-    store.sieve[at + lane] = label.cost
+    store.prefilter[at + lane] = label.cost
     store.memories[index] = label.memory
-    store.sieve[at + lane + LANES * LOAD] = label.load
-    store.sieve[at + lane + LANES * TIME] = label.time
+    store.prefilter[at + lane + LANES * LOAD] = label.load
+    store.prefilter[at + lane + LANES * TIME] = label.time
     for group in range(GROUPS):
-        store.sieve[at + lane + LANES * (OWED + group)] = store.owed[group]
+        store.prefilter[at + lane + LANES * (OWED + group)] = store.owed[group]
     store.sizes[node] += 1
 
 

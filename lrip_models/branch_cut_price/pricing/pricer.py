@@ -16,7 +16,12 @@ from lrip_models.branch_cut_price.pricing.joining import (
     mark_useful_arcs,
     partners_in,
 )
-from lrip_models.branch_cut_price.pricing.labelling import Rigour, Task, extend_labels, new_task
+from lrip_models.branch_cut_price.pricing.labelling import (
+    DominanceRules,
+    Task,
+    extend_labels,
+    new_task,
+)
 from lrip_models.branch_cut_price.pricing.labels import Workspace, trace
 from lrip_models.branch_cut_price.pricing.rank_one import PackedCuts
 from lrip_models.branch_cut_price.pricing.resources import Resources, SourceLimits, coarsened
@@ -75,8 +80,8 @@ class Pricer:
 
     def price(self, level: Level, count: int) -> Priced:
         """Find up to `count` routes. Only the exact level bounds the reduced costs."""
-        rigour = self._rigour(level)
-        forward, partners, complete = self._both_halves(level, rigour)
+        rules = self._rules(level)
+        forward, partners, complete = self._both_halves(level, rules)
         endings = np.zeros(self._depot, ENDING)
         join_labels(forward, self._work.forward, partners, endings)
         best = endings[np.argsort(endings["cost"])[:count]]
@@ -95,22 +100,22 @@ class Pricer:
         least = float(endings["cost"].min())
         return Priced(stops, float(partners.rate[0]) if least else 0.0, least, True, int(labels))
 
-    def thin_out(self, gap: float) -> Flags | None:
+    def eliminate_arcs(self, gap: float) -> Flags | None:
         """Return the arcs that may be on an elementary route of reduced cost below the gap.
 
         Return None if the labels ran out.
         """
         most = self._limits.forward.most_units
-        rigour = self._rigour(Level.EXACT)
+        rules = self._rules(Level.EXACT)
         whole = np.full(self._depot + 1, most, np.int32)
-        forward = self._task(self._limits.forward, False, rigour, whole)._replace(threshold=gap)
+        forward = self._task(self._limits.forward, False, rules, whole)._replace(threshold=gap)
         if self._shared.symmetric:  # each bucket bounds the completion of the later ones
             forward = backward = forward._replace(ahead=forward.buckets.lowest)
             passes = [(forward, self._work.forward, most)]
         else:
-            half = self._task(self._limits.backward, True, rigour, whole)
+            half = self._task(self._limits.backward, True, rules, whole)
             forward = forward._replace(ahead=half.buckets.lowest)
-            backward = self._task(self._limits.backward, True, rigour, whole)
+            backward = self._task(self._limits.backward, True, rules, whole)
             backward = backward._replace(ahead=forward.buckets.lowest, threshold=gap)
             passes = [
                 (half, self._work.backward, int((1 - self._source.meeting) * most)),
@@ -130,24 +135,28 @@ class Pricer:
     def enumerate(
         self, true_arcs: Floats, full_memory: PackedCuts, most_paths: int
     ) -> Stops | None:
-        """List the routes below the gap. It needs the labels that `thin_out` has just made."""
-        everything = Rigour(False, True, True, True, bool(len(self._limits.forward.travel)), ALL)
+        """List the routes below the gap. It needs the labels that `eliminate_arcs` has just made."""
+        everything = DominanceRules(
+            False, True, True, True, bool(len(self._limits.forward.travel)), ALL
+        )
         task = self._task(self._limits.forward, False, everything, self._limits.forward.last_units)
         task = task._replace(graph=graph_of(self._arcs), cuts=full_memory, threshold=self._gap)
         return enumerate_routes(task, self._partners, true_arcs, most_paths)
 
-    def _rigour(self, level: Level) -> Rigour:
+    def _rules(self, level: Level) -> DominanceRules:
         limits = self._limits
         timed = bool(len(self._limits.forward.travel))
         second = timed and self._source.both_bind
         enforced = second or (timed and level != Level.EXACT)
         most = ALL if level == Level.EXACT else FEW_LABELS
         if limits.by_time:
-            return Rigour(level == Level.GREEDY, second, True, enforced, True, most)
-        return Rigour(level == Level.GREEDY, not limits.exact_units, second, True, enforced, most)
+            return DominanceRules(level == Level.GREEDY, second, True, enforced, True, most)
+        return DominanceRules(
+            level == Level.GREEDY, not limits.exact_units, second, True, enforced, most
+        )
 
     def _task(
-        self, resources: Resources, backward: bool, rigour: Rigour, reach: Ints, few: int = 0
+        self, resources: Resources, backward: bool, rules: DominanceRules, reach: Ints, few: int = 0
     ) -> Task:
         if self._shared.symmetric:
             graph = graph_of(self._arcs, few)
@@ -158,40 +167,40 @@ class Pricer:
                 graph_of(arcs_out, few, arcs_in) if backward else graph_of(arcs_in, few, arcs_out)
             )
         cuts = self._shared.reversed_cuts if backward else self._shared.cuts
-        return new_task(graph, resources, self._shared.memory, cuts, rigour, reach)
+        return new_task(graph, resources, self._shared.memory, cuts, rules, reach)
 
     def _time_limit(self) -> float:
         forward = self._limits.forward
         return float(forward.earliest[-1] + forward.latest[-1]) if self._shared.symmetric else 0.0
 
-    def _both_halves(self, level: Level, rigour: Rigour) -> tuple[Task, Partners, bool]:
+    def _both_halves(self, level: Level, rules: DominanceRules) -> tuple[Task, Partners, bool]:
         """A stop belongs to the forward half if the middle of its own units does."""
         limits = self._limits
         work = self._work
         few = FEW_ARCS * (level != Level.EXACT)
-        resources = self._source.coarse if rigour.greedy else limits.forward
+        resources = self._source.coarse if rules.greedy else limits.forward
         most = resources.most_units
         own = resources.own_units
         twice = most if self._shared.symmetric else round(2 * self._source.meeting * most)
-        reach = resources.last_units if rigour.greedy else (twice + own) // 2
-        forward = backward = self._task(resources, False, rigour, reach, few)
+        reach = resources.last_units if rules.greedy else (twice + own) // 2
+        forward = backward = self._task(resources, False, rules, reach, few)
         last = int(forward.reach[:-1].max())
         store = work.forward
         complete = extend_labels(forward, store, last)
-        if rigour.greedy:  # it goes all the way, and so needs only the depot's backward label
+        if rules.greedy:  # it goes all the way, and so needs only the depot's backward label
             last = 0
         elif not self._shared.symmetric:
-            backward = self._task(limits.backward, True, rigour, (2 * most - twice + own) // 2, few)
+            backward = self._task(limits.backward, True, rules, (2 * most - twice + own) // 2, few)
             last = max(0, int(backward.reach[:-1].max()))
             store = work.backward
             complete &= extend_labels(backward, store, last)
             ratio = (work.backward.sizes.sum() + 500) / (work.forward.sizes.sum() + 500)
             shift = np.clip(0.02 * np.log(ratio), -0.03, 0.03)
             self._source.meeting = float(np.clip(self._source.meeting + shift, 0.2, 0.8))
-        weighs = level == Level.EXACT and (rigour.compare_load or limits.exact_units)
+        weighs = level == Level.EXACT and (rules.compare_load or limits.exact_units)
         per_unit = limits.load_per_unit if weighs and resources.demand[:-1].all() else None
         time_limit = self._time_limit()
-        if rigour.greedy:
+        if rules.greedy:
             time_limit = float(resources.earliest[-1] + resources.latest[-1])
         return forward, partners_in(backward, store, last, time_limit, per_unit), complete
 

@@ -27,11 +27,11 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
     adds fewest entries, its load counting against those with this weight.
     """
     count = len(flow.share)
-    tie = np.empty(count)
+    flow_to_set = np.empty(count)
     inside = np.empty(count, np.bool_)
     for row in range(len(order)):
         for i in range(count):
-            tie[i] = 0.0
+            flow_to_set[i] = 0.0
             inside[i] = False
         newest = as_int(order[row, 0])
         entries = 0.0
@@ -41,7 +41,7 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
         for size in range(1, count + 1):
             order[row, size - 1] = newest
             inside[newest] = True
-            entries += flow.visits[newest] - tie[newest]
+            entries += flow.visits[newest] - flow_to_set[newest]
             load += flow.share[newest]
             excess = np.ceil(load - ROUNDING_GUARD) - entries
             if excess > violation[row] + 0.01:  # a larger set makes a denser row
@@ -50,8 +50,12 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
             added = newest
             best = -np.inf
             for i in range(count):
-                tie[i] += flow.edges[added, i]
-                merit = tie[i] - flow.visits[i] + weight * flow.share[i] * (tie[i] > 0.0)
+                flow_to_set[i] += flow.edges[added, i]
+                merit = (
+                    flow_to_set[i]
+                    - flow.visits[i]
+                    + weight * flow.share[i] * (flow_to_set[i] > 0.0)
+                )
                 if merit > best and not inside[i]:
                     newest, best = i, merit
 

@@ -32,7 +32,7 @@ def warm_up_pricing() -> None:
     work = new_workspace(2, 20, np.zeros(1, np.bool_))
     pricer = Pricer(arcs, Source(source_limits(np.ones(2), 2.0, None)), shared, work)
     pricer.price(Level.EXACT, 1)
-    pricer.thin_out(5.0)
+    pricer.eliminate_arcs(5.0)
     pricer.enumerate(np.ones((3, 3)), cuts, 20)
     graph_of(arcs, 1)
     warm_up_columns()

@@ -23,7 +23,7 @@ from lrip_models.dantzig_wolfe.model import SHARED, Column, Duals, Priced
 from lrip_models.dantzig_wolfe.paths import ng_sets, shortest_paths
 from lrip_models.dantzig_wolfe.tree import Node, Tree
 from lrip_models.problems.fuzzy.relaxation.model import Variables
-from lrip_models.problems.fuzzy.relaxation.pricing import Task, cheapest_routes, figures
+from lrip_models.problems.fuzzy.relaxation.pricing import Task, cheapest_routes, route_totals
 
 MOST_SITES, MOST_PAIRS = 700, 60_000  # pairs of a depot and a customer
 PAIRS_A_SECOND = 3000
@@ -130,7 +130,7 @@ class RouteBound:
         data = self._data
         variables = self._variables
         home = self._customers + depot
-        length, late, duration = figures(data, home, self._starts[tail], stops)
+        length, late, duration = route_totals(data, home, self._starts[tail], stops)
         visits = Counter(variables.visits[depot, stops[stops != home]].tolist())
         carried: dict[int, float] = dict(visits)
         work = duration + (data.reload[depot, 2] if tail else -data.max_work_time)
@@ -154,9 +154,11 @@ class RouteBound:
                 parts[depot] = max(parts[depot], duals.by_block[depot] + routes)
             return columns
 
-        lanes = min(self._threads, 1 + len(depots) // 16)
-        with ThreadPoolExecutor(lanes) as workers:
-            found = workers.map(price, [(depots + forced)[lane::lanes] for lane in range(lanes)])
+        threads = min(self._threads, 1 + len(depots) // 16)
+        with ThreadPoolExecutor(threads) as workers:
+            found = workers.map(
+                price, [(depots + forced)[first::threads] for first in range(threads)]
+            )
             columns = list(itertools.chain.from_iterable(found))
         return Priced(columns, duals.shared + float(parts.sum()))
 

@@ -268,7 +268,9 @@ _keep_unless_dominated = label_keeper(_dominates)
 
 
 @kernel
-def figures(data: FuzzyData, home: int, start: Floats, stops: Ints) -> tuple[float, float, float]:
+def route_totals(
+    data: FuzzyData, home: int, start: Floats, stops: Ints
+) -> tuple[float, float, float]:
     """Return a route's length, tardiness and high duration."""
     clock = start.copy()
     length = 0.0

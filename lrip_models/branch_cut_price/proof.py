@@ -10,10 +10,10 @@ from lrip_models.branch_cut_price.cuts import Cut
 Decision = tuple[Any, ...]  # a kind of split, and what it is on
 
 
-class Evidence(NamedTuple):
+class DualProof(NamedTuple):
     """Duals, and what pricing found with them at a node."""
 
-    at: "Trail"
+    at: "ProofNode"
     values: Floats
     cuts: tuple[Cut, ...]
     ng_members: Ints
@@ -22,17 +22,17 @@ class Evidence(NamedTuple):
 
 
 @dataclass(eq=False)
-class Trail:
-    """A node of the tree. If it has no children, its evidence gives its bound."""
+class ProofNode:
+    """A node of the tree. If it has no children, its proof gives its bound."""
 
-    evidence: Evidence | None = None
+    proof: DualProof | None = None
     decision: Decision = ()
-    children: tuple["Trail", ...] = ()
+    children: tuple["ProofNode", ...] = ()
 
-    def narrowed(self, variable: int, most: int, below: bool, evidence: Evidence) -> "Trail":
-        """A variable's fixing is a branch whose other child the evidence closes at once."""
-        kept = Trail(self.evidence)
-        closed = Trail(evidence)
+    def narrowed(self, variable: int, most: int, below: bool, proof: DualProof) -> "ProofNode":
+        """A variable's fixing is a branch whose other child the proof closes at once."""
+        kept = ProofNode(self.proof)
+        closed = ProofNode(proof)
         self.decision = ("count", variable, most)
         self.children = (kept, closed) if below else (closed, kept)
         return kept

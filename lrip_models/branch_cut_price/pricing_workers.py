@@ -12,10 +12,10 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 
-class Crew:
+class PricingWorkers:
     def __init__(self, make_workspace: Callable[[], Workspace]) -> None:
         self.changed = threading.Condition()  # also guards the tree
-        self._chores: deque[Callable[[Workspace], None]] = deque()
+        self._tasks: deque[Callable[[Workspace], None]] = deque()
         self._make_workspace = make_workspace
         self._waiting = 0
         self._own = threading.local()
@@ -35,7 +35,7 @@ class Crew:
         futures: list[Future[Value]] = [Future() for _ in items]
         waiting = deque(zip(items, futures, strict=True))
 
-        def chore(workspace: Workspace) -> None:
+        def task(workspace: Workspace) -> None:
             while True:
                 try:
                     item, future = waiting.popleft()
@@ -47,21 +47,21 @@ class Crew:
                     future.set_exception(error)
 
         with self.changed:
-            self._chores.append(chore)
+            self._tasks.append(task)
             self.changed.notify_all()
-        chore(self.workspace())
+        task(self.workspace())
         with self.changed:
-            self._chores.remove(chore)
+            self._tasks.remove(task)
         return [future.result() for future in futures]
 
     def help_or_wait(self) -> None:
         """Call this holding `changed`, with nothing to do."""
         self._waiting += 1
         self.changed.wait(0.1)
-        for chore in list(self._chores):
+        for task in list(self._tasks):
             self.changed.release()
             try:
-                chore(self.workspace())
+                task(self.workspace())
             finally:
                 self.changed.acquire()
         self._waiting -= 1
