@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
+from lrip_models.branch_and_bound.linear_program import UnsolvedError
 from lrip_models.branch_cut_price import separation
 from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.cuts import Kind
 from lrip_models.branch_cut_price.duals import Duals
-from lrip_models.branch_cut_price.master import Master, Relaxation, UnsolvedError
+from lrip_models.branch_cut_price.master import Master, Relaxation
 from lrip_models.branch_cut_price.pricing.pricer import Level
 from lrip_models.branch_cut_price.proof import DualProof
 from lrip_models.branch_cut_price.routes import Routes

@@ -10,7 +10,8 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags
 from lrip_heuristics.routing.data import Route
-from lrip_models.branch_cut_price.master import Relaxation, UnsolvedError
+from lrip_models.branch_and_bound.linear_program import UnsolvedError
+from lrip_models.branch_cut_price.master import Relaxation
 from lrip_models.branch_cut_price.pricing.labels import Workspace, new_workspace
 from lrip_models.branch_cut_price.pricing_workers import PricingWorkers, Value
 from lrip_models.branch_cut_price.proof import Decision

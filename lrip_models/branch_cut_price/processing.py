@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
+from lrip_models.branch_and_bound.linear_program import UnsolvedError
 from lrip_models.branch_cut_price import separation
 from lrip_models.branch_cut_price.branching import (
     branch,
@@ -17,7 +18,7 @@ from lrip_models.branch_cut_price.column_generation import ColumnGeneration, rou
 from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.cuts import Cut, Kind, rank_one_cut
 from lrip_models.branch_cut_price.fixing import fix_by_reduced_cost
-from lrip_models.branch_cut_price.master import Master, Relaxation, UnsolvedError
+from lrip_models.branch_cut_price.master import Master, Relaxation
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.pricing.rank_one import MOST_BITS
 from lrip_models.branch_cut_price.problem import MANY_SOURCES

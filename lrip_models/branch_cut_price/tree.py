@@ -1,21 +1,20 @@
 """The search tree: threads take the open nodes with the lowest bounds."""
 
-import heapq
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from functools import partial
 
 from lrip_heuristics.compiled import Flags, Floats
 from lrip_heuristics.routing.data import Route
+from lrip_models.branch_and_bound.node_queue import NodeQueue
 from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.processing import process
 from lrip_models.branch_cut_price.proof import ProofNode
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.stabilisation import Boxstep
-from lrip_models.branch_cut_price.writing import PartWriter
+from lrip_models.branch_cut_price.writing import Data, PartWriter
 
 MOST_THREADS = 8  # each holds a workspace, and they share Python's lock
 
@@ -26,14 +25,12 @@ class Tree:
     def __init__(
         self, context: Context, best: Sequence[Route], others: Sequence[Route], bound: float
     ) -> None:
+        """Make the root from known routes. `best` is a solution, or empty, and `bound` is true."""
         self._context = context
         self._problem = context.rows.problem
-        self._open: list[tuple[float, int, Node, int]] = []
-        self._busy: dict[int, Node] = {}
-        self._closed_bound = math.inf
-        self._bytes = 0
-        self._tickets = itertools.count()
         self._changed = context.workers.changed
+        self._queue = NodeQueue[Node](self._changed, context.cutoff)
+        self._bytes = 0  # of the open nodes
         self._source_sets: dict[bytes, tuple[float, Flags]] = {}
         customers = self._problem.customers
         boxstep = Boxstep.around(self._problem, Routes.of(best, customers), context.magnitude())
@@ -42,24 +39,22 @@ class Tree:
             self._problem, Routes.of(sorted({*best, *others}), customers), boxstep, bound
         )
         self._proof_root = root.proof_node = ProofNode() if context.certifying else None
-        self._push(root)
+        self._count_bytes([root])
+        self._queue.push(root)
 
-    def certificate_part(self) -> dict[str, Any]:
+    def certificate_part(self) -> Data:
         assert self._proof_root
         return PartWriter(self._context.rows).written(self._proof_root)
 
     @property
     def finished(self) -> bool:
         with self._changed:
-            return not self._open and not self._busy
+            return not self._queue.open and not self._queue.busy
 
     @property
     def bound(self) -> float:
         """Return a lower bound on every solution; infinity if there is none."""
-        with self._changed:
-            waiting = [node.bound for node in self._busy.values()] + [e[0] for e in self._open[:1]]
-            # What was dropped along the way costs at least a cutoff, and cutoffs never rise.
-            bound = min(self._closed_bound, self._context.cutoff(), *waiting, math.inf)
+        bound = self._queue.bound
         if bound >= self._problem.ceiling:
             return math.inf
         if (step := self._problem.cost_step) and math.isfinite(bound):
@@ -79,6 +74,7 @@ class Tree:
         stopped: Callable[[], bool],
         on_bound: Callable[[float], None],
     ) -> None:
+        """Work on nodes until none is left or a limit is reached, and report the bound often."""
         context = self._context
         threads = min(threads, MOST_THREADS)
         context.restart(seconds, stopped)
@@ -97,22 +93,23 @@ class Tree:
             worker.result()
         on_bound(self.bound)
 
-    def _push(self, node: Node) -> None:
-        self._bytes += (size := node.nbytes)
-        heapq.heappush(self._open, (node.bound, -next(self._tickets), node, size))
-        self._context.short_of_memory = self._bytes > self._context.limits.tree_bytes / 2
+    def _count_bytes(self, opened: Sequence[Node]) -> None:
+        if opened:
+            self._bytes += sum(node.nbytes for node in opened)
+            self._context.short_of_memory = self._bytes > self._context.limits.tree_bytes / 2
 
     def _take(self) -> Node | None:
+        """Return the next node below the cutoff. While there is none, search or help to price."""
         context = self._context
         with self._changed:
             while not context.stopped() and self._bytes <= context.limits.tree_bytes:
-                if self._open:
-                    _, _, node, size = heapq.heappop(self._open)
-                    self._bytes -= size
+                if self._queue.open:
+                    node = self._queue.take()
+                    self._bytes -= node.nbytes
                     if node.bound < context.cutoff():
-                        self._busy[id(node)] = node
                         return node
-                elif not self._busy:
+                    self._queue.finish(node, (), math.inf)
+                elif not self._queue.busy:
                     break
                 elif not self._searched_instead():
                     context.workers.help_or_wait()
@@ -126,34 +123,24 @@ class Tree:
             searched = self._context.run_heuristics(not helps)
         finally:
             self._changed.acquire()
-        return searched or bool(self._open) or not self._busy or self._context.stopped()
+        return searched or bool(self._queue.open) or not self._queue.busy or self._context.stopped()
 
     def _work(self) -> None:
-        context = self._context
         while (node := self._take()) is not None:
-            outcome = process(context, node, self._outranked(node), self._noting(node))
+            outcome = process(
+                self._context, node, partial(self._is_far_above, node), partial(self._note, node)
+            )
             with self._changed:
-                del self._busy[id(node)]
-                self._closed_bound = min(self._closed_bound, outcome.rest)
-                for remaining in outcome.nodes:
-                    self._push(remaining)
-                self._changed.notify_all()
+                self._count_bytes(outcome.nodes)
+                self._queue.finish(node, outcome.nodes, outcome.rest)
 
-    def _outranked(self, node: Node) -> Callable[[], bool]:
+    def _is_far_above(self, node: Node) -> bool:
         """Time spent on a node that is well above the lowest does not raise the tree's bound."""
+        return node.bound - self._queue.lowest > 0.2 * (self._context.cutoff() - node.bound)
 
-        def outranked() -> bool:
+    def _note(self, node: Node, side: Floats) -> None:
+        """Remember the sources that a relaxation opens, if they can supply the demand."""
+        sources = side[self._problem.side.open] > 0.4
+        if self._problem.supply[sources].sum() >= self._problem.demand.sum():
             with self._changed:
-                lowest = self._open[0][0] if self._open else math.inf
-            return node.bound - lowest > 0.2 * (self._context.cutoff() - node.bound)
-
-        return outranked
-
-    def _noting(self, node: Node) -> Callable[[Floats], None]:
-        def note(side: Floats) -> None:
-            sources = side[self._problem.side.open] > 0.4
-            if self._problem.supply[sources].sum() >= self._problem.demand.sum():
-                with self._changed:
-                    self._source_sets[sources.tobytes()] = node.bound, sources
-
-        return note
+                self._source_sets[sources.tobytes()] = node.bound, sources

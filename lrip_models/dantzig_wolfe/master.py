@@ -1,17 +1,15 @@
 """The restricted master problem, as a linear program in HiGHS. It only suggests duals."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from lrip_heuristics.compiled import Flags, Floats
-from lrip_models.branch_cut_price.master import DUAL, PRIMAL, UnsolvedError
+from lrip_models.branch_and_bound.linear_program import DUAL, Indices, LinearProgram, UnsolvedError
 from lrip_models.dantzig_wolfe.model import Column, Duals, Model
-from lrip_models.solvers.highs import run_here, start_afresh
-from lrip_models.solvers.job import cost_scale
+from lrip_models.solvers.highs import Status
 
 SIDE, ROUTE = -2, -1  # kinds of LP columns; that of an artificial one is its row
 DEAREST = 1e3  # the LP sees no cost above so many times the magnitude
@@ -32,20 +30,17 @@ class Master:
     """Carried variables are not in the LP: routes stand in the rows in their place."""
 
     def __init__(self, model: Model, magnitude: float) -> None:
+        """Start with the variables that routes do not carry, and the rows that are not lazy."""
         self.model = model
         self._magnitude = magnitude
-        self._scale = cost_scale(magnitude)
         self.lower, self.upper = model.lower.copy(), model.upper.copy()
-        self._highs = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
-            self._highs.setOptionValue(name, value)
+        self._lp = LinearProgram(magnitude)
         self._penalty = np.minimum(model.likely_dual, magnitude)
-        self._rows = np.empty(0, np.int64)
+        self._rows: Indices = np.empty(0, np.int64)
         self._active_matrix = model.matrix[:0]
-        self._kinds = np.empty(0, np.int64)
+        self._kinds: Indices = np.empty(0, np.int64)
         self._routes: list[Column | None] = []
         self._amounts = sparse.csc_array((len(model.cost), 0))  # variables by LP columns
-        self._strategy = DUAL
         side = np.flatnonzero(~model.carried)
         amounts = sparse.eye_array(len(model.cost), format="csc")[:, side]
         self._append(np.full(len(side), SIDE), model.cost[side], amounts, model.most[side])
@@ -68,16 +63,15 @@ class Master:
         for row, (lower, upper) in sides.items():
             self.lower[row] = lower
             self.upper[row] = upper
-        rows = self._rows
-        places = np.arange(len(self._rows), dtype=np.int32)
-        self._highs.changeRowsBounds(len(rows), places, self.lower[rows], self.upper[rows])
+        self._lp.set_row_bounds(self.lower[self._rows], self.upper[self._rows])
         self.add_rows(np.array(list(sides), np.int64))
 
-    def add_rows(self, rows: Any) -> None:
+    def add_rows(self, rows: Indices) -> None:
+        """Put these rows of the model into the LP, unless they are in it already."""
         rows = np.setdiff1d(rows, self._rows)
         if len(rows):
             block = sparse.csr_array(self.model.matrix[rows] @ self._amounts)
-            self._highs.addRows(len(rows), self.lower[rows], self.upper[rows], *_entries(block))
+            self._lp.add_rows(self.lower[rows], self.upper[rows], _clipped(block))
             self._set_rows(np.append(self._rows, rows))
         # With an artificial for each row that zero does not satisfy, the LP is always feasible.
         places = np.flatnonzero((self.lower[self._rows] > 0) & ~np.isin(self._rows, self._kinds))
@@ -87,7 +81,7 @@ class Master:
             nothing = sparse.csc_array((len(self.model.cost), count))
             own = self._rows[places]
             self._append(own, self._penalty[own], nothing, np.full(count, np.inf), block)
-        self._strategy = DUAL
+        self._lp.method = DUAL
 
     def add_violated_rows(self, lp: Relaxation) -> bool:
         excess = np.maximum(self.lower - lp.activity, lp.activity - self.upper)
@@ -107,12 +101,11 @@ class Master:
         own = np.array([route.cost for route in routes])
         kept = np.arange(len(routes))
         if duals is not None:  # beyond the LP's tolerance, so that no route comes twice
-            kept = np.flatnonzero((own + amounts.T @ duals.costs) * self._scale < -1e-5)
+            kept = np.flatnonzero((own + amounts.T @ duals.costs) * self._lp.scale < -1e-5)
         if count := len(kept):
             costs = (own + amounts.T @ self.model.cost)[kept]
             self._append(np.full(count, ROUTE), costs, amounts[:, kept], np.full(count, np.inf))
             self._routes[-count:] = [routes[number] for number in kept.tolist()]
-            self._strategy = PRIMAL
         return count
 
     def raise_penalties(self, lp: Relaxation, factor: float) -> bool:
@@ -123,77 +116,68 @@ class Master:
             self._charge_penalties()
         return bool(raised.any())
 
-    def solve(self, seconds: float) -> Relaxation:
-        highs = self._highs
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        for strategy in self._strategy, DUAL:
-            highs.setOptionValue("simplex_strategy", strategy)
-            run_here(highs)
-            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
-                break
-            if status == highspy.HighsModelStatus.kTimeLimit:
-                raise UnsolvedError
-            start_afresh(highs)
-        else:
+    def solve(self, seconds_left: Callable[[], float]) -> Relaxation:
+        """Solve the LP, and restate its solution in all the model's variables and rows."""
+        if (status := self._lp.solve(seconds_left)) != Status.kOptimal:
+            if status != Status.kTimeLimit:
+                self._lp.start_afresh()  # for the next node
             raise UnsolvedError
-        solution = highs.getSolution()
-        values = np.array(solution.col_value)
         duals = np.zeros(len(self.lower))
-        duals[self._rows] = np.array(solution.row_dual) / self._scale
+        values, duals[self._rows] = self._lp.solution()
         artificial = np.zeros(len(duals), np.bool_)
         artificial[self._kinds[(self._kinds >= 0) & (values > 1e-7)]] = True
-        value = highs.getObjectiveValue() / self._scale
         values = self._amounts @ values
-        return Relaxation(value, duals, self.model.matrix @ values, values, artificial)
+        return Relaxation(self._lp.value(), duals, self.model.matrix @ values, values, artificial)
 
     def shrink(self, most_routes: int) -> None:
         """If there are twice too many routes, drop the dearest, and slack rows. Solve first."""
         routes = np.flatnonzero(self._kinds == ROUTE)
         if len(routes) <= 2 * most_routes:
             return
-        basic = np.asarray(self._highs.getBasicVariables()[1])
-        reduced = np.array(self._highs.getSolution().col_dual)[routes]
-        gone = np.setdiff1d(routes[np.argsort(reduced, kind="stable")[most_routes:]], basic)
-        self._highs.deleteCols(len(gone), gone.astype(np.int32))
+        basic, slack_rows = self._lp.basic()
+        dearest = routes[np.argsort(self._lp.reduced_costs()[routes], kind="stable")[most_routes:]]
+        gone = np.sort(dearest[~basic[dearest]])
+        self._lp.delete_columns(gone)
         kept = np.delete(np.arange(len(self._kinds)), gone)
         self._kinds = self._kinds[kept]
         self._amounts = self._amounts[:, kept]
         self._routes = [self._routes[column] for column in kept]
-        slack = np.sort(-1 - basic[basic < 0])
+        slack = np.flatnonzero(slack_rows)
         rows = self._rows[slack]
         model = self.model
         usual = (self.lower[rows] == model.lower[rows]) & (self.upper[rows] == model.upper[rows])
         slack = slack[model.lazy[rows] & usual & ~np.isin(rows, self._kinds)]
-        self._highs.deleteRows(len(slack), slack.astype(np.int32))
+        self._lp.delete_rows(slack)
         self._set_rows(np.delete(self._rows, slack))
 
-    def _set_rows(self, rows: Any) -> None:
+    def _set_rows(self, rows: Indices) -> None:
         self._rows = rows
         self._active_matrix = sparse.csc_array(self.model.matrix[rows])
 
     def _append(
-        self, kinds: Any, costs: Floats, amounts: Any, most: Floats, block: Any = None
+        self,
+        kinds: Indices,
+        costs: Floats,
+        amounts: sparse.csc_array,
+        most: Floats,
+        block: sparse.csc_array | None = None,
     ) -> None:
+        """Add LP columns. Their entries follow from their amounts, unless a block is given."""
         if block is None:
             block = sparse.csc_array(self._active_matrix @ amounts)
-        count = len(kinds)
-        costs = self._scaled(costs)
-        self._highs.addCols(count, costs, np.zeros(count), most, *_entries(block))
+        self._lp.add_columns(self._capped(costs), most, _clipped(block))
         self._kinds = np.append(self._kinds, kinds)
         self._amounts = sparse.hstack([self._amounts, amounts], format="csc")
-        self._routes += [None] * count
+        self._routes += [None] * len(kinds)
 
-    def _scaled(self, costs: Floats) -> Floats:
-        return np.minimum(costs, DEAREST * self._magnitude) * self._scale
+    def _capped(self, costs: Floats) -> Floats:
+        return np.minimum(costs, DEAREST * self._magnitude)
 
     def _charge_penalties(self) -> None:
-        columns = np.flatnonzero(self._kinds >= 0).astype(np.int32)
-        costs = self._scaled(self._penalty[self._kinds[columns]])
-        self._highs.changeColsCost(len(columns), columns, costs)
-        self._strategy = PRIMAL
+        columns = np.flatnonzero(self._kinds >= 0)
+        self._lp.set_costs(columns, self._capped(self._penalty[self._kinds[columns]]))
 
 
-def _entries(block: Any) -> tuple[int, Any, Any, Floats]:
-    starts = block.indptr[:-1].astype(np.int32)
-    places = block.indices.astype(np.int32)
-    return block.nnz, starts, places, np.clip(block.data, -LARGEST_ENTRY, LARGEST_ENTRY)
+def _clipped(block: sparse.sparray) -> sparse.sparray:
+    block.data = np.clip(block.data, -LARGEST_ENTRY, LARGEST_ENTRY)
+    return block

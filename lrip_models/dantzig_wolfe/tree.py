@@ -1,22 +1,23 @@
 """Branch and price on the model's whole sums. Branching changes only rows, never the pricing."""
 
-import heapq
-import itertools
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
-from lrip_models.branch_cut_price.master import UnsolvedError
+from lrip_models.branch_and_bound.linear_program import UnsolvedError
+from lrip_models.branch_and_bound.node_queue import NodeQueue
 from lrip_models.dantzig_wolfe.master import Master, Relaxation
-from lrip_models.dantzig_wolfe.model import Duals, Priced
+from lrip_models.dantzig_wolfe.model import Column, Duals, Priced
 
 Pricing = Callable[[Duals, bool], Priced]  # the flag asks for an exact round
+Clock = Callable[[], float]  # gives the seconds that are left, and zero to stop
+OnBound = Callable[[float], None]
 
 WENTGES_WEIGHT = 0.7
 CLOSE_ENOUGH = 0.07  # of the node's gap
@@ -45,152 +46,78 @@ class Tree:
     cutoff: Callable[[], float]
     root: Node
     latest: Relaxation | None = None  # a recent LP solution, for searches to go by
-    _open: list[tuple[float, int, Node]] = field(default_factory=list)
-    _busy: dict[int, Node] = field(default_factory=dict)
-    _leaves: float = math.inf  # the least bound of the nodes that cannot be split
 
     def __post_init__(self) -> None:
-        self._changed = threading.Condition()
-        self._tickets = itertools.count()
+        self._queue = NodeQueue[Node](threading.Condition(), self.cutoff)
         # Pseudo-costs, down and up. They start from a share of the model's guess.
         self._gain_sums = np.tile(0.2 * self.master.model.step_cost, (2, 1))
         self._trials = np.full(self._gain_sums.shape, 0.2)
         self._gain_sums *= self._trials
         self._masters = [self.master]  # one for each thread
-        self._push(self.root)
+        self._queue.push(self.root)
 
     @property
     def bound(self) -> float:
-        with self._changed:
-            waiting = [node.bound for node in self._busy.values()] + [e[0] for e in self._open[:1]]
-            return min(self._leaves, self.cutoff(), *waiting, math.inf)
+        return self._queue.bound
 
     @property
     def finished(self) -> bool:
         """Say whether more work could not raise the bound."""
-        return not self._open or self._open[0][0] >= min(self._leaves, self.cutoff())
+        return self._queue.lowest >= min(self._queue.closed_bound, self.cutoff())
 
-    def solve_root(self, clock: Callable[[], float], on_bound: Callable[[float], None]) -> None:
-        """`clock` gives the seconds that are left, and zero to stop."""
+    def solve_root(self, clock: Clock, on_bound: OnBound) -> None:
         # HiGHS fails on a thread where a user's own solve has set another number of threads.
         with ThreadPoolExecutor(1) as worker:
             worker.submit(self._work, self.master, clock, on_bound, 1).result()
 
-    def branch(
-        self, threads: int, clock: Callable[[], float], on_bound: Callable[[float], None]
-    ) -> None:
+    def branch(self, threads: int, clock: Clock, on_bound: OnBound) -> None:
         while len(self._masters) < threads and clock() > 0.5 and not self.finished:
             self._masters.append(self.master.copy())
         masters = self._masters
         with ThreadPoolExecutor(len(masters)) as workers:
             list(workers.map(lambda own: self._work(own, clock, on_bound, MOST_NODES), masters))
 
-    def _push(self, node: Node) -> None:
-        heapq.heappush(self._open, (node.bound, -next(self._tickets), node))
-
-    def _take(self, clock: Callable[[], float]) -> Node | None:
-        with self._changed:
+    def _take(self, clock: Clock) -> Node | None:
+        with self._queue.changed:
             while clock() > 0:
                 if not self.finished:
-                    node = heapq.heappop(self._open)[2]
-                    self._busy[id(node)] = node
-                    return node
-                if not self._busy:
+                    return self._queue.take()
+                if not self._queue.busy:
                     break
-                self._changed.wait(0.05)
+                self._queue.changed.wait(0.05)
         return None
 
-    def _work(
-        self,
-        master: Master,
-        clock: Callable[[], float],
-        on_bound: Callable[[float], None],
-        nodes: int,
-    ) -> None:
+    def _work(self, master: Master, clock: Clock, on_bound: OnBound, nodes: int) -> None:
+        """Solve and split up to so many nodes. One that is not split keeps its own bound."""
         while (nodes := nodes - 1) >= 0 and (node := self._take(clock)):
             children = []
             started = time.perf_counter()
             try:
-                lp = self._generate(master, node, clock, lambda: on_bound(self.bound))
-                children = self._split(
-                    master, node, lp, 0.5 * (time.perf_counter() - started), clock
-                )
+                lp = _ColumnGeneration(self, master, node, clock, on_bound).run()
+                seconds = 0.5 * (time.perf_counter() - started)
+                children = self._split(master, node, lp, seconds, clock)
             except UnsolvedError:
                 children = [] if clock() > 0 else [node]
             finally:
-                with self._changed:
-                    del self._busy[id(node)]
-                    if not children:
-                        self._leaves = min(self._leaves, node.bound)
-                    for child in children:
-                        self._push(child)
-                    self._changed.notify_all()
+                with self._queue.changed:
+                    self._queue.finish(node, children, math.inf if children else node.bound)
             on_bound(self.bound)
 
-    def _generate(
-        self, master: Master, node: Node, clock: Callable[[], float], raised: Callable[[], None]
-    ) -> Relaxation:
-        """Generate columns until the node's bound is near the value of its LP."""
-        master.restrict(node.sides)
-        centre: Floats | None = None
-        due = time.perf_counter() + min(BOUND_INTERVAL, 0.5 * clock())
-        values = []
-        while clock() > 0:
-            lp = master.solve(clock())
-            master.shrink(self.routes_to_keep)
-            if master.add_violated_rows(lp):
-                continue
-            values.append(lp.value)
-            if lp.value < self.cutoff() and not lp.artificial.any():
-                self.latest = lp
-            enough = CLOSE_ENOUGH * (self.cutoff() - lp.value)
-            stalled = len(values) > 4 and values[-5] - lp.value < enough
-            exact = not lp.artificial.any() and (stalled or time.perf_counter() > due)
-            own = master.duals(lp.duals)
-            # Until one gives routes: smoothed duals, the LP's own, and those with exact pricing.
-            rounds = [(own, False)] * (not exact) + [(own, True)]
-            if centre is not None:
-                smoothed = master.duals(own.values + WENTGES_WEIGHT * (centre - own.values))
-                rounds.insert(0, (smoothed, exact))
-            for duals, thorough in rounds:
-                boxed_in = lp.value < self.cutoff() and thorough and not exact
-                if boxed_in and master.raise_penalties(
-                    lp, 1.5
-                ):  # that gains more than pricing harder
-                    break
-                started = time.perf_counter()
-                priced = self.price(duals, thorough)
-                if thorough:
-                    now = time.perf_counter()
-                    due = now + max(min(BOUND_INTERVAL, 0.5 * clock()), 3 * (now - started))
-                    values.clear()
-                if priced.bound > node.bound:
-                    node.bound = priced.bound
-                    node.duals = duals if node is self.root else None
-                    raised()
-                near = lp.value - node.bound < enough and not lp.artificial.any()
-                if node.bound >= self.cutoff() or near:
-                    return lp
-                if added := master.add_routes(priced.columns, own):
-                    centre = duals.values
-                    if added < FEW_ROUTES or len(values) % 3 == 0:
-                        master.raise_penalties(lp, 1.1)
-                    break
-            else:
-                if not master.raise_penalties(lp, 3.0):
-                    return lp
-        raise UnsolvedError
-
-    def _split(
-        self, master: Master, node: Node, lp: Relaxation, seconds: float, clock: Callable[[], float]
-    ) -> list[Node]:
-        with self._changed:
+    def _pseudo_costs(self, node: Node, lp: Relaxation) -> Floats:
+        """Learn from the branch that made this node. Return each row's mean gain, down and up."""
+        with self._queue.changed:
             if node.branch:
                 row, direction, moved = node.branch
                 gain = min(lp.value, self.cutoff()) - node.parent_value
                 self._gain_sums[direction, row] += max(gain, 0.0) / max(moved, 0.05)
                 self._trials[direction, row] += 1
-            down, up = self._gain_sums / self._trials
+            return self._gain_sums / self._trials
+
+    def _split(
+        self, master: Master, node: Node, lp: Relaxation, seconds: float, clock: Clock
+    ) -> list[Node]:
+        """Strong branching, for so many seconds, on the rows with the best pseudo-costs."""
+        down, up = self._pseudo_costs(node, lp)
         part = lp.activity - np.floor(lp.activity)
         lower, upper = master.lower, master.upper
         within = (lp.activity > lower) & (lp.activity < upper)
@@ -218,7 +145,83 @@ class Tree:
                 best, children = score, pair
         return children
 
-    def _trial(self, master: Master, child: Node, clock: Callable[[], float]) -> float:
+    def _trial(self, master: Master, child: Node, clock: Clock) -> float:
         """Strong branching: solve a child's LP with the routes at hand."""
         master.restrict(child.sides)
-        return min(master.solve(clock()).value, self.cutoff())
+        return min(master.solve(clock).value, self.cutoff())
+
+
+@dataclass
+class _ColumnGeneration:
+    """Column generation at one node, with Wentges smoothing."""
+
+    tree: Tree
+    master: Master
+    node: Node
+    clock: Clock
+    on_bound: OnBound
+
+    def run(self) -> Relaxation:
+        """Add rows and routes until the node's bound is near the value of its LP."""
+        self.master.restrict(self.node.sides)
+        self._centre: Floats | None = None  # the last duals that gave routes
+        self._values: list[float] = []  # of the LP, since the last exact round
+        self._put_off_exact_round(0.0)
+        while self.clock() > 0:
+            lp = self.master.solve(self.clock)
+            self.master.shrink(self.tree.routes_to_keep)
+            if self.master.add_violated_rows(lp):
+                continue
+            self._values.append(lp.value)
+            if lp.value < self.tree.cutoff() and not lp.artificial.any():
+                self.tree.latest = lp
+            if not self._improve(lp):
+                return lp
+        raise UnsolvedError
+
+    def _improve(self, lp: Relaxation) -> bool:
+        """Add routes, or charge more for the artificials. Return False if the node is done."""
+        master = self.master
+        cutoff = self.tree.cutoff
+        feasible = not lp.artificial.any()
+        enough = CLOSE_ENOUGH * (cutoff() - lp.value)
+        stalled = len(self._values) > 4 and self._values[-5] - lp.value < enough
+        due = feasible and (stalled or time.perf_counter() > self._due)
+        own = master.duals(lp.duals)
+        for duals, exact in self._rounds(own, due):
+            if lp.value < cutoff() and exact and not due and master.raise_penalties(lp, 1.5):
+                return True  # that gains more than pricing harder
+            routes = self._price(duals, exact)
+            if self.node.bound >= cutoff() or (feasible and lp.value - self.node.bound < enough):
+                return False
+            if added := master.add_routes(routes, own):
+                self._centre = duals.values
+                if added < FEW_ROUTES or len(self._values) % 3 == 0:
+                    master.raise_penalties(lp, 1.1)
+                return True
+        return master.raise_penalties(lp, 3.0)
+
+    def _rounds(self, own: Duals, exact: bool) -> Iterator[tuple[Duals, bool]]:
+        """Yield what to price, in turn: smoothed duals, the LP's own, and its own exactly."""
+        if self._centre is not None:
+            smoothed = own.values + WENTGES_WEIGHT * (self._centre - own.values)
+            yield self.master.duals(smoothed), exact
+        if not exact:
+            yield own, False
+        yield own, True
+
+    def _price(self, duals: Duals, exact: bool) -> list[Column]:
+        """Return the routes that pricing finds, and raise the node's bound to what it proves."""
+        started = time.perf_counter()
+        routes, bound = self.tree.price(duals, exact)
+        if exact:
+            self._put_off_exact_round(3 * (time.perf_counter() - started))
+            self._values.clear()
+        if bound > self.node.bound:
+            self.node.bound = bound
+            self.node.duals = duals if self.node is self.tree.root else None
+            self.on_bound(self.tree.bound)
+        return routes
+
+    def _put_off_exact_round(self, least: float) -> None:
+        self._due = time.perf_counter() + max(min(BOUND_INTERVAL, 0.5 * self.clock()), least)

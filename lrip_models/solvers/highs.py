@@ -5,10 +5,10 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from lrip_models.errors import SolverError
 from lrip_models.solvers.job import GAP_FLOOR, Job, Matrix
@@ -17,7 +17,14 @@ Status = highspy.HighsModelStatus
 _LIMITS = Status.kTimeLimit, Status.kSolutionLimit, Status.kIterationLimit, Status.kObjectiveTarget
 
 
-def load_matrix(highs: Any, matrix: Matrix) -> None:
+def new_highs(**options: object) -> highspy.Highs:
+    highs = highspy.Highs()
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
+def load_matrix(highs: highspy.Highs, matrix: Matrix) -> None:
     status = highs.passModel(
         len(matrix.cost),
         len(matrix.row_lower),
@@ -42,20 +49,17 @@ def load_matrix(highs: Any, matrix: Matrix) -> None:
 def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float]:
     assert isinstance(job.model, Matrix)
     settings = job.settings
-    highs = highspy.Highs()
-    options = {
-        "log_to_console": settings.log is not None,
-        "time_limit": settings.seconds,
-        "mip_rel_gap": max(settings.gap, GAP_FLOOR),
-        "mip_abs_gap": 0.0,
-        "threads": settings.threads,
-        "random_seed": settings.seed % 2**31,
-        "presolve": "on" if settings.presolve else "off",
-        "objective_bound": settings.cutoff,
-        "mip_max_nodes": settings.nodes or 2**31 - 1,
-    }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    highs = new_highs(
+        log_to_console=settings.log is not None,
+        time_limit=settings.seconds,
+        mip_rel_gap=max(settings.gap, GAP_FLOOR),
+        mip_abs_gap=0.0,
+        threads=settings.threads,
+        random_seed=settings.seed % 2**31,
+        presolve="on" if settings.presolve else "off",
+        objective_bound=settings.cutoff,
+        mip_max_nodes=settings.nodes or 2**31 - 1,
+    )
     for name, value in settings.options.items():
         _set_users_option(highs, name, value)
     load_matrix(highs, job.model)
@@ -66,8 +70,9 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
     _report_progress(highs, send)
     highs.run()
 
-    info, status = highs.getInfo(), highs.getModelStatus()
-    if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
+    info = highs.getInfo()
+    status = highs.getModelStatus()
+    if _has_solution(highs):
         send("solution", list(highs.getSolution().col_value))
     bounded = np.isfinite(job.model.lower).all() and np.isfinite(job.model.upper).all()
     if status == Status.kInfeasible or (status == Status.kUnboundedOrInfeasible and bounded):
@@ -85,7 +90,7 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
     raise SolverError(highs.modelStatusToString(status))
 
 
-def _set_users_option(highs: Any, name: str, value: Any) -> None:
+def _set_users_option(highs: highspy.Highs, name: str, value: object) -> None:
     if highs.getOptionType(name)[0] == highspy.HighsStatus.kError:
         raise SolverError(f"it has no option {name!r}")
     text = str(value).lower() if isinstance(value, bool) else str(value)
@@ -102,33 +107,28 @@ def run_here(highs: highspy.Highs) -> None:
         highspy.Highs.resetGlobalScheduler(True)
 
 
-def start_afresh(highs: highspy.Highs) -> None:
-    """An LP that failed may fail again after `clearSolver`, and yet solve once it is reloaded."""
-    highs.passModel(highs.getLp())
+def _has_solution(highs: highspy.Highs) -> bool:
+    feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    return bool(highs.getInfo().primal_solution_status == feasible)
 
 
 def solve_here(matrix: Matrix, seconds: float) -> tuple[bool | None, list[float]]:
     """Solve a small model in this process. Return whether it is feasible, if known, and values."""
-    highs = highspy.Highs()
-    options = {"output_flag": False, "time_limit": seconds, "threads": 1, "mip_rel_gap": GAP_FLOOR}
-    options |= {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    tolerances = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+    highs = new_highs(
+        output_flag=False, time_limit=seconds, threads=1, mip_rel_gap=GAP_FLOOR, **tolerances
+    )
     load_matrix(highs, matrix)
     run_here(highs)
-    if highs.getInfo().primal_solution_status == int(
-        highspy.SolutionStatus.kSolutionStatusFeasible
-    ):
+    if _has_solution(highs):
         return True, list(highs.getSolution().col_value)
     return False if highs.getModelStatus() == Status.kInfeasible else None, []
 
 
-def _send_polished(matrix: Matrix, values: Any, send: Callable[..., None]) -> None:
+def _send_polished(matrix: Matrix, values: NDArray[np.float64], send: Callable[..., None]) -> None:
     """A binary that is only nearly zero lets a load through, so fix it and solve again."""
     whole = np.round(values)
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+    highs = new_highs(output_flag=False, primal_feasibility_tolerance=1e-9)
     lower, upper = (np.where(matrix.integer, whole, side) for side in (matrix.lower, matrix.upper))
     load_matrix(highs, replace(matrix, lower=lower, upper=upper, integer=matrix.integer & False))
     highs.run()
@@ -136,10 +136,10 @@ def _send_polished(matrix: Matrix, values: Any, send: Callable[..., None]) -> No
         send("solution", list(highs.getSolution().col_value))
 
 
-def _report_progress(highs: Any, send: Callable[..., None]) -> None:
+def _report_progress(highs: highspy.Highs, send: Callable[..., None]) -> None:
     sent = -math.inf
 
-    def on_log(event: Any) -> None:
+    def on_log(event: "highspy.HighsCallbackEvent") -> None:
         # HiGHS gives its verdict on a start only in its log.
         message = event.message.strip()
         if message.startswith("Assessing feasibility of MIP solution"):
@@ -147,7 +147,7 @@ def _report_progress(highs: Any, send: Callable[..., None]) -> None:
         elif message.startswith("MIP start solution is not feasible"):
             send("start accepted", False)
 
-    def on_tick(event: Any) -> None:
+    def on_tick(event: "highspy.HighsCallbackEvent") -> None:
         nonlocal sent
         if sent < event.data_out.mip_dual_bound < math.inf:
             sent = event.data_out.mip_dual_bound

@@ -10,9 +10,9 @@ import pytest
 import lrip_models as lm
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.data import Route
+from lrip_models.branch_and_bound.linear_program import LinearProgram
 from lrip_models.branch_cut_price import branching
 from lrip_models.branch_cut_price.context import Context, Limits
-from lrip_models.branch_cut_price.master import Master, Status
 from lrip_models.branch_cut_price.pricing.resources import Timing
 from lrip_models.branch_cut_price.problem import MANY_SOURCES, RouteProblem, SideModel
 from lrip_models.branch_cut_price.recombination import recombine
@@ -21,6 +21,7 @@ from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.route_model import RouteModel
 from lrip_models.solvers.builder import MatrixBuilder
+from lrip_models.solvers.highs import Status
 from support import OPTIMA, SLOW, case, quick_one_in
 from support.problems.lrip import KINDS, brute_force, random_instance
 
@@ -133,15 +134,15 @@ def test_many_depots_are_split_into_likely_and_unlikely_ones(monkeypatch):
 def test_an_lp_solver_that_cries_infeasible_closes_no_node(monkeypatch, kind):
     data, honest, calls = (
         random_instance(kind, 0, customers=9, depots=3),
-        Master._run,
+        LinearProgram.run,
         itertools.count(),
     )
 
-    def lying(master, iterations):
-        status = honest(master, iterations)
+    def lying(*arguments):
+        status = honest(*arguments)
         return Status.kInfeasible if next(calls) >= 3 else status
 
-    monkeypatch.setattr(Master, "_run", lying)
+    monkeypatch.setattr(LinearProgram, "run", lying)
     judge = Judge(data, Limits(), best=1.05 * brute_force(data))
     judge.context.offer = lambda routes: None
     assert finish(judge.context).bound <= brute_force(data)

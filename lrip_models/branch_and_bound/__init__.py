@@ -1,0 +1,1 @@
+"""What the two branch-and-price engines share: the master LP and the queue of nodes."""
