@@ -94,8 +94,8 @@ class LinearProgram:
         solution = self._highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual) / self.scale
 
-    def reduced_costs(self) -> Floats:
-        return np.array(self._highs.getSolution().col_dual) / self.scale
+    def scaled_reduced_costs(self) -> Floats:
+        return np.array(self._highs.getSolution().col_dual)
 
     def dual_ray(self) -> Floats | None:
         _, found, ray = self._highs.getDualRay()

@@ -35,10 +35,8 @@ def _most_fractional(values: Floats, count: int) -> list[int]:
 
 
 def sources_are_unsettled(problem: RouteProblem, node: Node, lp: Relaxation) -> bool:
-    return bool(
-        _most_fractional(lp.side[problem.side.first_branches], 1)
-        or _unused_sources(problem, node, lp)
-    )
+    fractional = _most_fractional(lp.side[problem.side.first_branches], 1)
+    return bool(fractional or _unused_sources(problem, node, lp))
 
 
 def counts_are_unsettled(problem: RouteProblem, lp: Relaxation) -> bool:
@@ -83,37 +81,36 @@ def branch(
                     score *= np.clip((master.estimate(child, pivots) - lp.value) / gap, 1e-6, 1)
             scores[place] = score
             history[split.decision] = (history.get(split.decision, score) + score) / 2
-        splits = [
-            splits[place] for place in np.argsort(-np.array(scores), kind="stable")[:going_on]
-        ]
+        ranked = np.argsort(-np.array(scores), kind="stable")
+        splits = [splits[place] for place in ranked[:going_on]]
     return splits[0] if splits else None
 
 
 def _candidates(
     problem: RouteProblem, node: Node, lp: Relaxation, history: dict[Decision, float]
 ) -> list[Split]:
+    """Return splits of the first kinds that apply: on sources, counts, assignments and edges."""
     first = problem.side.first_branches
     if len(unlikely := _unlikely_sources(problem, node, lp)) >= MANY_SOURCES:
         return [_on_any_open(problem, node, unlikely)]
     if chosen := _most_fractional(lp.side[first], 5):
-        return [_on_variable(node, int(first[index]), lp.side[first[index]]) for index in chosen]
+        return [_on_variable(node, variable, lp) for variable in first[chosen].tolist()]
     if unused := _unused_sources(problem, node, lp):
         return [_on_any_open(problem, node, unused)]
     whole = np.flatnonzero(problem.side.matrix.integer)
-    splits = [
-        _on_variable(node, int(whole[i]), lp.side[whole[i]])
-        for i in _most_fractional(lp.side[whole], 6)
-    ]
+    chosen = whole[_most_fractional(lp.side[whole], 6)].tolist()
+    splits = [_on_variable(node, variable, lp) for variable in chosen]
     if counts_are_unsettled(problem, lp):
         return splits
     for index in _most_fractional(assignment(problem, lp), 3):
         splits.append(_on_assignment(problem, node, *divmod(index, problem.customers)))
     flow = arc_flow(problem, lp)
-    edges = [
-        divmod(i, len(flow)) for i in _most_fractional(np.triu(np.minimum(flow + flow.T, 1.0)), 60)
-    ]
+    either_way = np.triu(np.minimum(flow + flow.T, 1.0))
+    edges = [divmod(i, len(flow)) for i in _most_fractional(either_way, 60)]
     fresh = [edge for edge in edges if ("edge", *edge) not in history]
-    known = sorted(set(edges) - set(fresh), key=lambda edge: (-history["edge", *edge], edge))
+    known = sorted(
+        set(edges) - set(fresh), key=lambda edge: (-history["edge", edge[0], edge[1]], edge)
+    )
     for edge in known[:5] + fresh[:10]:
         splits.append(_on_arcs(problem, node, *edge, both_ways=True))
     if not splits:  # routes that repeat customers can hide behind whole edges
@@ -122,12 +119,13 @@ def _candidates(
     return splits
 
 
-def _on_variable(node: Node, variable: int, value: float) -> Split:
+def _on_variable(node: Node, variable: int, lp: Relaxation) -> Split:
+    below = math.floor(lp.side[variable])
     down = node.child()
     up = node.child()
-    down.set_range(variable, node.lower[variable], math.floor(value))
-    up.set_range(variable, math.floor(value) + 1, node.upper[variable])
-    return Split(("count", variable, math.floor(value)), down, up)
+    down.set_range(variable, node.lower[variable], below)
+    up.set_range(variable, below + 1, node.upper[variable])
+    return Split(("count", variable, below), down, up)
 
 
 def _on_any_open(problem: RouteProblem, node: Node, opens: list[int]) -> Split:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,24 +29,19 @@ CLOSE_ENOUGH = 0.05  # of the node's gap
 BOUND_INTERVAL = 8.0  # seconds without a bound before an exact round is due
 
 
-@dataclass(frozen=True)
-class Generated:
+class Generated(NamedTuple):
+    """A round of pricing."""
+
     lp: Relaxation
-    duals: Duals  # those of the last exact round
-    bound: float  # what those duals prove
-    complete: bool  # False if the labels ran out
+    duals: Duals  # those that were priced
+    routes: Routes
+    bound: float = -np.inf  # what the duals prove
     proof: DualProof | None = None
+    complete: bool = True  # False if the labels ran out
 
 
 def routes_to_keep(master: Master) -> int:
     return 3 * master.problem.customers + 300
-
-
-class _Round(NamedTuple):
-    routes: Routes
-    bound: float = -np.inf
-    proof: DualProof | None = None
-    complete: bool = True
 
 
 class ColumnGeneration:
@@ -58,14 +53,16 @@ class ColumnGeneration:
         self._node = master.node
         self._problem = master.problem
         self._bound_due = time.perf_counter() + BOUND_INTERVAL
-        self._centre: Floats | None = None
-        self._level = Level.GREEDY
-        self._productive: list[int] = []  # the sources that gave routes last time
         self._rounds = 0
         customers = self._problem.customers
         sources = len(self._node.active_sources(self._problem))
         self._wanted = min(int(1.5 * customers) + 40, MOST_NEW_ROUTES)
         self._full_yield = max(100, min(self._wanted, sources * customers))
+
+    def _restart(self) -> None:
+        self._centre: Floats | None = None
+        self._level = Level.GREEDY
+        self._productive: list[int] = []  # the sources that gave routes last time
 
     def run(self, cut_early: Callable[[Relaxation], bool] | None = None) -> Generated | None:
         """Raise the node's bound. Return None if that shows the node to be of no interest.
@@ -73,10 +70,7 @@ class ColumnGeneration:
         `cut_early` may change the master once greedy pricing has run dry, and says if it did.
         """
         master = self._master
-        node = self._node
-        self._centre = None
-        self._level = Level.GREEDY
-        self._productive = []
+        self._restart()
         while (lp := master.solve(self._context.cutoff())) is not None:
             if cuts := separation.link_cuts(self._problem, lp, singly=False):
                 master.add_cuts(cuts)
@@ -85,17 +79,15 @@ class ColumnGeneration:
                 continue
             if cut_early and self._level > Level.GREEDY and not lp.artificial:
                 if cut_early(lp):
-                    self._centre = None
-                    self._level = Level.GREEDY
-                    self._productive = []
+                    self._restart()
                     continue
                 cut_early = None
-            if len(node.routes) > 2 * routes_to_keep(master):
+            if len(self._node.routes) > 2 * routes_to_keep(master):
                 kept = master.shrink(routes_to_keep(master), {Kind.LINK})
                 lp = replace(lp, duals=lp.duals[kept])
                 self._centre = None if self._centre is None else self._centre[kept]
             last = self._add_routes(lp)
-            if node.bound >= self._context.cutoff():
+            if self._node.bound >= self._context.cutoff():
                 break
             if last is None:
                 continue
@@ -123,10 +115,10 @@ class ColumnGeneration:
             if level == Level.SPARSE and 0 < node.labels < FEW_LABELS * self._problem.customers:
                 level = Level.EXACT
             everywhere = everywhere or due
-            found = self._price(duals, level, None if everywhere else self._productive)
+            found = self._price(lp, duals, level, [] if everywhere else self._productive)
             node.raise_bound(found.bound, found.proof)
             if node.bound >= self._context.cutoff() or self._close_enough(lp, found.bound):
-                return Generated(lp, duals, found.bound, found.complete, found.proof)
+                return found
             noise = 1e-11 * self._context.magnitude()
             useful = found.routes[unsmoothed.reduced_costs_of_few(found.routes) < -noise]
             if master.add_routes(useful):
@@ -144,11 +136,11 @@ class ColumnGeneration:
             elif not everywhere:
                 everywhere = True
             elif level < Level.EXACT and self._boxed_in(lp):
-                return Generated(lp, duals, -np.inf, False)
+                return found._replace(complete=False)
             elif level < Level.EXACT:
                 self._level = Level(level + 1)
             else:
-                return Generated(lp, duals, found.bound, found.complete, found.proof)
+                return found
         raise UnsolvedError
 
     def _boxed_in(self, lp: Relaxation) -> bool:
@@ -166,15 +158,14 @@ class ColumnGeneration:
         fractional = (lp.weights < 1 - 1e-6).any()
         return bool(fractional and not lp.artificial and lp.value - bound < CLOSE_ENOUGH * gap)
 
-    def _price(self, duals: Duals, level: Level, only: list[int] | None) -> _Round:
-        """Only an exact round over all sources gives a bound."""
+    def _price(self, lp: Relaxation, duals: Duals, level: Level, only: list[int]) -> Generated:
+        """Price these sources, or else all. Only an exact round over all gives a bound."""
         problem = self._problem
-        count = self._wanted
         if self._node.pool is not None:
-            return self._inspect(duals, self._node.pool, count)
+            return self._inspect(lp, duals, self._node.pool)
         started = time.perf_counter()
         sources = only or self._node.active_sources(problem)
-        each = max(10, count // max(1, len(sources)))
+        each = max(10, self._wanted // max(1, len(sources)))
         pricer = duals.pricers()
         priced = self._context.for_each_source(
             lambda k, work: pricer(k, work).price(level, each),
@@ -185,19 +176,22 @@ class ColumnGeneration:
         parts = (Routes.from_source(k, p.stops, problem.customers) for k, p in by_source.items())
         routes = Routes.of([], problem.customers).joined(*parts)
         if level < Level.EXACT or len(sources) < len(self._node.active_sources(problem)):
-            return _Round(routes)
+            return Generated(lp, duals, routes)
         now = time.perf_counter()
         self._node.labels = max((p.labels for p in priced), default=0)
         self._bound_due = now + max(BOUND_INTERVAL, 5 * (now - started))
         rates = {k: found.rate for k, found in by_source.items()}
         bound = duals.bound(rates, min((found.least for found in priced), default=0.0))
-        return _Round(routes, *bound, all(found.complete for found in priced))
+        return Generated(lp, duals, routes, *bound, all(found.complete for found in priced))
 
-    def _inspect(self, duals: Duals, pool: Routes, count: int) -> _Round:
+    def _inspect(self, lp: Relaxation, duals: Duals, pool: Routes) -> Generated:
+        """Price an enumerated pool by inspection, which is exact."""
         costs = duals.reduced_costs(pool)
         negative = np.flatnonzero(costs < 0)
         loads = np.maximum(pool[negative].loads(self._problem.demand), 1e-100)
         rate = (costs[negative] / loads).min(initial=0.0)
         rates = dict.fromkeys(self._node.active_sources(self._problem), float(rate))
         bound = duals.bound(rates, float(costs.min(initial=0.0)))
-        return _Round(pool[negative[np.argsort(costs[negative])[:count]]], *bound)
+        return Generated(
+            lp, duals, pool[negative[np.argsort(costs[negative])[: self._wanted]]], *bound
+        )

@@ -22,10 +22,12 @@ from lrip_models.runtime.profiler import Profiler
 
 @dataclass(frozen=True)
 class Limits:
-    """Sizes that bound memory and time. Reaching one weakens a bound, and never falsifies it."""
+    """Sizes that bound memory and time. Reaching one weakens a bound, and never falsifies it.
+
+    Only large instances reach them, so tests lower them.
+    """
 
     labels: int = 4_000_000
-    paths: int = 600_000
     pool: int = 300_000
     tree_bytes: int = 2_000_000_000
 
@@ -94,9 +96,7 @@ class Context:
     def pricing_dominates(self) -> bool:
         """Say whether an idle thread is of more use as a help with pricing than in the search."""
         spent = dict(self.profiler.seconds)
-        pricing = sum(
-            seconds for name, seconds in spent.items() if name.startswith(("pricing", "fixing"))
-        )
+        pricing = sum(spent[name] for name in spent if name.startswith(("pricing", "fixing")))
         return pricing > 0.4 * self.spent()
 
     def seconds(self) -> float:

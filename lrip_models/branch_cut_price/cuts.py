@@ -91,6 +91,8 @@ class CutList:
     """Cuts, with their data stacked into arrays that are cuts by nodes."""
 
     def __init__(self, cuts: Sequence[Cut], problem: RouteProblem) -> None:
+        """Stack the cuts' sets and sides, and list their side variables' terms as triplets."""
+
         def stacked(rows: list[Flags], width: int = problem.customers + 1) -> Flags:
             return np.array(rows, np.bool_).reshape(len(cuts), width)
 
@@ -101,9 +103,8 @@ class CutList:
         self.lower: Floats = np.array([cut.lower for cut in cuts], np.float64)
         self.upper: Floats = np.array([cut.upper for cut in cuts], np.float64)
         every = np.ones(problem.sources, np.bool_)
-        self.sources = stacked(
-            [every if c.sources is None else c.sources for c in cuts], len(every)
-        )
+        counted = [every if cut.sources is None else cut.sources for cut in cuts]
+        self.sources = stacked(counted, problem.sources)
         self._kinds = np.array([cut.kind.value for cut in cuts], np.int8)
         terms = [(row, *term) for row, cut in enumerate(cuts) for term in cut.side.items()]
         self.side_row: Ints = np.array([term[0] for term in terms], np.int32)

@@ -137,9 +137,9 @@ class Duals:
         routes = min(problem.customers, node.upper[problem.side.routes].sum())
         by_number = float(routes) * min(least, 0.0)
         found = (rates, 0.0) if by_load > by_number else ({}, min(least, 0.0))
-        cuts = tuple(self._cuts.items)
         proof = None
         if node.proof_node:
+            cuts = tuple(self._cuts.items)
             proof = DualProof(node.proof_node, self.values, cuts, node.ng_members, *found)
         return self._without_routes() + max(by_load, by_number), proof
 
@@ -149,13 +149,12 @@ class Duals:
         return self.bound({}, 0.0)
 
     def _without_routes(self) -> float:
-        node = self._node
-        side = self._problem.side.matrix
         values = self.values
         pushed = values != 0
         sides = np.where(values > 0, self._lower, self._upper)[pushed]
-        side_values = np.where(self.side_costs > 0, node.lower, node.upper)
+        side_values = np.where(self.side_costs > 0, self._node.lower, self._node.upper)
         terms = np.concatenate([values[pushed] * sides, self.side_costs * side_values])
         # Rounding also errs where large duals cancel within a reduced cost.
         cancelled = np.abs(values[: self._rows.fixed]) @ self._rows.side_sizes
-        return float(side.offset + terms.sum() - 1e-14 * np.abs(terms).sum() - 1e-15 * cancelled)
+        offset = self._problem.side.matrix.offset
+        return float(offset + terms.sum() - 1e-14 * np.abs(terms).sum() - 1e-15 * cancelled)

@@ -12,7 +12,7 @@ from lrip_models.branch_cut_price.problem import MANY_SOURCES
 from lrip_models.branch_cut_price.routes import Routes
 
 WIDE_GAP = 4  # times the cost for each customer, with a few sources
-FIRST_PATHS = 40_000
+FIRST_PATHS, MOST_PATHS = 40_000, 600_000
 PATHS_PER_SECOND = 100_000
 SHRUNK = 0.75  # try again once the gap is this share of what it was
 
@@ -35,7 +35,7 @@ def fix_by_reduced_cost(context: Context, master: Master, last: Generated) -> bo
         node.pool = node.pool[last.duals.reduced_costs(node.pool) < gap]
     elif gap < SHRUNK * node.fixed_at_gap and last.complete and not (wide or context.certifying):
         node.fixed_at_gap = gap
-        if (pool := _eliminate_and_enumerate(context, master, last, gap)) is not None:
+        if (pool := _reduce_routes(context, master, last, gap)) is not None:
             node.pool = pool
             _start_on_pool(master, last, pool)
             return True
@@ -47,29 +47,26 @@ def fix_by_reduced_cost(context: Context, master: Master, last: Generated) -> bo
 
 
 def _fix_side_variables(master: Master, last: Generated, gap: float) -> None:
+    """Keep each whole variable to the steps from its bound whose reduced cost fits in the gap."""
     node = master.node
     costs = last.duals.side_costs
     steps = np.floor(gap / np.maximum(np.abs(costs), 1e-12 * gap))
     whole = master.problem.side.matrix.integer
-    before = node.lower, node.upper
-    node.lower, node.upper = (
-        np.where(whole & (costs < 0), np.maximum(node.lower, node.upper - steps), node.lower),
-        np.where(whole & (costs > 0), np.minimum(node.upper, node.lower + steps), node.upper),
-    )
-    if node.proof_node and last.proof:
-        for n in np.flatnonzero(node.lower > before[0]).tolist():
-            node.proof_node = node.proof_node.narrowed(n, int(node.lower[n]) - 1, False, last.proof)
-        for n in np.flatnonzero(node.upper < before[1]).tolist():
-            node.proof_node = node.proof_node.narrowed(n, int(node.upper[n]), True, last.proof)
+    lower, upper = node.lower, node.upper
+    node.lower = np.where(whole & (costs < 0), np.maximum(lower, upper - steps), lower)
+    node.upper = np.where(whole & (costs > 0), np.minimum(upper, lower + steps), upper)
+    if (at := node.proof_node) and last.proof:
+        for n in np.flatnonzero(node.lower > lower).tolist():
+            at = at.narrowed(n, int(node.lower[n]) - 1, False, last.proof)
+        for n in np.flatnonzero(node.upper < upper).tolist():
+            at = at.narrowed(n, int(node.upper[n]), True, last.proof)
+        node.proof_node = at
 
 
-def _eliminate_and_enumerate(
-    context: Context, master: Master, last: Generated, gap: float
-) -> Routes | None:
+def _reduce_routes(context: Context, master: Master, last: Generated, gap: float) -> Routes | None:
     """Drop arcs, and return all routes below the gap if they are few enough."""
     node = master.node
     problem = master.problem
-    limits = context.limits
     make = last.duals.pricers()
     sources = node.active_sources(problem)
     # A pool keeps only the cheapest order of each set of stops.
@@ -81,7 +78,7 @@ def _eliminate_and_enumerate(
     parts = list[Routes]()
 
     # An attempt that fails should cost only a small part of what the tree has taken.
-    paths = int(min(limits.paths, FIRST_PATHS + PATHS_PER_SECOND * context.spent()))
+    paths = int(min(MOST_PATHS, FIRST_PATHS + PATHS_PER_SECOND * context.spent()))
 
     def eliminate(source: int, work: Workspace) -> Flags | None:
         nonlocal listing
@@ -89,15 +86,14 @@ def _eliminate_and_enumerate(
         useful = pricer.eliminate_arcs(gap)
         if useful is not None and listing:
             stops = pricer.enumerate(problem.cost[source], full_memory, paths)
-            if stops is not None and sum(map(len, parts)) + len(stops) <= limits.pool:
+            if stops is not None and sum(map(len, parts)) + len(stops) <= context.limits.pool:
                 parts.append(Routes.from_source(source, stops, problem.customers))
                 return useful
         listing = False
         return useful
 
-    for source, useful in zip(
-        sources, context.for_each_source(eliminate, sources, "fixing and enumeration"), strict=True
-    ):
+    kept = context.for_each_source(eliminate, sources, "fixing and enumeration")
+    for source, useful in zip(sources, kept, strict=True):
         if useful is not None:
             node.restrict(source, useful)
     parts.sort(key=lambda part: part.source[:1].tolist())

@@ -71,15 +71,14 @@ class Master:
 
     def _load(self) -> None:
         """Load the linear relaxation of the node's MILP, with the artificials put in."""
-        rows = self.rows
         node = self.node
-        matrix = rows.milp(node.routes, self.cuts, node.lower, node.upper)
+        matrix = self.rows.milp(node.routes, self.cuts, node.lower, node.upper)
         shape = len(matrix.row_lower), len(matrix.cost)
         columns = sparse.csc_array((matrix.values, matrix.rows, matrix.starts), shape)
         artificials = sparse.vstack(
             [self._artificial_block(), self._artificials_in_cuts(self.cuts)], format="csc"
         )
-        split = rows.variables
+        split = self.rows.variables
         columns = sparse.hstack([columns[:, :split], artificials, columns[:, split:]], format="csc")
         added = self._first_route - split + len(node.routes)
         costs = self._capped(matrix.cost)
@@ -116,12 +115,10 @@ class Master:
         return sparse.csc_array(entries, (len(cuts), len(self._artificials)))
 
     def _penalties(self) -> Floats:
-        boxstep = self.node.boxstep
+        box = self.node.boxstep
         others = self.rows.tied - self.problem.customers + 1
         penalty = np.full(others, self._magnitude * self.node.penalty_factor)
-        return np.concatenate(
-            [boxstep.width - boxstep.centre, boxstep.width + boxstep.centre, penalty]
-        )
+        return np.concatenate([box.width - box.centre, box.width + box.centre, penalty])
 
     def raise_penalties(self, lp: Relaxation) -> bool:
         """Charge more for the artificials in use. Return False if that would upset the LP."""
@@ -174,8 +171,8 @@ class Master:
     def estimate(self, child: Node, pivots: int) -> float:
         """Return the child's LP value after a few pivots and no pricing. This is no bound."""
         basis = self._lp.basis()
-        extra = child.cuts[len(self.cuts) :]
-        self._add_rows(extra)
+        if extra := child.cuts[len(self.cuts) :]:
+            self._add_rows(extra)
         self._set_bounds(child, self._allowed & child.allows(self.problem, self.node.routes))
         with self.profiler.timing("branching"):
             infeasible = self._lp.run(self._seconds(), pivots) == Status.kInfeasible
@@ -221,8 +218,6 @@ class Master:
             self._set_cuts([*self.cuts.items, *cuts])
 
     def _add_rows(self, cuts: Sequence[Cut]) -> None:
-        if not cuts:
-            return
         new = CutList(cuts, self.problem)
         counts = sparse.csc_array(new.coefficients(self.node.routes).T)
         parts = self.rows.side_in_cuts(new), self._artificials_in_cuts(new), counts
@@ -237,7 +232,8 @@ class Master:
 
         Call this only straight after `solve`.
         """
-        merit = np.where(self._allowed, self._lp.reduced_costs()[self._first_route :], np.inf)
+        reduced = self._lp.scaled_reduced_costs()[self._first_route :]
+        merit = np.where(self._allowed, reduced, np.inf)
         basic, slack = self._lp.basic()
         keep = basic[self._first_route :]
         keep[np.argsort(merit)[: min(most_routes, self._allowed.sum())]] = True

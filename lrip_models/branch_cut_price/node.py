@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
+import highspy
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,7 +33,7 @@ class Node:
     proof_node: ProofNode | None = None
     depth: int = 0
     labels: int = 0  # the most that a source needed in the last exact round
-    basis: Any = None
+    basis: highspy.HighsBasis | None = None
     cuts_in_basis: int = 0
     pool: Routes | None = None  # once enumerated, the only routes that matter here
     penalty_factor: float = 1.0
@@ -54,10 +54,8 @@ class Node:
         return Node(bound, side.lower, side.upper, arcs, members, routes, boxstep)
 
     def child(self) -> "Node":
-        proof_node = self.proof_node and ProofNode(self.proof_node.proof)
-        return replace(
-            self, lp_values=(), stalled=False, depth=self.depth + 1, proof_node=proof_node
-        )
+        below = self.proof_node and ProofNode(self.proof_node.proof)
+        return replace(self, lp_values=(), stalled=False, depth=self.depth + 1, proof_node=below)
 
     def raise_bound(self, bound: float, proof: DualProof | None) -> None:
         if bound > self.bound:
@@ -82,7 +80,7 @@ class Node:
 
     def active_sources(self, problem: RouteProblem) -> list[int]:
         usable = (self.upper[problem.side.open] > 0.5) & (self.upper[problem.side.routes] > 0.5)
-        return list(np.flatnonzero(usable).tolist())
+        return np.flatnonzero(usable).tolist()
 
     def allows(self, problem: RouteProblem, routes: Routes) -> Flags:
         allowed = np.zeros(len(routes), np.bool_)

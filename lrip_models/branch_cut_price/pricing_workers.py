@@ -8,7 +8,6 @@ from typing import TypeVar
 
 from lrip_models.branch_cut_price.pricing.labels import Workspace
 
-Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 
@@ -30,7 +29,7 @@ class PricingWorkers:
         """Say whether no thread is waiting for work."""
         return not self._waiting
 
-    def map(self, work: Callable[[Item, Workspace], Value], items: Sequence[Item]) -> list[Value]:
+    def map(self, work: Callable[[int, Workspace], Value], items: Sequence[int]) -> list[Value]:
         """Do the work here, except for the items that idle threads take first."""
         futures: list[Future[Value]] = [Future() for _ in items]
         waiting = deque(zip(items, futures, strict=True))

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
 from lrip_models.branch_cut_price.pricing.pricer import Source
@@ -13,13 +14,18 @@ from lrip_models.branch_cut_price.pricing.resources import Timing, source_limits
 from lrip_models.solvers.job import Matrix
 
 
-def common_step(parts: Sequence[Any], dearest: float) -> float:
+def common_step(parts: Sequence[Floats | float], dearest: float) -> float:
     """Return 1, 0.1 or 0.01 if all these costs are multiples of it, and otherwise 0."""
     for steps in (1, 10, 100):
         scaled = (steps * np.asarray(part) for part in parts)
         if steps * dearest < 1e11 and all(np.allclose(s, np.round(s), 1e-15, 0) for s in scaled):
             return 1 / steps
     return 0.0
+
+
+def most_travel(cost: Floats) -> float:
+    """No solution's routes cost more than each customer's dearest arcs."""
+    return float(cost[:, :, :-1].max(axis=(0, 1)).sum() + cost[:, :-1, -1].max(axis=0).sum())
 
 
 MANY_SOURCES = 4  # from here on, most of the work goes into sources that stay closed
@@ -38,7 +44,7 @@ class Tallies(NamedTuple):
     """Side variables that equal weighted counts of the arcs that routes drive."""
 
     variables: Ints
-    weights: Any  # sparse, tallies by the flattened sources, tails and heads. None is negative.
+    weights: sparse.sparray  # tallies by the flattened sources, tails and heads. None is negative.
     count_order: bool  # some differ between routes with the same source and set of stops
     count_direction: bool  # some differ between a route and its reverse
 
@@ -137,8 +143,8 @@ class RouteProblem:
         for source in sorted(rates, key=rates.__getitem__):
             if (carried := min(left, float(self.supply[source]))) > 0:
                 rate = min(rates[source], 0.0)
-                total = total + rate * carried
-                left = left - carried
+                total += rate * carried
+                left -= carried
         return total, rate
 
     def possible_arcs(self, source: int) -> Flags:

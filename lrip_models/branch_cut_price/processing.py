@@ -43,11 +43,13 @@ class Processed:
 
 
 def process(
-    context: Context,
-    node: Node,
-    should_yield: Callable[[], bool],
-    note_side: Callable[[Floats], None],
+    context: Context, node: Node, should_yield: Callable[[], bool], note: Callable[[Floats], None]
 ) -> Processed:
+    """Alternate column generation, fixing and cuts while they pay, and then branch.
+
+    The node is put back on a stop, or if `should_yield` says so. `note` is given the side
+    variables of each priced relaxation.
+    """
     problem = context.rows.problem
     magnitude = context.magnitude()
     if magnitude < node.magnitude / 16:
@@ -61,7 +63,7 @@ def process(
     try:
         while last := generation.run(cut_early if many_sources and not node.lp_values else None):
             lp = last.lp
-            note_side(lp.side)
+            note(lp.side)
             if not node.depth and last.bound > -np.inf:
                 context.profiler.root_bounds[_latest_family(master)] = node.bound
             _offer_if_whole(context, lp)
@@ -106,7 +108,7 @@ def _latest_family(master: Master) -> str:
 def _rescale(context: Context, node: Node) -> None:
     """Rule out what alone costs more than the cutoff, such as an arc that a user has forbidden."""
     problem = context.rows.problem
-    side = context.rows.problem.side.matrix
+    side = problem.side.matrix
     affordable = context.cutoff() - side.offset + 1e-12 * abs(context.cutoff())
     if not context.certifying:
         for source, cost in enumerate(problem.cost):
@@ -143,15 +145,13 @@ def _gap(context: Context, lp: Relaxation) -> float:
 def _cut_early(context: Context, master: Master, seconds_kept: float, lp: Relaxation) -> bool:
     """Half of a node's pricing only proves an LP value. Put that off while cuts still move it."""
     node = master.node
-    stalled = node.lp_values and lp.value - node.lp_values[-1] < GAIN_BEFORE_BRANCH * _gap(
-        context, lp
-    )
-    if stalled or context.seconds() < seconds_kept:
+    gain = lp.value - node.lp_values[-1] if node.lp_values else np.inf
+    if gain < GAIN_BEFORE_BRANCH * _gap(context, lp) or context.seconds() < seconds_kept:
         return False
     with context.profiler.timing("separation"):
         cuts = separation.cover_cuts(master.problem, lp) + _arc_cuts(master, lp)
     if cuts:
-        node.lp_values = (*node.lp_values, lp.value)
+        node.lp_values += (lp.value,)
         master.shrink(routes_to_keep(master), SLACK_MAY_GO)
         master.settle_box(lp)
         _grow_memory(master, lp)
@@ -166,13 +166,14 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
     if cuts := separation.cover_cuts(problem, lp) + separation.overload_cuts(problem, lp):
         master.add_cuts(cuts)
         return True
-    node.lp_values = (*node.lp_values, lp.value)
+    node.lp_values += (lp.value,)
     gap = _gap(context, lp)
     unsettled = sources_are_unsettled(problem, node, lp) or counts_are_unsettled(problem, lp)
     rounds, needed = (1, GAIN_BEFORE_BRANCH) if unsettled else (2, GAIN_OF_TWO_ROUNDS)
     if len(node.lp_values) > rounds and lp.value - node.lp_values[-1 - rounds] < needed * gap:
         return False
-    cuts, grown = _arc_cuts(master, lp), _grow_memory(master, lp)
+    cuts = _arc_cuts(master, lp)
+    grown = _grow_memory(master, lp)
     slow = len(node.lp_values) > 1 and lp.value - node.lp_values[-2] < GAIN_WITHOUT_RANK_ONE * gap
     affordable = node.pool is not None or (node.labels < MANY_LABELS and node.takes_rank_one)
     if affordable and not unsettled and (slow or len(cuts) < 5):
@@ -213,6 +214,7 @@ def _rank_one_cuts(master: Master, lp: Relaxation) -> list[Cut]:
 
 
 def _split(context: Context, master: Master) -> Processed:
+    """Branch. A node that twice offers nothing to branch on is left with the bound it has."""
     # Fixing may have changed the LP since it was priced.
     node = master.node
     lp = master.solve(context.cutoff())

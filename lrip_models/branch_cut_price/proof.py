@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lrip_heuristics.compiled import Floats, Ints
 from lrip_models.branch_cut_price.cuts import Cut
 
-Decision = tuple[Any, ...]  # a kind of split, and what it is on
+Decision = tuple[str, *tuple[int, ...]]  # a kind of split, and what it is on
 
 
 class DualProof(NamedTuple):
@@ -26,7 +26,7 @@ class ProofNode:
     """A node of the tree. If it has no children, its proof gives its bound."""
 
     proof: DualProof | None = None
-    decision: Decision = ()
+    decision: Decision = ("",)
     children: tuple["ProofNode", ...] = ()
 
     def narrowed(self, variable: int, most: int, below: bool, proof: DualProof) -> "ProofNode":

@@ -44,13 +44,12 @@ def rank_one_cuts(
     chosen: dict[frozenset[int], RankOne] = {}
     uses: Counter[int] = Counter()
     for _, cut in sorted(found, key=lambda entry: -entry[0]):
-        fresh = frozenset(cut.members) not in chosen and all(
-            uses[i] < uses_each for i in cut.members
-        )
+        members = frozenset(cut.members)
+        fresh = members not in chosen and all(uses[i] < uses_each for i in members)
         if fresh and len(chosen) < most and cut.denominator <= bits:
             uses.update(cut.members)
-            chosen[frozenset(cut.members)] = cut
-            bits = bits - cut.denominator + 1
+            chosen[members] = cut
+            bits -= cut.denominator - 1
     return list(chosen.values())
 
 
@@ -100,11 +99,11 @@ def with_least_memory(cut: RankOne, routes: Stops, symmetric: bool) -> RankOne:
         for place, stop in enumerate(stops):
             if stop in share:
                 since = since if state else place
-                state = state + share[stop]
+                state += share[stop]
                 if state >= cut.denominator:
                     arcs.update(itertools.pairwise(stops[since : place + 1]))
                     since = place
-                    state = state - cut.denominator
+                    state -= cut.denominator
     if symmetric:
         arcs |= {(b, a) for a, b in arcs}
     memory: Ints = np.array(sorted(arcs), np.int32).reshape(-1, 2)

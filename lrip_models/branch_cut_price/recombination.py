@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
@@ -28,18 +27,15 @@ def recombine(context: Context, routes: Sequence[Route], effort: Effort) -> None
         pool = pool.joined(columns[columns.elementary()])
     if problem.usable is not None:
         tails, heads = pool.arcs()
-        pool = pool[
-            (problem.usable[pool.source[:, None], tails, heads] | (tails == heads)).all(axis=1)
-        ]
+        usable = problem.usable[pool.source[:, None], tails, heads] | (tails == heads)
+        pool = pool[usable.all(axis=1)]
     matrix = context.rows.milp(pool, CutList((), problem), side.lower, side.upper).scaled(magnitude)
     cutoff = (context.cutoff() - side.offset) * cost_scale(magnitude)
     nodes = None if effort.iterations is None else REPEATABLE_NODES
     settings = Settings(effort.seconds, cutoff=cutoff, nodes=nodes)
+
+    def offer(values: list[float]) -> None:
+        context.offer(pool[np.array(values[context.rows.variables :]) > 0.5].as_list())
+
     with contextlib.suppress(SolverError):
-        run_job(
-            Job("highs", matrix, None, settings), effort.stopped, partial(_offer, context, pool)
-        )
-
-
-def _offer(context: Context, pool: Routes, values: list[float]) -> None:
-    context.offer(pool[np.array(values[context.rows.variables :]) > 0.5].as_list())
+        run_job(Job("highs", matrix, None, settings), effort.stopped, offer)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,9 +19,8 @@ class Routes:
 
     @staticmethod
     def of(routes: Sequence[Route], depot: int) -> "Routes":
-        stops = np.full(
-            (len(routes), max((len(r.stops) for r in routes), default=1)), depot, np.int16
-        )
+        width = max((len(route.stops) for route in routes), default=1)
+        stops = np.full((len(routes), width), depot, np.int16)
         for row, route in zip(stops, routes, strict=True):
             row[: len(route.stops)] = route.stops
         return Routes(np.array([route.depot for route in routes], np.int32), stops, depot)
@@ -44,7 +42,7 @@ class Routes:
     def __len__(self) -> int:
         return len(self.source)
 
-    def __getitem__(self, chosen: NDArray[Any] | slice) -> "Routes":
+    def __getitem__(self, chosen: NDArray[np.integer] | Flags | slice) -> "Routes":
         return Routes(self.source[chosen], self.stops[chosen], self.depot)
 
     @property

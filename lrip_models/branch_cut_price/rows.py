@@ -4,8 +4,6 @@ In order: each customer once; each source's load; each source's routes; the tall
 the cuts.
 """
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
@@ -15,27 +13,24 @@ from lrip_models.branch_cut_price.problem import RouteProblem
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.solvers.job import Matrix
 
-Sparse = Any
-
 
 class Rows:
     def __init__(self, problem: RouteProblem) -> None:
+        """Lay out the rows that every node has, and the side variables' entries in them."""
         self.problem = problem
         customers = problem.customers
-        sources = problem.sources
         side = problem.side
         self.variables = len(side.matrix.cost)
         sums = [side.load, side.routes, *([side.tallies.variables] if side.tallies else [])]
-        self.first_tally = customers + 2 * sources
+        self.first_tally = customers + 2 * problem.sources
         self.tied = customers + sum(map(len, sums))  # the rows in which routes stand, cuts apart
         self.fixed = self.tied + len(side.matrix.row_lower)
         ties = np.arange(customers, self.tied), np.concatenate(sums)
-        tying = sparse.csc_array(
-            (-np.ones(self.tied - customers), ties), (self.tied, self.variables)
-        )
+        minus = -np.ones(self.tied - customers)
+        tying = sparse.csc_array((minus, ties), (self.tied, self.variables))
         own = (side.matrix.values, side.matrix.rows, side.matrix.starts)
         own_rows = sparse.csc_array(own, (self.fixed - self.tied, self.variables))
-        self.side_columns: Sparse = sparse.vstack([tying, own_rows], format="csc")
+        self.side_columns = sparse.vstack([tying, own_rows], format="csc")
         self.side_sizes: Floats = abs(self.side_columns) @ side.matrix.upper  # the most in each row
         right = np.concatenate([np.ones(customers), np.zeros(self.tied - customers)])
         self.lower: Floats = np.concatenate([right, side.matrix.row_lower])
@@ -45,11 +40,12 @@ class Rows:
         """Flag the rows in which routes stand. None has a negative coefficient."""
         return np.append(np.arange(self.fixed) < self.tied, ~cuts.of(Kind.COVER))
 
-    def side_in_cuts(self, cuts: CutList) -> Sparse:
+    def side_in_cuts(self, cuts: CutList) -> sparse.csc_array:
         terms = cuts.side_value, (cuts.side_row, cuts.side_column)
         return sparse.csc_array(terms, (len(cuts), self.variables))
 
-    def route_columns(self, routes: Routes, cuts: CutList) -> Sparse:
+    def route_columns(self, routes: Routes, cuts: CutList) -> sparse.csc_array:
+        """Return the routes' coefficients in all rows, as a matrix of rows by routes."""
         problem = self.problem
         every = np.arange(len(routes))
         customers = problem.customers
@@ -62,24 +58,22 @@ class Rows:
         places = np.flatnonzero(dense != 0)
         column, row = np.divmod(places, dense.shape[1])
         values = dense.ravel()[places].astype(np.float64)
-        values[(row >= customers) & (row < customers + sources)] = (
-            routes.loads(problem.demand) / problem.side.load_unit
-        )
+        is_load = (row >= customers) & (row < customers + sources)
+        values[is_load] = routes.loads(problem.demand) / problem.side.load_unit
         row[row >= self.tied] += self.fixed - self.tied
         starts = np.searchsorted(column, np.arange(len(routes) + 1))
         shape = self.fixed + len(cuts), len(routes)
         columns = sparse.csc_array((values, row.astype(np.int32), starts.astype(np.int32)), shape)
         return columns + self._tallied(routes, shape) if problem.side.tallies else columns
 
-    def _tallied(self, routes: Routes, shape: tuple[int, int]) -> Sparse:
+    def _tallied(self, routes: Routes, shape: tuple[int, int]) -> sparse.csc_array:
         assert self.problem.side.tallies
-        weights, (tails, heads) = self.problem.side.tallies.weights, routes.arcs()
+        weights = self.problem.side.tallies.weights
+        tails, heads = routes.arcs()
         route, place = np.nonzero(tails != heads)
         driven = routes.source[route], tails[route, place], heads[route, place]
         arcs = np.ravel_multi_index(driven, self.problem.cost.shape)
-        uses = sparse.csc_array(
-            (np.ones(len(arcs)), (arcs, route)), (weights.shape[1], len(routes))
-        )
+        uses = sparse.csc_array((np.ones(len(arcs)), (arcs, route)), (weights.shape[1], shape[1]))
         counts = (weights @ uses).tocoo()
         places = (self.first_tally + counts.row).astype(np.int32), counts.col.astype(np.int32)
         return sparse.csc_array((counts.data, places), shape)

@@ -12,11 +12,7 @@ from lrip_models.branch_cut_price import cuts
 from lrip_models.branch_cut_price.cuts import Cut
 from lrip_models.branch_cut_price.master import Relaxation
 from lrip_models.branch_cut_price.pricing.graph import MEMORY_SIZE
-from lrip_models.branch_cut_price.pricing.separation import (
-    ROUNDING_GUARD,
-    Flow,
-    grow_sets,
-)
+from lrip_models.branch_cut_price.pricing.separation import ROUNDING_GUARD, Flow, grow_sets
 from lrip_models.branch_cut_price.problem import RouteProblem
 
 LEAST_VIOLATION = 0.02
@@ -118,14 +114,14 @@ def _violated_sets(
     arcs = arc_flow(problem, lp)
     capacity = problem.capacity.max()
     elsewhere = float(problem.supply[~sources].sum() / capacity)
-    flow = Flow(
-        arcs + arcs.T, assignment(problem, lp).sum(axis=0), problem.demand / capacity, elsewhere
-    )
+    visits = assignment(problem, lp).sum(axis=0)
+    flow = Flow(arcs + arcs.T, visits, problem.demand / capacity, elsewhere)
     candidates: list[tuple[float, Flags]] = []
     for weight in (0.0, 1.0):
         order = np.empty((len(seeds), count), np.int32)
         sizes = np.empty(len(seeds), np.int32)
-        order[:, 0], violation = seeds, np.empty(len(seeds))
+        violation = np.empty(len(seeds))
+        order[:, 0] = seeds
         grow_sets(flow, weight, order, sizes, violation)
         for row in np.flatnonzero(violation > LEAST_VIOLATION):
             merit = violation[row] / sizes[row] ** 0.25

@@ -34,10 +34,9 @@ class Tree:
         self._source_sets: dict[bytes, tuple[float, Flags]] = {}
         customers = self._problem.customers
         boxstep = Boxstep.around(self._problem, Routes.of(best, customers), context.magnitude())
+        routes = Routes.of(sorted({*best, *others}), customers)
         bound = max(bound, self._problem.side.matrix.offset)
-        root = Node.root(
-            self._problem, Routes.of(sorted({*best, *others}), customers), boxstep, bound
-        )
+        root = Node.root(self._problem, routes, boxstep, bound)
         self._proof_root = root.proof_node = ProofNode() if context.certifying else None
         self._count_bytes([root])
         self._queue.push(root)
@@ -127,9 +126,8 @@ class Tree:
 
     def _work(self) -> None:
         while (node := self._take()) is not None:
-            outcome = process(
-                self._context, node, partial(self._is_far_above, node), partial(self._note, node)
-            )
+            should_yield = partial(self._is_far_above, node)
+            outcome = process(self._context, node, should_yield, partial(self._note, node))
             with self._changed:
                 self._count_bytes(outcome.nodes)
                 self._queue.finish(node, outcome.nodes, outcome.rest)

@@ -1,10 +1,12 @@
 """A tree's proof as one part of a certificate. docs/certificates.md specifies the format."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from lrip_heuristics.compiled import Flags
 from lrip_models.branch_cut_price.cuts import Cut, Kind
 from lrip_models.branch_cut_price.proof import Decision, DualProof, ProofNode
 from lrip_models.branch_cut_price.rows import Rows
@@ -12,21 +14,20 @@ from lrip_models.branch_cut_price.rows import Rows
 Data = dict[str, Any]
 
 
-def _members(flags: Any) -> list[int]:
-    return list(np.flatnonzero(flags).tolist())
+def _members(flags: Flags) -> list[int]:
+    return np.flatnonzero(flags).tolist()
 
 
 class _Table:
     """Holds each distinct entry once."""
 
     def __init__(self) -> None:
-        self.entries: list[Any] = []
+        self.entries: list[object] = []
         self._places: dict[str, int] = {}
 
-    def place_of(self, entry: Any) -> int:
-        if (place := self._places.setdefault(json.dumps(entry), len(self.entries))) == len(
-            self.entries
-        ):
+    def place_of(self, entry: object) -> int:
+        place = self._places.setdefault(json.dumps(entry), len(self.entries))
+        if place == len(self.entries):
             self.entries.append(entry)
         return place
 
@@ -42,17 +43,16 @@ class PartWriter:
         self._row_of: dict[Cut, int] = {}
 
     def written(self, root: ProofNode) -> Data:
-        proof_nodes = [root]
+        """List the nodes breadth first, with each proof, row and list of ng-sets only once."""
+        queue = [root]
         nodes = list[Data]()
         proofs = list[Data]()
         numbers = {root: 0}
         proof_of = dict[int, int]()
-        for proof_node in proof_nodes:
+        for proof_node in queue:
             if proof_node.children:
-                numbers |= {
-                    child: len(proof_nodes) + n for n, child in enumerate(proof_node.children)
-                }
-                proof_nodes += proof_node.children
+                numbers |= {child: len(queue) + n for n, child in enumerate(proof_node.children)}
+                queue += proof_node.children
                 children = [numbers[child] for child in proof_node.children]
                 nodes.append({"branch": self._branch(proof_node.decision), "children": children})
             elif proof := proof_node.proof:
@@ -67,7 +67,7 @@ class PartWriter:
     def _variable(self, column: int) -> Data:
         return dict(zip(("kind", "source", "band"), self._names.variables[column], strict=True))
 
-    def _sources(self, columns: Any) -> list[int]:
+    def _sources(self, columns: Iterable[int]) -> list[int]:
         return [self._names.variables[column][1] for column in columns]
 
     def _branch(self, decision: Decision) -> Data:
@@ -92,9 +92,7 @@ class PartWriter:
         loads = loads / problem.side.load_unit
         for source, rate in proof.rates.items():
             loads[source] += min(rate - common, 0.0)
-        totals = {
-            name: float(values[master.tied + row]) for name, row in self._names.totals.items()
-        }
+        totals = {name: float(values[master.tied + n]) for name, n in self._names.totals.items()}
         duals = zip(proof.cuts, values[master.fixed :].tolist(), strict=True)
         neighbours = [[i for i in own if i >= 0] for own in proof.ng_members.tolist()]
         return {
@@ -113,32 +111,25 @@ class PartWriter:
         return self._row_of[cut]
 
     def _row(self, cut: Cut) -> Data:
-        heads, tails = _members(cut.head), _members(cut.tail)
+        """State a cut by its kind and sets, from which a checker derives its coefficients."""
+        heads = _members(cut.head)
+        tails = _members(cut.tail)
         if own := cut.rank_one:
             assert own.arcs is not None
-            fractions = {"weights": own.numerators, "number": own.denominator}
-            return {
-                "kind": "rank one",
-                "customers": own.members,
-                **fractions,
-                "memory": own.arcs.ravel().tolist(),
-            }
+            start: Data = {"kind": "rank one", "customers": own.members, "weights": own.numerators}
+            return start | {"number": own.denominator, "memory": own.arcs.ravel().tolist()}
         if cut.kind is Kind.BRANCH:
-            return (
-                {"kind": "edge", "customers": heads}
-                if heads == tails
-                else {"kind": "arc", "customers": tails + heads}
-            )
+            if heads == tails:
+                return {"kind": "edge", "customers": heads}
+            return {"kind": "arc", "customers": tails + heads}
         row: Data = {"kind": cut.kind.name.lower(), "customers": heads}
         if cut.kind is Kind.COVER:
-            weights = list(map(round, cut.side.values()))
-            return row | {
-                "sources": self._sources(cut.side),
-                "weights": weights,
-                "number": round(cut.lower),
-            }
+            row["sources"] = self._sources(cut.side)
+            row["weights"] = list(map(round, cut.side.values()))
+            return row | {"number": round(cut.lower)}
         if cut.kind is Kind.CAPACITY:
             return row | {"number": len(heads) - round(cut.upper)}
+        assert cut.sources is not None
         row["sources"] = _members(cut.sources)
         if cut.kind is Kind.OVERLOAD:
             return row | {"variable": self._variable(next(iter(cut.side)))}

@@ -100,7 +100,7 @@ class Master:
         amounts = sparse.csc_array((np.array(values, np.float64), places, starts), shape)
         own = np.array([route.cost for route in routes])
         kept = np.arange(len(routes))
-        if duals is not None:  # beyond the LP's tolerance, so that no route comes twice
+        if duals:  # beyond the LP's tolerance, so that no route comes twice
             kept = np.flatnonzero((own + amounts.T @ duals.costs) * self._lp.scale < -1e-5)
         if count := len(kept):
             costs = (own + amounts.T @ self.model.cost)[kept]
@@ -112,9 +112,9 @@ class Master:
         """Charge more for the artificials in use. Return False if there is none left to raise."""
         raised = lp.artificial & (self._penalty < DEAREST * self._magnitude)
         self._penalty[raised] *= factor
-        if raised.any():
+        if any_raised := bool(raised.any()):
             self._charge_penalties()
-        return bool(raised.any())
+        return any_raised
 
     def solve(self, seconds_left: Callable[[], float]) -> Relaxation:
         """Solve the LP, and restate its solution in all the model's variables and rows."""
@@ -135,18 +135,17 @@ class Master:
         if len(routes) <= 2 * most_routes:
             return
         basic, slack_rows = self._lp.basic()
-        dearest = routes[np.argsort(self._lp.reduced_costs()[routes], kind="stable")[most_routes:]]
+        reduced = self._lp.scaled_reduced_costs()[routes]
+        dearest = routes[np.argsort(reduced, kind="stable")[most_routes:]]
         gone = np.sort(dearest[~basic[dearest]])
         self._lp.delete_columns(gone)
         kept = np.delete(np.arange(len(self._kinds)), gone)
         self._kinds = self._kinds[kept]
         self._amounts = self._amounts[:, kept]
         self._routes = [self._routes[column] for column in kept]
-        slack = np.flatnonzero(slack_rows)
-        rows = self._rows[slack]
-        model = self.model
-        usual = (self.lower[rows] == model.lower[rows]) & (self.upper[rows] == model.upper[rows])
-        slack = slack[model.lazy[rows] & usual & ~np.isin(rows, self._kinds)]
+        usual = (self.lower == self.model.lower) & (self.upper == self.model.upper)
+        needless = (self.model.lazy & usual)[self._rows] & ~np.isin(self._rows, self._kinds)
+        slack = np.flatnonzero(slack_rows & needless)
         self._lp.delete_rows(slack)
         self._set_rows(np.delete(self._rows, slack))
 

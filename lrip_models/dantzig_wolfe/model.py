@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -30,7 +30,7 @@ class Model:
     most: Floats
     carried: Flags
     variable_block: Ints
-    matrix: Any  # by rows
+    matrix: sparse.csr_array
     lower: Floats
     upper: Floats
     lazy: Flags  # such a row joins the LP when it is violated or branched on
@@ -75,26 +75,15 @@ class ModelBuilder:
         self.row(terms, lower, upper, lazy=True, step_cost=max(step_cost, 1e-100))
 
     def model(self) -> Model:
-        cost, most, carried, block = map(np.array, zip(*self._variables, strict=True))
+        cost, most, carried, block = np.array(self._variables, np.float64).T.copy()
         starts = np.cumsum([0, *map(len, self._terms)])
         values = [value for terms in self._terms for value in terms.values()]
         places = [variable for terms in self._terms for variable in terms]
         matrix = sparse.csr_array((values, places, starts), (len(self._rows), len(cost)), float)
-        lower, upper, lazy, step_cost, likely_dual, row_block = zip(*self._rows, strict=True)
-        floats = [np.array(part, np.float64) for part in (lower, upper, step_cost, likely_dual)]
-        return Model(
-            cost.astype(np.float64),
-            most.astype(np.float64),
-            carried,
-            block,
-            matrix,
-            floats[0],
-            floats[1],
-            np.array(lazy),
-            floats[2],
-            floats[3],
-            np.array(row_block),
-        )
+        lower, upper, lazy, step_cost, likely, row_block = np.array(self._rows, np.float64).T.copy()
+        columns = cost, most, carried > 0, block.astype(np.int32)
+        rows = lower, upper, lazy > 0, step_cost, likely, row_block.astype(np.int32)
+        return Model(*columns, matrix, *rows)
 
 
 def combined(*parts: tuple[float, Terms]) -> Terms:

@@ -50,9 +50,8 @@ class Tree:
     def __post_init__(self) -> None:
         self._queue = NodeQueue[Node](threading.Condition(), self.cutoff)
         # Pseudo-costs, down and up. They start from a share of the model's guess.
-        self._gain_sums = np.tile(0.2 * self.master.model.step_cost, (2, 1))
-        self._trials = np.full(self._gain_sums.shape, 0.2)
-        self._gain_sums *= self._trials
+        self._trials = np.full((2, len(self.master.lower)), 0.2)
+        self._gain_sums = 0.2 * self.master.model.step_cost * self._trials
         self._masters = [self.master]  # one for each thread
         self._queue.push(self.root)
 
@@ -73,9 +72,8 @@ class Tree:
     def branch(self, threads: int, clock: Clock, on_bound: OnBound) -> None:
         while len(self._masters) < threads and clock() > 0.5 and not self.finished:
             self._masters.append(self.master.copy())
-        masters = self._masters
-        with ThreadPoolExecutor(len(masters)) as workers:
-            list(workers.map(lambda own: self._work(own, clock, on_bound, MOST_NODES), masters))
+        with ThreadPoolExecutor(len(self._masters)) as workers:
+            list(workers.map(lambda own: self._work(own, clock, on_bound), self._masters))
 
     def _take(self, clock: Clock) -> Node | None:
         with self._queue.changed:
@@ -87,13 +85,13 @@ class Tree:
                 self._queue.changed.wait(0.05)
         return None
 
-    def _work(self, master: Master, clock: Clock, on_bound: OnBound, nodes: int) -> None:
+    def _work(self, master: Master, clock: Clock, report: OnBound, nodes: int = MOST_NODES) -> None:
         """Solve and split up to so many nodes. One that is not split keeps its own bound."""
         while (nodes := nodes - 1) >= 0 and (node := self._take(clock)):
             children = []
             started = time.perf_counter()
             try:
-                lp = _ColumnGeneration(self, master, node, clock, on_bound).run()
+                lp = _ColumnGeneration(self, master, node, clock, report).run()
                 seconds = 0.5 * (time.perf_counter() - started)
                 children = self._split(master, node, lp, seconds, clock)
             except UnsolvedError:
@@ -101,7 +99,7 @@ class Tree:
             finally:
                 with self._queue.changed:
                     self._queue.finish(node, children, math.inf if children else node.bound)
-            on_bound(self.bound)
+            report(self.bound)
 
     def _pseudo_costs(self, node: Node, lp: Relaxation) -> Floats:
         """Learn from the branch that made this node. Return each row's mean gain, down and up."""
@@ -111,7 +109,7 @@ class Tree:
                 gain = min(lp.value, self.cutoff()) - node.parent_value
                 self._gain_sums[direction, row] += max(gain, 0.0) / max(moved, 0.05)
                 self._trials[direction, row] += 1
-            return self._gain_sums / self._trials
+            return np.asarray(self._gain_sums / self._trials)
 
     def _split(
         self, master: Master, node: Node, lp: Relaxation, seconds: float, clock: Clock
@@ -119,7 +117,7 @@ class Tree:
         """Strong branching, for so many seconds, on the rows with the best pseudo-costs."""
         down, up = self._pseudo_costs(node, lp)
         part = lp.activity - np.floor(lp.activity)
-        lower, upper = master.lower, master.upper
+        lower, upper = master.lower, master.upper  # the node's; each trial replaces them
         within = (lp.activity > lower) & (lp.activity < upper)
         rows = np.flatnonzero((master.model.step_cost > 0) & within & (abs(part - 0.5) < 0.4999))
         if node.bound >= self.cutoff() or not len(rows):
@@ -146,7 +144,7 @@ class Tree:
         return children
 
     def _trial(self, master: Master, child: Node, clock: Clock) -> float:
-        """Strong branching: solve a child's LP with the routes at hand."""
+        """Solve a child's LP with the routes at hand."""
         master.restrict(child.sides)
         return min(master.solve(clock).value, self.cutoff())
 

@@ -38,9 +38,8 @@ class MatrixBuilder:
     def row(
         self, terms: dict[int, float], lower: float = -math.inf, upper: float = math.inf
     ) -> None:
-        self._entries += [
-            (len(self._sides), column, value) for column, value in terms.items() if value
-        ]
+        row = len(self._sides)
+        self._entries += [(row, column, value) for column, value in terms.items() if value]
         self._sides.append((lower, upper))
 
     def total(self, whole: int, parts: list[int]) -> int:

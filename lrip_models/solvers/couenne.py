@@ -103,6 +103,7 @@ def interrupt() -> None:
 
 
 def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float]:
+    """Run Couenne in the folder, and send the bounds in its log. Return status and bound."""
     assert isinstance(job.model, NlFile)
     assert job.program
     if pruning := [name for name in _PRUNING_OPTIONS if name in job.settings.options]:

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from lrip_models.solvers.job import Settings
 
@@ -15,8 +14,8 @@ _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 class Dialect:
     """The patterns are sought in the log."""
 
-    options: Callable[[Settings], dict[str, Any]]
-    without_presolve: dict[str, Any]
+    options: Callable[[Settings], dict[str, object]]
+    without_presolve: dict[str, object]
     start_accepted: str
     start_refused: str
     bad_option: str | None = None  # where the solver complains, but goes on

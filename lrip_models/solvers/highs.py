@@ -8,10 +8,9 @@ from pathlib import Path
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from lrip_models.errors import SolverError
-from lrip_models.solvers.job import GAP_FLOOR, Job, Matrix
+from lrip_models.solvers.job import GAP_FLOOR, Floats, Job, Matrix
 
 Status = highspy.HighsModelStatus
 _LIMITS = Status.kTimeLimit, Status.kSolutionLimit, Status.kIterationLimit, Status.kObjectiveTarget
@@ -25,6 +24,7 @@ def new_highs(**options: object) -> highspy.Highs:
 
 
 def load_matrix(highs: highspy.Highs, matrix: Matrix) -> None:
+    """Replace the solver's model by this one, to be minimised."""
     status = highs.passModel(
         len(matrix.cost),
         len(matrix.row_lower),
@@ -47,6 +47,7 @@ def load_matrix(highs: highspy.Highs, matrix: Matrix) -> None:
 
 
 def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float]:
+    """Solve a job's MILP, sending solutions and bounds as they come. Return status and bound."""
     assert isinstance(job.model, Matrix)
     settings = job.settings
     highs = new_highs(
@@ -125,7 +126,7 @@ def solve_here(matrix: Matrix, seconds: float) -> tuple[bool | None, list[float]
     return False if highs.getModelStatus() == Status.kInfeasible else None, []
 
 
-def _send_polished(matrix: Matrix, values: NDArray[np.float64], send: Callable[..., None]) -> None:
+def _send_polished(matrix: Matrix, values: Floats, send: Callable[..., None]) -> None:
     """A binary that is only nearly zero lets a load through, so fix it and solve again."""
     whole = np.round(values)
     highs = new_highs(output_flag=False, primal_feasibility_tolerance=1e-9)
@@ -137,6 +138,7 @@ def _send_polished(matrix: Matrix, values: NDArray[np.float64], send: Callable[.
 
 
 def _report_progress(highs: highspy.Highs, send: Callable[..., None]) -> None:
+    """Have HiGHS send each better solution, each higher bound, and its verdict on the start."""
     sent = -math.inf
 
     def on_log(event: "highspy.HighsCallbackEvent") -> None:

@@ -6,6 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
+
+# Importing those of lrip_heuristics would load Numba into each solver's process.
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+Options = Mapping[str, Any]  # in a solver's own names
 
 OWN_ADAPTERS = ("highs", "scip", "couenne")  # any other solver is reached through Pyomo
 GAP_FLOOR = 1e-11  # fixed costs dominate these objectives, so the solvers' own 1e-4 hides too much
@@ -23,7 +30,7 @@ def cost_scale(objective: float) -> float:
     return float(2.0 ** round(math.log2(TYPICAL_OBJECTIVE / objective)))
 
 
-def capped(cost: Any, lower: Any, integer: Any, magnitude: float) -> Any:
+def capped(cost: Floats, lower: Floats, integer: Flags, magnitude: float) -> Floats:
     """Cut down costs that only serve to forbid. No solution gets dearer, so bounds stay true."""
     most = magnitude * np.where(integer, DEAREST_WHOLE, DEAREST_REAL)
     return np.where(lower >= 0, np.minimum(cost, most), cost)
@@ -43,7 +50,7 @@ class Settings:
     presolve: bool = True
     cutoff: float = math.inf  # HiGHS only: solutions that cost this much are of no interest
     nodes: int | None = None  # HiGHS only: a limit that, unlike time, is repeatable
-    options: Mapping[str, Any] = field(default_factory=dict)  # a user's, in the solver's own names
+    options: Options = field(default_factory=dict)  # a user's
     log: str | None = None  # the path of a file that the solver's log is added to
     log_heading: str = ""
 
@@ -64,16 +71,16 @@ class Outcome:
 class Matrix:
     """A mixed-integer linear program in NumPy arrays, stored by columns."""
 
-    cost: Any
+    cost: Floats
     offset: float
-    lower: Any
-    upper: Any
-    integer: Any
-    row_lower: Any
-    row_upper: Any
-    starts: Any
-    rows: Any
-    values: Any
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    row_lower: Floats
+    row_upper: Floats
+    starts: Ints
+    rows: Ints
+    values: Floats
 
     def scaled(self, magnitude: float) -> "Matrix":
         """Prepare the costs for an optimum of about this size, which leaves out the constant."""

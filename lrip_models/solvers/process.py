@@ -34,6 +34,7 @@ def run_job(
     on_solution: Callable[[list[float]], None],
     on_bound: Callable[[float], None] = lambda bound: None,
 ) -> Outcome:
+    """Pass on a solver's solutions and bounds until it ends, its time is up or it is stopped."""
     deadline = time.perf_counter() + job.settings.seconds
     bound = -math.inf
     accepted = False

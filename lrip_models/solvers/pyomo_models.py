@@ -15,14 +15,18 @@ from scipy import sparse
 
 from lrip_models.solvers.job import Algebra, Matrix
 
+PyomoObject = Any  # a variable, an expression or a constraint
 
-def algebra_of(objective: Any, rows: Sequence[Any]) -> tuple[Algebra, list[Any]]:
+
+def algebra_of(
+    objective: PyomoObject, rows: Sequence[PyomoObject]
+) -> tuple[Algebra, list[PyomoObject]]:
     """Return the data and the variable of each column."""
     columns: dict[int, int] = {}
-    variables: list[Any] = []
+    variables: list[PyomoObject] = []
 
     class Packer(pickle.Pickler):
-        def persistent_id(self, part: Any) -> tuple[str, float] | None:
+        def persistent_id(self, part: PyomoObject) -> tuple[str, float] | None:
             if not hasattr(part, "parent_component"):
                 return None
             if part.is_fixed():
@@ -31,7 +35,7 @@ def algebra_of(objective: Any, rows: Sequence[Any]) -> tuple[Algebra, list[Any]]
                 variables.append(part)
             return "column", columns[id(part)]
 
-    def plain(expression: Any) -> Any:
+    def plain(expression: PyomoObject) -> PyomoObject:
         return replace_expressions(expression, {}, remove_named_expressions=True)
 
     file = io.BytesIO()
@@ -39,7 +43,7 @@ def algebra_of(objective: Any, rows: Sequence[Any]) -> tuple[Algebra, list[Any]]
     return Algebra([(v.lb, v.ub, v.is_integer()) for v in variables], file.getvalue()), variables
 
 
-def pyomo_model(data: Matrix | Algebra) -> Any:
+def pyomo_model(data: Matrix | Algebra) -> pyo.ConcreteModel:
     """Return a model with the variables `x`, the constraints `rows` and the objective `cost`."""
     m = pyo.ConcreteModel()
     if isinstance(data, Algebra):
@@ -66,9 +70,9 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _unpacked(data: Algebra, x: list[Any]) -> Any:
+def _unpacked(data: Algebra, x: list[PyomoObject]) -> PyomoObject:
     class Unpacker(pickle.Unpickler):
-        def persistent_load(self, key: Any) -> Any:
+        def persistent_load(self, key: tuple[str, int]) -> PyomoObject:
             kind, value = key
             if kind == "column":
                 return x[value]
@@ -80,13 +84,13 @@ def _unpacked(data: Algebra, x: list[Any]) -> Any:
     return Unpacker(io.BytesIO(data.pickled)).load()
 
 
-def by_rows(data: Matrix) -> Any:
+def by_rows(data: Matrix) -> sparse.csr_array:
     shape = len(data.row_lower), len(data.cost)
     return sparse.csc_array((data.values, data.rows, data.starts), shape).tocsr()
 
 
-def _linear(data: Matrix, x: list[Any]) -> tuple[Any, list[Any]]:
-    def total(factors: list[float], columns: Sequence[int]) -> Any:
+def _linear(data: Matrix, x: list[PyomoObject]) -> tuple[PyomoObject, list[PyomoObject]]:
+    def total(factors: list[float], columns: Sequence[int]) -> PyomoObject:
         pairs = zip(factors, columns, strict=True)
         return LinearExpression([MonomialTermExpression((c, x[k])) for c, k in pairs if c])
 

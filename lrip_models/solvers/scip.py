@@ -4,7 +4,6 @@ import math
 import shutil
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import pyscipopt
 
@@ -21,6 +20,7 @@ _STATUS = {
 
 
 def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float]:
+    """Solve a job's .nl file, sending each solution and bound. Return status and bound."""
     assert isinstance(job.model, NlFile)
     names = [f"column{index}" for index in range(job.model.variables)]
     folder.mkdir(mode=0o700)
@@ -43,11 +43,11 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
     if job.start is not None:
         send("start accepted", _add_start(scip, job, variables, list(by_name.values())))
 
-    def send_solution(*_: Any) -> None:
+    def send_solution(*_: object) -> None:
         best = scip.getBestSol()
         send("solution", [scip.getSolVal(best, variable) for variable in variables])
 
-    def send_bound(*_: Any) -> None:
+    def send_bound(*_: object) -> None:
         if abs(bound := scip.getDualbound()) < scip.infinity():
             send("bound", bound)
 
@@ -63,7 +63,7 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
     return status, bound if abs(bound) < scip.infinity() else -math.inf
 
 
-def _set_users_option(scip: Any, name: str, value: Any) -> None:
+def _set_users_option(scip: pyscipopt.Model, name: str, value: object) -> None:
     if name not in scip.getParams():
         raise SolverError(f"it has no option {name!r}")
     try:
@@ -72,7 +72,12 @@ def _set_users_option(scip: Any, name: str, value: Any) -> None:
         raise SolverError(f"{value!r} is no value for its option {name!r}") from None
 
 
-def _add_start(scip: Any, job: Job, variables: list[Any], added: list[Any]) -> bool:
+def _add_start(
+    scip: pyscipopt.Model,
+    job: Job,
+    variables: list[pyscipopt.Variable],
+    added: list[pyscipopt.Variable],
+) -> bool:
     """Give SCIP the start, and return whether its own check accepts it."""
     assert isinstance(job.model, NlFile)
     start = scip.createSol()

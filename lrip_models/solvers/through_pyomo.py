@@ -21,6 +21,8 @@ from lrip_models.errors import SolverError
 from lrip_models.solvers.dialects import DIALECTS, Dialect, family_of
 from lrip_models.solvers.job import GAP_FLOOR, NONLINEAR_GAP_FLOOR, Job, Matrix, NlFile, Settings
 
+Results = Any  # what Pyomo's `solve` returns
+
 _STARTED = time.perf_counter()
 _ENDED_WELL = ("optimal", "globallyOptimal")
 _FAILED = ("error", "solverFailure", "internalSolverError", "invalidProblem", "licensingProblems")
@@ -33,6 +35,7 @@ def interrupt() -> None:
 
 
 def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float]:
+    """Rebuild the job's model in Pyomo, and solve it from the start. Return status and bound."""
     import pyomo.environ as pyo  # its loading counts against the solver's time
     from pyomo.common.tempfiles import TempfileManager
 
@@ -60,8 +63,8 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
             options |= _glpk_start(job.model, job.start, folder / "start.mip")
     if hasattr(solver, "set_instance") and job.solver.endswith("_persistent"):
         solver.set_instance(model)
-    for name, value in options.items():
-        solver.options[name] = value
+    for name, option in options.items():
+        solver.options[name] = option
     limit = {} if dialect else {"timelimit": max(1, int(settings.seconds))}
     results, log = _logged(lambda: solver.solve(model, **arguments, **limit), dialect, settings)
     if dialect and job.start is not None:
@@ -83,7 +86,7 @@ def _what_is_left(job: Job) -> Settings:
     return replace(settings, seconds=seconds, gap=max(settings.gap, floor))
 
 
-def _options(dialect: Dialect | None, settings: Settings) -> dict[str, Any]:
+def _options(dialect: Dialect | None, settings: Settings) -> dict[str, object]:
     ours = dialect.options(settings) if dialect else {}
     if dialect and not settings.presolve:
         ours |= dialect.without_presolve
@@ -108,8 +111,9 @@ def _glpk_start(matrix: Matrix, start: list[float], path: Path) -> dict[str, str
 
 
 def _logged(
-    solve: Callable[[], Any], dialect: Dialect | None, settings: Settings
-) -> tuple[Any, str]:
+    solve: Callable[[], Results], dialect: Dialect | None, settings: Settings
+) -> tuple[Results, str]:
+    """Return the results and the log of a solve, and raise if the solver refused an option."""
     from pyomo.common.errors import ApplicationError
     from pyomo.common.tee import capture_output
 
@@ -126,7 +130,7 @@ def _logged(
     return results, log.getvalue()
 
 
-def _values(model: Any, results: Any) -> list[float] | None:
+def _values(model: Any, results: Results) -> list[float] | None:
     if not len(results.solution):
         return None
     for variable in model.x.values():
@@ -141,7 +145,7 @@ def _values(model: Any, results: Any) -> list[float] | None:
 
 
 def _claim(
-    results: Any, log: str, objective: float, dialect: Dialect | None, linear: bool
+    results: Results, log: str, objective: float, dialect: Dialect | None, linear: bool
 ) -> tuple[str, float]:
     """A local solver also says "optimal" and "infeasible", so only a stated bound counts."""
     condition = str(results.solver.termination_condition)

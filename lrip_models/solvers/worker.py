@@ -8,13 +8,14 @@ import sys
 import threading
 from importlib import import_module
 from pathlib import Path
-from typing import IO, Any
+from types import ModuleType
+from typing import IO
 
 from lrip_models.solvers.job import OWN_ADAPTERS
 from lrip_models.solvers.pipes import take_standard_streams
 
 
-def _obey_parent(orders: IO[bytes], solver: Any, folder: Path) -> None:
+def _watch_parent(orders: IO[bytes], solver: ModuleType, folder: Path) -> None:
     """A byte asks the solver to wind up. The pipe's end means that the parent was killed."""
     while orders.read(1):
         solver.interrupt()
@@ -25,20 +26,21 @@ def _obey_parent(orders: IO[bytes], solver: Any, folder: Path) -> None:
 
 
 def main() -> None:
+    """Read one job, give it to its solver's adapter, and send the outcome."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     reading, writing = take_standard_streams()
     orders = os.fdopen(reading, "rb")
     reports = os.fdopen(writing, "wb")
     folder = Path(sys.argv[1])
 
-    def send(kind: str, content: Any = None) -> None:
+    def send(kind: str, content: object) -> None:
         reports.write(pickle.dumps((kind, content)))
         reports.flush()
 
     job = pickle.load(orders)
     adapter = job.solver if job.solver in OWN_ADAPTERS else "through_pyomo"
     solver = import_module(f"lrip_models.solvers.{adapter}")
-    threading.Thread(target=_obey_parent, args=(orders, solver, folder), daemon=True).start()
+    threading.Thread(target=_watch_parent, args=(orders, solver, folder), daemon=True).start()
     try:
         outcome = solver.solve(job, send, folder)
     finally:

@@ -27,7 +27,7 @@ from support.problems.lrip import KINDS, brute_force, random_instance
 
 LIMITS = {
     "usual": Limits(),
-    "no enumeration": Limits(paths=0, pool=-1),
+    "no enumeration": Limits(pool=-1),
 }
 
 

@@ -83,7 +83,8 @@ def _extend_paths(
     """Extend breadth first, so that a path can be replaced before it is extended."""
     resources = task.resources
     words = len(task.cuts.inner)
-    index, made = as_int(0), as_int(1)
+    index = as_int(0)
+    made = as_int(1)
     while index < made:
         if made > most or partners.store.stop[0]:
             return -1
@@ -125,6 +126,7 @@ def _extend_paths(
 def _can_complete(
     task: Task, partners: Partners, space: _Paths, old: int, new: int, j: int
 ) -> bool:
+    """Say whether some backward label completes the new path below the threshold."""
     path = partners.path[0]
     extended = space.paths[new]
     left = task.resources.most_units - extended.units + task.resources.own_units[j]
@@ -148,6 +150,7 @@ def _can_complete(
 
 @inlined
 def _no_worse(a: Records, b: Records) -> bool:
+    """Say whether a dominates b, of two paths through the same set to the same last stop."""
     # Reduced cost matters too: the better path's routes must pass the threshold in their turn.
     return bool(a.true_cost <= b.true_cost and a.cost <= b.cost and a.time <= b.time)
 

@@ -37,6 +37,7 @@ def build_memory(members: Ints) -> Memory:
 
 @inlined
 def lowest_bit(bits: np.uint64) -> int:
+    """Return the place of the lowest bit that is set. There must be one."""
     return as_int(trailing_zeros(bits))
 
 
@@ -103,6 +104,7 @@ def _nth_cheapest(arcs: Floats, cheapest: Floats, dearest: Floats) -> None:
 
 @kernel
 def _list_arcs(arcs_in: Floats, dearest: Floats, graph: Graph) -> None:
+    """List each finite arc that is no dearer than the limit of its tail or that of its head."""
     for head in range(len(arcs_in)):
         count = 0
         bar = dearest[1, head]

@@ -55,7 +55,7 @@ def partners_in(
 
 
 @inlined
-def _cost_limit(partners: Partners, wanted: float, load: float) -> float:
+def _limit(partners: Partners, wanted: float, load: float) -> float:
     """A route matters if it costs less than is wanted, or less for its load than any so far."""
     return max(wanted, partners.rate[0] * load) if partners.rate[0] > -np.inf else wanted
 
@@ -71,9 +71,9 @@ def best_partner(
     words = len(cuts.inner)
     chosen = as_int(-1)
     for units in range(min(left, partners.last_units), -1, -1):
-        if path.cost + buckets.lowest[units, j] >= _cost_limit(partners, wanted, path.load):
+        if path.cost + buckets.lowest[units, j] >= _limit(partners, wanted, path.load):
             break
-        bar = _cost_limit(partners, wanted, path.load + partners.load_per_unit * units)
+        bar = _limit(partners, wanted, path.load + partners.load_per_unit * units)
         for index in range(buckets.ends[units, j], buckets.ends[units + 1, j]):
             other = store.labels[np.uint32(index)]
             cost = path.cost + other.cost
@@ -96,7 +96,7 @@ def best_partner(
                     wanted, chosen = cost, as_int(index)
                     if any_will_do:
                         return wanted, chosen
-                bar = _cost_limit(partners, wanted, path.load + partners.load_per_unit * units)
+                bar = _limit(partners, wanted, path.load + partners.load_per_unit * units)
     return wanted, chosen
 
 
@@ -135,15 +135,12 @@ def _best_by_arc(
     for units in range(max(first_units, 0), last + 1):
         left = resources.most_units - units - step + resources.own_units[j]
         rest = arc + partners.buckets.lowest[min(left, partners.last_units), j]
-        if buckets.least[units, i] + rest >= _cost_limit(
-            partners, ending.cost, partners.load_per_unit * units
-        ):
+        load = partners.load_per_unit * units  # at least
+        if buckets.least[units, i] + rest >= _limit(partners, ending.cost, load):
             continue
         for index in range(buckets.ends[units, i], buckets.ends[units + 1, i]):
             label = store.labels[np.uint32(index)]
-            if label.cost + rest >= _cost_limit(
-                partners, ending.cost, partners.load_per_unit * units
-            ):
+            if label.cost + rest >= _limit(partners, ending.cost, load):
                 break
             path.memory = remembered_at(task.memory, np.uint64(label.memory), i, j)
             if path.memory & 1:
@@ -172,7 +169,7 @@ def join_labels(task: Task, store: Store, partners: Partners, endings: Records) 
             first = 0 if always else task.reach[j] + 1 - units_of(task.resources, i, j)
             ending = endings[j if i == depot else i]
             least = _least_by_arc(task, partners, j, rank, as_int(first))
-            if least < _cost_limit(partners, ending.cost, partners.load_per_unit * max(first, 0)):
+            if least < _limit(partners, ending.cost, partners.load_per_unit * max(first, 0)):
                 _best_by_arc(task, store, partners, j, rank, as_int(first), ending, as_bool(False))
 
 

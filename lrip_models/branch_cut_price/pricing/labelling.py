@@ -102,6 +102,7 @@ def extend_labels(task: Task, store: Store, last_units: int) -> bool:
 
 @step
 def _start(task: Task, store: Store) -> None:
+    """Empty the buckets, and make the depot's label."""
     depot = len(task.reach) - 1
     buckets = task.buckets
     words = len(task.cuts.inner)
@@ -123,6 +124,7 @@ def _start(task: Task, store: Store) -> None:
 
 @inlined
 def units_of(resources: Resources, tail: int, head: int) -> int:
+    """Return the units that an arc takes: of time, or of its head's load."""
     timed = len(resources.arc_units)
     return as_int(resources.arc_units[head, tail] if timed else resources.own_units[head])
 
@@ -138,18 +140,16 @@ def _gather(task: Task, store: Store, units: int, j: int) -> int:
     dominated = np.inf
     count = as_int(0)
     if len(task.ahead):
-        too_dear = (
-            task.threshold - task.ahead[resources.most_units - units + resources.own_units[j], j]
-        )
+        left = resources.most_units - units + resources.own_units[j]
+        too_dear = task.threshold - task.ahead[left, j]
     if rules.greedy:
         dominated = buckets.lowest[units - 1, j]
     elif not (rules.compare_load or rules.compare_time):
         dominated = task.free[j].cost
-    waits, graph = units == resources.first_units[j], task.shortlist  # all that arrive earlier wait
-    if (
-        not len(resources.arc_units)
-        and not (units - resources.first_units[j]) % resources.own_units[j]
-    ):
+    waits = units == resources.first_units[j]  # all that arrive earlier wait
+    graph = task.shortlist
+    by_load = not len(resources.arc_units)
+    if by_load and not (units - resources.first_units[j]) % resources.own_units[j]:
         _fill_shortlist(task, units, j, min(too_dear, dominated))
     for rank in range(graph.degree[j]):
         i = as_int(np.uint32(graph.tails[j, rank]))
@@ -188,10 +188,8 @@ def _span(resources: Resources, time: float) -> int:
 @inlined
 def _free_cost_by_arc(task: Task, i: int, j: int) -> float:
     """Return the cost from which any label that comes by this arc is dominated."""
-    resources = task.resources
-    return float(
-        task.free_before[j, _span(resources, resources.soonest[i] + resources.travel[j, i])]
-    )
+    soonest = task.resources.soonest[i] + task.resources.travel[j, i]
+    return float(task.free_before[j, _span(task.resources, soonest)])
 
 
 @inlined
@@ -229,11 +227,8 @@ def _extended_cost(task: Task, store: Store, index: int, arc: float, i: int, j: 
         if time > resources.latest[j]:
             return np.inf
     cost = old.cost + arc + due_at(task.cuts, store.states, index * len(task.cuts.inner), i, j)
-    if (
-        rules.compare_time
-        and not rules.compare_load
-        and cost >= task.free_before[j, _span(resources, time)]
-    ):
+    by_time = rules.compare_time and not rules.compare_load
+    if by_time and cost >= task.free_before[j, _span(resources, time)]:
         return np.inf
     beaten = cost >= free.cost and not (rules.compare_load and free.load > load)
     return np.inf if beaten and not (rules.compare_time and free.time > time) else float(cost)

@@ -5,10 +5,10 @@ units and then by rising cost.
 """
 
 import mmap
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from lrip_heuristics.compiled import Flags, Ints, Records, Words, as_int, inlined, record, step
 from lrip_heuristics.sorting import KEYED
@@ -46,11 +46,10 @@ class Workspace(NamedTuple):
     backward: Store
 
 
-def _reserved(count: int, kind: Any) -> Any:
+def _reserved(count: int, kind: DTypeLike) -> Records:
     """NumPy would ask for huge pages, and so use up each node's whole run at its first label."""
-    return np.frombuffer(
-        mmap.mmap(-1, count * np.dtype(kind).itemsize, access=mmap.ACCESS_COPY), kind
-    )
+    pages = mmap.mmap(-1, count * np.dtype(kind).itemsize, access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, kind)
 
 
 def new_workspace(customers: int, labels: int, stop: Flags) -> Workspace:
@@ -90,7 +89,7 @@ def sum_up_owed(cuts: PackedCuts, store: Store, index: int) -> None:
 
 
 @step
-def _possible_dominators(
+def _may_dominate(
     prefilter: Singles,
     memories: NDArray[np.uint32],
     block: int,
@@ -136,18 +135,14 @@ def is_dominated(
     label = store.labels[index]
     owed = store.owed
     words = len(cuts.inner)
-    rough = np.float32(
-        label.cost + 1e-6 * (abs(label.cost) + owed[0] + owed[1] + owed[2] + owed[3])
-    )
+    size = abs(label.cost) + owed[0] + owed[1] + owed[2] + owed[3]
+    rough = np.float32(label.cost + 1e-6 * size)
     wanted = rough, np.float32(load), np.float32(time), owed[0], owed[1], owed[2], owed[3]
     block = (index - 1) // LANES
     first = node * store.room // LANES
     while block >= first and store.cheapest[block] <= rough:  # the latest are the likeliest
-        passed = np.uint64(
-            _possible_dominators(
-                store.prefilter, store.memories, block, wanted, np.uint32(~label.memory)
-            )
-        )
+        forgotten = np.uint32(~label.memory)
+        passed = np.uint64(_may_dominate(store.prefilter, store.memories, block, wanted, forgotten))
         while passed:
             other = LANES * block + lowest_bit(passed)
             passed &= passed - ONE

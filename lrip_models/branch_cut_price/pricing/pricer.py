@@ -77,6 +77,7 @@ class Pricer:
         self._work = work
         self._limits = source.limits
         self._depot = len(arcs) - 1
+        self._timed = bool(len(source.limits.forward.travel))
 
     def price(self, level: Level, count: int) -> Priced:
         """Find up to `count` routes. Only the exact level bounds the reduced costs."""
@@ -88,17 +89,17 @@ class Pricer:
         best = best[best["cost"] < 0]
         ends = np.stack([best["forward"], best["backward"]], axis=1)
         stops = trace(self._work.forward, partners.store, ends)
-        if level == Level.EXACT and not self._source.both_bind and len(self._limits.forward.travel):
+        if level == Level.EXACT and not self._source.both_bind and self._timed:
             stops = stops[fits := self._fit(stops)]
             if best["cost"][fits].min(initial=0.0) > 0.3 * best["cost"].min(initial=0.0):
                 self._source.both_bind = True
                 return self.price(level, count)
         complete = complete and not self._work.forward.stop[0]
-        labels = self._work.forward.sizes.sum()
+        labels = int(self._work.forward.sizes.sum())
         if level != Level.EXACT or not complete:
-            return Priced(stops, -np.inf, -np.inf, complete, int(labels))
+            return Priced(stops, -np.inf, -np.inf, complete, labels)
         least = float(endings["cost"].min())
-        return Priced(stops, float(partners.rate[0]) if least else 0.0, least, True, int(labels))
+        return Priced(stops, float(partners.rate[0]) if least else 0.0, least, True, labels)
 
     def eliminate_arcs(self, gap: float) -> Flags | None:
         """Return the arcs that may be on an elementary route of reduced cost below the gap.
@@ -135,25 +136,21 @@ class Pricer:
     def enumerate(
         self, true_arcs: Floats, full_memory: PackedCuts, most_paths: int
     ) -> Stops | None:
-        """List the routes below the gap. It needs the labels that `eliminate_arcs` has just made."""
-        everything = DominanceRules(
-            False, True, True, True, bool(len(self._limits.forward.travel)), ALL
-        )
+        """List the routes below the gap. It needs the labels of the last `eliminate_arcs`."""
+        everything = DominanceRules(False, True, True, True, self._timed, ALL)
         task = self._task(self._limits.forward, False, everything, self._limits.forward.last_units)
         task = task._replace(graph=graph_of(self._arcs), cuts=full_memory, threshold=self._gap)
         return enumerate_routes(task, self._partners, true_arcs, most_paths)
 
     def _rules(self, level: Level) -> DominanceRules:
         limits = self._limits
-        timed = bool(len(self._limits.forward.travel))
-        second = timed and self._source.both_bind
-        enforced = second or (timed and level != Level.EXACT)
+        second = self._timed and self._source.both_bind
+        enforced = second or (self._timed and level != Level.EXACT)
         most = ALL if level == Level.EXACT else FEW_LABELS
+        greedy = level == Level.GREEDY
         if limits.by_time:
-            return DominanceRules(level == Level.GREEDY, second, True, enforced, True, most)
-        return DominanceRules(
-            level == Level.GREEDY, not limits.exact_units, second, True, enforced, most
-        )
+            return DominanceRules(greedy, second, True, enforced, True, most)
+        return DominanceRules(greedy, not limits.exact_units, second, True, enforced, most)
 
     def _task(
         self, resources: Resources, backward: bool, rules: DominanceRules, reach: Ints, few: int = 0
@@ -161,17 +158,17 @@ class Pricer:
         if self._shared.symmetric:
             graph = graph_of(self._arcs, few)
         else:
-            arcs_in = self._arcs.T.copy()
-            arcs_out = self._arcs
-            graph = (
-                graph_of(arcs_out, few, arcs_in) if backward else graph_of(arcs_in, few, arcs_out)
-            )
+            ways = self._arcs.T.copy(), self._arcs
+            arcs_in, arcs_out = ways[::-1] if backward else ways
+            graph = graph_of(arcs_in, few, arcs_out)
         cuts = self._shared.reversed_cuts if backward else self._shared.cuts
         return new_task(graph, resources, self._shared.memory, cuts, rules, reach)
 
-    def _time_limit(self) -> float:
+    def _time_limit(self, greedy: bool = False) -> float:
+        """Limit the sum of two joined labels' times. Backward labels have negated ones."""
         forward = self._limits.forward
-        return float(forward.earliest[-1] + forward.latest[-1]) if self._shared.symmetric else 0.0
+        both_forward = greedy or self._shared.symmetric
+        return float(forward.earliest[-1] + forward.latest[-1]) if both_forward else 0.0
 
     def _both_halves(self, level: Level, rules: DominanceRules) -> tuple[Task, Partners, bool]:
         """A stop belongs to the forward half if the middle of its own units does."""
@@ -199,9 +196,7 @@ class Pricer:
             self._source.meeting = float(np.clip(self._source.meeting + shift, 0.2, 0.8))
         weighs = level == Level.EXACT and (rules.compare_load or limits.exact_units)
         per_unit = limits.load_per_unit if weighs and resources.demand[:-1].all() else None
-        time_limit = self._time_limit()
-        if rules.greedy:
-            time_limit = float(resources.earliest[-1] + resources.latest[-1])
+        time_limit = self._time_limit(rules.greedy)
         return forward, partners_in(backward, store, last, time_limit, per_unit), complete
 
     def _fit(self, stops: Stops) -> Flags:

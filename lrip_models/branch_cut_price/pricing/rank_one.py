@@ -52,6 +52,7 @@ class PackedCuts(NamedTuple):
 
 
 def pack_cuts(cuts: Sequence[RankOne], penalties: Floats, nodes: int) -> PackedCuts:
+    """Give each cut a run of bits within one word, and tabulate what arcs and visits do to it."""
     widths = np.array([cut.denominator - 1 for cut in cuts], np.int32)
     firsts = np.empty(len(cuts), np.int32)
     bit = 0
@@ -85,6 +86,7 @@ def pack_cuts(cuts: Sequence[RankOne], penalties: Floats, nodes: int) -> PackedC
 
 @kernel
 def _mark_cuts(packed: PackedCuts, firsts: Ints, widths: Ints, sizes: Ints, arcs: Ints) -> None:
+    """Fill the tables by bit, and mark each cut's memory. A size of -1 stands for all arcs."""
     always = np.zeros(len(packed.inner), np.uint64)
     done = 0
     unlimited = 0
@@ -98,7 +100,7 @@ def _mark_cuts(packed: PackedCuts, firsts: Ints, widths: Ints, sizes: Ints, arcs
             packed.mirror[first + bit] = first + width - 1 - bit
             packed.cut[first + bit] = cut
         if sizes[cut] < 0:
-            always[word] = always[word] | bits
+            always[word] |= bits
             unlimited = 1
         for _ in range(sizes[cut]):
             packed.memory[arcs[done, 1], arcs[done, 0], word] |= bits
@@ -113,6 +115,7 @@ def _mark_cuts(packed: PackedCuts, firsts: Ints, widths: Ints, sizes: Ints, arcs
 def _mark_members(
     packed: PackedCuts, firsts: Ints, widths: Ints, members: Ints, numerators: Ints
 ) -> None:
+    """Note, for each member of a cut, when a visit pays and how it changes the state."""
     for index in range(len(members)):
         node = members[index]
         word = firsts[index] // 64
@@ -124,7 +127,8 @@ def _mark_members(
             step = packed.steps[node, packed.step_count[node]]
             step.word = word
             step.shift = shift
-            step.width, step.numerator = widths[index], numerators[index]
+            step.width = widths[index]
+            step.numerator = numerators[index]
             packed.step_count[node] += 1
 
 

@@ -25,10 +25,8 @@ class Timing(NamedTuple):
 
     def is_symmetric(self) -> bool:
         """Say whether only the duration is limited, and is the same in both directions."""
-        no_windows = (
-            self.earliest.max() <= self.earliest[-1] and self.latest.min() >= self.latest[-1]
-        )
-        return bool(no_windows and np.array_equal(self.travel, self.travel.T))
+        all_day = self.earliest.max() <= self.earliest[-1] and self.latest.min() >= self.latest[-1]
+        return bool(all_day and np.array_equal(self.travel, self.travel.T))
 
     def usable_arcs(self) -> Flags:
         soonest = np.maximum(self.earliest, self.earliest[-1])
@@ -61,24 +59,14 @@ class SourceLimits(NamedTuple):
 
 
 def source_limits(demand: Floats, capacity: float, timing: Timing | None) -> SourceLimits:
+    """Return both directions' resources. Units count time if that limits routes more than load."""
     loads = np.append(demand, 0.0)
     nothing = np.zeros(len(demand) + 1)
     own, most, exact = _load_units(demand, capacity)
     no_arcs = np.empty((0, 0), np.int32)
     zeros = np.zeros(len(own), np.int32)
-    forward = Resources(
-        loads,
-        capacity,
-        np.empty((0, 0)),
-        nothing,
-        nothing,
-        nothing,
-        no_arcs,
-        own,
-        own,
-        zeros + most,
-        most,
-    )
+    untimed = np.empty((0, 0)), nothing, nothing, nothing
+    forward = Resources(loads, capacity, *untimed, no_arcs, own, own, zeros + most, most)
     per_unit = float((demand / own[:-1]).min())
     if timing is None:
         return SourceLimits(forward, forward, False, exact, per_unit)
@@ -120,6 +108,7 @@ def _quickest_to_depot(travel: Floats) -> Floats:
 
 
 def _load_units(demand: Floats, capacity: float) -> tuple[Ints, int, bool]:
+    """Return each node's units, the most on a route, and whether they are the load itself."""
     whole = demand.astype(np.int64)
     divisor = int(np.gcd.reduce(whole)) if np.array_equal(whole, demand) and whole.all() else 0
     exact = bool(divisor and capacity / divisor < MOST_EXACT_UNITS)

@@ -27,11 +27,11 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
     adds fewest entries, its load counting against those with this weight.
     """
     count = len(flow.share)
-    flow_to_set = np.empty(count)
+    shared = np.empty(count)  # the flow on the edges between each customer and the set
     inside = np.empty(count, np.bool_)
     for row in range(len(order)):
         for i in range(count):
-            flow_to_set[i] = 0.0
+            shared[i] = 0.0
             inside[i] = False
         newest = as_int(order[row, 0])
         entries = 0.0
@@ -41,7 +41,7 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
         for size in range(1, count + 1):
             order[row, size - 1] = newest
             inside[newest] = True
-            entries += flow.visits[newest] - flow_to_set[newest]
+            entries += flow.visits[newest] - shared[newest]
             load += flow.share[newest]
             excess = np.ceil(load - ROUNDING_GUARD) - entries
             if excess > violation[row] + 0.01:  # a larger set makes a denser row
@@ -50,12 +50,8 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
             added = newest
             best = -np.inf
             for i in range(count):
-                flow_to_set[i] += flow.edges[added, i]
-                merit = (
-                    flow_to_set[i]
-                    - flow.visits[i]
-                    + weight * flow.share[i] * (flow_to_set[i] > 0.0)
-                )
+                shared[i] += flow.edges[added, i]
+                merit = shared[i] - flow.visits[i] + weight * flow.share[i] * (shared[i] > 0.0)
                 if merit > best and not inside[i]:
                     newest, best = i, merit
 
@@ -105,12 +101,14 @@ class Support(NamedTuple):
 
 @inlined
 def _shift(support: Support, state: Ints, customer: int, share: int) -> None:
+    """Add a member's numerator to the state of each route, once for each visit to it."""
     for index in range(support.starts[customer], support.starts[customer + 1]):
         state[support.routes[index]] += share * support.visits[index]
 
 
 @inlined
 def _gain(support: Support, state: Ints, wholes: Floats, customer: int, share: int) -> float:
+    """Return what a cut's left-hand side gains from a further member with this numerator."""
     gain = 0.0
     for index in range(support.starts[customer], support.starts[customer + 1]):
         route = support.routes[index]

@@ -15,6 +15,7 @@ from lrip_models.branch_cut_price.problem import (
     SideModel,
     Tallies,
     common_step,
+    most_travel,
 )
 from lrip_models.problems.lrip.arrays import FEW_CUSTOMERS, least_load, possible_loads
 from lrip_models.problems.lrip.formulations.symbols import fewest_depots, fewest_routes
@@ -50,6 +51,7 @@ class RouteModel:
         network: Network,
         multiples: Mapping[int, Sequence[int]] | None = None,
     ) -> None:
+        """Build the arc costs and the side model: depots, inventory and the two totals."""
         self.network = network
         self.side = MatrixBuilder()
         self.cost = _arc_costs(network)
@@ -78,23 +80,20 @@ class RouteModel:
         # The two totals exist to be rounded up and branched on.
         self._all_open = side.variable(rules.most_depots, whole=True)
         all_routes = side.variable(len(network.demand), whole=True)
-        self._names.variables.update(
-            {self._all_open: ("sources", 0, 0), all_routes: ("all routes", 0, 0)}
-        )
+        self._names.variables[self._all_open] = "sources", 0, 0
+        self._names.variables[all_routes] = "all routes", 0, 0
         self._names.totals["sources"] = side.total(self._all_open, self.open)
         self._names.totals["all routes"] = side.total(all_routes, self.routes)
         side.row({self._all_open: 1.0}, lower=max(fewest_depots(instance), rules.fewest_depots))
         side.row({all_routes: 1.0}, lower=fewest_routes(instance))
 
     def most_travel(self) -> float:
-        """No solution's routes cost more than each customer's dearest arcs."""
-        cost = self.cost
-        return float(cost[:, :, :-1].max(axis=(0, 1)).sum() + cost[:, :-1, -1].max(axis=0).sum())
+        return most_travel(self.cost)
 
     def problem(self, tallies: Tallies | None = None, ceiling: float | None = None) -> RouteProblem:
         """Without a ceiling, the costs must be the instance's own."""
         network = self.network
-        depots = self.network.depots
+        depots = network.depots
         step = 0.0
         if ceiling is None:
             # At worst, every depot orders in each period.
@@ -102,13 +101,8 @@ class RouteModel:
             dearest += (depots["fixed"] + depots["ordering"]).sum() + self.side.offset
             purchases = np.outer(depots["unit"], network.demand)
             arcs = network.cost[network.cost < network.rules.forbidden_cost]
-            parts = (
-                arcs,
-                depots["fixed"],
-                depots["dispatch"],
-                purchases,
-                network.rules.standing_cost,
-            )
+            standing = network.rules.standing_cost
+            parts = arcs, depots["fixed"], depots["dispatch"], purchases, standing
             step = 0.0 if depots["ordering"].any() else common_step(parts, dearest)
             ceiling = 3 * float(dearest) or 1.0  # a certificate's checker reckons more roughly
         side = SideModel(
@@ -135,6 +129,7 @@ class RouteModel:
         )
 
     def _add_depot(self, j: int) -> None:
+        """Add whether a depot is open, its number of routes and its load, with the rows on them."""
         side = self.side
         depot = self.network.depots[j]
         fleet = min(len(self.network.demand), int(self.network.rules.depots["vehicles"][j]))

@@ -3,12 +3,12 @@
 import itertools
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData, Routed, Tour
+from lrip_models.branch_and_bound.linear_program import Indices
 from lrip_models.core.tolerances import SLACK
 from lrip_models.dantzig_wolfe.master import Master
 from lrip_models.dantzig_wolfe.model import Column, Duals, Priced
@@ -45,6 +45,7 @@ class RouteBound:
         threads: int,
         stopped: Callable[[], bool],
     ) -> None:
+        """Build the master problem and each side's legs at each dock, and add the plan's tours."""
         self._data = data
         self._threads = threads
         self._stopped = stopped
@@ -99,9 +100,9 @@ class RouteBound:
         shares = np.divide(loads, sizes, out=np.ones(len(stops)), where=sizes > 0)
         return self._column(kind, tour.dock, side.types.tolist().index(tour.vehicle), stops, shares)
 
-    def _column(self, kind: int, dock: int, vehicle: int, stops: Any, shares: Floats) -> Column:
+    def _column(self, kind: int, dock: int, vehicle: int, stops: Indices, shares: Floats) -> Column:
         side = self._sides[kind]
-        carried = {int(self._sides[kind].vehicles[dock, vehicle]): 1.0}
+        carried = {int(side.vehicles[dock, vehicle]): 1.0}
         parts = side.moved[dock, stops], side.calls[dock, stops], shares * side.is_carried[stops]
         for moved, calls, share in zip(*(part.tolist() for part in parts), strict=True):
             carried[moved] = carried.get(moved, 0.0) + share
@@ -132,6 +133,7 @@ class RouteBound:
         return Priced([column for part in found for column in part.columns], bound)
 
     def _price_side(self, duals: Duals, exact: bool, kind: int, dock: int) -> Priced:
+        """Price a dock's pickups or deliveries for each type of vehicle, by table or labelling."""
         side = self._sides[kind]
         columns = []
         least = 0.0

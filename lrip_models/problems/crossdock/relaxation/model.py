@@ -13,10 +13,17 @@ from lrip_models.problems.crossdock.relaxation.tours import MOST_SITES_IN_TABLE
 SPLIT_ROOM = 1 + 1.01 * SPLIT_TOLERANCE
 
 
+def _carried(builder: ModelBuilder, costs: Floats, most: float, where: Flags | bool = True) -> Ints:
+    """Add a variable for each of the costs. Routes carry those that `where` flags."""
+    added = [builder.variable(c, most, carried=bool(on)) for c, on in np.broadcast(costs, where)]
+    return np.reshape(added, costs.shape)
+
+
 class Side:
     """The pickups or the deliveries. Routes keep the measure, weight or volume, that binds more."""
 
     def __init__(self, data: CrossdockData, kind: int, builder: ModelBuilder) -> None:
+        """Find the side's sites, goods and fleet, and add the variables that its routes carry."""
         customers = len(data.demand)
         docks = len(data.dock_cost)
         total = data.demand.sum(axis=0)
@@ -41,38 +48,25 @@ class Side:
         self.most = self.fewest + len(self.sites)  # for estimates of rounding alone
         shape = docks, len(self.sites)
         costs = data.outbound if kind == DELIVERY else np.zeros(shape)
-        carried = (self.goods.sum(axis=1) > 0) | (
-            kind == PICKUP
-        )  # no route need call for no demand
+        # No route need call for no demand.
+        self.is_carried: Flags = (self.goods.sum(axis=1) > 0) | (kind == PICKUP)
         # The share of a site's goods that a dock's routes move, their calls, and their number.
-        self.moved: Ints = np.array(
-            [
-                [builder.variable(c, carried=bool(r)) for c, r in zip(row, carried, strict=True)]
-                for row in costs
-            ]
-        )
-        self.calls: Ints = np.array(
-            [[builder.variable(0.0, self.most, carried=True) for _ in row] for row in costs]
-        )
-        self.vehicles: Ints = np.array(
-            [
-                [builder.variable(f, self.most, carried=True) for f in self.fleet["fixed"]]
-                for _ in costs
-            ]
-        )
+        self.moved = _carried(builder, costs, 1.0, self.is_carried)
+        self.calls = _carried(builder, np.zeros(shape), self.most)
+        self.vehicles = _carried(builder, np.tile(self.fleet["fixed"], (docks, 1)), self.most)
         # How many routes call at both of two sites, the later site first.
         self.in_table = len(self.sites) <= MOST_SITES_IN_TABLE
         self.pairs: Ints = np.zeros((docks, *[len(self.sites) * self.in_table] * 2), np.int32)
         for dock, a, b in np.ndindex(self.pairs.shape):
             if b < a:
                 self.pairs[dock, a, b] = builder.variable(0.0, self.most, carried=True)
-        self.is_carried: Flags = carried
         self.trip: Floats = data.cost[-docks:, self.sites] + data.cost[self.sites, -docks:].T
 
 
 class Variables:
     def __init__(self, data: CrossdockData, cost: float) -> None:
-        self._data, self._builder = data, (builder := ModelBuilder())
+        self._data = data
+        self._builder = builder = ModelBuilder()
         self.sides = Side(data, PICKUP, builder), Side(data, DELIVERY, builder)
         self._open = [builder.variable(fixed) for fixed in data.dock_cost]
         self._shipped: dict[tuple[int, int], Terms] = {}  # by supplier and product
@@ -102,7 +96,9 @@ class Variables:
 
     def _add_shipments(self, dock: int) -> None:
         """A shipment is listed by the share of the supply that it takes, plus a variable's rest."""
-        data, builder, (pickup, delivery) = self._data, self._builder, self.sides
+        data = self._data
+        builder = self._builder
+        pickup, delivery = self.sides
         opened = self._open[dock]
         fetched: list[Terms] = [{} for _ in pickup.sites]
         for product in np.flatnonzero(data.demand.any(axis=0)).tolist():
@@ -110,9 +106,8 @@ class Variables:
             fees = data.inbound[dock, :, product]
             inflow: Terms = {}
             listings: Terms = {}
-            for supplier in np.flatnonzero(
-                (pickup.goods[:, product] > 0) & (fees < np.inf)
-            ).tolist():
+            offered = (pickup.goods[:, product] > 0) & (fees < np.inf)
+            for supplier in np.flatnonzero(offered).tolist():
                 share = builder.variable(fees[supplier])
                 rest = builder.variable(fees[supplier])
                 self.shares[dock, supplier, product] = share
@@ -140,6 +135,7 @@ class Variables:
                 builder.row(combined((1.0, moved), (-1 / size, fetched[supplier])), lower=0.0)
 
     def _add_vehicles(self, dock: int) -> None:
+        """Tie a dock's vehicles to its being open, and to its load in the other measure."""
         data = self._data
         builder = self._builder
         opened = self._open[dock]
@@ -163,14 +159,16 @@ class Variables:
             builder.row(room | load, lower=0.0, lazy=True)
 
     def _add_shared_rows(self, share: float) -> None:
-        data, builder, (pickup, delivery) = self._data, self._builder, self.sides
+        """Add the rows over all docks: assignment, budget, supply, and the totals to branch on."""
+        data = self._data
+        builder = self._builder
+        pickup, delivery = self.sides
         for options in delivery.moved.T.tolist():
             builder.row(dict.fromkeys(options, 1.0), lower=1.0, likely_dual=share)
         builder.whole(dict.fromkeys(self._open, 1.0), 2 * data.dock_cost.mean())
         if 0 < data.budget < data.dock_cost.sum():
-            builder.row(
-                dict(zip(self._open, data.dock_cost / data.budget, strict=True)), upper=1 + 1e-12
-            )
+            spent = dict(zip(self._open, data.dock_cost / data.budget, strict=True))
+            builder.row(spent, upper=1 + 1e-12)
         for shares in self._shipped.values():
             builder.row(shares, upper=1.0)
         for product, listed in self._listed.items():

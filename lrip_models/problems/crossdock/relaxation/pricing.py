@@ -14,11 +14,11 @@ from lrip_models.branch_cut_price.pricing.graph import Memory
 from lrip_models.dantzig_wolfe.paths import (
     MOST_COMPARISONS,
     MOST_LABELS,
+    best_routes,
     label_keeper,
     lower_to,
     remembered,
     remembers,
-    trace,
 )
 
 UNITS = 64  # of a vehicle's capacity, in the completion bounds
@@ -63,7 +63,8 @@ def cheapest_routes(task: Task, memory: Memory, count: int) -> tuple[Ints, float
     legs = _legs(task)
     stops = len(task.size)
     labels = np.empty(MOST_LABELS + 3 * stops + 1, LABEL)
-    value, last = np.zeros(stops), np.zeros(stops, np.int32)  # by the last stop
+    value = np.zeros(stops)  # by the last stop
+    last = np.zeros(stops, np.int32)
     lists = np.full(len(legs.sites), -1, np.int32)
     counts = np.ones(2, np.int32)
     root = labels[0]
@@ -87,30 +88,25 @@ def cheapest_routes(task: Task, memory: Memory, count: int) -> tuple[Ints, float
                 value[legs.sites[label.node]] = cost
                 last[legs.sites[label.node]] = at
         at += 1
-    least = value.min() if task.exact and at == counts[0] else -np.inf
-    routes = trace(labels, value, last, count)
-    for route in routes:
-        for place in range(len(route)):
-            route[place] = legs.sites[labels[route[place]].node] if route[place] >= 0 else -1
-    single, cost = _cheapest_single(task)
-    if cost < value.min():
-        routes = np.vstack((routes, np.full((1, routes.shape[1]), -1, np.int32)))
-        routes[-1, 0] = single
-    return routes, min(least, cost)
+    complete = task.exact and at == counts[0]
+    return best_routes(labels, legs.sites, value, last, count, _cheapest_single(task), complete)
 
 
 @inlined
 def _earned(label: Records, room: float) -> float:
+    """Return what the label's one partial load earns in so much room."""
     return float(label.rate * min(label.part, room))
 
 
 @inlined
 def _most_earned(task: Task, site: int) -> float:
+    """Return what a call at a site earns if the vehicle takes all that it can there."""
     return float(task.call_prize[site] + task.prize[site] / max(task.size[site], 1.0))
 
 
 @inlined
 def _is_in_reach(task: Task, site: int) -> bool:
+    """Say whether a vehicle straight from the dock keeps the site's window."""
     return bool(max(task.time[-1, site], task.earliest[site]) <= task.latest[site])
 
 
@@ -120,9 +116,8 @@ def _cheapest_single(task: Task) -> tuple[int, float]:
     best = 0
     least = np.inf
     for site in range(len(task.size)):
-        cost = (
-            task.start_cost + task.cost[-1, site] + task.cost[site, -1] - _most_earned(task, site)
-        )
+        cost = task.start_cost + task.cost[-1, site] + task.cost[site, -1]
+        cost -= _most_earned(task, site)
         if cost < least and _is_in_reach(task, site):
             best, least = site, cost
     return best, least
@@ -168,9 +163,8 @@ def _legs(task: Task) -> Legs:
                     lower_to(completion[free, room], rest, into[b])
     onward = np.empty((count + 1, count if task.exact else min(count, NEAREST)), np.int32)
     for a in range(count + 1):
-        onward[a] = (np.arange(count) if task.exact else np.argsort(cost[a, :count]))[
-            : onward.shape[1]
-        ]
+        order = np.arange(count) if task.exact else np.argsort(cost[a, :count])
+        onward[a] = order[: onward.shape[1]]
     tick = task.latest.max() / TICKS
     in_time = _completion_in_time(task, sites[: count + 1], tick)
     return Legs(sites[: count + 1], cost, completion, in_time, tick, onward)
@@ -209,6 +203,7 @@ def _completion_in_time(task: Task, sites: Ints, tick: float) -> Records:
 def _extend(
     task: Task, memory: Memory, legs: Legs, labels: Records, lists: Ints, counts: Ints, at: int
 ) -> None:
+    """Go on to each next site, taking nothing, all or a part, if the route can end below zero."""
     old = labels[at]
     here = legs.sites[old.node]
     for place in range(legs.onward.shape[1] if at else len(legs.sites) - 1):
@@ -231,7 +226,7 @@ def _extend(
             new.part = old.part
             new.node = node
             if takes == ALL and prize > 0 and old.load + size <= 1:
-                new.cost = new.cost - prize
+                new.cost -= prize
                 new.load = old.load + size
             elif takes == PART and prize > 0 and size > 0 and old.part == 0:
                 new.rate = prize / size
@@ -247,6 +242,7 @@ def _extend(
 
 @inlined
 def _may_end_below_zero(legs: Legs, label: Records) -> bool:
+    """Test the completion bound for each way to share the room between the part and the rest."""
     room = 1 - label.load
     top = min(UNITS, int(room * UNITS + 1e-6))
     if label.part == 0:

@@ -44,7 +44,7 @@ def cheapest_tours(cost: Floats, time: Floats, earliest: Floats, latest: Floats)
             for option in np.argsort(options[:found, 0]):
                 if options[option, 1] < soonest:
                     paths[count, 0], paths[count, 1] = options[option, 0], options[option, 1]
-                    count = count + 1
+                    count += 1
                     soonest = options[option, 1]
                     tours[members] = min(tours[members], options[option, 0] + cost[last, sites])
             spans[members, last, 1] = count

@@ -52,6 +52,7 @@ class RouteBound:
         threads: int,
         stopped: Callable[[], bool],
     ) -> None:
+        """Relax the data, choose the horizon, and build a master problem that has no routes yet."""
         self._data = data = _relaxed(data)
         self._customers = len(data.demand)
         self._threads = threads
@@ -61,10 +62,10 @@ class RouteBound:
         self._starts = [np.zeros(3), self._horizon * _least_ratios(data)][: 1 + data.reloads]
         self._variables = Variables(data, cost, tardiness or 1.0)
         self._master = Master(self._variables.model, cost)
-        self._most_routes = np.searchsorted(
-            np.cumsum(np.sort(data.demand)), data.depot_capacity, "right"
-        )
-        self._travel, self._lateness = _least_travel(data), _least_tardiness(data)
+        lightest = np.cumsum(np.sort(data.demand))
+        self._most_routes = np.searchsorted(lightest, data.depot_capacity, "right")
+        self._travel = _least_travel(data)
+        self._lateness = _least_tardiness(data)
         self._shared = self._variables.model.row_block == SHARED
 
     def adopt(self, plan: Iterable[MultiTripRoute]) -> None:
@@ -74,16 +75,15 @@ class RouteBound:
             heads = max(1, sum(start < self._horizon for start in self._trip_starts(depot, trips)))
             head = [stop for trip in trips[:heads] for stop in (home, *trip)][1:]
             for number, stops in enumerate([head, *trips[heads:]]):
-                columns.append(
-                    self._column(depot, vehicle, min(number, 1), np.array(stops, np.int32))
-                )
+                tail = min(number, 1)
+                columns.append(self._column(depot, vehicle, tail, np.array(stops, np.int32)))
         self._master.add_routes(columns)
 
     def tree(self, limit: float | None, cutoff: Callable[[], float]) -> Tree:
         variables = self._variables
-        sides = (
-            {} if limit is None else {variables.limit: (-np.inf, limit / variables.tardiness_unit)}
-        )
+        sides = {}
+        if limit is not None:
+            sides[variables.limit] = -np.inf, limit / variables.tardiness_unit
         return Tree(self._master, self._price, 6 * self._customers + 200, cutoff, Node(sides))
 
     def line(self, tree: Tree, limit: float) -> Line | None:
@@ -103,26 +103,21 @@ class RouteBound:
         """Return by how much these duals' bound falls for each further unit of tardiness."""
         return float(duals.costs[self._variables.tardiness] / self._variables.tardiness_unit)
 
-    def _trip_starts(self, depot: int, trips: list[list[int]]) -> list[float]:
-        data = self._data
+    def _leg_times(self, depot: int, trip: list[int]) -> list[float]:
         home = self._customers + depot
+        return [self._data.time[a, b, 1] for a, b in itertools.pairwise([home, *trip, home])]
+
+    def _trip_starts(self, depot: int, trips: list[list[int]]) -> list[float]:
+        reload = self._data.reload[depot, 1]
         starts = [0.0]
         for trip in trips[:-1]:
-            legs = sum(data.time[a, b, 1] for a, b in itertools.pairwise([home, *trip, home]))
-            starts.append(starts[-1] + legs + data.reload[depot, 1])
+            starts.append(starts[-1] + sum(self._leg_times(depot, trip)) + reload)
         return starts
 
     def _horizon_for(self, plan: list[MultiTripRoute]) -> float:
         """Reach past the plan's trips, as far as pricing can afford."""
         latest = max(self._trip_starts(route.depot, route.trips)[-1] for route in plan)
-        legs = [
-            self._data.time[a, b, 1]
-            for _, depot, trips in plan
-            for trip in trips
-            for a, b in itertools.pairwise(
-                [self._customers + depot, *trip, self._customers + depot]
-            )
-        ]
+        legs = [t for _, depot, trips in plan for own in trips for t in self._leg_times(depot, own)]
         leg = float(np.mean(legs))
         return min(latest + 3 * leg, LEGS_TO_HORIZON * leg)
 
@@ -163,6 +158,7 @@ class RouteBound:
         return Priced(columns, duals.shared + float(parts.sum()))
 
     def _price_depot(self, duals: Duals, exact: bool, depot: int, columns: list[Column]) -> float:
+        """Add a depot's best heads and tails to `columns`, and bound their reduced costs."""
         data = self._data
         variables = self._variables
         least = 0.0
@@ -184,7 +180,7 @@ class RouteBound:
         """Bound each depot's part under the shared rows' duals alone, with no routing at all."""
         data = self._data
         variables = self._variables
-        model = self._variables.model
+        model = variables.model
         costs = model.cost - model.matrix.T @ (duals.values * self._shared)
         prizes = -costs[variables.visits] - self._slope(duals) * self._lateness
         vehicle = costs[variables.vehicles].min(axis=1)
@@ -197,18 +193,14 @@ class RouteBound:
         for depot, rooms in enumerate(variables.supply_rooms):
             if rooms is not None and vehicle[depot] >= 0:
                 chosen = variables.supply_choices[depot]
-                best = np.min(
-                    [
-                        np.interp(rooms, x[depot], y[depot])
-                        for x, y in zip(loads, earned, strict=True)
-                    ],
-                    axis=0,
-                )
+                curves = zip(loads[:, depot], earned[:, depot], strict=True)
+                best = np.min([np.interp(rooms, x, y) for x, y in curves], axis=0)
                 bounds[depot] = (costs[chosen] + vehicle[depot] - SLACK * best).min(initial=0.0)
         return bounds
 
 
 def _relaxed(data: FuzzyData) -> FuzzyData:
+    """Shorten each leg to a shortest path, and widen each limit by the slack for rounding."""
     customers = len(data.demand)
     corners = [shortest_paths(data.time[:, :, corner].copy(), customers) for corner in range(3)]
     time = np.stack(corners, axis=2)

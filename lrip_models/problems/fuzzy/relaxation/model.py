@@ -1,5 +1,6 @@
 """The master problem: depots with their first-echelon vehicles, fleets, work time and tardiness."""
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -17,6 +18,7 @@ class Variables:
     """The model, and where its variables are. Each depot is a block."""
 
     def __init__(self, data: FuzzyData, cost: float, tardiness_unit: float) -> None:
+        """`cost` and `tardiness_unit` are those of some solution, and only set the scales."""
         self._data = data
         self._builder = ModelBuilder()
         customers = len(data.demand)
@@ -44,11 +46,9 @@ class Variables:
         """Return whether a depot is open, and the limits on its load."""
         data = self._data
         builder = self._builder
-        room = self._data.depot_capacity[depot]
+        room = data.depot_capacity[depot]
         capacity = data.trunks["capacity"]
-        sets = [
-            s for s, _ in zip(_trunk_sets(data, room), range(MOST_TRUNK_SETS + 1), strict=False)
-        ]
+        sets = list(itertools.islice(_trunk_sets(data, room), MOST_TRUNK_SETS + 1))
         if not (listed := len(sets) <= MOST_TRUNK_SETS):
             # Every sensible set is a mixture of these.
             most = min(math.ceil(room / capacity.min()), int(data.trunks["count"].sum()))
@@ -69,9 +69,10 @@ class Variables:
         return opened, limits[: 1 if listed else 2]
 
     def _add_routes(self, depot: int, opened: Terms, limits: list[Terms], share: float) -> None:
+        """Add what a depot's routes carry, and tie their visits, load and work to its supply."""
         data = self._data
         builder = self._builder
-        customers = len(self._data.demand)
+        customers = len(data.demand)
         visits = self.visits[depot] = [builder.variable(0.0, carried=True) for _ in data.demand]
         load = dict(zip(visits, data.demand, strict=True))
         unit = data.demand.mean()
@@ -83,9 +84,8 @@ class Variables:
             if self.visits.size <= MOST_PAIRS_TO_BRANCH_ON:
                 builder.whole({visit: 1.0}, 0.1 * share)
         for kind, vehicle in enumerate(data.vehicles):
-            used = self.vehicles[depot, kind] = builder.variable(
-                vehicle["fixed"], customers, carried=True
-            )
+            used = builder.variable(vehicle["fixed"], customers, carried=True)
+            self.vehicles[depot, kind] = used
             work = self.work[depot, kind] = builder.variable(0.0, customers, carried=True)
             builder.whole({used: 1.0}, 0.5 * vehicle["fixed"])
             builder.row({work: 1.0}, upper=0.0)
@@ -104,9 +104,8 @@ class Variables:
             builder.whole(trunks, data.trunk_cost[:, kind].mean(), upper=data.trunks[kind]["count"])
         for vehicle, used in zip(data.vehicles, self.vehicles.T.tolist(), strict=True):
             builder.whole(dict.fromkeys(used, 1.0), 0.5 * vehicle["fixed"], upper=vehicle["count"])
-        builder.whole(
-            dict.fromkeys(self.vehicles.ravel().tolist(), 1.0), data.vehicles["fixed"].min()
-        )
+        every = dict.fromkeys(self.vehicles.ravel().tolist(), 1.0)
+        builder.whole(every, data.vehicles["fixed"].min())
 
 
 def _trunk_sets(data: FuzzyData, room: float) -> Iterator[Floats]:

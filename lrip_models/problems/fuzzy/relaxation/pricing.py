@@ -14,11 +14,11 @@ from lrip_models.branch_cut_price.pricing.graph import Memory
 from lrip_models.dantzig_wolfe.paths import (
     MOST_COMPARISONS,
     MOST_LABELS,
+    best_routes,
     label_keeper,
     lower_to,
     remembered,
     remembers,
-    trace,
 )
 
 UNITS = 32  # of a vehicle's capacity, in the completion bounds
@@ -56,7 +56,8 @@ def cheapest_routes(data: FuzzyData, memory: Memory, task: Task, count: int) -> 
     customers = len(data.demand)
     most = MOST_LABELS if task.exact else MOST_LABELS // 200
     labels = np.empty(most + customers + 2, LABEL)
-    value, last = np.zeros(customers), np.zeros(customers, np.int32)  # by the last customer
+    value = np.zeros(customers)  # by the last customer
+    last = np.zeros(customers, np.int32)
     lists = np.full(len(legs.sites), -1, np.int32)
     counts = np.ones(2, np.int32)
     root = labels[0]
@@ -76,20 +77,15 @@ def cheapest_routes(data: FuzzyData, memory: Memory, task: Task, count: int) -> 
             if labels[at].node < len(lists) - 1:
                 _return(data, task, legs, labels, lists, counts, at, value, last)
         at += 1
-    least = value.min() if task.exact and at == counts[0] else -np.inf
-    routes = trace(labels, value, last, count)
-    for route in routes:
-        for place in range(len(route)):
-            route[place] = legs.sites[labels[route[place]].node] if route[place] >= 0 else -1
-    single, cost = _cheapest_single(data, task)
-    if cost < value.min():
-        routes = np.vstack((routes, np.full((1, routes.shape[1]), -1, np.int32)))
-        routes[-1, 0] = single
-    return routes, min(least, cost)
+    complete = task.exact and at == counts[0]
+    return best_routes(
+        labels, legs.sites, value, last, count, _cheapest_single(data, task), complete
+    )
 
 
 @inlined
 def _leg_cost(data: FuzzyData, task: Task, a: int, b: int) -> float:
+    """Return what a leg's length costs, plus the price of the work time that it takes."""
     rate = data.vehicles[task.vehicle].rate
     return float(rate * data.length[a, b] + task.time_price * data.time[a, b, 2])
 
@@ -129,7 +125,8 @@ def _legs(data: FuzzyData, task: Task) -> Legs:
     lateness = np.empty(customers)
     count = 0
     for customer in range(customers):
-        sites[count], lateness[count] = customer, _first_lateness(data, task, customer)
+        sites[count] = customer
+        lateness[count] = _first_lateness(data, task, customer)
         count += lateness[count] < task.prize[customer]
     if not task.exact and count > PROMISING:
         home = customers + task.depot
@@ -137,9 +134,8 @@ def _legs(data: FuzzyData, task: Task) -> Legs:
         for place in range(count):
             site = sites[place]
             share = data.demand[site] / data.vehicles[task.vehicle].capacity
-            gain[place] = (
-                task.prize[site] - lateness[place] - 2 * share * _leg_cost(data, task, home, site)
-            )
+            haul = 2 * share * _leg_cost(data, task, home, site)
+            gain[place] = task.prize[site] - lateness[place] - haul
         best = np.argsort(-gain)[:PROMISING]
         count = PROMISING
         for place, (site, late) in enumerate(zip(sites[best], lateness[best])):  # noqa: B905
