@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
+from lrip_models.branch_and_bound.linear_program import UnsolvedError
 from lrip_models.branch_cut_price import separation
 from lrip_models.branch_cut_price.branching import (
     branch,
@@ -17,7 +18,7 @@ from lrip_models.branch_cut_price.column_generation import ColumnGeneration, rou
 from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.cuts import Cut, Kind, rank_one_cut
 from lrip_models.branch_cut_price.fixing import fix_by_reduced_cost
-from lrip_models.branch_cut_price.master import Master, Relaxation, UnsolvedError
+from lrip_models.branch_cut_price.master import Master, Relaxation
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.pricing.rank_one import MOST_BITS
 from lrip_models.branch_cut_price.problem import MANY_SOURCES
@@ -42,11 +43,13 @@ class Processed:
 
 
 def process(
-    context: Context,
-    node: Node,
-    should_yield: Callable[[], bool],
-    note_side: Callable[[Floats], None],
+    context: Context, node: Node, should_yield: Callable[[], bool], note: Callable[[Floats], None]
 ) -> Processed:
+    """Alternate column generation, fixing and cuts while they pay, and then branch.
+
+    The node is put back on a stop, or if `should_yield` says so. `note` is given the side
+    variables of each priced relaxation.
+    """
     problem = context.rows.problem
     magnitude = context.magnitude()
     if magnitude < node.magnitude / 16:
@@ -56,17 +59,17 @@ def process(
     master = Master(context.rows, node, magnitude, context.seconds, context.profiler)
     generation = ColumnGeneration(context, master)
     cut_early = partial(_cut_early, context, master, KEPT_FOR_A_BOUND * context.seconds())
-    crowded = len(node.active_sources(problem)) >= MANY_SOURCES and node.pool is None
+    many_sources = len(node.active_sources(problem)) >= MANY_SOURCES and node.pool is None
     try:
-        while last := generation.run(cut_early if crowded and not node.gains else None):
+        while last := generation.run(cut_early if many_sources and not node.lp_values else None):
             lp = last.lp
-            note_side(lp.side)
+            note(lp.side)
             if not node.depth and last.bound > -np.inf:
                 context.profiler.root_bounds[_latest_family(master)] = node.bound
             _offer_if_whole(context, lp)
             context.latest = lp
             context.latest_columns = node.routes
-            if node.bound < context.cutoff() and context.crew.is_busy():
+            if node.bound < context.cutoff() and context.workers.is_busy():
                 context.run_heuristics(False)
             if node.bound >= context.cutoff() or context.stopped():
                 break
@@ -99,13 +102,13 @@ def process(
 def _latest_family(master: Master) -> str:
     if rows := max((len(cut.members) for cut in master.cuts.rank_one), default=0):
         return "rank-1 cuts on three rows" if rows <= 3 else "rank-1 cuts on more rows"
-    return "capacity cuts" if master.node.gains else "no cuts"
+    return "capacity cuts" if master.node.lp_values else "no cuts"
 
 
 def _rescale(context: Context, node: Node) -> None:
     """Rule out what alone costs more than the cutoff, such as an arc that a user has forbidden."""
     problem = context.rows.problem
-    side = context.rows.problem.side.matrix
+    side = problem.side.matrix
     affordable = context.cutoff() - side.offset + 1e-12 * abs(context.cutoff())
     if not context.certifying:
         for source, cost in enumerate(problem.cost):
@@ -142,15 +145,15 @@ def _gap(context: Context, lp: Relaxation) -> float:
 def _cut_early(context: Context, master: Master, seconds_kept: float, lp: Relaxation) -> bool:
     """Half of a node's pricing only proves an LP value. Put that off while cuts still move it."""
     node = master.node
-    stalled = node.gains and lp.value - node.gains[-1] < GAIN_BEFORE_BRANCH * _gap(context, lp)
-    if stalled or context.seconds() < seconds_kept:
+    gain = lp.value - node.lp_values[-1] if node.lp_values else np.inf
+    if gain < GAIN_BEFORE_BRANCH * _gap(context, lp) or context.seconds() < seconds_kept:
         return False
     with context.profiler.timing("separation"):
         cuts = separation.cover_cuts(master.problem, lp) + _arc_cuts(master, lp)
     if cuts:
-        node.gains = (*node.gains, lp.value)
+        node.lp_values += (lp.value,)
         master.shrink(routes_to_keep(master), SLACK_MAY_GO)
-        master.settle(lp)
+        master.settle_box(lp)
         _grow_memory(master, lp)
         master.add_cuts(cuts)
     return bool(cuts)
@@ -163,14 +166,15 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
     if cuts := separation.cover_cuts(problem, lp) + separation.overload_cuts(problem, lp):
         master.add_cuts(cuts)
         return True
-    node.gains = (*node.gains, lp.value)
+    node.lp_values += (lp.value,)
     gap = _gap(context, lp)
     unsettled = sources_are_unsettled(problem, node, lp) or counts_are_unsettled(problem, lp)
     rounds, needed = (1, GAIN_BEFORE_BRANCH) if unsettled else (2, GAIN_OF_TWO_ROUNDS)
-    if len(node.gains) > rounds and lp.value - node.gains[-1 - rounds] < needed * gap:
+    if len(node.lp_values) > rounds and lp.value - node.lp_values[-1 - rounds] < needed * gap:
         return False
-    cuts, grown = _arc_cuts(master, lp), _grow_memory(master, lp)
-    slow = len(node.gains) > 1 and lp.value - node.gains[-2] < GAIN_WITHOUT_RANK_ONE * gap
+    cuts = _arc_cuts(master, lp)
+    grown = _grow_memory(master, lp)
+    slow = len(node.lp_values) > 1 and lp.value - node.lp_values[-2] < GAIN_WITHOUT_RANK_ONE * gap
     affordable = node.pool is not None or (node.labels < MANY_LABELS and node.takes_rank_one)
     if affordable and not unsettled and (slow or len(cuts) < 5):
         cuts += _rank_one_cuts(master, lp)
@@ -210,15 +214,16 @@ def _rank_one_cuts(master: Master, lp: Relaxation) -> list[Cut]:
 
 
 def _split(context: Context, master: Master) -> Processed:
+    """Branch. A node that twice offers nothing to branch on is left with the bound it has."""
     # Fixing may have changed the LP since it was priced.
     node = master.node
     lp = master.solve(context.cutoff())
     if lp is None:
         return Processed(())
     if split := branch(master, lp, context.cutoff(), context.pseudo_costs, context.stopped):
-        if node.trail and split.first.trail and split.second.trail:
-            node.trail.decision = split.decision
-            node.trail.children = split.first.trail, split.second.trail
+        if node.proof_node and split.first.proof_node and split.second.proof_node:
+            node.proof_node.decision = split.decision
+            node.proof_node.children = split.first.proof_node, split.second.proof_node
         return Processed((split.first, split.second))
     _offer_if_whole(context, lp)
     if node.stalled:

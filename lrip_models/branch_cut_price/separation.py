@@ -12,11 +12,7 @@ from lrip_models.branch_cut_price import cuts
 from lrip_models.branch_cut_price.cuts import Cut
 from lrip_models.branch_cut_price.master import Relaxation
 from lrip_models.branch_cut_price.pricing.graph import MEMORY_SIZE
-from lrip_models.branch_cut_price.pricing.separation import (
-    ROUNDING_GUARD,
-    Flow,
-    grow_sets,
-)
+from lrip_models.branch_cut_price.pricing.separation import ROUNDING_GUARD, Flow, grow_sets
 from lrip_models.branch_cut_price.problem import RouteProblem
 
 LEAST_VIOLATION = 0.02
@@ -89,7 +85,7 @@ def overload_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
 
 def capacity_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
     everyone = np.ones(problem.sources, np.bool_)
-    found = _starved_sets(problem, lp, everyone, np.arange(problem.customers), CAPACITY_CUTS)
+    found = _violated_sets(problem, lp, everyone, np.arange(problem.customers), CAPACITY_CUTS)
     return [cuts.capacity_cut(members, vehicles) for members, vehicles in found]
 
 
@@ -103,12 +99,12 @@ def supply_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
     for group in (g for size in sizes - {0, -1} for g in itertools.combinations(full, size)):
         others = ~cuts.flags(problem.sources, group)
         split = np.abs(served[others].sum(axis=0) - 0.4)
-        for members, vehicles in _starved_sets(problem, lp, others, np.argsort(split)[:16], 3):
+        for members, vehicles in _violated_sets(problem, lp, others, np.argsort(split)[:16], 3):
             found.append(cuts.supply_cut(members, others, vehicles))
     return found
 
 
-def _starved_sets(
+def _violated_sets(
     problem: RouteProblem, lp: Relaxation, sources: Flags, seeds: NDArray[np.intp], most: int
 ) -> list[tuple[Flags, int]]:
     """Return sets that the sources' routes enter too seldom, and how often they must."""
@@ -118,14 +114,14 @@ def _starved_sets(
     arcs = arc_flow(problem, lp)
     capacity = problem.capacity.max()
     elsewhere = float(problem.supply[~sources].sum() / capacity)
-    flow = Flow(
-        arcs + arcs.T, assignment(problem, lp).sum(axis=0), problem.demand / capacity, elsewhere
-    )
+    visits = assignment(problem, lp).sum(axis=0)
+    flow = Flow(arcs + arcs.T, visits, problem.demand / capacity, elsewhere)
     candidates: list[tuple[float, Flags]] = []
     for weight in (0.0, 1.0):
         order = np.empty((len(seeds), count), np.int32)
         sizes = np.empty(len(seeds), np.int32)
-        order[:, 0], violation = seeds, np.empty(len(seeds))
+        violation = np.empty(len(seeds))
+        order[:, 0] = seeds
         grow_sets(flow, weight, order, sizes, violation)
         for row in np.flatnonzero(violation > LEAST_VIOLATION):
             merit = violation[row] / sizes[row] ** 0.25

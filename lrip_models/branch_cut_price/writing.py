@@ -1,32 +1,33 @@
-"""A tree's trail as one part of a certificate. docs/certificates.md specifies the format."""
+"""A tree's proof as one part of a certificate. docs/certificates.md specifies the format."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from lrip_heuristics.compiled import Flags
 from lrip_models.branch_cut_price.cuts import Cut, Kind
+from lrip_models.branch_cut_price.proof import Decision, DualProof, ProofNode
 from lrip_models.branch_cut_price.rows import Rows
-from lrip_models.branch_cut_price.trail import Decision, Evidence, Trail
 
 Data = dict[str, Any]
 
 
-def _members(flags: Any) -> list[int]:
-    return list(np.flatnonzero(flags).tolist())
+def _members(flags: Flags) -> list[int]:
+    return np.flatnonzero(flags).tolist()
 
 
 class _Table:
     """Holds each distinct entry once."""
 
     def __init__(self) -> None:
-        self.entries: list[Any] = []
+        self.entries: list[object] = []
         self._places: dict[str, int] = {}
 
-    def place_of(self, entry: Any) -> int:
-        if (place := self._places.setdefault(json.dumps(entry), len(self.entries))) == len(
-            self.entries
-        ):
+    def place_of(self, entry: object) -> int:
+        place = self._places.setdefault(json.dumps(entry), len(self.entries))
+        if place == len(self.entries):
             self.entries.append(entry)
         return place
 
@@ -41,22 +42,23 @@ class PartWriter:
         self._neighbours = _Table()
         self._row_of: dict[Cut, int] = {}
 
-    def written(self, root: Trail) -> Data:
-        trails = [root]
+    def written(self, root: ProofNode) -> Data:
+        """List the nodes breadth first, with each proof, row and list of ng-sets only once."""
+        queue = [root]
         nodes = list[Data]()
         proofs = list[Data]()
         numbers = {root: 0}
         proof_of = dict[int, int]()
-        for trail in trails:
-            if trail.children:
-                numbers |= {child: len(trails) + n for n, child in enumerate(trail.children)}
-                trails += trail.children
-                children = [numbers[child] for child in trail.children]
-                nodes.append({"branch": self._branch(trail.decision), "children": children})
-            elif evidence := trail.evidence:
-                if proof_of.setdefault(id(evidence), len(proofs)) == len(proofs):
-                    proofs.append({"node": numbers[evidence.at], **self._proof(evidence)})
-                nodes.append({"proof": proof_of[id(evidence)]})
+        for proof_node in queue:
+            if proof_node.children:
+                numbers |= {child: len(queue) + n for n, child in enumerate(proof_node.children)}
+                queue += proof_node.children
+                children = [numbers[child] for child in proof_node.children]
+                nodes.append({"branch": self._branch(proof_node.decision), "children": children})
+            elif proof := proof_node.proof:
+                if proof_of.setdefault(id(proof), len(proofs)) == len(proofs):
+                    proofs.append({"node": numbers[proof.at], **self._proof(proof)})
+                nodes.append({"proof": proof_of[id(proof)]})
             else:
                 nodes.append({})
         tables = {"rows": self._rows.entries, "neighbours": self._neighbours.entries}
@@ -65,7 +67,7 @@ class PartWriter:
     def _variable(self, column: int) -> Data:
         return dict(zip(("kind", "source", "band"), self._names.variables[column], strict=True))
 
-    def _sources(self, columns: Any) -> list[int]:
+    def _sources(self, columns: Iterable[int]) -> list[int]:
         return [self._names.variables[column][1] for column in columns]
 
     def _branch(self, decision: Decision) -> Data:
@@ -78,29 +80,27 @@ class PartWriter:
             return {"kind": kind, "sources": on[:1], "customers": on[1:]}
         return {"kind": kind, "customers": on}
 
-    def _proof(self, evidence: Evidence) -> Data:
+    def _proof(self, proof: DualProof) -> Data:
         """Shift the duals by what pricing found, so that no route's reduced cost is negative."""
         problem = self._problem
         master = self._master
-        values = evidence.values
+        values = proof.values
         customers, loads, routes = np.split(
             values[: master.first_tally], [problem.customers, problem.customers + problem.sources]
         )
-        common = problem.cheapest_supply(evidence.rates)[1]
+        common = problem.cheapest_supply(proof.rates)[1]
         loads = loads / problem.side.load_unit
-        for source, rate in evidence.rates.items():
+        for source, rate in proof.rates.items():
             loads[source] += min(rate - common, 0.0)
-        totals = {
-            name: float(values[master.tied + row]) for name, row in self._names.totals.items()
-        }
-        duals = zip(evidence.cuts, values[master.fixed :].tolist(), strict=True)
-        neighbours = [[i for i in own if i >= 0] for own in evidence.ng_members.tolist()]
+        totals = {name: float(values[master.tied + n]) for name, n in self._names.totals.items()}
+        duals = zip(proof.cuts, values[master.fixed :].tolist(), strict=True)
+        neighbours = [[i for i in own if i >= 0] for own in proof.ng_members.tolist()]
         return {
             "customers": (customers + common * problem.demand).tolist(),
             "loads": loads.tolist(),
-            "routes": (routes + evidence.least).tolist(),
+            "routes": (routes + proof.least).tolist(),
             "sources": totals.get("sources", 0.0),
-            "all_routes": totals["all routes"] + evidence.least,
+            "all_routes": totals["all routes"] + proof.least,
             "rows": [[self._row_number(cut), dual] for cut, dual in duals if dual],
             "neighbours": self._neighbours.place_of(neighbours),
         }
@@ -111,32 +111,25 @@ class PartWriter:
         return self._row_of[cut]
 
     def _row(self, cut: Cut) -> Data:
-        heads, tails = _members(cut.head), _members(cut.tail)
+        """State a cut by its kind and sets, from which a checker derives its coefficients."""
+        heads = _members(cut.head)
+        tails = _members(cut.tail)
         if own := cut.rank_one:
             assert own.arcs is not None
-            fractions = {"weights": own.numerators, "number": own.denominator}
-            return {
-                "kind": "rank one",
-                "customers": own.members,
-                **fractions,
-                "memory": own.arcs.ravel().tolist(),
-            }
+            start: Data = {"kind": "rank one", "customers": own.members, "weights": own.numerators}
+            return start | {"number": own.denominator, "memory": own.arcs.ravel().tolist()}
         if cut.kind is Kind.BRANCH:
-            return (
-                {"kind": "edge", "customers": heads}
-                if heads == tails
-                else {"kind": "arc", "customers": tails + heads}
-            )
+            if heads == tails:
+                return {"kind": "edge", "customers": heads}
+            return {"kind": "arc", "customers": tails + heads}
         row: Data = {"kind": cut.kind.name.lower(), "customers": heads}
         if cut.kind is Kind.COVER:
-            weights = list(map(round, cut.side.values()))
-            return row | {
-                "sources": self._sources(cut.side),
-                "weights": weights,
-                "number": round(cut.lower),
-            }
+            row["sources"] = self._sources(cut.side)
+            row["weights"] = list(map(round, cut.side.values()))
+            return row | {"number": round(cut.lower)}
         if cut.kind is Kind.CAPACITY:
             return row | {"number": len(heads) - round(cut.upper)}
+        assert cut.sources is not None
         row["sources"] = _members(cut.sources)
         if cut.kind is Kind.OVERLOAD:
             return row | {"variable": self._variable(next(iter(cut.side)))}
