@@ -3,9 +3,18 @@
 import math
 from collections.abc import Iterator
 
-from lrip_heuristics.compiled import Words, inlined
+import numpy as np
+
+from lrip_heuristics.compiled import Floats, Words, inlined
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import uniform
+
+
+def typical_cost(costs: Floats) -> float:
+    """Return the mean without the huge costs by which users forbid arcs."""
+    if not costs.any():
+        return 0.0
+    return float(costs[costs <= 1e4 * np.quantile(costs[costs > 0], 0.1, method="lower")].mean())
 
 
 def cooling(

@@ -10,26 +10,26 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Words = NDArray[np.uint64]
 Points = NDArray[np.complex128]  # x + iy
 Records = Any  # a structured array or one record of it; type checkers cannot see its fields
 
 # Numba compiles a step anew for each integer type or constant that it is given. These make one.
-as_int = cast(Callable[[Any], int], np.int64)
-as_bool = cast(Callable[[Any], bool], np.bool_)
+as_int = cast(Callable[[object], int], np.int64)
+as_bool = cast(Callable[[object], bool], np.bool_)
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
-_jit: Any = numba.njit
 uncached: set[str] = set()  # the kernels that every run must compile anew
 
 
-def known_options(**options: Any) -> dict[str, Any]:
+def known_options(**options: bool) -> dict[str, bool]:
     """Keep those of Numba's private options that this version has. They only save time."""
     target = getattr(getattr(numba.core, "cpu", None), "CPUTargetOptions", None)
     return {name: value for name, value in options.items() if hasattr(target, name)}
@@ -63,15 +63,20 @@ def fingerprint(path: Path) -> str:
     return hashlib.sha256(sources.encode()).hexdigest()[:12]
 
 
+def _jit(function: Function, **options: bool) -> Function:
+    compiled: Function = numba.njit(**options, **_COMMON)(function)
+    return compiled
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may allocate arrays."""
     # Numba's cache misses changes to other files, so the function's name records them.
     function.__qualname__ += f"_{fingerprint(Path(function.__code__.co_filename))}"
     try:
-        return cast(Function, _jit(cache=True, **_COMMON)(function))
+        return _jit(function, cache=True)
     except RuntimeError:  # no folder can be written to: not the package's, nor the user's cache
         uncached.add(function.__name__)
-        return cast(Function, _jit(**_COMMON)(function))
+        return _jit(function)
 
 
 def step(function: Function) -> Function:
@@ -79,14 +84,21 @@ def step(function: Function) -> Function:
 
     Counting references to the arrays in a named tuple would cost more than most steps do.
     """
-    return cast(Function, _jit(**_STEP, **_COMMON)(function))
+    return _jit(function, **_STEP)
 
 
 def inlined(function: Function) -> Function:
     """Compile a small `step` of an inner loop into its callers."""
-    return cast(Function, _jit(**_STEP, **known_options(forceinline=True), **_COMMON)(function))
+    return _jit(function, **_STEP, **known_options(forceinline=True))
 
 
-def record(**fields: Any) -> np.dtype[Any]:
+@inlined
+def copy_into(target: Floats | Ints, source: Floats | Ints) -> None:
+    """Fill a vector from the start of another. Assigning to a slice may allocate."""
+    for index in range(len(target)):
+        target[index] = source[index]
+
+
+def record(**fields: DTypeLike) -> np.dtype[Any]:
     """Return the type of a structured array with these fields."""
     return np.dtype(list(fields.items()), align=True)

@@ -1,6 +1,12 @@
 """Crossovers and mutations of permutations of 0 to n - 1."""
 
+import numpy as np
+
 from lrip_heuristics.compiled import Ints, kernel
+
+
+def random_permutations(generator: np.random.Generator, count: int, length: int) -> Ints:
+    return generator.permuted(np.tile(np.arange(length, dtype=np.int32), (count, 1)), axis=1)
 
 
 @kernel

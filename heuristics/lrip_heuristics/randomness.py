@@ -5,7 +5,7 @@ import numpy as np
 from lrip_heuristics.compiled import Words, as_int, inlined
 
 
-def new_state(generator: np.random.Generator) -> Words:
+def new_random(generator: np.random.Generator) -> Words:
     return generator.integers(1, 2**63, size=1, dtype=np.uint64)
 
 

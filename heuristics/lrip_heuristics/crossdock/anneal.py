@@ -5,17 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.annealing import allowed_rise
-from lrip_heuristics.compiled import Floats, Ints, as_int, inlined, kernel, step
+from lrip_heuristics.compiled import Floats, Ints, as_int, copy_into, inlined, kernel, step
 from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData
-from lrip_heuristics.crossdock.loading import (
-    Loader,
-    bid,
-    cheapest_place,
-    collect,
-    deliver,
-    shed,
-    want_demand,
-)
+from lrip_heuristics.crossdock.loading import Loader, bid, cheapest_place, collect, deliver, shed
 from lrip_heuristics.crossdock.state import (
     DOCK,
     FIRST,
@@ -29,6 +21,7 @@ from lrip_heuristics.crossdock.state import (
     recount,
     side_of,
     unlink,
+    with_overflow,
 )
 from lrip_heuristics.randomness import below, uniform
 
@@ -186,10 +179,10 @@ def _shed_surplus(data: CrossdockData, walk: Walk) -> None:
     first = below(walk.loader.random, state.free[1])
     for turn in range(state.free[1]):
         route = (first + turn) % state.free[1]
-        visit, dock = as_int(state.routes[route, FIRST]), as_int(state.routes[route, DOCK])
+        visit = as_int(state.routes[route, FIRST])
         while visit != NONE and state.visits[visit, SITE] >= len(data.demand):
             following = as_int(state.visits[visit, NEXT])
-            if shed(data, state, walk.loader, dock, route, visit):
+            if shed(data, state, route, visit):
                 unlink(data, state, route, visit)
             visit = following
 
@@ -201,7 +194,7 @@ def _choose_dock(data: CrossdockData, walk: Walk, customer: int, target: int) ->
     spent = 0.0
     for dock in range(len(data.dock_cost)):
         spent += data.dock_cost[dock] if state.members[dock] else 0.0
-    want_demand(data, loader, customer)
+    copy_into(loader.want, data.demand[customer])
     best = np.inf
     chosen = as_int(NONE)
     for dock in range(len(data.dock_cost)):
@@ -211,10 +204,7 @@ def _choose_dock(data: CrossdockData, walk: Walk, customer: int, target: int) ->
         if dock == target:
             return dock
         cost = opening + data.outbound[dock, customer] + walk.fetching[dock, customer]
-        for product in range(len(data.weight)):
-            amount = data.demand[customer, product]
-            over = state.need[dock, product] + amount - data.capacity[dock, product]
-            cost += data.penalty[dock, product] * min(amount, max(over, 0.0))
+        cost = with_overflow(data, state, dock, customer, cost)
         cost *= 1.0 + loader.mood[0].noise * uniform(loader.random)
         if cost < best:
             loader.offer[0].score = walk.shortage_cost

@@ -37,9 +37,8 @@ def route_charges(
         for size, limit in (data.weight, "weight"), (data.volume, "volume"):
             unit = np.zeros(reach.shape)
             if len(fleet):
-                unit = (
-                    2 * theta * reach / fleet[limit].max() + (fleet["fixed"] / fleet[limit]).min()
-                )
+                least_fixed = (fleet["fixed"] / fleet[limit]).min()
+                unit = 2 * theta * reach / fleet[limit].max() + least_fixed
             options.append(Charges(call, unit[:, :, None] * size))
     return max(options, key=lambda option: least_total(option, loads))
 

@@ -6,9 +6,9 @@ each customer. A larger key comes first.
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Floats, Ints, as_int, kernel, step
+from lrip_heuristics.compiled import Flags, Floats, Ints, as_int, copy_into, kernel, step
 from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData
-from lrip_heuristics.crossdock.loading import share_left, top_up
+from lrip_heuristics.crossdock.loading import note_unmet, top_up
 from lrip_heuristics.crossdock.state import (
     NOISE,
     NONE,
@@ -22,6 +22,7 @@ from lrip_heuristics.crossdock.state import (
     recount,
     reset,
     table_of,
+    with_overflow,
 )
 
 OPEN_ABOVE = 0.5
@@ -46,8 +47,10 @@ def decode(data: CrossdockData, keys: Floats, state: State) -> None:
     for dock in _falling(keys[:docks]):
         wanted = keys[dock] > OPEN_ABOVE or not opened.any()
         if wanted and spent + data.dock_cost[dock] <= data.budget:
-            opened[dock], spent = True, spent + data.dock_cost[dock]
-    want, last = np.zeros(products), np.full((docks, 2), NONE)  # each dock's route and visit
+            opened[dock] = True
+            spent += data.dock_cost[dock]
+    want = np.zeros(products)
+    last = np.full((docks, 2), NONE)  # each dock's route and visit
     in_order = np.arange(products).astype(np.int32)
     for customer in _falling(keys[len(keys) - len(data.demand) :]):
         dock = _nearest_dock(data, state, opened, customer)
@@ -55,8 +58,7 @@ def decode(data: CrossdockData, keys: Floats, state: State) -> None:
             assign(data, state, customer, dock)
             want[:] = data.demand[customer]
             _append(data, state, want, in_order, dock, customer, last[dock])
-            left = share_left(data, want, customer)
-            state.unmet[customer] = left + 0.1 if left else 0.0
+            note_unmet(data, state, want, customer)
     by_priority = _falling(keys[docks : docks + suppliers])
     last[:] = NONE
     for supplier in by_priority:
@@ -81,10 +83,7 @@ def _nearest_dock(data: CrossdockData, state: State, opened: Flags, customer: in
         if not opened[dock] or data.time[home, customer] > data.latest[customer]:
             continue
         cost = data.outbound[dock, customer] + data.cost[home, customer]
-        for product in range(len(data.weight)):
-            amount = data.demand[customer, product]
-            over = state.need[dock, product] + amount - data.capacity[dock, product]
-            cost += data.penalty[dock, product] * min(amount, max(over, 0.0))
+        cost = with_overflow(data, state, dock, customer, cost)
         if _next_vehicle(data, state, dock, as_int(DELIVERY)) == NONE:
             cost = 1e30 + 1e15 * cost  # only its last route's room is left
         if cost < best:
@@ -124,18 +123,15 @@ def _append(
             return
         for product in order:
             top_up(data, state, want, route, visit, product)
-        last[0] = route
-        last[1] = visit
+        last[0], last[1] = route, visit
         fresh = True
 
 
 @step
 def _has_room(data: CrossdockData, state: State, route: int, visit: int, site: int) -> bool:
     vehicle = data.vehicles[state.routes[route, VEHICLE]]
-    full = (
-        state.room[route, 0] < NOISE * vehicle.weight
-        or state.room[route, 1] < NOISE * vehicle.volume
-    )
+    room = state.room[route]
+    full = room[0] < NOISE * vehicle.weight or room[1] < NOISE * vehicle.volume
     return not full and is_punctual(data, state, route, visit, site)
 
 
@@ -145,5 +141,5 @@ def values(data: CrossdockData, population: Floats, state: State) -> Floats:
     scores = np.empty((len(population), 2))
     for row in range(len(population)):
         decode(data, population[row], state)
-        scores[row, 0], scores[row, 1] = state.value[0], state.value[1]
+        copy_into(scores[row], state.value)
     return scores

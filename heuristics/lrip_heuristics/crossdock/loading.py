@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Records, Words, as_int, inlined, record, step
+from lrip_heuristics.compiled import (
+    Floats,
+    Records,
+    Words,
+    as_int,
+    copy_into,
+    inlined,
+    record,
+    step,
+)
 from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData
 from lrip_heuristics.crossdock.state import (
     DOCK,
@@ -39,6 +48,8 @@ OFFER = record(
 # How this round chooses: the noise on scores, and how much a larger share is worth.
 MOOD = record(noise=np.float64, greed=np.float64, mixing=np.float64, skipped=np.int64)
 
+Size = tuple[float, float]  # weight and volume
+
 
 class Loader(NamedTuple):
     want: Floats
@@ -52,7 +63,7 @@ def new_loader(data: CrossdockData, random: Words) -> Loader:
 
 
 @inlined
-def _size(data: CrossdockData, want: Floats) -> tuple[float, float]:
+def _size(data: CrossdockData, want: Floats) -> Size:
     weight = volume = 0.0
     for product in range(len(want)):
         weight += want[product] * data.weight[product]
@@ -62,11 +73,7 @@ def _size(data: CrossdockData, want: Floats) -> tuple[float, float]:
 
 @inlined
 def _fitting(
-    data: CrossdockData,
-    size: tuple[float, float],
-    kind: int,
-    weight_room: float,
-    volume_room: float,
+    data: CrossdockData, size: Size, kind: int, weight_room: float, volume_room: float
 ) -> float:
     """Return the share of a load that a vehicle of this kind has room for."""
     vehicle = data.vehicles[kind]
@@ -79,7 +86,7 @@ def _fitting(
 
 
 @inlined
-def _fitting_on(data: CrossdockData, state: State, size: tuple[float, float], route: int) -> float:
+def _fitting_on(data: CrossdockData, state: State, size: Size, route: int) -> float:
     kind = as_int(state.routes[route, VEHICLE])
     return _fitting(data, size, kind, state.room[route, 0], state.room[route, 1])
 
@@ -194,14 +201,8 @@ def _accept(data: CrossdockData, state: State, loader: Loader, dock: int) -> boo
     return True
 
 
-@step
-def want_demand(data: CrossdockData, loader: Loader, customer: int) -> None:
-    for product in range(len(loader.want)):
-        loader.want[product] = data.demand[customer, product]
-
-
 @inlined
-def share_left(data: CrossdockData, want: Floats, customer: int) -> float:
+def _share_left(data: CrossdockData, want: Floats, customer: int) -> float:
     share = 0.0
     for product in range(len(want)):
         if want[product] > NOISE * data.demand[customer, product]:
@@ -209,19 +210,25 @@ def share_left(data: CrossdockData, want: Floats, customer: int) -> float:
     return share
 
 
+@inlined
+def note_unmet(data: CrossdockData, state: State, want: Floats, customer: int) -> None:
+    """Record the share that is still wanted, plus a tenth, so that even a small one counts."""
+    left = _share_left(data, want, customer)
+    state.unmet[customer] = left + 0.1 if left else 0.0
+
+
 @step
 def deliver(data: CrossdockData, state: State, loader: Loader, customer: int) -> None:
     """Put a customer's whole demand on the routes of its dock, as far as that goes."""
     dock = as_int(state.owner[customer])
-    want_demand(data, loader, customer)
+    copy_into(loader.want, data.demand[customer])
     for _ in range(2 * len(state.routes) + 2):
         loader.offer[0].score = np.inf
-        if share_left(data, loader.want, customer):
+        if _share_left(data, loader.want, customer):
             bid(data, state, loader, dock, customer, 0.0, 1.0)
         if loader.offer[0].score == np.inf or not _accept(data, state, loader, dock):
             break
-    left = share_left(data, loader.want, customer)
-    state.unmet[customer] = left + 0.1 if left else 0.0
+    note_unmet(data, state, loader.want, customer)
 
 
 @step
@@ -240,8 +247,8 @@ def _want_from(
         skipped = is_new and loader.mood[0].skipped >> ((product + 7 * supplier) % 60) & 1
         loader.want[product] = amount if amount > NOISE * need and not skipped else 0.0
         if lack > NOISE * need:
-            lacking = lacking + lack / need
-            taken = taken + loader.want[product] / need
+            lacking += lack / need
+            taken += loader.want[product] / need
             fee += data.inbound[dock, supplier, product] if is_new and loader.want[product] else 0
     return fee, taken / lacking if taken else 0.0
 
@@ -269,24 +276,17 @@ def collect(data: CrossdockData, state: State, loader: Loader, dock: int) -> Non
 
 
 @step
-def shed(
-    data: CrossdockData, state: State, loader: Loader, dock: int, route: int, visit: int
-) -> bool:
+def shed(data: CrossdockData, state: State, route: int, visit: int) -> bool:
     """Take the dock's surplus off a pickup. Return whether that left the visit empty."""
+    dock = state.routes[route, DOCK]
     had = has = False
-    for product in range(len(loader.want)):
+    for product in range(len(data.weight)):
         load = state.load[visit, product]
         need = state.need[dock, product]
         surplus = state.picked[dock, product] - need if state.members[dock] else load
         if surplus > NOISE * need and load > 0.0:
-            stow(
-                data,
-                state,
-                route,
-                visit,
-                product,
-                -(load if surplus > load * (1 - NOISE) else surplus),
-            )
+            removed = load if surplus > load * (1 - NOISE) else surplus
+            stow(data, state, route, visit, product, -removed)
         had = had or load > 0.0
         has = has or state.load[visit, product] > 0.0
     return (had or state.members[dock] == 0) and not has

@@ -3,11 +3,10 @@
 import math
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from lrip_heuristics.annealing import cooling
+from lrip_heuristics.annealing import cooling, typical_cost
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.crossdock import regroup
 from lrip_heuristics.crossdock.anneal import ANY_OPEN, Walk, iterate
@@ -15,9 +14,9 @@ from lrip_heuristics.crossdock.data import PICKUP, CrossdockData, Routed
 from lrip_heuristics.crossdock.loading import new_loader
 from lrip_heuristics.crossdock.state import State, adopt, new_state, overwrite, routed
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.randomness import new_state as new_random
-from lrip_heuristics.routing.anneal import usual
+from lrip_heuristics.randomness import new_random
 from lrip_heuristics.routing.data import nearest_customers
+from lrip_heuristics.threads import on_threads
 
 HOT, WARM, COLD = 0.4, 0.05, 0.003  # in typical arcs
 EPISODE_ITERATIONS = 100  # for each customer
@@ -54,11 +53,13 @@ class Search:
         to_docks = data.cost[:customers, -docks:].min(axis=1)
         arcs = np.take_along_axis(data.cost[:customers], near[:, 1:6], axis=1)
         fees = data.inbound[np.isfinite(data.inbound)]
-        self._scale = (usual(arcs) + usual(to_docks)) / 2 + usual(fees) / 4 or 1.0
+        self._scale = (typical_cost(arcs) + typical_cost(to_docks)) / 2 + typical_cost(
+            fees
+        ) / 4 or 1.0
         others = data.dock_cost.max() + data.vehicles["fixed"].max(initial=0.0)
         others += (data.demand @ data.penalty.max(axis=0)).max()
         others += data.outbound[np.isfinite(data.outbound)].max()
-        self._shortage_cost = float(100 * (others + usual(data.cost) + self._scale))
+        self._shortage_cost = float(100 * (others + typical_cost(data.cost) + self._scale))
         self._generators = np.random.default_rng(seed).spawn(threads)
         parts = near, _fetching(data), self._shortage_cost, not metric
         self._walks = [
@@ -94,23 +95,20 @@ class Search:
             self.construct()
         for home in self._homes:
             overwrite(self._best, home)
-        threads = range(len(self._walks))
         share = EPISODES_SHARE_IF_SMALL if self._is_small else EPISODES_SHARE
-        tasks = 5 * [(self._episodes, share / 5)] + [(self._polish, 1 - share)]
-        with ThreadPoolExecutor(len(threads)) as workers:
-            for task, part in tasks:
-                for best in list(workers.map(task, threads, [effort.share(part)] * len(threads))):
-                    self._keep(best)
+        for _ in range(5):
+            self._keep_each(lambda thread: self._episodes(thread, effort.share(share / 5)))
+        self._keep_each(lambda thread: self._polish(thread, effort.share(1 - share), HOT))
 
     def polish(self, effort: Effort, cool: bool = False) -> None:
         """Anneal the best solution once on each thread. A cool run stays near it."""
         if not self._built:
             self.construct()
-        threads = range(len(self._walks))
-        with ThreadPoolExecutor(len(threads)) as workers:
-            heat = WARM if cool else HOT
-            for best in list(workers.map(lambda t: self._polish(t, effort, heat), threads)):
-                self._keep(best)
+        self._keep_each(lambda thread: self._polish(thread, effort, WARM if cool else HOT))
+
+    def _keep_each(self, work: Callable[[int], State]) -> None:
+        for best in on_threads(len(self._walks), work):
+            self._keep(best)
 
     def _merit(self, state: State) -> float:
         if state is self._best and not self._built:
@@ -138,9 +136,8 @@ class Search:
         def stopped() -> bool:
             return effort.stopped() or (effort.iterations is None and time.perf_counter() > end)
 
-        while not stopped() and done < (
-            math.inf if effort.iterations is None else effort.iterations
-        ):
+        most = math.inf if effort.iterations is None else effort.iterations
+        while not stopped() and done < most:
             if self._is_small and generator.random() < 0.8:
                 regrouper.move(home, self._merit, stopped)
                 done += regroup.TRIES * regroup.ITERATIONS
@@ -149,10 +146,8 @@ class Search:
                 self._kick(walk, generator)
             self._anneal(walk, Effort(0.0, length, stopped))
             done += length
-            if (
-                self._merit(walk.best)
-                < self._merit(home) + 0.3 * self._scale * generator.exponential()
-            ):
+            allowed = 0.3 * self._scale * generator.exponential()
+            if self._merit(walk.best) < self._merit(home) + allowed:
                 overwrite(walk.best, home)
             if self._merit(walk.best) < self._merit(best):
                 overwrite(walk.best, best)
@@ -167,16 +162,15 @@ class Search:
         kind = generator.random()
         moved = np.flatnonzero(owner == owner[seed])
         if kind < 0.3:
-            nearest = np.argsort(
-                self._data.cost[-docks + target, : len(owner)] * generator.uniform(1, 2, len(owner))
-            )
+            costs = self._data.cost[-docks + target, : len(owner)]
+            nearest = np.argsort(costs * generator.uniform(1, 2, len(owner)))
             moved = nearest[: generator.integers(max(1, len(moved) // 2), len(moved) + 1)]
         elif kind < 0.4:
             moved = np.arange(len(owner))
         walk.waiting[: len(moved)] = moved
         iterate(self._data, walk, len(moved), int(target) if kind < 0.8 else ANY_OPEN, 0, 0.0)
 
-    def _polish(self, thread: int, effort: Effort, heat: float = HOT) -> State:
+    def _polish(self, thread: int, effort: Effort, heat: float) -> State:
         walk = self._walks[thread]
         overwrite(self._best, walk.current)
         overwrite(self._best, walk.best)

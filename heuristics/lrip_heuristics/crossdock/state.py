@@ -4,8 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
-from lrip_heuristics.compiled import Floats, Ints, as_int, inlined, kernel, step
+from lrip_heuristics.compiled import Floats, Ints, as_int, copy_into, inlined, kernel, step
 from lrip_heuristics.crossdock.data import DELIVERY, CrossdockData, Routed, Tour
 
 NOISE = 1e-10  # a smaller share of a quantity is rounding
@@ -44,27 +45,24 @@ def most_routes(data: CrossdockData) -> int:
     return int(max(1, min(docks * vehicles["count"].sum(), useful + spare)))
 
 
+def _buffer_and_views(dtype: DTypeLike, *shapes: tuple[int, ...]) -> list[NDArray[Any]]:
+    ends = np.cumsum([math.prod(shape) for shape in shapes])
+    buffer = np.zeros(ends[-1], dtype)
+    parts = np.split(buffer, ends[:-1])
+    return [buffer, *(part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))]
+
+
 def new_state(data: CrossdockData) -> State:
-    (customers, products), (docks, suppliers) = data.demand.shape, data.idle_call.shape
+    docks, suppliers, products = data.inbound.shape
+    customers = len(data.demand)
     routes = most_routes(data)
     visits = 2 * (customers + routes + suppliers) + 64
-
-    def carved(dtype: Any, *shapes: tuple[int, ...]) -> list[Any]:
-        ends = np.cumsum([math.prod(shape) for shape in shapes])
-        buffer = np.zeros(ends[-1], dtype)
-        parts = np.split(buffer, ends[:-1])
-        return [buffer, *(part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))]
-
     per_dock = (docks, products)
     tables = (data.inbound.shape, data.supply.shape)
-    floats, *reals = carved(
-        np.float64, (visits, products), (routes, 2), per_dock, per_dock, *tables, (customers,), (2,)
-    )
-    fleets = (docks, len(data.vehicles))
-    calls = (docks, suppliers)
-    ints, *wholes = carved(
-        np.int32, (routes, 3), (visits, 2), (customers,), (docks,), fleets, calls, (2,)
-    )
+    shapes = (visits, products), (routes, 2), per_dock, per_dock, *tables, (customers,), (2,)
+    floats, *reals = _buffer_and_views(np.float64, *shapes)
+    counts = (docks,), (docks, len(data.vehicles)), (docks, suppliers), (2,)
+    ints, *wholes = _buffer_and_views(np.int32, (routes, 3), (visits, 2), (customers,), *counts)
     state = State(floats, ints, *reals, *wholes)
     reset(data, state)
     return state
@@ -123,12 +121,8 @@ def reset(data: CrossdockData, state: State) -> None:
 
 @step
 def copy(source: State, target: State) -> None:
-    floats = target.floats
-    ints = target.ints
-    for index in range(len(floats)):
-        floats[index] = source.floats[index]
-    for index in range(len(ints)):
-        ints[index] = source.ints[index]
+    copy_into(target.floats, source.floats)
+    copy_into(target.ints, source.ints)
 
 
 @inlined
@@ -156,6 +150,18 @@ def assign(data: CrossdockData, state: State, customer: int, dock: int) -> None:
                 more = state.need[place, product] + sign * data.demand[customer, product]
                 state.need[place, product] = more if state.members[place] else 0.0
     state.owner[customer] = dock
+
+
+@inlined
+def with_overflow(
+    data: CrossdockData, state: State, dock: int, customer: int, cost: float
+) -> float:
+    """Add to a cost the penalty for the part of a customer's demand that overflows the dock."""
+    for product in range(len(data.weight)):
+        amount = data.demand[customer, product]
+        over = state.need[dock, product] + amount - data.capacity[dock, product]
+        cost += data.penalty[dock, product] * min(amount, max(over, 0.0))
+    return cost
 
 
 @inlined
@@ -238,7 +244,8 @@ def is_punctual(data: CrossdockData, state: State, route: int, after: int, site:
             return True
         else:
             to, previous, visit = state.visits[visit, SITE], visit, state.visits[visit, NEXT]
-        at, clock = to, max(clock + data.time[at, to], data.earliest[to])
+        clock = max(clock + data.time[at, to], data.earliest[to])
+        at = to
         if clock > data.latest[to]:
             return False
 
@@ -302,7 +309,8 @@ def _recount_route(data: CrossdockData, state: State, route: int) -> float:
             stow(data, state, route, visit, product, amount)
         if site >= len(data.demand):
             state.calls[dock, site - len(data.demand)] += 1
-        at, visit, cost = site, state.visits[visit, NEXT], cost + data.cost[at, site]
+        cost += data.cost[at, site]
+        at, visit = site, state.visits[visit, NEXT]
     return float(cost + data.cost[at, home])
 
 
@@ -318,7 +326,7 @@ def _dock_cost(data: CrossdockData, state: State, dock: int) -> float:
             idle = True
             for product in range(len(data.weight)):
                 if state.shipped[dock, supplier, product] > 0.0:
-                    listed = listed + data.inbound[dock, supplier, product]
+                    listed += data.inbound[dock, supplier, product]
                     idle = False
             cost += data.idle_call[dock, supplier] if idle else listed
     return float(cost)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats
+from lrip_heuristics.compiled import Floats, Longs
 from lrip_heuristics.crossdock.data import CrossdockData, Routed
 from lrip_heuristics.crossdock.decoder import decode, key_count, values
 from lrip_heuristics.crossdock.state import new_state, routed
@@ -58,14 +58,14 @@ class Keys:
         return np.asarray(np.clip(moved, 0.0, 1.0))
 
 
-def _clones(keys: Keys, scores: Floats) -> Floats:
+def _clones(keys: Keys, scores: Floats) -> Longs:
     """Draw antibodies in proportion to their affinity, which falls as cost rises."""
     affinity = 1 / (1 + (scores - scores.min()) / (np.median(scores) - scores.min() or 1.0))
-    return keys.generator.choice(len(scores), len(scores), p=affinity / affinity.sum())  # type: ignore[return-value]
+    return keys.generator.choice(len(scores), len(scores), p=affinity / affinity.sum())
 
 
 def _clonal_selection(
-    keys: Keys, size: int, vary: Callable[[Floats, Floats], Floats]
+    keys: Keys, size: int, vary: Callable[[Floats, Longs], Floats]
 ) -> Iterator[None]:
     population = keys.random(size)
     scores = keys.score(population)
@@ -79,21 +79,20 @@ def _clonal_selection(
 
 
 def ais(keys: Keys, settings: Settings) -> Iterator[None]:
-    def hypermutate(ranked: Floats, parents: Floats) -> Floats:
+    def hypermutate(ranked: Floats, parents: Longs) -> Floats:
         """The lower the affinity, the more keys are drawn anew."""
-        clones = ranked[parents]  # type: ignore[index]
+        clones = ranked[parents]
         rate = 2 / keys.length + 0.2 * parents[:, None] / len(ranked)
         mutated = keys.generator.random((len(clones), 1)) < settings.mutation
-        return np.where(
-            mutated & (keys.random(len(clones)) < rate), keys.random(len(clones)), clones
-        )
+        redrawn = mutated & (keys.random(len(clones)) < rate)
+        return np.where(redrawn, keys.random(len(clones)), clones)
 
     return _clonal_selection(keys, settings.population, hypermutate)
 
 
 def ais_afs(keys: Keys, settings: Settings) -> Iterator[None]:
-    def swim(ranked: Floats, parents: Floats) -> Floats:
-        clones = keys.towards(ranked[parents], ranked[0], settings.step)  # type: ignore[index]
+    def swim(ranked: Floats, parents: Longs) -> Floats:
+        clones = keys.towards(ranked[parents], ranked[0], settings.step)
         mutated = keys.generator.random((len(clones), 1)) < settings.mutation
         return np.where(mutated, keys.towards(clones, ranked.mean(axis=0), settings.step), clones)
 

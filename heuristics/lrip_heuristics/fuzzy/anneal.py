@@ -60,9 +60,8 @@ def iterate(
 ) -> None:
     """Take up the current genes, and anneal. The prices are of cost, tardiness and excess."""
     for vehicle in range(len(walk.current.vehicles)):
-        pack(
-            data, walk.current, vehicle, walk.sequence, unpack(walk.current, vehicle, walk.sequence)
-        )
+        size = unpack(walk.current, vehicle, walk.sequence)
+        pack(data, walk.current, vehicle, walk.sequence, size)
     weigh_depots(walk.current, walk.loads)
     add_up(data, walk.current, walk.loads)
     for _ in range(iterations):
@@ -79,12 +78,6 @@ def iterate(
             copy(walk.trial, walk.current)
 
 
-@inlined
-def _nearby(walk: Walk, count: int) -> int:
-    """Draw a rank, mostly a low one."""
-    return int(count * uniform(walk.random) ** 3)
-
-
 @step
 def _ruin(data: FuzzyData, walk: Walk) -> int:
     """Change vehicles, and take customers off them. Return a depot that may open for free."""
@@ -93,7 +86,7 @@ def _ruin(data: FuzzyData, walk: Walk) -> int:
     seed = below(random, len(data.demand))
     kind = uniform(random)
     driver = as_int(state.customers[seed, DRIVER])
-    depot = as_int(walk.near_depots[seed, _nearby(walk, walk.near_depots.shape[1])])
+    depot = as_int(walk.near_depots[seed, int(walk.near_depots.shape[1] * uniform(random) ** 3)])
     if driver != NONE and kind < 0.25:
         _change_vehicles(data, walk, driver, depot)
     elif driver != NONE and kind < 0.35:
@@ -101,16 +94,15 @@ def _ruin(data: FuzzyData, walk: Walk) -> int:
         whole_depot = kind < 0.28
         for customer in range(len(data.demand)):
             own = state.customers[customer, DRIVER]
-            if own == driver or (
-                whole_depot and own != NONE and state.vehicles[own, DEPOT] == home
-            ):
+            closed = whole_depot and own != NONE and state.vehicles[own, DEPOT] == home
+            if own == driver or closed:
                 state.customers[customer, DRIVER] = NONE
     count = below(random, min(MOST_REMOVED, len(data.demand)) + 1)
     span = min(walk.near_customers.shape[1], count + below(random, 2 * count + 3))
     for rank in range(span):
         if uniform(random) * (span - rank) < count:
             state.customers[walk.near_customers[seed, rank], DRIVER] = NONE
-            count = count - 1
+            count -= 1
     for vehicle in range(len(state.vehicles)):
         if state.vehicles[vehicle, FIRST] != NONE:
             size = unpack(state, vehicle, walk.sequence)
@@ -123,7 +115,7 @@ def _change_vehicles(data: FuzzyData, walk: Walk, driver: int, depot: int) -> No
     """Move a vehicle, or all of its depot, to another depot. Or change its type."""
     vehicles = walk.trial.vehicles
     choice = uniform(walk.random)
-    home, old = vehicles[driver, DEPOT], vehicles[driver, KIND]
+    home = vehicles[driver, DEPOT]
     if choice < 0.6:
         for vehicle in range(len(vehicles)):
             if vehicle == driver or (choice < 0.3 and vehicles[vehicle, DEPOT] == home):
@@ -137,7 +129,7 @@ def _change_vehicles(data: FuzzyData, walk: Walk, driver: int, depot: int) -> No
             owners += 1
             partner = vehicle if below(walk.random, owners) == 0 else partner
     if owners >= data.vehicles[new].count:
-        vehicles[partner, KIND] = old
+        vehicles[partner, KIND] = vehicles[driver, KIND]
     vehicles[driver, KIND] = new
 
 
@@ -157,7 +149,7 @@ def _recreate(data: FuzzyData, walk: Walk, prices: Floats, free_depot: int) -> N
             place = below(walk.random, waiting + 1)
             walk.waiting[waiting] = walk.waiting[place]
             walk.waiting[place] = customer
-            waiting = waiting + 1
+            waiting += 1
     eager = uniform(walk.random) < 0.15  # no single customer would pay for a vehicle
     for index in range(waiting):
         customer = as_int(walk.waiting[index])
@@ -193,16 +185,22 @@ def _put(walk: Walk, size: int, place: int, way: int, customer: int) -> int:
         if index == place:
             if way == 1:
                 walk.changed[length] = RELOAD
-                length = length + 1
+                length += 1
             walk.changed[length] = customer
-            length = length + 1
+            length += 1
             if way == 2:
                 walk.changed[length] = RELOAD
-                length = length + 1
+                length += 1
         if index < size:
             walk.changed[length] = walk.sequence[index]
-            length = length + 1
+            length += 1
     return length
+
+
+@inlined
+def _weighted(prices: Floats, cost: float, late: float) -> float:
+    """Return the weighted sum of the two objectives."""
+    return float(prices[COST] * cost + prices[TARDINESS] * late)
 
 
 @step
@@ -210,32 +208,23 @@ def _best_place(
     data: FuzzyData, walk: Walk, prices: Floats, vehicle: int, customer: int
 ) -> tuple[float, int, int]:
     state = walk.trial
-    size = unpack(walk.trial, vehicle, walk.sequence)
+    before = state.figures[vehicle]
+    size = unpack(state, vehicle, walk.sequence)
     depot, kind = as_int(state.vehicles[vehicle, DEPOT]), as_int(state.vehicles[vehicle, KIND])
     best = np.inf
-    chosen = 0
-    chosen_way = 0
+    chosen = chosen_way = 0
     for place in range(size + 1):
         for way in range(3 if data.reloads else 1):
             if way == 1 and (place == 0 or walk.sequence[place - 1] == RELOAD):
                 continue
             if way == 2 and (place == size or walk.sequence[place] == RELOAD):
                 continue
-            cost, late, excess, _ = drive(
-                data, depot, kind, walk.changed, _put(walk, size, place, way, customer)
-            )
-            value = prices[COST] * cost + prices[TARDINESS] * late
-            if (
-                excess <= state.figures[vehicle, EXCESS]
-                and value < best
-                and uniform(walk.random) > BLINK_CHANCE
-            ):
+            length = _put(walk, size, place, way, customer)
+            cost, late, excess, _ = drive(data, depot, kind, walk.changed, length)
+            value = _weighted(prices, cost, late)
+            if excess <= before[EXCESS] and value < best and uniform(walk.random) > BLINK_CHANCE:
                 best, chosen, chosen_way = value, place, way
-    before = (
-        prices[COST] * state.figures[vehicle, COST]
-        + prices[TARDINESS] * state.figures[vehicle, TARDINESS]
-    )
-    return best - before, chosen, chosen_way
+    return best - _weighted(prices, before[COST], before[TARDINESS]), chosen, chosen_way
 
 
 @step
@@ -243,8 +232,7 @@ def _best_new_route(
     data: FuzzyData, walk: Walk, prices: Floats, customer: int, free_depot: int
 ) -> tuple[float, int, int]:
     best = np.inf
-    chosen = 0
-    chosen_kind = 0
+    chosen = chosen_kind = 0
     walk.changed[0] = customer
     for rank in range(walk.near_depots.shape[1]):
         depot = as_int(walk.near_depots[customer, rank])
@@ -255,12 +243,9 @@ def _best_new_route(
         for kind in range(len(data.vehicles)):
             if walk.used[kind] < data.vehicles[kind].count and prices[COST] * extra < best:
                 cost, late, excess, _ = drive(data, depot, kind, walk.changed, as_int(1))
-                value = prices[COST] * (cost + extra) + prices[TARDINESS] * late
-                if (
-                    excess == 0.0
-                    and value < best
-                    and uniform(walk.random) > 5 * BLINK_CHANCE * (best < np.inf)
-                ):
+                value = _weighted(prices, cost + extra, late)
+                blink = 5 * BLINK_CHANCE * (best < np.inf)
+                if excess == 0.0 and value < best and uniform(walk.random) > blink:
                     best, chosen, chosen_kind = value, depot, kind
     return best, chosen, chosen_kind
 
@@ -272,34 +257,25 @@ def _insert(
     state = walk.trial
     best, depot, kind = _best_new_route(data, walk, prices, customer, free_depot)
     chosen = as_int(NONE)
-    place = 0
-    way = 0
+    place = way = 0
     near = 0 if eager and best < np.inf else min(NEAR_CUSTOMERS, walk.near_customers.shape[1])
     for rank in range(near + len(state.vehicles)):
         if rank >= near and best < np.inf:
             break
-        vehicle = (
-            as_int(state.customers[walk.near_customers[customer, rank], DRIVER])
-            if rank < near
-            else rank - near
-        )
-        if (
-            vehicle == NONE
-            or walk.seen[vehicle] == customer
-            or state.vehicles[vehicle, FIRST] == NONE
-        ):
+        vehicle = rank - near
+        if rank < near:
+            vehicle = as_int(state.customers[walk.near_customers[customer, rank], DRIVER])
+        is_idle = vehicle == NONE or state.vehicles[vehicle, FIRST] == NONE
+        if is_idle or walk.seen[vehicle] == customer:
             continue
         walk.seen[vehicle] = customer
-        extra = _depot_extra(
-            data, walk, as_int(state.vehicles[vehicle, DEPOT]), data.demand[customer]
-        )
-        if prices[COST] * extra < best:
+        home = as_int(state.vehicles[vehicle, DEPOT])
+        extra = prices[COST] * _depot_extra(data, walk, home, data.demand[customer])
+        if extra < best:
             value, its_place, its_way = _best_place(data, walk, prices, vehicle, customer)
-            if value + prices[COST] * extra < best:
-                best = value + prices[COST] * extra
-                chosen = vehicle
-                place = its_place
-                way = its_way
+            if value + extra < best:
+                best = value + extra
+                chosen, place, way = vehicle, its_place, its_way
     if best == np.inf:
         return
     if chosen == NONE:
@@ -322,10 +298,8 @@ def _send_trunks(data: FuzzyData, walk: Walk) -> None:
     offset = len(data.vehicles)
     noise = 2.0 * uniform(walk.random) if uniform(walk.random) < 0.3 else 0.0
     for depot in range(depots):
-        anew = (
-            walk.loads[depot] != walk.loads_before[depot]
-            or uniform(walk.random) * depots < 3 * noise
-        )
+        changed = walk.loads[depot] != walk.loads_before[depot]
+        anew = changed or uniform(walk.random) * depots < 3 * noise
         for kind in range(len(data.trunks)):
             trunks[depot, kind] *= not anew
             walk.used[offset + kind] += trunks[depot, kind]

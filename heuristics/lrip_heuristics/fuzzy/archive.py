@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Ints, kernel
+from lrip_heuristics.compiled import Floats, Ints, copy_into, kernel, step
 from lrip_heuristics.fuzzy.data import FuzzyData, Schedule
 from lrip_heuristics.fuzzy.state import State, schedule_of
 
@@ -22,9 +22,8 @@ class Archive(NamedTuple):
 def new_archive(data: FuzzyData, state: State) -> Archive:
     rows = 1 + int(np.clip(60_000 // len(data.demand), 20, 400))  # each must be checked in the end
     genes = np.zeros((rows, len(state.genes)), np.int32)
-    return Archive(
-        np.zeros((rows, 2)), np.arange(rows, dtype=np.int32), genes, np.zeros(1, np.int32)
-    )
+    slots = np.arange(rows, dtype=np.int32)
+    return Archive(np.zeros((rows, 2)), slots, genes, np.zeros(1, np.int32))
 
 
 def members(archive: Archive) -> Iterator[tuple[float, float, Ints]]:
@@ -59,20 +58,24 @@ def admit(archive: Archive, cost: float, late: float, genes: Ints) -> bool:
     points[place, 0] = cost
     points[place, 1] = late
     archive.slots[place] = slot
-    for index in range(len(genes)):
-        archive.genes[slot, index] = genes[index]
+    copy_into(archive.genes[slot], genes)
     archive.size[0] += 1
     if archive.size[0] == len(points):
-        least = np.inf
-        weakest = 1
-        for index in range(1, len(points) - 1):
-            area = (points[index + 1, 0] - points[index, 0]) * (
-                points[index - 1, 1] - points[index, 1]
-            )
-            if area < least:
-                least, weakest = area, index
-        _drop(archive, weakest)
+        _drop(archive, _least_contributor(points))
     return True
+
+
+@step
+def _least_contributor(points: Floats) -> int:
+    """Return the inner point of a front that adds least to its hypervolume."""
+    least = np.inf
+    weakest = 1
+    for index in range(1, len(points) - 1):
+        width = points[index + 1, 0] - points[index, 0]
+        area = width * (points[index - 1, 1] - points[index, 1])
+        if area < least:
+            least, weakest = area, index
+    return weakest
 
 
 @kernel

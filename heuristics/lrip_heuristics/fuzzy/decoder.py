@@ -17,7 +17,7 @@ from lrip_heuristics.fuzzy.state import (
     RELOAD,
     State,
     add_up,
-    new_state_for,
+    new_state,
     pack,
     trunk_room,
     weigh_depots,
@@ -42,7 +42,7 @@ def new_decoder(data: FuzzyData) -> Decoder:
     ]
     trunks = np.repeat(np.arange(len(data.trunks)), np.minimum(data.trunks["count"], useful))
     return Decoder(
-        new_state_for(data, len(kinds)),
+        new_state(data, len(kinds)),
         kinds.astype(np.int32),
         trunks.astype(np.int32),
         np.zeros(2 * customers, np.int32),
@@ -72,9 +72,11 @@ def decode(
         for index in range(taken, taken + counts[place]):
             load += data.demand[order[index]]
             if data.reloads and size and load > data.vehicles[kind].capacity:
-                decoder.sequence[size], size, load = RELOAD, size + 1, data.demand[order[index]]
+                decoder.sequence[size] = RELOAD
+                size += 1
+                load = data.demand[order[index]]
             decoder.sequence[size] = order[index]
-            size = size + 1
+            size += 1
         taken += counts[place]
         pack(data, state, place, decoder.sequence, size)
     weigh_depots(state, decoder.loads)

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.annealing import allowed_rise
-from lrip_heuristics.compiled import Floats, Ints, Words, kernel
+from lrip_heuristics.compiled import Floats, Ints, Words, copy_into, kernel
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.fuzzy.archive import Archive, admit, new_archive, schedules
 from lrip_heuristics.fuzzy.data import FuzzyData, Schedule
 from lrip_heuristics.fuzzy.decoder import Decoder, decode, new_decoder
 from lrip_heuristics.fuzzy.state import COST, EXCESS, TARDINESS
 from lrip_heuristics.permutations import shift
-from lrip_heuristics.randomness import below, new_state, uniform
+from lrip_heuristics.randomness import below, new_random, uniform
 
 
 class Settings(NamedTuple):
@@ -39,7 +39,7 @@ def anneal(data: FuzzyData, settings: Settings, seed: int, effort: Effort) -> It
         generator.integers(len(data.depot_cost), size=vehicles),
         generator.permutation(len(decoder.trunk_kinds)),
     )
-    walk = _Walk(np.concatenate(parts).astype(np.int32), np.full(3, np.inf), new_state(generator))
+    walk = _Walk(np.concatenate(parts).astype(np.int32), np.full(3, np.inf), new_random(generator))
     archive = new_archive(data, decoder.state)
     done = 0
     for _, moves in effort.slices():
@@ -67,8 +67,7 @@ def _iterate(
     depots = trial[customers + vehicles :][:vehicles]
     trunks = trial[customers + 2 * vehicles :]
     for move in range(done, done + moves):
-        for index in range(len(trial)):
-            trial[index] = walk.genes[index]
+        copy_into(trial, walk.genes)
         _move(order, counts, depots, trunks, len(data.depot_cost), walk.random)
         decode(data, decoder, order, in_order, counts, depots, trunks)
         new = decoder.state.figures[-1]
@@ -82,10 +81,8 @@ def _iterate(
         if new[EXCESS] == 0.0:
             accepted |= admit(archive, new[COST], new[TARDINESS], decoder.state.genes)
         if accepted:
-            for index in range(len(trial)):
-                walk.genes[index] = trial[index]
-            for column in range(3):
-                walk.figures[column] = new[column]
+            copy_into(walk.genes, trial)
+            copy_into(walk.figures, new)
 
 
 @kernel
@@ -96,8 +93,7 @@ def _move(order: Ints, counts: Ints, depots: Ints, trunks: Ints, sites: int, ran
     b = below(random, len(genes))
     if kind == 1:
         target = below(random, len(counts))
-        start = 0
-        owner = 0
+        start = owner = 0
         end = counts[0]
         while end <= a:
             owner += 1

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Ints, Words, kernel
+from lrip_heuristics.compiled import Floats, Ints, Words, copy_into, kernel
 from lrip_heuristics.fuzzy.data import FuzzyData, Schedule
 from lrip_heuristics.fuzzy.decoder import Decoder, decode, new_decoder
 from lrip_heuristics.fuzzy.state import schedule_of
-from lrip_heuristics.permutations import ordered, partially_mapped, shift
-from lrip_heuristics.randomness import below, new_state, uniform
+from lrip_heuristics.permutations import ordered, partially_mapped, random_permutations, shift
+from lrip_heuristics.randomness import below, new_random, uniform
 
 COUNTS = (2, 3)  # the parts that are no permutations
 
@@ -41,19 +41,16 @@ def evolve(
     size = settings.population
     customers = len(data.demand)
     vehicles = len(decoder.kinds)
-    depots = len(data.depot_cost)
-
-    def orders(count: int) -> Ints:
-        return generator.permuted(np.tile(np.arange(count, dtype=np.int32), (size, 1)), axis=1)
 
     def counts(total: int, places: int) -> Ints:
         return generator.multinomial(total, np.full(places, 1 / places), size).astype(np.int32)
 
-    parts = [orders(customers), orders(vehicles), counts(customers, vehicles)]
-    parts += [counts(vehicles, depots), orders(len(decoder.trunk_kinds))]
+    parts = [random_permutations(generator, size, length) for length in (customers, vehicles)]
+    parts += [counts(customers, vehicles), counts(vehicles, len(data.depot_cost))]
+    parts += [random_permutations(generator, size, len(decoder.trunk_kinds))]
     ends = np.cumsum([0, *(part.shape[1] for part in parts)])
     population = np.hstack(parts)
-    random = new_state(generator)
+    random = new_random(generator)
     scores = _evaluate(data, decoder, population, ends)
     for generation in itertools.count():
         survivors = ranking(scores)[:size]
@@ -94,12 +91,11 @@ def _evaluate(data: FuzzyData, decoder: Decoder, population: Ints, ends: Ints) -
         for depot in range(ends[4] - ends[3]):
             for _ in range(genes[ends[3] + depot]):
                 depots[place] = depot
-                place = place + 1
+                place += 1
         order = genes[: ends[1]]
         vehicles = genes[ends[1] : ends[2]]
         decode(data, decoder, order, vehicles, genes[ends[2] : ends[3]], depots, genes[ends[4] :])
-        for column in range(3):
-            scores[row, column] = decoder.state.figures[-1, column]
+        copy_into(scores[row], decoder.state.figures[-1])
     return scores
 
 
@@ -114,8 +110,8 @@ def selective_crossover(own: Ints, other: Ints, child: Ints, random: Words) -> N
         index = below(random, len(own))
         change = -1 if surplus > 0 else 1
         if child[index] + change >= 0:
-            child[index] = child[index] + change
-            surplus = surplus + change
+            child[index] += change
+            surplus += change
 
 
 @kernel
@@ -128,8 +124,7 @@ def _breed(parents: Ints, ends: Ints, settings: Settings, random: Words) -> Ints
         mother = parents[min(below(random, size), below(random, size))]
         father = parents[min(below(random, size), below(random, size))]
         for part in range(5):
-            start = ends[part]
-            end = ends[part + 1]
+            start, end = ends[part], ends[part + 1]
             own = mother[start:end]
             other = father[start:end]
             child = children[row, start:end]

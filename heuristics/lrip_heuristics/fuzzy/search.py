@@ -1,19 +1,19 @@
 """Long annealing runs in a fan of directions, and then short ones all along the front."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 
 import numpy as np
 
-from lrip_heuristics.annealing import cooling
+from lrip_heuristics.annealing import cooling, typical_cost
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.fuzzy.anneal import Walk, iterate
 from lrip_heuristics.fuzzy.archive import admit, members, new_archive, schedules
 from lrip_heuristics.fuzzy.data import FuzzyData, Schedule
-from lrip_heuristics.fuzzy.state import new_state_for
-from lrip_heuristics.randomness import new_state
-from lrip_heuristics.routing.anneal import usual
+from lrip_heuristics.fuzzy.state import new_state
+from lrip_heuristics.randomness import new_random
 from lrip_heuristics.routing.data import nearest_customers
+from lrip_heuristics.threads import on_threads
 
 HOT, WARM, COLD = 2.0, 0.5, 0.02  # in typical arcs
 # The price of tardiness, where one makes a leg's time weigh as much as its cost.
@@ -37,8 +37,8 @@ class Search:
         self._generators = np.random.default_rng(seed).spawn(threads)
         self._walks = [
             Walk(
-                new_state_for(data, vehicles),
-                new_state_for(data, vehicles),
+                new_state(data, vehicles),
+                new_state(data, vehicles),
                 near,
                 depots,
                 np.zeros(customers, np.int32),
@@ -48,50 +48,42 @@ class Search:
                 np.zeros(len(data.depot_cost)),
                 np.zeros(vehicles, np.int32),
                 np.zeros(len(data.vehicles) + len(data.trunks), np.int32),
-                new_state(generator),
+                new_random(generator),
             )
             for generator in self._generators
         ]
         self._archives = [new_archive(data, walk.current) for walk in self._walks]
         legs = np.arange(customers)[:, None], np.hstack([near[:, 1:6], customers + depots[:, :1]])
         fixed = data.vehicles["fixed"].min() + data.depot_cost.min()
-        self._arc = (
-            usual(data.length[legs]) * float(data.vehicles["rate"].min()) + 0.05 * fixed or 1.0
-        )
-        self._delay = usual(data.time[:, :, 1][legs]) * float(data.weight.mean()) or 1.0
+        rate = float(data.vehicles["rate"].min())
+        self._arc = typical_cost(data.length[legs]) * rate + 0.05 * fixed or 1.0
+        self._delay = typical_cost(data.time[:, :, 1][legs]) * float(data.weight.mean()) or 1.0
         dearest = data.vehicles["fixed"].max() + data.depot_cost.max() + data.trunk_cost.max()
         self._excess_price = 100 * float(dearest + customers * self._arc)
 
     def run(self, effort: Effort) -> None:
         threads = len(self._walks)
         turns = -(-len(DIRECTIONS) // threads)
-        with ThreadPoolExecutor(threads) as workers:
-            for turn in range(turns):
-                prices = [
-                    DIRECTIONS[(turn * threads + t) % len(DIRECTIONS)] for t in range(threads)
-                ]
-                share = effort.share(FAN_SHARE / turns)
-                list(workers.map(self._in_direction, range(threads), prices, [share] * threads))
-                self._share_archives()
-                if turn == 0:
-                    self._publish()
-            for _ in range(ROUNDS):
-                share = effort.share((1 - FAN_SHARE) / ROUNDS)
-                list(workers.map(self._along_the_front, range(threads), [share] * threads))
-                self._share_archives()
+        for turn in range(turns):
+            prices = [DIRECTIONS[(turn * threads + t) % len(DIRECTIONS)] for t in range(threads)]
+            self._in_directions(prices, effort.share(FAN_SHARE / turns))
+            if turn == 0:
+                self._publish()
+        share = effort.share((1 - FAN_SHARE) / ROUNDS)
+        for _ in range(ROUNDS):
+            on_threads(threads, lambda thread: self._along_the_front(thread, share))
+            self._share_archives()
         self._publish()
 
     def towards(self, tardiness_price: float, effort: Effort) -> None:
         """Anneal on each thread in one direction: cost, plus this much for a unit of tardiness."""
         price = max(DIRECTIONS[0], tardiness_price * self._delay / self._arc)
-        with ThreadPoolExecutor(threads := len(self._walks)) as workers:
-            list(
-                workers.map(
-                    lambda thread: self._in_direction(thread, price, effort), range(threads)
-                )
-            )
-        self._share_archives()
+        self._in_directions([price] * len(self._walks), effort)
         self._publish()
+
+    def _in_directions(self, prices: list[float], effort: Effort) -> None:
+        on_threads(len(prices), lambda thread: self._in_direction(thread, prices[thread], effort))
+        self._share_archives()
 
     def _publish(self) -> None:
         self._report(schedules(self._archives[0], self._walks[0].trial))
@@ -101,9 +93,7 @@ class Search:
         for other in others:
             for member in members(other):
                 admit(first, *member)
-        for other in others:
-            for target, source in zip(other, first, strict=True):
-                np.copyto(target, source)  # type: ignore[arg-type]
+        self._archives[1:] = [deepcopy(first) for _ in others]
 
     def _in_direction(self, thread: int, price: float, effort: Effort) -> None:
         archive = self._archives[thread]
@@ -114,21 +104,20 @@ class Search:
 
     def _along_the_front(self, thread: int, effort: Effort) -> None:
         """Start at a random point, and push outwards: at right angles to the front around it."""
-        archive, generator = self._archives[thread], self._generators[thread]
+        archive = self._archives[thread]
+        generator = self._generators[thread]
+        share = effort.share(1 / EPISODES)
         for _ in range(EPISODES):
             if (size := int(archive.size[0])) < 2 or generator.random() < 0.2:
-                self._in_direction(thread, generator.choice(DIRECTIONS), effort.share(1 / EPISODES))
+                self._in_direction(thread, generator.choice(DIRECTIONS), share)
                 continue
             place = int(generator.integers(size))
             reach = 1 + int(generator.integers(1 + size // 10))
-            cost, late = (
-                archive.points[min(size - 1, place + reach)] - archive.points[max(0, place - reach)]
-            )
+            left, right = max(0, place - reach), min(size - 1, place + reach)
+            cost, late = archive.points[right] - archive.points[left]
             self._walks[thread].current.genes[:] = archive.genes[archive.slots[place]]
             price = -cost / late * self._delay / self._arc * generator.lognormal(0, 0.5)
-            self._anneal(
-                thread, price, WARM * generator.lognormal(0, 1), effort.share(1 / EPISODES)
-            )
+            self._anneal(thread, price, WARM * generator.lognormal(0, 1), share)
 
     def _anneal(self, thread: int, price: float, heat: float, effort: Effort) -> None:
         weights = np.array([1.0, price * self._arc / self._delay]) / (1 + price)

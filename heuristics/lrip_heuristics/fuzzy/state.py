@@ -4,16 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Ints, as_int, inlined, step
+from lrip_heuristics.compiled import Floats, Ints, as_int, copy_into, inlined, step
 from lrip_heuristics.fuzzy.data import FuzzyData, MultiTripRoute, Schedule, tardiness
 
 NONE = RELOAD = -1  # the latter stands between two trips in a sequence
 NEXT, STARTS_TRIP, DRIVER = 0, 1, 2  # of a customer
 FIRST, DEPOT, KIND = 0, 1, 2  # of a vehicle, which is idle if it has no first customer
-COST = 0
-TARDINESS = 1
-EXCESS = 2
-LOAD = 3
+COST, TARDINESS, EXCESS, LOAD = range(4)  # of the figures
 
 
 class State(NamedTuple):
@@ -24,7 +21,7 @@ class State(NamedTuple):
     figures: Floats  # of each vehicle's route, and last of the whole solution
 
 
-def new_state_for(data: FuzzyData, vehicles: int) -> State:
+def new_state(data: FuzzyData, vehicles: int) -> State:
     count = len(data.demand)
     shape = data.trunk_cost.shape
     genes = np.full(3 * (count + vehicles) + data.trunk_cost.size, NONE, np.int32)
@@ -50,8 +47,7 @@ def schedule_of(state: State) -> Schedule:
 
 @step
 def copy(source: State, target: State) -> None:
-    for index in range(len(source.genes)):
-        target.genes[index] = source.genes[index]
+    copy_into(target.genes, source.genes)
     for row in range(len(source.figures)):
         for column in range(4):
             target.figures[row, column] = source.figures[row, column]
@@ -70,7 +66,7 @@ def unpack(state: State, vehicle: int, sequence: Ints) -> int:
                 sequence[size] = RELOAD
                 size += 1
             sequence[size] = customer
-            size = size + 1
+            size += 1
             new_trip = False
         customer = state.customers[customer, NEXT]
     return size
@@ -82,7 +78,8 @@ def pack(data: FuzzyData, state: State, vehicle: int, sequence: Ints, size: int)
     for place in range(size - 1, -1, -1):
         customer = sequence[place]
         if customer != RELOAD:
-            state.customers[customer, NEXT], following = following, as_int(customer)
+            state.customers[customer, NEXT] = following
+            following = as_int(customer)
             state.customers[customer, STARTS_TRIP] = place == 0 or sequence[place - 1] == RELOAD
             state.customers[customer, DRIVER] = vehicle
     state.vehicles[vehicle, FIRST] = following
@@ -100,31 +97,26 @@ def drive(
     if size == 0:
         return 0.0, 0.0, 0.0, 0.0
     vehicle = data.vehicles[kind]
-    home = len(data.demand) + depot
-    at = home
-    length = 0.0
-    late = 0.0
-    excess = 0.0
-    trip = 0.0
-    load = 0.0
+    at = home = len(data.demand) + depot
+    length = late = excess = trip = load = 0.0
     low = likely = high = 0.0
     for place in range(size + 1):
         to = home if place == size or sequence[place] == RELOAD else as_int(sequence[place])
         length += data.length[at, to]
-        low = low + data.time[at, to, 0]
-        likely = likely + data.time[at, to, 1]
-        high = high + data.time[at, to, 2]
+        low += data.time[at, to, 0]
+        likely += data.time[at, to, 1]
+        high += data.time[at, to, 2]
         at = to
         if to != home:
-            late = late + tardiness(data, to, low, likely, high)
-            trip = trip + data.demand[to]
+            late += tardiness(data, to, low, likely, high)
+            trip += data.demand[to]
             continue
         excess += max(0.0, trip - vehicle.capacity) / vehicle.capacity
-        load = load + trip
+        load += trip
         trip = 0.0
         if place < size:
-            low = low + data.reload[depot, 0]
-            likely = likely + data.reload[depot, 1]
+            low += data.reload[depot, 0]
+            likely += data.reload[depot, 1]
             high += data.reload[depot, 2]
     excess += (high - data.max_work_time) / high if high > data.max_work_time else 0.0
     return vehicle.fixed + vehicle.rate * length, late, excess, load
@@ -152,7 +144,8 @@ def add_up(data: FuzzyData, state: State, loads: Floats) -> None:
     """Fill in the figures of the whole solution, given the depots' loads."""
     cost = late = excess = 0.0
     for vehicle in range(len(state.vehicles)):
-        cost, late = cost + state.figures[vehicle, COST], late + state.figures[vehicle, TARDINESS]
+        cost += state.figures[vehicle, COST]
+        late += state.figures[vehicle, TARDINESS]
         excess += state.figures[vehicle, EXCESS]
     for customer in range(len(data.demand)):
         excess += state.customers[customer, DRIVER] == NONE

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Ints, Words, kernel, step
-from lrip_heuristics.permutations import partially_mapped
-from lrip_heuristics.randomness import below, new_state
+from lrip_heuristics.compiled import Floats, Ints, Words, copy_into, kernel, step
+from lrip_heuristics.permutations import partially_mapped, random_permutations
+from lrip_heuristics.randomness import below, new_random
 from lrip_heuristics.routing.data import Network, Route, load_cost
 from lrip_heuristics.routing.state import routes_of_tour
 
@@ -30,8 +30,8 @@ def evolve(
     size = population_size(customers)
     length = customers + 3 * depots
     generator = np.random.default_rng(seed)
-    random = new_state(generator)
-    population = generator.permuted(np.tile(np.arange(length, dtype=np.int32), (size, 1)), axis=1)
+    random = new_random(generator)
+    population = random_permutations(generator, size, length)
     scores = _evaluate(network, population)
     best = np.inf
     for remaining in range(generations or 15 * (depots + customers), -1, -1):
@@ -117,8 +117,7 @@ def _rotate(chromosome: Ints, spare: Ints, customers: int, sites: int) -> None:
         first += 1
     for place in range(len(chromosome)):
         spare[place] = chromosome[(first + place) % len(chromosome)]
-    for place in range(len(chromosome)):
-        chromosome[place] = spare[place]
+    copy_into(chromosome, spare)
 
 
 @kernel
@@ -133,8 +132,7 @@ def _breed(parents: Ints, children: Ints, sites: int, random: Words) -> None:
             _copy_with_new_zeros(parents[below(random, size)], pair[side], sites, place, random)
         a = below(random, length)
         b = below(random, length)
-        start = min(a, b)
-        end = max(a, b) + 1
+        start, end = min(a, b), max(a, b) + 1
         partially_mapped(pair[0], pair[1], start, end, children[child], place)
         partially_mapped(pair[1], pair[0], start, end, children[child + 1], place)
     for child in range(crossed, size):

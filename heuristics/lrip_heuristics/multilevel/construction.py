@@ -35,7 +35,7 @@ def construct(area: Area) -> list[Route]:
         stop = int(np.where(possible, cost[at, :-1], np.inf).argmin())
         clock += area.travel[at, stop] if area.timed else 0.0
         at = stop
-        load = load + area.volume[stop]
+        load += area.volume[stop]
         waiting[stop] = False
         order.append(stop)
     return split(area, order)
@@ -56,9 +56,8 @@ def split(area: Area, order: Sequence[int]) -> list[Route]:
         for kind, cost in enumerate(area.cost):
             fits = loads <= area.capacity[kind]
             if area.timed:
-                fits &= (
-                    area.ready[kind] + np.cumsum(area.travel[previous, rest]) <= area.deadline[rest]
-                )
+                arrivals = area.ready[kind] + np.cumsum(area.travel[previous, rest])
+                fits &= arrivals <= area.deadline[rest]
             longest = int(np.append(fits, False).argmin())
             prices = (np.cumsum(cost[previous, rest]) + cost[rest, depot])[:longest].tolist()
             for fleet, (so_far, *_) in kept:

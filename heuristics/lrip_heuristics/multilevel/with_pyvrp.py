@@ -4,19 +4,17 @@ import math
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
-from lrip_heuristics.compiled import Floats
+from lrip_heuristics.compiled import Floats, Longs
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.multilevel.data import Area
 from lrip_heuristics.routing.data import Route
 
-COST_DIGITS = 5
-LIMIT_DIGITS = 5
+DIGITS = 5
 DEAREST_ARC = 10**12
 NO_DEADLINE = 10**12
 NOISE = 1e-13  # 0.07 * 100 is a little above 7; the limits have more room than this
@@ -24,29 +22,29 @@ NOISE = 1e-13  # 0.07 * 100 is a little above 7; the limits have more room than 
 warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
 
 
-def _scale(typical: float, digits: int) -> float:
+def _scale(typical: float) -> float:
     """Return a power of ten, so that decimal data stay exact."""
-    return float(10.0 ** (digits - math.ceil(math.log10(typical or 1.0))))
+    return float(10.0 ** (DIGITS - math.ceil(math.log10(typical or 1.0))))
 
 
-def rounded_up(values: Floats, scale: float) -> Any:
+def rounded_up(values: Floats, scale: float) -> Longs:
     return np.ceil(np.minimum(values * scale * (1 - NOISE), 2 * NO_DEADLINE)).astype(np.int64)
 
 
-def rounded_down(values: Floats, scale: float) -> Any:
+def rounded_down(values: Floats, scale: float) -> Longs:
     return np.floor(np.minimum(values * scale * (1 - 2 * NOISE), NO_DEADLINE)).astype(np.int64)
 
 
-def problem_data(area: Area) -> Any:
+def _problem_data(area: Area) -> pyvrp.ProblemData:
     stops = len(area.volume)
-    per_load = _scale(float(area.capacity.max()), LIMIT_DIGITS)
+    per_load = _scale(float(area.capacity.max()))
     typical = float(np.quantile(area.cost[:, -1, :-1], 0.5, method="lower"))
-    cost = np.minimum(np.round(area.cost * _scale(typical, COST_DIGITS)), DEAREST_ARC)
+    cost = np.minimum(np.round(area.cost * _scale(typical)), DEAREST_ARC)
     travel = np.zeros((stops + 1, stops + 1), np.int64)
     deadline = np.full(stops, NO_DEADLINE)
     ready = np.zeros(len(area.ready), np.int64)
     if area.timed:
-        per_time = _scale(float(area.deadline[np.isfinite(area.deadline)].max()), LIMIT_DIGITS)
+        per_time = _scale(float(area.deadline[np.isfinite(area.deadline)].max()))
         travel, ready = rounded_up(area.travel, per_time), rounded_up(area.ready, per_time)
         deadline = rounded_down(area.deadline, per_time)
         np.fill_diagonal(travel, 0)
@@ -75,7 +73,7 @@ def improve(
     seed: int,
     report: Callable[[list[Route]], None],
 ) -> None:
-    data = problem_data(area)
+    data = _problem_data(area)
     end = time.perf_counter() + effort.seconds
     # One of its iterations is a whole local search, and costs about as much as this many of ours.
     left = math.inf if effort.iterations is None else effort.iterations / 50
@@ -88,9 +86,5 @@ def improve(
     first = [pyvrp.Route(data, list(stops), kind) for kind, stops in start]
     initial = pyvrp.Solution(data, first) if first else None
     best = pyvrp.solve(data, stop, seed % 2**31, collect_stats=False, initial_solution=initial).best
-    report(
-        [
-            Route(route.vehicle_type(), tuple(call.idx for call in route if call.is_client()))
-            for route in best.routes()
-        ]
-    )
+    found = best.routes()
+    report([Route(r.vehicle_type(), tuple(c.idx for c in r if c.is_client())) for r in found])

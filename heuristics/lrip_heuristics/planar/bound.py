@@ -22,7 +22,8 @@ MOST_STEPS = 60
 
 def lower_bound(data: PlanarData, stopped: Callable[[], bool]) -> float:
     """Return infinity if no number of depots can hold the demand."""
-    (_, trunks, routes), remainders = fewest(data), {1.0: 0.0}
+    _, trunks, routes = fewest(data)
+    remainders = {1.0: 0.0}
     for theta in THETAS:
         if not stopped():
             remainders[theta] = _tree_bound(data, theta, trunks, stopped)
@@ -46,9 +47,8 @@ def lower_bound(data: PlanarData, stopped: Callable[[], bool]) -> float:
     others += travel(radial(len(reach), 1))
     best = math.inf
     for least_trunks, counts in by_depots(data):
-        if (from_here_on := counts.depots * data.depot_cost + others) >= best or (
-            stopped() and best < math.inf
-        ):
+        from_here_on = counts.depots * data.depot_cost + others
+        if from_here_on >= best or (stopped() and best < math.inf):
             best = min(best, from_here_on)
             break
         best = min(best, counts.cost + travel(radial(counts.depots, least_trunks)))
@@ -60,8 +60,7 @@ def _tree_bound(data: PlanarData, theta: float, trunks: int, stopped: Callable[[
     reach = np.abs(data.points)
     multiplier = np.zeros(len(reach))
     degree = np.zeros(len(reach), np.int32)
-    best = 0.0
-    pace = 0.0
+    best = pace = 0.0
     for _ in range(MOST_STEPS):
         value = _spanning_tree(data.points, theta, multiplier, degree) - 2 * multiplier.sum()
         last_edges = (1 - theta) * reach + multiplier

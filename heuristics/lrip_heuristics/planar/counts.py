@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from lrip_heuristics.compiled import Floats, Longs
 from lrip_heuristics.packing import GUARD, fewest_bins
 from lrip_heuristics.planar.data import PlanarData
 
@@ -17,17 +18,17 @@ class Counts(NamedTuple):
     routes: int
 
 
-def room(items: Any, size: float, holders: Any, capacity: float) -> Any:
+def room(items: int | Longs, size: float, holders: Longs, capacity: float) -> Floats:
     """Return the most that so many items of one size can carry within so many holders.
 
     A holder's load is concave in its number of items, so an even spread is best.
     """
     each, spare = np.divmod(items, holders)
     fuller = np.minimum((each + 1) * size, capacity)
-    return spare * fuller + (holders - spare) * np.minimum(each * size, capacity)
+    return np.asarray(spare * fuller + (holders - spare) * np.minimum(each * size, capacity))
 
 
-def _items_needed(total: float, size: float, holders: Any, capacity: float) -> Any:
+def _items_needed(total: float, size: float, holders: int | Longs, capacity: float) -> Floats:
     """Invert `room`: whole items first, then those that fill a holder's remainder."""
     whole = math.floor(capacity / size)
     rest = max(capacity - whole * size, GUARD * size)
@@ -56,7 +57,5 @@ def by_depots(data: PlanarData) -> Iterator[tuple[int, Counts]]:
         routes = np.maximum(in_trunks, max(int(in_depots), least_routes, depots))
         costs = data.trunk_cost * trunks + data.vehicle_cost * routes + data.depot_cost * depots
         best = int(np.argmin(costs))
-        yield (
-            int(trunks[0]),
-            Counts(float(costs[best]), depots, int(trunks[best]), int(routes[best])),
-        )
+        cheapest = Counts(float(costs[best]), depots, int(trunks[best]), int(routes[best]))
+        yield int(trunks[0]), cheapest

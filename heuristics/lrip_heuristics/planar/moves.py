@@ -16,8 +16,12 @@ def _somewhere(data: PlanarData, generator: Generator) -> complex:
     return point * min(1.0, max(0.0, generator.uniform(-0.25, 1.75)))
 
 
+def _any_trunk(draft: Draft, generator: Generator) -> list[Depot]:
+    return draft[generator.integers(len(draft))]
+
+
 def _take(draft: Draft, generator: Generator) -> Depot:
-    trunk = draft[generator.integers(len(draft))]
+    trunk = _any_trunk(draft, generator)
     depot = trunk.pop(generator.integers(len(trunk)))
     if not trunk:
         draft.remove(trunk)
@@ -26,8 +30,8 @@ def _take(draft: Draft, generator: Generator) -> Depot:
 
 def _insert(trunk: list[Depot], depot: Depot) -> None:
     stops = [other.position for other in trunk]
-    lengths = [loop_length(0, [*stops[:i], depot.position, *stops[i:]]) for i in range(len(trunk))]
-    lengths.append(loop_length(0, [*stops, depot.position]))
+    places = range(len(trunk) + 1)
+    lengths = [loop_length(0, [*stops[:i], depot.position, *stops[i:]]) for i in places]
     trunk.insert(int(np.argmin(lengths)), depot)
 
 
@@ -35,7 +39,7 @@ def _put(draft: Draft, depot: Depot, generator: Generator) -> None:
     if not draft or generator.random() < 0.3:
         draft.append([depot])
     else:
-        _insert(draft[generator.integers(len(draft))], depot)
+        _insert(_any_trunk(draft, generator), depot)
 
 
 def keep(data: PlanarData, draft: Draft, generator: Generator) -> None:
@@ -43,7 +47,7 @@ def keep(data: PlanarData, draft: Draft, generator: Generator) -> None:
 
 
 def relocate(data: PlanarData, draft: Draft, generator: Generator) -> None:
-    trunk = draft[generator.integers(len(draft))]
+    trunk = _any_trunk(draft, generator)
     depot = trunk.pop(generator.integers(len(trunk)))
     own = data._replace(points=data.points[depot.customers])
     near = generator.random() < 0.7
@@ -68,7 +72,7 @@ def scatter(data: PlanarData, draft: Draft, generator: Generator) -> None:
 
 def open_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """The new depot takes over one route."""
-    trunk = draft[generator.integers(len(draft))]
+    trunk = _any_trunk(draft, generator)
     position, routes = trunk[index := generator.integers(len(trunk))]
     taken = routes[generator.integers(len(routes))]
     trunk[index] = Depot(position, tuple(route for route in routes if route is not taken))
@@ -78,7 +82,7 @@ def open_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
 
 def unfold_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """Give each of its customers a depot. That saves a whole route, and one at a time does not."""
-    trunk = draft[generator.integers(len(draft))]
+    trunk = _any_trunk(draft, generator)
     for stop in trunk.pop(generator.integers(len(trunk))).customers:
         _insert(trunk, Depot(complex(data.points[stop]), ((stop,),)))
 
@@ -104,11 +108,11 @@ def change_trunk(data: PlanarData, draft: Draft, generator: Generator) -> None:
 def dissolve_trunk(data: PlanarData, draft: Draft, generator: Generator) -> None:
     if len(draft) > 1:
         for depot in draft.pop(generator.integers(len(draft))):
-            _insert(draft[generator.integers(len(draft))], depot)
+            _insert(_any_trunk(draft, generator), depot)
 
 
 def drop_route(data: PlanarData, draft: Draft, generator: Generator) -> None:
-    trunk = draft[generator.integers(len(draft))]
+    trunk = _any_trunk(draft, generator)
     position, routes = trunk[index := generator.integers(len(trunk))]
     trunk[index] = Depot(position, tuple(sorted(routes, key=len)[1:]))
 

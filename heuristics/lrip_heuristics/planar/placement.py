@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Records, as_int, inlined, kernel, record, step
+from lrip_heuristics.compiled import Longs, Points, Records, as_int, inlined, kernel, record, step
 from lrip_heuristics.planar.data import Depot, PlanarData, Trunk
 
 MOST_STEPS = 80
@@ -26,12 +26,7 @@ EDGE = record(
     even=np.float64,
     odd=np.complex128,
 )
-JOINT = record(
-    position=np.complex128,
-    move=np.complex128,
-    even=np.float64,
-    odd=np.complex128,
-)
+JOINT = record(position=np.complex128, move=np.complex128, even=np.float64, odd=np.complex128)
 
 
 class Chain(NamedTuple):
@@ -57,7 +52,7 @@ def placed(data: PlanarData, trunk: Trunk) -> Trunk:
 
 
 @kernel
-def _place(chain: Chain, owners: Records, anchors: Records) -> None:
+def _place(chain: Chain, owners: Longs, anchors: Points) -> None:
     begin(chain, len(chain.joints))
     for index in range(len(owners)):
         tie(chain, owners[index], anchors[index])
@@ -126,8 +121,7 @@ def _linearise(chain: Chain, blur: float, trust: float) -> None:
     for depot in range(chain.sizes[0].joints):
         joint = chain.joints[depot]
         joint.even = 0.0
-        joint.odd = 0j
-        joint.move = 0j
+        joint.odd = joint.move = 0j
     for index in range(chain.sizes[0].edges):
         edge = chain.edges[index]
         span = _span(chain, edge, 0.0)

@@ -19,12 +19,12 @@ from lrip_heuristics.planar.data import (
     with_trunks,
 )
 from lrip_heuristics.planar.placement import placed
-from lrip_heuristics.randomness import new_state
+from lrip_heuristics.randomness import new_random
 from lrip_heuristics.routing.anneal import anneal, typical_arc
 from lrip_heuristics.routing.data import DEPOT, Route, build_network
 from lrip_heuristics.routing.pool import new_pool
 
-COLD = 0.02  # in typical arcs
+HOT, WARM, COLD = 1.0, 0.3, 0.02  # in typical arcs
 
 
 def rerouted(
@@ -48,7 +48,7 @@ def rerouted(
     hot, cold = (heat * typical_arc(network) for heat in heats)
     everywhere = np.ones(len(depots), np.bool_)
     pool = new_pool(network, 8)
-    run = anneal(network, everywhere, start, (hot, cold), effort, pool, new_state(generator))
+    run = anneal(network, everywhere, start, (hot, cold), effort, pool, new_random(generator))
     routes: list[list[tuple[int, ...]]] = [[] for _ in depots]
     for depot, stops in run.routes or run.promising:
         routes[depot].append(stops)
@@ -75,8 +75,8 @@ def _shares(data: PlanarData, trunk: Trunk, generator: np.random.Generator) -> F
     empty = int((shares == 0).sum())
     for place, depot in enumerate(order):
         added = min(spare / max(1, empty - place), data.depot_capacity - shares[depot])
-        shares[depot] = shares[depot] + added
-        spare = spare - added
+        shares[depot] += added
+        spare -= added
     return shares
 
 

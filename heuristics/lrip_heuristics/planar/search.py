@@ -3,19 +3,17 @@
 import itertools
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.planar import counts
+from lrip_heuristics.planar.construction import packed, spread, swept, targets
 from lrip_heuristics.planar.data import Depot, Layout, PlanarData, Trunk, cost_of, depots_of
 from lrip_heuristics.planar.moves import MOVES
-from lrip_heuristics.planar.rerouting import COLD, rerouted, tidied
+from lrip_heuristics.planar.rerouting import COLD, WARM, rerouted, tidied
 
-HOT, WARM = 1.0, 0.3  # in typical arcs
-PACKING_ROUNDS = 5
 STEP_ITERATIONS = 40  # for each customer of a part
 PART_SIZES = (15, 50)
 PATIENCE = 4  # steps without a gain, for each customer, before any change is accepted
@@ -40,79 +38,30 @@ class Search:
             self._report(layout)
 
     def construct(self) -> None:
-        """Fill vehicles and depots in the order of a sweep around the factory."""
-        data = self._data
-        routes = _fill(np.argsort(np.angle(data.points)), data.demand, data.vehicle_capacity)
-        loads = np.array([data.demand[list(route)].sum() for route in routes])
-        groups = _fill(np.arange(len(routes)), loads, data.depot_capacity)
-        if len(groups) <= data.max_depots:
-            own = [tuple(routes[index] for index in group) for group in groups]
-            self.adopt(tidied(data, [(Depot(complex(data.points[r[0][0]]), r),) for r in own]))
+        self.adopt(swept(self._data))
 
     def run(self, effort: Effort) -> None:
         started = time.perf_counter()
         with ThreadPoolExecutor(self._threads) as workers:
             self._pack(workers, effort.share(0.4))
             left = max(0.0, effort.seconds - (time.perf_counter() - started))
-            rest = effort.share(0.6).iterations
-            if self._best:
-                self._improve(workers, Effort(left, rest, effort.stopped))
-            else:
-                self._pack(workers, Effort(left, rest, effort.stopped))
-
-    def _targets(self) -> Iterator[tuple[int, int]]:
-        """Yield numbers of depots and trunk vehicles, from the cheapest that might suffice."""
-        options = sorted(found for _, found in itertools.islice(counts.by_depots(self._data), 8))
-        for option in options:
-            yield option.depots, option.trunks
-            if option.trunks < option.depots:
-                yield option.depots, min(option.depots, option.trunks + 1 + option.depots // 10)
+            go_on = self._improve if self._best else self._pack
+            go_on(workers, Effort(left, effort.share(0.6).iterations, effort.stopped))
 
     def _pack(self, workers: ThreadPoolExecutor, effort: Effort) -> None:
         """Try the targets in turn, each with half of what is left, until one is met."""
-        for depots, trunks in self._targets():
+        for depots, trunks in targets(self._data):
             effort = effort.share(0.5)
-            starts = [self._spread(depots, trunks) for _ in range(self._threads)]
+            starts = [
+                spread(self._data, depots, trunks, self._generator) for _ in range(self._threads)
+            ]
             generators = self._generator.spawn(self._threads)
-            efforts = itertools.repeat(effort)
-            found = list(workers.map(self._packed, starts, efforts, generators))
+            jobs = itertools.repeat(self._data), starts, itertools.repeat(effort), generators
+            found = list(workers.map(packed, *jobs))
             for layout in found:
                 self.adopt(layout)
             if any(found) or effort.stopped():
                 return
-
-    def _spread(self, depots: int, trunks: int) -> Layout:
-        """Put the depots at the centres of equal loads, found by halving the customers."""
-        data = self._data
-
-        def centres(members: np.ndarray, count: int) -> list[complex]:
-            points = data.points[members]
-            if count == 1 or len(members) < 2:
-                return [complex(points.mean())] * count
-            spread = ((points - points.mean()) ** 2).sum()
-            axis = np.exp(-0.5j * np.angle(spread) + 0.4j * self._generator.normal())
-            members = members[np.argsort((points * axis).real)]
-            loads = np.cumsum(data.demand[members])
-            cut = np.clip(
-                np.searchsorted(loads, loads[-1] * (count // 2) / count), 1, len(loads) - 1
-            )
-            return centres(members[:cut], count // 2) + centres(members[cut:], count - count // 2)
-
-        positions = np.array(centres(np.arange(len(data.points)), depots))
-        return [
-            tuple(Depot(at, ()) for at in g.tolist()) for g in np.array_split(positions, trunks)
-        ]
-
-    def _packed(self, layout: Layout, effort: Effort, generator: np.random.Generator) -> Layout:
-        best: Layout = []
-        heats = np.geomspace(HOT, COLD, PACKING_ROUNDS + 1).tolist()
-        for heat in itertools.pairwise(heats):
-            share = effort.share(1 / PACKING_ROUNDS)
-            layout, feasible = rerouted(self._data, layout, heat, share, generator)
-            best = tidied(self._data, layout) if feasible else best
-            if effort.stopped():
-                break
-        return best
 
     def _improve(self, workers: ThreadPoolExecutor, effort: Effort) -> None:
         data = self._data
@@ -120,8 +69,7 @@ class Search:
         cost = self._best_cost
         started = reported = time.perf_counter()
         arc = float(np.abs(data.points - data.points.mean()).mean()) / len(data.points) ** 0.5
-        iterations = 0
-        stalled = 0
+        iterations = stalled = 0
         spent = 0.0
         unreported = False
         while spent < 1 and not effort.stopped():
@@ -141,7 +89,7 @@ class Search:
                     allowed = math.inf
                 if change < allowed and len(depots_of(rest + new)) <= data.max_depots:
                     layout = rest + new
-                    cost = cost + change
+                    cost += change
                     if cost < self._best_cost * (1 - 1e-12):
                         self._best = layout
                         self._best_cost = cost
@@ -204,15 +152,3 @@ def _renumbered(layout: Sequence[Trunk], number: dict[int, int]) -> Layout:
         tuple(Depot(at, tuple(tuple(number[s] for s in r) for r in routes)) for at, routes in trunk)
         for trunk in layout
     ]
-
-
-def _fill(order: np.ndarray, sizes: np.ndarray, capacity: float) -> list[tuple[int, ...]]:
-    groups: list[list[int]] = []
-    load = math.inf
-    for item in order.tolist():
-        if load + sizes[item] > capacity:
-            groups.append([])
-            load = 0.0
-        groups[-1].append(item)
-        load += sizes[item]
-    return [tuple(group) for group in groups]

@@ -72,15 +72,15 @@ class ThreePhase:
         """Raise the number of depots from (23) until the cost (24) has risen twice running."""
         data = self._data
         best = np.empty(0, np.complex128)
-        least = math.inf
-        previous = math.inf
+        least = previous = math.inf
         rises = 0
         fewest = math.ceil(data.demand.sum() / data.depot_capacity)
         for depots in range(fewest, data.max_depots + 1):
             positions = self._scattered(depots)
             if (owner := self._assigned(positions)) is not None:
                 cost = depots * data.depot_cost + np.abs(data.points - positions[owner]).sum()
-                previous, rises = cost, rises + 1 if cost > previous else 0
+                rises = rises + 1 if cost > previous else 0
+                previous = cost
                 if cost < least:
                     best, least = positions, cost
                 if rises == 2 or self._stopped():
@@ -190,14 +190,12 @@ def _assign(reach: Floats, demand: Floats, capacity: float, order: Ints, owner: 
                     owner[i] = j
                     improved = True
             for h in range(i):
-                a = owner[i]
-                b = owner[h]
+                a, b = owner[i], owner[h]
                 change = demand[h] - demand[i]
                 nearer = reach[i, b] + reach[h, a] < (reach[i, a] + reach[h, b]) * (1 - 1e-12)
                 if nearer and load[a] + change <= capacity and load[b] - change <= capacity:
                     load[a] += change
                     load[b] -= change
-                    owner[i] = b
-                    owner[h] = a
+                    owner[i], owner[h] = b, a
                     improved = True
     return True

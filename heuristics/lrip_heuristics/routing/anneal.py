@@ -6,18 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrip_heuristics.annealing import allowed_rise, cooling
-from lrip_heuristics.compiled import (
-    Flags,
-    Floats,
-    Ints,
-    Records,
-    Words,
-    as_int,
-    kernel,
-    record,
-    step,
-)
+from lrip_heuristics.annealing import allowed_rise, cooling, typical_cost
+from lrip_heuristics.compiled import Flags, Ints, Records, Words, as_int, kernel, record, step
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.data import Network, Route
@@ -73,14 +63,7 @@ def typical_arc(network: Network) -> float:
     to_depot = network.cost[:customers, customers:].min(axis=1)
     per_route = min(1.0, network.demand.mean() / network.capacity)
     between, to_depot = (arcs[arcs < network.rules.forbidden_cost] for arcs in (between, to_depot))
-    return float(usual(between) + per_route * usual(to_depot)) or 1.0
-
-
-def usual(costs: Floats) -> float:
-    """Return the mean without the huge costs by which users forbid arcs."""
-    if not costs.any():
-        return 0.0
-    return float(costs[costs <= 1e4 * np.quantile(costs[costs > 0], 0.1, method="lower")].mean())
+    return float(typical_cost(between) + per_route * typical_cost(to_depot)) or 1.0
 
 
 def anneal(
@@ -116,16 +99,15 @@ def anneal(
         _iterate(network, state, pool, progress, tour, 0, iterations, temperature)
     routes = routes_of_tour(tour[: progress["length"][0]], len(network.demand))
     # Costed afresh, since huge arcs that came and went leave rounding errors in a running total.
-    cost = (
-        float(state_with(network, allowed, routes, random).totals["cost"][0]) if routes else np.inf
-    )
+    cost = np.inf
+    if routes:
+        cost = float(state_with(network, allowed, routes, random).totals["cost"][0])
     totals = state.totals[0]
     overload = totals["vehicle_excess"] + totals["depot_excess"]
     # Clearing even a slight overload takes a change of some size.
     promise = float(totals["cost"] + penalty * (2 * overload + demand))
-    promise += float(
-        2 * warp_penalty * totals["warp"] + totals["breach_penalty"] * totals["breaches"]
-    )
+    breaches = totals["breach_penalty"] * totals["breaches"]
+    promise += float(2 * warp_penalty * totals["warp"] + breaches)
     if cost <= promise:
         return Annealed(allowed, cost, routes, cost, routes)
     return Annealed(allowed, cost, routes, promise, current_routes(state))
@@ -137,11 +119,13 @@ def _within_rules(network: Network, routes: Sequence[Route]) -> Sequence[Route]:
     left = []
     if not len(rules.barred):
         return routes
-    opened, spare = rules.depots["kept"].copy(), rules.depots["vehicles"].copy()
+    opened = rules.depots["kept"].copy()
+    spare = rules.depots["vehicles"].copy()
     for depot, stops in sorted(routes, key=lambda route: -len(route.stops)):
         stops = tuple(stop for stop in stops if not rules.barred[depot, stop])
         if stops and spare[depot] and (opened[depot] or opened.sum() < rules.most_depots):
-            opened[depot], spare[depot] = True, spare[depot] - 1
+            opened[depot] = True
+            spare[depot] -= 1
             left.append(Route(depot, stops))
     return left
 

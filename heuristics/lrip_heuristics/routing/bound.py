@@ -117,13 +117,11 @@ def _ascend(network: Network, charge: Floats, target: float, stopped: Callable[[
         value[idle] = 0.0
         served[idle] = 0.0
         bound, opened = _cheapest_cover(value, capacity, demand.sum(), *counts)
-        bound += (
-            multiplier.sum() - 1e-14 * np.abs(multiplier).sum()
-        )  # less what rounding may have added
+        bound += multiplier.sum() - 1e-14 * np.abs(multiplier).sum()  # less any rounding error
         stalled = 0 if bound > best else stalled + 1
         best = max(best, bound)
         if stalled == 8:
-            pace = pace / 2
+            pace /= 2
             stalled = 0
         direction = 0.5 * direction + 1.0 - np.einsum("j,ji->i", opened, served)
         norm = np.square(direction).sum()
@@ -186,8 +184,7 @@ def _fill(
 ) -> float:
     """Take the best prefix. Stock cost rises with load, so its value before an item is safe."""
     best = load_cost(depot, least) - depot.unit * least
-    load = 0.0
-    gain = 0.0
+    load = gain = 0.0
     taken = 0
     for index in range(count):
         item = knapsack[index].item

@@ -66,7 +66,8 @@ def _misfits(network: Network, sets: Flags, out_of_reach: Flags) -> Floats:
 
 def route_parcels(network: Network, routes: Sequence[Route]) -> Parcels:
     """Charge each route what it costs to splice each depot into its cycle of stops."""
-    demand, out = _weights(network), _out_of_reach(network)
+    demand = _weights(network)
+    out = _out_of_reach(network)
     weight = np.array([demand[list(route.stops)].sum() for route in routes])
     splice = np.array([_splice_costs(network, route).min(axis=0) for route in routes])
     splice += np.abs(splice).max() * np.array([out[:, r.stops].mean(axis=1) for r in routes])
@@ -172,8 +173,7 @@ def _estimate(parcels: Parcels, depots: Records, sets: Flags, cutoff: float, own
         total += weight
     for row in range(len(sets)):
         count = 0
-        room = 0.0
-        fixed = 0.0
+        room = fixed = 0.0
         for depot in range(len(depots)):
             if sets[row, depot]:
                 opened[count] = depot

@@ -84,11 +84,9 @@ def _price_depots(network: Network, state: State, customer: int) -> tuple[float,
             added = breaches_added(network, state, as_int(number), as_int(1))
             extra = use.extra + totals.breach_penalty * added
         if len(rules.travel):
-            leaves = rules.windows[site].earliest
-            due = rules.windows[site].latest
-            extra += totals.warp_penalty * warp_between(
-                rules, customer, site, leaves, site, due, 0.0
-            )
+            home = rules.windows[site]
+            warp = warp_between(rules, customer, site, home.earliest, site, home.latest, 0.0)
+            extra += totals.warp_penalty * warp
         extra += depot.dispatch + network.cost[customer, site]
         extra += network.reverse_cost[customer, site]
         if extra < best:

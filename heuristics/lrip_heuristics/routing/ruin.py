@@ -37,6 +37,13 @@ def remove_strings(network: Network, state: State, seed: int) -> int:
 
 
 @inlined
+def _next_stop(state: State, customers: int, stop: int) -> int:
+    """Return the next stop in the cycle of a route's stops, passing over its depot."""
+    following = state.nodes[stop].succ
+    return as_int(following if following < customers else state.nodes[following].succ)
+
+
+@inlined
 def _remove_string(
     network: Network, state: State, customer: int, longest: float, waiting: int
 ) -> int:
@@ -55,9 +62,7 @@ def _remove_string(
             customer = state.nodes[customer].pred
     first_spared = 1 + below(state.random, length - 1)
     for position in range(span):
-        following = state.nodes[customer].succ
-        if following >= customers:
-            following = state.nodes[following].succ
+        following = _next_stop(state, customers, customer)
         if not first_spared <= position < first_spared + spared:
             remove(network, state, customer)
             state.waiting[waiting] = customer
@@ -67,7 +72,7 @@ def _remove_string(
 
 
 @inlined
-def cheapest_opening(network: Network, state: State, route: int, depot: int) -> tuple[float, int]:
+def _cheapest_opening(network: Network, state: State, route: int, depot: int) -> tuple[float, int]:
     """Find where a depot best enters the cycle of a route's stops.
 
     Return the cost that it adds to the cycle, and the stop that then comes first.
@@ -88,14 +93,12 @@ def cheapest_opening(network: Network, state: State, route: int, depot: int) -> 
 
 
 @step
-def move_route(network: Network, state: State, route: int, depot: int) -> None:
+def _move_route(network: Network, state: State, route: int, depot: int) -> None:
     customers = len(network.demand)
-    _, stop = cheapest_opening(network, state, route, depot)
+    _, stop = _cheapest_opening(network, state, route, depot)
     last = open_route(network, state, depot)
     for _ in range(state.routes[route].size):
-        following = state.nodes[stop].succ
-        if following >= customers:
-            following = state.nodes[following].succ
+        following = _next_stop(state, customers, stop)
         remove(network, state, stop)
         insert(network, state, stop, last)
         last, stop = stop, following
@@ -120,10 +123,10 @@ def change_depot(network: Network, state: State, seed: int) -> None:
         for slot in range(state.totals[0].routes):
             other = as_int(state.slots[slot])
             if other != route and state.routes[other].depot == target:
-                change = cheapest_opening(network, state, other, origin)[0]
-                change -= cheapest_opening(network, state, other, target)[0]
+                change = _cheapest_opening(network, state, other, origin)[0]
+                change -= _cheapest_opening(network, state, other, target)[0]
                 if change < best and uniform(state.random) < 0.7:
                     returned, best = other, change
-    move_route(network, state, route, target)
+    _move_route(network, state, route, target)
     if returned >= 0:
-        move_route(network, state, returned, origin)
+        _move_route(network, state, returned, origin)

@@ -17,7 +17,8 @@ CLASSIC = (1.0, 0.0, 0.0)  # these weights give Clarke and Wright's savings
 def savings_routes(
     cost: Floats, demand: Floats, capacity: float, weights: tuple[float, float, float]
 ) -> list[tuple[int, ...]]:
-    depot, (shape, asymmetry, size) = len(demand), weights
+    depot = len(demand)
+    shape, asymmetry, size = weights
     a, b = np.array(np.triu_indices(depot, 1), np.int32)
     out = cost[depot]
     saving = out[a] + out[b] - shape * cost[a, b] + asymmetry * np.abs(out[a] - out[b])
@@ -43,13 +44,9 @@ def _joined(first: Ints, second: Ints, demand: Floats, capacity: float) -> Ints:
         if are_ends and load[a] + load[b] <= capacity:
             beside[a, int(beside[a, 0] != depot)] = b
             beside[b, int(beside[b, 0] != depot)] = a
-            one = far_end[a]
-            other = far_end[b]
-            total = load[a] + load[b]
-            far_end[one] = other
-            far_end[other] = one
-            load[one] = total
-            load[other] = total
+            one, other = far_end[a], far_end[b]
+            far_end[one], far_end[other] = other, one
+            load[one] = load[other] = load[a] + load[b]
     tour = np.full(2 * depot + 1, depot, np.int32)
     length = 1
     for start in range(depot):

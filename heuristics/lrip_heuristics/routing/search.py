@@ -7,19 +7,19 @@ import contextlib
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from lrip_heuristics.compiled import Flags
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.randomness import new_state
+from lrip_heuristics.randomness import new_random
 from lrip_heuristics.routing import depot_sets
 from lrip_heuristics.routing.anneal import Annealed, anneal, typical_arc
 from lrip_heuristics.routing.data import Network, Route
 from lrip_heuristics.routing.elite import ELITE_SIZE, Elite
 from lrip_heuristics.routing.pool import best_routes, new_pool
+from lrip_heuristics.threads import on_threads
 
 # Temperatures, in typical arcs.
 HOT = 1.0
@@ -191,9 +191,8 @@ class Search:
             sizes.append(math.ceil(sizes[-1] / 3 / self.threads) * self.threads)
         for size in sizes:
             runs = self._run(starts[:size], heat, effort.share(1 / len(sizes)))
-            starts = [
-                (run.allowed, run.promising) for run in sorted(runs, key=lambda run: run.promise)
-            ]
+            runs.sort(key=lambda run: run.promise)
+            starts = [(run.allowed, run.promising) for run in runs]
 
     def _run(self, starts: Sequence[Start], heat: float, effort: Effort) -> list[Annealed]:
         """Anneal each start, sharing the effort and the threads among them."""
@@ -203,7 +202,7 @@ class Search:
         turns = math.ceil(len(starts) / self.threads)
         each = effort.share(1 / (turns if effort.iterations is None else len(starts)))
         temperatures = heat * self._scale, COLD * self._scale
-        states = [new_state(self._generator) for _ in starts]
+        states = [new_random(self._generator) for _ in starts]
 
         def work(thread: int) -> list[Annealed]:
             pool = self._pools[thread]
@@ -213,8 +212,7 @@ class Search:
                 if index == 0 or not effort.stopped()
             ]
 
-        with ThreadPoolExecutor(self.threads) as workers:
-            runs = [run for batch in workers.map(work, range(self.threads)) for run in batch]
+        runs = [run for batch in on_threads(self.threads, work) for run in batch]
         for run in runs:
             self._record(run)
         return runs

@@ -95,7 +95,7 @@ def state_with(network: Network, allowed: Flags, routes: Sequence[Route], random
     state.nodes["route"][:customers] = -1
     state.routes["slot"] = state.slots
     rules = network.rules
-    kept = int(network.rules.depots["kept"].sum())
+    kept = int(rules.depots["kept"].sum())
     state.totals["cost"] = rules.standing_cost
     state.totals["open_depots"] = kept
     state.totals["breaches"] = max(0, rules.fewest_depots - kept) + max(0, kept - rules.most_depots)
@@ -134,7 +134,7 @@ def _follow_tour(network: Network, state: State, tour: Ints) -> None:
         if site >= customers:
             last = open_route(network, state, site - customers)
         else:
-            link(network, state, as_int(site), last)
+            _link(network, state, as_int(site), last)
             last = site
     for slot in range(state.totals[0].routes * (len(network.rules.travel) > 0)):
         _retime(network, state, as_int(state.slots[slot]))
@@ -165,9 +165,8 @@ def penalised_cost(state: State) -> float:
 
 @inlined
 def is_feasible(totals: Records) -> bool:
-    return bool(
-        totals.full_vehicles + totals.full_depots + totals.late_routes + totals.breaches == 0
-    )
+    broken = totals.full_vehicles + totals.full_depots + totals.late_routes + totals.breaches
+    return bool(broken == 0)
 
 
 @step
@@ -262,7 +261,7 @@ def _book(network: Network, state: State, route: Records, customer: int, stops: 
 
 
 @inlined
-def link(network: Network, state: State, customer: int, after: int) -> None:
+def _link(network: Network, state: State, customer: int, after: int) -> None:
     node, before = state.nodes[customer], state.nodes[after]
     following = state.nodes[before.succ]
     node.succ = before.succ
@@ -300,7 +299,7 @@ def _log(state: State, customer: int, after: int) -> None:
 
 @inlined
 def insert(network: Network, state: State, customer: int, after: int) -> None:
-    link(network, state, customer, after)
+    _link(network, state, customer, after)
     _log(state, customer, as_int(INSERTED))
 
 
@@ -334,6 +333,6 @@ def roll_back(network: Network, state: State) -> None:
         if edit.after == INSERTED:
             _unlink(network, state, as_int(edit.customer))
         else:
-            link(network, state, as_int(edit.customer), as_int(edit.after))
+            _link(network, state, as_int(edit.customer), as_int(edit.after))
     retime_edited(network, state, as_int(0))
     commit(state)

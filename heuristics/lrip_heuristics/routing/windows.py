@@ -25,15 +25,14 @@ def timed(rules: Rules, nodes: Records, times: Records, head: int) -> float:
     home = rules.windows[nodes[head].site]
     ready = home.earliest
     due = home.latest
-    before = 0.0
-    after = 0.0
+    before = after = 0.0
     times[head].ready = ready
     times[head].due = due
     site = nodes[head].site
     index = nodes[head].succ
     while index != head:
         node = nodes[index]
-        window = rules.windows[nodes[index].site]
+        window = rules.windows[node.site]
         ready = max(ready + rules.travel[site, node.site], window.earliest)
         before += max(ready - window.latest, 0.0)
         ready = min(ready, window.latest)
@@ -46,7 +45,7 @@ def timed(rules: Rules, nodes: Records, times: Records, head: int) -> float:
     index = nodes[head].pred
     while index != head:
         node = nodes[index]
-        window = rules.windows[nodes[index].site]
+        window = rules.windows[node.site]
         due = min(due - rules.travel[node.site, site], window.latest)
         after += max(window.earliest - due, 0.0)
         due = max(due, window.earliest)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Ints
+from lrip_heuristics.compiled import Floats, Ints, Records
 from lrip_heuristics.crossdock.data import VEHICLE, CrossdockData, Routed, Tour, for_plan
 from lrip_models.core.distance_matrix import (
     distance_matrix,
@@ -41,7 +41,7 @@ class Arrays:
 
     def _built(self) -> CrossdockData:
         instance = self.instance
-        sites = self.instance.sites()
+        sites = instance.sites()
         customers = instance.customers
         suppliers = instance.suppliers
         docks = instance.docks
@@ -56,19 +56,6 @@ class Arrays:
             for d in docks
         ]
         inbound = np.nan_to_num(np.array(fees, np.float64), nan=np.inf)
-        # A vehicle without a limit gets one that the whole demand does not reach.
-        most_weight = 2 * (demand @ weight).sum() or 1.0
-        most_volume = 2 * (demand @ volume).sum() or 1.0
-        fleet = [
-            (
-                SIDES.index(side),
-                min(v.count or ANY_NUMBER, ANY_NUMBER),
-                v.max_weight or most_weight,
-                v.max_volume or most_volume,
-                v.fixed_cost,
-            )
-            for side, v in self.vehicles
-        ]
         latest = np.array([getattr(site, "latest", None) for site in sites], np.float64)
         return CrossdockData(
             cost=scaled_or_own(lengths, instance.cost_per_distance, instance.arc_cost, sites),
@@ -88,18 +75,27 @@ class Arrays:
             ),
             penalty=np.array([self.vector(dock.overflow_penalty) for dock in docks]),
             budget=np.inf if instance.budget is None else ROOM * instance.budget,
-            vehicles=np.array(fleet, VEHICLE),
+            vehicles=self._fleet((demand @ weight).sum(), (demand @ volume).sum()),
             load_tolerance=0.99 * SPLIT_TOLERANCE,
             supply_tolerance=0.99 * SPLIT_TOLERANCE,
         )
 
+    def _fleet(self, weight: float, volume: float) -> Records:
+        """A vehicle without a limit gets one of twice the whole demand's weight or volume."""
+        rows = []
+        for side, v in self.vehicles:
+            limits = v.max_weight or 2 * weight or 1.0, v.max_volume or 2 * volume or 1.0
+            count = min(v.count or ANY_NUMBER, ANY_NUMBER)
+            rows.append((SIDES.index(side), count, *limits, v.fixed_cost))
+        return np.array(rows, VEHICLE)
+
     def owners(self, plan: CrossdockSolution) -> Ints:
-        return np.array(
-            [self.docks[plan.assignment[c.id]] for c in self.instance.customers], np.int32
-        )
+        docks = [self.docks[plan.assignment[c.id]] for c in self.instance.customers]
+        return np.array(docks, np.int32)
 
     def data_for(self, plan: CrossdockSolution) -> CrossdockData:
-        shipped, listed = np.zeros(self.data.inbound.shape), np.zeros(self.data.idle_call.shape)
+        shipped = np.zeros(self.data.inbound.shape)
+        listed = np.zeros(self.data.idle_call.shape)
         for shipment in plan.shipments:
             at = self.docks[shipment.dock], self.index[shipment.supplier] - len(self.data.demand)
             shipped[at][self.products.index(shipment.product)] += shipment.quantity
@@ -143,9 +139,7 @@ class Arrays:
 
     def plan_of(self, found: Routed) -> CrossdockSolution:
         """Take the assignment and the shipments, from a search with made-up vehicles."""
-        tours = [
-            tour._replace(vehicle=0) for tour in found.tours if tour.sites[0] >= len(found.owner)
-        ]
+        tours = [t._replace(vehicle=0) for t in found.tours if t.sites[0] >= len(found.owner)]
         return self.solution_of(found._replace(tours=tours)).with_routes([], [])
 
     def routed_of(self, solution: CrossdockSolution) -> Routed:

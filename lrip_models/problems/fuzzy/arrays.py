@@ -33,15 +33,10 @@ def data_of(instance: FuzzyInstance) -> FuzzyData:
     time[: len(customers)] += np.array([customer.service_time for customer in customers])[:, None]
 
     def fleet(vehicles: Sequence[Vehicle]) -> Records:
-        rows = [
-            (
-                v.count or ANY_NUMBER,
-                ROOM * min(v.capacity or total, total),
-                v.fixed_cost,
-                v.cost_per_distance,
-            )
-            for v in available(vehicles)
-        ]
+        rows = []
+        for v in available(vehicles):
+            capacity = ROOM * min(v.capacity or total, total)
+            rows.append((v.count or ANY_NUMBER, capacity, v.fixed_cost, v.cost_per_distance))
         return np.array(rows, VEHICLE)
 
     trunks = fleet(instance.trunk_fleet)
@@ -64,7 +59,8 @@ def data_of(instance: FuzzyInstance) -> FuzzyData:
 
 
 def solution_of(instance: FuzzyInstance, schedule: Schedule) -> FuzzySolution:
-    trunks, vehicles = available(instance.trunk_fleet), available(instance.delivery_fleet)
+    trunks = available(instance.trunk_fleet)
+    vehicles = available(instance.delivery_fleet)
     depots = instance.depots
     customers = instance.customers
     return FuzzySolution(
@@ -79,9 +75,7 @@ def solution_of(instance: FuzzyInstance, schedule: Schedule) -> FuzzySolution:
                 depot=depots[depot].id,
                 trips=[[customers[stop].id for stop in trip] for trip in trips],
             )
-            for kind, depot, trips in sorted(
-                schedule.routes, key=lambda route: (route.depot, route.trips)
-            )
+            for kind, depot, trips in sorted(schedule.routes, key=lambda r: (r.depot, r.trips))
         ],
     )
 

@@ -16,6 +16,7 @@ from lrip_heuristics.routing.data import (
     build_network,
     no_rules,
 )
+from lrip_heuristics.subsets import subset_sums
 from lrip_models.core.distance_matrix import distance_matrix
 from lrip_models.core.keys import uses
 from lrip_models.core.tolerances import ROOM
@@ -99,9 +100,8 @@ def timing(instance: LripInstance, times: Floats) -> tuple[Floats, Records]:
     windows["earliest"] = np.minimum(windows["earliest"], beyond)
     windows["latest"] *= ROOM
     service = np.array([c.service_time for c in customers] + [0.0] * len(depots))[:, None]
-    if np.array_equal(times, times.T) and not any(
-        c.earliest or c.latest is not None for c in customers
-    ):
+    has_windows = any(c.earliest or c.latest is not None for c in customers)
+    if np.array_equal(times, times.T) and not has_windows:
         # Only durations count. With half a service on each side, a route equals its reverse.
         service = (service + service.T) / 2
     return np.minimum(times + service, beyond), windows
@@ -114,15 +114,14 @@ def _fleet(instance: LripInstance, depot: Depot) -> int:
 
 def _depot_rules(instance: LripInstance) -> Rules:
     depots = instance.depots
-    rules = no_rules(len(instance.depots))
+    rules = no_rules(len(depots))
     limits = "min_depots", "max_depots", "depots.status", "depots.vehicles", "customers.depots"
     if not any(uses(instance, limit) for limit in limits):
         return rules
     most = len(depots) if instance.max_depots is None else min(instance.max_depots, len(depots))
+    serves = [[d.can_serve and c.accepts(d) for c in instance.customers] for d in depots]
     return rules._replace(
-        barred=~np.array(
-            [[d.can_serve and c.accepts(d) for c in instance.customers] for d in depots]
-        ),
+        barred=~np.array(serves),
         depots=np.array([(_fleet(instance, d), d.status == "open") for d in depots], DEPOT_RULE),
         fewest_depots=instance.min_depots,
         most_depots=most,
@@ -137,9 +136,7 @@ def least_load(network: Network) -> float:
 
 def possible_loads(network: Network, depot: int) -> Floats:
     """Return the load of each set of a few customers that fits the depot, and the least load."""
-    loads: Floats = np.zeros(1)
-    for demand in network.demand:
-        loads = np.concatenate([loads, loads + demand])
+    loads = subset_sums(network.demand)
     fitting = loads[(loads > 0) & (loads <= network.depots["capacity"][depot])]
     return np.append(fitting, least_load(network))
 

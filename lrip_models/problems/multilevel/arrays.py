@@ -19,22 +19,13 @@ def single_areas(instance: MultilevelInstance) -> list[MultilevelInstance]:
     """Return an instance for each area with stops, whose demands are all that they need."""
     sites = instance.sites_by_id()
     needs = _needs(instance)
-    return [
-        instance.model_copy(
-            update={
-                "sites": (
-                    *(
-                        sites[stop].model_copy(update={"demand": needs[stop]})
-                        for stop in area.stops
-                    ),
-                    sites[area.depot].model_copy(update={"demand": {}}),
-                ),
-                "areas": (area,),
-            }
-        )
-        for area in instance.areas
-        if area.stops
-    ]
+    singles = []
+    for area in instance.areas:
+        if area.stops:
+            own = [sites[stop].model_copy(update={"demand": needs[stop]}) for stop in area.stops]
+            depot = sites[area.depot].model_copy(update={"demand": {}})
+            singles.append(instance.model_copy(update={"sites": (*own, depot), "areas": (area,)}))
+    return singles
 
 
 def _needs(instance: MultilevelInstance) -> dict[str, dict[str, float]]:

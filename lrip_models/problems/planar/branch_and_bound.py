@@ -8,7 +8,6 @@ at least its closed tour, and a further depot never shortens a trunk route.
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +16,12 @@ from lrip_heuristics.compiled import Records, inlined, kernel, record, step
 from lrip_heuristics.planar.counts import fewest
 from lrip_heuristics.planar.data import Depot, Layout, PlanarData
 from lrip_heuristics.planar.placement import TOLERANCE, Chain, begin, new_chain, shorten, tie
+from lrip_heuristics.threads import on_threads
 from lrip_models.problems.planar.paths import Paths, stops_of
 
 NODES_A_CALL = 5000
 ROUGH = 3e-3  # placement this close is enough above the leaves
-PAUSED = 0
-LEAF = 1
-FINISHED = 2
+PAUSED, LEAF, FINISHED = range(3)
 
 # A level holds a node, and in `option`, `choice` and `ends` the child that is being tried.
 LEVEL = record(
@@ -81,8 +79,7 @@ def prove(
                 offer(_layout(data, paths, stack))
         return 0.0
 
-    with ThreadPoolExecutor(threads) as workers:
-        return min(*workers.map(work, range(threads)), cutoff())
+    return min(*on_threads(threads, work), cutoff())
 
 
 def _new_stack(data: PlanarData, paths: Paths, thread: int, threads: int) -> Stack:
@@ -138,8 +135,7 @@ def _advance(data: PlanarData, paths: Paths, stack: Stack, cutoff: float) -> int
             continue
         if child.left:
             child.option = paths.starts[_first_member(child.left)]
-            child.choice = -1
-            child.ends = -1
+            child.choice = child.ends = -1
             cursor.depth += 1
             continue
         alive = True
@@ -169,9 +165,8 @@ def _next_child(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff
                 added = stack.levels[depth + 1].cost - level.cost - data.vehicle_cost
                 hopeful = fits and added + level.beyond + paths.loop[level.option] < room
                 level.ends = len(data.demand) ** 2 if hopeful else -1
-        level.option = level.option + 1
-        level.choice = -1
-        level.ends = -1
+        level.option += 1
+        level.choice = level.ends = -1
     return False
 
 
@@ -198,7 +193,7 @@ def _next_ends(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff:
                         stack.trunks[depth + 1, trunk].bound = old
                         child.ties += old
                     return True
-        first = first - 1
+        first -= 1
         below = count
     return False
 
@@ -212,7 +207,8 @@ def _attach(data: PlanarData, paths: Paths, stack: Stack, depth: int) -> bool:
     trunks = stack.trunks[depth + 1]
     mask = paths.sets[level.option]
     for index in range(level.depots):
-        depots[index], trunks[index] = stack.depots[depth, index], stack.trunks[depth, index]
+        depots[index] = stack.depots[depth, index]
+        trunks[index] = stack.trunks[depth, index]
     child.left = level.left ^ mask
     child.depots = level.depots
     child.trunks = level.trunks

@@ -11,6 +11,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, kernel
 from lrip_heuristics.planar.data import PlanarData, distances
+from lrip_heuristics.subsets import subset_sums
 
 MOST_CUSTOMERS = 24
 MOST_ENTRIES = 40_000_000
@@ -32,13 +33,9 @@ class Paths(NamedTuple):
 def list_paths(data: PlanarData, stopped: Callable[[], bool]) -> Paths | None:
     """Return None if there are too many, or if stopped."""
     count = len(data.demand)
-    if count > MOST_CUSTOMERS:
+    if count > MOST_CUSTOMERS or stopped():
         return None
-    load = np.zeros(1)
-    for demand in data.demand:
-        if stopped():
-            return None
-        load = np.concatenate([load, load + demand])
+    load = subset_sums(data.demand)
     sets = np.flatnonzero(load <= data.vehicle_capacity)[1:].astype(np.int32)
     if len(sets) * count**2 > MOST_ENTRIES:
         return None

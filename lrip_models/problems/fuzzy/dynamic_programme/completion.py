@@ -9,6 +9,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats, inlined
 from lrip_heuristics.fuzzy.data import FuzzyData
+from lrip_heuristics.subsets import subset_sums
 
 COST_NOISE, TARDINESS_NOISE = 1e-13, 1e-11  # what rounding can add to a sum
 
@@ -27,17 +28,22 @@ class CompletionBounds(NamedTuple):
 def is_hopeless(bounds: CompletionBounds, served: int, cost: float, late: float) -> bool:
     left = len(bounds.cost) - 1 - served
     cost = (cost + bounds.cost[left]) * (1 + COST_NOISE)
-    low = 0
-    high = len(bounds.stair_cost)
+    low, high = 0, len(bounds.stair_cost)
     while low < high:
         middle = (low + high) // 2
         if bounds.stair_cost[middle] <= cost:
             low = middle + 1
         else:
             high = middle
-    return bool(
-        low > 0 and bounds.stair_late[low - 1] <= (late + bounds.late[left]) * (1 + TARDINESS_NOISE)
-    )
+    late = (late + bounds.late[left]) * (1 + TARDINESS_NOISE)
+    return bool(low > 0 and bounds.stair_late[low - 1] <= late)
+
+
+def shortest_times(direct: Floats, legs: Floats) -> Floats:
+    """Shorten the direct times to each customer by ways through others (Bellman–Ford)."""
+    for _ in range(len(direct)):
+        direct = np.minimum(direct, (direct[:, None] + legs).min(axis=0))
+    return direct
 
 
 def completion_bounds(data: FuzzyData, stairs: Floats) -> CompletionBounds:
@@ -46,11 +52,7 @@ def completion_bounds(data: FuzzyData, stairs: Floats) -> CompletionBounds:
     stairs = stairs[np.argsort(stairs[:, 0])]
     loops = np.eye(len(data.length), count, dtype=np.bool_)
     cost = np.where(loops, np.inf, data.length[:, :count]).min(axis=0) * data.vehicles["rate"].min()
-    soonest = data.time[count:, :count].min(axis=0)
-    for _ in range(count):
-        soonest = np.minimum(soonest, (soonest[:, None] + data.time[:count, :count]).min(axis=0))
+    soonest = shortest_times(data.time[count:, :count].min(axis=0), data.time[:count, :count])
     late = np.maximum(soonest - data.due[:, ::-1], 0.0) @ [1, 4, 1] * data.weight / 6
-    sums = np.zeros((3, 1))
-    for own in zip(cost, late, data.demand, strict=True):
-        sums = np.hstack([sums, sums + np.array(own)[:, None]])
+    sums = map(subset_sums, (cost, late, data.demand))
     return CompletionBounds(stairs[:, 0].copy(), np.minimum.accumulate(stairs[:, 1]), *sums)

@@ -11,7 +11,11 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Records, inlined, kernel, record, step
 from lrip_heuristics.fuzzy.data import FuzzyData, tardiness
-from lrip_models.problems.fuzzy.dynamic_programme.completion import CompletionBounds, is_hopeless
+from lrip_models.problems.fuzzy.dynamic_programme.completion import (
+    CompletionBounds,
+    is_hopeless,
+    shortest_times,
+)
 
 MOST_CUSTOMERS = 15  # an order of stops takes four bits each
 MOST_LABELS = 6_000_000
@@ -47,9 +51,7 @@ def list_routes(
 ) -> Records | None:
     """Return None if there are too many, or if stopped."""
     count = len(data.demand)
-    way_home = data.time[:count, count + depot, 2].copy()
-    for _ in range(count):
-        way_home = np.minimum(way_home, (data.time[:count, :count, 2] + way_home).min(axis=1))
+    way_home = shortest_times(data.time[:count, count + depot, 2], data.time[:count, :count, 2].T)
     space = _Space(
         np.zeros(MOST_LABELS, LABEL),
         np.zeros(len(bounds.cost) * count + 1, np.int32),
@@ -62,9 +64,8 @@ def list_routes(
         float(data.vehicles["rate"][kind] * data.length[:count, count + depot].min()),
     )
     for start in range(1, len(bounds.cost), _SLAB):
-        if stopped() or not _label(
-            data, bounds, space, start, min(start + _SLAB, len(bounds.cost))
-        ):
+        end = min(start + _SLAB, len(bounds.cost))
+        if stopped() or not _label(data, bounds, space, start, end):
             return None
     return space.routes[: space.made[1]].copy()
 
@@ -96,9 +97,8 @@ def _label(data: FuzzyData, bounds: CompletionBounds, space: _Space, start: int,
                 if before == 0:
                     _extend(data, bounds, space, root, home, bucket, False)
                 for at in range(count):
-                    for old in range(
-                        space.first[before * count + at], space.first[before * count + at + 1]
-                    ):
+                    origin = before * count + at
+                    for old in range(space.first[origin], space.first[origin + 1]):
                         if space.made[0] + 4 >= len(labels):
                             return False
                         for reloads in range(1 + data.reloads):
@@ -124,8 +124,7 @@ def _extend(
     count = len(data.demand)
     vehicle = data.vehicles[space.kind]
     new = space.labels[-2]
-    mask = bucket // count
-    to = bucket % count
+    mask, to = bucket // count, bucket % count
     home = count + space.depot
     new.cost = old.cost
     new.load = old.load + data.demand[to]
@@ -140,8 +139,8 @@ def _extend(
         new.high += data.time[at, home, 2] + data.reload[space.depot, 2]
         at = home
     new.cost += vehicle.rate * data.length[at, to]
-    new.low = new.low + data.time[at, to, 0]
-    new.likely = new.likely + data.time[at, to, 1]
+    new.low += data.time[at, to, 0]
+    new.likely += data.time[at, to, 1]
     new.high += data.time[at, to, 2]
     if new.load > vehicle.capacity or new.high + space.way_home[to] > data.max_work_time:
         return
@@ -187,8 +186,7 @@ def _close(
 ) -> None:
     count = len(data.demand)
     routes = space.routes
-    mask = bucket // count
-    last = bucket % count
+    mask, last = bucket // count, bucket % count
     home = count + space.depot
     cost = label.cost + data.vehicles[space.kind].rate * data.length[last, home]
     if label.high + data.time[last, home, 2] > data.max_work_time:

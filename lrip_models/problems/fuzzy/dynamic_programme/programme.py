@@ -44,14 +44,12 @@ class _Leaves(NamedTuple):
 def _bit_fields(counts: list[int], useful: list[int]) -> tuple[list[int], int, int]:
     """Give each limited type of vehicle a field. Return their units, all limits and all guards."""
     units = []
-    limits = 0
-    guards = 0
-    width = 0
+    limits = guards = width = 0
     for count, most in zip(counts, useful, strict=True):
         units.append(1 << width if count < most else 0)
         if count < most:
-            limits = limits | count << width
-            width = width + count.bit_length() + 1
+            limits |= count << width
+            width += count.bit_length() + 1
             guards |= 1 << width - 1
     if width > 62:
         raise TooLargeError
@@ -81,7 +79,8 @@ class DynamicProgramme:
         """Return a solution for each point that is of interest, and perhaps some more."""
         data = self._data
         table = np.zeros((self._sets, 2), np.int32)
-        kinds, depots = range(len(data.vehicles)), range(len(data.depot_cost))
+        kinds = range(len(data.vehicles))
+        depots = range(len(data.depot_cost))
         opening = data.depot_cost + data.trunk_cost.min(axis=1)
         further = float(opening.min() + data.vehicles["fixed"].min())
 
@@ -109,7 +108,6 @@ class DynamicProgramme:
 
     def _add_leaves(self, cost: Floats, late: Floats | float, uses: object) -> int:
         start = int(self._store.made[0])
-        made = self._store.made
         if start + len(cost) >= MOST_PARTS:
             raise TooLargeError
         new = self._store.parts[start : start + len(cost)]
@@ -117,7 +115,7 @@ class DynamicProgramme:
         new["late"] = late
         new["uses"] = uses
         new["one"] = NONE
-        made[0] += len(cost)
+        self._store.made[0] += len(cost)
         return start
 
     def _single_routes(self, depot: int, lists: list[Records]) -> Ints:

@@ -41,11 +41,10 @@ def _offer(store: Store, table: Ints, mask: int, one: int, other: int, unpaid: f
     uses = parts[one].uses
     if other != NONE:
         cost += parts[other].cost
-        late = late + parts[other].late
-        uses = uses + parts[other].uses
-    if not _within(store, uses, store.limits) or is_hopeless(
-        store.bounds, mask, cost + unpaid, late
-    ):
+        late += parts[other].late
+        uses += parts[other].uses
+    fits = _within(store, uses, store.limits)
+    if not fits or is_hopeless(store.bounds, mask, cost + unpaid, late):
         return
     index = table[mask, 0]
     while index < made[0]:
@@ -117,7 +116,8 @@ def add_depot(
 ) -> None:
     """Share each set between this depot and the earlier ones. Whoever is left needs a further."""
     for mask in range(start, end):
-        table[mask, 0], unpaid = store.made[0], further if mask < len(table) - 1 else 0.0
+        table[mask, 0] = store.made[0]
+        unpaid = further if mask < len(table) - 1 else 0.0
         for one in range(earlier[mask, 0], earlier[mask, 1]):
             _offer(store, table, mask, as_int(one), as_int(NONE), unpaid)
         _combine(store, table, mask, own, earlier, as_int(0), unpaid)
