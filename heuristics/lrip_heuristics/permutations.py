@@ -30,7 +30,8 @@ def partially_mapped(
 def ordered(own: Ints, other: Ints, cut: int, child: Ints, place: Ints) -> None:
     """One-point OX: keep the genes before the cut, and order the rest as the other parent does."""
     for index in range(len(own)):
-        place[own[index]], child[index] = index, own[index]
+        place[own[index]] = index
+        child[index] = own[index]
     filled = cut
     for gene in other:
         if place[gene] >= cut:

@@ -7,7 +7,14 @@ import numpy as np
 from lrip_heuristics.annealing import allowed_rise
 from lrip_heuristics.compiled import Floats, Ints, as_int, copy_into, inlined, kernel, step
 from lrip_heuristics.crossdock.data import DELIVERY, PICKUP, CrossdockData
-from lrip_heuristics.crossdock.loading import Loader, bid, cheapest_place, collect, deliver, shed
+from lrip_heuristics.crossdock.loading import (
+    Loader,
+    cheapest_place,
+    collect,
+    deliver,
+    find_place,
+    unload_surplus,
+)
 from lrip_heuristics.crossdock.state import (
     DOCK,
     FIRST,
@@ -30,19 +37,22 @@ ANY_OPEN, SAME = -2, -3  # where removed customers go, unless it is to one given
 
 
 class Walk(NamedTuple):
+    """One thread's solutions and working arrays."""
+
     current: State
     trial: State
     best: State
     loader: Loader
     waiting: Ints
     neighbours: Ints
-    fetching: Floats  # docks by customers: a guess at the cost of picking up the demand
+    pickup_cost: Floats  # docks by customers: a guess at the cost of picking up the demand
     shortage_cost: float
     has_shortcuts: bool
 
 
 @inlined
 def merit(walk: Walk, state: State) -> float:
+    """Return the cost plus the penalty for what is unmet."""
     return float(state.value[0] + walk.shortage_cost * state.value[1])
 
 
@@ -54,7 +64,7 @@ def iterate(
     random = walk.loader.random
     for iteration in range(-1 if waiting else 0, iterations):
         copy(walk.current, walk.trial)
-        _set_mood(walk.loader)
+        _draw_policy(walk.loader)
         if iteration >= 0:
             waiting, target = _ruin(data, walk)
         _recreate(data, walk, waiting, target)
@@ -67,15 +77,16 @@ def iterate(
 
 
 @step
-def _set_mood(loader: Loader) -> None:
-    mood = loader.mood[0]
+def _draw_policy(loader: Loader) -> None:
+    """Draw how noisily and how greedily this iteration loads the vehicles."""
+    policy = loader.policy[0]
     random = loader.random
-    mood.noise = 1.5 * uniform(random) ** 3
-    mood.greed = 1.0 if uniform(random) < 0.5 else 0.5 + 0.5 * uniform(random)
-    mood.mixing = uniform(random)
-    mood.skipped = 0
+    policy.noise = 1.5 * uniform(random) ** 3
+    policy.greed = 1.0 if uniform(random) < 0.5 else 0.5 + 0.5 * uniform(random)
+    policy.mixing = uniform(random)
+    policy.skipped = 0
     if uniform(random) < 0.4:  # leave some products to other suppliers, which may save fees
-        mood.skipped = as_int(random[0] >> np.uint64(2))
+        policy.skipped = as_int(random[0] >> np.uint64(2))
 
 
 @step
@@ -130,6 +141,7 @@ def _drop_pickups(data: CrossdockData, walk: Walk, dock: int) -> None:
 
 @step
 def _recreate(data: CrossdockData, walk: Walk, waiting: int, target: int) -> None:
+    """Give the waiting customers docks and deliveries in random order, then mend the pickups."""
     state = walk.trial
     loader = walk.loader
     _take_off_routes(data, walk, waiting)
@@ -145,7 +157,7 @@ def _recreate(data: CrossdockData, walk: Walk, waiting: int, target: int) -> Non
         if state.owner[customer] != NONE:
             deliver(data, state, loader, customer)
     if waiting:
-        _shed_surplus(data, walk)
+        _unload_all_surplus(data, walk)
     first = below(loader.random, len(data.dock_cost))
     for turn in range(len(data.dock_cost)):
         dock = (first + turn) % len(data.dock_cost)
@@ -161,6 +173,7 @@ def _recreate(data: CrossdockData, walk: Walk, waiting: int, target: int) -> Non
 
 @step
 def _take_off_routes(data: CrossdockData, walk: Walk, waiting: int) -> None:
+    """Remove every visit to a waiting customer."""
     state = walk.trial
     for index in range(waiting):
         state.unmet[walk.waiting[index]] = 2.0  # marks it, and counts if it finds no dock
@@ -174,7 +187,8 @@ def _take_off_routes(data: CrossdockData, walk: Walk, waiting: int) -> None:
 
 
 @step
-def _shed_surplus(data: CrossdockData, walk: Walk) -> None:
+def _unload_all_surplus(data: CrossdockData, walk: Walk) -> None:
+    """Take off the pickups what their docks no longer need, from a random route onwards."""
     state = walk.trial
     first = below(walk.loader.random, state.free[1])
     for turn in range(state.free[1]):
@@ -182,13 +196,14 @@ def _shed_surplus(data: CrossdockData, walk: Walk) -> None:
         visit = as_int(state.routes[route, FIRST])
         while visit != NONE and state.visits[visit, SITE] >= len(data.demand):
             following = as_int(state.visits[visit, NEXT])
-            if shed(data, state, route, visit):
+            if unload_surplus(data, state, route, visit):
                 unlink(data, state, route, visit)
             visit = following
 
 
 @step
 def _choose_dock(data: CrossdockData, walk: Walk, customer: int, target: int) -> int:
+    """Return the target if it may serve, or else the dock that looks cheapest, or NONE."""
     state = walk.trial
     loader = walk.loader
     spent = 0.0
@@ -203,14 +218,14 @@ def _choose_dock(data: CrossdockData, walk: Walk, customer: int, target: int) ->
             continue
         if dock == target:
             return dock
-        cost = opening + data.outbound[dock, customer] + walk.fetching[dock, customer]
+        cost = opening + data.outbound[dock, customer] + walk.pickup_cost[dock, customer]
         cost = with_overflow(data, state, dock, customer, cost)
-        cost *= 1.0 + loader.mood[0].noise * uniform(loader.random)
+        cost *= 1.0 + loader.policy[0].noise * uniform(loader.random)
         if cost < best:
-            loader.offer[0].score = walk.shortage_cost
-            bid(data, state, loader, dock, customer, 0.0, 1.0)
-            if cost + loader.offer[0].score < best:
-                best = cost + loader.offer[0].score
+            loader.place[0].score = walk.shortage_cost
+            find_place(data, state, loader, dock, customer, 0.0, 1.0)
+            if cost + loader.place[0].score < best:
+                best = cost + loader.place[0].score
                 chosen = dock
     return chosen
 

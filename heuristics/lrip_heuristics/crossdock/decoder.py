@@ -34,17 +34,19 @@ def key_count(data: CrossdockData) -> int:
 
 
 @kernel
-def _falling(keys: Floats) -> Ints:
+def _by_falling_key(keys: Floats) -> Ints:
+    """Return the indices from the largest key to the smallest; ties keep their order."""
     return np.argsort(-keys, kind="mergesort").astype(np.int32)
 
 
 @kernel
 def decode(data: CrossdockData, keys: Floats, state: State) -> None:
+    """Open docks, serve the customers and then call at the suppliers, each in the keys' order."""
     docks, suppliers, products = data.inbound.shape
     reset(data, state)
     opened = np.zeros(docks, np.bool_)
     spent = 0.0
-    for dock in _falling(keys[:docks]):
+    for dock in _by_falling_key(keys[:docks]):
         wanted = keys[dock] > OPEN_ABOVE or not opened.any()
         if wanted and spent + data.dock_cost[dock] <= data.budget:
             opened[dock] = True
@@ -52,17 +54,17 @@ def decode(data: CrossdockData, keys: Floats, state: State) -> None:
     want = np.zeros(products)
     last = np.full((docks, 2), NONE)  # each dock's route and visit
     in_order = np.arange(products).astype(np.int32)
-    for customer in _falling(keys[len(keys) - len(data.demand) :]):
+    for customer in _by_falling_key(keys[len(keys) - len(data.demand) :]):
         dock = _nearest_dock(data, state, opened, customer)
         if dock != NONE:
             assign(data, state, customer, dock)
             want[:] = data.demand[customer]
             _append(data, state, want, in_order, dock, customer, last[dock])
             note_unmet(data, state, want, customer)
-    by_priority = _falling(keys[docks : docks + suppliers])
+    by_priority = _by_falling_key(keys[docks : docks + suppliers])
     last[:] = NONE
     for supplier in by_priority:
-        order = _falling(keys[docks + suppliers + supplier :: suppliers][:products].copy())
+        order = _by_falling_key(keys[docks + suppliers + supplier :: suppliers][:products].copy())
         for dock in range(docks):
             for product in range(products):
                 need = state.need[dock, product]
@@ -93,6 +95,7 @@ def _nearest_dock(data: CrossdockData, state: State, opened: Flags, customer: in
 
 @step
 def _next_vehicle(data: CrossdockData, state: State, dock: int, side: int) -> int:
+    """Return the first type for this side of which the dock has a vehicle left, or NONE."""
     for number in range(len(data.vehicles)):
         vehicle = data.vehicles[number]
         if vehicle.side == side and state.used[dock, number] < vehicle.count:
@@ -129,6 +132,7 @@ def _append(
 
 @step
 def _has_room(data: CrossdockData, state: State, route: int, visit: int, site: int) -> bool:
+    """Say whether the vehicle is not yet full, and stays on time with one more call."""
     vehicle = data.vehicles[state.routes[route, VEHICLE]]
     room = state.room[route]
     full = room[0] < NOISE * vehicle.weight or room[1] < NOISE * vehicle.volume

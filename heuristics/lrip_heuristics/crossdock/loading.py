@@ -24,12 +24,12 @@ from lrip_heuristics.crossdock.state import (
     SITE,
     VEHICLE,
     State,
+    add_load,
     dock_site,
     is_punctual,
     link,
     open_route,
     side_of,
-    stow,
     table_of,
 )
 from lrip_heuristics.randomness import below, uniform
@@ -37,7 +37,7 @@ from lrip_heuristics.randomness import below, uniform
 LEAST_SHARE = 1e-4  # of what is wanted; less room is not worth a look
 
 # Where to load: on a route after or at a visit, or on a new route of a type of vehicle.
-OFFER = record(
+PLACE = record(
     score=np.float64,
     site=np.int64,
     route=np.int64,
@@ -45,25 +45,27 @@ OFFER = record(
     present=np.bool_,
     vehicle=np.int64,
 )
-# How this round chooses: the noise on scores, and how much a larger share is worth.
-MOOD = record(noise=np.float64, greed=np.float64, mixing=np.float64, skipped=np.int64)
+# How this round chooses: the noise on scores, how much a larger share is worth, the chance of
+# loading product by product, and bits for the pairs of supplier and product that it passes over.
+POLICY = record(noise=np.float64, greed=np.float64, mixing=np.float64, skipped=np.int64)
 
 Size = tuple[float, float]  # weight and volume
 
 
 class Loader(NamedTuple):
     want: Floats
-    offer: Records
-    mood: Records
+    place: Records
+    policy: Records
     random: Words
 
 
 def new_loader(data: CrossdockData, random: Words) -> Loader:
-    return Loader(np.zeros(len(data.weight)), np.zeros(1, OFFER), np.zeros(1, MOOD), random)
+    return Loader(np.zeros(len(data.weight)), np.zeros(1, PLACE), np.zeros(1, POLICY), random)
 
 
 @inlined
 def _size(data: CrossdockData, want: Floats) -> Size:
+    """Return the total weight and volume of these quantities."""
     weight = volume = 0.0
     for product in range(len(want)):
         weight += want[product] * data.weight[product]
@@ -87,6 +89,7 @@ def _fitting(
 
 @inlined
 def _fitting_on(data: CrossdockData, state: State, size: Size, route: int) -> float:
+    """Return the share of a load that a route still has room for."""
     kind = as_int(state.routes[route, VEHICLE])
     return _fitting(data, size, kind, state.room[route, 0], state.room[route, 1])
 
@@ -117,13 +120,15 @@ def cheapest_place(
 
 @inlined
 def _score(loader: Loader, cost: float, share: float) -> float:
-    mood = loader.mood[0]
-    noise = 1.0 + mood.noise * uniform(loader.random)
-    return float(cost * noise / (share * mood.greed + 1.0 - mood.greed) + 1e-9 * cost * (1 - share))
+    """Return the cost with noise, divided by the share loaded as far as the policy is greedy."""
+    policy = loader.policy[0]
+    noise = 1.0 + policy.noise * uniform(loader.random)
+    weight = share * policy.greed + 1.0 - policy.greed
+    return float(cost * noise / weight + 1e-9 * cost * (1 - share))
 
 
 @step
-def bid(
+def find_place(
     data: CrossdockData,
     state: State,
     loader: Loader,
@@ -132,8 +137,8 @@ def bid(
     fee: float,
     worth: float,
 ) -> None:
-    """Keep the best place for what is wanted, which is `worth` of all, if it beats the offer."""
-    offer = loader.offer[0]
+    """Keep the best place for what is wanted, which is `worth` of all, if it is the best yet."""
+    place = loader.place[0]
     size = _size(data, loader.want)
     side = DELIVERY if site < len(data.demand) else PICKUP
     for route in range(state.free[1]):
@@ -143,12 +148,12 @@ def bid(
         if share > LEAST_SHARE and side_of(data, state, route) == side:
             detour, visit, present = cheapest_place(data, state, route, site)
             score = _score(loader, detour + fee, share * worth)
-            if score < offer.score:
-                offer.score = score
-                offer.site = site
-                offer.route = route
-                offer.visit = visit
-                offer.present = present
+            if score < place.score:
+                place.score = score
+                place.site = site
+                place.route = route
+                place.visit = visit
+                place.present = present
     home = dock_site(data, dock)
     if data.time[home, site] > data.latest[site]:
         return
@@ -158,13 +163,13 @@ def bid(
             cost = vehicle.fixed + data.cost[home, site] + data.cost[site, home] + fee
             share = _fitting(data, size, number, vehicle.weight, vehicle.volume)
             score = _score(loader, cost, share * worth)
-            if score < offer.score:
-                offer.score = score
-                offer.site = site
-                offer.route = NONE
-                offer.vehicle = number
-                offer.visit = NONE
-                offer.present = False
+            if score < place.score:
+                place.score = score
+                place.site = site
+                place.route = NONE
+                place.vehicle = number
+                place.visit = NONE
+                place.present = False
 
 
 @inlined
@@ -175,20 +180,20 @@ def top_up(
     size = want[product] * data.weight[product], want[product] * data.volume[product]
     share = _fitting_on(data, state, size, route)
     if share > NOISE:
-        stow(data, state, route, visit, product, share * want[product])
+        add_load(data, state, route, visit, product, share * want[product])
         want[product] *= 1.0 - share if share < 1.0 - NOISE else 0.0
 
 
 @step
-def _accept(data: CrossdockData, state: State, loader: Loader, dock: int) -> bool:
-    """Load the offer's place: product by product, or the same share of each."""
-    offer = loader.offer[0]
+def _load_at_place(data: CrossdockData, state: State, loader: Loader, dock: int) -> bool:
+    """Load the chosen place: product by product, or the same share of each."""
+    place = loader.place[0]
     want = loader.want
-    route = offer.route if offer.route != NONE else open_route(data, state, dock, offer.vehicle)
-    visit = offer.visit if offer.present else link(data, state, route, offer.visit, offer.site)
+    route = place.route if place.route != NONE else open_route(data, state, dock, place.vehicle)
+    visit = place.visit if place.present else link(data, state, route, place.visit, place.site)
     if visit == NONE:
         return False
-    if uniform(loader.random) < loader.mood[0].mixing:
+    if uniform(loader.random) < loader.policy[0].mixing:
         first = below(loader.random, len(want))
         stride = 1 if uniform(loader.random) < 0.5 else -1
         for turn in range(len(want)):
@@ -196,13 +201,14 @@ def _accept(data: CrossdockData, state: State, loader: Loader, dock: int) -> boo
         return True
     share = _fitting_on(data, state, _size(data, want), route)
     for product in range(len(want)):
-        stow(data, state, route, visit, product, share * want[product])
+        add_load(data, state, route, visit, product, share * want[product])
         want[product] *= 1.0 - share if share < 1.0 - NOISE else 0.0
     return True
 
 
 @inlined
 def _share_left(data: CrossdockData, want: Floats, customer: int) -> float:
+    """Return the largest share of the demand for any product that is still wanted."""
     share = 0.0
     for product in range(len(want)):
         if want[product] > NOISE * data.demand[customer, product]:
@@ -223,10 +229,10 @@ def deliver(data: CrossdockData, state: State, loader: Loader, customer: int) ->
     dock = as_int(state.owner[customer])
     copy_into(loader.want, data.demand[customer])
     for _ in range(2 * len(state.routes) + 2):
-        loader.offer[0].score = np.inf
+        loader.place[0].score = np.inf
         if _share_left(data, loader.want, customer):
-            bid(data, state, loader, dock, customer, 0.0, 1.0)
-        if loader.offer[0].score == np.inf or not _accept(data, state, loader, dock):
+            find_place(data, state, loader, dock, customer, 0.0, 1.0)
+        if loader.place[0].score == np.inf or not _load_at_place(data, state, loader, dock):
             break
     note_unmet(data, state, loader.want, customer)
 
@@ -244,7 +250,7 @@ def _want_from(
         enough = lack <= state.left[at] + data.supply_tolerance * data.supply[at]
         amount = lack if enough else state.left[at]
         is_new = state.shipped[dock, supplier, product] <= NOISE * need
-        skipped = is_new and loader.mood[0].skipped >> ((product + 7 * supplier) % 60) & 1
+        skipped = is_new and loader.policy[0].skipped >> ((product + 7 * supplier) % 60) & 1
         loader.want[product] = amount if amount > NOISE * need and not skipped else 0.0
         if lack > NOISE * need:
             lacking += lack / need
@@ -257,26 +263,26 @@ def _want_from(
 def collect(data: CrossdockData, state: State, loader: Loader, dock: int) -> None:
     """Pick up what the dock lacks, as far as that goes."""
     customers = len(data.demand)
-    offer = loader.offer[0]
-    mood = loader.mood[0]
+    place = loader.place[0]
+    policy = loader.policy[0]
     for _ in range(len(state.visits) * len(loader.want)):
-        offer.score = np.inf
+        place.score = np.inf
         for supplier in range(state.calls.shape[1]):
             fee, worth = _want_from(data, state, loader, dock, supplier)
             if worth:
-                bid(data, state, loader, dock, customers + supplier, fee, worth)
-        if offer.score < np.inf:
-            _want_from(data, state, loader, dock, offer.site - customers)
-            if not _accept(data, state, loader, dock):
+                find_place(data, state, loader, dock, customers + supplier, fee, worth)
+        if place.score < np.inf:
+            _want_from(data, state, loader, dock, place.site - customers)
+            if not _load_at_place(data, state, loader, dock):
                 return
-        elif mood.skipped:
-            mood.skipped = 0
+        elif policy.skipped:
+            policy.skipped = 0
         else:
             return
 
 
 @step
-def shed(data: CrossdockData, state: State, route: int, visit: int) -> bool:
+def unload_surplus(data: CrossdockData, state: State, route: int, visit: int) -> bool:
     """Take the dock's surplus off a pickup. Return whether that left the visit empty."""
     dock = state.routes[route, DOCK]
     had = has = False
@@ -286,7 +292,7 @@ def shed(data: CrossdockData, state: State, route: int, visit: int) -> bool:
         surplus = state.picked[dock, product] - need if state.members[dock] else load
         if surplus > NOISE * need and load > 0.0:
             removed = load if surplus > load * (1 - NOISE) else surplus
-            stow(data, state, route, visit, product, -removed)
+            add_load(data, state, route, visit, product, -removed)
         had = had or load > 0.0
         has = has or state.load[visit, product] > 0.0
     return (had or state.members[dock] == 0) and not has

@@ -26,28 +26,28 @@ class Regrouper:
         self._walk = walk
         self._generator = generator
         self._temperature = temperature
-        self._winner = new_state(data)
+        self._best = new_state(data)
         self._explored: set[bytes] = set()
 
     def move(
-        self, home: State, merit: Callable[[State], float], stopped: Callable[[], bool]
+        self, accepted: State, merit: Callable[[State], float], stopped: Callable[[], bool]
     ) -> None:
         """Put the walk at the best of several divisions that it has not started from yet."""
         walk = self._walk
         least = math.inf
-        overwrite(home, self._winner)
-        self._explored.add(home.owner.tobytes())
+        overwrite(accepted, self._best)
+        self._explored.add(accepted.owner.tobytes())
         for _ in range(TRIES):
-            owner, moved = self._divide(home.owner)
+            owner, moved = self._divide(accepted.owner)
             if owner.tobytes() not in self._explored and not stopped():
-                overwrite(home, walk.current)
+                overwrite(accepted, walk.current)
                 self._route(owner, moved)
                 if merit(walk.best) < least:
                     least = merit(walk.best)
-                    overwrite(walk.best, self._winner)
-        self._explored.add(self._winner.owner.tobytes())
-        overwrite(self._winner, walk.current)
-        overwrite(self._winner, walk.best)
+                    overwrite(walk.best, self._best)
+        self._explored.add(self._best.owner.tobytes())
+        overwrite(self._best, walk.current)
+        overwrite(self._best, walk.best)
 
     def _divide(self, before: Ints) -> tuple[Ints, Ints]:
         """Return each customer's dock, and the customers that were given one afresh."""

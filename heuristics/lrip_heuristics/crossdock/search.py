@@ -25,7 +25,7 @@ EPISODES_SHARE_IF_SMALL = 0.9
 STEPS = 10  # of the temperature in an episode
 
 
-def _fetching(data: CrossdockData) -> Floats:
+def _pickup_costs(data: CrossdockData) -> Floats:
     """Charge each customer its share of a full pickup's round trip to the nearest supplier."""
     customers, docks = len(data.demand), len(data.dock_cost)
     trips = data.cost[-docks:, customers:-docks] + data.cost[customers:-docks, -docks:].T
@@ -46,6 +46,7 @@ class Search:
         threads: int,
         report: Callable[[Routed], object],
     ) -> None:
+        """Give each thread a walk, and scale temperatures and penalties to the instance's costs."""
         self._data = data
         self._report = report
         customers, docks = len(data.demand), len(data.dock_cost)
@@ -61,7 +62,7 @@ class Search:
         others += data.outbound[np.isfinite(data.outbound)].max()
         self._shortage_cost = float(100 * (others + typical_cost(data.cost) + self._scale))
         self._generators = np.random.default_rng(seed).spawn(threads)
-        parts = near, _fetching(data), self._shortage_cost, not metric
+        parts = near, _pickup_costs(data), self._shortage_cost, not metric
         self._walks = [
             Walk(
                 new_state(data),
@@ -73,7 +74,7 @@ class Search:
             )
             for generator in self._generators
         ]
-        self._homes = [new_state(data) for _ in range(threads)]  # where each thread's kicks start
+        self._accepted = [new_state(data) for _ in range(threads)]  # each thread's next start
         self._best = new_state(data)
         self._built = False
         self._is_small = customers <= regroup.MOST_CUSTOMERS
@@ -93,8 +94,8 @@ class Search:
     def run(self, effort: Effort) -> None:
         if not self._built:
             self.construct()
-        for home in self._homes:
-            overwrite(self._best, home)
+        for accepted in self._accepted:
+            overwrite(self._best, accepted)
         share = EPISODES_SHARE_IF_SMALL if self._is_small else EPISODES_SHARE
         for _ in range(5):
             self._keep_each(lambda thread: self._episodes(thread, effort.share(share / 5)))
@@ -123,14 +124,15 @@ class Search:
                 self._report(routed(state))
 
     def _episodes(self, thread: int, effort: Effort) -> State:
+        """Iterated local search: perturb the docks, anneal briefly, and accept or go back."""
         walk = self._walks[thread]
-        home = self._homes[thread]
+        accepted = self._accepted[thread]
         generator = self._generators[thread]
         length = EPISODE_ITERATIONS * max(len(walk.waiting), 10)
         best = new_state(self._data)
         end = time.perf_counter() + effort.seconds
         done = 0
-        overwrite(home, best)
+        overwrite(accepted, best)
         regrouper = regroup.Regrouper(self._data, walk, generator, 0.03 * self._scale)
 
         def stopped() -> bool:
@@ -139,21 +141,21 @@ class Search:
         most = math.inf if effort.iterations is None else effort.iterations
         while not stopped() and done < most:
             if self._is_small and generator.random() < 0.8:
-                regrouper.move(home, self._merit, stopped)
+                regrouper.move(accepted, self._merit, stopped)
                 done += regroup.TRIES * regroup.ITERATIONS
             else:
-                overwrite(home, walk.current)
-                self._kick(walk, generator)
+                overwrite(accepted, walk.current)
+                self._perturb(walk, generator)
             self._anneal(walk, Effort(0.0, length, stopped))
             done += length
             allowed = 0.3 * self._scale * generator.exponential()
-            if self._merit(walk.best) < self._merit(home) + allowed:
-                overwrite(walk.best, home)
+            if self._merit(walk.best) < self._merit(accepted) + allowed:
+                overwrite(walk.best, accepted)
             if self._merit(walk.best) < self._merit(best):
                 overwrite(walk.best, best)
         return best
 
-    def _kick(self, walk: Walk, generator: np.random.Generator) -> None:
+    def _perturb(self, walk: Walk, generator: np.random.Generator) -> None:
         """Move a dock's customers to another dock or to the open ones, or gather some at a new."""
         owner = walk.current.owner
         docks = len(self._data.dock_cost)

@@ -53,6 +53,7 @@ def _buffer_and_views(dtype: DTypeLike, *shapes: tuple[int, ...]) -> list[NDArra
 
 
 def new_state(data: CrossdockData) -> State:
+    """Return an empty solution, whose arrays are all views of its two buffers."""
     docks, suppliers, products = data.inbound.shape
     customers = len(data.demand)
     routes = most_routes(data)
@@ -108,6 +109,7 @@ def adopt(data: CrossdockData, state: State, given: Routed) -> bool:
 
 @kernel
 def reset(data: CrossdockData, state: State) -> None:
+    """Empty the solution: no routes, and every customer without a dock and wholly unmet."""
     for route in range(len(state.routes)):
         state.routes[route, FIRST] = NONE
     for visit in range(len(state.visits)):
@@ -121,12 +123,14 @@ def reset(data: CrossdockData, state: State) -> None:
 
 @step
 def copy(source: State, target: State) -> None:
+    """Overwrite the target's two buffers, and so all its arrays, with the source's."""
     copy_into(target.floats, source.floats)
     copy_into(target.ints, source.ints)
 
 
 @inlined
 def dock_site(data: CrossdockData, dock: int) -> int:
+    """Return a dock's row in the matrices of cost and time."""
     return len(data.cost) - len(data.dock_cost) + dock
 
 
@@ -138,11 +142,13 @@ def table_of(data: CrossdockData, dock: int) -> int:
 
 @inlined
 def side_of(data: CrossdockData, state: State, route: int) -> int:
+    """Return PICKUP or DELIVERY, by the route's type of vehicle."""
     return int(data.vehicles[state.routes[route, VEHICLE]].side)
 
 
 @step
 def assign(data: CrossdockData, state: State, customer: int, dock: int) -> None:
+    """Move a customer and its demand to a dock, or to NONE. No route changes."""
     for place, sign in ((as_int(state.owner[customer]), -1.0), (as_int(dock), 1.0)):
         if place != NONE:
             state.members[place] += int(sign)
@@ -165,7 +171,7 @@ def with_overflow(
 
 
 @inlined
-def stow(
+def add_load(
     data: CrossdockData, state: State, route: int, visit: int, product: int, amount: float
 ) -> None:
     """Add to a visit's load, or take from it."""
@@ -216,8 +222,9 @@ def link(data: CrossdockData, state: State, route: int, after: int, site: int) -
 
 @step
 def unlink(data: CrossdockData, state: State, route: int, visit: int) -> None:
+    """Unload a visit, take it off its route, and free it."""
     for product in range(len(data.weight)):
-        stow(data, state, route, visit, product, -state.load[visit, product])
+        add_load(data, state, route, visit, product, -state.load[visit, product])
     before = state.routes[route, FIRST]
     following = state.visits[visit, NEXT]
     if before == visit:
@@ -278,6 +285,7 @@ def recount(data: CrossdockData, state: State) -> None:
 
 @step
 def _clear_totals(data: CrossdockData, state: State) -> None:
+    """Zero the docks' counts and quantities, and restore the whole supply."""
     for dock in range(len(data.dock_cost)):
         state.members[dock] = 0
         for vehicle in range(len(data.vehicles)):
@@ -294,6 +302,7 @@ def _clear_totals(data: CrossdockData, state: State) -> None:
 
 @step
 def _recount_route(data: CrossdockData, state: State, route: int) -> float:
+    """Add a route's vehicle, loads and calls to the totals, and return its cost."""
     dock = state.routes[route, DOCK]
     vehicle = data.vehicles[state.routes[route, VEHICLE]]
     state.used[dock, state.routes[route, VEHICLE]] += 1
@@ -306,7 +315,7 @@ def _recount_route(data: CrossdockData, state: State, route: int) -> float:
         site = state.visits[visit, SITE]
         for product in range(len(data.weight)):
             amount, state.load[visit, product] = state.load[visit, product], 0.0
-            stow(data, state, route, visit, product, amount)
+            add_load(data, state, route, visit, product, amount)
         if site >= len(data.demand):
             state.calls[dock, site - len(data.demand)] += 1
         cost += data.cost[at, site]
@@ -316,6 +325,7 @@ def _recount_route(data: CrossdockData, state: State, route: int) -> float:
 
 @step
 def _dock_cost(data: CrossdockData, state: State, dock: int) -> float:
+    """Return an open dock's fixed cost, overflow penalties and suppliers' fees."""
     cost = data.dock_cost[dock]
     for product in range(len(data.weight)):
         overflow = max(0.0, state.need[dock, product] - data.capacity[dock, product])

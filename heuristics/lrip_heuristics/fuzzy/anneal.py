@@ -1,4 +1,4 @@
-"""Ruin and recreate on one weighted sum. Every feasible solution on the way meets the archive."""
+"""Ruin and recreate on one weighted sum. Every feasible solution is offered to the archive."""
 
 from typing import NamedTuple
 
@@ -11,21 +11,21 @@ from lrip_heuristics.fuzzy.data import FuzzyData
 from lrip_heuristics.fuzzy.state import (
     COST,
     DEPOT,
-    DRIVER,
     EXCESS,
     FIRST,
     KIND,
     NONE,
     RELOAD,
     TARDINESS,
+    VEHICLE,
     State,
-    add_up,
     copy,
-    drive,
-    pack,
+    evaluate_route,
+    read_route,
+    store_route,
+    sum_depot_loads,
+    sum_figures,
     trunk_room,
-    unpack,
-    weigh_depots,
 )
 from lrip_heuristics.randomness import below, uniform
 
@@ -35,6 +35,8 @@ BLINK_CHANCE = 0.03
 
 
 class Walk(NamedTuple):
+    """One thread's solutions and working arrays."""
+
     current: State
     trial: State
     near_customers: Ints
@@ -60,13 +62,13 @@ def iterate(
 ) -> None:
     """Take up the current genes, and anneal. The prices are of cost, tardiness and excess."""
     for vehicle in range(len(walk.current.vehicles)):
-        size = unpack(walk.current, vehicle, walk.sequence)
-        pack(data, walk.current, vehicle, walk.sequence, size)
-    weigh_depots(walk.current, walk.loads)
-    add_up(data, walk.current, walk.loads)
+        size = read_route(walk.current, vehicle, walk.sequence)
+        store_route(data, walk.current, vehicle, walk.sequence, size)
+    sum_depot_loads(walk.current, walk.loads)
+    sum_figures(data, walk.current, walk.loads)
     for _ in range(iterations):
         copy(walk.current, walk.trial)
-        weigh_depots(walk.trial, walk.loads_before)
+        sum_depot_loads(walk.trial, walk.loads_before)
         _recreate(data, walk, prices, _ruin(data, walk))
         whole = walk.trial.figures[-1]
         change = 0.0
@@ -85,59 +87,61 @@ def _ruin(data: FuzzyData, walk: Walk) -> int:
     random = walk.random
     seed = below(random, len(data.demand))
     kind = uniform(random)
-    driver = as_int(state.customers[seed, DRIVER])
-    depot = as_int(walk.near_depots[seed, int(walk.near_depots.shape[1] * uniform(random) ** 3)])
-    if driver != NONE and kind < 0.25:
-        _change_vehicles(data, walk, driver, depot)
-    elif driver != NONE and kind < 0.35:
-        home = state.vehicles[driver, DEPOT]
+    serving = as_int(state.customers[seed, VEHICLE])
+    nearby = int(walk.near_depots.shape[1] * uniform(random) ** 3)  # mostly a low rank
+    depot = as_int(walk.near_depots[seed, nearby])
+    if serving != NONE and kind < 0.25:
+        _change_vehicles(data, walk, serving, depot)
+    elif serving != NONE and kind < 0.35:
+        home = state.vehicles[serving, DEPOT]
         whole_depot = kind < 0.28
         for customer in range(len(data.demand)):
-            own = state.customers[customer, DRIVER]
+            own = state.customers[customer, VEHICLE]
             closed = whole_depot and own != NONE and state.vehicles[own, DEPOT] == home
-            if own == driver or closed:
-                state.customers[customer, DRIVER] = NONE
+            if own == serving or closed:
+                state.customers[customer, VEHICLE] = NONE
     count = below(random, min(MOST_REMOVED, len(data.demand)) + 1)
     span = min(walk.near_customers.shape[1], count + below(random, 2 * count + 3))
     for rank in range(span):
         if uniform(random) * (span - rank) < count:
-            state.customers[walk.near_customers[seed, rank], DRIVER] = NONE
+            state.customers[walk.near_customers[seed, rank], VEHICLE] = NONE
             count -= 1
     for vehicle in range(len(state.vehicles)):
         if state.vehicles[vehicle, FIRST] != NONE:
-            size = unpack(state, vehicle, walk.sequence)
-            pack(data, state, vehicle, walk.sequence, size)
+            size = read_route(state, vehicle, walk.sequence)
+            store_route(data, state, vehicle, walk.sequence, size)
     return depot if uniform(random) < 0.25 else NONE
 
 
 @step
-def _change_vehicles(data: FuzzyData, walk: Walk, driver: int, depot: int) -> None:
+def _change_vehicles(data: FuzzyData, walk: Walk, serving: int, depot: int) -> None:
     """Move a vehicle, or all of its depot, to another depot. Or change its type."""
     vehicles = walk.trial.vehicles
     choice = uniform(walk.random)
-    home = vehicles[driver, DEPOT]
+    home = vehicles[serving, DEPOT]
     if choice < 0.6:
         for vehicle in range(len(vehicles)):
-            if vehicle == driver or (choice < 0.3 and vehicles[vehicle, DEPOT] == home):
+            if vehicle == serving or (choice < 0.3 and vehicles[vehicle, DEPOT] == home):
                 vehicles[vehicle, DEPOT] = depot
         return
     new = below(walk.random, len(data.vehicles))
     owners = 0
-    partner = driver
+    partner = serving
     for vehicle in range(len(vehicles)):
         if vehicles[vehicle, FIRST] != NONE and vehicles[vehicle, KIND] == new:
             owners += 1
             partner = vehicle if below(walk.random, owners) == 0 else partner
     if owners >= data.vehicles[new].count:
-        vehicles[partner, KIND] = vehicles[driver, KIND]
-    vehicles[driver, KIND] = new
+        vehicles[partner, KIND] = vehicles[serving, KIND]
+    vehicles[serving, KIND] = new
 
 
 @step
 def _recreate(data: FuzzyData, walk: Walk, prices: Floats, free_depot: int) -> None:
+    """Insert the unserved customers in random order, then choose trunk vehicles and evaluate."""
     state = walk.trial
     waiting = 0
-    weigh_depots(state, walk.loads)
+    sum_depot_loads(state, walk.loads)
     for kind in range(len(walk.used)):
         walk.used[kind] = 0
     for vehicle in range(len(state.vehicles)):
@@ -145,7 +149,7 @@ def _recreate(data: FuzzyData, walk: Walk, prices: Floats, free_depot: int) -> N
         if state.vehicles[vehicle, FIRST] != NONE:
             walk.used[state.vehicles[vehicle, KIND]] += 1
     for customer in range(len(data.demand)):
-        if state.customers[customer, DRIVER] == NONE:
+        if state.customers[customer, VEHICLE] == NONE:
             place = below(walk.random, waiting + 1)
             walk.waiting[waiting] = walk.waiting[place]
             walk.waiting[place] = customer
@@ -154,9 +158,9 @@ def _recreate(data: FuzzyData, walk: Walk, prices: Floats, free_depot: int) -> N
     for index in range(waiting):
         customer = as_int(walk.waiting[index])
         _insert(data, walk, prices, customer, free_depot, eager and index == 0)
-    weigh_depots(state, walk.loads)
-    _send_trunks(data, walk)
-    add_up(data, state, walk.loads)
+    sum_depot_loads(state, walk.loads)
+    _choose_trunks(data, walk)
+    sum_figures(data, state, walk.loads)
 
 
 @inlined
@@ -207,9 +211,10 @@ def _weighted(prices: Floats, cost: float, late: float) -> float:
 def _best_place(
     data: FuzzyData, walk: Walk, prices: Floats, vehicle: int, customer: int
 ) -> tuple[float, int, int]:
+    """Return a customer's least added value on a vehicle, with the place and way for `_put`."""
     state = walk.trial
     before = state.figures[vehicle]
-    size = unpack(state, vehicle, walk.sequence)
+    size = read_route(state, vehicle, walk.sequence)
     depot, kind = as_int(state.vehicles[vehicle, DEPOT]), as_int(state.vehicles[vehicle, KIND])
     best = np.inf
     chosen = chosen_way = 0
@@ -220,7 +225,7 @@ def _best_place(
             if way == 2 and (place == size or walk.sequence[place] == RELOAD):
                 continue
             length = _put(walk, size, place, way, customer)
-            cost, late, excess, _ = drive(data, depot, kind, walk.changed, length)
+            cost, late, excess, _ = evaluate_route(data, depot, kind, walk.changed, length)
             value = _weighted(prices, cost, late)
             if excess <= before[EXCESS] and value < best and uniform(walk.random) > BLINK_CHANCE:
                 best, chosen, chosen_way = value, place, way
@@ -231,6 +236,7 @@ def _best_place(
 def _best_new_route(
     data: FuzzyData, walk: Walk, prices: Floats, customer: int, free_depot: int
 ) -> tuple[float, int, int]:
+    """Return the least value of a route for this customer alone, with its depot and type."""
     best = np.inf
     chosen = chosen_kind = 0
     walk.changed[0] = customer
@@ -242,7 +248,7 @@ def _best_new_route(
         extra = 0.0 if depot == free_depot and extra < np.inf else extra
         for kind in range(len(data.vehicles)):
             if walk.used[kind] < data.vehicles[kind].count and prices[COST] * extra < best:
-                cost, late, excess, _ = drive(data, depot, kind, walk.changed, as_int(1))
+                cost, late, excess, _ = evaluate_route(data, depot, kind, walk.changed, as_int(1))
                 value = _weighted(prices, cost + extra, late)
                 blink = 5 * BLINK_CHANCE * (best < np.inf)
                 if excess == 0.0 and value < best and uniform(walk.random) > blink:
@@ -254,6 +260,10 @@ def _best_new_route(
 def _insert(
     data: FuzzyData, walk: Walk, prices: Floats, customer: int, free_depot: int, eager: bool
 ) -> None:
+    """Put a customer where it adds least: on a new route, or with a near customer's vehicle.
+
+    The other vehicles are tried only if none of those will do. If `eager`, a new route comes first.
+    """
     state = walk.trial
     best, depot, kind = _best_new_route(data, walk, prices, customer, free_depot)
     chosen = as_int(NONE)
@@ -264,7 +274,7 @@ def _insert(
             break
         vehicle = rank - near
         if rank < near:
-            vehicle = as_int(state.customers[walk.near_customers[customer, rank], DRIVER])
+            vehicle = as_int(state.customers[walk.near_customers[customer, rank], VEHICLE])
         is_idle = vehicle == NONE or state.vehicles[vehicle, FIRST] == NONE
         if is_idle or walk.seen[vehicle] == customer:
             continue
@@ -285,13 +295,13 @@ def _insert(
         state.vehicles[chosen, DEPOT] = depot
         state.vehicles[chosen, KIND] = kind
         walk.used[kind] += 1
-    size = _put(walk, unpack(state, chosen, walk.sequence), place, way, customer)
-    pack(data, state, chosen, walk.changed, size)
+    size = _put(walk, read_route(state, chosen, walk.sequence), place, way, customer)
+    store_route(data, state, chosen, walk.changed, size)
     walk.loads[state.vehicles[chosen, DEPOT]] += data.demand[customer]
 
 
 @step
-def _send_trunks(data: FuzzyData, walk: Walk) -> None:
+def _choose_trunks(data: FuzzyData, walk: Walk) -> None:
     """Choose trunk vehicles anew for the depots whose loads have changed, and at times for more."""
     trunks = walk.trial.trunks
     depots = len(walk.loads)

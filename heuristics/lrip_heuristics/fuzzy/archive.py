@@ -80,6 +80,7 @@ def _least_contributor(points: Floats) -> int:
 
 @kernel
 def _drop(archive: Archive, place: int) -> None:
+    """Remove the point at this place, and free its row of genes."""
     points = archive.points
     slot = archive.slots[place]
     archive.size[0] -= 1

@@ -38,6 +38,7 @@ class Schedule(NamedTuple):
 
 @inlined
 def tardiness(data: FuzzyData, customer: int, low: float, likely: float, high: float) -> float:
+    """Return the weighted graded mean of how far a fuzzy arrival passes the fuzzy due date."""
     late = max(0.0, low - data.due[customer, 2]) + max(0.0, high - data.due[customer, 0])
     return float(data.weight[customer] * (late + 4 * max(0.0, likely - data.due[customer, 1])) / 6)
 

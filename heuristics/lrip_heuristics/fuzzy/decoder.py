@@ -16,11 +16,11 @@ from lrip_heuristics.fuzzy.state import (
     KIND,
     RELOAD,
     State,
-    add_up,
     new_state,
-    pack,
+    store_route,
+    sum_depot_loads,
+    sum_figures,
     trunk_room,
-    weigh_depots,
 )
 
 
@@ -33,6 +33,7 @@ class Decoder(NamedTuple):
 
 
 def new_decoder(data: FuzzyData) -> Decoder:
+    """List the single vehicles of both fleets, but no more of a type than could be of use."""
     customers = len(data.demand)
     total = data.demand.sum()
     kinds = np.repeat(np.arange(len(data.vehicles)), np.minimum(data.vehicles["count"], customers))
@@ -78,8 +79,8 @@ def decode(
             decoder.sequence[size] = order[index]
             size += 1
         taken += counts[place]
-        pack(data, state, place, decoder.sequence, size)
-    weigh_depots(state, decoder.loads)
+        store_route(data, state, place, decoder.sequence, size)
+    sum_depot_loads(state, decoder.loads)
     sent = 0
     for depot in range(len(decoder.loads)):
         for kind in range(len(data.trunks)):
@@ -87,4 +88,4 @@ def decode(
         while sent < len(trunks) and trunk_room(data, state, depot) < decoder.loads[depot]:
             state.trunks[depot, decoder.trunk_kinds[trunks[sent]]] += 1
             sent += 1
-    add_up(data, state, decoder.loads)
+    sum_figures(data, state, decoder.loads)

@@ -29,6 +29,7 @@ class _Walk(NamedTuple):
 
 
 def anneal(data: FuzzyData, settings: Settings, seed: int, effort: Effort) -> Iterator[Schedule]:
+    """Anneal from a random solution, and return the non-dominated ones that were met."""
     decoder = new_decoder(data)
     generator = np.random.default_rng(seed)
     customers = len(data.demand)
@@ -58,6 +59,10 @@ def _iterate(
     done: int,
     moves: int,
 ) -> None:
+    """Make so many moves. The Metropolis criterion judges each by one objective, drawn at random.
+
+    Less excess comes before both objectives, and a move that enters the archive is always accepted.
+    """
     customers = len(data.demand)
     vehicles = len(decoder.kinds)
     trial = walk.genes.copy()
@@ -87,6 +92,7 @@ def _iterate(
 
 @kernel
 def _move(order: Ints, counts: Ints, depots: Ints, trunks: Ints, sites: int, random: Words) -> None:
+    """Swap two customers, move one, swap or redraw vehicles' depots, or reorder the trunks."""
     kind = below(random, 5)
     genes = order if kind < 2 else depots if kind < 4 else trunks
     a = below(random, len(genes))

@@ -83,6 +83,7 @@ def ranking(scores: Floats) -> Ints:
 
 @kernel
 def _evaluate(data: FuzzyData, decoder: Decoder, population: Ints, ends: Ints) -> Floats:
+    """Decode each chromosome, and return its cost, tardiness and excess."""
     scores = np.empty((len(population), 3))
     depots = np.empty(len(decoder.kinds), np.int32)
     for row in range(len(population)):
@@ -143,6 +144,7 @@ def _breed(parents: Ints, ends: Ints, settings: Settings, random: Words) -> Ints
 
 @kernel
 def _mutate(genes: Ints, reverses: bool, shifts: bool, random: Words) -> None:
+    """Reverse the genes, or shift one, or swap two."""
     a = below(random, len(genes))
     b = below(random, len(genes))
     if reverses:

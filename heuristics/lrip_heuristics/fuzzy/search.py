@@ -1,4 +1,4 @@
-"""Long annealing runs in a fan of directions, and then short ones all along the front."""
+"""Long annealing runs on several weighted sums, and then short ones all along the front."""
 
 from collections.abc import Callable, Iterable
 from copy import deepcopy
@@ -18,7 +18,7 @@ from lrip_heuristics.threads import on_threads
 HOT, WARM, COLD = 2.0, 0.5, 0.02  # in typical arcs
 # The price of tardiness, where one makes a leg's time weigh as much as its cost.
 DIRECTIONS = (1e-5, 0.3, 0.01, 3.0, 0.03, 1e3, 0.1, 1.0)
-FAN_SHARE = 0.5
+DIRECTIONS_SHARE = 0.5
 ROUNDS = 10
 EPISODES = 12
 
@@ -27,6 +27,7 @@ class Search:
     def __init__(
         self, data: FuzzyData, seed: int, threads: int, report: Callable[[Iterable[Schedule]], None]
     ) -> None:
+        """Give each thread a walk and an archive, and measure typical costs and delays."""
         self._data = data
         self._report = report
         customers = len(data.demand)
@@ -62,14 +63,15 @@ class Search:
         self._excess_price = 100 * float(dearest + customers * self._arc)
 
     def run(self, effort: Effort) -> None:
+        """Anneal in each of the directions and then along the front, and report the archive."""
         threads = len(self._walks)
         turns = -(-len(DIRECTIONS) // threads)
         for turn in range(turns):
             prices = [DIRECTIONS[(turn * threads + t) % len(DIRECTIONS)] for t in range(threads)]
-            self._in_directions(prices, effort.share(FAN_SHARE / turns))
+            self._in_directions(prices, effort.share(DIRECTIONS_SHARE / turns))
             if turn == 0:
                 self._publish()
-        share = effort.share((1 - FAN_SHARE) / ROUNDS)
+        share = effort.share((1 - DIRECTIONS_SHARE) / ROUNDS)
         for _ in range(ROUNDS):
             on_threads(threads, lambda thread: self._along_the_front(thread, share))
             self._share_archives()

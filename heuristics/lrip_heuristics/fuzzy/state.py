@@ -8,7 +8,7 @@ from lrip_heuristics.compiled import Floats, Ints, as_int, copy_into, inlined, s
 from lrip_heuristics.fuzzy.data import FuzzyData, MultiTripRoute, Schedule, tardiness
 
 NONE = RELOAD = -1  # the latter stands between two trips in a sequence
-NEXT, STARTS_TRIP, DRIVER = 0, 1, 2  # of a customer
+NEXT, STARTS_TRIP, VEHICLE = 0, 1, 2  # of a customer
 FIRST, DEPOT, KIND = 0, 1, 2  # of a vehicle, which is idle if it has no first customer
 COST, TARDINESS, EXCESS, LOAD = range(4)  # of the figures
 
@@ -47,6 +47,7 @@ def schedule_of(state: State) -> Schedule:
 
 @step
 def copy(source: State, target: State) -> None:
+    """Overwrite the target's genes and figures with the source's."""
     copy_into(target.genes, source.genes)
     for row in range(len(source.figures)):
         for column in range(4):
@@ -54,14 +55,14 @@ def copy(source: State, target: State) -> None:
 
 
 @inlined
-def unpack(state: State, vehicle: int, sequence: Ints) -> int:
-    """Write a vehicle's route as a sequence of those customers that it still drives to."""
+def read_route(state: State, vehicle: int, sequence: Ints) -> int:
+    """Write a vehicle's route as a sequence of those customers that it still serves."""
     customer = state.vehicles[vehicle, FIRST]
     size = 0
     new_trip = False
     while customer != NONE:
         new_trip |= state.customers[customer, STARTS_TRIP] == 1
-        if state.customers[customer, DRIVER] == vehicle:
+        if state.customers[customer, VEHICLE] == vehicle:
             if new_trip and size:
                 sequence[size] = RELOAD
                 size += 1
@@ -73,7 +74,8 @@ def unpack(state: State, vehicle: int, sequence: Ints) -> int:
 
 
 @step
-def pack(data: FuzzyData, state: State, vehicle: int, sequence: Ints, size: int) -> None:
+def store_route(data: FuzzyData, state: State, vehicle: int, sequence: Ints, size: int) -> None:
+    """Make a sequence the vehicle's route, and work out that route's figures."""
     following = as_int(NONE)
     for place in range(size - 1, -1, -1):
         customer = sequence[place]
@@ -81,16 +83,16 @@ def pack(data: FuzzyData, state: State, vehicle: int, sequence: Ints, size: int)
             state.customers[customer, NEXT] = following
             following = as_int(customer)
             state.customers[customer, STARTS_TRIP] = place == 0 or sequence[place - 1] == RELOAD
-            state.customers[customer, DRIVER] = vehicle
+            state.customers[customer, VEHICLE] = vehicle
     state.vehicles[vehicle, FIRST] = following
     depot, kind = as_int(state.vehicles[vehicle, DEPOT]), as_int(state.vehicles[vehicle, KIND])
-    figures = drive(data, depot, kind, sequence, size)
+    figures = evaluate_route(data, depot, kind, sequence, size)
     for column in range(4):
         state.figures[vehicle, column] = figures[column]
 
 
 @inlined
-def drive(
+def evaluate_route(
     data: FuzzyData, depot: int, kind: int, sequence: Ints, size: int
 ) -> tuple[float, float, float, float]:
     """Return a route's cost, its tardiness, by what share it passes its limits, and its load."""
@@ -123,7 +125,8 @@ def drive(
 
 
 @step
-def weigh_depots(state: State, loads: Floats) -> None:
+def sum_depot_loads(state: State, loads: Floats) -> None:
+    """Fill in what the routes of each depot deliver in all."""
     for depot in range(len(loads)):
         loads[depot] = 0.0
     for vehicle in range(len(state.vehicles)):
@@ -133,6 +136,7 @@ def weigh_depots(state: State, loads: Floats) -> None:
 
 @inlined
 def trunk_room(data: FuzzyData, state: State, depot: int) -> float:
+    """Return the total capacity of the trunk vehicles that supply a depot."""
     room = 0.0
     for kind in range(len(data.trunks)):
         room += state.trunks[depot, kind] * data.trunks[kind].capacity
@@ -140,7 +144,7 @@ def trunk_room(data: FuzzyData, state: State, depot: int) -> float:
 
 
 @step
-def add_up(data: FuzzyData, state: State, loads: Floats) -> None:
+def sum_figures(data: FuzzyData, state: State, loads: Floats) -> None:
     """Fill in the figures of the whole solution, given the depots' loads."""
     cost = late = excess = 0.0
     for vehicle in range(len(state.vehicles)):
@@ -148,7 +152,7 @@ def add_up(data: FuzzyData, state: State, loads: Floats) -> None:
         late += state.figures[vehicle, TARDINESS]
         excess += state.figures[vehicle, EXCESS]
     for customer in range(len(data.demand)):
-        excess += state.customers[customer, DRIVER] == NONE
+        excess += state.customers[customer, VEHICLE] == NONE
     for depot in range(len(loads)):
         if loads[depot] > 0.0:
             cost += data.depot_cost[depot]

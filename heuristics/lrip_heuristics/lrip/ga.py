@@ -44,8 +44,8 @@ def evolve(
         if not remaining or stopped():
             return
         elite = round(ELITE_SHARE * size)
-        lucky = generator.choice(order[elite:], size - elite, replace=False)
-        survivors = np.concatenate([order[:elite], lucky])
+        others = generator.choice(order[elite:], size - elite, replace=False)
+        survivors = np.concatenate([order[:elite], others])
         population, scores = population[survivors], scores[survivors]
         children = np.empty((size, length), np.int32)
         _breed(population, children, customers + depots, random)
@@ -112,6 +112,7 @@ def _evaluate(network: Network, population: Ints) -> Floats:
 
 @step
 def _rotate(chromosome: Ints, spare: Ints, customers: int, sites: int) -> None:
+    """Shift the genes cyclically, so that the first depot comes first."""
     first = 0
     while not customers <= chromosome[first] < sites:
         first += 1

@@ -7,7 +7,7 @@ import numpy as np
 from lrip_heuristics.compiled import Floats, Ints
 from lrip_heuristics.routing.data import DEPOT, Network, build_network
 
-SLIVER = 1e-15  # of the smallest vehicle, shared among the stops that need no room
+TINY_VOLUME = 1e-15  # of the smallest vehicle, shared among the stops that need no room
 
 
 class Area(NamedTuple):
@@ -25,11 +25,11 @@ class Area(NamedTuple):
 
 
 def with_positive_volumes(area: Area) -> Area:
-    """Give a sliver to each empty stop, and room for all of them to each vehicle: a relaxation."""
+    """Give each empty stop a tiny volume, and each vehicle room for them all: a relaxation."""
     empty = area.volume == 0
     if not empty.any():
         return area
-    room = SLIVER * float(area.capacity.min())
+    room = TINY_VOLUME * float(area.capacity.min())
     volume = np.where(empty, room / empty.sum(), area.volume)
     return area._replace(volume=volume, capacity=area.capacity + 2 * room)
 

@@ -21,6 +21,7 @@ class AreaSearch:
     def __init__(
         self, area: Area, seed: int, threads: int, report: Callable[[list[Route]], None]
     ) -> None:
+        """Set up the shared search if the area is plain, with a limited fleet as a depot's rule."""
         self._area = area
         self._seed = seed
         self._report = report

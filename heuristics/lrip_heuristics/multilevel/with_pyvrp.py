@@ -36,6 +36,7 @@ def rounded_down(values: Floats, scale: float) -> Longs:
 
 
 def _problem_data(area: Area) -> pyvrp.ProblemData:
+    """Scale the area to integers, with a profile of costs for each type of vehicle."""
     stops = len(area.volume)
     per_load = _scale(float(area.capacity.max()))
     typical = float(np.quantile(area.cost[:, -1, :-1], 0.5, method="lower"))
@@ -45,7 +46,8 @@ def _problem_data(area: Area) -> pyvrp.ProblemData:
     ready = np.zeros(len(area.ready), np.int64)
     if area.timed:
         per_time = _scale(float(area.deadline[np.isfinite(area.deadline)].max()))
-        travel, ready = rounded_up(area.travel, per_time), rounded_up(area.ready, per_time)
+        travel = rounded_up(area.travel, per_time)
+        ready = rounded_up(area.ready, per_time)
         deadline = rounded_down(area.deadline, per_time)
         np.fill_diagonal(travel, 0)
     loads = rounded_up(area.volume, per_load)
@@ -73,6 +75,7 @@ def improve(
     seed: int,
     report: Callable[[list[Route]], None],
 ) -> None:
+    """Run PyVRP from the given routes, if any, and report its best, which may be infeasible."""
     data = _problem_data(area)
     end = time.perf_counter() + effort.seconds
     # One of its iterations is a whole local search, and costs about as much as this many of ours.

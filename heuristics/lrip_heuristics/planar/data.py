@@ -40,7 +40,7 @@ Layout = list[Trunk]
 
 def distances(points: Points) -> Floats:
     matrix = np.empty((len(points), len(points)))
-    for start in range(0, len(points), 256):  # in slabs, to need no complex matrix
+    for start in range(0, len(points), 256):  # in batches, to need no complex matrix
         matrix[start : start + 256] = np.abs(points[start : start + 256, None] - points)
     return matrix
 

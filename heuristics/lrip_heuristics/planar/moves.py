@@ -10,7 +10,7 @@ Draft = list[list[Depot]]
 Generator = np.random.Generator
 
 
-def _somewhere(data: PlanarData, generator: Generator) -> complex:
+def _random_position(data: PlanarData, generator: Generator) -> complex:
     """Good depots lie on a customer, at the factory, or on the way between the two."""
     point = complex(data.points[generator.integers(len(data.points))])
     return point * min(1.0, max(0.0, generator.uniform(-0.25, 1.75)))
@@ -51,10 +51,10 @@ def relocate(data: PlanarData, draft: Draft, generator: Generator) -> None:
     depot = trunk.pop(generator.integers(len(trunk)))
     own = data._replace(points=data.points[depot.customers])
     near = generator.random() < 0.7
-    _insert(trunk, Depot(_somewhere(own if near else data, generator), depot.routes))
+    _insert(trunk, Depot(_random_position(own if near else data, generator), depot.routes))
 
 
-def settle(data: PlanarData, draft: Draft, generator: Generator) -> None:
+def move_onto_customers(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """A depot on a customer serves it for no travel, which no small step can find out."""
     for trunk in draft:
         for index, depot in enumerate(trunk):
@@ -64,10 +64,10 @@ def settle(data: PlanarData, draft: Draft, generator: Generator) -> None:
                 trunk[index] = Depot(complex(data.points[host]), ((host,), *filter(None, others)))
 
 
-def scatter(data: PlanarData, draft: Draft, generator: Generator) -> None:
+def relocate_all(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """Depots and route ends hold one another in place, so at times all must move at once."""
     for trunk in draft:
-        trunk[:] = [Depot(_somewhere(data, generator), ()) for _ in trunk]
+        trunk[:] = [Depot(_random_position(data, generator), ()) for _ in trunk]
 
 
 def open_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
@@ -76,11 +76,11 @@ def open_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
     position, routes = trunk[index := generator.integers(len(trunk))]
     taken = routes[generator.integers(len(routes))]
     trunk[index] = Depot(position, tuple(route for route in routes if route is not taken))
-    position = _somewhere(data._replace(points=data.points[list(taken)]), generator)
+    position = _random_position(data._replace(points=data.points[list(taken)]), generator)
     _put(draft, Depot(position, (taken,)), generator)
 
 
-def unfold_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
+def split_depot(data: PlanarData, draft: Draft, generator: Generator) -> None:
     """Give each of its customers a depot. That saves a whole route, and one at a time does not."""
     trunk = _any_trunk(draft, generator)
     for stop in trunk.pop(generator.integers(len(trunk))).customers:
@@ -105,7 +105,7 @@ def change_trunk(data: PlanarData, draft: Draft, generator: Generator) -> None:
         _put(draft, depot, generator)
 
 
-def dissolve_trunk(data: PlanarData, draft: Draft, generator: Generator) -> None:
+def remove_trunk(data: PlanarData, draft: Draft, generator: Generator) -> None:
     if len(draft) > 1:
         for depot in draft.pop(generator.integers(len(draft))):
             _insert(_any_trunk(draft, generator), depot)
@@ -118,6 +118,7 @@ def drop_route(data: PlanarData, draft: Draft, generator: Generator) -> None:
 
 
 MOVES: tuple[Callable[[PlanarData, Draft, Generator], None], ...] = (
-    *(keep, scatter, settle, settle, relocate, relocate, relocate, change_trunk, change_trunk),
-    *(open_depot, unfold_depot, close_depot, merge_depots, dissolve_trunk, drop_route),
+    *(keep, relocate_all, move_onto_customers, move_onto_customers),
+    *(relocate, relocate, relocate, change_trunk, change_trunk),
+    *(open_depot, split_depot, close_depot, merge_depots, remove_trunk, drop_route),
 )

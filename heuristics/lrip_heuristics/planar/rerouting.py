@@ -50,7 +50,7 @@ def rerouted(
     pool = new_pool(network, 8)
     run = anneal(network, everywhere, start, (hot, cold), effort, pool, new_random(generator))
     routes: list[list[tuple[int, ...]]] = [[] for _ in depots]
-    for depot, stops in run.routes or run.promising:
+    for depot, stops in run.routes or run.working_routes:
         routes[depot].append(stops)
     new = (Depot(old.position, tuple(own)) for old, own in zip(depots, routes, strict=True))
     trunks = [placed(data, tuple(itertools.islice(new, len(trunk)))) for trunk in layout]

@@ -64,6 +64,7 @@ class Search:
                 return
 
     def _improve(self, workers: ThreadPoolExecutor, effort: Effort) -> None:
+        """Anneal by large neighbourhood search: each thread changes and reroutes one part."""
         data = self._data
         layout = list(self._best)
         cost = self._best_cost
@@ -130,14 +131,14 @@ class Search:
             draft = [list(trunk) for trunk in own]
             MOVES[generator.integers(len(MOVES))](data, draft, generator)
             layout = [tuple(trunk) for trunk in draft]
-            if self._is_hopeful(data, own, layout, spare):
+            if self._may_improve(data, own, layout, spare):
                 break
         effort = Effort(0.0, STEP_ITERATIONS * len(members), stopped)
         layout, feasible = rerouted(data, layout, (WARM, COLD), effort, generator)
         return _renumbered(tidied(data, layout), dict(enumerate(members))) if feasible else []
 
     @staticmethod
-    def _is_hopeful(data: PlanarData, old: Layout, new: Layout, spare: int) -> bool:
+    def _may_improve(data: PlanarData, old: Layout, new: Layout, spare: int) -> bool:
         """Say whether the demand fits, and the added fixed costs could be won back."""
         room = sum(min(data.trunk_capacity, len(trunk) * data.depot_capacity) for trunk in new)
         opened = len(depots_of(new)) - len(depots_of(old))

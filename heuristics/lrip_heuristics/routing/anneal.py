@@ -11,7 +11,7 @@ from lrip_heuristics.compiled import Flags, Ints, Records, Words, as_int, kernel
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.data import Network, Route
-from lrip_heuristics.routing.pool import RoutePool, remember
+from lrip_heuristics.routing.pool import RoutePool, add_to_pool
 from lrip_heuristics.routing.recreate import reinsert
 from lrip_heuristics.routing.ruin import change_depot, remove_strings
 from lrip_heuristics.routing.state import (
@@ -51,8 +51,8 @@ class Annealed:
     allowed: Flags
     cost: float  # infinite, with no routes, if none were feasible
     routes: list[Route]
-    promise: float  # the cost of the latter, with a penalty for what they break
-    promising: list[Route]
+    merit: float  # the cost of the working routes, with a penalty for what they break
+    working_routes: list[Route]
 
 
 def typical_arc(network: Network) -> float:
@@ -105,12 +105,12 @@ def anneal(
     totals = state.totals[0]
     overload = totals["vehicle_excess"] + totals["depot_excess"]
     # Clearing even a slight overload takes a change of some size.
-    promise = float(totals["cost"] + penalty * (2 * overload + demand))
+    merit = float(totals["cost"] + penalty * (2 * overload + demand))
     breaches = totals["breach_penalty"] * totals["breaches"]
-    promise += float(2 * warp_penalty * totals["warp"] + breaches)
-    if cost <= promise:
+    merit += float(2 * warp_penalty * totals["warp"] + breaches)
+    if cost <= merit:
         return Annealed(allowed, cost, routes, cost, routes)
-    return Annealed(allowed, cost, routes, promise, current_routes(state))
+    return Annealed(allowed, cost, routes, merit, current_routes(state))
 
 
 def _within_rules(network: Network, routes: Sequence[Route]) -> Sequence[Route]:
@@ -165,6 +165,7 @@ def _iterate(
 
 @step
 def _adapt_penalties(totals: Records, progress: Records) -> None:
+    """Adapt each penalty to how often its limit was kept in the last period, and start the next."""
     load = progress.base_penalty
     warp = progress.base_warp_penalty
     totals.vehicle_penalty = _adapted(totals.vehicle_penalty, load, progress.vehicles_fit, progress)
@@ -183,6 +184,7 @@ def _adapted(penalty: float, base: float, fits: int, progress: Records) -> float
 
 @step
 def _accept(network: Network, state: State, pool: RoutePool, progress: Records, tour: Ints) -> None:
+    """Commit the edits, pool a good plan's changed routes, and write a new best plan's tour."""
     totals = state.totals[0]
     merit = penalised_cost(state)
     if is_feasible(totals) and merit < progress.best * (1.0 - 1e-12):
@@ -195,7 +197,7 @@ def _accept(network: Network, state: State, pool: RoutePool, progress: Records, 
             number = as_int(state.journal[index].route)
             if state.routes[number].stamp != totals.stamp:
                 state.routes[number].stamp = totals.stamp
-                remember(network, state, pool, number, merit)
+                add_to_pool(network, state, pool, number, merit)
     commit(state)
     if merit == progress.best and merit < np.inf:
         progress.length = write_tour(state, tour)

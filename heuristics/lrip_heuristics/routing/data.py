@@ -91,6 +91,7 @@ def overload(network: Network, load: float, capacity: float) -> float:
 
 @inlined
 def _stock_cost(depot: Records, load: float, multiple: float) -> float:
+    """Return the cost of ordering and holding when each order covers so many periods."""
     return float(depot.ordering / multiple + depot.holding * (multiple - 1.0) * load)
 
 
@@ -121,6 +122,7 @@ def load_cost(depot: Records, load: float) -> float:
 
 @kernel
 def eoq_multiples(depots: Records, depot: int, loads: Floats) -> Floats:
+    """Return one depot's cheapest order multiple for each of these positive loads."""
     multiples = loads.copy()
     for i in range(len(loads)):
         multiples[i] = eoq_multiple(depots[depot], loads[i])

@@ -55,7 +55,7 @@ def _out_of_reach(network: Network) -> Flags:
     return out
 
 
-def _misfits(network: Network, sets: Flags, out_of_reach: Flags) -> Floats:
+def _violations(network: Network, sets: Flags, out_of_reach: Flags) -> Floats:
     """Measure how far each set is from keeping the rules."""
     rules = network.rules
     count = (sets | rules.depots["kept"]).sum(axis=1)
@@ -112,7 +112,7 @@ def rank_sets(
     out = _out_of_reach(network)
     shut = network.rules.depots["vehicles"] == 0
     penalty = 100 * abs(value) + 1.0
-    frontier = [(value + penalty * _misfits(network, start[None, :], out)[0], start.tobytes())]
+    frontier = [(value + penalty * _violations(network, start[None, :], out)[0], start.tobytes())]
     best = frontier.copy()
     patience = stalled = min(count, 16)
     while frontier and stalled and not stopped():
@@ -126,7 +126,7 @@ def rank_sets(
         cutoff = best[-1][0] if len(best) == count else np.inf
         sets = np.array([fresh[key] for key in keys])
         values = _estimate(parcels, network.depots, sets, cutoff, owner)
-        values += penalty * _misfits(network, sets, out)
+        values += penalty * _violations(network, sets, out)
         found = [(v, key) for v, key in zip(values.tolist(), keys, strict=True) if v < cutoff]
         if found and min(found) < best[0]:
             stalled = patience
@@ -205,7 +205,7 @@ def _transport_cost(parcels: Parcels, depots: Records, auction: _Auction, cutoff
         settled = True
         for depot in auction.opened:
             if auction.load[depot] > depots[depot].capacity:
-                _shed(parcels, auction, as_int(depot), depots[depot].capacity)
+                _remove_excess(parcels, auction, as_int(depot), depots[depot].capacity)
                 settled = False
         if settled:
             break
@@ -214,6 +214,7 @@ def _transport_cost(parcels: Parcels, depots: Records, auction: _Auction, cutoff
 
 @step
 def _dual_value(parcels: Parcels, depots: Records, auction: _Auction) -> float:
+    """Return the assignment's cost, with the depots' capacities relaxed at the current prices."""
     value = 0.0
     for parcel in range(len(parcels.weight)):
         value += parcels.weight[parcel] * parcels.rate[parcel, auction.owner[parcel]]
@@ -229,6 +230,7 @@ def _dual_value(parcels: Parcels, depots: Records, auction: _Auction) -> float:
 
 @step
 def _best_offer(parcels: Parcels, auction: _Auction, parcel: int, but: int) -> tuple[float, int]:
+    """Return a parcel's least rate plus price, and its depot, among the open ones but one."""
     best = np.inf
     chosen = auction.opened[0]
     for depot in auction.opened:
@@ -239,7 +241,7 @@ def _best_offer(parcels: Parcels, auction: _Auction, parcel: int, but: int) -> t
 
 
 @step
-def _shed(parcels: Parcels, auction: _Auction, depot: int, capacity: float) -> None:
+def _remove_excess(parcels: Parcels, auction: _Auction, depot: int, capacity: float) -> None:
     """Send away the parcels that lose least by it, and raise the price by the last one's loss."""
     for parcel in range(len(parcels.weight)):
         auction.margin[parcel] = np.inf

@@ -42,7 +42,7 @@ class Elite:
         host = self._members[generator.integers(len(self), size=2).min()]
         donors = [member for member in self._members if member is not host]
         donor = donors[generator.integers(len(donors))]
-        routes = _transplant(self._network, host.routes, donor.routes, generator)
+        routes = _exchange_routes(self._network, host.routes, donor.routes, generator)
         allowed = host.allowed.copy()
         allowed[[route.depot for route in routes]] = True
         return allowed, routes
@@ -53,7 +53,7 @@ def _edges(routes: Sequence[Route]) -> set[tuple[int, int]]:
     return {(a, b) if a < b else (b, a) for path in paths for a, b in itertools.pairwise(path)}
 
 
-def _transplant(
+def _exchange_routes(
     network: Network, host: Sequence[Route], donor: Sequence[Route], generator: np.random.Generator
 ) -> list[Route]:
     """Put the donor's routes near a random customer into the host. Some stops may drop out."""

@@ -45,7 +45,7 @@ def best_routes(pools: list[RoutePool], count: int) -> list[Route]:
 
 
 @step
-def remember(network: Network, state: State, pool: RoutePool, number: int, merit: float) -> None:
+def add_to_pool(network: Network, state: State, pool: RoutePool, number: int, merit: float) -> None:
     """Store a route of the plan, pushing out one from a worse plan if need be."""
     route = state.routes[number]
     if route.size == 0 or route.size > LONGEST or route.load > network.capacity or route.warp:

@@ -58,6 +58,7 @@ def _order_waiting(network: Network, state: State, waiting: int) -> None:
 
 @inlined
 def _added_overload(network: Network, load: float, demand: float, capacity: float) -> float:
+    """Return by how much a further demand raises the overload of a vehicle or a depot."""
     return demand if load > capacity else overload(network, load + demand, capacity)
 
 

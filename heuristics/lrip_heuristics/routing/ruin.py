@@ -94,6 +94,7 @@ def _cheapest_opening(network: Network, state: State, route: int, depot: int) ->
 
 @step
 def _move_route(network: Network, state: State, route: int, depot: int) -> None:
+    """Serve a route's stops from another depot, which enters their cycle where it costs least."""
     customers = len(network.demand)
     _, stop = _cheapest_opening(network, state, route, depot)
     last = open_route(network, state, depot)

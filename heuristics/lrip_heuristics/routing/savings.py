@@ -17,6 +17,7 @@ CLASSIC = (1.0, 0.0, 0.0)  # these weights give Clarke and Wright's savings
 def savings_routes(
     cost: Floats, demand: Floats, capacity: float, weights: tuple[float, float, float]
 ) -> list[tuple[int, ...]]:
+    """Join routes in order of falling savings, and improve them by local search."""
     depot = len(demand)
     shape, asymmetry, size = weights
     a, b = np.array(np.triu_indices(depot, 1), np.int32)
@@ -62,6 +63,7 @@ def _joined(first: Ints, second: Ints, demand: Floats, capacity: float) -> Ints:
 
 @kernel
 def _improve(cost: Floats, demand: Floats, capacity: float, tour: Ints) -> None:
+    """Move and swap stops until no such change shortens the tour: first-improvement descent."""
     route = np.zeros(len(tour), np.int32)
     load = np.zeros(len(tour))
     noise = 1e-12 * cost.max()
@@ -69,13 +71,14 @@ def _improve(cost: Floats, demand: Floats, capacity: float, tour: Ints) -> None:
     while improved:
         improved = False
         for i in range(1, len(tour) - 1):
-            _weigh(demand, tour, route, load)
+            _sum_loads(demand, tour, route, load)
             if tour[i] < len(demand):
                 improved |= _move(cost, demand, capacity, tour, route, load, i, noise)
 
 
 @step
-def _weigh(demand: Floats, tour: Ints, route: Ints, load: Floats) -> None:
+def _sum_loads(demand: Floats, tour: Ints, route: Ints, load: Floats) -> None:
+    """Fill in the route of each place in the tour, and the load of each route."""
     number = -1
     for place in range(len(tour)):
         if tour[place] == len(demand):

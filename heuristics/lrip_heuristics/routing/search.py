@@ -1,6 +1,6 @@
 """Choose depots and routes together, by annealing on promising sets of depots.
 
-Sets compete by successive halving, here called a race: all get a short run, and the best go on.
+Sets compete by successive halving: all get a short run, and the best go on.
 """
 
 import contextlib
@@ -26,8 +26,8 @@ HOT = 1.0
 WARM = 0.25
 GENTLE = 0.12
 COLD = 0.02
-# Iterations for each customer: for a set of depots over a whole race, a child, and a fresh run.
-RACE_ITERATIONS = 160
+# Iterations for each customer: for a set of depots over all its rounds, a child, and a fresh run.
+SET_ITERATIONS = 160
 CHILD_ITERATIONS = 60
 FRESH_ITERATIONS = 800
 NOMINAL_ITERATIONS_PER_SECOND = 400_000
@@ -90,19 +90,19 @@ class Search:
                 self._run([(self._used(routes), routes)], heat, effort.share(1 / 3))
 
     def explore(self, effort: Effort) -> None:
-        """Find good sets of depots: race those that look best, then the winner's neighbours."""
+        """Find good sets of depots: try those that look best, then the best one's neighbours."""
         self._run([(self._everything, [])], WARM, effort.share(0.01))
         parcels = depot_sets.customer_parcels(self.network, self._generator)
         first = effort.share(0.5)
-        sets = self._rank(parcels, self._everything, self._entrants(first), first)
-        self._race([(allowed, []) for allowed in sets], HOT, first.share(0.9))
+        sets = self._rank(parcels, self._everything, self._affordable_sets(first), first)
+        self._successive_halving([(allowed, []) for allowed in sets], HOT, first.share(0.9))
         for _ in range(3):
             self.try_neighbours(effort.share(0.16))
 
     def try_sets(self, sets: Sequence[Flags], effort: Effort) -> None:
-        """Race the given sets, starting from the best routes so far."""
-        starts = [self._start_on(allowed) for allowed in sets[: self._entrants(effort)]]
-        self._race(starts, WARM, effort)
+        """Compare the given sets, starting from the best routes so far."""
+        starts = [self._start_on(allowed) for allowed in sets[: self._affordable_sets(effort)]]
+        self._successive_halving(starts, WARM, effort)
 
     def breed(self, effort: Effort) -> None:
         """Cross the best solutions, and anneal each child gently."""
@@ -116,11 +116,11 @@ class Search:
 
     def intensify(self, effort: Effort) -> None:
         """Anneal the best few sets afresh, several times if the effort allows."""
-        leaders = self._leaders()
-        close = [run for run in leaders if run.promise <= abs(leaders[0].promise) * 1.003]
+        ranked = self._runs_by_merit()
+        close = [run for run in ranked if run.merit <= abs(ranked[0].merit) * 1.003]
         turns = max(1, min(self._affordable(effort, FRESH_ITERATIONS), ELITE_SIZE) // self.threads)
         runs = [close[index % len(close)] for index in range(turns * self.threads)]
-        self._run([(run.allowed, run.promising) for run in runs], HOT, effort)
+        self._run([(run.allowed, run.working_routes) for run in runs], HOT, effort)
 
     def _child(self) -> Start:
         if len(self._elite) > 1:
@@ -130,12 +130,12 @@ class Search:
 
     def _start_on(self, allowed: Flags) -> Start:
         if earlier := self._tried.get(allowed.tobytes()):
-            return allowed, earlier.promising
+            return allowed, earlier.working_routes
         routes = self.best.routes if self.best else []
         return allowed, depot_sets.reassign(self.network, routes, allowed) if routes else []
 
-    def _leaders(self) -> list[Annealed]:
-        return sorted(self._tried.values(), key=lambda run: run.promise)
+    def _runs_by_merit(self) -> list[Annealed]:
+        return sorted(self._tried.values(), key=lambda run: run.merit)
 
     def _cost_of(self, allowed: Flags) -> float:
         return self._best_cost.get(allowed.tobytes(), math.inf)
@@ -145,9 +145,9 @@ class Search:
         used[[route.depot for route in routes]] = True
         return used
 
-    def _entrants(self, effort: Effort) -> int:
-        """Return how many sets a race can afford."""
-        return min(max(self._affordable(effort, RACE_ITERATIONS), self.threads), 64)
+    def _affordable_sets(self, effort: Effort) -> int:
+        """Return how many sets successive halving can afford."""
+        return min(max(self._affordable(effort, SET_ITERATIONS), self.threads), 64)
 
     def _affordable(self, effort: Effort, iterations_per_customer: float) -> int:
         """Return how many runs of this length the effort pays for."""
@@ -172,11 +172,11 @@ class Search:
         ]
 
     def try_neighbours(self, effort: Effort) -> None:
-        """Race the sets that are near the best one."""
+        """Compare the sets that are near the best one."""
         if self.best is None or effort.stopped():
             self.intensify(effort)
             return
-        count = self._entrants(effort)
+        count = self._affordable_sets(effort)
         parcels = depot_sets.route_parcels(self.network, self.best.routes)
         ranked = self._rank(parcels, self._used(self.best.routes), 3 * count, effort)
         # A set gets another chance if it is new, or if it was close before.
@@ -184,15 +184,15 @@ class Search:
         sets = [s for s in ranked if s.tobytes() not in self._best_cost or self._cost_of(s) < close]
         self.try_sets(sets[:count] or [self.best.allowed], effort.share(0.9))
 
-    def _race(self, starts: list[Start], heat: float, effort: Effort) -> None:
+    def _successive_halving(self, starts: list[Start], heat: float, effort: Effort) -> None:
         """Give each round the same effort, and each round's best third a place in the next."""
         sizes = [len(starts)]
         while sizes[-1] > self.threads:
             sizes.append(math.ceil(sizes[-1] / 3 / self.threads) * self.threads)
         for size in sizes:
             runs = self._run(starts[:size], heat, effort.share(1 / len(sizes)))
-            runs.sort(key=lambda run: run.promise)
-            starts = [(run.allowed, run.promising) for run in runs]
+            runs.sort(key=lambda run: run.merit)
+            starts = [(run.allowed, run.working_routes) for run in runs]
 
     def _run(self, starts: Sequence[Start], heat: float, effort: Effort) -> list[Annealed]:
         """Anneal each start, sharing the effort and the threads among them."""
@@ -218,11 +218,11 @@ class Search:
         return runs
 
     def _record(self, run: Annealed) -> None:
-        self._best_cost[run.allowed.tobytes()] = min(self._cost_of(run.allowed), run.promise)
-        if run.cost == run.promise:  # depots that a feasible run left shut need not be tried again
+        self._best_cost[run.allowed.tobytes()] = min(self._cost_of(run.allowed), run.merit)
+        if run.cost == run.merit:  # depots that a feasible run left shut need not be tried again
             run = replace(run, allowed=self._used(run.routes))
         earlier = self._tried.get(run.allowed.tobytes())
-        if earlier is None or run.promise <= earlier.promise:
+        if earlier is None or run.merit <= earlier.merit:
             self._tried[run.allowed.tobytes()] = run
         if run.cost < math.inf:
             self._elite.admit(replace(run, allowed=self._used(run.routes)))

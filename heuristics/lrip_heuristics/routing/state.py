@@ -100,7 +100,7 @@ def state_with(network: Network, allowed: Flags, routes: Sequence[Route], random
     state.totals["open_depots"] = kept
     state.totals["breaches"] = max(0, rules.fewest_depots - kept) + max(0, kept - rules.most_depots)
     tour = [site for route in routes for site in (customers + route.depot, *route.stops)]
-    _follow_tour(network, state, np.array(tour, np.int32))
+    _link_tour(network, state, np.array(tour, np.int32))
     return state
 
 
@@ -127,7 +127,8 @@ def current_routes(state: State) -> list[Route]:
 
 
 @kernel
-def _follow_tour(network: Network, state: State, tour: Ints) -> None:
+def _link_tour(network: Network, state: State, tour: Ints) -> None:
+    """Build the routes of a tour in an empty state, and time them if there are windows."""
     customers = len(network.demand)
     last = 0
     for site in tour:
@@ -156,6 +157,7 @@ def write_tour(state: State, tour: Ints) -> int:
 
 @inlined
 def penalised_cost(state: State) -> float:
+    """Return the cost plus the penalties for overloads, time warp and broken rules on depots."""
     totals = state.totals[0]
     vehicles = totals.vehicle_penalty * totals.vehicle_excess if totals.full_vehicles else 0.0
     depots = totals.depot_penalty * totals.depot_excess if totals.full_depots else 0.0
@@ -165,12 +167,14 @@ def penalised_cost(state: State) -> float:
 
 @inlined
 def is_feasible(totals: Records) -> bool:
+    """Say whether no vehicle or depot is overloaded, no route is late, and no rule is broken."""
     broken = totals.full_vehicles + totals.full_depots + totals.late_routes + totals.breaches
     return bool(broken == 0)
 
 
 @step
 def _retime(network: Network, state: State, number: int) -> None:
+    """Work out a route's times afresh, and bring the total warp up to date."""
     route = state.routes[number]
     totals = state.totals[0]
     warp = 0.0
@@ -204,7 +208,10 @@ def breaches_added(network: Network, state: State, depot: int, change: int) -> i
 
 
 @inlined
-def _book_rules(network: Network, state: State, route: Records, customer: int, stops: int) -> None:
+def _update_breaches(
+    network: Network, state: State, route: Records, customer: int, stops: int
+) -> None:
+    """Count what one stop more or less does to the rules on depots, before the route changes."""
     totals = state.totals[0]
     use = state.depots[route.depot]
     totals.breaches += stops * network.rules.barred[route.depot, customer]
@@ -233,12 +240,14 @@ def open_route(network: Network, state: State, depot: int) -> int:
 
 
 @inlined
-def _book(network: Network, state: State, route: Records, customer: int, stops: int) -> None:
+def _update_totals(
+    network: Network, state: State, route: Records, customer: int, stops: int
+) -> None:
     """Account for one stop more or less on a route."""
     totals = state.totals[0]
     demand = stops * network.demand[customer]
     if len(network.rules.barred):
-        _book_rules(network, state, route, customer, stops)
+        _update_breaches(network, state, route, customer, stops)
     route.stale = True
     depot, use = network.depots[route.depot], state.depots[route.depot]
     before = overload(network, route.load, network.capacity)
@@ -262,6 +271,7 @@ def _book(network: Network, state: State, route: Records, customer: int, stops: 
 
 @inlined
 def _link(network: Network, state: State, customer: int, after: int) -> None:
+    """Put a customer after a node and update the totals, with no entry in the journal."""
     node, before = state.nodes[customer], state.nodes[after]
     following = state.nodes[before.succ]
     node.succ = before.succ
@@ -272,11 +282,12 @@ def _link(network: Network, state: State, customer: int, after: int) -> None:
     before.arc = network.reverse_cost[customer, before.site]
     node.arc = network.cost[customer, following.site]
     state.totals[0].cost += before.arc + node.arc - replaced
-    _book(network, state, state.routes[node.route], customer, as_int(1))
+    _update_totals(network, state, state.routes[node.route], customer, as_int(1))
 
 
 @inlined
 def _unlink(network: Network, state: State, customer: int) -> None:
+    """Take a customer off its route and update the totals, with no entry in the journal."""
     node = state.nodes[customer]
     before, following = state.nodes[node.pred], state.nodes[node.succ]
     before.succ = node.succ
@@ -284,12 +295,13 @@ def _unlink(network: Network, state: State, customer: int) -> None:
     replaced = before.arc + node.arc
     before.arc = network.cost[before.site, following.site]
     state.totals[0].cost += before.arc - replaced
-    _book(network, state, state.routes[node.route], customer, as_int(-1))
+    _update_totals(network, state, state.routes[node.route], customer, as_int(-1))
     node.route = -1
 
 
 @inlined
 def _log(state: State, customer: int, after: int) -> None:
+    """Note an edit in the journal, with the node that a removed customer followed."""
     edit = state.journal[state.totals[0].edits]
     edit.customer = customer
     edit.route = state.nodes[customer].route
@@ -299,12 +311,14 @@ def _log(state: State, customer: int, after: int) -> None:
 
 @inlined
 def insert(network: Network, state: State, customer: int, after: int) -> None:
+    """Put a customer after a node, in a way that `roll_back` can undo."""
     _link(network, state, customer, after)
     _log(state, customer, as_int(INSERTED))
 
 
 @inlined
 def remove(network: Network, state: State, customer: int) -> None:
+    """Take a customer off its route, in a way that `roll_back` can undo."""
     _log(state, customer, as_int(state.nodes[customer].pred))
     _unlink(network, state, customer)
 
@@ -328,6 +342,7 @@ def commit(state: State) -> None:
 
 @step
 def roll_back(network: Network, state: State) -> None:
+    """Undo the edits since the last commit, the latest first."""
     for index in range(state.totals[0].edits - 1, -1, -1):
         edit = state.journal[index]
         if edit.after == INSERTED:

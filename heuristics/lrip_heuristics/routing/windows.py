@@ -15,7 +15,8 @@ LEAST_WARP = 0.02  # in short times, so that a penalty can drive out the slighte
 
 
 @inlined
-def _counted(rules: Rules, warp: float) -> float:
+def _counted_warp(rules: Rules, warp: float) -> float:
+    """Round a positive warp up to the least that is charged for."""
     return max(warp, LEAST_WARP * rules.short_time) if warp > 0.0 else 0.0
 
 
@@ -53,7 +54,7 @@ def timed(rules: Rules, nodes: Records, times: Records, head: int) -> float:
         times[index].warp_after = after
         site = node.site
         index = node.pred
-    return _counted(rules, before)
+    return _counted_warp(rules, before)
 
 
 @inlined
@@ -64,4 +65,4 @@ def warp_between(
     window = rules.windows[customer]
     start = max(ready + rules.reverse_travel[customer, tail], window.earliest)
     onward = min(start, window.latest) + rules.travel[customer, head]
-    return _counted(rules, other + max(start - window.latest, 0.0) + max(onward - due, 0.0))
+    return _counted_warp(rules, other + max(start - window.latest, 0.0) + max(onward - due, 0.0))

@@ -34,12 +34,13 @@ class Arrays:
         self.metric = instance.arc_cost is None and obeys_triangle_inequality(
             instance.distance, sites_of(instance)
         )
-        self.data = self._built()
+        self.data = self._data()
 
     def vector(self, amounts: dict[str, float]) -> Floats:
         return np.array([amounts.get(product, 0.0) for product in self.products], np.float64)
 
-    def _built(self) -> CrossdockData:
+    def _data(self) -> CrossdockData:
+        """Tabulate the instance. A missing fee, deadline or budget becomes infinite."""
         instance = self.instance
         sites = instance.sites()
         customers = instance.customers

@@ -19,6 +19,7 @@ def available(fleet: Sequence[Vehicle]) -> list[Vehicle]:
 
 
 def data_of(instance: FuzzyInstance) -> FuzzyData:
+    """Tabulate the instance. No capacity is above the total demand, but for the tolerance."""
     customers = instance.customers
     depots = instance.depots
     sites = [*customers, *depots]
@@ -59,6 +60,7 @@ def data_of(instance: FuzzyInstance) -> FuzzyData:
 
 
 def solution_of(instance: FuzzyInstance, schedule: Schedule) -> FuzzySolution:
+    """Name a schedule's sites and vehicles, with the routes in order of depot and trips."""
     trunks = available(instance.trunk_fleet)
     vehicles = available(instance.delivery_fleet)
     depots = instance.depots

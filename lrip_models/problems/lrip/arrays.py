@@ -27,6 +27,7 @@ FEW_CUSTOMERS = 10  # every possible load can then be listed
 
 
 def network_of(instance: LripInstance) -> Network:
+    """Tabulate the instance. A forbidden arc costs more than any solution without one."""
     q = instance.periods_per_year
     total = instance.total_demand
     lengths, times = lengths_and_times(instance)
@@ -113,6 +114,7 @@ def _fleet(instance: LripInstance, depot: Depot) -> int:
 
 
 def _depot_rules(instance: LripInstance) -> Rules:
+    """Tabulate barred customers, fleets, kept depots and their count, if any of these is set."""
     depots = instance.depots
     rules = no_rules(len(depots))
     limits = "min_depots", "max_depots", "depots.status", "depots.vehicles", "customers.depots"

@@ -53,6 +53,7 @@ def travel_times(single: MultilevelInstance, lengths: Floats) -> Floats:
 
 
 def area_of(single: MultilevelInstance) -> Area:
+    """Tabulate an instance of one area. Without deadlines it gets no travel times."""
     sites = single.sites
     fleet = fleet_of(single)
     stops = sites[:-1]

@@ -21,6 +21,7 @@ class Arrays:
     """Customers are numbered from the farthest, which is the order that prunes a proof best."""
 
     def __init__(self, instance: PlanarInstance) -> None:
+        """Put the factory at 0, scale distances to costs, and cap each capacity by the next."""
         self._instance = instance
         self._factory = complex(instance.factory.x, instance.factory.y)
         self._customers = sorted(instance.customers, key=lambda site: -abs(self._point(site)))
@@ -55,6 +56,7 @@ class Arrays:
         return self._factory + position / self._instance.rate
 
     def solution_of(self, layout: Layout) -> files.PlanarSolution:
+        """Name the depots in the order of the trunk routes, at the user's coordinates."""
         names = depot_names(self._instance)
         depots = []
         trunks = []

@@ -15,7 +15,14 @@ import numpy as np
 from lrip_heuristics.compiled import Records, inlined, kernel, record, step
 from lrip_heuristics.planar.counts import fewest
 from lrip_heuristics.planar.data import Depot, Layout, PlanarData
-from lrip_heuristics.planar.placement import TOLERANCE, Chain, begin, new_chain, shorten, tie
+from lrip_heuristics.planar.placement import (
+    TOLERANCE,
+    Placement,
+    add_edge,
+    minimise_length,
+    new_placement,
+    start_trunk,
+)
 from lrip_heuristics.threads import on_threads
 from lrip_models.problems.planar.paths import Paths, stops_of
 
@@ -29,7 +36,7 @@ LEVEL = record(
     depots=np.int64,
     trunks=np.int64,
     cost=np.float64,  # fixed costs, and the routes' paths between their ends
-    ties=np.float64,  # the sum of the trunk routes' bounds
+    trunk_bounds=np.float64,  # the sum of the trunk routes' bounds
     option=np.int64,
     choice=np.int64,
     ends=np.int64,
@@ -54,7 +61,7 @@ class Stack(NamedTuple):
     depots: Records  # by level
     trunks: Records  # by level
     cursor: Records
-    chain: Chain
+    placement: Placement
 
 
 def prove(
@@ -89,7 +96,7 @@ def _new_stack(data: PlanarData, paths: Paths, thread: int, threads: int) -> Sta
         np.zeros((size, size), DEPOT),
         np.zeros((size, size), TRUNK),
         np.zeros(1, CURSOR),
-        new_chain(size, size),
+        new_placement(size, size),
     )
     stack.cursor[0] = 0, thread, threads, *fewest(data)[:2], data.demand.min(), 0.0
     stack.levels[0] = len(paths.load) - 1, 0, 0, 0.0, 0.0, 0, -1, -1, 0, 0.0
@@ -97,6 +104,7 @@ def _new_stack(data: PlanarData, paths: Paths, thread: int, threads: int) -> Sta
 
 
 def _layout(data: PlanarData, paths: Paths, stack: Stack) -> Layout:
+    """Read the solution at the current leaf off the stack."""
     depth = int(stack.cursor["depth"][0]) + 1
     leaf = stack.levels[depth]
     routes: list[list[tuple[int, ...]]] = [[] for _ in range(leaf["depots"])]
@@ -117,6 +125,7 @@ def _layout(data: PlanarData, paths: Paths, stack: Stack) -> Layout:
 
 @kernel
 def _advance(data: PlanarData, paths: Paths, stack: Stack, cutoff: float) -> int:
+    """Search depth first until a leaf below the cutoff, the tree's end, or so many nodes."""
     cursor = stack.cursor[0]
     for _ in range(NODES_A_CALL):
         depth = cursor.depth
@@ -131,18 +140,18 @@ def _advance(data: PlanarData, paths: Paths, stack: Stack, cutoff: float) -> int
         if depth == 0 and (level.option + level.ends) % cursor.threads != cursor.thread:
             continue
         trunk = stack.depots[depth + 1, level.depot].trunk
-        if not _survives(data, stack, depth, trunk, ROUGH, cutoff):
+        if not _is_below_cutoff(data, stack, depth, trunk, ROUGH, cutoff):
             continue
         if child.left:
             child.option = paths.starts[_first_member(child.left)]
             child.choice = child.ends = -1
             cursor.depth += 1
             continue
-        alive = True
+        is_better = True
         for trunk in range(child.trunks):
-            alive = alive and _survives(data, stack, depth, trunk, TOLERANCE, cutoff)
-        if alive:
-            cursor.leaf = child.cost + child.ties
+            is_better = is_better and _is_below_cutoff(data, stack, depth, trunk, TOLERANCE, cutoff)
+        if is_better:
+            cursor.leaf = child.cost + child.trunk_bounds
             return LEAF
     return PAUSED
 
@@ -152,7 +161,7 @@ def _next_child(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff
     """Write the next child that the quick tests let pass into the level below."""
     level = stack.levels[depth]
     first = level.left & -level.left
-    room = cutoff - level.cost - level.ties - data.vehicle_cost
+    room = cutoff - level.cost - level.trunk_bounds - data.vehicle_cost
     while level.option < len(paths.sets) and paths.sets[level.option] & (2 * first - 1) == first:
         mask = paths.sets[level.option]
         if mask & ~level.left == 0:
@@ -163,8 +172,8 @@ def _next_child(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff
                 level.choice += 1
                 fits = level.choice <= 3 * level.depots and _attach(data, paths, stack, depth)
                 added = stack.levels[depth + 1].cost - level.cost - data.vehicle_cost
-                hopeful = fits and added + level.beyond + paths.loop[level.option] < room
-                level.ends = len(data.demand) ** 2 if hopeful else -1
+                may_improve = fits and added + level.beyond + paths.loop[level.option] < room
+                level.ends = len(data.demand) ** 2 if may_improve else -1
         level.option += 1
         level.choice = level.ends = -1
     return False
@@ -172,13 +181,14 @@ def _next_child(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff
 
 @step
 def _next_ends(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff: float) -> bool:
+    """Give the child's route its next pair of ends that may stay below the cutoff, if any."""
     level = stack.levels[depth]
     child = stack.levels[depth + 1]
     count = len(data.demand)
     fixed = level.cost + data.vehicle_cost + data.depot_cost * (child.depots - level.depots)
     fixed += data.trunk_cost * (child.trunks - level.trunks)
     mask = paths.sets[level.option]
-    room = cutoff - fixed - level.ties - level.beyond
+    room = cutoff - fixed - level.trunk_bounds - level.beyond
     first, below = divmod(level.ends, count)
     while first >= 0:
         if mask >> first & 1:
@@ -187,11 +197,11 @@ def _next_ends(data: PlanarData, paths: Paths, stack: Stack, depth: int, cutoff:
                 if path < room and path + abs(data.points[first] - data.points[last]) < room:
                     level.ends = first * count + last
                     child.cost = fixed + path
-                    child.ties = 0.0
+                    child.trunk_bounds = 0.0
                     for trunk in range(child.trunks):
                         old = stack.trunks[depth, trunk].bound if trunk < level.trunks else 0.0
                         stack.trunks[depth + 1, trunk].bound = old
-                        child.ties += old
+                        child.trunk_bounds += old
                     return True
         first -= 1
         below = count
@@ -245,6 +255,7 @@ def _attach(data: PlanarData, paths: Paths, stack: Stack, depth: int) -> bool:
 
 @inlined
 def _first_member(mask: int) -> int:
+    """Return the lowest customer in a set that is not empty."""
     member = 0
     while not mask >> member & 1:
         member += 1
@@ -273,26 +284,26 @@ def _fixed_beyond(data: PlanarData, paths: Paths, stack: Stack, depth: int) -> f
 
 
 @step
-def _survives(
+def _is_below_cutoff(
     data: PlanarData, stack: Stack, depth: int, number: int, tolerance: float, cutoff: float
 ) -> bool:
     """Place the depots of one of the child's trunk routes, and test its bound."""
     child = stack.levels[depth + 1]
-    chain = stack.chain
+    placement = stack.placement
     depots = stack.depots[depth + 1]
     trunk = stack.trunks[depth + 1, number]
-    begin(chain, trunk.size)
+    start_trunk(placement, trunk.size)
     for above in range(depth + 1):
         depot = depots[stack.levels[above].depot]
         if depot.trunk == number:
-            chain.joints[depot.rank].position = depot.position
+            placement.depots[depot.rank].position = depot.position
             for end in divmod(stack.levels[above].ends, len(data.demand)):
-                tie(chain, depot.rank, data.points[end])
-    child.ties -= trunk.bound
-    enough = cutoff - child.cost - child.ties - stack.levels[depth].beyond
-    trunk.bound = max(trunk.bound, shorten(chain, tolerance, enough))
-    child.ties += trunk.bound
+                add_edge(placement, depot.rank, data.points[end])
+    child.trunk_bounds -= trunk.bound
+    enough = cutoff - child.cost - child.trunk_bounds - stack.levels[depth].beyond
+    trunk.bound = max(trunk.bound, minimise_length(placement, tolerance, enough))
+    child.trunk_bounds += trunk.bound
     for index in range(child.depots):
         if depots[index].trunk == number:
-            depots[index].position = chain.joints[depots[index].rank].position
+            depots[index].position = placement.depots[depots[index].rank].position
     return bool(trunk.bound < enough)

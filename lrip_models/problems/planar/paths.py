@@ -15,7 +15,7 @@ from lrip_heuristics.subsets import subset_sums
 
 MOST_CUSTOMERS = 24
 MOST_ENTRIES = 40_000_000
-_SLAB = 20_000
+_BATCH = 20_000
 
 
 class Paths(NamedTuple):
@@ -47,20 +47,20 @@ def list_paths(data: PlanarData, stopped: Callable[[], bool]) -> Paths | None:
     between = distances(data.points)
     rising = np.sort(sets)
     loop = np.empty(len(sets))
-    for start in range(0, len(sets), _SLAB // 4):
+    for start in range(0, len(sets), _BATCH // 4):
         if stopped():
             return None
-        _fill_paths(between, masks := rising[start : start + _SLAB // 4], row, path)
+        _fill_paths(between, masks := rising[start : start + _BATCH // 4], row, path)
         loop[row[masks]] = (path[row[masks]] + between).min(axis=(1, 2))
     paths = Paths(sets, starts, row, path, loop, load, np.zeros(len(load)))
     for first in reversed(range(count)):
         masks = (np.arange(1 << (count - first - 1), dtype=np.int32) * 2 + 1) << first
         # Each earlier customer has taken at most one vehicle's load with it.
         masks = masks[load[-1] - load[masks] <= first * data.vehicle_capacity * (1 + 1e-9)]
-        for start in range(0, len(masks), _SLAB):
+        for start in range(0, len(masks), _BATCH):
             if stopped():
                 return None
-            _fill_rest(paths, first, masks[start : start + _SLAB], data.vehicle_cost)
+            _fill_rest(paths, first, masks[start : start + _BATCH], data.vehicle_cost)
     return paths
 
 
@@ -74,6 +74,7 @@ def stops_of(data: PlanarData, paths: Paths, mask: int, first: int, last: int) -
 
 @kernel
 def _fill_paths(between: Floats, rising: Ints, row: Ints, path: Floats) -> None:
+    """Run the Held–Karp recursion on these sets, whose subsets must come before them."""
     for mask in rising:
         for last in range(len(between)):
             if mask == 1 << last:
@@ -90,6 +91,7 @@ def _fill_paths(between: Floats, rising: Ints, row: Ints, path: Floats) -> None:
 
 @kernel
 def _fill_rest(paths: Paths, first: int, masks: Ints, vehicle_cost: float) -> None:
+    """Find each set's cheapest partition: a tour with its first customer, and the rest's best."""
     for mask in masks:
         best = np.inf
         for index in range(paths.starts[first], paths.starts[first + 1]):

@@ -25,7 +25,8 @@ class CompletionBounds(NamedTuple):
 
 
 @inlined
-def is_hopeless(bounds: CompletionBounds, served: int, cost: float, late: float) -> bool:
+def is_pruned(bounds: CompletionBounds, served: int, cost: float, late: float) -> bool:
+    """Say whether a part that serves this set is dominated even with its best completion."""
     left = len(bounds.cost) - 1 - served
     cost = (cost + bounds.cost[left]) * (1 + COST_NOISE)
     low, high = 0, len(bounds.stair_cost)

@@ -25,7 +25,7 @@ from lrip_models.problems.fuzzy.dynamic_programme.tables import NONE, PART, Stor
 
 MOST_PARTS = 12_000_000
 MOST_TRUNK_SETS = 5000
-_SLAB = 16
+_BATCH = 16
 
 
 class TooLargeError(Exception):
@@ -60,6 +60,7 @@ class DynamicProgramme:
     def __init__(
         self, data: FuzzyData, stairs: Floats, threads: int, stopped: Callable[[], bool]
     ) -> None:
+        """Reserve the store of parts, or raise `TooLargeError`."""
         if (customers := len(data.demand)) > MOST_CUSTOMERS:
             raise TooLargeError
         self._data = data
@@ -100,8 +101,8 @@ class DynamicProgramme:
 
     def _table(self, rule: Callable[..., None], *arguments: object) -> Ints:
         table = np.zeros((self._sets, 2), np.int32)
-        for start in range(1, self._sets, _SLAB):
-            rule(self._store, table, start, min(start + _SLAB, self._sets), *arguments)
+        for start in range(1, self._sets, _BATCH):
+            rule(self._store, table, start, min(start + _BATCH, self._sets), *arguments)
             if self._stopped() or self._store.made[1]:
                 raise TooLargeError
         return table
@@ -154,6 +155,7 @@ class DynamicProgramme:
                 yield from self._trunk_sets((*counts, count), more)
 
     def _schedule(self, root: int) -> Schedule:
+        """Collect the routes and trunk vehicles at the leaves below a part."""
         schedule = Schedule(np.zeros(self._data.trunk_cost.shape, np.int32), [])
         waiting = [root]
         while waiting:

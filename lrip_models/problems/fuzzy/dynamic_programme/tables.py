@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Records, as_int, inlined, kernel, record
-from lrip_models.problems.fuzzy.dynamic_programme.completion import CompletionBounds, is_hopeless
+from lrip_models.problems.fuzzy.dynamic_programme.completion import CompletionBounds, is_pruned
 
 NONE = -1
 # A part joins two others, or is a leaf: a route, or a depot with its trunk vehicles.
@@ -44,7 +44,7 @@ def _offer(store: Store, table: Ints, mask: int, one: int, other: int, unpaid: f
         late += parts[other].late
         uses += parts[other].uses
     fits = _within(store, uses, store.limits)
-    if not fits or is_hopeless(store.bounds, mask, cost + unpaid, late):
+    if not fits or is_pruned(store.bounds, mask, cost + unpaid, late):
         return
     index = table[mask, 0]
     while index < made[0]:
