@@ -1,6 +1,12 @@
 """Crossovers and mutations of permutations of 0 to n - 1."""
 
+import numpy as np
+
 from lrip_heuristics.compiled import Ints, kernel
+
+
+def random_permutations(generator: np.random.Generator, count: int, length: int) -> Ints:
+    return generator.permuted(np.tile(np.arange(length, dtype=np.int32), (count, 1)), axis=1)
 
 
 @kernel
@@ -24,7 +30,8 @@ def partially_mapped(
 def ordered(own: Ints, other: Ints, cut: int, child: Ints, place: Ints) -> None:
     """One-point OX: keep the genes before the cut, and order the rest as the other parent does."""
     for index in range(len(own)):
-        place[own[index]], child[index] = index, own[index]
+        place[own[index]] = index
+        child[index] = own[index]
     filled = cut
     for gene in other:
         if place[gene] >= cut:

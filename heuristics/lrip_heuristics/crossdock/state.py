@@ -4,8 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
-from lrip_heuristics.compiled import Floats, Ints, as_int, inlined, kernel, step
+from lrip_heuristics.compiled import Floats, Ints, as_int, copy_into, inlined, kernel, step
 from lrip_heuristics.crossdock.data import DELIVERY, CrossdockData, Routed, Tour
 
 NOISE = 1e-10  # a smaller share of a quantity is rounding
@@ -44,27 +45,25 @@ def most_routes(data: CrossdockData) -> int:
     return int(max(1, min(docks * vehicles["count"].sum(), useful + spare)))
 
 
+def _buffer_and_views(dtype: DTypeLike, *shapes: tuple[int, ...]) -> list[NDArray[Any]]:
+    ends = np.cumsum([math.prod(shape) for shape in shapes])
+    buffer = np.zeros(ends[-1], dtype)
+    parts = np.split(buffer, ends[:-1])
+    return [buffer, *(part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))]
+
+
 def new_state(data: CrossdockData) -> State:
-    (customers, products), (docks, suppliers) = data.demand.shape, data.idle_call.shape
+    """Return an empty solution, whose arrays are all views of its two buffers."""
+    docks, suppliers, products = data.inbound.shape
+    customers = len(data.demand)
     routes = most_routes(data)
     visits = 2 * (customers + routes + suppliers) + 64
-
-    def carved(dtype: Any, *shapes: tuple[int, ...]) -> list[Any]:
-        ends = np.cumsum([math.prod(shape) for shape in shapes])
-        buffer = np.zeros(ends[-1], dtype)
-        parts = np.split(buffer, ends[:-1])
-        return [buffer, *(part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))]
-
     per_dock = (docks, products)
     tables = (data.inbound.shape, data.supply.shape)
-    floats, *reals = carved(
-        np.float64, (visits, products), (routes, 2), per_dock, per_dock, *tables, (customers,), (2,)
-    )
-    fleets = (docks, len(data.vehicles))
-    calls = (docks, suppliers)
-    ints, *wholes = carved(
-        np.int32, (routes, 3), (visits, 2), (customers,), (docks,), fleets, calls, (2,)
-    )
+    shapes = (visits, products), (routes, 2), per_dock, per_dock, *tables, (customers,), (2,)
+    floats, *reals = _buffer_and_views(np.float64, *shapes)
+    counts = (docks,), (docks, len(data.vehicles)), (docks, suppliers), (2,)
+    ints, *wholes = _buffer_and_views(np.int32, (routes, 3), (visits, 2), (customers,), *counts)
     state = State(floats, ints, *reals, *wholes)
     reset(data, state)
     return state
@@ -110,6 +109,7 @@ def adopt(data: CrossdockData, state: State, given: Routed) -> bool:
 
 @kernel
 def reset(data: CrossdockData, state: State) -> None:
+    """Empty the solution: no routes, and every customer without a dock and wholly unmet."""
     for route in range(len(state.routes)):
         state.routes[route, FIRST] = NONE
     for visit in range(len(state.visits)):
@@ -123,16 +123,14 @@ def reset(data: CrossdockData, state: State) -> None:
 
 @step
 def copy(source: State, target: State) -> None:
-    floats = target.floats
-    ints = target.ints
-    for index in range(len(floats)):
-        floats[index] = source.floats[index]
-    for index in range(len(ints)):
-        ints[index] = source.ints[index]
+    """Overwrite the target's two buffers, and so all its arrays, with the source's."""
+    copy_into(target.floats, source.floats)
+    copy_into(target.ints, source.ints)
 
 
 @inlined
 def dock_site(data: CrossdockData, dock: int) -> int:
+    """Return a dock's row in the matrices of cost and time."""
     return len(data.cost) - len(data.dock_cost) + dock
 
 
@@ -144,11 +142,13 @@ def table_of(data: CrossdockData, dock: int) -> int:
 
 @inlined
 def side_of(data: CrossdockData, state: State, route: int) -> int:
+    """Return PICKUP or DELIVERY, by the route's type of vehicle."""
     return int(data.vehicles[state.routes[route, VEHICLE]].side)
 
 
 @step
 def assign(data: CrossdockData, state: State, customer: int, dock: int) -> None:
+    """Move a customer and its demand to a dock, or to NONE. No route changes."""
     for place, sign in ((as_int(state.owner[customer]), -1.0), (as_int(dock), 1.0)):
         if place != NONE:
             state.members[place] += int(sign)
@@ -159,7 +159,19 @@ def assign(data: CrossdockData, state: State, customer: int, dock: int) -> None:
 
 
 @inlined
-def stow(
+def with_overflow(
+    data: CrossdockData, state: State, dock: int, customer: int, cost: float
+) -> float:
+    """Add to a cost the penalty for the part of a customer's demand that overflows the dock."""
+    for product in range(len(data.weight)):
+        amount = data.demand[customer, product]
+        over = state.need[dock, product] + amount - data.capacity[dock, product]
+        cost += data.penalty[dock, product] * min(amount, max(over, 0.0))
+    return cost
+
+
+@inlined
+def add_load(
     data: CrossdockData, state: State, route: int, visit: int, product: int, amount: float
 ) -> None:
     """Add to a visit's load, or take from it."""
@@ -210,8 +222,9 @@ def link(data: CrossdockData, state: State, route: int, after: int, site: int) -
 
 @step
 def unlink(data: CrossdockData, state: State, route: int, visit: int) -> None:
+    """Unload a visit, take it off its route, and free it."""
     for product in range(len(data.weight)):
-        stow(data, state, route, visit, product, -state.load[visit, product])
+        add_load(data, state, route, visit, product, -state.load[visit, product])
     before = state.routes[route, FIRST]
     following = state.visits[visit, NEXT]
     if before == visit:
@@ -238,7 +251,8 @@ def is_punctual(data: CrossdockData, state: State, route: int, after: int, site:
             return True
         else:
             to, previous, visit = state.visits[visit, SITE], visit, state.visits[visit, NEXT]
-        at, clock = to, max(clock + data.time[at, to], data.earliest[to])
+        clock = max(clock + data.time[at, to], data.earliest[to])
+        at = to
         if clock > data.latest[to]:
             return False
 
@@ -271,6 +285,7 @@ def recount(data: CrossdockData, state: State) -> None:
 
 @step
 def _clear_totals(data: CrossdockData, state: State) -> None:
+    """Zero the docks' counts and quantities, and restore the whole supply."""
     for dock in range(len(data.dock_cost)):
         state.members[dock] = 0
         for vehicle in range(len(data.vehicles)):
@@ -287,6 +302,7 @@ def _clear_totals(data: CrossdockData, state: State) -> None:
 
 @step
 def _recount_route(data: CrossdockData, state: State, route: int) -> float:
+    """Add a route's vehicle, loads and calls to the totals, and return its cost."""
     dock = state.routes[route, DOCK]
     vehicle = data.vehicles[state.routes[route, VEHICLE]]
     state.used[dock, state.routes[route, VEHICLE]] += 1
@@ -299,15 +315,17 @@ def _recount_route(data: CrossdockData, state: State, route: int) -> float:
         site = state.visits[visit, SITE]
         for product in range(len(data.weight)):
             amount, state.load[visit, product] = state.load[visit, product], 0.0
-            stow(data, state, route, visit, product, amount)
+            add_load(data, state, route, visit, product, amount)
         if site >= len(data.demand):
             state.calls[dock, site - len(data.demand)] += 1
-        at, visit, cost = site, state.visits[visit, NEXT], cost + data.cost[at, site]
+        cost += data.cost[at, site]
+        at, visit = site, state.visits[visit, NEXT]
     return float(cost + data.cost[at, home])
 
 
 @step
 def _dock_cost(data: CrossdockData, state: State, dock: int) -> float:
+    """Return an open dock's fixed cost, overflow penalties and suppliers' fees."""
     cost = data.dock_cost[dock]
     for product in range(len(data.weight)):
         overflow = max(0.0, state.need[dock, product] - data.capacity[dock, product])
@@ -318,7 +336,7 @@ def _dock_cost(data: CrossdockData, state: State, dock: int) -> float:
             idle = True
             for product in range(len(data.weight)):
                 if state.shipped[dock, supplier, product] > 0.0:
-                    listed = listed + data.inbound[dock, supplier, product]
+                    listed += data.inbound[dock, supplier, product]
                     idle = False
             cost += data.idle_call[dock, supplier] if idle else listed
     return float(cost)

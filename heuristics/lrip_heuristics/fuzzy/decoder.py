@@ -16,11 +16,11 @@ from lrip_heuristics.fuzzy.state import (
     KIND,
     RELOAD,
     State,
-    add_up,
-    new_state_for,
-    pack,
+    new_state,
+    store_route,
+    sum_depot_loads,
+    sum_figures,
     trunk_room,
-    weigh_depots,
 )
 
 
@@ -33,6 +33,7 @@ class Decoder(NamedTuple):
 
 
 def new_decoder(data: FuzzyData) -> Decoder:
+    """List the single vehicles of both fleets, but no more of a type than could be of use."""
     customers = len(data.demand)
     total = data.demand.sum()
     kinds = np.repeat(np.arange(len(data.vehicles)), np.minimum(data.vehicles["count"], customers))
@@ -42,7 +43,7 @@ def new_decoder(data: FuzzyData) -> Decoder:
     ]
     trunks = np.repeat(np.arange(len(data.trunks)), np.minimum(data.trunks["count"], useful))
     return Decoder(
-        new_state_for(data, len(kinds)),
+        new_state(data, len(kinds)),
         kinds.astype(np.int32),
         trunks.astype(np.int32),
         np.zeros(2 * customers, np.int32),
@@ -72,12 +73,14 @@ def decode(
         for index in range(taken, taken + counts[place]):
             load += data.demand[order[index]]
             if data.reloads and size and load > data.vehicles[kind].capacity:
-                decoder.sequence[size], size, load = RELOAD, size + 1, data.demand[order[index]]
+                decoder.sequence[size] = RELOAD
+                size += 1
+                load = data.demand[order[index]]
             decoder.sequence[size] = order[index]
-            size = size + 1
+            size += 1
         taken += counts[place]
-        pack(data, state, place, decoder.sequence, size)
-    weigh_depots(state, decoder.loads)
+        store_route(data, state, place, decoder.sequence, size)
+    sum_depot_loads(state, decoder.loads)
     sent = 0
     for depot in range(len(decoder.loads)):
         for kind in range(len(data.trunks)):
@@ -85,4 +88,4 @@ def decode(
         while sent < len(trunks) and trunk_room(data, state, depot) < decoder.loads[depot]:
             state.trunks[depot, decoder.trunk_kinds[trunks[sent]]] += 1
             sent += 1
-    add_up(data, state, decoder.loads)
+    sum_figures(data, state, decoder.loads)

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.annealing import allowed_rise
-from lrip_heuristics.compiled import Floats, Ints, Words, kernel
+from lrip_heuristics.compiled import Floats, Ints, Words, copy_into, kernel
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.fuzzy.archive import Archive, admit, new_archive, schedules
 from lrip_heuristics.fuzzy.data import FuzzyData, Schedule
 from lrip_heuristics.fuzzy.decoder import Decoder, decode, new_decoder
 from lrip_heuristics.fuzzy.state import COST, EXCESS, TARDINESS
 from lrip_heuristics.permutations import shift
-from lrip_heuristics.randomness import below, new_state, uniform
+from lrip_heuristics.randomness import below, new_random, uniform
 
 
 class Settings(NamedTuple):
@@ -29,6 +29,7 @@ class _Walk(NamedTuple):
 
 
 def anneal(data: FuzzyData, settings: Settings, seed: int, effort: Effort) -> Iterator[Schedule]:
+    """Anneal from a random solution, and return the non-dominated ones that were met."""
     decoder = new_decoder(data)
     generator = np.random.default_rng(seed)
     customers = len(data.demand)
@@ -39,7 +40,7 @@ def anneal(data: FuzzyData, settings: Settings, seed: int, effort: Effort) -> It
         generator.integers(len(data.depot_cost), size=vehicles),
         generator.permutation(len(decoder.trunk_kinds)),
     )
-    walk = _Walk(np.concatenate(parts).astype(np.int32), np.full(3, np.inf), new_state(generator))
+    walk = _Walk(np.concatenate(parts).astype(np.int32), np.full(3, np.inf), new_random(generator))
     archive = new_archive(data, decoder.state)
     done = 0
     for _, moves in effort.slices():
@@ -58,6 +59,10 @@ def _iterate(
     done: int,
     moves: int,
 ) -> None:
+    """Make so many moves. The Metropolis criterion judges each by one objective, drawn at random.
+
+    Less excess comes before both objectives, and a move that enters the archive is always accepted.
+    """
     customers = len(data.demand)
     vehicles = len(decoder.kinds)
     trial = walk.genes.copy()
@@ -67,8 +72,7 @@ def _iterate(
     depots = trial[customers + vehicles :][:vehicles]
     trunks = trial[customers + 2 * vehicles :]
     for move in range(done, done + moves):
-        for index in range(len(trial)):
-            trial[index] = walk.genes[index]
+        copy_into(trial, walk.genes)
         _move(order, counts, depots, trunks, len(data.depot_cost), walk.random)
         decode(data, decoder, order, in_order, counts, depots, trunks)
         new = decoder.state.figures[-1]
@@ -82,22 +86,20 @@ def _iterate(
         if new[EXCESS] == 0.0:
             accepted |= admit(archive, new[COST], new[TARDINESS], decoder.state.genes)
         if accepted:
-            for index in range(len(trial)):
-                walk.genes[index] = trial[index]
-            for column in range(3):
-                walk.figures[column] = new[column]
+            copy_into(walk.genes, trial)
+            copy_into(walk.figures, new)
 
 
 @kernel
 def _move(order: Ints, counts: Ints, depots: Ints, trunks: Ints, sites: int, random: Words) -> None:
+    """Swap two customers, move one, swap or redraw vehicles' depots, or reorder the trunks."""
     kind = below(random, 5)
     genes = order if kind < 2 else depots if kind < 4 else trunks
     a = below(random, len(genes))
     b = below(random, len(genes))
     if kind == 1:
         target = below(random, len(counts))
-        start = 0
-        owner = 0
+        start = owner = 0
         end = counts[0]
         while end <= a:
             owner += 1

@@ -6,22 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrip_heuristics.annealing import allowed_rise, cooling
-from lrip_heuristics.compiled import (
-    Flags,
-    Floats,
-    Ints,
-    Records,
-    Words,
-    as_int,
-    kernel,
-    record,
-    step,
-)
+from lrip_heuristics.annealing import allowed_rise, cooling, typical_cost
+from lrip_heuristics.compiled import Flags, Ints, Records, Words, as_int, kernel, record, step
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.data import Network, Route
-from lrip_heuristics.routing.pool import RoutePool, remember
+from lrip_heuristics.routing.pool import RoutePool, add_to_pool
 from lrip_heuristics.routing.recreate import reinsert
 from lrip_heuristics.routing.ruin import change_depot, remove_strings
 from lrip_heuristics.routing.state import (
@@ -61,8 +51,8 @@ class Annealed:
     allowed: Flags
     cost: float  # infinite, with no routes, if none were feasible
     routes: list[Route]
-    promise: float  # the cost of the latter, with a penalty for what they break
-    promising: list[Route]
+    merit: float  # the cost of the working routes, with a penalty for what they break
+    working_routes: list[Route]
 
 
 def typical_arc(network: Network) -> float:
@@ -73,14 +63,7 @@ def typical_arc(network: Network) -> float:
     to_depot = network.cost[:customers, customers:].min(axis=1)
     per_route = min(1.0, network.demand.mean() / network.capacity)
     between, to_depot = (arcs[arcs < network.rules.forbidden_cost] for arcs in (between, to_depot))
-    return float(usual(between) + per_route * usual(to_depot)) or 1.0
-
-
-def usual(costs: Floats) -> float:
-    """Return the mean without the huge costs by which users forbid arcs."""
-    if not costs.any():
-        return 0.0
-    return float(costs[costs <= 1e4 * np.quantile(costs[costs > 0], 0.1, method="lower")].mean())
+    return float(typical_cost(between) + per_route * typical_cost(to_depot)) or 1.0
 
 
 def anneal(
@@ -116,19 +99,18 @@ def anneal(
         _iterate(network, state, pool, progress, tour, 0, iterations, temperature)
     routes = routes_of_tour(tour[: progress["length"][0]], len(network.demand))
     # Costed afresh, since huge arcs that came and went leave rounding errors in a running total.
-    cost = (
-        float(state_with(network, allowed, routes, random).totals["cost"][0]) if routes else np.inf
-    )
+    cost = np.inf
+    if routes:
+        cost = float(state_with(network, allowed, routes, random).totals["cost"][0])
     totals = state.totals[0]
     overload = totals["vehicle_excess"] + totals["depot_excess"]
     # Clearing even a slight overload takes a change of some size.
-    promise = float(totals["cost"] + penalty * (2 * overload + demand))
-    promise += float(
-        2 * warp_penalty * totals["warp"] + totals["breach_penalty"] * totals["breaches"]
-    )
-    if cost <= promise:
+    merit = float(totals["cost"] + penalty * (2 * overload + demand))
+    breaches = totals["breach_penalty"] * totals["breaches"]
+    merit += float(2 * warp_penalty * totals["warp"] + breaches)
+    if cost <= merit:
         return Annealed(allowed, cost, routes, cost, routes)
-    return Annealed(allowed, cost, routes, promise, current_routes(state))
+    return Annealed(allowed, cost, routes, merit, current_routes(state))
 
 
 def _within_rules(network: Network, routes: Sequence[Route]) -> Sequence[Route]:
@@ -137,11 +119,13 @@ def _within_rules(network: Network, routes: Sequence[Route]) -> Sequence[Route]:
     left = []
     if not len(rules.barred):
         return routes
-    opened, spare = rules.depots["kept"].copy(), rules.depots["vehicles"].copy()
+    opened = rules.depots["kept"].copy()
+    spare = rules.depots["vehicles"].copy()
     for depot, stops in sorted(routes, key=lambda route: -len(route.stops)):
         stops = tuple(stop for stop in stops if not rules.barred[depot, stop])
         if stops and spare[depot] and (opened[depot] or opened.sum() < rules.most_depots):
-            opened[depot], spare[depot] = True, spare[depot] - 1
+            opened[depot] = True
+            spare[depot] -= 1
             left.append(Route(depot, stops))
     return left
 
@@ -181,6 +165,7 @@ def _iterate(
 
 @step
 def _adapt_penalties(totals: Records, progress: Records) -> None:
+    """Adapt each penalty to how often its limit was kept in the last period, and start the next."""
     load = progress.base_penalty
     warp = progress.base_warp_penalty
     totals.vehicle_penalty = _adapted(totals.vehicle_penalty, load, progress.vehicles_fit, progress)
@@ -199,6 +184,7 @@ def _adapted(penalty: float, base: float, fits: int, progress: Records) -> float
 
 @step
 def _accept(network: Network, state: State, pool: RoutePool, progress: Records, tour: Ints) -> None:
+    """Commit the edits, pool a good plan's changed routes, and write a new best plan's tour."""
     totals = state.totals[0]
     merit = penalised_cost(state)
     if is_feasible(totals) and merit < progress.best * (1.0 - 1e-12):
@@ -211,7 +197,7 @@ def _accept(network: Network, state: State, pool: RoutePool, progress: Records, 
             number = as_int(state.journal[index].route)
             if state.routes[number].stamp != totals.stamp:
                 state.routes[number].stamp = totals.stamp
-                remember(network, state, pool, number, merit)
+                add_to_pool(network, state, pool, number, merit)
     commit(state)
     if merit == progress.best and merit < np.inf:
         progress.length = write_tour(state, tour)

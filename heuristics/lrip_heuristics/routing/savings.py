@@ -17,7 +17,9 @@ CLASSIC = (1.0, 0.0, 0.0)  # these weights give Clarke and Wright's savings
 def savings_routes(
     cost: Floats, demand: Floats, capacity: float, weights: tuple[float, float, float]
 ) -> list[tuple[int, ...]]:
-    depot, (shape, asymmetry, size) = len(demand), weights
+    """Join routes in order of falling savings, and improve them by local search."""
+    depot = len(demand)
+    shape, asymmetry, size = weights
     a, b = np.array(np.triu_indices(depot, 1), np.int32)
     out = cost[depot]
     saving = out[a] + out[b] - shape * cost[a, b] + asymmetry * np.abs(out[a] - out[b])
@@ -43,13 +45,9 @@ def _joined(first: Ints, second: Ints, demand: Floats, capacity: float) -> Ints:
         if are_ends and load[a] + load[b] <= capacity:
             beside[a, int(beside[a, 0] != depot)] = b
             beside[b, int(beside[b, 0] != depot)] = a
-            one = far_end[a]
-            other = far_end[b]
-            total = load[a] + load[b]
-            far_end[one] = other
-            far_end[other] = one
-            load[one] = total
-            load[other] = total
+            one, other = far_end[a], far_end[b]
+            far_end[one], far_end[other] = other, one
+            load[one] = load[other] = load[a] + load[b]
     tour = np.full(2 * depot + 1, depot, np.int32)
     length = 1
     for start in range(depot):
@@ -65,6 +63,7 @@ def _joined(first: Ints, second: Ints, demand: Floats, capacity: float) -> Ints:
 
 @kernel
 def _improve(cost: Floats, demand: Floats, capacity: float, tour: Ints) -> None:
+    """Move and swap stops until no such change shortens the tour: first-improvement descent."""
     route = np.zeros(len(tour), np.int32)
     load = np.zeros(len(tour))
     noise = 1e-12 * cost.max()
@@ -72,13 +71,14 @@ def _improve(cost: Floats, demand: Floats, capacity: float, tour: Ints) -> None:
     while improved:
         improved = False
         for i in range(1, len(tour) - 1):
-            _weigh(demand, tour, route, load)
+            _sum_loads(demand, tour, route, load)
             if tour[i] < len(demand):
                 improved |= _move(cost, demand, capacity, tour, route, load, i, noise)
 
 
 @step
-def _weigh(demand: Floats, tour: Ints, route: Ints, load: Floats) -> None:
+def _sum_loads(demand: Floats, tour: Ints, route: Ints, load: Floats) -> None:
+    """Fill in the route of each place in the tour, and the load of each route."""
     number = -1
     for place in range(len(tour)):
         if tour[place] == len(demand):

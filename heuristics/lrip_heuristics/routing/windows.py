@@ -15,7 +15,8 @@ LEAST_WARP = 0.02  # in short times, so that a penalty can drive out the slighte
 
 
 @inlined
-def _counted(rules: Rules, warp: float) -> float:
+def _counted_warp(rules: Rules, warp: float) -> float:
+    """Round a positive warp up to the least that is charged for."""
     return max(warp, LEAST_WARP * rules.short_time) if warp > 0.0 else 0.0
 
 
@@ -25,15 +26,14 @@ def timed(rules: Rules, nodes: Records, times: Records, head: int) -> float:
     home = rules.windows[nodes[head].site]
     ready = home.earliest
     due = home.latest
-    before = 0.0
-    after = 0.0
+    before = after = 0.0
     times[head].ready = ready
     times[head].due = due
     site = nodes[head].site
     index = nodes[head].succ
     while index != head:
         node = nodes[index]
-        window = rules.windows[nodes[index].site]
+        window = rules.windows[node.site]
         ready = max(ready + rules.travel[site, node.site], window.earliest)
         before += max(ready - window.latest, 0.0)
         ready = min(ready, window.latest)
@@ -46,7 +46,7 @@ def timed(rules: Rules, nodes: Records, times: Records, head: int) -> float:
     index = nodes[head].pred
     while index != head:
         node = nodes[index]
-        window = rules.windows[nodes[index].site]
+        window = rules.windows[node.site]
         due = min(due - rules.travel[node.site, site], window.latest)
         after += max(window.earliest - due, 0.0)
         due = max(due, window.earliest)
@@ -54,7 +54,7 @@ def timed(rules: Rules, nodes: Records, times: Records, head: int) -> float:
         times[index].warp_after = after
         site = node.site
         index = node.pred
-    return _counted(rules, before)
+    return _counted_warp(rules, before)
 
 
 @inlined
@@ -65,4 +65,4 @@ def warp_between(
     window = rules.windows[customer]
     start = max(ready + rules.reverse_travel[customer, tail], window.earliest)
     onward = min(start, window.latest) + rules.travel[customer, head]
-    return _counted(rules, other + max(start - window.latest, 0.0) + max(onward - due, 0.0))
+    return _counted_warp(rules, other + max(start - window.latest, 0.0) + max(onward - due, 0.0))

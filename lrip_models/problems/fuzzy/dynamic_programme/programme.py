@@ -25,7 +25,7 @@ from lrip_models.problems.fuzzy.dynamic_programme.tables import NONE, PART, Stor
 
 MOST_PARTS = 12_000_000
 MOST_TRUNK_SETS = 5000
-_SLAB = 16
+_BATCH = 16
 
 
 class TooLargeError(Exception):
@@ -44,14 +44,12 @@ class _Leaves(NamedTuple):
 def _bit_fields(counts: list[int], useful: list[int]) -> tuple[list[int], int, int]:
     """Give each limited type of vehicle a field. Return their units, all limits and all guards."""
     units = []
-    limits = 0
-    guards = 0
-    width = 0
+    limits = guards = width = 0
     for count, most in zip(counts, useful, strict=True):
         units.append(1 << width if count < most else 0)
         if count < most:
-            limits = limits | count << width
-            width = width + count.bit_length() + 1
+            limits |= count << width
+            width += count.bit_length() + 1
             guards |= 1 << width - 1
     if width > 62:
         raise TooLargeError
@@ -62,6 +60,7 @@ class DynamicProgramme:
     def __init__(
         self, data: FuzzyData, stairs: Floats, threads: int, stopped: Callable[[], bool]
     ) -> None:
+        """Reserve the store of parts, or raise `TooLargeError`."""
         if (customers := len(data.demand)) > MOST_CUSTOMERS:
             raise TooLargeError
         self._data = data
@@ -81,7 +80,8 @@ class DynamicProgramme:
         """Return a solution for each point that is of interest, and perhaps some more."""
         data = self._data
         table = np.zeros((self._sets, 2), np.int32)
-        kinds, depots = range(len(data.vehicles)), range(len(data.depot_cost))
+        kinds = range(len(data.vehicles))
+        depots = range(len(data.depot_cost))
         opening = data.depot_cost + data.trunk_cost.min(axis=1)
         further = float(opening.min() + data.vehicles["fixed"].min())
 
@@ -101,15 +101,14 @@ class DynamicProgramme:
 
     def _table(self, rule: Callable[..., None], *arguments: object) -> Ints:
         table = np.zeros((self._sets, 2), np.int32)
-        for start in range(1, self._sets, _SLAB):
-            rule(self._store, table, start, min(start + _SLAB, self._sets), *arguments)
+        for start in range(1, self._sets, _BATCH):
+            rule(self._store, table, start, min(start + _BATCH, self._sets), *arguments)
             if self._stopped() or self._store.made[1]:
                 raise TooLargeError
         return table
 
     def _add_leaves(self, cost: Floats, late: Floats | float, uses: object) -> int:
         start = int(self._store.made[0])
-        made = self._store.made
         if start + len(cost) >= MOST_PARTS:
             raise TooLargeError
         new = self._store.parts[start : start + len(cost)]
@@ -117,7 +116,7 @@ class DynamicProgramme:
         new["late"] = late
         new["uses"] = uses
         new["one"] = NONE
-        made[0] += len(cost)
+        self._store.made[0] += len(cost)
         return start
 
     def _single_routes(self, depot: int, lists: list[Records]) -> Ints:
@@ -156,6 +155,7 @@ class DynamicProgramme:
                 yield from self._trunk_sets((*counts, count), more)
 
     def _schedule(self, root: int) -> Schedule:
+        """Collect the routes and trunk vehicles at the leaves below a part."""
         schedule = Schedule(np.zeros(self._data.trunk_cost.shape, np.int32), [])
         waiting = [root]
         while waiting:
