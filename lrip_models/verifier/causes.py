@@ -3,33 +3,29 @@
 import functools
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
 from lrip_models.core.exact_distance import as_typed
 from lrip_models.errors import some_of
 from lrip_models.verifier.exact import ZERO, is_above, widened
 from lrip_models.verifier.model import (
     Fleet,
+    Given,
     area_fleets,
+    areas_of,
     depot_fleet,
     latest_return,
     needs_of,
-    volumes_of,
 )
 
 Travel = Callable[[int, int], Fraction | None]  # between places in a list of sites
-
-
-def plain_cause(instance: Any) -> str | None:
-    """Return a simple reason why the instance has no solution, if there is one."""
-    return next(_of_lrip(instance) if instance.problem == "lrip" else _of_areas(instance), None)
 
 
 def _shown(number: Fraction) -> str:
     return f"{float(number):.10g}"
 
 
-def _of_lrip(instance: Any) -> Iterator[str]:
+def lrip_causes(instance: Given) -> Iterator[str]:
+    """Yield what rules out every plan: the number of depots, loads, and unreachable customers."""
     total = sum((as_typed(customer.demand) for customer in instance.customers), ZERO)
     fleets = {depot.id: depot_fleet(instance, depot, total) for depot in instance.depots}
     kept = {depot.id for depot in instance.depots if depot.status == "open"}
@@ -43,11 +39,11 @@ def _of_lrip(instance: Any) -> Iterator[str]:
     yield from _out_of_reach(instance, usable)
 
 
-def _accepts(customer: Any, depot: str) -> bool:
+def _accepts(customer: Given, depot: str) -> bool:
     return customer.depots is None or depot in customer.depots
 
 
-def _depot_counts(instance: Any, kept: int, others: int) -> Iterator[str]:
+def _depot_counts(instance: Given, kept: int, others: int) -> Iterator[str]:
     needed = max(instance.min_depots, kept)
     if instance.max_depots is not None and needed > instance.max_depots:
         yield f"{needed} depots must be open, but max_depots is {instance.max_depots}"
@@ -56,7 +52,7 @@ def _depot_counts(instance: Any, kept: int, others: int) -> Iterator[str]:
         yield f"min_depots is {instance.min_depots}, but only {possible} depots can be open"
 
 
-def _loads(instance: Any, total: Fraction, supplies: dict[str, Fraction]) -> Iterator[str]:
+def _loads(instance: Given, total: Fraction, supplies: dict[str, Fraction]) -> Iterator[str]:
     """Compare demands with what the usable depots can ship."""
     largest = sorted(supplies.values(), reverse=True)
     for customer in instance.customers:
@@ -80,13 +76,13 @@ def _loads(instance: Any, total: Fraction, supplies: dict[str, Fraction]) -> Ite
             )
 
 
-def _out_of_reach(instance: Any, usable: set[str]) -> Iterator[str]:
+def _out_of_reach(instance: Given, usable: set[str]) -> Iterator[str]:
     """Look for a way through other customers only where no direct trip will do."""
     customers = instance.customers
     sites = [*customers, *instance.depots]
     travel = _travel(instance, sites)
     earliest = [as_typed(site.earliest) for site in sites]
-    service = [as_typed(getattr(site, "service_time", 0)) for site in sites]
+    service = [as_typed(customer.service_time) for customer in customers]
     depots = [k for k in range(len(customers), len(sites)) if sites[k].id in usable]
 
     def is_in_time(i: int, k: int, arrival: Fraction | None, way_back: Fraction | None) -> bool:
@@ -98,7 +94,7 @@ def _out_of_reach(instance: Any, usable: set[str]) -> Iterator[str]:
             or is_above(start + service[i] + way_back, latest_return(instance, sites[k]))
         )
 
-    def is_near(i: int, k: int) -> bool:
+    def has_direct_trip(i: int, k: int) -> bool:
         there = travel(k, i)
         return there is not None and is_in_time(i, k, earliest[k] + there, travel(i, k))
 
@@ -113,21 +109,21 @@ def _out_of_reach(instance: Any, usable: set[str]) -> Iterator[str]:
 
     for i, customer in enumerate(customers):
         own = [k for k in depots if _accepts(customer, sites[k].id)]
-        if any(is_near(i, k) for k in own):
+        if any(has_direct_trip(i, k) for k in own):
             continue
-        if _has_no_short_cuts(instance) or not any(
+        if _obeys_triangle_inequality(instance) or not any(
             is_in_time(i, k, ways(k)[0].get(i), ways(k)[1].get(i)) for k in own
         ):
             yield f"no vehicle can serve customer {customer.id} and return, in time and on its arcs"
 
 
-def _has_no_short_cuts(instance: Any) -> bool:
-    """True lengths in the plane and on the globe obey the triangle inequality."""
+def _obeys_triangle_inequality(instance: Given) -> bool:
+    """Unrounded lengths in the plane and on the globe do. Of a matrix, nothing is assumed."""
     distance = instance.distance
     return not instance.travel_time and distance.metric != "matrix" and distance.rounding == "none"
 
 
-def _travel(instance: Any, sites: Sequence[Any]) -> Travel:
+def _travel(instance: Given, sites: Sequence[Given]) -> Travel:
     length = instance.distance.exact_measure()
     own = instance.travel_time and instance.travel_time.exact_measure()
     rate = as_typed(instance.time_per_distance)
@@ -166,11 +162,10 @@ def _soonest(
         waiting.remove(here)
 
 
-def _of_areas(instance: Any) -> Iterator[str]:
+def multilevel_causes(instance: Given) -> Iterator[str]:
+    """Yield what rules out every plan, area by area: supply, fleet, and unreachable stops."""
     needs = needs_of(instance)
-    volumes = volumes_of(instance)
-    for area in (area for area in instance.areas if area.stops):
-        demand = [volumes[stop] for stop in area.stops]
+    for area, sites, demand in areas_of(instance):
         fleets = area_fleets(area, demand)
         for product in instance.products if area.supply else ():
             need = sum((needs[stop].get(product.id, ZERO) for stop in area.stops), ZERO)
@@ -178,17 +173,15 @@ def _of_areas(instance: Any) -> Iterator[str]:
                 yield f"area {area.id}: it needs {_shown(need)} of {product.id}, above its supply"
         if not fleets or sum(demand) > sum(fleet.supply for _, fleet in fleets):
             yield f"area {area.id}: its fleet is too small"
-        for reason in _stops_out_of_reach(instance, area, demand, fleets):
+        for reason in _stops_out_of_reach(instance, sites, demand, fleets):
             yield f"area {area.id}: {reason}"
 
 
 def _stops_out_of_reach(
-    instance: Any, area: Any, demand: list[Fraction], fleets: list[tuple[Any, Fleet]]
+    instance: Given, sites: list[Given], demand: list[Fraction], fleets: list[tuple[Given, Fleet]]
 ) -> Iterator[str]:
     """Name the stops that no vehicle holds, or reaches by the deadline."""
-    by_id = {site.id: site for site in instance.sites}
-    sites = [by_id[name] for name in (*area.stops, area.depot)]
-    depot = len(area.stops)
+    depot = len(demand)
     travel = _travel(instance, sites)
     service = [as_typed(site.service_time) for site in sites]
     soonest = functools.cache(
@@ -202,6 +195,6 @@ def _stops_out_of_reach(
         ready = min(as_typed(vehicle.ready_time) for vehicle in able)
         deadline = widened(site.deadline)
         if is_above(ready + (travel(depot, i) or ZERO), deadline) and (
-            _has_no_short_cuts(instance) or is_above(ready + soonest()[i], deadline)
+            _obeys_triangle_inequality(instance) or is_above(ready + soonest()[i], deadline)
         ):
             yield f"no vehicle can be at site {site.id} by its deadline, {site.deadline:.12g}"

@@ -48,8 +48,9 @@ def bands_of(
     smallest = min(filter(None, model.demand), default=ZERO)
 
     def band(first: int, following: int | None) -> Band | None:
-        least = smallest if following is None else max(smallest, _reaching(source, following))
-        most = min(source.supply, _reaching(source, first))
+        """Bound the loads whose best multiple is from `first` to below `following`, if any is."""
+        least = smallest if following is None else max(smallest, _threshold_load(source, following))
+        most = min(source.supply, _threshold_load(source, first))
         if not smallest or least > most:
             return None
         if loads is not None:
@@ -66,7 +67,7 @@ def bands_of(
     return [Band(ZERO, ZERO), *map(band, starts, [*starts[1:], None])]
 
 
-def _reaching(source: Source, n: int) -> Fraction:
+def _threshold_load(source: Source, n: int) -> Fraction:
     """Above this load, n periods' stock does not fit or does not pay. Below it, n beats n - 1."""
     limits = [2 * source.supply + 1]
     if n > 1 and source.storage is not None:

@@ -13,12 +13,12 @@ Matrix = list[list[Fraction | None]]  # None is an arc that may not be driven
 ZERO = Fraction(0)
 # The plain check lets a sum pass its limit by a tolerance. Its floating-point sum over a thousand
 # stops may also be too low, by less than half of the last term.
-ROOM = 1 + as_typed(LIMIT_TOLERANCE) + Fraction(5, 10**13)
+TOLERANCE_FACTOR = 1 + as_typed(LIMIT_TOLERANCE) + Fraction(5, 10**13)
 
 
 def widened(limit: float | None) -> Fraction | None:
     """Return a limit that all which passes the plain check keeps. None is no limit."""
-    return None if limit is None else ROOM * as_typed(limit)
+    return None if limit is None else TOLERANCE_FACTOR * as_typed(limit)
 
 
 def is_above(amount: Fraction, limit: Fraction | None) -> bool:

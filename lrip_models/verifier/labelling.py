@@ -5,13 +5,15 @@ to a customer only after a stop that does not have that customer among its neigh
 """
 
 import heapq
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., object])
 
 # No arc, penalty or label is further from zero than LARGEST, so no sum of three overflows.
 LARGEST = 2**60
@@ -41,7 +43,7 @@ class Cuts(NamedTuple):
     penalty: Integers
 
 
-class Room(NamedTuple):
+class Limits(NamedTuple):
     """The most that one search may use."""
 
     labels: int
@@ -51,24 +53,25 @@ class Room(NamedTuple):
     negative_steps: int
 
 
-def _compiled(function: Any) -> Any:
+def _compiled(function: Function) -> Function:
     try:
-        return numba.njit(cache=True, nogil=True)(function)
+        function = numba.njit(cache=True, nogil=True)(function)
     except RuntimeError:  # there is no folder for the cache
-        return numba.njit(nogil=True)(function)
+        function = numba.njit(nogil=True)(function)
+    return function
 
 
 @_compiled
 def least_reduced_cost(
-    graph: Graph, cuts: Cuts, completion: Integers, reached: Integers, room: Room
+    graph: Graph, cuts: Cuts, completion: Integers, reached: Integers, limits: Limits
 ) -> tuple[int, int, bool]:
     """Return the least cost of a route, or 0 if none is negative; the steps taken; and whether
-    a route was below `room.negative`.
+    a route was below `limits.negative`.
 
     `completion[i, level]` is a lower bound on the way home from i, for a load of that level, which
     counts i. `reached` is filled in with the least cost of getting to i with such a load.
     """
-    most = room.labels
+    most = limits.labels
     steps = 0
     depot = len(graph.demand) - 1
     words = graph.neighbours.shape[1]
@@ -82,17 +85,16 @@ def least_reduced_cost(
     state = np.zeros((most, count), np.uint8)
     cost[0], time[0], stop[0] = 0, graph.earliest[depot], depot
     # For each node, the cost and time from which a label there is surely dominated.
-    beaten = np.full(depot + 1, LARGEST)
-    beaten_time = np.zeros(depot + 1, np.int64)
-    waiting: list[Any] = [
-        (np.int64(0), np.int64(0), np.int64(depot), np.int64(0))
-    ]  # load, cost, node, parent
+    dominated_cost = np.full(depot + 1, LARGEST)
+    dominated_time = np.zeros(depot + 1, np.int64)
+    # A heap of load, cost, node and parent. Numba, unlike mypy, takes int64 and int for one type.
+    waiting: list[Any] = [(np.int64(0), np.int64(0), np.int64(depot), np.int64(0))]
     best = 0
     new = 0
     step = graph.capacity // LEVELS + 1
     while waiting:
-        if steps > room.steps or (best < room.negative and steps > room.negative_steps):
-            return TOO_MANY, steps, best < room.negative
+        if steps > limits.steps or (best < limits.negative and steps > limits.negative_steps):
+            return TOO_MANY, steps, best < limits.negative
         load, paid, j, old = heapq.heappop(waiting)  # so no earlier label has more load
         if new:
             i = stop[old]
@@ -109,11 +111,11 @@ def least_reduced_cost(
                 remembers |= memory[new, word] != 0
             memory[new, j // 64] |= np.uint64(1) << np.uint64(j % 64)
             cost[new], stop[new], before[new] = min(paid, LARGEST), j, latest_at[j]
-            hopeless = (
+            cannot_improve = (
                 cost[new] + completion[j, (graph.capacity - load + graph.demand[j]) // step] >= best
             )
             steps += 2 * count
-            if hopeless:
+            if cannot_improve:
                 continue
             is_dominated, compared = _dominance(
                 new, cost, time, memory, state, before, cuts.penalty
@@ -121,9 +123,10 @@ def least_reduced_cost(
             steps += compared
             if is_dominated:
                 continue
-            latest_at[j], reached[j, load // step] = new, min(reached[j, load // step], cost[new])
-            if not remembers and cost[new] + owed < beaten[j]:
-                beaten[j], beaten_time[j] = cost[new] + owed, time[new]
+            latest_at[j] = new
+            reached[j, load // step] = min(reached[j, load // step], cost[new])
+            if not remembers and cost[new] + owed < dominated_cost[j]:
+                dominated_cost[j], dominated_time[j] = cost[new] + owed, time[new]
         steps += 3 * (depot + 1)
         for h in range(depot + 1):
             further = cost[new] + graph.cost[j, h]
@@ -137,15 +140,15 @@ def least_reduced_cost(
                 best = min(best, further)
             elif not (
                 memory[new, h // 64] >> np.uint64(h % 64) & np.uint64(1)
-                or (further >= beaten[h] and start >= beaten_time[h])
+                or (further >= dominated_cost[h] and start >= dominated_time[h])
                 or further + completion[h, (graph.capacity - load) // step] >= best
             ):
                 heapq.heappush(waiting, (more, further, np.int64(h), np.int64(new)))
                 steps += HEAP_STEPS
         new += 1
-        if new == most or len(waiting) > room.waiting:
-            return TOO_MANY, steps, best < room.negative
-    return best, steps, best < room.negative
+        if new == most or len(waiting) > limits.waiting:
+            return TOO_MANY, steps, best < limits.negative
+    return best, steps, best < limits.negative
 
 
 @_compiled
@@ -153,8 +156,8 @@ def _dominance(
     new: int,
     cost: Integers,
     time: Integers,
-    memory: Any,
-    state: Any,
+    memory: NDArray[np.uint64],
+    state: NDArray[np.uint8],
     before: Integers,
     penalty: Integers,
 ) -> tuple[bool, int]:

@@ -12,7 +12,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from lrip_models.core.exact_distance import as_typed
-from lrip_models.verifier.exact import ROOM, ZERO, Matrix, distances, widened
+from lrip_models.verifier.exact import TOLERANCE_FACTOR, ZERO, Matrix, distances, widened
+
+# An instance or a part of one. Its classes may not be imported here; keys.py lists what is read.
+Given = Any
 
 
 class Fleet(NamedTuple):
@@ -70,32 +73,27 @@ class Model:
         return Fraction(1, math.lcm(*{cost.denominator for cost in costs}))
 
 
-def models_of(instance: Any) -> list[Model]:
-    """Return independent parts, whose optima add up to no more than the instance's."""
-    return [_lrip(instance)] if instance.problem == "lrip" else list(_areas(instance))
-
-
-def depot_fleet(instance: Any, depot: Any, total: Fraction) -> Fleet:
+def depot_fleet(instance: Given, depot: Given, total: Fraction) -> Fleet:
     count = 0 if depot.status == "closed" else depot.vehicles
     fleet = _fleet(instance.vehicle_capacity, count, total, len(instance.customers))
     return fleet._replace(supply=_limit(depot.throughput_capacity, fleet.supply))
 
 
-def area_fleets(area: Any, demand: list[Fraction]) -> list[tuple[Any, Fleet]]:
+def area_fleets(area: Given, demand: list[Fraction]) -> list[tuple[Given, Fleet]]:
     """Return each type of vehicle that the area has any of."""
     total = sum(demand, ZERO)
     vehicles = (vehicle for vehicle in area.fleet if vehicle.count != 0)
     return [(own, _fleet(own.capacity, own.count, total, len(demand))) for own in vehicles]
 
 
-def latest_return(instance: Any, depot: Any) -> Fraction | None:
+def latest_return(instance: Given, depot: Given) -> Fraction | None:
     limits = [] if depot.latest is None else [as_typed(depot.latest)]
     if instance.max_route_duration is not None:
         limits.append(as_typed(depot.earliest) + as_typed(instance.max_route_duration))
-    return ROOM * min(limits) if limits else None
+    return TOLERANCE_FACTOR * min(limits) if limits else None
 
 
-def needs_of(instance: Any) -> dict[str, dict[str, Fraction]]:
+def needs_of(instance: Given) -> dict[str, dict[str, Fraction]]:
     """A site needs its own demand, and all that the sites below it need."""
     above = {stop: area.depot for area in instance.areas for stop in area.stops}
     needs: dict[str, dict[str, Fraction]] = {site.id: {} for site in instance.sites}
@@ -108,12 +106,18 @@ def needs_of(instance: Any) -> dict[str, dict[str, Fraction]]:
     return needs
 
 
-def volumes_of(instance: Any) -> dict[str, Fraction]:
+def areas_of(instance: Given) -> Iterator[tuple[Given, list[Given], list[Fraction]]]:
+    """Yield each area that has stops, with its stops and then its depot, and the stops' volumes."""
+    by_id = {site.id: site for site in instance.sites}
     size = {product.id: as_typed(product.volume) for product in instance.products}
-    return {
+    volumes = {
         name: sum((size[product] * amount for product, amount in need.items()), ZERO)
         for name, need in needs_of(instance).items()
     }
+    for area in instance.areas:
+        if area.stops:
+            sites = [by_id[name] for name in (*area.stops, area.depot)]
+            yield area, sites, [volumes[name] for name in area.stops]
 
 
 def _fleet(capacity: float | None, count: int | None, total: Fraction, customers: int) -> Fleet:
@@ -123,7 +127,7 @@ def _fleet(capacity: float | None, count: int | None, total: Fraction, customers
 
 
 def _limit(given: float | None, at_most: Fraction) -> Fraction:
-    return at_most if given is None else min(ROOM * as_typed(given), at_most)
+    return at_most if given is None else min(TOLERANCE_FACTOR * as_typed(given), at_most)
 
 
 def _scaled(matrix: Matrix, rate: Fraction, nodes: Sequence[int]) -> Matrix:
@@ -133,7 +137,7 @@ def _scaled(matrix: Matrix, rate: Fraction, nodes: Sequence[int]) -> Matrix:
     return [[None if own is None else own * rate for own in row] for row in rows]
 
 
-def _travel(instance: Any, sites: Sequence[Any], lengths: Matrix, customers: int) -> Matrix:
+def _travel(instance: Given, sites: Sequence[Given], lengths: Matrix, customers: int) -> Matrix:
     """Return each arc's time, with the service at its tail if that is a customer."""
     rate = as_typed(instance.time_per_distance)
     if instance.travel_time is not None:
@@ -146,8 +150,8 @@ def _travel(instance: Any, sites: Sequence[Any], lengths: Matrix, customers: int
     return times
 
 
-def _lrip(instance: Any) -> Model:
-    """Make a source of every depot, even of a closed one, which has no vehicles."""
+def lrip_parts(instance: Given) -> Iterator[Model]:
+    """Make one part, with a source for every depot, even a closed one, which has no vehicles."""
     customers = instance.customers
     depots = instance.depots
     sites = [*customers, *depots]
@@ -161,7 +165,8 @@ def _lrip(instance: Any) -> Model:
     most = len(depots) if instance.max_depots is None else min(instance.max_depots, len(depots))
     cheapest = min(as_typed(depot.unit_cost) for depot in depots)
 
-    def source(depot: Any, nodes: list[int]) -> Source:
+    def source(depot: Given, nodes: list[int]) -> Source:
+        """Restate a depot, and bar arcs that lack a time or meet a customer it may not serve."""
         cost = _scaled(costs, Fraction(1), nodes)
         legs = _scaled(travel, Fraction(1), nodes)
         barred = {
@@ -190,20 +195,16 @@ def _lrip(instance: Any) -> Model:
         )
 
     sources = [source(depot, [*range(count), count + j]) for j, depot in enumerate(depots)]
-    return Model(demand, sources, (instance.min_depots, most), periods * cheapest * total)
+    yield Model(demand, sources, (instance.min_depots, most), periods * cheapest * total)
 
 
 def _times(travel: Matrix, earliest: list[Fraction], latest: list[Fraction | None]) -> Times | None:
     return None if all(limit is None for limit in latest) else Times(travel, earliest, latest)
 
 
-def _areas(instance: Any) -> Iterator[Model]:
+def multilevel_parts(instance: Given) -> Iterator[Model]:
     """Make a part of every area with stops, with a source for each type of vehicle."""
-    by_id = {site.id: site for site in instance.sites}
-    volumes = volumes_of(instance)
-    for area in (area for area in instance.areas if area.stops):
-        sites = [by_id[name] for name in (*area.stops, area.depot)]
-        demand = [volumes[name] for name in area.stops]
+    for area, sites, demand in areas_of(instance):
         lengths = distances(instance.distance, sites)
         travel = _travel(instance, sites, lengths, len(demand))
         latest = [*(widened(site.deadline) for site in sites[:-1]), None]

@@ -43,6 +43,7 @@ class Pricer:
     """Loads and times are rounded down. A sum of integers that passes a limit's floor passes it."""
 
     def __init__(self, model: Model, source: Source, budget: Budget) -> None:
+        """Scale loads and times to integers, and keep costs precise until a proof scales them."""
         nodes = len(model.demand) + 1
         scale = scale_to(source.capacity, RESOURCE)
         demand = _floors([*model.demand, Fraction(0)], scale, 2 * RESOURCE)
@@ -53,8 +54,8 @@ class Pricer:
             times[:2] = _table(travel, per_time, RESOURCE), _floors(earliest, per_time, RESOURCE)
             times[2] = _floors(latest, per_time, NEVER)
         capacity = math.floor(source.capacity * scale)
-        nobody = np.zeros((0, 0), np.uint64)
-        self._graph = Graph(times[0], demand, capacity, times[0], times[1], times[2], nobody)
+        no_neighbours = np.zeros((0, 0), np.uint64)
+        self._graph = Graph(times[0], demand, capacity, times[0], times[1], times[2], no_neighbours)
         self._light = [i for i, own in enumerate(model.demand) if own < LIGHT * source.capacity]
         self._usable = np.array([[cost is not None for cost in row] for row in source.cost])
         exact = [[math.floor((cost or 0) * 2**PRECISION) for cost in row] for row in source.cost]
@@ -102,15 +103,17 @@ class Pricer:
         label_bytes = 32 + 8 * graph.neighbours.shape[1] + len(cuts.penalty)
         most = most_label_bytes(customers) // label_bytes
         for labels in most // 200, most // 15, most:
-            room = labelling.Room(
+            limits = labelling.Limits(
                 labels,
                 most_waiting_labels(customers),
                 budget.steps,
                 CLEARLY_NEGATIVE - unpaid,
                 budget.negative_steps,
             )
-            least, *spent = labelling.least_reduced_cost(graph, cuts, completion, reached, room)
-            budget.spend_steps(*spent)
+            least, steps, is_negative = labelling.least_reduced_cost(
+                graph, cuts, completion, reached, limits
+            )
+            budget.spend_steps(steps, is_negative)
             if least != labelling.TOO_MANY:
                 break
         require(

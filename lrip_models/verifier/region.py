@@ -23,6 +23,7 @@ class Root:
     """The variables of a part, and their ranges over all solutions."""
 
     def __init__(self, model: Model, band_counts: Sequence[int]) -> None:
+        """Bound each variable, with the fewest sources and routes that can carry all demand."""
         total = sum(model.demand)
         supplies = sorted((source.supply for source in model.sources), reverse=True)
         needed = 1 + sum(room < total for room in itertools.accumulate(supplies))

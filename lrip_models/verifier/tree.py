@@ -19,6 +19,7 @@ class Tree:
     """A tree whose leaves cover all solutions, and each of whose leaves has its proof above it."""
 
     def __init__(self, part: Part, root: Root) -> None:
+        """Check the nodes depth first, and group the leaves by the proof that bounds them."""
         self._part = part
         self._root = root
         self._above: dict[int, tuple[int, Decision]] = {}  # each node's parent
@@ -71,7 +72,7 @@ def derived_bound(
     budget.spend_operations(work.for_bands(model, part) + work.for_nodes(part))
     bounds = Bounds(model, part, budget)
     tree = Tree(part, bounds.root)
-    _pay_for(tree, model, part, bounds, budget)
+    _spend_operations(tree, model, part, bounds, budget)
 
     def least_of_its_leaves(number: int | None) -> Fraction | None:
         prices = None
@@ -95,7 +96,7 @@ def derived_bound(
     return least if step is None else step * math.ceil(least / step)
 
 
-def _pay_for(tree: Tree, model: Model, part: Part, bounds: Bounds, budget: Budget) -> None:
+def _spend_operations(tree: Tree, model: Model, part: Part, bounds: Bounds, budget: Budget) -> None:
     for_leaf = work.for_leaf(bounds.bands)
     for number, leaves in tree.leaves.items():
         budget.spend_operations(sum(for_leaf + tree.path_work[leaf] for leaf in leaves))

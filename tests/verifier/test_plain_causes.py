@@ -10,7 +10,7 @@ import pytest
 import lrip_models as lm
 from lrip_models.core.problem import problem_of
 from lrip_models.problems.lrip import obstacles
-from lrip_models.verifier.causes import plain_cause
+from lrip_models.verifier.problems import plain_cause
 from support.problems import lrip_rules
 
 A = {"id": "A", "x": 3, "y": 4, "demand": 1}
