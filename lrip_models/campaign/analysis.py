@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from lrip_models import measures
-from lrip_models.campaign.ledger import FIRST, LAST
+from lrip_models.campaign.run_log import FIRST, LAST
 from lrip_models.campaign.trial import Row
 from lrip_models.core.result import relative_gap
 from lrip_models.core.table import Table
@@ -39,25 +39,19 @@ def with_rpd(rows: Sequence[Row]) -> list[Row]:
         groups[row["instance"]].append(row)
     scored = []
     for group in groups.values():
-        best = min(
-            (row["objective"] for row in group if row.get("objective") is not None), default=None
-        )
+        costs = (row["objective"] for row in group if row.get("objective") is not None)
+        best = min(costs, default=None)
         fronts = {row["run"]: json.loads(row["front"]) for row in group if row.get("front")}
         union = list(itertools.chain(*fronts.values()))
         for row in group:
             rpd = None
             if row["run"] in fronts:
-                rpd = max(
-                    0.0, 100 * (1 - measures.all_measures(fronts[row["run"]], union)["hypervolume"])
-                )
-            elif row.get("objective") is not None:
-                rpd = (
-                    100 * (row["objective"] / best - 1)
-                    if best
-                    else 0.0
-                    if not row["objective"]
-                    else None
-                )
+                share = measures.all_measures(fronts[row["run"]], union)["hypervolume"]
+                rpd = max(0.0, 100 * (1 - share))
+            elif row.get("objective") == 0:
+                rpd = 0.0
+            elif row.get("objective") and best:
+                rpd = 100 * (row["objective"] / best - 1)
             scored.append({**row, "rpd": rpd})
     return scored
 
@@ -75,7 +69,7 @@ def summary(rows: Sequence[Row]) -> Table:
     """Bounds that hold for one plan only count neither as proofs nor as certified gaps."""
     lines = []
     shared = {
-        r["instance"]: r.get("lower_bound")
+        r["instance"]: r["lower_bound"]
         for r in rows
         if r.get("bound_from") and r.get("lower_bound")
     }
@@ -88,28 +82,22 @@ def summary(rows: Sequence[Row]) -> Table:
             for r in own
             if r.get("objective") and r.get("best_known")
         )
+        certified = (100 * row["gap"] for row in whole if row.get("gap") is not None)
         lines.append(
             (
-                *(name, len(own), len(solved), sum(row["status"] == "optimal" for row in whole)),
-                *(
-                    mean(above),
-                    mean(100 * row["gap"] for row in whole if row.get("gap") is not None),
-                ),
+                name,
+                len(own),
+                len(solved),
+                sum(row["status"] == "optimal" for row in whole),
+                mean(above),
+                mean(certified),
                 *([mean(gap and 100 * gap for gap in gaps)] if shared else []),
-                *(mean(row["rpd"] for row in own), mean(row.get("runtime") for row in own)),
+                mean(row["rpd"] for row in own),
+                mean(row.get("runtime") for row in own),
             )
         )
-    columns = (
-        "variant",
-        "runs",
-        "solved",
-        "proven",
-        "above best known %",
-        "certified gap %",
-        *(["gap to shared bound %"] if shared else []),
-        "RPD %",
-        "seconds",
-    )
+    columns = ["variant", "runs", "solved", "proven", "above best known %", "certified gap %"]
+    columns += ["gap to shared bound %"] * bool(shared) + ["RPD %", "seconds"]
     return Table("Means", columns, lines)
 
 
@@ -126,10 +114,7 @@ def paired_tests(rows: Sequence[Row]) -> Table:
         }
         for name, own in _variants(rows).items()
     }
-    ranked = sorted(
-        (name for name in scores if scores[name]),
-        key=lambda name: mean(scores[name].values()) or 0.0,
-    )
+    ranked = sorted(filter(scores.get, scores), key=lambda v: statistics.fmean(scores[v].values()))
     pairs = list(itertools.combinations(ranked, 2))
     lines = []
     for a, b in pairs if len(ranked) <= MOST_VARIANTS_TO_PAIR else pairs[: len(ranked) - 1]:
@@ -138,15 +123,11 @@ def paired_tests(rows: Sequence[Row]) -> Table:
         ]
         unequal = [gain for gain in gains if gain]
         p_value = float(wilcoxon(unequal).pvalue) if unequal else 1.0
+        wins = sum(gain > 0 for gain in gains)
         if gains:
-            lines.append(
-                (a, b, len(gains), sum(g > 0 for g in gains), sum(g < 0 for g in gains), p_value)
-            )
-    return Table(
-        f"Paired Wilcoxon tests, by {unit}",
-        ("variant", "against", "pairs", "wins", "losses", "p"),
-        lines,
-    )
+            lines.append((a, b, len(gains), wins, len(unequal) - wins, p_value))
+    columns = "variant", "against", "pairs", "wins", "losses", "p"
+    return Table(f"Paired Wilcoxon tests, by {unit}", columns, lines)
 
 
 def main_effects(rows: Sequence[Row]) -> dict[str, dict[str, float]]:
@@ -163,7 +144,8 @@ def main_effects(rows: Sequence[Row]) -> dict[str, dict[str, float]]:
 def faults(rows: Sequence[Row]) -> Table:
     lines = [(r["instance"], r["method"], r["seed"], r["error"]) for r in rows if r.get("error")]
     for row in rows:
-        bound, best = row.get("lower_bound"), row.get("best_known")
+        bound = row.get("lower_bound")
+        best = row.get("best_known")
         if bound and best and row["bound_scope"] == "global" and bound > best * (1 + FALSE_BOUND):
             cause = f"its bound, {bound:.12g}, is above the best known value, {best:.12g}"
             lines.append((row["instance"], row["method"], row["seed"], cause))

@@ -20,11 +20,8 @@ def read_best_known(path: Path) -> dict[str, float]:
     for _ in range(2):  # the first reading learns the decimal mark
         for row in grid.body(columns.row):
             name = grid.read(row, at["file"], str, style, "file")
-            if (
-                name
-                and (value := grid.read(row, at["best_known"], float, style, "best_known"))
-                is not None
-            ):
+            value = grid.read(row, at["best_known"], float, style, "best_known") if name else None
+            if value is not None:
                 values[name] = values[PurePath(name).stem] = value
         style.settle()
     return values

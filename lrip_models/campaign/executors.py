@@ -19,10 +19,12 @@ def locally(trials: Sequence[Trial], workers: int) -> Iterator[tuple[int, Row]]:
     """A worker that dies costs one row, and is replaced."""
     waiting = iter(enumerate(trials))
     rows = queue.SimpleQueue[tuple[int, Row]]()
-    lock, ended = threading.Lock(), threading.Event()
+    lock = threading.Lock()
+    ended = threading.Event()
     processes: list[subprocess.Popen[str]] = []
 
     def serve() -> None:
+        """Feed waiting trials to one worker process, and start another if it dies."""
         process = None
         while True:
             with lock:
@@ -30,11 +32,11 @@ def locally(trials: Sequence[Trial], workers: int) -> Iterator[tuple[int, Row]]:
                     return
                 if process is None:
                     processes.append(process := _start_worker())
-            if row := _ask(process, entry[1]):
-                rows.put((entry[0], row))
-            else:
-                rows.put((entry[0], failure(f"the worker died with status {process.wait()}")))
+            number, trial = entry
+            if not (row := _ask(process, trial)):
+                row = failure(f"the worker died with status {process.wait()}")
                 process = None
+            rows.put((number, row))
 
     for _ in range(min(workers, len(trials))):
         threading.Thread(target=serve, daemon=True).start()
@@ -49,7 +51,7 @@ def locally(trials: Sequence[Trial], workers: int) -> Iterator[tuple[int, Row]]:
                 process.kill()
 
 
-def _start_worker() -> "subprocess.Popen[str]":
+def _start_worker() -> subprocess.Popen[str]:
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "lrip_models.campaign.worker"],
         stdin=subprocess.PIPE,
@@ -60,7 +62,7 @@ def _start_worker() -> "subprocess.Popen[str]":
     )
 
 
-def _ask(process: "subprocess.Popen[str]", trial: Trial) -> Row | None:
+def _ask(process: subprocess.Popen[str], trial: Trial) -> Row | None:
     assert process.stdin
     assert process.stdout
     try:

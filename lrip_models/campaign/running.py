@@ -7,8 +7,9 @@ from typing import Any
 from lrip_models.api.files import FilePath
 from lrip_models.campaign import executors
 from lrip_models.campaign.best_known import read_best_known
-from lrip_models.campaign.ledger import Ledger
-from lrip_models.campaign.planning import Planned, plan
+from lrip_models.campaign.heuristic import UserFunction
+from lrip_models.campaign.planning import Grid, PlannedRun, plan
+from lrip_models.campaign.run_log import RunLog
 from lrip_models.campaign.trial import Row, Trial
 from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError, note
@@ -21,9 +22,9 @@ def bench(
     instances: Iterable[Instance | FilePath],
     output: FilePath,
     *,
-    methods: Sequence[str | Callable[..., Any]] = ("auto",),
+    methods: Sequence[str | UserFunction] = ("auto",),
     seeds: int = 1,
-    grid: Mapping[str, Sequence[Any]] | None = None,
+    grid: Grid | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     threads: int = 1,
     workers: int | None = None,
@@ -70,49 +71,49 @@ def bench(
     entries = plan(instances, methods, seeds, grid, known, reading or {})
     planned = {entry.row["run"]: entry for entry in entries}
     shared = ["bound_from"] * any(entry.heuristic for entry in planned.values())
-    ledger = Ledger(Path(output), [*grid, *shared], list(planned))
-    done = {row["run"] for row in ledger.rows}
+    log = RunLog(Path(output), [*grid, *shared], list(planned))
+    done = {row["run"] for row in log.rows}
     waiting = [entry for run, entry in planned.items() if run not in done]
     if results:
         try:
             Path(results).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{results}: cannot be written: {error.strerror}") from None
-    lanes = workers or max(1, available_cores() // max(grid["threads"]))
+    at_once = workers or max(1, available_cores() // max(grid["threads"]))
 
     def execute(trials: Sequence[Trial]) -> Iterator[tuple[int, Row]]:
         if scheduler:
             return executors.on_cluster(trials, scheduler)
-        return executors.locally(trials, lanes)
+        return executors.locally(trials, at_once)
 
-    ends = _ends(waiting, ledger.rows, execute)
-    for count, row in enumerate(ends, len(planned) - len(waiting) + 1):
+    rows = _finished_rows(waiting, log.rows, execute)
+    for count, row in enumerate(rows, len(planned) - len(waiting) + 1):
         if (result := row.pop("result", None)) and results:
             with replacing(Path(results) / f"{row['run']}.json") as draft:
                 draft.write_text(dump_json(result), encoding="utf-8")
-        ledger.add(row)
+        log.add(row)
         if progress:
             progress(row, count, len(planned))
-    figures = {row["run"]: row for row in ledger.rows}
+    figures = {row["run"]: row for row in log.rows}
     return [{**figures[run], **entry.row} for run, entry in planned.items()]
 
 
-def _ends(
-    waiting: Sequence[Planned],
+def _finished_rows(
+    waiting: Sequence[PlannedRun],
     earlier: Sequence[Row],
     execute: Callable[[Sequence[Trial]], Iterator[tuple[int, Row]]],
 ) -> Iterator[Row]:
     """Yield each run's row. Users' functions go last, when their instances' bounds are known."""
     bounds = {
-        row.get("bound_from") or row["run"]: row.get("lower_bound")
+        row.get("bound_from") or row["run"]: row["lower_bound"]
         for row in earlier
         if row.get("lower_bound") is not None
     }
     ours = {entry.row["run"]: entry for entry in waiting if not entry.heuristic}
     trials = {run: entry.trial for run, entry in ours.items()}
     for entry in waiting:
-        if entry.bounding and entry.row["bound_from"] not in bounds:
-            trials[entry.row["bound_from"]] = entry.bounding
+        if entry.heuristic and entry.row["bound_from"] not in bounds:
+            trials[entry.row["bound_from"]] = entry.bound_trial
     runs = list(trials)
     for number, figures in execute(list(trials.values())):
         bounds[run := runs[number]] = figures.get("lower_bound")
@@ -122,6 +123,5 @@ def _ends(
             note(f"an instance has no bound, as its run failed: {figures['error']}")
     for entry in waiting:
         if entry.heuristic:
-            seed, settings = entry.trial["seed"], entry.trial["settings"]
             bound = bounds[entry.row["bound_from"]]
-            yield {**entry.row, **entry.heuristic.perform(entry.instance, seed, settings, bound)}
+            yield {**entry.row, **entry.heuristic.perform(entry.instance, entry.trial, bound)}

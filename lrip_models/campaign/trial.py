@@ -1,13 +1,15 @@
 """One run of a campaign. It travels as plain data, so a worker needs no disk of ours."""
 
 import json
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from lrip_models.api.reading import read
 from lrip_models.api.solving import solve
+from lrip_models.core.data import Data
+from lrip_models.core.result import Result
 from lrip_models.errors import InputError
 
-Row = dict[str, Any]
+Row = Data  # a run's cells by column
 
 # Keywords of `solve` that a grid may vary. Any other name is a parameter of a method.
 KEYWORDS = (
@@ -26,7 +28,7 @@ class Trial(TypedDict):
     instance: str  # its JSON
     method: str
     seed: int
-    settings: dict[str, Any]
+    settings: Data
 
 
 def perform(trial: Trial) -> Row:
@@ -40,13 +42,13 @@ def perform(trial: Trial) -> Row:
         )
     except Exception as error:  # one run must not stop the rest
         return failure(error)
-    front = (
-        json.dumps([[point.cost, point.tardiness] for point in result.front])
-        if result.front
-        else None
-    )
+    points = [[point.cost, point.tardiness] for point in result.front or ()]
+    return {**row_of(result), "front": json.dumps(points) if points else None}
+
+
+def row_of(result: Result) -> Row:
     figures = {key: getattr(result, key) for key in FIGURES}
-    return {**figures, "front": front, "result": result.model_dump(mode="json")}
+    return {**figures, "result": result.model_dump(mode="json")}
 
 
 def failure(cause: str | Exception) -> Row:

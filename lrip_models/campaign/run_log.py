@@ -5,9 +5,9 @@ import io
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from lrip_models.campaign.trial import FIGURES, Row
+from lrip_models.core.table import Cell
 from lrip_models.errors import InputError
 from lrip_models.formats.encodings import read_text
 from lrip_models.formats.numbers import is_number
@@ -20,7 +20,7 @@ LAST = (*FIGURES, "best_known", "front", "error", "run")  # `run` sums up all th
 NUMBERS = ("objective", "lower_bound", "gap", "net_gap", "runtime", "best_known")
 
 
-class Ledger:
+class RunLog:
     """Opening it drops the rows of failed runs that are to be tried again, and a line cut short."""
 
     def __init__(self, path: Path, factors: Sequence[str], planned: Sequence[str]) -> None:
@@ -31,20 +31,23 @@ class Ledger:
         between = dict.fromkeys(name for name in (*columns, *factors) if name not in FIRST + LAST)
         self._columns = [*FIRST, *between, *LAST]
         with replacing(path) as draft:
-            lines = [[row.get(column) for column in self._columns] for row in self.rows]
+            lines = map(self._cells, self.rows)
             draft.write_text(csv_text([self._columns, *lines]), encoding="utf-8", newline="")
+
+    def _cells(self, row: Row) -> list[Cell]:
+        return list(map(row.get, self._columns))
 
     def add(self, row: Row) -> None:
         self.rows.append(row)
         try:
             with self._path.open("ab", buffering=0) as file:
-                file.write(csv_text([[row.get(column) for column in self._columns]]).encode())
+                file.write(csv_text([self._cells(row)]).encode())
                 os.fsync(file.fileno())
         except OSError as error:
             raise InputError(f"{self._path}: cannot be written: {error.strerror}") from None
 
 
-def _as_written(column: str, cell: Any) -> Any:
+def _as_written(column: str, cell: str | None) -> Cell:
     """A setting's number must not turn into text when the file is written again."""
     if not isinstance(cell, str) or not cell:
         return cell or None
@@ -55,23 +58,20 @@ def _as_written(column: str, cell: Any) -> Any:
 
 
 def _read(path: Path) -> tuple[list[str], list[Row]]:
+    """Return the columns and rows so far, and refuse a file that is no campaign's."""
     if not path.is_file() or not path.stat().st_size:
         return [], []
     text = read_text(path)
     csv.field_size_limit(10**8)  # a front is one cell
     try:
         reader = csv.DictReader(io.StringIO(text[: text.rfind("\n") + 1], newline=""))
-        rows: list[Row] = [
-            {key: _as_written(key, value) for key, value in row.items()} for row in reader
-        ]
-        if not set(FIRST + LAST) <= set(reader.fieldnames or ()) or any(
-            None in row for row in rows
-        ):
+        rows: list[Row] = [{k: _as_written(k, cell) for k, cell in row.items()} for row in reader]
+        columns = list(reader.fieldnames or ())
+        if not set(FIRST + LAST) <= set(columns) or any(None in row for row in rows):
             raise ValueError
         for row in rows:
-            row.update(
-                {key: row[key] and float(row[key]) for key in NUMBERS}, seed=int(row["seed"])
-            )
+            row |= {key: row[key] and float(row[key]) for key in NUMBERS}
+            row["seed"] = int(row["seed"])
     except (ValueError, TypeError, csv.Error):
         raise InputError(f"{path}: this is not a campaign's CSV, so it is left as it is") from None
-    return list(reader.fieldnames or ()), rows
+    return columns, rows
