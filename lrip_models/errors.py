@@ -7,7 +7,7 @@ import itertools
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from typing import Any
+from types import ModuleType
 
 
 class InputError(ValueError):
@@ -61,7 +61,8 @@ class SolverError(InternalError):
     """A solver gave up, or its process died."""
 
 
-def optional(module: str, extra: str) -> Any:
+def optional(module: str, extra: str) -> ModuleType:
+    """Import a package that only an extra installs, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError:

@@ -5,7 +5,6 @@ front, or the best that is known.
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 import moocore
 import numpy as np
@@ -29,11 +28,12 @@ __all__ = [
     "spread",
 ]
 
-FrontLike = Result | Iterable[Any]
+Floats = NDArray[np.float64]
+FrontLike = Result | Iterable[Point | Iterable[float]]
 MARGIN = 0.1  # of the reference front's ranges, beyond its worst values
 
 
-def _points(front: FrontLike) -> NDArray[np.float64]:
+def _points(front: FrontLike) -> Floats:
     given = front.front or () if isinstance(front, Result) else front
     try:
         pairs = [(p.cost, p.tardiness) if isinstance(p, Point) else tuple(p) for p in given]
@@ -45,7 +45,7 @@ def _points(front: FrontLike) -> NDArray[np.float64]:
     return points
 
 
-def _nearest(front: FrontLike, norm: int) -> NDArray[np.float64]:
+def _nearest(front: FrontLike, norm: int) -> Floats:
     """Return each point's distance to the nearest other; 0 for a point that is alone."""
     points = _points(front)
     if len(points) == 1:
@@ -53,7 +53,7 @@ def _nearest(front: FrontLike, norm: int) -> NDArray[np.float64]:
     return np.array([np.partition(np.linalg.norm(points - p, norm, axis=1), 1)[1] for p in points])
 
 
-def _ranges(points: NDArray[np.float64]) -> NDArray[np.float64]:
+def _ranges(points: Floats) -> Floats:
     return np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1.0)
 
 
@@ -166,7 +166,8 @@ def spread(front: FrontLike, reference: FrontLike) -> float:
     Raises:
         InputError: A front is empty, or is not made of finite pairs.
     """
-    points, true = _points(front), _points(reference)
+    points = _points(front)
+    true = _points(reference)
     distances = _nearest(points, 2)
     ends = np.linalg.norm(points[points.argmin(axis=0)] - true[true.argmin(axis=0)], axis=1).sum()
     whole = ends + distances.sum()
@@ -188,7 +189,7 @@ def ratio(front: FrontLike, reference: FrontLike) -> float:
     """
     true = _points(reference)
 
-    def is_dominated(point: NDArray[np.float64]) -> bool:
+    def is_dominated(point: Floats) -> bool:
         noise = TARDINESS_TOLERANCE * np.abs(point)
         return bool(
             ((true <= point + noise).all(axis=1) & (true < point - noise).any(axis=1)).any()

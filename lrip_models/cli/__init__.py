@@ -21,13 +21,8 @@ app = typer.Typer(
 for command in (
     *(solving.solve, solving.validate, solving.certify, solving.verify, studies.scenarios),
     *(showing.pick, showing.plot, showing.report),
-    *(
-        converting.generate,
-        converting.inspect,
-        converting.convert,
-        converting.export,
-        campaigns.bench,
-    ),
+    *(converting.generate, converting.inspect, converting.convert, converting.export),
+    campaigns.bench,
 ):
     app.command()(with_reading_flags(command))
 
@@ -54,18 +49,19 @@ def lrip(
 
 
 def main() -> None:
+    """Run a command, and turn notes and errors into plain lines and an exit status."""
     if hasattr(sys.stdout, "reconfigure"):  # ids may not fit the terminal's code page
         sys.stdout.reconfigure(errors="backslashreplace")
     usual = warnings.showwarning
 
-    def show(message: Any, category: type[Warning], *place: Any) -> None:
+    def show(message: Warning | str, category: type[Warning], *place: Any, **named: Any) -> None:
         if issubclass(category, InputNote):
             kind = "warning" if issubclass(category, InputWarning) else "note"
             print(f"{kind}: {message}", file=sys.stderr)
         else:
-            usual(message, category, *place)
+            usual(message, category, *place, **named)
 
-    warnings.showwarning = show  # type: ignore[assignment]
+    warnings.showwarning = show
     try:
         app(prog_name="lrip")
     except (InputError, InputWarning, InternalError) as error:

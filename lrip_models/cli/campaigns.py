@@ -2,43 +2,38 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import lrip_models as lm
 from lrip_models.cli import common
+from lrip_models.cli.common import argument, flag, output_flag
 from lrip_models.cli.reading import Reading
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.formats.output import require_suffix
 
 
 def bench(
     reading: Reading,
-    files: Annotated[list[str], typer.Argument(metavar="FILES...", help="The instances.")],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", help="The CSV; its runs are not repeated.")
-    ],
+    files: Annotated[list[str], argument("FILES...", "The instances.")],
+    output: Annotated[Path, output_flag("The CSV; its runs are not repeated.")],
     method: Annotated[
-        list[str] | None,
-        typer.Option(help="Give it once for each method. FILE.py:FUNCTION is one of your own."),
+        list[str] | None, flag("Give it once for each method. FILE.py:FUNCTION is one of your own.")
     ] = None,
-    seeds: Annotated[int, typer.Option(help="Run each with the seeds 0 to N - 1.")] = 1,
+    seeds: Annotated[int, flag("Run each with the seeds 0 to N - 1.")] = 1,
     param: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=V1,V2", help="Values of a parameter, or of an option of solve."),
+        flag("Values of a parameter, or of an option of solve.", metavar="NAME=V1,V2"),
     ] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = 60.0,
-    threads: Annotated[int, typer.Option(help="Cores for each run.")] = 1,
-    workers: Annotated[
-        int | None, typer.Option(help="Runs at a time; as many as fit by default.")
-    ] = None,
-    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
-    best_known: Annotated[Path | None, typer.Option(help="A CSV with file and best_known.")] = None,
-    results: Annotated[Path | None, typer.Option(help="A folder for each run's result.")] = None,
-    plot: Annotated[
-        Path | None, typer.Option(help="The main-effects plot; beside the CSV by default.")
-    ] = None,
+    time_limit: Annotated[float, flag("Seconds for each run.")] = 60.0,
+    threads: Annotated[int, flag("Cores for each run.")] = 1,
+    workers: Annotated[int | None, flag("Runs at a time; as many as fit by default.")] = None,
+    scheduler: Annotated[str | None, flag("A Dask scheduler's address.")] = None,
+    best_known: Annotated[Path | None, flag("A CSV with file and best_known.")] = None,
+    results: Annotated[Path | None, flag("A folder for each run's result.")] = None,
+    plot: Annotated[Path | None, flag("The main-effects plot; beside the CSV by default.")] = None,
     quiet: common.Quiet = False,
 ) -> None:
     """Run instances, methods, seeds and parameters in all combinations, and compare them."""
@@ -49,7 +44,7 @@ def bench(
     from lrip_models.display.plots.effects import main_effects_figure
     from lrip_models.display.terminal import print_table
 
-    def tell(row: dict[str, Any], done: int, planned: int) -> None:
+    def tell(row: Data, done: int, planned: int) -> None:
         print(
             f"{done}/{planned} {row['instance']} {row['method']}: {row['status']}", file=sys.stderr
         )

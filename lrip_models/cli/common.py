@@ -4,10 +4,11 @@ import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.formats.output import require_writable
 
@@ -16,32 +17,37 @@ BAD_INPUT = 2
 DEFECT = 3
 INTERRUPTED = 130
 
+
+def flag(text: str, *names: str, metavar: str | None = None) -> object:
+    return typer.Option(*names, help=text, metavar=metavar)
+
+
+def output_flag(text: str) -> object:
+    return flag(text, "--output", "-o")
+
+
+def argument(name: str, text: str) -> object:
+    return typer.Argument(metavar=name, help=text)
+
+
 INSTANCE_HELP = "JSON, a workbook, a folder of CSV files, a benchmark file, or example:PROBLEM."
 SOLUTION_HELP = "A solution or result file, a table of routes, or lines of routes."
-InstanceFile = Annotated[str | None, typer.Argument(metavar="INSTANCE", help=INSTANCE_HELP)]
-SolutionFile = Annotated[Path | None, typer.Argument(metavar="SOLUTION", help=SOLUTION_HELP)]
-Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
-JsonOutput = Annotated[Path | None, typer.Option("--output", "-o", help="Also write JSON here.")]
-ResultOutput = Annotated[
-    Path | None, typer.Option("--output", "-o", help="Also write JSON here, or .html or .xlsx.")
-]
-TimeLimit = Annotated[float, typer.Option(help="Seconds for the whole run.")]
-Seed = Annotated[int, typer.Option(help="The seed of the random choices.")]
-Threads = Annotated[int | None, typer.Option(help="Cores to use; all by default.")]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
-Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show where the time went.")]
-Certificate = Annotated[
-    Path | None, typer.Option(help="Write the proof of the bound here, for `lrip verify`.")
-]
-PlanInUse = Annotated[
-    Path | None, typer.Option("--plan", "--against", help="The plan in use, to compare with.")
-]
+InstanceFile = Annotated[str | None, argument("INSTANCE", INSTANCE_HELP)]
+SolutionFile = Annotated[Path | None, argument("SOLUTION", SOLUTION_HELP)]
+Output = Annotated[Path, output_flag("The file to write.")]
+JsonOutput = Annotated[Path | None, output_flag("Also write JSON here.")]
+ResultOutput = Annotated[Path | None, output_flag("Also write JSON here, or .html or .xlsx.")]
+TimeLimit = Annotated[float, flag("Seconds for the whole run.")]
+Seed = Annotated[int, flag("The seed of the random choices.")]
+Threads = Annotated[int | None, flag("Cores to use; all by default.")]
+Quiet = Annotated[bool, flag("Show no progress.", "--quiet", "-q")]
+Verbose = Annotated[bool, flag("Show where the time went.", "--verbose", "-v")]
+Certificate = Annotated[Path | None, flag("Write the proof of the bound here, for `lrip verify`.")]
+PlanInUse = Annotated[Path | None, flag("The plan in use, to compare with.", "--plan", "--against")]
 ModelCheck = Annotated[
-    bool | None, typer.Option(help="Also check in a Pyomo model; by default where it is quick.")
+    bool | None, flag("Also check in a Pyomo model; by default where it is quick.")
 ]
-PointName = Annotated[
-    str | None, typer.Option(help="Of a front: cheapest, punctual, knee or a number.")
-]
+PointName = Annotated[str | None, flag("Of a front: cheapest, punctual, knee or a number.")]
 
 
 def require_outputs(outputs: Iterable[Path | None], **inputs: str | Path | None) -> None:
@@ -53,7 +59,7 @@ def require_outputs(outputs: Iterable[Path | None], **inputs: str | Path | None)
         require_writable(output)
 
 
-def given(**options: Any) -> dict[str, Any]:
+def given(**options: object) -> Data:
     return {name: value for name, value in options.items() if value is not None}
 
 
@@ -63,7 +69,7 @@ def needed(file: Path | None, name: str) -> Path:
     return file
 
 
-def value_of(text: str) -> Any:
+def value_of(text: str) -> object:
     """A value is JSON if it can be, and else text."""
     try:
         return json.loads(text.lower() if text.lower() in ("true", "false") else text)
@@ -71,13 +77,13 @@ def value_of(text: str) -> Any:
         return text
 
 
-def named_values(texts: Iterable[str] | None, flag: str = "--param") -> dict[str, list[Any]]:
+def named_values(texts: Iterable[str] | None, option: str = "--param") -> dict[str, list[object]]:
     """Read NAME=VALUE or NAME=VALUE,VALUE."""
-    named: dict[str, list[Any]] = {}
+    named: dict[str, list[object]] = {}
     for text in texts or ():
         name, _, values = text.partition("=")
         if not name or not values:
-            raise InputError(f"{flag} takes NAME=VALUE, not {text!r}")
+            raise InputError(f"{option} takes NAME=VALUE, not {text!r}")
         whole = value_of(f"[{values}]")
         parts = (
             whole if isinstance(whole, list) else [value_of(v.strip()) for v in values.split(",")]
@@ -87,7 +93,12 @@ def named_values(texts: Iterable[str] | None, flag: str = "--param") -> dict[str
     return named
 
 
-def solver_options(texts: Iterable[str] | None) -> dict[str, Any]:
+def named_settings(texts: Iterable[str] | None, option: str = "--param") -> Data:
+    """The same, but a single value is not put in a list."""
+    return {name: v[0] if len(v) == 1 else v for name, v in named_values(texts, option).items()}
+
+
+def solver_options(texts: Iterable[str] | None) -> Data:
     """Read NAME=VALUE. A switch, as glpsol has them, is NAME= with no value."""
     options = {}
     for text in texts or ():

@@ -8,29 +8,26 @@ import typer
 
 import lrip_models as lm
 from lrip_models.cli import common
+from lrip_models.cli.common import argument, flag, output_flag
 from lrip_models.cli.reading import Reading
 from lrip_models.errors import InputError
 
-InstanceOutput = Annotated[
-    Path, typer.Option("--output", "-o", help="A .json or .xlsx file, or a folder for CSV files.")
-]
+InstanceOutput = Annotated[Path, output_flag("A .json or .xlsx file, or a folder for CSV files.")]
 
 
 def generate(
-    problem: Annotated[
-        str, typer.Argument(metavar="PROBLEM", help="lrip, planar, multilevel, crossdock or fuzzy.")
-    ],
+    problem: Annotated[str, argument("PROBLEM", "lrip, planar, multilevel, crossdock or fuzzy.")],
     output: InstanceOutput,
-    customers: Annotated[int | None, typer.Option(help="The number of customers.")] = None,
-    depots: Annotated[int | None, typer.Option(help="lrip, multilevel, fuzzy.")] = None,
+    customers: Annotated[int | None, flag("The number of customers.")] = None,
+    depots: Annotated[int | None, flag("lrip, multilevel, fuzzy.")] = None,
     preset: Annotated[
-        int | None, typer.Option(help="A size of the paper: multilevel 1 to 30, crossdock 1 to 7.")
+        int | None, flag("A size of the paper: multilevel 1 to 30, crossdock 1 to 7.")
     ] = None,
-    products: Annotated[int | None, typer.Option(help="multilevel, crossdock.")] = None,
-    levels: Annotated[int | None, typer.Option(help="multilevel.")] = None,
-    vehicle_types: Annotated[int | None, typer.Option(help="multilevel.")] = None,
-    suppliers: Annotated[int | None, typer.Option(help="crossdock.")] = None,
-    docks: Annotated[int | None, typer.Option(help="crossdock.")] = None,
+    products: Annotated[int | None, flag("multilevel, crossdock.")] = None,
+    levels: Annotated[int | None, flag("multilevel.")] = None,
+    vehicle_types: Annotated[int | None, flag("multilevel.")] = None,
+    suppliers: Annotated[int | None, flag("crossdock.")] = None,
+    docks: Annotated[int | None, flag("crossdock.")] = None,
     seed: common.Seed = 0,
 ) -> None:
     """Draw a random instance, as the problem's paper does."""
@@ -81,15 +78,9 @@ def export(
     reading: Reading,
     output: common.Output,
     instance: common.InstanceFile = None,
-    formulation: Annotated[
-        str, typer.Option(help="strong, paper, or for lrip nonlinear.")
-    ] = "strong",
-    stage: Annotated[
-        int | None, typer.Option(help="crossdock: 1 or 2; both as one model by default.")
-    ] = None,
-    plan: Annotated[
-        Path | None, typer.Option(help="For stage 2: the solution whose plan to route.")
-    ] = None,
+    formulation: Annotated[str, flag("strong, paper, or for lrip nonlinear.")] = "strong",
+    stage: Annotated[int | None, flag("crossdock: 1 or 2; both as one model by default.")] = None,
+    plan: Annotated[Path | None, flag("For stage 2: the solution whose plan to route.")] = None,
 ) -> None:
     """Write a formulation as an .lp, .mps or .nl file."""
     lm.export(reading.instance(instance, output), output, formulation, stage=stage, plan=plan)

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 import lrip_models as lm
 from lrip_models.cli import common
+from lrip_models.cli.common import flag
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
@@ -21,52 +21,45 @@ _SETTINGS = (
     *("vehicle_capacity", "cost_per_distance", "periods_per_year", "min_depots", "max_depots"),
     *("max_route_duration", "time_per_distance"),
 )
+_KEYWORDS = "encoding", "decimal", "vehicles", "rounding", "strict"
 
 
-def _flag(text: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar)
+def _quantity(text: str) -> object:
+    return flag(text, metavar="VALUE")
 
 
 @dataclasses.dataclass
 class Reading:
     """Each field is a flag."""
 
-    customers: Annotated[Path | None, _flag("In place of INSTANCE: a table of customers.")] = None
-    depots: Annotated[Path | None, _flag("With it: a table of depots.")] = None
-    vehicle_capacity: Annotated[str | None, _flag("What a vehicle carries.", metavar="VALUE")] = (
+    customers: Annotated[Path | None, flag("In place of INSTANCE: a table of customers.")] = None
+    depots: Annotated[Path | None, flag("With it: a table of depots.")] = None
+    vehicle_capacity: Annotated[str | None, _quantity("What a vehicle carries.")] = None
+    cost_per_distance: Annotated[str | None, _quantity("The cost of a unit of distance.")] = None
+    periods_per_year: Annotated[str | None, _quantity("Deliveries a year.")] = None
+    min_depots: Annotated[int | None, flag("Open at least so many depots.")] = None
+    max_depots: Annotated[int | None, flag("Open at most so many depots.")] = None
+    opened: Annotated[list[str] | None, flag("Keep this depot.", "--open", metavar="ID")] = None
+    closed: Annotated[list[str] | None, flag("Rule this depot out.", metavar="ID")] = None
+    vehicles: Annotated[int | None, flag("The fleet of a VRPLIB file, or of each depot.")] = None
+    max_route_duration: Annotated[str | None, _quantity("The most time for a route.")] = None
+    time_per_distance: Annotated[str | None, _quantity("The time for a unit of distance.")] = None
+    rounding: Annotated[str | None, flag("Of distances: none, nearest, ceil, floor or tenths.")] = (
         None
     )
-    cost_per_distance: Annotated[
-        str | None, _flag("The cost of a unit of distance.", metavar="VALUE")
-    ] = None
-    periods_per_year: Annotated[str | None, _flag("Deliveries a year.", metavar="VALUE")] = None
-    min_depots: Annotated[int | None, _flag("Open at least so many depots.")] = None
-    max_depots: Annotated[int | None, _flag("Open at most so many depots.")] = None
-    opened: Annotated[list[str] | None, _flag("Keep this depot.", "--open", metavar="ID")] = None
-    closed: Annotated[list[str] | None, _flag("Rule this depot out.", metavar="ID")] = None
-    vehicles: Annotated[int | None, _flag("The fleet of a VRPLIB file, or of each depot.")] = None
-    max_route_duration: Annotated[
-        str | None, _flag("The most time for a route.", metavar="VALUE")
-    ] = None
-    time_per_distance: Annotated[
-        str | None, _flag("The time for a unit of distance.", metavar="VALUE")
-    ] = None
-    rounding: Annotated[
-        str | None, _flag("Of distances: none, nearest, ceil, floor or tenths.")
-    ] = None
     settings: Annotated[
         list[str] | None,
-        _flag("Overrule any value, as in C7.latest=10.", "--set", metavar="NAME=VALUE"),
+        flag("Overrule any value, as in C7.latest=10.", "--set", metavar="NAME=VALUE"),
     ] = None
     column: Annotated[
         list[str] | None,
-        _flag("Our name, or ignore, for one of your headers.", metavar="OURS=THEIRS"),
+        flag("Our name, or ignore, for one of your headers.", metavar="OURS=THEIRS"),
     ] = None
-    encoding: Annotated[str | None, _flag("The files' code page, if it is guessed wrong.")] = None
-    decimal: Annotated[str | None, _flag("The decimal mark, where 1,234 leaves it open.")] = None
-    strict: Annotated[bool, _flag("Make a warning an error.", "--strict")] = False
+    encoding: Annotated[str | None, flag("The files' code page, if it is guessed wrong.")] = None
+    decimal: Annotated[str | None, flag("The decimal mark, where 1,234 leaves it open.")] = None
+    strict: Annotated[bool, flag("Make a warning an error.", "--strict")] = False
 
-    def options(self) -> dict[str, Any]:
+    def options(self) -> Data:
         """Return the arguments of `read`."""
         flags = common.given(**{name: getattr(self, name) for name in _SETTINGS})
         settings = {name: common.value_of(str(text)) for name, text in flags.items()}
@@ -74,24 +67,20 @@ class Reading:
             raise InputError(f"{min(both)} is given to both --open and --closed")
         for status, depots in ("open", self.opened), ("closed", self.closed):
             settings |= {f"{depot}.status": status for depot in depots or ()}
-        for name, values in common.named_values(self.settings, "--set").items():
-            settings[name] = values[0] if len(values) == 1 else values
-        own = {
-            name: getattr(self, name)
-            for name in ("encoding", "decimal", "vehicles", "rounding", "strict")
-        }
+        settings |= common.named_settings(self.settings, "--set")
         columns: dict[str, list[str]] = {}
         for ours, _, theirs in (text.partition("=") for text in self.column or ()):
             if not (ours and theirs):
                 raise InputError(f"--column takes OURS=THEIRS, as in demand=Menge, not {ours!r}")
             columns.setdefault(ours.strip(), []).append(theirs)
+        own = {name: getattr(self, name) for name in _KEYWORDS}
         return {**own, "settings": settings, "columns": columns}
 
-    def files(self, *words: Any) -> list[Any]:
-        """Where tables stand in for INSTANCE, a command's other files come one place sooner."""
-        if not (self.customers or self.depots) or words[-1] is not None:
-            return list(words)
-        return [None, *(word and Path(word) for word in words[:-1])]
+    def files(self, first: str | None, second: Path | None) -> tuple[str | None, Path | None]:
+        """Where tables stand in for INSTANCE, a command's other file comes one place sooner."""
+        if (self.customers or self.depots) and first is not None and second is None:
+            return None, Path(first)
+        return first, second
 
     def instance(self, source: str | None, *outputs: Path | None) -> "lm.Instance":
         common.require_outputs(

@@ -3,26 +3,21 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import lrip_models as lm
 from lrip_models.cli import common
+from lrip_models.cli.common import argument, flag, output_flag
 from lrip_models.cli.reading import Reading
 from lrip_models.errors import warn
 
-ResultFile = Annotated[Path, typer.Argument(metavar="RESULT", help="A result file.")]
+ResultFile = Annotated[Path, argument("RESULT", "A result file.")]
 KINDS = "map, stock (lrip), timetable, baskets (multilevel), front (fuzzy) or progress."
 
 
 def pick(
     result: ResultFile,
     point: common.PointName = None,
-    budget: Annotated[
-        float | None, typer.Option(help="The most punctual point within this cost.")
-    ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Save it as a solution.")
-    ] = None,
+    budget: Annotated[float | None, flag("The most punctual point within this cost.")] = None,
+    output: Annotated[Path | None, output_flag("Save it as a solution.")] = None,
 ) -> None:
     """Choose one point of a front."""
     from lrip_models.core.remarks import changes_in_words
@@ -45,12 +40,10 @@ def pick(
 
 def plot(
     reading: Reading,
-    output: Annotated[Path, typer.Option("--output", "-o", help="A .png, .svg or .pdf file.")],
+    output: Annotated[Path, output_flag("A .png, .svg or .pdf file.")],
     instance: common.InstanceFile = None,
-    solution: Annotated[
-        Path | None, typer.Argument(metavar="[SOLUTION]", help=common.SOLUTION_HELP)
-    ] = None,
-    kind: Annotated[str | None, typer.Option(help=KINDS)] = None,
+    solution: Annotated[Path | None, argument("[SOLUTION]", common.SOLUTION_HELP)] = None,
+    kind: Annotated[str | None, flag(KINDS)] = None,
     point: common.PointName = None,
 ) -> None:
     """Draw an instance, a solution or a result."""
@@ -63,13 +56,9 @@ def plot(
 
 def report(
     reading: Reading,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", help="An .html, .xlsx or .geojson file.")
-    ],
+    output: Annotated[Path, output_flag("An .html, .xlsx or .geojson file.")],
     instance: common.InstanceFile = None,
-    result: Annotated[
-        Path | None, typer.Argument(metavar="RESULT", help=common.SOLUTION_HELP)
-    ] = None,
+    result: Annotated[Path | None, argument("RESULT", common.SOLUTION_HELP)] = None,
     point: common.PointName = None,
     plan: common.PlanInUse = None,
 ) -> None:

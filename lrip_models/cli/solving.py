@@ -1,12 +1,13 @@
 """The commands `solve`, `validate`, `certify` and `verify`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import lrip_models as lm
 from lrip_models.cli import common
+from lrip_models.cli.common import argument, flag
 from lrip_models.cli.reading import Reading
 from lrip_models.errors import InputError
 from lrip_models.formats.output import require_json_name
@@ -20,41 +21,38 @@ METHODS = (
 def solve(
     reading: Reading,
     instance: common.InstanceFile = None,
-    method: Annotated[str, typer.Option(help=METHODS)] = "auto",
+    method: Annotated[str, flag(METHODS)] = "auto",
     formulation: Annotated[
-        str | None, typer.Option(help="For exact: strong (default), paper, or for lrip nonlinear.")
+        str | None, flag("For exact: strong (default), paper, or for lrip nonlinear.")
     ] = None,
     solver: Annotated[
         str | None,
-        typer.Option(
-            help="For exact: highs (default if linear), scip, couenne, or any that Pyomo finds."
-        ),
+        flag("For exact: highs (default if linear), scip, couenne, or any that Pyomo finds."),
     ] = None,
     solver_option: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of that solver.")
+        list[str] | None, flag("An option of that solver.", metavar="NAME=VALUE")
     ] = None,
-    solver_log: Annotated[Path | None, typer.Option(help="Write the solver's log here.")] = None,
+    solver_log: Annotated[Path | None, flag("Write the solver's log here.")] = None,
     time_limit: common.TimeLimit = 60.0,
     iterations: Annotated[
-        int | None, typer.Option(help="Iterations or generations; makes a heuristic repeatable.")
+        int | None, flag("Iterations or generations; makes a heuristic repeatable.")
     ] = None,
-    gap: Annotated[float, typer.Option(help="Stop at this gap; 0.01 is 1%.")] = 0.0,
+    gap: Annotated[float, flag("Stop at this gap; 0.01 is 1%.")] = 0.0,
     seed: common.Seed = 0,
     threads: common.Threads = None,
-    start: Annotated[Path | None, typer.Option(help="A solution to start from.")] = None,
-    warm_start: Annotated[bool, typer.Option(help="For auto and exact: search first.")] = True,
+    start: Annotated[Path | None, flag("A solution to start from.")] = None,
+    warm_start: Annotated[bool, flag("For auto and exact: search first.")] = True,
     param: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="A parameter of the method.")
+        list[str] | None, flag("A parameter of the method.", metavar="NAME=VALUE")
     ] = None,
     integrated: Annotated[
-        bool, typer.Option("--integrated", help="crossdock: solve both stages as one.")
+        bool, flag("crossdock: solve both stages as one.", "--integrated")
     ] = False,
     weights: Annotated[
-        str | None,
-        typer.Option(metavar="A,B", help="fuzzy: one weighted sum of cost and tardiness."),
+        str | None, flag("fuzzy: one weighted sum of cost and tardiness.", metavar="A,B")
     ] = None,
     tardiness_limit: Annotated[
-        float | None, typer.Option(help="fuzzy: the cheapest plan within this tardiness.")
+        float | None, flag("fuzzy: the cheapest plan within this tardiness.")
     ] = None,
     output: common.ResultOutput = None,
     certificate: common.Certificate = None,
@@ -67,9 +65,7 @@ def solve(
     common.require_outputs([solver_log, certificate], start=start, result=output)
     _require_result_name(output)
     data = reading.instance(instance, output, solver_log, certificate)
-    parameters = {
-        name: v[0] if len(v) == 1 else v for name, v in common.named_values(param).items()
-    }
+    parameters = common.named_settings(param)
     with showing_progress(quiet) as listener:
         result = lm.solve(
             data,
@@ -92,10 +88,10 @@ def solve(
             tardiness_limit=tardiness_limit,
             certificate=certificate,
         )
-    _deliver(data, result, output, verbose)
+    _write_and_print(data, result, output, verbose)
 
 
-def _pair(weights: str | None) -> Any:
+def _pair(weights: str | None) -> tuple[float, float] | None:
     if weights is None:
         return None
     try:
@@ -120,8 +116,6 @@ def validate(
     output: common.JsonOutput = None,
 ) -> None:
     """Check a solution, and list every rule that it breaks."""
-    from rich.console import Console
-
     from lrip_models.display.terminal import print_report
 
     instance, solution = reading.files(instance, solution)
@@ -129,7 +123,7 @@ def validate(
     report = lm.validate(data, common.needed(solution, "SOLUTION"), model_check=model_check)
     if output:
         lm.write(report, output)
-    print_report(Console(), report)
+    print_report(report)
     raise typer.Exit(0 if report.feasible else common.NO_SOLUTION)
 
 
@@ -141,9 +135,7 @@ def certify(
     seed: common.Seed = 0,
     threads: common.Threads = None,
     output: common.ResultOutput = None,
-    improved: Annotated[
-        Path | None, typer.Option(help="Write a better solution here, if one is found.")
-    ] = None,
+    improved: Annotated[Path | None, flag("Write a better solution here, if one is found.")] = None,
     model_check: common.ModelCheck = None,
     certificate: common.Certificate = None,
     quiet: common.Quiet = False,
@@ -171,23 +163,21 @@ def certify(
         )
     if improved and result.improvement:
         lm.write(result.improvement.solution, improved)
-    _deliver(data, result, output, verbose)
+    _write_and_print(data, result, output, verbose)
 
 
 def verify(
     reading: Reading,
     instance: common.InstanceFile = None,
     certificate: Annotated[
-        Path | None, typer.Argument(metavar="CERTIFICATE", help="What --certificate wrote.")
+        Path | None, argument("CERTIFICATE", "What --certificate wrote.")
     ] = None,
     threads: common.Threads = None,
     output: common.JsonOutput = None,
     quiet: common.Quiet = False,
 ) -> None:
     """Recheck the proof of a bound from the instance alone, in exact arithmetic."""
-    from rich.console import Console
-
-    from lrip_models.display.progress import counting
+    from lrip_models.display.progress import counting_proofs
     from lrip_models.display.terminal import print_verification
 
     instance, certificate = reading.files(instance, certificate)
@@ -196,23 +186,21 @@ def verify(
         require_json_name(output)
     data = reading.instance(instance, output)
     path = common.needed(certificate, "CERTIFICATE")
-    found = lm.verify(data, path, threads=threads, progress=None if quiet else counting("proofs"))
+    found = lm.verify(data, path, threads=threads, progress=None if quiet else counting_proofs())
     if output:
         lm.write(found, output)
-    print_verification(Console(), found)
+    print_verification(found)
     raise typer.Exit(0 if found.verified else common.NO_SOLUTION)
 
 
-def _deliver(
+def _write_and_print(
     instance: "lm.Instance", result: "lm.Result", output: Path | None, verbose: bool
 ) -> None:
-    from rich.console import Console
-
     from lrip_models.display.terminal import print_result
 
     try:
         if output:
             lm.write(result, output)
     finally:  # a full disk must not cost the user the answer
-        print_result(Console(), instance, result, verbose)
+        print_result(instance, result, verbose)
     raise typer.Exit(0 if result.solution or result.front else common.NO_SOLUTION)

@@ -3,12 +3,13 @@
 import re
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import lrip_models as lm
 from lrip_models.cli import common
+from lrip_models.cli.common import flag, output_flag
 from lrip_models.cli.reading import Reading
 from lrip_models.formats.output import require_suffix
 
@@ -18,13 +19,13 @@ OUTPUT = "Write .html with the maps, .png, .csv, .xlsx or .json. Give it once fo
 
 def scenarios(
     reading: Reading,
-    vary: Annotated[list[str], typer.Option(metavar="NAME=A,B", help=VARY)],
+    vary: Annotated[list[str], flag(VARY, metavar="NAME=A,B")],
     instance: common.InstanceFile = None,
     plan: common.PlanInUse = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds for all scenarios together.")] = 60.0,
+    time_limit: Annotated[float, flag("Seconds for all scenarios together.")] = 60.0,
     seed: common.Seed = 0,
     threads: common.Threads = None,
-    output: Annotated[list[Path] | None, typer.Option("--output", "-o", help=OUTPUT)] = None,
+    output: Annotated[list[Path] | None, output_flag(OUTPUT)] = None,
     quiet: common.Quiet = False,
 ) -> None:
     """Solve an instance under several changes, and compare the results side by side."""
@@ -59,8 +60,8 @@ def scenarios(
     raise typer.Exit(0 if any(s.result.solution for s in study.scenarios) else common.NO_SOLUTION)
 
 
-def _with_ranges(values: list[Any]) -> list[Any]:
-    listed: list[Any] = []
+def _with_ranges(values: list[object]) -> list[object]:
+    listed: list[object] = []
     for value in values:
         ends = re.fullmatch(r"(\d{1,4})\.\.(\d{1,4})", str(value))
         listed += range(int(ends[1]), int(ends[2]) + 1) if ends else [value]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from lrip_models.core.front import Point
 from lrip_models.core.problem import problem_of
 from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.report import ModelCheck, Report, Violation
@@ -16,29 +17,16 @@ MODEL_SCOPE = (
     "The status, bound and gap hold for the changed model only. Without its changes, the instance "
     "may have other plans, and cheaper ones."
 )
+_SUMMARY = (
+    *("instance", "problem", "method", "status", "objective", "lower_bound", "gap", "bound_scope"),
+    *("bound_source", "certificate", "net_gap", "tardiness", "complete", "proven_up_to"),
+    *("runtime", "reason"),
+)
 
 
 def result_facts(result: Result) -> Facts:
-    scope = SCOPE_WORDS[result.bound_scope]
-    if result.front:
-        proven = "complete" if result.complete else "not proven complete"
-        if not result.complete and result.proven_up_to is not None:
-            proven = f"proven complete up to a cost of {shown(result.proven_up_to)}"
-        facts = [
-            ("front", f"{len(result.front)} points, {proven}"),
-            ("cost bound", shown(result.lower_bound)),
-        ]
-        if not result.complete and result.front[0].gap is not None:
-            gaps = [point.gap or 0.0 for point in result.front]
-            knee = result.pick("knee").gap or 0.0
-            ends = f"{gaps[0]:.2%} at the cheapest point, {knee:.2%} at the knee"
-            facts.append(("gaps", f"{ends}, at most {max(gaps):.2%}"))
-    else:
-        facts = [
-            ("objective", shown(result.objective)),
-            ("lower bound", shown(result.lower_bound) + scope),
-            ("gap", "-" if result.gap is None else f"{result.gap:.3%}{scope}"),
-        ]
+    """List a result's figures, who proved its bound, and how the run went, with labels."""
+    facts = _front_facts(result, result.front) if result.front else _plan_facts(result)
     if result.bound_source is not None:
         facts.append(("proven by", _prover(result.bound_source)))
     if result.certificate is not None:
@@ -60,7 +48,33 @@ def result_facts(result: Result) -> Facts:
         facts.append(("reason", result.reason))
     if result.interrupted:
         facts.append(("note", "Interrupted: this is the best result so far."))
-    return [*_caveats(result), *facts, *(("note", note) for note in plain_notes(result))]
+    return [*_caveats(result), *facts, *_notes(result)]
+
+
+def _plan_facts(result: Result) -> Facts:
+    scope = SCOPE_WORDS[result.bound_scope]
+    return [
+        ("objective", shown(result.objective)),
+        ("lower bound", shown(result.lower_bound) + scope),
+        ("gap", "-" if result.gap is None else f"{result.gap:.3%}{scope}"),
+    ]
+
+
+def _front_facts(result: Result, front: Sequence[Point]) -> Facts:
+    proven = "complete" if result.complete else "not proven complete"
+    if not result.complete and result.proven_up_to is not None:
+        proven = f"proven complete up to a cost of {shown(result.proven_up_to)}"
+    facts = [("front", f"{len(front)} points, {proven}"), ("cost bound", shown(result.lower_bound))]
+    if not result.complete and front[0].gap is not None:
+        gaps = [point.gap or 0.0 for point in front]
+        knee = result.pick("knee").gap or 0.0
+        ends = f"{gaps[0]:.2%} at the cheapest point, {knee:.2%} at the knee"
+        facts.append(("gaps", f"{ends}, at most {max(gaps):.2%}"))
+    return facts
+
+
+def _notes(outcome: Result | Study) -> Facts:
+    return [("note", note) for note in plain_notes(outcome)]
 
 
 def plain_notes(outcome: Result | Study) -> list[str]:
@@ -74,7 +88,7 @@ def _caveats(outcome: Result | Study) -> Facts:
 
 
 def study_facts(study: Study) -> Facts:
-    return [*_caveats(study), *(("note", note) for note in plain_notes(study))]
+    return [*_caveats(study), *_notes(study)]
 
 
 def _prover(source: str) -> str:
@@ -84,22 +98,8 @@ def _prover(source: str) -> str:
 
 
 def summary_table(result: Result) -> Table:
-    keys = (
-        "instance",
-        "problem",
-        "method",
-        "status",
-        "objective",
-        "lower_bound",
-        "gap",
-        "bound_scope",
-        "bound_source",
-        "certificate",
-        *("net_gap", "tardiness", "complete", "proven_up_to", "runtime", "reason"),
-    )
-
-    rows: list[tuple[str, Cell]] = [*_caveats(result), *((k, getattr(result, k)) for k in keys)]
-    rows += [("in words", in_words(result)), *(("note", note) for note in plain_notes(result))]
+    rows: list[tuple[str, Cell]] = [*_caveats(result), *((k, getattr(result, k)) for k in _SUMMARY)]
+    rows += [("in words", in_words(result)), *_notes(result)]
     return Table("Summary", ("item", "value"), [row for row in rows if row[1] is not None])
 
 
@@ -117,35 +117,39 @@ def in_words(result: Result) -> str:
 def _claim(result: Result) -> str:
     changed = " with these changes" * bool(result.changes)
     if result.status == "infeasible":
-        start = (
-            "The given plan breaks a rule"
-            if result.violations
-            else f"No plan{changed} can meet all the rules"
-        )
-        return (
-            f"{start}{' of the changed model' * (result.bound_scope == 'model')}: {result.reason}."
-        )
+        start = f"No plan{changed} can meet all the rules"
+        if result.violations:
+            start = "The given plan breaks a rule"
+        scope = " of the changed model" * (result.bound_scope == "model")
+        return f"{start}{scope}: {result.reason}."
     if result.front:
-        start = (
-            f"There are {len(result.front)} plans here, each less late and dearer than the "
-            "one before. "
+        return _front_claim(result, result.front, changed)
+    return _plan_claim(result, changed)
+
+
+def _front_claim(result: Result, front: Sequence[Point], changed: str) -> str:
+    """Say how much of a front is proven complete, and how far its points may be from the best."""
+    start = f"There are {len(front)} plans here, each less late and dearer than the one before. "
+    if result.complete:
+        return start + (
+            f"It is proven that no other plan{changed} is better than any of them in one "
+            "respect and as good in the other."
         )
-        if result.complete:
-            return start + (
-                f"It is proven that no other plan{changed} is better than any of them in one "
-                "respect and as good in the other."
-            )
-        if gaps := [point.gap for point in result.front if point.gap is not None]:
-            start += (
-                f"No plan{changed} that is as punctual as one of them is more than "
-                f"{max(gaps):.2%} cheaper. "
-            )
-        if result.proven_up_to is not None:
-            return start + (
-                f"Up to a cost of {shown(result.proven_up_to)} it is proven that none is "
-                "missing; beyond that, better plans may exist."
-            )
-        return start + "Other plans, and better ones, may exist."
+    if gaps := [point.gap for point in front if point.gap is not None]:
+        start += (
+            f"No plan{changed} that is as punctual as one of them is more than "
+            f"{max(gaps):.2%} cheaper. "
+        )
+    if result.proven_up_to is not None:
+        return start + (
+            f"Up to a cost of {shown(result.proven_up_to)} it is proven that none is "
+            "missing; beyond that, better plans may exist."
+        )
+    return start + "Other plans, and better ones, may exist."
+
+
+def _plan_claim(result: Result, changed: str) -> str:
+    """Say what a plan costs, among which plans its bound holds, and what could still be saved."""
     if result.objective is None:
         cause = f": {result.reason}" if result.reason else ""
         return f"There is no plan to show{cause}. That does not mean that there is none."
@@ -194,11 +198,8 @@ def _count(violations: Sequence[Violation]) -> str:
 
 
 def costs_table(costs: dict[str, float]) -> Table:
-    return Table(
-        "Costs",
-        ("kind", "cost"),
-        [(k.replace("_", " "), cost) for k, cost in costs.items() if cost],
-    )
+    rows = [(kind.replace("_", " "), cost) for kind, cost in costs.items() if cost]
+    return Table("Costs", ("kind", "cost"), rows)
 
 
 def violations_table(title: str, violations: Sequence[Violation]) -> Table:
@@ -208,20 +209,14 @@ def violations_table(title: str, violations: Sequence[Violation]) -> Table:
 
 
 def result_tables(instance: Instance | None, result: Result) -> list[Table]:
+    """Return the tables that have rows: violations, costs, stages, the front and the plan."""
     tables = [violations_table("Violations", result.violations), costs_table(result.costs)]
     stages = [
-        (
-            stage.name,
-            stage.status,
-            stage.objective,
-            stage.lower_bound,
-            "this plan" if number else "all plans",
-        )
-        for number, stage in enumerate(result.stages or ())
+        (s.name, s.status, s.objective, s.lower_bound, "this plan" if number else "all plans")
+        for number, s in enumerate(result.stages or ())
     ]
-    tables.append(
-        Table("Stages", ("stage", "status", "objective", "lower bound", "holds for"), stages)
-    )
+    heads = "stage", "status", "objective", "lower bound", "holds for"
+    tables.append(Table("Stages", heads, stages))
     points = [
         (n, p.cost, p.tardiness, p.proven, p.supported, p.lower_bound, p.gap and 100 * p.gap)
         for n, p in enumerate(result.front or (), 1)
@@ -237,7 +232,8 @@ def result_tables(instance: Instance | None, result: Result) -> list[Table]:
 
 def _with_names(table: Table, names: Mapping[str, str]) -> Table:
     """Put names beside the ids, which stay, so that routes can be read back."""
-    columns, rows = list(table.columns), [list(row) for row in table.rows]
+    columns = list(table.columns)
+    rows = [list(row) for row in table.rows]
     for place, column in reversed(list(enumerate(table.columns)) if names else ()):
         if column in ("depot", "dock", "site", "stops", "customers"):
             cells = [_named(row[place], names) for row in rows]
@@ -258,6 +254,7 @@ def _named(cell: Cell, names: Mapping[str, str]) -> Cell:
 
 
 def study_table(study: Study) -> Table:
+    """Give each scenario a row, after that of the plan in use, with its costs by kind."""
     scenarios = [*filter(None, [study.plan]), *study.scenarios]
     costs = [scenario.result.costs for scenario in scenarios]
     kinds = dict.fromkeys(kind for own in costs for kind, cost in own.items() if cost)

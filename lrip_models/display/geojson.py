@@ -3,24 +3,25 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.display.figures import route_figures, site_figures
-from lrip_models.display.sketch import Position, Sketch, id_of
+from lrip_models.display.sketch import Position, SiteKey, Sketch, id_of
 from lrip_models.errors import InputError, note
 
 
-def features_of(sketch: Sketch) -> dict[str, Any]:
+def features_of(sketch: Sketch) -> Data:
+    """Return a feature collection with a point for each site and a line for each route."""
     if not sketch.has_coordinates:
         raise InputError("GeoJSON needs coordinates, and some of these sites have none")
     if not sketch.on_a_sphere:
         note("the coordinates are no longitudes and latitudes; tell your GIS tool their projection")
 
-    def feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+    def feature(kind: str, coordinates: object, properties: Data) -> Data:
         geometry = {"type": kind, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    def point(key: Any) -> Position:
+    def point(key: SiteKey) -> Position:
         x, y = sketch.at[key]
         return _wrapped(x) if sketch.on_a_sphere else x, y
 
@@ -29,10 +30,8 @@ def features_of(sketch: Sketch) -> dict[str, Any]:
         points = list(map(point, path.sites))
         lines = _cut_at_the_antimeridian(points) if sketch.on_a_sphere else [points]
         own = {**figures, "ids": list(map(id_of, path.sites))}
-        if len(lines) > 1:
-            features.append(feature("MultiLineString", lines, own))
-        else:
-            features.append(feature("LineString", lines[0], own))
+        kind, line = ("MultiLineString", lines) if len(lines) > 1 else ("LineString", lines[0])
+        features.append(feature(kind, line, own))
     return {"type": "FeatureCollection", "features": features}
 
 

@@ -8,6 +8,7 @@ from lrip_models.core.remarks import changes_in_words
 
 
 def inspection_text(found: Inspection) -> str:
+    """List faults, what each column was taken for, what is left over, units and totals."""
     verdict = "cannot be read" if found.faults else f"an instance of {found.problem}"
     lines = [f"{found.source}: {verdict}"]
     lines += [f"error: {text}" for text in found.faults]
@@ -18,11 +19,8 @@ def inspection_text(found: Inspection) -> str:
     for title, kind in ("Left over", "left over"), ("Harmless", "harmless"):
         if rows := [(entry.place, entry.text) for entry in found.entries if entry.verdict == kind]:
             lines += ["", title, *_aligned(rows)]
-    if found.units or found.changes:
-        facts = [
-            *found.units.items(),
-            *[("changes", changes_in_words(found.changes))] * bool(found.changes),
-        ]
+    changes = [("changes", changes_in_words(found.changes))] * bool(found.changes)
+    if facts := [*found.units.items(), *changes]:
         lines += ["", "The instance's units" if found.units else "Flags", *_aligned(facts)]
     if found.totals:
         totals = [(name, _figure(value)) for name, value in found.totals.items()]

@@ -2,12 +2,11 @@
 
 from collections.abc import Collection
 from html import escape
-from typing import Any
 
 from lrip_models.core.table import shown
 from lrip_models.display.colours import FAINT, INK, colour
 from lrip_models.display.figures import Figures, route_figures, site_figures
-from lrip_models.display.sketch import Marks, Sketch
+from lrip_models.display.sketch import Marks, SiteKey, Sketch
 
 WIDTH = 1000.0
 MARGIN = 50.0
@@ -33,9 +32,11 @@ def _tip(figures: Figures) -> str:
     return escape("\n".join([f"\u2068{figures['name']}\u2069", *lines]))
 
 
-def map_html(sketch: Sketch, ringed: Collection[Any] = ()) -> str:
+def map_html(sketch: Sketch, ringed: Collection[SiteKey] = ()) -> str:
+    """Draw routes and sites as SVG, with a switch for each depot and rings around some sites."""
     at, height = _placed(sketch)
-    routes, figures = route_figures(sketch), site_figures(sketch)
+    routes = route_figures(sketch)
+    figures = site_figures(sketch)
     homes = {key: n for n, key in enumerate(dict.fromkeys(path.sites[0] for path, *_ in routes))}
     parts = [
         f'<polyline class="route{" dashed" * dashed}" data-depot="{homes[path.sites[0]]}" '
@@ -68,10 +69,10 @@ def map_html(sketch: Sketch, ringed: Collection[Any] = ()) -> str:
     )
 
 
-def _placed(sketch: Sketch) -> tuple[dict[Any, tuple[str, str]], float]:
+def _placed(sketch: Sketch) -> tuple[dict[SiteKey, tuple[str, str]], float]:
     """Return the sites' places in the picture, and its height."""
     xs, ys = zip(*sketch.at.values(), strict=True)
-    aspect = sketch.aspect
+    aspect = sketch.aspect  # takes a pass over all sites
     middle = ((max(xs) + min(xs)) / 2, (max(ys) + min(ys)) / 2)
     wide = max(xs) - min(xs)
     high = aspect * (max(ys) - min(ys))
@@ -86,19 +87,16 @@ def _placed(sketch: Sketch) -> tuple[dict[Any, tuple[str, str]], float]:
     }, height
 
 
-def _mark(sketch: Sketch, marks: Marks, key: Any, at: tuple[str, str], tip: str) -> str:
+def _mark(sketch: Sketch, marks: Marks, key: SiteKey, at: tuple[str, str], tip: str) -> str:
+    """Draw one site, and its name if there are few. Both keep their size at any zoom."""
     is_hub = marks.shape not in ("dot", "outline")
     named = len(marks.colours) < HUB_LABELS_UP_TO if is_hub else len(sketch.sites) <= LABELS_UP_TO
     text = f'<text x="8" y="{16 if is_hub else -3}">{escape(sketch.name(key))}</text>' * named
-    shape = ""
-    dot = ""
+    shape = dot = ""
     if marks.shape == "dot":
         dot = f'<path class="dot" d="M{" ".join(at)}h0" data-tip="{tip}"/>'
     else:
-        fill = colour(marks.colours[key], "white")
-        edge = INK if is_hub else FAINT
-        shape = (
-            f'<path d="{_OUTLINES[marks.shape]}" fill="{fill}" stroke="{edge}" data-tip="{tip}"/>'
-        )
+        paint = f'fill="{colour(marks.colours[key], "white")}" stroke="{INK if is_hub else FAINT}"'
+        shape = f'<path d="{_OUTLINES[marks.shape]}" {paint} data-tip="{tip}"/>'
     fixed = f'<g transform="translate({" ".join(at)})"><g class="{"hub" if is_hub else "site"}">'
     return dot + (f"{fixed}{shape}{text}</g></g>" if shape or text else "")

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from html import escape
 from importlib import resources
-from typing import Any
+from typing import TYPE_CHECKING
 
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance
@@ -15,6 +15,9 @@ from lrip_models.core.study import Study
 from lrip_models.core.table import Listed, Table, shown
 from lrip_models.display import describing
 from lrip_models.formats.tables.flatten import unchecked_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 NOTEBOOK_ROWS = 12
 NOTEBOOK_COLUMNS = 14
@@ -36,7 +39,7 @@ def sentence_html(text: str) -> str:
     return _RIGHT_TO_LEFT.sub(lambda words: f"<bdi>{words[0]}</bdi>", escape(text))
 
 
-def picture_html(figure: Any, title: str, crowded: bool = False) -> str:
+def picture_html(figure: "Figure", title: str, crowded: bool = False) -> str:
     """In SVG, text stays text, so the browser finds a font for any script."""
     from matplotlib import rc_context
 
@@ -49,15 +52,13 @@ def picture_html(figure: Any, title: str, crowded: bool = False) -> str:
 
 
 def table_html(table: Table, most_rows: int | None = None, most_columns: int | None = None) -> str:
+    """Write a table with its numbers on the right, and give its size if part is left out."""
     sides = ["right" if numeric else "left" for numeric in table.numeric_columns()][:most_columns]
 
     def row(tag: str, cells: Iterable[str]) -> str:
         pairs = zip(sides, cells, strict=False)
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="text-align:{s}">{text_html(c)}</{tag}>' for s, c in pairs)
-            + "</tr>"
-        )
+        tags = (f'<{tag} style="text-align:{s}">{text_html(c)}</{tag}>' for s, c in pairs)
+        return f"<tr>{''.join(tags)}</tr>"
 
     rows = table.rows[:most_rows]
     body = "\n".join(row("td", map(shown, cells)) for cells in rows)

@@ -42,8 +42,8 @@ def showing_progress(quiet: bool) -> Iterator[Callable[[Progress], None] | None]
         log.flush()
 
 
-def counting(what: str) -> Callable[[int, int], None]:
-    """Return a listener that tells how many are done, once it has taken a while."""
+def counting_proofs() -> Callable[[int, int], None]:
+    """Return a listener that tells how many are checked, once it has taken a while."""
     console = Console(stderr=True)
     told = time.perf_counter()
 
@@ -51,7 +51,7 @@ def counting(what: str) -> Callable[[int, int], None]:
         nonlocal told
         if time.perf_counter() > told + LOG_INTERVAL:
             told = time.perf_counter()
-            console.print(Text(f"checked {done} of {planned} {what}"))
+            console.print(Text(f"checked {done} of {planned} proofs"))
 
     return tell
 
@@ -87,7 +87,7 @@ class _Log:
 
     def flush(self) -> None:
         if self._pending is not None:
-            self._console.print(
-                Text(describe(self._pending, self._pending.seconds)), soft_wrap=True
-            )
-            self._logged, self._pending = self._pending, None
+            line = describe(self._pending, self._pending.seconds)
+            self._console.print(Text(line), soft_wrap=True)
+            self._logged = self._pending
+            self._pending = None

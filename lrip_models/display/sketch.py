@@ -3,21 +3,24 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from lrip_models.core.distance import Distance
 from lrip_models.core.distance_matrix import distance_matrix
+from lrip_models.core.schema import Site
 
 MOST_SITES_TO_PLACE = 2500
+SiteKey = str | tuple[str, str]  # its id, or a kind and its id where ids may clash
+KeyT = TypeVar("KeyT", bound=SiteKey)
 Position = tuple[float, float]
 Shape = Literal["dot", "square", "outline", "triangle", "star"]
 
 
 class Path(NamedTuple):
     colour: int  # a negative one is grey
-    sites: Sequence[Any]
+    sites: Sequence[SiteKey]
     title: str = ""
 
 
@@ -30,11 +33,11 @@ class Layer(NamedTuple):
 class Marks(NamedTuple):
     label: str
     shape: Shape
-    colours: Mapping[Any, int]
+    colours: Mapping[SiteKey, int]
 
 
 class Sketch:
-    """A site's key is its id, or a tuple that ends in its id."""
+    """Sites, routes and marks. Anything with a key as its `id`, `x` and `y` can be a site."""
 
     def __init__(self, sites: Sequence[Any], distance: Distance) -> None:
         self.sites = {site.id: site for site in sites}
@@ -52,27 +55,28 @@ class Sketch:
     def customers(self, keys: Iterable[str]) -> None:
         self.hubs(dict.fromkeys(keys, -1), "customer", "dot")
 
-    def hubs(self, colours: Mapping[Any, int], label: str, shape: Shape = "square") -> None:
-        if known := {key: colour for key, colour in colours.items() if key in self.sites}:
+    def hubs(self, colours: Mapping[KeyT, int], label: str, shape: Shape = "square") -> None:
+        known: dict[SiteKey, int] = {key: n for key, n in colours.items() if key in self.sites}
+        if known:
             self.marks.append(Marks(label, shape, known))
 
     def unused(self, keys: Iterable[str], label: str) -> None:
         self.hubs(dict.fromkeys(keys, -1), label, "outline")
 
-    def name(self, key: Any) -> str:
+    def name(self, key: SiteKey) -> str:
         return str(getattr(self.sites[key], "name", None) or id_of(key))
 
-    def open_depots(self) -> list[Any]:
+    def open_depots(self) -> list[SiteKey]:
         return [key for marks in self.marks if marks.shape == "square" for key in marks.colours]
 
-    def served_from(self) -> dict[Any, Any]:
+    def served_from(self) -> dict[SiteKey, SiteKey]:
         """Return the depot of each customer that is on a route."""
         customers = {key for marks in self.marks if marks.shape == "dot" for key in marks.colours}
         paths = (path.sites for layer in self.layers for path in layer.paths)
         return {site: sites[0] for sites in paths for site in sites if site in customers}
 
     @cached_property
-    def at(self) -> dict[Any, Position]:
+    def at(self) -> dict[SiteKey, Position]:
         sites = list(self.sites.values())
         if self.has_coordinates:
             return {site.id: (site.x, site.y) for site in sites}
@@ -85,11 +89,11 @@ class Sketch:
         return 1 / max(0.05, math.cos(math.radians(middle))) if self.on_a_sphere else 1.0
 
 
-def id_of(key: Any) -> str:
-    return str(key if isinstance(key, str) else key[-1])
+def id_of(key: SiteKey) -> str:
+    return key if isinstance(key, str) else key[-1]
 
 
-def _laid_out(sites: Sequence[Any], distance: Distance) -> list[Position]:
+def _laid_out(sites: Sequence[Site], distance: Distance) -> list[Position]:
     """Place sites without coordinates so that their distances fit, by classical scaling."""
     if len(sites) > MOST_SITES_TO_PLACE:
         return [(math.cos(n), math.sin(n)) for n in np.linspace(0, 6.2, len(sites)).tolist()]

@@ -16,10 +16,8 @@ MOST_ROWS = 60
 _COLOURS = {"optimal": "green", "feasible": "green", "infeasible": "red", "unknown": "yellow"}
 
 
-def print_result(
-    console: Console, instance: Instance, result: Result, verbose: bool = False
-) -> None:
-    _headline(console, result.instance, result.verdict, _COLOURS[result.status])
+def print_result(instance: Instance, result: Result, verbose: bool) -> None:
+    console = _headed(result.instance, result.verdict, _COLOURS[result.status])
     print_facts(console, describing.result_facts(result))
     for table in describing.result_tables(instance, result):
         print_table(console, table, len(table.rows) if table.title == "Violations" else MOST_ROWS)
@@ -27,9 +25,9 @@ def print_result(
         print_table(console, Table.of_records(key, records))
 
 
-def print_report(console: Console, report: Report) -> None:
+def print_report(report: Report) -> None:
     verdict = "feasible" if report.feasible else "infeasible"
-    _headline(console, report.instance, verdict, _COLOURS[verdict])
+    console = _headed(report.instance, verdict, _COLOURS[verdict])
     print_facts(console, describing.report_facts(report))
     for title, violations in (
         ("Violations", report.violations),
@@ -39,8 +37,11 @@ def print_report(console: Console, report: Report) -> None:
     print_table(console, describing.costs_table(report.costs))
 
 
-def _headline(console: Console, name: str, verdict: str, colour: str) -> None:
+def _headed(name: str, verdict: str, colour: str) -> Console:
+    """Print the headline, and return the console for what follows it."""
+    console = Console()
     console.print(Text.assemble((f"{name}: ", "bold"), (verdict, f"bold {colour}")))
+    return console
 
 
 def print_facts(console: Console, facts: describing.Facts) -> None:
@@ -62,13 +63,11 @@ def print_table(console: Console, table: Table, most_rows: int = MOST_ROWS) -> N
         console.print(Text(f" and {len(table.rows) - most_rows} more; -o writes them all"))
 
 
-def print_verification(console: Console, found: Verification) -> None:
-    _headline(
-        console, found.instance, *(("verified", "green") if found.verified else ("refuted", "red"))
-    )
-    facts = [
-        ("lower bound", "there is no solution" if found.infeasible else shown(found.lower_bound))
-    ]
+def print_verification(found: Verification) -> None:
+    verdict = ("verified", "green") if found.verified else ("refuted", "red")
+    console = _headed(found.instance, *verdict)
+    bound = "there is no solution" if found.infeasible else shown(found.lower_bound)
+    facts = [("lower bound", bound)]
     if found.objective is not None and found.gap is not None:
         facts += [("objective", shown(found.objective)), ("gap", f"{found.gap:.3%}")]
     facts += [("reason", found.reason)] if found.reason else []

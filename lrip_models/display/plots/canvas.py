@@ -3,14 +3,19 @@
 import io
 import re
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 from matplotlib import rcParams
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrip_models.errors import note
 
 LONGEST_LABEL = 28
+Handle = Artist | tuple[Artist, ...]  # what a legend's entry stands for
+Style = dict[str, Any]  # Matplotlib's keywords, each of its own type
 
 
 class Picture(Figure):
@@ -44,23 +49,24 @@ def literal(text: str, longest: int = LONGEST_LABEL) -> str:
     return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
 
 
-def legend(axes: Any, entries: dict[str, Any]) -> None:
+def figure_of(axes: Axes) -> Figure:
+    assert isinstance(axes.figure, Figure)
+    return axes.figure
+
+
+def legend(axes: Axes, entries: Mapping[str, Handle]) -> None:
     labels = [literal(label) for label in entries]
     columns = 1 + len(labels) // 25
+    handles = list(entries.values())
     axes.legend(
-        list(entries.values()),
-        labels,
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        frameon=False,
-        ncols=columns,
+        handles, labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, ncols=columns
     )
 
 
-def label_rows(axes: Any, labels: list[str], inches_a_row: float = 0.26) -> None:
+def label_rows(axes: Axes, labels: list[str], inches_a_row: float = 0.26) -> None:
     """Put one row under another, and let the figure grow with them."""
     height = min(max(3.0, 1.3 + inches_a_row * len(labels)), 24.0)
-    axes.figure.set_figheight(height)
+    figure_of(axes).set_figheight(height)
     stride = 1 + int(0.14 * len(labels) / height)
     axes.set_yticks(
         range(0, len(labels), stride), [literal(label) for label in labels[::stride]], fontsize=8

@@ -1,41 +1,36 @@
 """Cost against tardiness."""
 
 from collections.abc import Sequence
-from typing import Any
+
+from matplotlib.axes import Axes
 
 from lrip_models.core.front import Point, pick
 from lrip_models.display.colours import FAINT, INK, colour
-from lrip_models.display.plots.canvas import legend
+from lrip_models.display.plots.canvas import Handle, figure_of, legend
 
 NUMBERS_UP_TO = 20
+_KINDS = {  # the label, marker and colour, by whether a point is proven and supported
+    (True, True): ("proven; weights reach it", "o", 0),
+    (True, None): ("proven", "o", 2),
+    (True, False): ("proven; no weights reach it", "D", 1),
+    (False, False): ("not proven", "o", 8),
+}
 
 
-def draw_front(axes: Any, points: Sequence[Point]) -> None:
-    axes.step(
-        [p.cost for p in points], [p.tardiness for p in points], where="post", color=FAINT, zorder=1
-    )
-    kinds = {
-        "proven; weights reach it": (
-            [p for p in points if p.proven and p.supported],
-            "o",
-            colour(0),
-        ),
-        "proven": ([p for p in points if p.proven and p.supported is None], "o", colour(2)),
-        "proven; no weights reach it": (
-            [p for p in points if p.proven and p.supported is False],
-            "D",
-            colour(1),
-        ),
-        "not proven": ([p for p in points if not p.proven], "o", colour(8)),
-    }
+def _coordinates(points: Sequence[Point]) -> tuple[list[float], list[float]]:
+    return [p.cost for p in points], [p.tardiness for p in points]
+
+
+def draw_front(axes: Axes, points: Sequence[Point]) -> None:
+    """Draw the points by what is proven of them, the knee, and the bound if gaps remain."""
+    axes.step(*_coordinates(points), where="post", color=FAINT, zorder=1)
     size = 36 if len(points) <= 60 else 9
-    entries = {
-        label: axes.scatter(
-            [p.cost for p in own], [p.tardiness for p in own], size, shade, marker=marker, zorder=2
-        )
-        for label, (own, marker, shade) in kinds.items()
-        if own
-    }
+    entries: dict[str, Handle] = {}
+    for kind, (label, marker, shade) in _KINDS.items():
+        if own := [p for p in points if (p.proven, p.proven and p.supported) == kind]:
+            entries[label] = axes.scatter(
+                *_coordinates(own), s=size, c=colour(shade), marker=marker, zorder=2
+            )
     if any(point.gap for point in points):
         curve = [(p.lower_bound, p.tardiness) for p in points if p.lower_bound is not None]
         # A bound at one tardiness also holds for all that is more punctual.
@@ -46,13 +41,8 @@ def draw_front(axes: Any, points: Sequence[Point]) -> None:
     entries["knee"] = axes.scatter(knee.cost, knee.tardiness, 190, "none", edgecolors=INK)
     for number, point in enumerate(points if len(points) <= NUMBERS_UP_TO else (), 1):
         offset = (7, 4) if number % 2 else (-13, -11)
-        axes.annotate(
-            str(number),
-            (point.cost, point.tardiness),
-            offset,
-            textcoords="offset points",
-            fontsize=8,
-        )
+        place = point.cost, point.tardiness
+        axes.annotate(str(number), place, offset, textcoords="offset points", fontsize=8)
     axes.set(xlabel="cost", ylabel="tardiness")
-    axes.figure.set_figwidth(9.5)
+    figure_of(axes).set_figwidth(9.5)
     legend(axes, entries)

@@ -1,13 +1,13 @@
 """The map as a picture."""
 
 import itertools
-from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from lrip_models.display.colours import FAINT, INK, colour
-from lrip_models.display.plots.canvas import legend, literal
+from lrip_models.display.plots.canvas import Handle, Style, figure_of, legend, literal
 from lrip_models.display.sketch import Layer, Marks, Position, Sketch
 
 LABELS_UP_TO = 50
@@ -16,8 +16,11 @@ _MARKERS = {"dot": "o", "square": "s", "outline": "s", "triangle": "^", "star": 
 _BOX = {"facecolor": "white", "alpha": 0.7, "pad": 0.6, "linewidth": 0}
 
 
-def draw_map(axes: Any, sketch: Sketch) -> None:
-    axes.figure.set_size_inches(*((8.5, 6.3) if len(sketch.sites) <= ARROWS_UP_TO else (10.5, 8.5)))
+def draw_map(axes: Axes, sketch: Sketch) -> None:
+    """Draw routes and sites to scale, with a legend of their kinds."""
+    figure_of(axes).set_size_inches(
+        *((8.5, 6.3) if len(sketch.sites) <= ARROWS_UP_TO else (10.5, 8.5))
+    )
     if not sketch.has_coordinates:
         remark = "The sites have no coordinates; they are placed to fit their distances."
         axes.set(xticks=[], yticks=[], xlabel=remark)
@@ -26,18 +29,13 @@ def draw_map(axes: Any, sketch: Sketch) -> None:
     axes.set_aspect(sketch.aspect, adjustable="datalim")
     axes.margins(0.06)
     lines = {layer.label: _draw_layer(axes, sketch, layer) for layer in sketch.layers}
-    entries = {label: line for label, line in lines.items() if label}
-    legend(
-        axes, entries | {marks.label: _draw_marks(axes, sketch, marks) for marks in sketch.marks}
-    )
+    marks = {own.label: _draw_marks(axes, sketch, own) for own in sketch.marks}
+    legend(axes, {label: line for label, line in lines.items() if label} | marks)
 
 
-def _draw_layer(axes: Any, sketch: Sketch, layer: Layer) -> Line2D:
+def _draw_layer(axes: Axes, sketch: Sketch, layer: Layer) -> Line2D:
     few = len(sketch.sites) <= ARROWS_UP_TO
-    style: dict[str, Any] = {
-        "linestyle": "--" if layer.dashed else "-",
-        "linewidth": 1.3 if few else 0.9,
-    }
+    style: Style = {"linestyle": "--" if layer.dashed else "-", "linewidth": 1.3 if few else 0.9}
     colours = [colour(path.colour) for path in layer.paths]
     lines = [[sketch.at[site] for site in path.sites] for path in layer.paths]
     alpha = 0.6 if layer.dashed else 0.9
@@ -47,7 +45,7 @@ def _draw_layer(axes: Any, sketch: Sketch, layer: Layer) -> Line2D:
     return Line2D([], [], color=INK if layer.dashed else colours[0], **style)
 
 
-def _draw_arrow(axes: Any, line: list[Position], shade: str) -> None:
+def _draw_arrow(axes: Axes, line: list[Position], shade: str) -> None:
     legs = (leg for leg in itertools.pairwise(line) if leg[0] != leg[1])
     for (ax, ay), (bx, by) in itertools.islice(legs, 1):
         tip, tail = ((ax + t * (bx - ax), ay + t * (by - ay)) for t in (0.6, 0.59))
@@ -55,7 +53,8 @@ def _draw_arrow(axes: Any, line: list[Position], shade: str) -> None:
         axes.annotate("", tip, tail, arrowprops=arrow)
 
 
-def _draw_marks(axes: Any, sketch: Sketch, marks: Marks) -> Any:
+def _draw_marks(axes: Axes, sketch: Sketch, marks: Marks) -> Handle:
+    """Draw one kind of site, smaller as there are more, and with names if there are few."""
     count = len(marks.colours)
     dot = min(22.0, max(2.0, 2200 / len(sketch.sites)))
     is_dot = marks.shape == "dot"
@@ -76,8 +75,10 @@ def _draw_marks(axes: Any, sketch: Sketch, marks: Marks) -> Any:
             bbox=_BOX if is_hub else None,
             zorder=5,
         )
+    xs, ys = zip(*(sketch.at[key] for key in marks.colours), strict=True)
     return axes.scatter(
-        *zip(*(sketch.at[key] for key in marks.colours), strict=True),
+        xs,
+        ys,
         size,
         [colour(number, plain) for number in marks.colours.values()],
         marker=_MARKERS[marks.shape],

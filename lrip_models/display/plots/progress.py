@@ -1,13 +1,14 @@
 """The best cost and the best bound as a run went on."""
 
-from typing import Any
+from matplotlib.axes import Axes
 
 from lrip_models.core.result import SCOPE_WORDS, Result
 from lrip_models.display.colours import colour
-from lrip_models.display.plots.canvas import legend
+from lrip_models.display.plots.canvas import figure_of, legend
 
 
-def draw_progress(axes: Any, result: Result) -> None:
+def draw_progress(axes: Axes, result: Result) -> None:
+    """Draw both as steps over time, and carry their last values on to the run's end."""
     bound = "bound" + SCOPE_WORDS[result.bound_scope]
     entries = {}
     for number, (label, key) in enumerate({"best cost": "objective", bound: "lower_bound"}.items()):
@@ -22,5 +23,5 @@ def draw_progress(axes: Any, result: Result) -> None:
     axes.set(xlabel="seconds", ylabel="cost")
     axes.set_xlim(left=0)
     axes.ticklabel_format(axis="y", useOffset=False)
-    axes.figure.set_figheight(3.6)
+    figure_of(axes).set_figheight(3.6)
     legend(axes, entries)

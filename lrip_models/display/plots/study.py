@@ -1,23 +1,22 @@
 """A study's costs, by kind, against what it varies."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.ticker import StrMethodFormatter
 
 from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.study import Study
 from lrip_models.display.colours import INK, LATE, colour
-from lrip_models.display.plots.canvas import Picture, legend, literal
+from lrip_models.display.plots.canvas import Handle, Picture, Style, legend, literal
 
 
 def study_figure(study: Study) -> Picture:
+    """Stack each scenario's costs in a bar, and mark its bound and the plan in use."""
     scenarios = study.scenarios
-    names = list(study.scenarios[0].changes)
+    names = scenarios[0].changes
     figure = Picture(min(14.0, max(8.0, 3 + 0.5 * len(scenarios))), 4.8)
     axes = figure.add_subplot()
     places = np.arange(len(scenarios))
-    entries = dict[str, Any]()
+    entries: dict[str, Handle] = {}
     stacked = np.zeros(len(scenarios))
     kinds = dict.fromkeys(kind for s in scenarios for kind, cost in s.result.costs.items() if cost)
     for number, kind in enumerate(kinds):
@@ -29,7 +28,7 @@ def study_figure(study: Study) -> Picture:
     for place, result in enumerate(scenario.result for scenario in scenarios):
         text = result.status if result.objective is None else f"{result.objective:,.0f}"
         text += ", cut short" * result.interrupted
-        style: dict[str, Any] = {
+        style: Style = {
             "ha": "center",
             "fontsize": 8,
             "bbox": {"color": "white", "pad": 0},  # the plan in use may cost about the same

@@ -1,13 +1,14 @@
 """Routes along a time axis, each call with its window."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from lrip_models.display.colours import FAINT, INK, LATE, colour
-from lrip_models.display.plots.canvas import label_rows, legend, literal
+from lrip_models.display.plots.canvas import figure_of, label_rows, legend, literal
 
 LABELS_UP_TO = 70
 
@@ -21,7 +22,9 @@ class Call(NamedTuple):
     late: bool = False
 
 
-def draw_timetable(axes: Any, routes: Mapping[str, Sequence[Call]], stay: str, window: str) -> None:
+def draw_timetable(
+    axes: Axes, routes: Mapping[str, Sequence[Call]], stay: str, window: str
+) -> None:
     """A thin line ties each call to its window, which lies just below it."""
     calls = [
         (row, n, len(own), call)
@@ -30,34 +33,23 @@ def draw_timetable(axes: Any, routes: Mapping[str, Sequence[Call]], stay: str, w
     ]
     named = len(calls) <= LABELS_UP_TO and any(call.site for *_, call in calls)
     label_rows(axes, list(routes), 0.55 if named else 0.26)
-    axes.figure.set_figwidth(10)
+    figure_of(axes).set_figwidth(10)
     spans = [(row, own[0].start, own[-1].end) for row, own in enumerate(routes.values()) if own]
     if spans:
         axes.hlines(*zip(*spans, strict=True), color=FAINT, linewidth=0.8)
-        stays = [(row, call.start, call.end) for row, _, _, call in calls]
+        rows, starts, ends = zip(*((row, c.start, c.end) for row, *_, c in calls), strict=True)
         shades = [LATE if call.late else colour(0) for *_, call in calls]
-        axes.hlines(
-            *zip(*stays, strict=True),
-            colors=shades,
-            linewidth=6,
-            capstyle="projecting" if not any(c.end > c.start for *_, c in calls) else "butt",
-        )
+        cap = "butt" if any(c.end > c.start for *_, c in calls) else "projecting"
+        axes.hlines(rows, starts, ends, shades, linewidth=6, capstyle=cap)
     windows = [
-        (
-            row + 0.17 + 0.25 * n / count,
-            call.start if call.opens is None else call.opens,
-            call.closes,
-        )
-        for row, n, count, call in calls
-        if call.closes is not None
+        (row, row + 0.17 + 0.25 * n / count, start, start if opens is None else opens, closes)
+        for row, n, count, (_, start, _, opens, closes, _) in calls
+        if closes is not None
     ]
     if windows:
-        heights, opens, closes = zip(*windows, strict=True)
-        starts = [(row, call.start) for row, _, _, call in calls if call.closes is not None]
+        rows, heights, starts, opens, closes = zip(*windows, strict=True)
         axes.hlines(heights, opens, closes, color=colour(2), linewidth=1.2)
-        axes.vlines(
-            [s for _, s in starts], [r for r, _ in starts], heights, color=FAINT, linewidth=0.5
-        )
+        axes.vlines(starts, rows, heights, color=FAINT, linewidth=0.5)
         axes.scatter(closes, heights, 14, colour(2), marker="|")
     for row, n, _, call in calls if named else ():
         axes.annotate(
@@ -71,7 +63,6 @@ def draw_timetable(axes: Any, routes: Mapping[str, Sequence[Call]], stay: str, w
     axes.set_xlabel("time")
     axes.set_xlim(left=0)
     entries = {stay: Patch(color=colour(0)), window: Line2D([], [], color=colour(2))}
-    legend(
-        axes,
-        entries | ({"late": Patch(color=LATE)} if any(call.late for *_, call in calls) else {}),
-    )
+    if any(call.late for *_, call in calls):
+        entries["late"] = Patch(color=LATE)
+    legend(axes, entries)

@@ -1,6 +1,6 @@
 """The map and the timetable."""
 
-from typing import Any
+from matplotlib.axes import Axes
 
 from lrip_models.checking.rules import excess
 from lrip_models.display.plots.timetable import Call, draw_timetable
@@ -33,7 +33,7 @@ def sketch(instance: CrossdockInstance, solution: CrossdockSolution | None) -> S
     return drawn
 
 
-def draw_times(axes: Any, instance: CrossdockInstance, solution: CrossdockSolution) -> None:
+def draw_times(axes: Axes, instance: CrossdockInstance, solution: CrossdockSolution) -> None:
     roads = Roads(instance)
     routes = {}
     for number, _, route in (entry for entry in numbered(solution) if entry[1] == "delivery"):

@@ -1,6 +1,6 @@
 """The map and the timetable."""
 
-from typing import Any
+from matplotlib.axes import Axes
 
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
@@ -35,24 +35,17 @@ def sketch(instance: FuzzyInstance, solution: FuzzySolution | None) -> Sketch:
     return drawn
 
 
-def draw_times(axes: Any, instance: FuzzyInstance, solution: FuzzySolution) -> None:
+def draw_times(axes: Axes, instance: FuzzyInstance, solution: FuzzySolution) -> None:
     """A call is marked late if its likely arrival is."""
     roads = Roads(instance)
     routes = {}
     for number, route in enumerate(solution.routes, 1):
-        arrivals = zip(
-            map(roads.customers.__getitem__, route.stops()), roads.arrivals(route), strict=False
-        )
+        customers = (roads.customers[stop] for stop in route.stops())
         routes[f"{number} {route.depot} {route.vehicle}"] = [
-            Call(
-                c.id,
-                low,
-                high,
-                c.due and c.due[0],
-                c.due and c.due[2],
-                bool(c.due and likely > c.due[1]),
-            )
-            for c, (low, likely, high) in arrivals
+            Call(c.id, low, high, c.due[0], c.due[2], likely > c.due[1])
+            if c.due
+            else Call(c.id, low, high, None, None)
+            for c, (low, likely, high) in zip(customers, roads.arrivals(route), strict=False)
         ]
     if len(instance.customers) <= ROW_EACH_UP_TO:  # a route's arrivals overlap
         routes = {

@@ -1,12 +1,11 @@
 """The map, each depot's stock over time, and the timetable."""
 
-from typing import Any
-
 import numpy as np
+from matplotlib.axes import Axes
 
 from lrip_models.checking.rules import excess
 from lrip_models.display.colours import colour
-from lrip_models.display.plots.canvas import legend
+from lrip_models.display.plots.canvas import figure_of, legend
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
 from lrip_models.problems.lrip.check import depot_loads, open_depots, timetables
@@ -38,7 +37,7 @@ def sketch(instance: LripInstance, solution: LripSolution | None) -> Sketch:
     return drawn
 
 
-def draw_stock(axes: Any, instance: LripInstance, solution: LripSolution) -> None:
+def draw_stock(axes: Axes, instance: LripInstance, solution: LripSolution) -> None:
     """An order's first share leaves on arrival, so a depot with n = 1 holds nothing."""
     loads = depot_loads(instance, solution)
     multiples = solution.order_multiples
@@ -56,11 +55,11 @@ def draw_stock(axes: Any, instance: LripInstance, solution: LripSolution) -> Non
         )[0]
     some = f" of the {MOST_DEPOTS} fullest depots" if len(opened) > MOST_DEPOTS else ""
     axes.set(xlabel="period", ylabel=f"stock{some}")
-    axes.figure.set_size_inches(9, 4)
+    figure_of(axes).set_size_inches(9, 4)
     legend(axes, entries)
 
 
-def draw_times(axes: Any, instance: LripInstance, solution: LripSolution) -> None:
+def draw_times(axes: Axes, instance: LripInstance, solution: LripSolution) -> None:
     customers = {customer.id: customer for customer in instance.customers}
     routes = {}
     depots = {depot.id: depot.label for depot in instance.depots}

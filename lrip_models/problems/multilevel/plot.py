@@ -1,8 +1,7 @@
 """The map, the timetable and the service baskets."""
 
-from typing import Any
-
 import numpy as np
+from matplotlib.axes import Axes
 
 from lrip_models.checking.rules import excess
 from lrip_models.display.colours import colour
@@ -41,28 +40,21 @@ def sketch(instance: MultilevelInstance, solution: MultilevelSolution | None) ->
     return drawn
 
 
-def draw_times(axes: Any, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
+def draw_times(axes: Axes, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
+    """Draw each route's calls, each with the time that is left to its deadline."""
     roads = Roads(instance)
     routes = {}
     for label, route in zip(_labels(solution), solution.routes, strict=True):
-        arrivals = zip(
-            map(roads.sites.__getitem__, route.stops), roads.arrivals(route), strict=False
-        )
+        sites = (roads.sites[stop] for stop in route.stops)
         routes[label] = [
-            Call(
-                site.id,
-                time,
-                time + site.service_time,
-                None,
-                site.deadline,
-                bool(excess(time, site.deadline)),
-            )
-            for site, time in arrivals
+            Call(s.id, at, at + s.service_time, None, s.deadline, bool(excess(at, s.deadline)))
+            for s, at in zip(sites, roads.arrivals(route), strict=False)
         ]
     draw_timetable(axes, routes, "service", "time to the deadline")
 
 
-def draw_baskets(axes: Any, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
+def draw_baskets(axes: Axes, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
+    """Draw a bar for each route, with the share of its vehicle that each product fills."""
     shares = {product.id: np.zeros(len(solution.routes)) for product in instance.products}
     for record in baskets(instance, solution).records():
         shares[str(record["product"])][int(record["route"] or 0) - 1] = record["share"]
