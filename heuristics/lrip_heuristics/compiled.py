@@ -26,6 +26,8 @@ as_bool = cast(Callable[[object], bool], np.bool_)
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
+INTERPRETED = bool(numba.config.DISABLE_JIT)  # NUMBA_DISABLE_JIT=1 runs kernels as plain Python
+
 uncached: set[str] = set()  # the kernels that every run must compile anew
 
 
@@ -99,6 +101,20 @@ def copy_into(target: Floats | Ints, source: Floats | Ints) -> None:
         target[index] = source[index]
 
 
+def _field_or_attribute(row: Records, name: str) -> object:
+    names = object.__getattribute__(row, "dtype").names
+    return row[name] if name in names else object.__getattribute__(row, name)
+
+
+# Fields as attributes, as Numba has them. `np.record` hides those named `size` or `item`.
+_Record = type(
+    "Record",
+    (np.void,),
+    {"__getattribute__": _field_or_attribute, "__setattr__": np.void.__setitem__},
+)
+
+
 def record(**fields: DTypeLike) -> np.dtype[Any]:
     """Return the type of a structured array with these fields."""
-    return np.dtype(list(fields.items()), align=True)
+    kind = np.dtype(list(fields.items()), align=True)
+    return np.dtype((_Record, kind)) if INTERPRETED else kind

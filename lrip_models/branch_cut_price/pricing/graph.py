@@ -9,7 +9,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from lrip_heuristics.compiled import Floats, Ints, as_int, inlined, kernel
+from lrip_heuristics.compiled import INTERPRETED, Floats, Ints, as_int, inlined, kernel
 
 Stops = NDArray[np.int16]  # one route a row, padded with the depot's node
 
@@ -38,6 +38,8 @@ def build_memory(members: Ints) -> Memory:
 @inlined
 def lowest_bit(bits: np.uint64) -> int:
     """Return the place of the lowest bit that is set. There must be one."""
+    if INTERPRETED:  # the intrinsic exists only in compiled code
+        return int(np.log2(bits & (~bits + np.uint64(1))))
     return as_int(trailing_zeros(bits))
 
 

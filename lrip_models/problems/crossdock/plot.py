@@ -13,6 +13,7 @@ from lrip_models.problems.crossdock.tables import numbered
 
 
 def sketch(instance: CrossdockInstance, solution: CrossdockSolution | None) -> Sketch:
+    """Map the sites, with each dock's pickup and delivery routes in its colour."""
     drawn = Sketch(instance.sites(), instance.arc_cost or instance.distance)
     drawn.on_a_sphere = drawn.has_coordinates and instance.distance.is_geographic
     number = {dock: index for index, dock in enumerate(solution.open_docks() if solution else ())}

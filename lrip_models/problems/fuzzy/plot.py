@@ -13,6 +13,7 @@ ROW_EACH_UP_TO = 30
 
 
 def sketch(instance: FuzzyInstance, solution: FuzzySolution | None) -> Sketch:
+    """Map the sites, the trunks from the factory, and each route's trips."""
     solution = solution or FuzzySolution(trunks=[], routes=[])
     factory = instance.factory.id
     drawn = Sketch([instance.factory, *instance.depots, *instance.customers], instance.distance)

@@ -22,6 +22,7 @@ def _labels(solution: MultilevelSolution) -> list[str]:
 
 
 def sketch(instance: MultilevelInstance, solution: MultilevelSolution | None) -> Sketch:
+    """Map the sites and the routes. Those that supply other depots are dashed."""
     drawn = Sketch(instance.sites, instance.distance)
     depot = {area.id: area.depot for area in instance.areas}
     number = {name: index for index, name in enumerate(dict.fromkeys(depot.values()))}

@@ -11,6 +11,7 @@ FACTORY = ("site", "factory")  # depots have such keys too, as their names may b
 
 
 def sketch(instance: PlanarInstance, solution: PlanarSolution | None) -> Sketch:
+    """Map the customers, the depots where the solution puts them, and both echelons' routes."""
     solution = solution or PlanarSolution(depots=[], trunk_routes=[], routes=[])
     places = {FACTORY: instance.factory} | {("depot", depot.id): depot for depot in solution.depots}
     others = [SimpleNamespace(id=key, x=place.x, y=place.y) for key, place in places.items()]
