@@ -9,7 +9,11 @@ from lrip_models.core.keys import Keys
 from lrip_models.core.limits import Limit, Widened
 from lrip_models.core.schema import InstanceT, SolutionT, SolutionT_co
 
-Model = Any  # a Pyomo model or block; Pyomo has no types
+# Pyomo has no types, so these names say what is meant.
+Model = Any  # a model or a block
+Component = Any  # a variable, constraint, parameter or objective, or one member of an indexed one
+Expression = Any  # an expression, a relation or a number, or what a rule returns to be skipped
+Index = Any  # of a member of a component: a name, a number, or a tuple of them
 
 
 @dataclass(frozen=True)

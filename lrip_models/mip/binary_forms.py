@@ -3,24 +3,25 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
+from lrip_models.core.formulation import Component, Model
 from lrip_models.errors import InputError
+from lrip_models.mip.pyomo_tools import bounds_of
 
-Choice = Sequence[tuple[Any, int]]  # a value for each integer variable
+Choice = Sequence[tuple[Component, int]]  # a value for each integer variable
 
 
-def _new_binary(view: Any, value: bool) -> Any:
+def _new_binary(view: Model, value: bool) -> Component:
     binary = view.binaries.add()
     binary.set_value(int(value))
     return binary
 
 
-def exclude(view: Any, choice: Choice) -> None:
+def exclude(view: Model, choice: Choice) -> None:
     """Add a no-good cut: some variable must take another value."""
     differences = []
     for variable, value in choice:
@@ -35,11 +36,12 @@ def exclude(view: Any, choice: Choice) -> None:
     view.added.add(sum(differences) >= 1)
 
 
-def members_of(sos: Any) -> list[Any]:
+def members_of(sos: Component) -> list[Component]:
+    """Return the variables of a special ordered set in the order of their weights."""
     return [variable for variable, _ in sorted(sos.get_items(), key=lambda item: item[1])]
 
 
-def add_special_ordered_set(view: Any, model: Any, sos: Any) -> None:
+def add_special_ordered_set(view: Model, model: Model, sos: Component) -> None:
     """Choose one window of neighbours. The members outside it are zero."""
     members = members_of(sos)
     width = sos.level
@@ -55,7 +57,7 @@ def add_special_ordered_set(view: Any, model: Any, sos: Any) -> None:
         view.added.add(members[place] >= min(lower, 0) * inside)
 
 
-def ranges_of(model: Any, sos: Any) -> list[tuple[float, float]]:
+def ranges_of(model: Model, sos: Component) -> list[tuple[float, float]]:
     """Return each member's bounds: its own, or those that one linear constraint implies."""
     members = members_of(sos)
     ranges = {id(member): _range_of(member) for member in members}
@@ -73,21 +75,18 @@ def ranges_of(model: Any, sos: Any) -> list[tuple[float, float]]:
     return [ranges[id(member)] for member in members]
 
 
-def _range_of(variable: Any) -> tuple[float, float]:
-    return (variable.value,) * 2 if variable.fixed else _sides(variable)
+def _range_of(variable: Component) -> tuple[float, float]:
+    return (variable.value,) * 2 if variable.fixed else bounds_of(variable)
 
 
-def _sides(part: Any) -> tuple[float, float]:
-    return -math.inf if part.lb is None else part.lb, math.inf if part.ub is None else part.ub
-
-
-def _implied_ranges(row: Any) -> Iterator[tuple[int, float, float]]:
+def _implied_ranges(row: Component) -> Iterator[tuple[int, float, float]]:
+    """Yield each variable's id, with the bounds that a linear row and its other variables imply."""
     terms = generate_standard_repn(row.body, quadratic=False)
     if terms.nonlinear_expr is not None:
         return
     pairs = list(zip(terms.linear_coefs, terms.linear_vars, strict=True))
     spans = [sorted(factor * end for end in _range_of(variable)) for factor, variable in pairs]
-    lower, upper = (side - terms.constant for side in _sides(row))
+    lower, upper = (side - terms.constant for side in bounds_of(row))
     for place, (factor, variable) in enumerate(pairs):
         others = spans[:place] + spans[place + 1 :]
         ends = lower - sum(span[1] for span in others), upper - sum(span[0] for span in others)

@@ -1,22 +1,19 @@
 """Outer polyhedra of cones, so that a MILP solver can bound a second-order cone model.
 
 This is Ben-Tal and Nemirovski's construction. A vector is folded into the first quadrant, then
-turned and folded again and again, which halves its angle each time and never shortens it.
+rotated and folded again and again, which halves its angle each time and never shortens it.
 """
 
 import contextlib
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Model, Relaxation
+from lrip_models.core.formulation import Expression, Model, Relaxation
 from lrip_models.mip.solver_choice import takes_only_linear
 
-TURNS = (5, 9, 13)  # a length is then short by at most 1.2e-3, 4.7e-6 and 1.9e-8 of itself
-
-
+ROTATIONS = (5, 9, 13)  # a length is then short by at most 1.2e-3, 4.7e-6 and 1.9e-8 of itself
 SMOOTHING = 1e-7  # of the map's diagonal
 
 
@@ -48,41 +45,42 @@ class OuterPolyhedra(SmoothedNorms):
 
     def __init__(self, model: Model, solver: str) -> None:
         super().__init__(model, solver)
-        self._turns = list(TURNS) if takes_only_linear(solver) else []
-        self._replaced = [cone for cone in model.cone.values() if cone.active and self._turns]
+        self._rotations = list(ROTATIONS) if takes_only_linear(solver) else []
+        self._replaced = [cone for cone in model.cone.values() if cone.active and self._rotations]
         for cone in self._replaced:
             cone.deactivate()
         self.tighten()
 
     def tighten(self) -> bool:
-        if not self._turns:
+        """Put the next finer polyhedra in place of the cones, or return False after the finest."""
+        if not self._rotations:
             return False
         m = self.model
-        turns = self._turns.pop(0)
+        self._steps = rotations = self._rotations.pop(0)
         m.del_component("polyhedra")
         m.polyhedra = block = pyo.Block()
         block.cones = pyo.Set(initialize=range(len(self._replaced)))
-        block.along = pyo.Var(block.cones, range(turns + 1), domain=pyo.NonNegativeReals)
-        block.across = pyo.Var(block.cones, range(turns + 1), domain=pyo.NonNegativeReals)
-        self._steps = turns
+        block.along = pyo.Var(block.cones, range(rotations + 1), domain=pyo.NonNegativeReals)
+        block.across = pyo.Var(block.cones, range(rotations + 1), domain=pyo.NonNegativeReals)
 
-        def faces(_: Model, cone: int, step: int, face: int) -> Any:
+        def faces(_: Model, cone: int, step: int, face: int) -> Expression:
             along, across = block.along[cone, step], block.across[cone, step]
-            x, y = self._turned(cone, step)
+            x, y = self._rotated(cone, step)
             if face < 2:
                 return across >= (y if face else -y)
             if step:
                 return along == x if face == 2 else pyo.Constraint.Skip
             return along >= (x if face == 2 else -x)
 
-        def covers(_: Model, cone: int) -> Any:
-            return block.along[cone, turns] <= m.cone_length[self._replaced[cone].index()]
+        def covers(_: Model, cone: int) -> Expression:
+            return block.along[cone, rotations] <= m.cone_length[self._replaced[cone].index()]
 
-        block.faces = pyo.Constraint(block.cones, range(turns + 1), range(4), rule=faces)
+        block.faces = pyo.Constraint(block.cones, range(rotations + 1), range(4), rule=faces)
         block.covers = pyo.Constraint(block.cones, rule=covers)
         return True
 
-    def _turned(self, cone: int, step: int) -> tuple[Any, Any]:
+    def _rotated(self, cone: int, step: int) -> tuple[Expression, Expression]:
+        """Return a cone's vector after this step's rotation, before it is folded."""
         m = self.model
         index = self._replaced[cone].index()
         if not step:
@@ -105,7 +103,7 @@ class OuterPolyhedra(SmoothedNorms):
             pass
         for cone in range(len(self._replaced)):
             for step in range(self._steps + 1):
-                x, y = map(pyo.value, self._turned(cone, step))
+                x, y = map(pyo.value, self._rotated(cone, step))
                 self.model.polyhedra.along[cone, step].set_value(abs(x))
                 self.model.polyhedra.across[cone, step].set_value(abs(y))
 

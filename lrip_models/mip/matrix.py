@@ -1,14 +1,13 @@
 """A linear Pyomo model as arrays."""
 
-from typing import Any
-
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
+from lrip_models.core.formulation import Component, Model
 from lrip_models.solvers.job import Matrix
 
 
-def compile_matrix(model: Any) -> tuple[Matrix, list[Any]]:
+def compile_matrix(model: Model) -> tuple[Matrix, list[Component]]:
     """Return the arrays and the variable of each column. Unused variables get no column."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     sense = np.array([int(row[1]) for row in form.rows])  # -1 for >=, 0 for ==, 1 for <=

@@ -2,12 +2,12 @@
 
 import math
 import statistics
-from typing import Any
 
 import numpy as np
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn import generate_standard_repn
 
+from lrip_models.core.formulation import Expression
 from lrip_models.solvers.job import capped, cost_scale, trusted
 
 SAFE_SIZES = 200.0, 1e8  # of an objective that a solver can take as it is
@@ -17,33 +17,37 @@ MOST_MISJUDGED = 256  # the factor by which the optimum may be smaller than was 
 class ScaledObjective:
     """`known` is the value of the best checked solution, or infinity."""
 
-    def __init__(self, objective: Any, known: float, keep_size: bool = False) -> None:
+    def __init__(self, objective: Expression, known: float, keep_size: bool = False) -> None:
+        """Scale to the size expected of the optimum, and cap the costs that are far above it."""
         terms = generate_standard_repn(objective, quadratic=False)
         variables = terms.linear_vars
         cost = np.array(terms.linear_coefs, np.float64)
         lower = np.array([-np.inf if v.lb is None else v.lb for v in variables], np.float64)
         whole = np.array([v.is_integer() for v in variables], np.bool_)
         self._constant = float(terms.constant)
-        self._gains = -float(cost[cost < 0].sum())  # terms that cancel others
-        only_costs = terms.nonlinear_expr is None and not self._gains and (lower >= 0).all()
+        self._credits = -float(cost[cost < 0].sum())  # negative costs, which may cancel the others
+        only_costs = terms.nonlinear_expr is None and not self._credits and (lower >= 0).all()
         self._least = self._constant if only_costs else -math.inf
         # The largest cost may only be there to forbid an arc.
-        self._middling = 10 * statistics.median_low(np.abs(cost[cost != 0]).tolist() or [1.0])
+        sizes: list[float] = np.abs(cost[cost != 0]).tolist()
+        self._typical_cost = 10 * statistics.median_low(sizes or [1.0])
         self._magnitude = self._magnitude_for(known)
         safe = SAFE_SIZES[0] <= self._magnitude <= SAFE_SIZES[1]
         self._scale = 1.0 if keep_size and safe else cost_scale(self._magnitude)
-        seen = capped(cost, lower, whole, self._magnitude + self._gains)
+        seen = capped(cost, lower, whole, self._magnitude + self._credits)
         self.is_capped = bool((seen < cost).any())
         pairs = zip((self._scale * seen).tolist(), variables, strict=True)
-        self.expression: Any = LinearExpression([MonomialTermExpression(pair) for pair in pairs])
+        self.expression = LinearExpression([MonomialTermExpression(pair) for pair in pairs])
         if terms.nonlinear_expr is not None:
             self.expression += self._scale * terms.nonlinear_expr
 
     def _magnitude_for(self, known: float) -> float:
         net = abs(known - self._constant) if known < math.inf else 0.0
-        return max(net, 1e-3 * self._gains, 1e-12 * abs(self._constant)) if net else self._middling
+        if not net:
+            return self._typical_cost
+        return max(net, 1e-3 * self._credits, 1e-12 * abs(self._constant))
 
-    def legend(self) -> str:
+    def scaling_note(self) -> str:
         """Say how the figures in a solver's log relate to the true objective, if they differ."""
         if self._scale == 1 and not self._constant:
             return ""

@@ -4,13 +4,13 @@ import io
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core.expr import identify_variables, is_fixed, polynomial_degree
 from pyomo.repn.plugins.nl_writer import NLWriter
 
+from lrip_models.core.formulation import Component, Expression, Model
 from lrip_models.errors import InputError, SolverError
 from lrip_models.mip.binary_forms import Choice, add_special_ordered_set, exclude
 from lrip_models.mip.matrix import compile_matrix
@@ -28,10 +28,10 @@ class PreparedModel:
 
     solver: str
     data: Matrix | NlFile | Algebra | None
-    variables: list[Any]
+    variables: list[Component]
     start: list[float] | None
     objective: ScaledObjective
-    view: Any = None  # it owns the variables that were added for the solver
+    view: Model = None  # it owns the variables that were added for the solver
 
     @property
     def is_fragile(self) -> bool:
@@ -50,20 +50,21 @@ class PreparedModel:
         on_solution: Callable[[list[float]], None],
         on_bound: Callable[[float], None],
     ) -> Outcome:
+        """Run the solver in a process of its own. Bounds are reported for the true objective."""
         if self.data is None:
             return Outcome("infeasible", math.inf, start_accepted=False)
-        if not self.variables:  # all are fixed, which no solver takes kindly
+        if not self.variables:  # all are fixed, which solvers handle badly
             on_solution([])
             return Outcome("optimal", self.objective.bound(0.0, exact=True), None)
-        heading = f"--- {self.solver}{self.objective.legend()}\n"
+        heading = f"--- {self.solver}{self.objective.scaling_note()}\n"
         job = job_for(self.solver, self.data, self.start, replace(settings, log_heading=heading))
-        true = self.objective.bound
-        outcome = run_job(job, stopped, on_solution, lambda bound: on_bound(true(bound)))
-        return replace(outcome, bound=true(outcome.bound))
+        unscaled = self.objective.bound
+        outcome = run_job(job, stopped, on_solution, lambda bound: on_bound(unscaled(bound)))
+        return replace(outcome, bound=unscaled(outcome.bound))
 
 
 def prepare(
-    model: Any,
+    model: Model,
     solver: str,
     warm: bool,
     known: float = math.inf,
@@ -74,8 +75,7 @@ def prepare(
 
     Where a user watches the log or sets options, the costs keep their size if that is safe.
     """
-    objective = objective_in(model).expr
-    scaled = ScaledObjective(objective, known, watched)
+    scaled = ScaledObjective(objective_in(model).expr, known, watched)
     try:
         view = _view_of(model, scaled.expression, excluded)
         if not len(view.rows) + len(view.added) and not list(identify_variables(scaled.expression)):
@@ -88,8 +88,9 @@ def prepare(
 
 
 def _translated(
-    model: Any, view: Any, solver: str, warm: bool
-) -> tuple[Matrix | NlFile | Algebra, list[Any]]:
+    model: Model, view: Model, solver: str, warm: bool
+) -> tuple[Matrix | NlFile | Algebra, list[Component]]:
+    """Return the model in the form that the solver reads, and the variable of each column."""
     if solver == "highs":
         return compile_matrix(view)
     if solver in OWN_ADAPTERS:
@@ -101,7 +102,7 @@ def _translated(
     return algebra_of(view.objective.expr, rows)
 
 
-def _view_of(model: Any, objective: Any, excluded: Sequence[Choice]) -> Any:
+def _view_of(model: Model, objective: Expression, excluded: Sequence[Choice]) -> Model:
     """Gather what the solver is to see in a model apart, so that the user's stays as it is."""
     rows = list(model.component_data_objects(pyo.Constraint, active=True))
     if fixed := [v for v in model.component_data_objects(pyo.Var) if v.fixed]:
@@ -122,7 +123,7 @@ def _view_of(model: Any, objective: Any, excluded: Sequence[Choice]) -> Any:
     return view
 
 
-def _nl_file(model: Any, view: Any, warm: bool) -> tuple[NlFile, list[Any]]:
+def _nl_file(model: Model, view: Model, warm: bool) -> tuple[NlFile, list[Component]]:
     if not warm:  # the file would pass leftover values on as a start
         for variable in (*model.component_data_objects(pyo.Var), *view.binaries.values()):
             if not variable.fixed:
@@ -136,7 +137,7 @@ def _nl_file(model: Any, view: Any, warm: bool) -> tuple[NlFile, list[Any]]:
     return NlFile(text.getvalue(), len(info.variables), value, linear), list(info.variables)
 
 
-def require_options(solver: str, options: Mapping[str, Any]) -> None:
+def require_options(solver: str, options: Mapping[str, object]) -> None:
     """Let the solver itself judge the options, on a model that takes it no time."""
     model = pyo.ConcreteModel()
     model.x = pyo.Var([0, 1], domain=pyo.Integers, bounds=(0, 3))

@@ -1,22 +1,22 @@
 """Record a model as it was built, and tell later what its user has changed."""
 
 import contextlib
-import math
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from lrip_models.core.fingerprint import fingerprint
-from lrip_models.core.formulation import Model, Scope
+from lrip_models.core.formulation import Component, Expression, Model, Scope
 from lrip_models.core.problem import problem_of
 from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError
 from lrip_models.mip.model_check import objective_in
+from lrip_models.mip.pyomo_tools import bounds_of
 
-Terms = list[tuple[Any, float]]  # variables and their coefficients
+Terms = list[tuple[Component, float]]  # variables and their coefficients
 NOISE = 1e-12  # by which a coefficient may differ in an objective that was written anew
 
 
@@ -26,10 +26,9 @@ class Range(NamedTuple):
     whole: bool
 
 
-def range_of(variable: Any) -> Range:
+def range_of(variable: Component) -> Range:
     """A value that is fixed outside the bounds gives an empty range."""
-    lower, upper = variable.bounds
-    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    lower, upper = bounds_of(variable)
     if variable.fixed and variable.value is not None:
         lower, upper = max(lower, variable.value), min(upper, variable.value)
     return Range(lower, upper, variable.is_integer())
@@ -43,7 +42,7 @@ class Split(NamedTuple):
     nonlinear: str | None
 
 
-def split(expression: Any) -> Split:
+def split(expression: Expression) -> Split:
     parts = generate_standard_repn(expression, quadratic=False)
     terms = list(zip(parts.linear_vars, map(float, parts.linear_coefs), strict=True))
     rest = None if parts.nonlinear_expr is None else str(parts.nonlinear_expr)
@@ -51,7 +50,7 @@ def split(expression: Any) -> Split:
 
 
 @contextlib.contextmanager
-def with_fixed(variables: Iterable[Any], fixed: bool) -> Iterator[None]:
+def with_fixed(variables: Iterable[Component], fixed: bool) -> Iterator[None]:
     changed = [variable for variable in variables if variable.fixed != fixed]
     for variable in changed:
         variable.fixed = fixed
@@ -82,11 +81,11 @@ class Snapshot:
             self.objective = split(objective_in(model).expr)
 
 
-def _values_of(parameter: Any) -> list[Any]:
+def _values_of(parameter: Component) -> list[object]:
     return [pyo.value(member) for member in parameter.values()]
 
 
-def path_of(variable: Any) -> str:
+def path_of(variable: Component) -> str:
     """Name a variable's component within its blocks, and without indices: "timetable.start"."""
     names = []
     while (block := variable.parent_block()) is not None:
@@ -107,6 +106,7 @@ class Changes:
     """How a model differs from its snapshot."""
 
     def __init__(self, model: Model, snapshot: Snapshot) -> None:
+        """Sort the constraints and variables into those as built, added, narrowed and loosened."""
         self.model = model
         self.snapshot = snapshot
         rows = list(model.component_data_objects(pyo.Constraint, active=True))
@@ -122,7 +122,7 @@ class Changes:
         self._loosened = list(self._loosened_parts(as_built))
         self.loosened = self._loosened[0][0] if self._loosened else None
 
-    def _loosened_parts(self, as_built: set[int]) -> Iterator[tuple[str, list[Any]]]:
+    def _loosened_parts(self, as_built: set[int]) -> Iterator[tuple[str, list[Expression]]]:
         """Name the parts of ours that no longer hold as we built them, each with its terms."""
         active = set(map(id, self.built_rows))
         for part, expression in self.snapshot.parts:
@@ -139,7 +139,7 @@ class Changes:
             if _values_of(parameter) != values:
                 yield parameter.name, self.variables
 
-    def loosened_variables(self) -> Iterator[Any]:
+    def loosened_variables(self) -> Iterator[Component]:
         for _, expressions in self._loosened:
             for expression in expressions:
                 yield from identify_variables(expression)

@@ -1,12 +1,11 @@
 """Whether every part of a user's model can be obeyed."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core import expr
 
-from lrip_models.core.formulation import Model
+from lrip_models.core.formulation import Component, Expression, Model
 from lrip_models.errors import InputError
 from lrip_models.mip.binary_forms import ranges_of
 from lrip_models.mip.model_check import objective_in
@@ -30,7 +29,7 @@ _OPERATORS = (
 )
 
 
-def require_obeyed(model: Model, added: Iterable[Any]) -> None:
+def require_obeyed(model: Model, added: Iterable[Component]) -> None:
     """Refuse, by its name, any component that a solver would pass over or could not read."""
     for block in model.block_data_objects(active=True):
         for kind in block.collect_ctypes(active=True, descend_into=False):
@@ -78,12 +77,12 @@ def require_own_variables(changes: Changes) -> None:
                 )
 
 
-def nonlinear(parts: Iterable[Any]) -> Iterator[Any]:
+def nonlinear(parts: Iterable[Component]) -> Iterator[Component]:
     """Yield those of these constraints and objectives that are not linear."""
     return (part for part in parts if expr.polynomial_degree(_body(part)) not in (0, 1))
 
 
-def _body(part: Any) -> Any:
+def _body(part: Component) -> Expression:
     return part.body if part.ctype is pyo.Constraint else part.expr
 
 
@@ -102,7 +101,7 @@ def _require_one_minimum(model: Model) -> None:
         raise InputError(f"the model must have one active objective, and minimise it; {fault}")
 
 
-def _unread_operations(node: Any) -> Iterator[str]:
+def _unread_operations(node: Expression) -> Iterator[str]:
     if expr.is_fixed(node) or not node.is_expression_type():
         return
     if (

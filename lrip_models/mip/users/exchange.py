@@ -14,6 +14,10 @@ NEARLY_WHOLE = 1e-3  # far above any solver's tolerance
 
 
 def load_into(model: Model, instance: Instance, solution: Solution) -> None:
+    """Give a model's variables the values of a solution, and find values for the user's own.
+
+    If the model cannot hold the solution, raise InputError and leave its values as they were.
+    """
     changes = Changes(model, snapshot := snapshot_of(model, instance))
     require_own_variables(changes)
     holder = Holder(changes, instance)
@@ -39,6 +43,7 @@ def load_into(model: Model, instance: Instance, solution: Solution) -> None:
 
 
 def extract_from(model: Model, instance: Instance) -> Solution:
+    """Return the solution that a model's values stand for, and leave those values unchanged."""
     snapshot = snapshot_of(model, instance)
     variables = [variable for variable, _ in snapshot.ranges]
     choices = [variable for variable, was in snapshot.ranges if was.whole and not variable.fixed]

@@ -8,7 +8,7 @@ from lrip_models.mip.users.changes import Range
 
 Key = TypeVar("Key", bound=Hashable)
 MOST_PASSES = 12
-GUARD = 1e-8  # above any tolerance with which a rule is taken as kept
+SLACK = 1e-8  # above any tolerance with which a rule is taken as kept
 
 
 class Rule(NamedTuple, Generic[Key]):
@@ -29,7 +29,7 @@ def propagate(
 
     A lower end is raised only where the caller can enforce it.
     """
-    if any(span.lower > span.upper + GUARD * max(1.0, abs(span.upper)) for span in ranges.values()):
+    if any(span.lower > span.upper + SLACK * max(1.0, abs(span.upper)) for span in ranges.values()):
         raise ContradictionError
     for _ in range(MOST_PASSES):
         narrowed = False
@@ -55,15 +55,16 @@ def _narrow(
 ) -> bool:
     """Apply "the terms are at most so much". Return whether that made a real difference."""
     least = {key: _least(factor, ranges[key]) for key, factor in terms.items()}
-    endless = [key for key, value in least.items() if value == -math.inf]
+    unbounded = [key for key, value in least.items() if value == -math.inf]
     finite = [value for value in least.values() if value > -math.inf]
-    room = most - math.fsum(finite) + GUARD * max(1.0, abs(most), math.fsum(map(abs, finite)))
-    if room < 0 and not endless:
+    room = most - math.fsum(finite) + SLACK * max(1.0, abs(most), math.fsum(map(abs, finite)))
+    if room < 0 and not unbounded:
         raise ContradictionError
     narrowed = False
-    for key in terms if not endless else endless * (len(endless) == 1):
-        (lower, upper, whole), factor = ranges[key], terms[key]
-        end = (room + (0.0 if endless else least[key])) / factor
+    for key in terms if not unbounded else unbounded * (len(unbounded) == 1):
+        lower, upper, whole = ranges[key]
+        factor = terms[key]
+        end = (room + (0.0 if unbounded else least[key])) / factor
         # Only a real step counts, or two rules could creep on for ever.
         step = 0.0 if whole or math.isinf(upper - lower) else 0.01 * (upper - lower)
         if factor > 0 and (end := math.floor(end) if whole else end) < upper - step:
