@@ -45,6 +45,10 @@ def _rounded(amount: float, due: float) -> float:
 
 
 def _fitted(parts: Sequence[Part], dues: dict[Hashable, float]) -> list[float] | None:
+    """Return the nearest amounts that meet the dues within the limits, if there are any.
+
+    An LP minimises the sum of the changes in each part's share of its due.
+    """
     parts = [part._replace(amount=_rounded(part.amount, dues.get(part.due, 0.0))) for part in parts]
     sums: dict[Hashable, float] = defaultdict(float)
     for part in parts:
@@ -69,14 +73,14 @@ def _fitted(parts: Sequence[Part], dues: dict[Hashable, float]) -> list[float] |
         moves = {2 * n + down: -rate if down else rate for n, rate in terms for down in (0, 1)}
         return moves, (1 - math.fsum(rate * shares[n] for n, rate in terms)) / STEP
 
-    sound = True
+    fits_already = True
     for moves, missing in map(change, members.values()):
         lp.row(moves, missing, missing)
-        sound &= abs(missing) < 1e-6
+        fits_already &= abs(missing) < 1e-6
     for moves, room in map(change, filled.values()):
         lp.row(moves | {lp.variable(SPLIT_TOLERANCE / STEP, PRICE_OF_EXCESS): -1.0}, upper=room)
-        sound &= room > -1e-6
-    if not sound:
+        fits_already &= room > -1e-6
+    if not fits_already:
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         load_matrix(highs, lp.matrix())
@@ -91,14 +95,16 @@ def _fitted(parts: Sequence[Part], dues: dict[Hashable, float]) -> list[float] |
     ]
 
 
-class Amounts:
-    """`sides` are those of a second stage. Without them, the shipments are free to change."""
+class AmountRepair:
+    """Fits the amounts of a plan, or of its routes, to what is due."""
 
     def __init__(self, s: Symbols, plan: CrossdockSolution, sides: Sequence[Side] | None) -> None:
+        """`sides` are those of a second stage. Without them, the shipments are free to change."""
         self._s = s
         self._fixed_shipments = sides is not None
-        self._listed = {(x.supplier, x.dock, x.product) for x in plan.shipments}
         self._supply = {supplier.id: supplier.supply for supplier in s.instance.suppliers}
+        shipments = (x for x in plan.shipments if self._supply[x.supplier].get(x.product))
+        self._listed = {(x.supplier, x.dock, x.product) for x in shipments}
         self._needs: dict[Hashable, float] = {}  # of each dock, for each product
         if sides is None:
             sides = [side for side in sides_of(s.instance, plan) if side.kind == "delivery"]
@@ -124,6 +130,7 @@ class Amounts:
         return plan.model_copy(update={"shipments": shipments})
 
     def of_routes(self, solution: CrossdockSolution) -> CrossdockSolution | None:
+        """Fit the loads of all calls, and the shipments to them if those are free to change."""
         slots = list(self._slots(solution))
         if (amounts := _fitted([part for *_, part in slots], self._dues)) is None:
             return None
@@ -131,16 +138,13 @@ class Amounts:
         for (kind, n, site, product, _), amount in zip(slots, amounts, strict=True):
             if amount:
                 loads[kind, n, site][product] = amount
-        pickups, deliveries = (
-            [
-                r.model_copy(
-                    update={"stops": [Call(id=c.id, load=loads[kind, n, c.id]) for c in r.stops]}
-                )
-                for n, r in enumerate(solution.routes(kind))
-            ]
-            for kind in SIDES
-        )
-        fitted = solution.with_routes(pickups, deliveries)
+
+        def loaded(kind: str) -> Iterator[Route]:
+            for n, route in enumerate(solution.routes(kind)):
+                calls = [Call(id=call.id, load=loads[kind, n, call.id]) for call in route.stops]
+                yield route.model_copy(update={"stops": calls})
+
+        fitted = solution.with_routes(list(loaded("pickup")), list(loaded("delivery")))
         return fitted if self._fixed_shipments else _shipping_what_is_collected(fitted)
 
     def without_idle_vehicles(self, solution: CrossdockSolution) -> CrossdockSolution:
@@ -168,14 +172,8 @@ class Amounts:
                 totals({str(n): r.stops[k].load for n, r in enumerate(own)})
                 for k in range(len(sites))
             ]
-            full = max(
-                sum(
-                    self._fills(kind, vehicle, p)[measure] * q
-                    for load in loads
-                    for p, q in load.items()
-                )
-                for measure in MEASURES
-            )
+            carried = [(self._fills(kind, vehicle, p), load[p]) for load in loads for p in load]
+            full = max(sum(fills[measure] * q for fills, q in carried) for measure in MEASURES)
             count = min(len(own), max(math.ceil(full - 1e-11), any(loads)))
             if count == len(own):
                 merged += own
@@ -196,15 +194,13 @@ class Amounts:
                         part = Part((route.dock, call.id, p), call.load.get(p, 0.0), fills)
                         if kind == "delivery" or self._fixed_shipments:
                             yield kind, n, call.id, p, part
-                        elif (call.id, route.dock, p) in self._listed and self._supply[call.id].get(
-                            p
-                        ):
+                        elif (call.id, route.dock, p) in self._listed:
                             supplied = fills | self._supplied(call.id, p)
                             yield kind, n, call.id, p, Part((route.dock, p), part.amount, supplied)
 
     def _fills(self, kind: str, vehicle: str, product: str) -> dict[str, float]:
         s = self._s
-        own = self._s.fleet(kind)[vehicle]
+        own = s.fleet(kind)[vehicle]
         return {key: SPLIT_ROOM * s.fill(own, key)[product] / s.unit[product] for key in MEASURES}
 
     def _supplied(self, supplier: str, product: str) -> dict[Hashable, float]:

@@ -7,11 +7,10 @@ With few customers, a variable for each dock and clientele lets the cuts be roun
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Model
+from lrip_models.core.formulation import Expression, Model
 from lrip_models.mip.pyomo_tools import assign, row
 from lrip_models.problems.crossdock.formulations.symbols import MEASURES, Symbols
 from lrip_models.problems.crossdock.solution import SIDES
@@ -27,7 +26,7 @@ def _subsets(sites: Sequence[str]) -> Iterator[Sites]:
     return (subset for size in sizes for subset in itertools.combinations(sites, size))
 
 
-class _Counter:
+class _VehicleBound:
     """Counts the vehicles of one side that a set of its sites needs."""
 
     def __init__(self, s: Symbols, block: Model) -> None:
@@ -53,7 +52,7 @@ class _Counter:
         return max(math.ceil(full * (1 - 1e-9)), int(bool(least)))
 
 
-def _calling(blocks: Sequence[Model], subset: Sites) -> Any:
+def _calling(blocks: Sequence[Model], subset: Sites) -> Expression:
     sites = set(subset)
     return sum(
         b.vehicles[n, t] for b in blocks for n, t in b.options if not sites.isdisjoint(b.stops[n])
@@ -61,12 +60,14 @@ def _calling(blocks: Sequence[Model], subset: Sites) -> Any:
 
 
 def add_cuts(m: Model, s: Symbols) -> None:
+    """Add rounded capacity cuts: for each dock if the plan is given, else for all together."""
     blocks = [block for block in m.side.values() if block.complete]
-    planned = hasattr(m, "plan")
+    planned = m.plan is not None
     by_kind = [[block for block in blocks if block.served.kind == kind] for kind in SIDES]
+    m.clienteles = []
     cuts = []
     for group in [[block] for block in blocks] if planned else filter(None, by_kind):
-        counter = _Counter(s, group[0])
+        counter = _VehicleBound(s, group[0])
         total = counter.held(counter.sites) if planned else s.total
         for subset in _subsets(counter.sites):
             if needed := counter.needed(total, counter.outside(subset)):
@@ -82,17 +83,18 @@ def _add_clienteles(m: Model) -> None:
     m.clientele = pyo.Var(m.O, range(len(m.clienteles)), domain=pyo.Binary)
 
     @m.Constraint(m.O)
-    def one_clientele(m: Model, p: str) -> Any:
+    def one_clientele(m: Model, p: str) -> Expression:
         return sum(m.clientele[p, :]) <= m.open[p]
 
     @m.Constraint(m.O, m.M)
-    def clientele_is_assigned(m: Model, p: str, c: str) -> Any:
+    def clientele_is_assigned(m: Model, p: str, c: str) -> Expression:
         own = (m.clientele[p, n] for n, members in enumerate(m.clienteles) if c in members)
         return sum(own) == m.assigned[p, c]
 
 
-def _cuts_by_dock(m: Model, s: Symbols, by_kind: Sequence[Sequence[Model]]) -> Iterator[Any]:
-    pickup, delivery = (_Counter(s, blocks[0]) for blocks in by_kind)
+def _cuts_by_dock(m: Model, s: Symbols, by_kind: Sequence[Sequence[Model]]) -> Iterator[Expression]:
+    """Yield each dock's cuts, rounded for each clientele. Bar those too large for its fleet."""
+    pickup, delivery = (_VehicleBound(s, blocks[0]) for blocks in by_kind)
     demand = {members: delivery.held(members) for members in m.clienteles}
     alone = {members: delivery.needed(total, {}) for members, total in demand.items()}
     for counter, blocks in zip((pickup, delivery), by_kind, strict=True):
@@ -111,6 +113,6 @@ def _cuts_by_dock(m: Model, s: Symbols, by_kind: Sequence[Sequence[Model]]) -> I
 
 
 def load_clienteles(m: Model, assignment: Mapping[str, str]) -> None:
-    if hasattr(m, "clientele"):
+    if m.clienteles:
         own = {p: tuple(c for c in m.M if assignment.get(c) == p) for p in m.O}
         assign(m.clientele, {(p, m.clienteles.index(own[p])): 1 for p in m.O if own[p]})

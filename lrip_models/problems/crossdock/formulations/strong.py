@@ -8,20 +8,20 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Formulation, Model, Scope
+from lrip_models.core.formulation import Expression, Formulation, Index, Model, Scope
 from lrip_models.core.limits import Limit, Widened
 from lrip_models.mip.pyomo_tools import assign, row
 from lrip_models.problems.crossdock import keys
 from lrip_models.problems.crossdock.arrays import fleet_of
 from lrip_models.problems.crossdock.formulations.assembly import (
     Blocks,
-    Duty,
-    Names,
+    LocationNames,
+    RoutingTask,
     call_at,
+    location_cost,
     plan_in,
 )
 from lrip_models.problems.crossdock.formulations.cuts import (
@@ -47,6 +47,7 @@ Tour = tuple[str, ...]
 
 
 def limits(instance: CrossdockInstance, scope: Scope[CrossdockSolution]) -> list[Limit]:
+    """List the cap on a dock's vehicles, and that each set of stops has only its cheapest order."""
     of_location = "open assigned listed quantity overflow clientele"
     return [
         fleet_limit(
@@ -95,6 +96,7 @@ def terms(instance: CrossdockInstance, scope: Scope[CrossdockSolution]) -> int:
 
 
 def _add_location(m: Model, s: Symbols) -> None:
+    """Add the first stage as a capacitated facility location model with fixed-charge shipments."""
     m.open = pyo.Var(m.O, domain=pyo.Binary)
     m.assigned = pyo.Var(m.O, m.M, domain=pyo.Binary)
     m.listed = pyo.Var(m.links, domain=pyo.Binary)
@@ -102,54 +104,51 @@ def _add_location(m: Model, s: Symbols) -> None:
     m.overflow = pyo.Var(m.O, m.R, bounds=lambda _, p, r: (0, s.total[r]))
 
     @m.Expression(m.O, m.R)
-    def need(m: Model, p: str, r: str) -> Any:
+    def need(m: Model, p: str, r: str) -> Expression:
         return sum(s.demand[c, r] * m.assigned[p, c] for c in m.M)
 
     @m.Constraint(m.M)
-    def one_dock_per_customer(m: Model, c: str) -> Any:
+    def one_dock_per_customer(m: Model, c: str) -> Expression:
         return sum(m.assigned[p, c] for p in m.O) == 1
 
     @m.Constraint(m.O, m.M)
-    def only_open_docks_serve(m: Model, p: str, c: str) -> Any:
+    def only_open_docks_serve(m: Model, p: str, c: str) -> Expression:
         return m.assigned[p, c] <= m.open[p]
 
     @m.Constraint(m.O, m.R)
-    def dock_gets_its_need(m: Model, p: str, r: str) -> Any:
+    def dock_gets_its_need(m: Model, p: str, r: str) -> Expression:
         return sum(m.quantity[i, p, r] for i in m.N if (i, p, r) in m.links) == m.need[p, r]
 
     @m.Constraint(m.N, m.R)
-    def supply(m: Model, i: str, r: str) -> Any:
+    def supply(m: Model, i: str, r: str) -> Expression:
         return row(sum(m.quantity[i, p, r] for p in m.O if (i, p, r) in m.links) <= s.supply[i, r])
 
     @m.Constraint(m.links)
-    def ship_only_if_listed(m: Model, i: str, p: str, r: str) -> Any:
+    def ship_only_if_listed(m: Model, i: str, p: str, r: str) -> Expression:
         return m.quantity[i, p, r] <= s.supply[i, r] * m.listed[i, p, r]
 
     @m.Constraint(m.links)
-    def ship_only_to_open_docks(m: Model, i: str, p: str, r: str) -> Any:
+    def ship_only_to_open_docks(m: Model, i: str, p: str, r: str) -> Expression:
         return m.listed[i, p, r] <= m.open[p]
 
     @m.Constraint(m.R)
-    def enough_shipments(m: Model, r: str) -> Any:
+    def enough_shipments(m: Model, r: str) -> Expression:
         held = itertools.accumulate(sorted((s.supply[i, r] for i in m.N), reverse=True), initial=0)
         fewest = sum(amount < s.total[r] * (1 - 1e-12) for amount in held)
         return row(sum(m.listed[link] for link in m.links if link[2] == r) >= fewest)
 
     @m.Constraint(m.O, [key for key, amount in s.demand.items() if 0 < amount < SLIGHT])
-    def even_a_slight_demand_is_shipped(m: Model, p: str, c: str, r: str) -> Any:
+    def even_a_slight_demand_is_shipped(m: Model, p: str, c: str, r: str) -> Expression:
         return sum(m.listed[i, p, r] for i in m.N if (i, p, r) in m.links) >= m.assigned[p, c]
 
     @m.Constraint(m.O, m.R)
-    def only_open_docks_have_room(m: Model, p: str, r: str) -> Any:
+    def only_open_docks_have_room(m: Model, p: str, r: str) -> Expression:
         return m.overflow[p, r] >= m.need[p, r] - s.room(p, r) * m.open[p]
 
     fixed = sum(s.dock[p].fixed_cost * m.open[p] for p in m.O)
     if (budget := s.instance.budget) is not None:
         m.budget = pyo.Constraint(rule=lambda _: row(fixed / (budget or 1) <= bool(budget) * 1))
-    inbound = sum(fee * m.listed[link] for link, fee in s.inbound.items())
-    outbound = sum(s.instance.outbound(p, c) * m.assigned[p, c] for p in m.O for c in m.M)
-    penalties = sum(s.penalty(p, r) * m.overflow[p, r] for p in m.O for r in m.R)
-    m.location_cost = pyo.Expression(expr=fixed + inbound + outbound + penalties)
+    m.location_cost = pyo.Expression(expr=location_cost(m, s, fixed, m.listed))
 
 
 def cheapest_tours(s: Symbols, side: Side) -> list[Tour]:
@@ -177,11 +176,12 @@ def cheapest_tours(s: Symbols, side: Side) -> list[Tour]:
     return [tour for _, tour in best.values() if tour]
 
 
-def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
+def _add_routing(b: Model, s: Symbols, side: Side, task: RoutingTask) -> None:
+    """Add one side of a dock: how many vehicles of each type drive each tour, and their loads."""
     fleet = s.fleet(side.kind)
     most = s.scaled(side.most)
-    given = [tuple(call.id for call in route.stops) for route in duty.given or ()]
-    b.stops = list(dict.fromkeys([*([] if duty.only_given else cheapest_tours(s, side)), *given]))
+    given = [tuple(call.id for call in route.stops) for route in task.given or ()]
+    b.stops = list(dict.fromkeys([*([] if task.only_given else cheapest_tours(s, side)), *given]))
     limit = {
         name: min(
             math.inf if v.count is None else v.count,
@@ -199,36 +199,36 @@ def _add_routing(b: Model, s: Symbols, side: Side, duty: Duty) -> None:
         through[i].append((n, t))
 
     @b.Constraint(list(fleet))
-    def fleet_size(b: Model, t: str) -> Any:
+    def fleet_size(b: Model, t: str) -> Expression:
         return row(sum(b.vehicles[n, t] for n in range(len(b.stops))) <= limit[t])
 
     @b.Constraint(b.I, s.products)
-    def move_what_is_due(b: Model, i: str, r: str) -> Any:
-        return row(sum(b.moved[option, i, r] for option in through.get(i, ())) == duty.amount(i, r))
+    def move_what_is_due(b: Model, i: str, r: str) -> Expression:
+        return row(sum(b.moved[option, i, r] for option in through.get(i, ())) == task.amount(i, r))
 
     @b.Constraint(b.options, MEASURES)
-    def capacity(b: Model, n: int, t: str, measure: str) -> Any:
+    def capacity(b: Model, n: int, t: str, measure: str) -> Expression:
         fill = s.fill(fleet[t], measure)
         load = sum(fill[r] * b.moved[n, t, i, r] for i in b.stops[n] for r in s.products)
         return load <= b.vehicles[n, t]
 
     @b.Constraint(b.calls, s.products)
-    def move_only_where_you_call(b: Model, n: int, t: str, i: str, r: str) -> Any:
+    def move_only_where_you_call(b: Model, n: int, t: str, i: str, r: str) -> Expression:
         return b.moved[n, t, i, r] <= most.get((i, r), 0) * b.vehicles[n, t]
 
     @b.Constraint([key for key, amount in most.items() if 0 < amount < SLIGHT])
-    def even_a_slight_load_needs_a_call(b: Model, i: str, r: str) -> Any:
+    def even_a_slight_load_needs_a_call(b: Model, i: str, r: str) -> Expression:
         calls = sum(b.vehicles[option] for option in through.get(i, ()))
-        return row(calls >= duty.amount(i, r) / most[i, r])
+        return row(calls >= task.amount(i, r) / most[i, r])
 
     @b.Constraint(list(through))
-    def call_only_at_the_docks_own(b: Model, i: str) -> Any:
+    def call_only_at_the_docks_own(b: Model, i: str) -> Expression:
         calls = sum(b.vehicles[option] for option in through[i])
-        return calls <= sum(limit.values()) * duty.may_call(i)
+        return calls <= sum(limit.values()) * task.may_call(i)
 
     prices = {(n, t): s.price(side.kind, side.dock, t, b.stops[n]) for n, t in b.options}
     b.cost = pyo.Expression(expr=sum(price * b.vehicles[key] for key, price in prices.items()))
-    b.complete = not duty.only_given
+    b.complete = not task.only_given
     b.fleet = sum(limit.values())
 
 
@@ -239,15 +239,15 @@ def _load_assignment(m: Model, assignment: dict[str, str]) -> None:
 
 def _load_routing(b: Model, s: Symbols, routes: Sequence[Route]) -> None:
     """An order of stops that the model lacks gives way to the cheapest one."""
-    number: dict[Any, int] = {frozenset(tour): n for n, tour in reversed(list(enumerate(b.stops)))}
-    number |= {tour: index for index, tour in enumerate(b.stops)}
+    by_set = {frozenset(tour): n for n, tour in reversed(list(enumerate(b.stops)))}
+    number = {tour: n for n, tour in enumerate(b.stops)}
     vehicles: Counter[tuple[int, str]] = Counter()
-    moved: dict[tuple[Any, ...], float] = defaultdict(float)
+    moved: dict[Index, float] = defaultdict(float)
     for route in routes:
         tour = tuple(call.id for call in route.stops)
-        if tour not in number and (len(set(tour)) < len(tour) or frozenset(tour) not in number):
+        if tour not in number and (len(set(tour)) < len(tour) or frozenset(tour) not in by_set):
             raise LookupError(f"it has no tour through {', '.join(tour)}")
-        option = number[tour if tour in number else frozenset(tour)], route.vehicle
+        option = number.get(tour, by_set[frozenset(tour)]), route.vehicle
         vehicles[option] += 1
         for call in route.stops:
             for r, amount in call.load.items():
@@ -270,7 +270,7 @@ def _read_routing(b: Model, s: Symbols) -> list[Route]:
 
 
 BLOCKS = Blocks(
-    Names("open", "listed", "quantity", "overflow"),
+    LocationNames("open", "listed", "quantity", "overflow"),
     _add_location,
     _load_assignment,
     _add_routing,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from lrip_models.core.limits import Limit, Widened, set_to
 from lrip_models.core.tolerances import SPLIT_TOLERANCE
-from lrip_models.mip.pyomo_tools import unit_for
+from lrip_models.mip.pyomo_tools import tour_arcs, unit_for
 from lrip_models.problems.crossdock.arrays import Arrays, fleet_of
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution
@@ -96,6 +96,7 @@ def fleet_limit(
 
 class Symbols:
     def __init__(self, instance: CrossdockInstance, widened: Widened | None = None) -> None:
+        """Scale the demands and supplies. No supply counts for more than the total demand."""
         self.widened = widened or {}
         self.instance = instance
         arrays = Arrays(instance)
@@ -142,7 +143,7 @@ class Symbols:
         return float(self._data.cost[self._index[a], self._index[b]])
 
     def price(self, kind: str, dock: str, vehicle: str, stops: Iterable[str]) -> float:
-        legs = itertools.pairwise([dock, *stops, dock])
+        legs = tour_arcs(dock, stops)
         return self.fleet(kind)[vehicle].fixed_cost + sum(self.cost(*leg) for leg in legs)
 
     def time(self, a: str, b: str) -> float:
@@ -150,9 +151,8 @@ class Symbols:
         return float(self._data.time[self._index[a], self._index[b]])
 
     def window(self, site: str) -> tuple[float, float]:
-        return float(self._data.earliest[self._index[site]]), float(
-            self._data.latest[self._index[site]]
-        )
+        number = self._index[site]
+        return float(self._data.earliest[number]), float(self._data.latest[number])
 
     def starts(self, dock: str, stops: Iterable[str]) -> dict[str, float]:
         clock = 0.0

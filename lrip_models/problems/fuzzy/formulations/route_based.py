@@ -5,12 +5,11 @@ front, but not every solution, so it serves the package's own solves, for a few 
 """
 
 from collections import Counter, defaultdict
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Formulation, Model, Scope
+from lrip_models.core.formulation import Expression, Formulation, Model, Scope
 from lrip_models.core.front import no_later
 from lrip_models.core.keys import unobeyed
 from lrip_models.errors import InternalError
@@ -41,6 +40,7 @@ def suits(instance: FuzzyInstance) -> bool:
 
 
 def _columns(instance: FuzzyInstance, s: Symbols) -> list[tuple[Route, float, float]]:
+    """List the non-dominated routes of each depot and type, with their cost and tardiness."""
     data = data_of(instance)
     columns = []
     bounds = completion_bounds(data, np.array([[np.inf, -1.0]]))
@@ -56,9 +56,11 @@ def _columns(instance: FuzzyInstance, s: Symbols) -> list[tuple[Route, float, fl
 
 
 def build(instance: FuzzyInstance, scope: Scope) -> Model:
+    """Write the set-partitioning model over the listed routes, with the strong model's depots."""
     m = pyo.ConcreteModel(name=instance.name)
     m.symbols = s = Symbols(instance, scope)
-    m.I, m.J = pyo.Set(initialize=s.depots), pyo.Set(initialize=s.customers)
+    m.I = pyo.Set(initialize=s.depots)
+    m.J = pyo.Set(initialize=s.customers)
     m.T = pyo.Set(initialize=list(s.vehicles))
     m.columns = _columns(instance, s)
     m.driven = pyo.Var(range(len(m.columns)), domain=pyo.Binary)
@@ -72,11 +74,11 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
     m.first = pyo.Expression(m.J, m.I, m.T, rule=lambda _, *key: sum(starting[key]))
 
     @m.Constraint(m.J)
-    def visit_once(m: Model, j: str) -> Any:
+    def visit_once(m: Model, j: str) -> Expression:
         return row(sum(column for i in m.I for t in m.T for column in through[j, i, t]) == 1)
 
     @m.Constraint(m.T)
-    def fleet_size(m: Model, t: str) -> Any:
+    def fleet_size(m: Model, t: str) -> Expression:
         columns = sum(column for j in m.J for i in m.I for column in starting[j, i, t])
         return row(columns <= vehicle_count(instance, s.vehicles[t]))
 
@@ -90,7 +92,7 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
     return m
 
 
-def takes(model: Model, depot: str, leg: Leg) -> Any:
+def takes(model: Model, depot: str, leg: Leg) -> Expression:
     routes = enumerate(route for route, _, _ in model.columns)
     return sum(model.driven[n] for n, r in routes if r.depot == depot and leg in legs_of(r))
 

@@ -5,18 +5,18 @@ Its objective is `cost`; `tardiness` is the other.
 
 import itertools
 from collections import Counter
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from lrip_heuristics.packing import fewest_bins
-from lrip_models.core.formulation import Formulation, Model, Scope
+from lrip_models.core.formulation import Expression, Formulation, Model, Scope
 from lrip_models.core.limits import Limit
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
 from lrip_models.problems.fuzzy import keys
 from lrip_models.problems.fuzzy.formulations.symbols import (
     Leg,
+    PathMeasure,
     Symbols,
     legs_of,
     load_arrivals,
@@ -27,6 +27,8 @@ from lrip_models.problems.fuzzy.formulations.symbols import (
 )
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
+
+Group = tuple[str, str]  # a depot and a type of vehicle
 
 
 def limits(instance: FuzzyInstance, scope: Scope) -> list[Limit]:
@@ -41,6 +43,7 @@ def terms(instance: FuzzyInstance, scope: Scope) -> int:
 
 
 def build(instance: FuzzyInstance, scope: Scope) -> Model:
+    """Write the model in which a customer is reached first, directly, or after a reload."""
     m = model_with_tardiness(instance, scope)
     s: Symbols = m.symbols
     m.T = pyo.Set(initialize=list(s.vehicles))
@@ -66,7 +69,7 @@ def build(instance: FuzzyInstance, scope: Scope) -> Model:
     return m
 
 
-def _reaching(m: Model, h: str, g: tuple[str, ...], measure: Any) -> Any:
+def _reaching(m: Model, h: str, g: Group, measure: PathMeasure) -> Expression:
     """Return the length or the time of the leg that reaches a customer."""
     return measure(g[0], h) * m.first[h, g] + sum(
         measure(j, h) * m.direct[j, h, g] + measure(j, g[0], h) * m.reload[j, h, g]
@@ -76,84 +79,81 @@ def _reaching(m: Model, h: str, g: tuple[str, ...], measure: Any) -> Any:
 
 
 def _add_routes(m: Model, instance: FuzzyInstance, s: Symbols) -> None:
+    """Enter and leave each customer once, in a vehicle of the same depot and type."""
     m.place = pyo.Var(m.J, bounds=(0, len(m.J) - 1))
 
     @m.Constraint(m.J, m.G)
-    def arrive_in_that_vehicle(m: Model, j: str, *g: str) -> Any:
+    def arrive_in_that_vehicle(m: Model, j: str, *g: *Group) -> Expression:
         return _reaching(m, j, g, lambda *path: 1) == m.serves[j, g]
 
     @m.Expression(m.pairs)
-    def follows(m: Model, j: str, h: str) -> Any:
+    def follows(m: Model, j: str, h: str) -> Expression:
         return sum(m.direct[j, h, g] + m.reload[j, h, g] for g in m.G)
 
     @m.Constraint(m.J)
-    def visit_once(m: Model, j: str) -> Any:
+    def visit_once(m: Model, j: str) -> Expression:
         return sum(m.serves[j, g] for g in m.G) == 1
 
     @m.Constraint(m.J, m.G)
-    def leave_in_the_same_vehicle(m: Model, j: str, *g: str) -> Any:
+    def leave_in_the_same_vehicle(m: Model, j: str, *g: *Group) -> Expression:
         onward = sum(m.direct[j, h, g] + m.reload[j, h, g] for h in m.J if h != j)
         return onward + m.last[j, g] == m.serves[j, g]
 
     @m.Constraint(m.T)
-    def fleet_size(m: Model, t: str) -> Any:
-        return sum(m.first[j, i, t] for j in m.J for i in m.I) <= vehicle_count(
-            instance, s.vehicles[t]
-        )
+    def fleet_size(m: Model, t: str) -> Expression:
+        sent = sum(m.first[j, i, t] for j in m.J for i in m.I)
+        return sent <= vehicle_count(instance, s.vehicles[t])
 
     # Miller–Tucker–Zemlin
     @m.Constraint(m.pairs)
-    def no_subtours_even_in_no_time(m: Model, j: str, h: str) -> Any:
+    def no_subtours_even_in_no_time(m: Model, j: str, h: str) -> Expression:
         return m.place[h] >= m.place[j] + 1 - len(m.J) * (1 - m.follows[j, h])
 
 
 def add_depots(m: Model, s: Symbols) -> None:
+    """Add the depots and their trunk vehicles, given the model's `serves` and `first`."""
     m.T1 = pyo.Set(initialize=list(s.trunks))
     m.open = pyo.Var(m.I, domain=pyo.Binary)
-    m.trunks = pyo.Var(
-        m.I,
-        m.T1,
-        domain=pyo.Integers,
-        bounds=lambda _, i, t: (0, s.trunk_count[t]),
-    )
+    m.trunks = pyo.Var(m.I, m.T1, domain=pyo.Integers, bounds=lambda _, i, t: (0, s.trunk_count[t]))
     fixed = sum(s.depot_cost[i] * m.open[i] for i in m.I)
     fixed += sum(s.trunk_cost[i][t] * m.trunks[i, t] for i, t in m.trunks)
     m.depots_cost = pyo.Expression(expr=fixed)
 
     @m.Expression(m.I)
-    def depot_load(m: Model, i: str) -> Any:
+    def depot_load(m: Model, i: str) -> Expression:
         return sum(s.d[j] * m.serves[j, i, t] for j in m.J for t in m.T)
 
     @m.Constraint(m.I, m.J)
-    def only_open_depots_serve(m: Model, i: str, j: str) -> Any:
+    def only_open_depots_serve(m: Model, i: str, j: str) -> Expression:
         return sum(m.serves[j, i, t] for t in m.T) <= m.open[i]
 
     @m.Constraint(m.I)
-    def open_depot_has_a_vehicle(m: Model, i: str) -> Any:
+    def open_depot_has_a_vehicle(m: Model, i: str) -> Expression:
         return sum(m.first[j, i, t] for j in m.J for t in m.T) >= m.open[i]
 
     @m.Constraint(m.I)
-    def open_depot_has_a_trunk(m: Model, i: str) -> Any:
+    def open_depot_has_a_trunk(m: Model, i: str) -> Expression:
         return sum(m.trunks[i, t] for t in m.T1) >= m.open[i]
 
     @m.Constraint(m.I)
-    def depot_capacity(m: Model, i: str) -> Any:
+    def depot_capacity(m: Model, i: str) -> Expression:
         return m.depot_load[i] <= s.depot_capacity[i] * m.open[i]
 
     @m.Constraint(m.I)
-    def trunk_capacity(m: Model, i: str) -> Any:
+    def trunk_capacity(m: Model, i: str) -> Expression:
         return m.depot_load[i] <= sum(s.trunk_capacity[t] * m.trunks[i, t] for t in m.T1)
 
     @m.Constraint(m.T1)
-    def trunk_fleet_size(m: Model, t: str) -> Any:
+    def trunk_fleet_size(m: Model, t: str) -> Expression:
         return sum(m.trunks[i, t] for i in m.I) <= s.trunk_count[t]
 
 
 def _add_loads(m: Model, s: Symbols) -> None:
+    """Let the load flow along direct legs. Each trip may start with a full vehicle."""
     m.on_board = pyo.Var(m.pairs, bounds=(0, max(s.capacity.values())))  # on a direct leg
 
     @m.Constraint(m.J)
-    def unload_the_demand(m: Model, h: str) -> Any:
+    def unload_the_demand(m: Model, h: str) -> Expression:
         others = [j for j in m.J if j != h]
         loaded = sum(
             s.capacity[g[1]] * (m.first[h, g] + sum(m.reload[j, h, g] for j in others)) for g in m.G
@@ -161,11 +161,11 @@ def _add_loads(m: Model, s: Symbols) -> None:
         return loaded + sum(m.on_board[j, h] - m.on_board[h, j] for j in others) >= s.d[h]
 
     @m.Constraint(m.pairs)
-    def carry_only_on_direct_legs(m: Model, j: str, h: str) -> Any:
+    def carry_only_on_direct_legs(m: Model, j: str, h: str) -> Expression:
         return m.on_board[j, h] <= sum((s.capacity[g[1]] - s.d[j]) * m.direct[j, h, g] for g in m.G)
 
     @m.Constraint()
-    def enough_trips(m: Model) -> Any:
+    def enough_trips(m: Model) -> Expression:
         needed = fewest_bins(np.array(list(s.d.values())), max(s.capacity.values()))
         return sum(m.first.values()) + sum(m.reload.values()) >= needed
 
@@ -176,20 +176,20 @@ def _add_times(m: Model, s: Symbols) -> None:
     m.final = pyo.Var(m.J, m.C, bounds=(0, s.horizon))
 
     @m.Constraint(m.J, m.C)
-    def time_passes(m: Model, h: str, c: str) -> Any:
+    def time_passes(m: Model, h: str, c: str) -> Expression:
         leg = sum(_reaching(m, h, g, lambda *path: s.time(c, *path)) for g in m.G)
         return m.a[h, c] == leg + sum(m.clock[j, h, c] for j in m.J if j != h)
 
     @m.Constraint(m.J, m.C)
-    def time_is_handed_on(m: Model, j: str, c: str) -> Any:
+    def time_is_handed_on(m: Model, j: str, c: str) -> Expression:
         return m.a[j, c] == m.final[j, c] + sum(m.clock[j, h, c] for h in m.J if j != h)
 
     @m.Constraint(m.pairs, m.C)
-    def time_only_on_driven_legs(m: Model, j: str, h: str, c: str) -> Any:
+    def time_only_on_driven_legs(m: Model, j: str, h: str, c: str) -> Expression:
         return m.clock[j, h, c] <= s.horizon * m.follows[j, h]
 
     @m.Constraint(m.J, m.C)
-    def work_time(m: Model, j: str, c: str) -> Any:
+    def work_time(m: Model, j: str, c: str) -> Expression:
         return m.final[j, c] <= sum((s.horizon - s.time(c, j, g[0])) * m.last[j, g] for g in m.G)
 
 
@@ -197,23 +197,23 @@ def _add_cuts(m: Model, s: Symbols) -> None:
     """The flows forbid subtours and overloads only in whole numbers. These also do in fractions."""
 
     @m.Constraint(m.pairs, m.G)
-    def no_way_back(m: Model, j: str, h: str, *g: str) -> Any:
+    def no_way_back(m: Model, j: str, h: str, *g: *Group) -> Expression:
         both_ways = sum(m.direct[leg, g] + m.reload[leg, g] for leg in ((j, h), (h, j)))
         return both_ways <= m.serves[j, g]
 
     @m.Constraint(m.G)
-    def trips_hold_the_load(m: Model, *g: str) -> Any:
+    def trips_hold_the_load(m: Model, *g: *Group) -> Expression:
         trips = sum(m.first[j, g] for j in m.J) + sum(m.reload[pair, g] for pair in m.pairs)
         return sum(s.d[j] * m.serves[j, g] for j in m.J) <= s.capacity[g[1]] * trips
 
     @m.Constraint(m.G)
-    def days_hold_the_work(m: Model, *g: str) -> Any:
+    def days_hold_the_work(m: Model, *g: *Group) -> Expression:
         out = sum(_reaching(m, j, g, lambda *path: s.time("high", *path)) for j in m.J)
         back = sum(s.time("high", j, g[0]) * m.last[j, g] for j in m.J)
         return out + back <= s.horizon * sum(m.first[j, g] for j in m.J)
 
 
-def takes(model: Model, depot: str, leg: Leg) -> Any:
+def takes(model: Model, depot: str, leg: Leg) -> Expression:
     """Return what is one if the leg is driven, whatever the vehicle."""
     if leg.before is None:
         return sum(model.first[leg.customer, depot, t] for t in model.T)
@@ -222,6 +222,7 @@ def takes(model: Model, depot: str, leg: Leg) -> Any:
 
 
 def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None:
+    """Set every variable from a solution, with each arrival as early as it can be."""
     s = model.symbols
     routes = solution.routes
     load_arrivals(model, solution)
@@ -236,8 +237,8 @@ def load(model: Model, instance: FuzzyInstance, solution: FuzzySolution) -> None
     assign(model.direct, {(j, h, i, t): 1 for j, h, reloads, i, t in legs if not reloads})
     assign(model.reload, {(j, h, i, t): 1 for j, h, reloads, i, t in legs if reloads})
     assign(model.place, {j: place for route in routes for place, j in enumerate(route.stops())})
-    carried = (loads_on_board(None, trip, s.d) for route in routes for trip in route.trips)
-    assign(model.on_board, {arc: q for own in carried for arc, q in own.items() if None not in arc})
+    carried = (loads_on_board(r.depot, trip, s.d) for r in routes for trip in r.trips)
+    assign(model.on_board, {a: q for own in carried for a, q in own.items() if a in model.pairs})
     assign(model.clock, {(j, h, c): model.a[j, c].value for j, h, *_ in legs for c in model.C})
     ends = [route.trips[-1][-1] for route in routes]
     assign(model.final, {(j, c): model.a[j, c].value for j in ends for c in model.C})

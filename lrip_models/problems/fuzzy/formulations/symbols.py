@@ -2,12 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Model, Scope
+from lrip_heuristics.compiled import Floats
+from lrip_models.core.formulation import Expression, Model, Scope
 from lrip_models.core.limits import Limit, set_to
 from lrip_models.core.schema import CORNERS
 from lrip_models.mip.pyomo_tools import assign, is_users, unit_for
@@ -17,6 +18,8 @@ from lrip_models.problems.fuzzy.solution import FuzzySolution, Route, Trunk
 
 WEIGHTS = dict(zip(CORNERS, (1 / 6, 4 / 6, 1 / 6), strict=True))
 OPPOSITE = dict(zip(CORNERS, reversed(CORNERS), strict=True))
+
+PathMeasure = Callable[..., float]  # the length or the time of a path, given as its sites
 
 
 class Leg(NamedTuple):
@@ -44,6 +47,7 @@ def trunk_count(instance: FuzzyInstance, vehicle: Vehicle, scope: Scope) -> int:
 def trunks_limit(
     instance: FuzzyInstance, scope: Scope, indifferent_to: str, allows_lowering: str = ""
 ) -> Limit:
+    """Describe the cap on trunk vehicles. It is in force where a fleet is not taken whole."""
     counts = [(v, trunk_count(instance, v, scope)) for v in available(instance.trunk_fleet)]
     cut = {vehicle.id: count for vehicle, count in counts if count != vehicle.count}
     most = " and ".join(f"{count} of the type {name}" for name, count in cut.items())
@@ -59,11 +63,13 @@ def trunks_limit(
 
 
 def vehicle_count(instance: FuzzyInstance, vehicle: Vehicle) -> int:
-    return min(len(instance.customers), math.inf if vehicle.count is None else vehicle.count)  # type: ignore[return-value]
+    most = len(instance.customers)
+    return most if vehicle.count is None else min(most, vehicle.count)
 
 
 class Symbols:
     def __init__(self, instance: FuzzyInstance, scope: Scope) -> None:
+        """Scale the data, and end the day at a time that only a route with waiting could pass."""
         self._data = data = data_of(instance)
         self.customers = [customer.id for customer in instance.customers]
         self.depots = [depot.id for depot in instance.depots]
@@ -81,7 +87,7 @@ class Symbols:
         self.time_unit = unit_for(horizon)
         self.horizon = horizon / self.time_unit
 
-        def named(names: Any, values: Any, unit: float = 1.0) -> dict[str, float]:
+        def named(names: Iterable[str], values: Floats, unit: float = 1.0) -> dict[str, float]:
             return dict(zip(names, (values / unit).tolist(), strict=True))
 
         self.d = named(self.customers, data.demand, load_unit)
@@ -108,9 +114,8 @@ class Symbols:
         which = CORNERS.index(corner)
         total = sum(self._data.time[a, b, which] for a, b in itertools.pairwise(sites))
         total += sum(self._data.reload[site - len(self.customers), which] for site in sites[1:-1])
-        return min(
-            float(total) / self.time_unit, 2 * self.horizon + 1
-        )  # any longer is as impossible
+        # Any longer time is as impossible.
+        return min(float(total) / self.time_unit, 2 * self.horizon + 1)
 
     def arrivals(self, route: Route) -> dict[tuple[str, str], float]:
         times = {}
@@ -141,7 +146,7 @@ def model_with_tardiness(instance: FuzzyInstance, scope: Scope) -> Model:
     m.late = pyo.Var(m.J, m.C, bounds=(0, s.horizon))
 
     @m.Constraint(m.J, m.C, doc="(20)")
-    def late_is_arrival_less_due(m: Model, j: str, corner: str) -> Any:
+    def late_is_arrival_less_due(m: Model, j: str, corner: str) -> Expression:
         return m.late[j, corner] >= m.a[j, corner] - s.due[j][OPPOSITE[corner]]
 
     delays = (s.weight[j] * WEIGHTS[corner] * m.late[j, corner] for j, corner in m.late)
@@ -153,10 +158,8 @@ def load_arrivals(model: Model, solution: FuzzySolution) -> None:
     s: Symbols = model.symbols
     times = {key: time for route in solution.routes for key, time in s.arrivals(route).items()}
     assign(model.a, times)
-    assign(
-        model.late,
-        {(j, c): max(0.0, time - s.due[j][OPPOSITE[c]]) for (j, c), time in times.items()},
-    )
+    late = {(j, c): max(0.0, time - s.due[j][OPPOSITE[c]]) for (j, c), time in times.items()}
+    assign(model.late, late)
 
 
 def solution_with(model: Model, trunks: list[Trunk], routes: list[Route]) -> FuzzySolution:

@@ -1,10 +1,8 @@
 """The paper's MINLP, (5) to (17), before it is linearised."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Formulation, Model, Scope
+from lrip_models.core.formulation import Expression, Formulation, Model, Scope
 from lrip_models.core.limits import Limit
 from lrip_models.mip.pyomo_tools import assign
 from lrip_models.problems.lrip import keys
@@ -29,6 +27,7 @@ def limits(instance: LripInstance, scope: Scope[LripSolution]) -> list[Limit]:
 
 
 def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
+    """Add the order multiples n and the order quantities Q to the paper's routing model."""
     s = symbols_of(instance)
     largest = largest_multiples(instance, scope)
     total = sum(s.d.values())
@@ -38,11 +37,11 @@ def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
     m.Q = pyo.Var(m.J, bounds=lambda _, j: (0, largest[j] * total), doc="(16)")  # order quantity
 
     @m.Constraint(m.J, doc="(7)")
-    def storage_capacity(m: Model, j: str) -> Any:
+    def storage_capacity(m: Model, j: str) -> Expression:
         return m.Q[j] <= (s.storage(j, largest[j]) + m.load_of[j]) * m.x[j]
 
     @m.Constraint(m.J, doc="(9)")
-    def order_whole_periods(m: Model, j: str) -> Any:
+    def order_whole_periods(m: Model, j: str) -> Expression:
         return m.Q[j] == m.n[j] * m.load_of[j]
 
     # The printed load / Q is 1 / n at an open depot, and 0 / 0 at a closed one.
@@ -62,10 +61,6 @@ def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
     assign(model.Q, {j: solution.order_multiples[j] * load for j, load in loads.items()})
 
 
-def read(model: Model, instance: LripInstance) -> LripSolution:
-    return paper_routing.read_routing(model, model.n)
-
-
 FORMULATION = Formulation(
     obeys=keys.PAPER | keys.TIMES,
     is_linear=False,
@@ -73,7 +68,7 @@ FORMULATION = Formulation(
     terms=paper_routing.routing_terms,
     build=build,
     load=load,
-    read=read,
+    read=paper_routing.read_routing,
     routing_variables=paper_routing.ROUTING,
     adjustable_variables=("x", "n", "Q"),
 )

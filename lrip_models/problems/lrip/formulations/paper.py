@@ -1,11 +1,10 @@
 """The paper's linearised MILP: objective (34) on the shared routing constraints."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Formulation, Model, Scope
+from lrip_models.core.formulation import Expression, Formulation, Model, Scope
 from lrip_models.core.limits import Limit
 from lrip_models.mip.pyomo_tools import assign
 from lrip_models.problems.lrip import keys
@@ -55,19 +54,20 @@ def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
 
 
 def _linearise_one_over_n(m: Model, values: dict[str, Sequence[int]]) -> None:
+    """Give each value of n a binary w, so that 1 / n is a linear sum of them."""
     m.multiples = pyo.Set(initialize=[(j, n) for j in m.J for n in values[j]], dimen=2)
     m.w = pyo.Var(m.multiples, domain=pyo.Binary, doc="(24)")  # n[j] has this value
 
     @m.Constraint(m.J, doc="(21)")
-    def multiple_is_the_chosen_one(m: Model, j: str) -> Any:
+    def multiple_is_the_chosen_one(m: Model, j: str) -> Expression:
         return m.n[j] == sum(n * m.w[j, n] for n in values[j])
 
     @m.Constraint(m.J, doc="(22)")
-    def at_most_one_multiple(m: Model, j: str) -> Any:
+    def at_most_one_multiple(m: Model, j: str) -> Expression:
         return sum(m.w[j, n] for n in values[j]) <= 1
 
     @m.Constraint(m.J, doc="(23)")
-    def serving_needs_a_multiple(m: Model, j: str) -> Any:
+    def serving_needs_a_multiple(m: Model, j: str) -> Expression:
         return sum(m.w[j, n] for n in values[j]) >= sum(m.y[j, i] for i in m.I) / len(m.I)
 
 
@@ -75,15 +75,15 @@ def _linearise_y_times_n(m: Model, big_m: dict[str, int]) -> None:
     m.yn = pyo.Var(m.J, m.I, domain=pyo.Integers, bounds=lambda _, j, i: (0, big_m[j]), doc="(29)")
 
     @m.Constraint(m.J, m.I, doc="(26)")
-    def yn_at_least_n(m: Model, j: str, i: str) -> Any:
+    def yn_at_least_n(m: Model, j: str, i: str) -> Expression:
         return m.yn[j, i] >= m.n[j] - big_m[j] * (1 - m.y[j, i])
 
     @m.Constraint(m.J, m.I, doc="(27)")
-    def yn_at_most_n(m: Model, j: str, i: str) -> Any:
+    def yn_at_most_n(m: Model, j: str, i: str) -> Expression:
         return m.yn[j, i] <= m.n[j] + big_m[j] * (1 - m.y[j, i])
 
     @m.Constraint(m.J, m.I, doc="(28)")
-    def yn_needs_y(m: Model, j: str, i: str) -> Any:
+    def yn_needs_y(m: Model, j: str, i: str) -> Expression:
         return m.yn[j, i] <= big_m[j] * m.y[j, i]
 
 
@@ -91,21 +91,21 @@ def _linearise_y_times_x(m: Model) -> None:
     m.yx = pyo.Var(m.J, m.I, domain=pyo.Binary, doc="(33)")
 
     @m.Constraint(m.J, m.I, doc="(31)")
-    def both_force_yx(m: Model, j: str, i: str) -> Any:
+    def both_force_yx(m: Model, j: str, i: str) -> Expression:
         return m.x[j] + m.y[j, i] - m.yx[j, i] <= 1
 
     @m.Constraint(m.J, m.I, doc="(32)")
-    def yx_needs_both(m: Model, j: str, i: str) -> Any:
+    def yx_needs_both(m: Model, j: str, i: str) -> Expression:
         return 2 * m.yx[j, i] <= m.x[j] + m.y[j, i]
 
 
 def _add_inventory(m: Model, s: Symbols, largest: dict[str, int]) -> None:
     @m.Expression(m.J, doc="(25)")
-    def order_quantity(m: Model, j: str) -> Any:
+    def order_quantity(m: Model, j: str) -> Expression:
         return sum(s.d[i] * m.yn[j, i] for i in m.I)
 
     @m.Constraint(m.J, doc="(35)")
-    def storage_capacity(m: Model, j: str) -> Any:
+    def storage_capacity(m: Model, j: str) -> Expression:
         b = s.storage(j, largest[j])
         return m.order_quantity[j] <= b * m.x[j] + sum(s.d[i] * m.yx[j, i] for i in m.I)
 
@@ -125,10 +125,6 @@ def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
     assign(model.yx, dict.fromkeys(served, 1))
 
 
-def read(model: Model, instance: LripInstance) -> LripSolution:
-    return paper_routing.read_routing(model, model.n)
-
-
 FORMULATION = Formulation(
     obeys=keys.PAPER | keys.TIMES,
     is_linear=True,
@@ -136,7 +132,7 @@ FORMULATION = Formulation(
     terms=terms,
     build=build,
     load=load,
-    read=read,
+    read=paper_routing.read_routing,
     routing_variables=paper_routing.ROUTING,
     adjustable_variables=("x", "n", "w", "yn", "yx"),
 )

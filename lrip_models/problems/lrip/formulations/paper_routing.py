@@ -3,12 +3,9 @@
 Each component's `doc` is its equation number in Arkat and Ataei (2016).
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Model, Scope
+from lrip_models.core.formulation import Expression, Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen
 from lrip_models.problems.lrip.formulations.symbols import (
     Symbols,
@@ -31,6 +28,7 @@ def routing_terms(instance: LripInstance, scope: Scope[LripSolution]) -> int:
 
 
 def routing_model(instance: LripInstance, s: Symbols, scope: Scope[LripSolution]) -> Model:
+    """Start a three-index model, with its location and routing costs and no inventory."""
     m = pyo.ConcreteModel(name=instance.name)
     m.quantity_unit = pyo.Param(initialize=quantity_unit(instance))
     m.I = pyo.Set(initialize=s.customers, doc="customers")
@@ -57,57 +55,59 @@ def routing_model(instance: LripInstance, s: Symbols, scope: Scope[LripSolution]
     return m
 
 
-def _into(m: Model, b: str, k: int) -> Any:
+def _into(m: Model, b: str, k: int) -> Expression:
     return sum(m.R[a, b, k] for a in (m.V if b in m.I else m.I) if a != b)
 
 
-def _out_of(m: Model, a: str, k: int) -> Any:
+def _out_of(m: Model, a: str, k: int) -> Expression:
     return sum(m.R[a, b, k] for b in (m.V if a in m.I else m.I) if a != b)
 
 
 def _add_routes(m: Model, s: Symbols) -> None:
+    """Give each vehicle at most one route within its capacity, and each customer one visit."""
+
     @m.Constraint(m.I, doc="(6)")
-    def visit_once(m: Model, i: str) -> Any:
+    def visit_once(m: Model, i: str) -> Expression:
         return sum(_into(m, i, k) for k in m.K) == 1
 
     @m.Constraint(m.K, doc="(8)")
-    def vehicle_capacity(m: Model, k: int) -> Any:
+    def vehicle_capacity(m: Model, k: int) -> Expression:
         return sum(s.d[i] * _into(m, i, k) for i in m.I) <= s.vc
 
     @m.Constraint(m.V, m.K, doc="(10)")
-    def leave_what_you_enter(m: Model, v: str, k: int) -> Any:
+    def leave_what_you_enter(m: Model, v: str, k: int) -> Expression:
         return _out_of(m, v, k) - _into(m, v, k) == 0
 
     @m.Constraint(m.K, doc="(11)")
-    def one_route_per_vehicle(m: Model, k: int) -> Any:
+    def one_route_per_vehicle(m: Model, k: int) -> Expression:
         return sum(_out_of(m, j, k) for j in m.J) <= 1
 
     # Miller–Tucker–Zemlin: the place rises along each arc, so no cycle avoids the depot.
     @m.Constraint(m.I, m.I, m.K, doc="(13)")
-    def no_subtours(m: Model, i: str, h: str, k: int) -> Any:
+    def no_subtours(m: Model, i: str, h: str, k: int) -> Expression:
         if i == h:
             return pyo.Constraint.Skip
         return m.M[i, k] - m.M[h, k] + len(m.I) * m.R[i, h, k] <= len(m.I) - 1
 
 
 def _add_assignment(m: Model, s: Symbols) -> None:
+    """Assign each customer to its route's depot alone, within that depot's throughput."""
+
     @m.Constraint(m.J, m.I, m.K, doc="(12)")
-    def route_implies_assignment(m: Model, j: str, i: str, k: int) -> Any:
+    def route_implies_assignment(m: Model, j: str, i: str, k: int) -> Expression:
         return _out_of(m, j, k) + _out_of(m, i, k) <= 1 + m.y[j, i]
 
     # The next two are not in the paper: a repair, and our own addition.
     @m.Constraint(m.I)
-    def one_depot_per_customer(m: Model, i: str) -> Any:
+    def one_depot_per_customer(m: Model, i: str) -> Expression:
         return sum(m.y[j, i] for j in m.J) == 1
 
     @m.Constraint(m.J)
-    def throughput_capacity(m: Model, j: str) -> Any:
+    def throughput_capacity(m: Model, j: str) -> Expression:
         limit = s.depot[j].throughput_capacity
-        return (
-            pyo.Constraint.Skip
-            if limit is None or limit >= sum(s.d.values())
-            else m.load_of[j] <= limit
-        )
+        if limit is None or limit >= sum(s.d.values()):
+            return pyo.Constraint.Skip
+        return m.load_of[j] <= limit
 
 
 def load_routing(m: Model, solution: LripSolution) -> None:
@@ -118,7 +118,8 @@ def load_routing(m: Model, solution: LripSolution) -> None:
     assign(m.M, {(i, k): place for k, route in routes for place, i in enumerate(route.stops)})
 
 
-def read_routing(m: Model, multiples: Mapping[str, Any]) -> LripSolution:
+def read_routing(m: Model, instance: LripInstance) -> LripSolution:
+    """Read the routes, and the multiples `n` that both formulations add."""
     routes = follow_arcs(((a, b) for a, b, _ in chosen(m.R)), m.x)
-    opened = {route.depot: round(multiples[route.depot].value) for route in routes}
+    opened = {route.depot: round(m.n[route.depot].value) for route in routes}
     return LripSolution(routes=routes, order_multiples=opened)

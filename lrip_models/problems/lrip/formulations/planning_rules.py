@@ -2,13 +2,13 @@
 
 import itertools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from lrip_heuristics.compiled import Floats
-from lrip_models.core.formulation import Model, Scope
+from lrip_models.core.formulation import Expression, Model, Scope
 from lrip_models.core.limits import Limit, set_to
 from lrip_models.core.tolerances import ROOM
 from lrip_models.mip.pyomo_tools import assign
@@ -24,6 +24,7 @@ def may_be_empty(s: Symbols, j: str) -> bool:
 
 
 def add(m: Model, instance: LripInstance, s: Symbols, scope: Scope[LripSolution]) -> None:
+    """Add a block for each planning rule that the instance uses, and none for the others."""
     if s.forbidden:
         m.forbidden_arcs = b = pyo.Block()
         b.unused = pyo.Constraint(s.forbidden, rule=lambda _, a, i: m.drive[a, i] == 0)
@@ -57,11 +58,11 @@ def _add_empty_depots(m: Model, s: Symbols, depots: list[str]) -> None:
     orders = {j: sum(m.orders[k, n] for k, n in m.multiples if k == j) for j in depots}
 
     @b.Constraint(depots, loaded)
-    def load_needs_orders(_: Model, j: str, i: str) -> Any:
+    def load_needs_orders(_: Model, j: str, i: str) -> Expression:
         return m.serves[j, i] <= orders[j]
 
     @b.Constraint(depots)
-    def orders_need_load(_: Model, j: str) -> Any:
+    def orders_need_load(_: Model, j: str) -> Expression:
         return orders[j] <= sum(m.serves[j, i] for i in loaded)
 
 
@@ -72,7 +73,7 @@ def _add_visit_order(m: Model, s: Symbols) -> None:
     b.rank = pyo.Var(empty, bounds=(1, len(empty)))
 
     @b.Constraint(list(itertools.permutations(empty, 2)))
-    def rank_rises(b: Model, i: str, h: str) -> Any:
+    def rank_rises(b: Model, i: str, h: str) -> Expression:
         return b.rank[h] >= b.rank[i] + 1 - len(empty) * (1 - m.drive[i, h])
 
 
@@ -122,6 +123,7 @@ def _last_return(instance: LripInstance) -> float:
 
 
 def waiting_limit(instance: LripInstance, scope: Scope[LripSolution], indifferent_to: str) -> Limit:
+    """Describe the horizon that the timetable imposes where some depot has no closing time."""
     in_force = instance.limits_time and _last_return(instance) == math.inf
     horizon = 0.0
     if in_force:
@@ -148,15 +150,15 @@ def _add_timetable(m: Model, times: _Times) -> None:
     b.start = pyo.Var(m.arcs, bounds=lambda _, a, i: (0, max(earliest[a], latest[a])))  # at a
 
     @b.Constraint(m.arcs)
-    def not_before_earliest(b: Model, a: str, i: str) -> Any:
+    def not_before_earliest(b: Model, a: str, i: str) -> Expression:
         return b.start[a, i] >= earliest[a] * m.drive[a, i]
 
     @b.Constraint(m.arcs)
-    def not_after_latest(b: Model, a: str, i: str) -> Any:
+    def not_after_latest(b: Model, a: str, i: str) -> Expression:
         return b.start[a, i] <= min(latest[a], latest[i] - travel[a, i]) * m.drive[a, i]
 
     @b.Constraint(m.I)
-    def start_after_arrival(b: Model, i: str) -> Any:
+    def start_after_arrival(b: Model, i: str) -> Expression:
         arrival = sum(b.start[a, i] + travel[a, i] * m.drive[a, i] for a in sites if a != i)
         return sum(b.start[i, h] for h in sites if h != i) >= arrival
 

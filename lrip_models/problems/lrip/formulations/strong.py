@@ -3,20 +3,19 @@
 Loads are in full vehicles, which keeps the coefficients near one however large the demands are.
 """
 
-import itertools
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Formulation, Model, Scope
+from lrip_models.core.formulation import Expression, Formulation, Model, Scope
 from lrip_models.core.limits import Limit
-from lrip_models.mip.pyomo_tools import assign, chosen
+from lrip_models.mip.pyomo_tools import assign, chosen, loads_on_board
 from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.formulations import planning_rules
 from lrip_models.problems.lrip.formulations.meanings import Meaning
 from lrip_models.problems.lrip.formulations.symbols import (
+    Arc,
     Symbols,
     arc_count,
     arcs_of,
@@ -59,6 +58,7 @@ def terms(instance: LripInstance, scope: Scope[LripSolution]) -> int:
 
 
 def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
+    """Assemble the depots, inventory, routes, flow, assignment and planning rules."""
     s = symbols_of(instance)
     m = pyo.ConcreteModel(name=instance.name)
     m.I = pyo.Set(initialize=s.customers, doc="customers")
@@ -91,7 +91,7 @@ def _add_depots(m: Model, instance: LripInstance, s: Symbols) -> None:
     m.depot_load = pyo.Var(m.J, bounds=lambda _, j: (0, limit[j]))
 
     @m.Constraint(m.J)
-    def open_depot_has_a_route(m: Model, j: str) -> Any:
+    def open_depot_has_a_route(m: Model, j: str) -> Expression:
         return pyo.Constraint.Skip if s.depot[j].status == "open" else m.routes[j] >= m.open[j]
 
     m.enough_routes = pyo.Constraint(expr=sum(m.routes.values()) >= fewest_routes(instance))
@@ -106,16 +106,16 @@ def _add_inventory(m: Model, s: Symbols, values: dict[str, Sequence[int]]) -> No
     m.load_at = pyo.Var(m.multiples, bounds=lambda m, j, _: (0, m.depot_load[j].ub))
 
     @m.Constraint(m.J)
-    def one_multiple_if_open(m: Model, j: str) -> Any:
+    def one_multiple_if_open(m: Model, j: str) -> Expression:
         orders = sum(m.orders[j, n] for n in values[j])
         return orders <= m.open[j] if planning_rules.may_be_empty(s, j) else orders == m.open[j]
 
     @m.Constraint(m.J)
-    def load_is_at_that_multiple(m: Model, j: str) -> Any:
+    def load_is_at_that_multiple(m: Model, j: str) -> Expression:
         return sum(m.load_at[j, n] for n in values[j]) == m.depot_load[j]
 
     @m.Constraint(m.multiples)
-    def storage_and_throughput(m: Model, j: str, n: int) -> Any:
+    def storage_and_throughput(m: Model, j: str, n: int) -> Expression:
         room = m.depot_load[j].ub
         if n > 1:
             room = min(room, s.storage(j, values[j][-1]) / (n - 1) / s.vc)
@@ -129,86 +129,90 @@ def _add_inventory(m: Model, s: Symbols, values: dict[str, Sequence[int]]) -> No
 
 
 def _add_routes(m: Model, s: Symbols) -> None:
+    """Add the degree constraints: one arc in and out of a customer, one per route at a depot."""
     sites = s.customers + s.depots
 
     @m.Constraint(m.I)
-    def enter_once(m: Model, i: str) -> Any:
+    def enter_once(m: Model, i: str) -> Expression:
         return sum(m.drive[a, i] for a in sites if a != i) == 1
 
     @m.Constraint(m.I)
-    def leave_once(m: Model, i: str) -> Any:
+    def leave_once(m: Model, i: str) -> Expression:
         return sum(m.drive[i, b] for b in sites if b != i) == 1
 
     @m.Constraint(m.J)
-    def routes_leave(m: Model, j: str) -> Any:
+    def routes_leave(m: Model, j: str) -> Expression:
         return sum(m.drive[j, i] for i in m.I) == m.routes[j]
 
     @m.Constraint(m.J)
-    def routes_return(m: Model, j: str) -> Any:
+    def routes_return(m: Model, j: str) -> Expression:
         return sum(m.drive[i, j] for i in m.I) == m.routes[j]
 
 
 def _add_flow(m: Model, s: Symbols) -> None:
+    """Let the load flow from the depots along the driven arcs, as Gavish and Graves do."""
     share = {i: s.d[i] / s.vc for i in m.I}
 
     @m.Constraint(m.I)
-    def unload_the_demand(m: Model, i: str) -> Any:
+    def unload_the_demand(m: Model, i: str) -> Expression:
         arriving = sum(m.flow[a, i] for a in s.customers + s.depots if a != i)
         return arriving - sum(m.flow[i, h] for h in m.I if h != i) == share[i]
 
     @m.Constraint(m.loaded_arcs)
-    def vehicle_capacity(m: Model, a: str, i: str) -> Any:
+    def vehicle_capacity(m: Model, a: str, i: str) -> Expression:
         return m.flow[a, i] <= (1 - share.get(a, 0)) * m.drive[a, i]
 
     @m.Constraint(m.loaded_arcs)
-    def carry_the_next_demand(m: Model, a: str, i: str) -> Any:
+    def carry_the_next_demand(m: Model, a: str, i: str) -> Expression:
         return m.flow[a, i] >= share[i] * m.drive[a, i]
 
     @m.Constraint(m.J)
-    def load_leaves_the_depot(m: Model, j: str) -> Any:
+    def load_leaves_the_depot(m: Model, j: str) -> Expression:
         return sum(m.flow[j, i] for i in m.I) == m.depot_load[j]
 
     @m.Constraint(m.J)
-    def load_is_the_demand_served(m: Model, j: str) -> Any:
+    def load_is_the_demand_served(m: Model, j: str) -> Expression:
         return sum(share[i] * m.serves[j, i] for i in m.I) == m.depot_load[j]
 
 
 def _add_assignment(m: Model, s: Symbols) -> None:
+    """Assign all stops of a route to one open depot, so that it ends where it starts."""
+
     @m.Constraint(m.I)
-    def one_depot_per_customer(m: Model, i: str) -> Any:
+    def one_depot_per_customer(m: Model, i: str) -> Expression:
         return sum(m.serves[j, i] for j in m.J) == 1
 
     @m.Constraint(m.J, m.I)
-    def only_open_depots_serve(m: Model, j: str, i: str) -> Any:
+    def only_open_depots_serve(m: Model, j: str, i: str) -> Expression:
         return m.serves[j, i] <= m.open[j]
 
     @m.Constraint(m.J, m.I)
-    def first_stop_is_served(m: Model, j: str, i: str) -> Any:
+    def first_stop_is_served(m: Model, j: str, i: str) -> Expression:
         return m.drive[j, i] <= m.serves[j, i]
 
     @m.Constraint(m.J, m.I)
-    def last_stop_is_served(m: Model, j: str, i: str) -> Any:
+    def last_stop_is_served(m: Model, j: str, i: str) -> Expression:
         return m.drive[i, j] <= m.serves[j, i]
 
     @m.Constraint(m.J, m.I, m.I)
-    def neighbours_share_a_depot(m: Model, j: str, i: str, h: str) -> Any:
+    def neighbours_share_a_depot(m: Model, j: str, i: str, h: str) -> Expression:
         if i == h:
             return pyo.Constraint.Skip
         return m.drive[i, h] + m.drive[h, i] + m.serves[j, i] - m.serves[j, h] <= 1
 
 
 def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
+    """Set every variable from a solution. A depot with the status open is so without a route."""
     vc = vehicle_load_limit(instance)
     n = solution.order_multiples
     share = {customer.id: customer.demand / vc for customer in instance.customers}
     loads = {j: load / vc for j, load in depot_loads(instance, solution).items()}
-    flow: dict[tuple[str, str], float] = {}
+    flow: dict[Arc, float] = {}
     for route in solution.routes:
-        on_board = list(itertools.accumulate(share[i] for i in reversed(route.stops)))
-        flow.update(zip(arcs_of(route), reversed(on_board), strict=False))
+        flow |= loads_on_board(route.depot, route.stops, share)
     assign(model.drive, {arc: 1 for route in solution.routes for arc in arcs_of(route)})
     assign(model.serves, {(route.depot, i): 1 for route in solution.routes for i in route.stops})
-    assign(model.flow, flow)
+    assign(model.flow, {(a, i): carried for (a, i), carried in flow.items() if i in share})
     kept = [depot.id for depot in instance.depots if depot.status == "open"]
     assign(model.open, dict.fromkeys([*loads, *kept], 1))
     assign(model.routes, Counter(route.depot for route in solution.routes))

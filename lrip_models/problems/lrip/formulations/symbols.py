@@ -12,7 +12,7 @@ from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.core.formulation import Scope
 from lrip_models.core.limits import Limit, set_to
 from lrip_models.core.schema import sites_of
-from lrip_models.mip.pyomo_tools import follow, unit_for
+from lrip_models.mip.pyomo_tools import follow, tour_arcs, unit_for
 from lrip_models.problems.lrip.arrays import (
     FEW_CUSTOMERS,
     lengths_and_times,
@@ -59,6 +59,7 @@ def _in_units(depot: Depot, unit: float) -> Depot:
 
 
 def symbols_of(instance: LripInstance) -> Symbols:
+    """Return the data by id, with quantities counted in `quantity_unit`."""
     unit = quantity_unit(instance)
     sites = [*instance.customers, *instance.depots]
     lengths = lengths_and_times(instance)[0]
@@ -161,6 +162,7 @@ def multiple_limit(
     indifferent_to: str,
     allows_lowering: str = "",
 ) -> Limit:
+    """Describe the cap on order multiples. It is in force where storage would allow more."""
     largest = largest_multiples(instance, scope)
     cut = [
         largest[d.id] for d in instance.depots if largest[d.id] < _multiples_that_fit(instance, d)
@@ -201,7 +203,7 @@ def depot_loads(instance: LripInstance, solution: LripSolution) -> dict[str, flo
 
 
 def arcs_of(route: Route) -> list[Arc]:
-    return list(itertools.pairwise([route.depot, *route.stops, route.depot]))
+    return tour_arcs(route.depot, route.stops)
 
 
 def follow_arcs(arcs: Iterable[Arc], depots: Mapping[str, object]) -> list[Route]:

@@ -3,18 +3,22 @@
 A vehicle k is a type and a number. The arc from the depot to itself is the way to its end copy.
 """
 
-import itertools
-from collections import Counter
-from typing import Any
-
 import networkx as nx
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Formulation, Model, Relaxation, Scope
+from lrip_models.core.formulation import Expression, Formulation, Model, Relaxation, Scope
 from lrip_models.core.limits import Limit, set_to
-from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
+from lrip_models.mip.pyomo_tools import (
+    VehicleIndex,
+    assign,
+    chosen,
+    loads_on_board,
+    numbered_vehicles,
+    stops_of,
+    tour_arcs,
+)
 from lrip_models.problems.multilevel import keys
-from lrip_models.problems.multilevel.formulations.symbols import Symbols, symbols_of
+from lrip_models.problems.multilevel.formulations.symbols import Symbols, model_with_areas
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
 
@@ -43,25 +47,24 @@ def terms(instance: MultilevelInstance, scope: Scope) -> int:
 
 
 def build(instance: MultilevelInstance, scope: Scope) -> Model:
-    symbols = symbols_of(instance, scope)
-    m = pyo.ConcreteModel(name=instance.name)
-    m.A = pyo.Set(initialize=list(symbols), doc="areas")
-    m.area = pyo.Block(m.A)
-    for name, s in symbols.items():
-        block = m.area[name]
-        _add_variables(block, s, [product.id for product in instance.products])
-        _add_routes(block, s)
-        _add_times(block, s)
-        _add_loads(block, s)
-        if scope.optimum:
-            block.subtours = pyo.Set(dimen=1)
-            block.no_subtour = pyo.Constraint(block.subtours, doc="(12)")
+    """Write each area's block. For just an optimum, `SubtourRounds` adds (12) as needed."""
+    m = model_with_areas(instance, scope)
+    for b in m.area.values():
+        s = b.symbols
+        _add_variables(b, s, [product.id for product in instance.products])
+        _add_routes(b, s)
+        _add_times(b, s)
+        _add_loads(b, s)
+        b.cuts_in_rounds = scope.optimum
+        if b.cuts_in_rounds:
+            b.subtours = pyo.Set(dimen=1)
+            b.no_subtour = pyo.Constraint(b.subtours, doc="(12)")
         else:
-            _add_all_subtour_constraints(block, s)
+            _add_all_subtour_constraints(b, s)
     travel = (
-        symbols[name].cost[kind][i, j] * block.X[i, j, kind, number]
-        for name, block in m.area.items()
-        for i, j, kind, number in block.X
+        b.symbols.cost[kind][i, j] * b.X[i, j, kind, number]
+        for b in m.area.values()
+        for i, j, kind, number in b.X
         if i != j
     )
     m.cost = pyo.Objective(expr=sum(travel), doc="(1)")
@@ -69,9 +72,6 @@ def build(instance: MultilevelInstance, scope: Scope) -> Model:
 
 
 def _add_variables(b: Model, s: Symbols, products: list[str]) -> None:
-    b.symbols = s
-    b.I = pyo.Set(initialize=s.stops, doc="stops")
-    b.N = pyo.Set(initialize=[s.depot, *s.stops])
     b.E = pyo.Set(initialize=products)
     b.K = pyo.Set(initialize=[(t, n + 1) for t in s.types for n in range(s.count[t])], dimen=2)
     b.arcs = pyo.Set(initialize=[*s.time, (s.depot, s.depot)], dimen=2)
@@ -83,65 +83,69 @@ def _add_variables(b: Model, s: Symbols, products: list[str]) -> None:
 
 
 def _add_routes(b: Model, s: Symbols) -> None:
+    """Give each vehicle one route, which may be empty, and each stop one visit."""
+
     @b.Expression(b.I, b.K)
-    def enters(b: Model, j: str, *k: Any) -> Any:
+    def enters(b: Model, j: str, *k: *VehicleIndex) -> Expression:
         return sum(b.X[i, j, k] for i in b.N if i != j)
 
     @b.Constraint(b.I, doc="(2)")
-    def visit_once(b: Model, j: str) -> Any:
+    def visit_once(b: Model, j: str) -> Expression:
         return sum(b.enters[j, k] for k in b.K) == 1
 
     @b.Constraint(b.K, doc="(3)")
-    def leave_the_depot(b: Model, *k: Any) -> Any:
+    def leave_the_depot(b: Model, *k: *VehicleIndex) -> Expression:
         return sum(b.X[s.depot, j, k] for j in b.N) == 1
 
     @b.Constraint(b.K, doc="(5)")
-    def return_to_the_depot(b: Model, *k: Any) -> Any:
+    def return_to_the_depot(b: Model, *k: *VehicleIndex) -> Expression:
         return sum(b.X[i, s.depot, k] for i in b.N) == 1
 
     @b.Constraint(b.I, b.K, doc="(6)")
-    def leave_where_you_enter(b: Model, i: str, *k: Any) -> Any:
+    def leave_where_you_enter(b: Model, i: str, *k: *VehicleIndex) -> Expression:
         return b.enters[i, k] == sum(b.X[i, j, k] for j in b.N if i != j)
 
     @b.Constraint(b.I, b.K, doc="(15)")
-    def route_assigns_its_stops(b: Model, i: str, *k: Any) -> Any:
+    def route_assigns_its_stops(b: Model, i: str, *k: *VehicleIndex) -> Expression:
         return b.Y[i, k] == b.enters[i, k]
 
 
 def _add_times(b: Model, s: Symbols) -> None:
+    """Carry the arrival times W along the driven arcs by big-M rows, within the deadlines."""
+
     @b.Constraint(b.I, b.I, b.K, doc="(8)")
-    def arrive_after_the_last_stop(b: Model, i: str, j: str, *k: Any) -> Any:
+    def arrive_after_the_last_stop(b: Model, i: str, j: str, *k: *VehicleIndex) -> Expression:
         if i == j:
             return pyo.Constraint.Skip
         big_m = s.deadline[i] + s.time[i, j]
         return b.W[i, k] + s.time[i, j] - b.W[j, k] <= big_m * (1 - b.X[i, j, k])
 
     @b.Constraint(b.I, b.K, doc="(9)")
-    def deadline(b: Model, i: str, *k: Any) -> Any:
+    def deadline(b: Model, i: str, *k: *VehicleIndex) -> Expression:
         return b.W[i, k] <= s.deadline[i] * b.enters[i, k]
 
     @b.Constraint(b.I, b.K, doc="(11)")
-    def arrive_after_leaving(b: Model, j: str, *k: Any) -> Any:
+    def arrive_after_leaving(b: Model, j: str, *k: *VehicleIndex) -> Expression:
         soonest = s.ready[k[0]] + s.time[s.depot, j]
         return soonest - b.W[j, k] <= soonest * (1 - b.X[s.depot, j, k])
 
     @b.Constraint(b.K, doc="(16)")
-    def leave_when_ready(b: Model, *k: Any) -> Any:
+    def leave_when_ready(b: Model, *k: *VehicleIndex) -> Expression:
         return b.U[k] >= s.ready[k[0]] * sum(b.X[s.depot, j, k] for j in b.I)
 
 
 def _add_loads(b: Model, s: Symbols) -> None:
     @b.Constraint(b.I, b.E, b.K, doc="(10)")
-    def one_call_brings_all_products(b: Model, i: str, e: str, *k: Any) -> Any:
+    def one_call_brings_all_products(b: Model, i: str, e: str, *k: *VehicleIndex) -> Expression:
         return b.Z[i, e, k] == b.Y[i, k]
 
     @b.Constraint(b.K, doc="(10)")
-    def capacity(b: Model, *k: Any) -> Any:
+    def capacity(b: Model, *k: *VehicleIndex) -> Expression:
         load = sum(s.product_volume[i, e] * b.Z[i, e, k] for i in b.I for e in b.E)
         return load <= s.capacity[k[0]]
 
     @b.Constraint(list(s.supply))
-    def supply(b: Model, e: str) -> Any:
+    def supply(b: Model, e: str) -> Expression:
         sent = sum(s.share[i, e] * b.Z[i, e, k] for i in b.I for k in b.K)
         return sent <= s.supply[e]
 
@@ -151,11 +155,11 @@ def _add_all_subtour_constraints(b: Model, s: Symbols) -> None:
     b.tokens = pyo.Var(list(s.time), bounds=(0, len(s.stops)))
 
     @b.Constraint(b.I, doc="(12)")
-    def leave_a_token(b: Model, j: str) -> Any:
+    def leave_a_token(b: Model, j: str) -> Expression:
         return sum(b.tokens[i, j] - b.tokens[j, i] for i in b.N if i != j) == 1
 
     @b.Constraint(list(s.time), doc="(12)")
-    def tokens_follow_the_vehicles(b: Model, i: str, j: str) -> Any:
+    def tokens_follow_the_vehicles(b: Model, i: str, j: str) -> Expression:
         return b.tokens[i, j] <= len(s.stops) * sum(b.X[i, j, k] for k in b.K)
 
 
@@ -170,7 +174,7 @@ class SubtourRounds(Relaxation):
         for name, b in self.model.area.items():
             driven = nx.Graph((i, j) for i, j, *_ in chosen(b.X))
             for part in nx.connected_components(driven):
-                if b.symbols.depot not in part and hasattr(b, "subtours"):
+                if b.symbols.depot not in part and b.cuts_in_rounds:
                     self._found[name, frozenset(part)] = None
 
     def tighten(self) -> bool:
@@ -184,23 +188,20 @@ class SubtourRounds(Relaxation):
 
 
 def load(model: Model, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
+    """Set every variable from a solution. A vehicle without a route drives the depot's loop."""
     for name, b in model.area.items():
         s = b.symbols
-        used = Counter[str]()
-        routes = {}
-        for route in (route for route in solution.routes if route.area == name):
-            used[route.vehicle] += 1
-            routes[route.vehicle, used[route.vehicle]] = route.stops
-        paths = {k: [s.depot, *routes.get(k, ()), s.depot] for k in (*b.K, *routes)}
-        assign(
-            b.X, {(*arc, *k): 1 for k, path in paths.items() for arc in itertools.pairwise(path)}
-        )
+        driven = [route for route in solution.routes if route.area == name]
+        vehicles = numbered_vehicles(route.vehicle for route in driven)
+        routes = {k: route.stops for k, route in zip(vehicles, driven, strict=True)}
+        tours = {k: tour_arcs(s.depot, routes.get(k, ())) for k in (*b.K, *routes)}
+        assign(b.X, {(*arc, *k): 1 for k, arcs in tours.items() for arc in arcs})
         assign(b.Y, {(i, *k): 1 for k, stops in routes.items() for i in stops})
         assign(b.Z, {(i, e, *k): 1 for k, stops in routes.items() for i in stops for e in b.E})
         times = {k: s.arrivals(k[0], stops) for k, stops in routes.items()}
         assign(b.W, {(i, *k): time for k, own in times.items() for i, time in own.items()})
         assign(b.U, {k: s.ready[k[0]] for k in routes})
-        if hasattr(b, "tokens"):
+        if not b.cuts_in_rounds:
             one_each = dict.fromkeys(s.stops, 1.0)
             held = (loads_on_board(s.depot, stops, one_each) for stops in routes.values())
             assign(b.tokens, {arc: count for own in held for arc, count in own.items()})
@@ -210,10 +211,8 @@ def read(model: Model, instance: MultilevelInstance) -> MultilevelSolution:
     routes = []
     for name, b in model.area.items():
         arcs = chosen(b.X)
-        depot = b.symbols.depot
         for k in b.K:
-            onward = {i: j for i, j, *vehicle in arcs if tuple(vehicle) == k}
-            if stops := follow(onward, onward.get(depot), [depot]):
+            if stops := stops_of(k, arcs, b.symbols.depot):
                 routes.append(Route(area=name, vehicle=k[0], stops=stops))
     return MultilevelSolution(routes=routes)
 

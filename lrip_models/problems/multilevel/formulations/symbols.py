@@ -4,14 +4,18 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
+import pyomo.environ as pyo
 
+from lrip_heuristics.compiled import Floats
 from lrip_models.core.distance_matrix import distance_matrix
-from lrip_models.core.formulation import Scope
+from lrip_models.core.formulation import Model, Scope
 from lrip_models.mip.pyomo_tools import unit_for
 from lrip_models.problems.multilevel.arrays import area_of, fleet_of, single_areas, travel_times
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 
 Arc = tuple[str, str]
+
+SMALL_VOLUME = 1e-3  # a subtour of smaller stops could hide in a solver's tolerances
 
 
 @dataclass(frozen=True)
@@ -32,14 +36,27 @@ class Symbols:
     timed: bool
     waiting: float  # how long a user lets a vehicle idle
 
+    @property
+    def has_small_stop(self) -> bool:
+        return min(self.volume.values()) < SMALL_VOLUME
+
     def arrivals(self, vehicle: str, stops: list[str]) -> dict[str, float]:
         legs = (self.time[arc] for arc in itertools.pairwise([self.depot, *stops]))
         times = list(itertools.accumulate(legs, initial=self.ready[vehicle]))
         return dict(zip(stops, times[1:], strict=True))
 
 
-def symbols_of(instance: MultilevelInstance, scope: Scope) -> dict[str, Symbols]:
-    return {single.areas[0].id: _symbols(single, scope) for single in single_areas(instance)}
+def model_with_areas(instance: MultilevelInstance, scope: Scope) -> Model:
+    """Start a model with a block for each area, which has its `symbols` and its sites."""
+    symbols = {single.areas[0].id: _symbols(single, scope) for single in single_areas(instance)}
+    m = pyo.ConcreteModel(name=instance.name)
+    m.A = pyo.Set(initialize=list(symbols), doc="areas")
+    m.area = pyo.Block(m.A)
+    for name, b in m.area.items():
+        b.symbols = s = symbols[name]
+        b.I = pyo.Set(initialize=s.stops, doc="stops")
+        b.N = pyo.Set(initialize=[s.depot, *s.stops])
+    return m
 
 
 def _symbols(single: MultilevelInstance, scope: Scope) -> Symbols:
@@ -70,7 +87,7 @@ def _symbols(single: MultilevelInstance, scope: Scope) -> Symbols:
     totals = {e.id: sum(i.demand.get(e.id, 0.0) for i in single.sites) for e in single.products}
     needs = {e: total for e, total in totals.items() if stock and total}
 
-    def by_arc(matrix: np.ndarray) -> dict[Arc, float]:
+    def by_arc(matrix: Floats) -> dict[Arc, float]:
         pairs = itertools.permutations(range(len(names)), 2)
         return {(names[a], names[b]): float(matrix[a, b]) for a, b in pairs}
 

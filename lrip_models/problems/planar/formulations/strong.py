@@ -6,12 +6,11 @@ depot's offset from the customer, and otherwise it is zero. So one cone serves a
 
 import itertools
 import math
-from typing import Any
 
 import pyomo.environ as pyo
 
 from lrip_heuristics.planar.counts import fewest
-from lrip_models.core.formulation import Formulation, Model, Scope
+from lrip_models.core.formulation import Expression, Formulation, Model, Scope
 from lrip_models.core.limits import Limit, set_to
 from lrip_models.mip.cones import OuterPolyhedra
 from lrip_models.mip.pyomo_tools import assign, chosen, follow, loads_on_board
@@ -34,6 +33,7 @@ from lrip_models.problems.planar.solution import PlanarSolution, Route
 
 
 def limits(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> list[Limit]:
+    """List the box around the depots, their number, and the two rules that break symmetry."""
     s = symbols_of(instance, scope)
     depot_order = Limit(
         "depot_order",
@@ -62,12 +62,10 @@ def terms(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> int:
 
 
 def build(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> Model:
+    """Assemble both echelons. Arcs between customers have fixed lengths, and the others cones."""
     s = symbols_of(instance, scope)
     m = model_with_positions(instance, s)
-    sites = s.depots + s.customers
-    m.arcs = pyo.Set(
-        initialize=[(a, b) for a, b in itertools.permutations(sites, 2) if a in s.d or b in s.d]
-    )
+    m.arcs = pyo.Set(initialize=s.delivery_arcs())
     m.trunk_arcs = pyo.Set(initialize=list(itertools.permutations([s.factory, *s.depots], 2)))
     m.open = pyo.Var(m.I, domain=pyo.Binary)
     m.serves = pyo.Var(m.I, m.J, domain=pyo.Binary)
@@ -103,29 +101,31 @@ def _add_counts(m: Model, instance: PlanarInstance, s: Symbols) -> None:
 
 
 def _add_assignment(m: Model, s: Symbols) -> None:
+    """Assign all stops of a route to one open depot, within that depot's capacity."""
+
     @m.Expression(m.I)
-    def depot_load(m: Model, i: str) -> Any:
+    def depot_load(m: Model, i: str) -> Expression:
         return sum(s.d[j] * m.serves[i, j] for j in m.J)
 
     @m.Constraint(m.J)
-    def one_depot_per_customer(m: Model, j: str) -> Any:
+    def one_depot_per_customer(m: Model, j: str) -> Expression:
         return sum(m.serves[i, j] for i in m.I) == 1
 
     @m.Constraint(m.I)
-    def depot_capacity(m: Model, i: str) -> Any:
+    def depot_capacity(m: Model, i: str) -> Expression:
         return m.depot_load[i] <= s.depot_capacity * m.open[i]
 
     @m.Constraint(m.I, m.J)
-    def only_open_depots_serve(m: Model, i: str, j: str) -> Any:
+    def only_open_depots_serve(m: Model, i: str, j: str) -> Expression:
         return m.serves[i, j] <= m.open[i]
 
     @m.Constraint(s.depots[1:] if s.orders_depots else [], m.J)
-    def depots_in_the_order_of_their_first_customers(m: Model, i: str, j: str) -> Any:
+    def depots_in_the_order_of_their_first_customers(m: Model, i: str, j: str) -> Expression:
         earlier = s.customers[: s.customers.index(j)]
         return m.serves[i, j] <= sum(m.serves[m.I.prev(i), h] for h in earlier)
 
     @m.Constraint(m.arcs, m.I)
-    def neighbours_share_a_depot(m: Model, a: str, b: str, i: str) -> Any:
+    def neighbours_share_a_depot(m: Model, a: str, b: str, i: str) -> Expression:
         if a in s.d and b in s.d:
             return m.drive[a, b] + m.drive[b, a] + m.serves[i, a] - m.serves[i, b] <= 1
         if i in (a, b):
@@ -133,65 +133,67 @@ def _add_assignment(m: Model, s: Symbols) -> None:
         return pyo.Constraint.Skip
 
 
-def _net_inflow(m: Model, site: str, others: list[str]) -> Any:
+def _net_inflow(m: Model, site: str, others: list[str]) -> Expression:
     return sum(m.flow[a, site] - m.flow[site, a] for a in others if a != site)
 
 
 def _add_delivery_routes(m: Model, s: Symbols) -> None:
+    """Add degree constraints and a single-commodity flow (Gavish and Graves) from the depots."""
     sites = s.depots + s.customers
 
     @m.Constraint(m.J)
-    def enter_once(m: Model, j: str) -> Any:
+    def enter_once(m: Model, j: str) -> Expression:
         return sum(m.drive[a, j] for a in sites if a != j) == 1
 
     @m.Constraint(m.J)
-    def leave_once(m: Model, j: str) -> Any:
+    def leave_once(m: Model, j: str) -> Expression:
         return sum(m.drive[j, b] for b in sites if b != j) == 1
 
     @m.Constraint(m.I)
-    def routes_return(m: Model, i: str) -> Any:
+    def routes_return(m: Model, i: str) -> Expression:
         return sum(m.drive[i, j] - m.drive[j, i] for j in m.J) == 0
 
     @m.Constraint(m.I)
-    def load_leaves_the_depot(m: Model, i: str) -> Any:
+    def load_leaves_the_depot(m: Model, i: str) -> Expression:
         return sum(m.flow[i, j] for j in m.J) == m.depot_load[i]
 
     @m.Constraint(m.J)
-    def unload_the_demand(m: Model, j: str) -> Any:
+    def unload_the_demand(m: Model, j: str) -> Expression:
         return _net_inflow(m, j, sites) == s.d[j]
 
     @m.Constraint(m.arcs)
-    def vehicle_capacity(m: Model, a: str, b: str) -> Any:
+    def vehicle_capacity(m: Model, a: str, b: str) -> Expression:
         room = s.delivery_capacity - s.d.get(a, 0) if b in s.d else 0
         return m.flow[a, b] <= room * m.drive[a, b]
 
     @m.Constraint(m.arcs)
-    def carry_the_next_demand(m: Model, a: str, b: str) -> Any:
+    def carry_the_next_demand(m: Model, a: str, b: str) -> Expression:
         return m.flow[a, b] >= s.d.get(b, 0) * m.drive[a, b]
 
 
 def _add_trunk_routes(m: Model, s: Symbols) -> None:
+    """Visit each open depot once, with a single-commodity flow from the factory."""
     sites = [s.factory, *s.depots]
 
     @m.Constraint(m.I)
-    def trunk_enters_an_open_depot(m: Model, i: str) -> Any:
+    def trunk_enters_an_open_depot(m: Model, i: str) -> Expression:
         return sum(m.drive[a, i] for a in sites if a != i) == m.open[i]
 
     @m.Constraint(m.I)
-    def trunk_leaves_an_open_depot(m: Model, i: str) -> Any:
+    def trunk_leaves_an_open_depot(m: Model, i: str) -> Expression:
         return sum(m.drive[i, b] for b in sites if b != i) == m.open[i]
 
     @m.Constraint(m.I)
-    def unload_at_the_depot(m: Model, i: str) -> Any:
+    def unload_at_the_depot(m: Model, i: str) -> Expression:
         return _net_inflow(m, i, sites) == m.depot_load[i]
 
     @m.Constraint()
-    def trunks_start_with_their_earlier_end(m: Model) -> Any:
+    def trunks_start_with_their_earlier_end(m: Model) -> Expression:
         turned = (m.I.ord(i) * (m.drive[s.factory, i] - m.drive[i, s.factory]) for i in m.I)
         return sum(turned) <= 0 if s.orients_routes else pyo.Constraint.Skip
 
     @m.Constraint(m.trunk_arcs)
-    def trunk_capacity(m: Model, a: str, b: str) -> Any:
+    def trunk_capacity(m: Model, a: str, b: str) -> Expression:
         return m.flow[a, b] <= (s.trunk_capacity if b in m.I else 0) * m.drive[a, b]
 
 
@@ -204,7 +206,7 @@ def _add_lengths(m: Model, s: Symbols) -> None:
     @m.Constraint(m.loose, range(2), (-1, 1), (False, True))
     def vector_is_the_offset_if_driven(
         m: Model, a: str, b: str, axis: int, sign: int, driven: bool
-    ) -> Any:
+    ) -> Expression:
         (a_low, a_high), (b_low, b_high) = (
             s.box[axis] if site in m.I else (s.at[site][axis],) * 2 for site in (a, b)
         )
@@ -223,12 +225,12 @@ def _add_lengths(m: Model, s: Symbols) -> None:
     m.cone_length = pyo.Var(m.cones, bounds=(0, s.farthest()))
 
     @m.Constraint(m.cones, range(2))
-    def sum_of_vectors(m: Model, side: str, site: str, axis: int) -> Any:
+    def sum_of_vectors(m: Model, side: str, site: str, axis: int) -> Expression:
         total = sum(m.vector[a, b, axis] for a, b in groups[side, site])
         return (m.cone_y if axis else m.cone_x)[side, site] == total
 
     @m.Constraint(m.cones)
-    def cone(m: Model, *index: str) -> Any:
+    def cone(m: Model, *index: str) -> Expression:
         return norm(m, m.cone_x[index], m.cone_y[index]) <= m.cone_length[index]
 
 
@@ -243,24 +245,23 @@ def _add_closing_edges(m: Model, s: Symbols) -> None:
     m.closes = pyo.Var(m.pairs, bounds=(0, 1))
 
     @m.Constraint(m.J)
-    def close_from_each_last_stop(m: Model, a: str) -> Any:
-        return sum(m.closes[a, b] for b in m.J if (a, b) in m.pairs) == sum(
-            m.drive[a, i] for i in m.I
-        )
+    def close_from_each_last_stop(m: Model, a: str) -> Expression:
+        is_last = sum(m.drive[a, i] for i in m.I)
+        return sum(m.closes[a, b] for b in m.J if (a, b) in m.pairs) == is_last
 
     @m.Constraint(m.J)
-    def close_to_each_first_stop(m: Model, b: str) -> Any:
-        return sum(m.closes[a, b] for a in m.J if (a, b) in m.pairs) == sum(
-            m.drive[i, b] for i in m.I
-        )
+    def close_to_each_first_stop(m: Model, b: str) -> Expression:
+        is_first = sum(m.drive[i, b] for i in m.I)
+        return sum(m.closes[a, b] for a in m.J if (a, b) in m.pairs) == is_first
 
     @m.Constraint()
-    def detours_are_not_negative(m: Model) -> Any:
+    def detours_are_not_negative(m: Model) -> Expression:
         direct = sum(math.dist(s.at[a], s.at[b]) * m.closes[a, b] for a, b in m.pairs)
         return sum(m.cone_length[side, j] for side in ("in", "out") for j in m.J) >= direct
 
 
 def load(model: Model, instance: PlanarInstance, solution: PlanarSolution) -> None:
+    """Set every variable from a solution, with each cone's length at its vector's norm."""
     s = model.symbols
     solution = load_positions(model, solution)
     assign(model.open, {depot.id: 1 for depot in solution.depots})

@@ -3,13 +3,12 @@
 import itertools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import pyomo.environ as pyo
 
 from lrip_heuristics.planar.counts import fewest
 from lrip_heuristics.planar.data import cost_of
-from lrip_models.core.formulation import Model, Scope
+from lrip_models.core.formulation import Expression, Model, Scope
 from lrip_models.core.limits import Limit, set_to
 from lrip_models.mip.pyomo_tools import unit_for
 from lrip_models.problems.planar.arrays import Arrays, depot_names
@@ -71,16 +70,20 @@ class Symbols:
     orders_depots: bool  # whether they are numbered by their first customers
     orients_routes: bool  # whether each starts with its earlier end
 
-    def farthest(self, site: str | None = None) -> float:
-        """Return how far a depot can be from a site, or from another depot."""
-        corners = list(itertools.product(*self.box))
-        return max(math.dist(self.at[site] if site else corners[0], end) for end in corners)
+    def farthest(self) -> float:
+        """Return the box's diagonal, which no arc is longer than."""
+        return math.dist(*zip(*self.box, strict=True))
+
+    def delivery_arcs(self) -> list[tuple[str, str]]:
+        pairs = itertools.permutations(self.depots + self.customers, 2)
+        return [(a, b) for a, b in pairs if a in self.d or b in self.d]
 
     def scaled(self, x: float, y: float) -> Point:
         return (x - self.origin[0]) / self.length_unit, (y - self.origin[1]) / self.length_unit
 
 
 def symbols_of(instance: PlanarInstance, scope: Scope[PlanarSolution]) -> Symbols:
+    """Scale the instance, and confine the depots to the box around its sites."""
     counts = counts_of(instance, scope)
     data = Arrays(instance).data
     at = {site.id: (site.x, site.y) for site in instance.customers}
@@ -157,11 +160,11 @@ def model_with_positions(instance: PlanarInstance, s: Symbols) -> Model:
     return m
 
 
-def norm(m: Model, x: Any, y: Any) -> Any:
+def norm(m: Model, x: Expression, y: Expression) -> Expression:
     return pyo.sqrt(x**2 + y**2 + m.smoothing**2) - m.smoothing
 
 
-def offset(m: Model, a: str, b: str) -> tuple[Any, Any]:
+def offset(m: Model, a: str, b: str) -> tuple[Expression, Expression]:
     """Return the vector between two sites, either of which may be a depot."""
     (ax, ay), (bx, by) = ((m.X[v], m.Y[v]) if v in m.I else m.symbols.at[v] for v in (a, b))
     return ax - bx, ay - by
