@@ -4,12 +4,14 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from lrip_models.core.report import Report, Violation
 from lrip_models.core.schema import Instance, Site
 from lrip_models.core.tolerances import LIMIT_TOLERANCE, SURE_TOLERANCE
 from lrip_models.errors import some_of
+
+MOST_LEGS_TO_TRACE = 2_000_000  # beyond this, obstacles avoid `earliest_arrivals` if they can
 
 Place = TypeVar("Place")
 Stop = TypeVar("Stop", bound=Site)
@@ -39,12 +41,12 @@ def length_of(path: Iterable[Place], between: Callable[[Place, Place], float]) -
 
 
 def earliest_arrivals(
-    home: Any,
+    home: Site,
     sites: Iterable[Stop],
-    time: Callable[[Any, Any], float],
+    time: Callable[[Site, Site], float],
     departure: Callable[[Stop, float], float],
 ) -> dict[str, float]:
-    """Return how soon each site can be reached. The way through others may be the quickest."""
+    """Return how soon each site can be reached, perhaps through others (Dijkstra's algorithm)."""
     waiting = {site.id: site for site in sites}
     soonest = {name: time(home, site) for name, site in waiting.items()}
     while waiting:

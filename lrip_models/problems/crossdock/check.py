@@ -3,14 +3,13 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from lrip_models.checking.rules import Rules, length_of
 from lrip_models.core.distance import rate_or_matrix
 from lrip_models.core.report import Report, Violation
 from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.errors import InputError
-from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
+from lrip_models.problems.crossdock.instance import CrossdockInstance, Customer, Vehicle
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 
 RULES = Rules(
@@ -30,17 +29,16 @@ RULES = Rules(
 )
 
 Loads = dict[str, dict[str, float]]  # by site and product
+LoadsBySide = dict[tuple[str, str], Loads]  # by dock and side
 
 
 def fleet_of(instance: CrossdockInstance, side: str) -> tuple[Vehicle, ...]:
     return instance.pickup_fleet if side == "pickup" else instance.delivery_fleet
 
 
-def duties(instance: CrossdockInstance, plan: CrossdockSolution) -> dict[tuple[str, str], Loads]:
+def required_loads(instance: CrossdockInstance, plan: CrossdockSolution) -> LoadsBySide:
     """Return, for each open dock and side, where its routes may call and what they must move."""
-    owed: dict[tuple[str, str], Loads] = {
-        (d, side): {} for d in plan.open_docks() for side in SIDES
-    }
+    owed: LoadsBySide = {(d, side): {} for d in plan.open_docks() for side in SIDES}
     for shipment in plan.shipments:
         own = owed[shipment.dock, "pickup"].setdefault(shipment.supplier, {})
         own[shipment.product] = own.get(shipment.product, 0.0) + shipment.quantity
@@ -63,7 +61,9 @@ class Roads:
 
     def __init__(self, instance: CrossdockInstance) -> None:
         self.instance = instance
-        self.sites: dict[str, Any] = {site.id: site for site in instance.sites()}
+        self.sites = {site.id: site for site in instance.sites()}
+        self.customers = {customer.id: customer for customer in instance.customers}
+        self.stops = self.customers | {supplier.id: supplier for supplier in instance.suppliers}
         self.products = {product.id: product for product in instance.products}
         self.vehicles = {side: {v.id: v for v in fleet_of(instance, side)} for side in SIDES}
         self.time = rate_or_matrix(
@@ -90,9 +90,9 @@ class Roads:
         at = self.sites[route.dock]
         clock = 0.0
         times = []
-        for site in (self.sites[call.id] for call in route.stops):
+        for site in (self.stops[call.id] for call in route.stops):
             arrival = clock + self.time(at, site)
-            start = max(arrival, getattr(site, "earliest", 0.0))
+            start = max(arrival, site.earliest) if isinstance(site, Customer) else arrival
             at = site
             clock = start + site.service_time
             times.append((arrival, start, clock))
@@ -100,11 +100,12 @@ class Roads:
 
 
 def check(instance: CrossdockInstance, solution: CrossdockSolution) -> Report:
+    """Check the names, then the plan, then each dock's pickups and deliveries against the plan."""
     roads = Roads(instance)
     violations = list(_unknown_names(roads, solution))
     if not violations:
         violations += _plan_violations(instance, solution)
-        owed = duties(instance, solution)
+        owed = required_loads(instance, solution)
         driven = defaultdict(list)
         for side in SIDES:
             for route in solution.routes(side):
@@ -124,7 +125,7 @@ def check(instance: CrossdockInstance, solution: CrossdockSolution) -> Report:
 
 
 def location_costs(instance: CrossdockInstance, plan: CrossdockSolution) -> dict[str, float]:
-    owed = duties(instance, plan)
+    owed = required_loads(instance, plan)
     opened = [dock for dock in instance.docks if (dock.id, "delivery") in owed]
     fees = (instance.inbound(s.supplier, s.dock, s.product) or 0.0 for s in plan.shipments)
     return {
@@ -140,6 +141,7 @@ def location_costs(instance: CrossdockInstance, plan: CrossdockSolution) -> dict
 
 
 def _unknown_names(roads: Roads, solution: CrossdockSolution) -> Iterator[Violation]:
+    """Yield the names that the instance lacks, and the shipments for which it has no fee."""
     instance = roads.instance
     docks, suppliers, customers = (
         {site.id for site in sites}
@@ -149,15 +151,14 @@ def _unknown_names(roads: Roads, solution: CrossdockSolution) -> Iterator[Violat
     yield from RULES.unknown("dock", "assignment", solution.assignment.values(), docks)
     for number, shipment in enumerate(solution.shipments, 1):
         where = f"shipment {number}"
-        supplier = shipment.supplier
-        dock = shipment.dock
         unknown = [
-            *RULES.unknown("supplier", where, [supplier], suppliers),
-            *RULES.unknown("dock", where, [dock], docks),
+            *RULES.unknown("supplier", where, [shipment.supplier], suppliers),
+            *RULES.unknown("dock", where, [shipment.dock], docks),
             *RULES.unknown("product", where, [shipment.product], roads.products),
         ]
         yield from unknown
-        if not unknown and instance.inbound(supplier, dock, shipment.product) is None:
+        link = shipment.supplier, shipment.dock, shipment.product
+        if not unknown and instance.inbound(*link) is None:
             yield RULES.broken("unknown_shipment", where, None, "has no entry in inbound_cost")
     for side, kind, sites in ("pickup", "supplier", suppliers), ("delivery", "customer", customers):
         for number, route in enumerate(solution.routes(side), 1):
@@ -182,13 +183,14 @@ def _scale(actual: float, due: float) -> float:
     return due / actual if 0 < abs(actual - due) <= SPLIT_TOLERANCE * max(actual, due) else 1.0
 
 
-def _shipment_scales(owed: dict[tuple[str, str], Loads], dock: str) -> dict[str, float]:
+def _shipment_scales(owed: LoadsBySide, dock: str) -> dict[str, float]:
     inflow, outflow = (totals(owed[dock, side]) for side in SIDES)
     return {p: _scale(amount, outflow.get(p, 0.0)) for p, amount in inflow.items()}
 
 
 def _plan_violations(instance: CrossdockInstance, plan: CrossdockSolution) -> Iterator[Violation]:
-    owed = duties(instance, plan)
+    """Check the first stage: the assignment, the budget, the supplies and each dock's balance."""
+    owed = required_loads(instance, plan)
     sent = defaultdict(list)
     for customer in instance.customers:
         if customer.id not in plan.assignment:
@@ -244,7 +246,7 @@ def _side_violations(
             if calls > 1:
                 yield RULES.broken("call_once", where, calls - 1, f"calls {calls} times at {site}")
         for call, (_, start, _) in zip(route.stops, roads.times(route), strict=True):
-            latest = getattr(roads.sites[call.id], "latest", None)
+            latest = roads.customers[call.id].latest if call.id in roads.customers else None
             yield from RULES.over("latest_start", where, f"serves {call.id} at", start, latest)
             if call.id not in owed:
                 message = f"calls at {call.id}, which has nothing to do with this dock"

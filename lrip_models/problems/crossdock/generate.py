@@ -2,13 +2,13 @@
 
 import math
 import random
-from typing import Any
+from collections.abc import Sequence
 
 from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 
-Range = tuple[float, float]
+Ranges = dict[str, tuple[float, float]]
 
 # Suppliers, docks, customers and products; then the pickup and delivery vehicles of a dock.
 SIZES = [
@@ -22,7 +22,7 @@ SIZES = [
 ]
 FLEETS = [(2, 2), (4, 3), (5, 4), (6, 5), (7, 5), (7, 6), (8, 6)]
 # fmt: off
-RANGES: dict[str, list[Range]] = {
+RANGES: dict[str, list[tuple[float, float]]] = {
     "capacity": [(80, 100), (100, 150), (150, 200), (250, 400), (300, 450), (450, 600), (550, 700)],
     "supply": [(20, 35), (25, 45), (30, 50), (35, 55), (40, 60), (45, 65), (50, 70)],
     "demand": [(5, 15), (10, 25), (10, 30), (15, 35), (15, 38), (15, 40), (20, 40)],
@@ -54,6 +54,7 @@ def generate(
     customers: int | None = None,
     products: int | None = None,
 ) -> CrossdockInstance:
+    """Draw until an instance passes a simple test of feasibility. The default is preset 4."""
     given = suppliers, docks, customers, products
     if preset is not None and (preset > len(SIZES) or any(given)):
         raise InputError(f"crossdock takes a preset from 1 to {len(SIZES)}, or sizes, but not both")
@@ -74,14 +75,18 @@ def generate(
             )
 
 
-def _common(draw: random.Random, ranges: dict[str, Range], sizes: list[int], fleets: Any) -> Data:
+def _without_distances(
+    draw: random.Random, ranges: Ranges, sizes: Sequence[int], fleets: Sequence[int | None]
+) -> Data:
+    """Draw the products, sites, fees and fleets uniformly from the ranges."""
+
     def value(key: str) -> float:
         return round(draw.uniform(*ranges[key]), 2)
 
     def by_product(key: str) -> Data:
         return {product: round(value(key)) for product in goods}
 
-    supply, hubs, ends, goods = (
+    suppliers, docks, customers, goods = (
         [f"{c}{n + 1}" for n in range(size)] for c, size in zip("SXCP", sizes, strict=True)
     )
     data: Data = {
@@ -95,7 +100,7 @@ def _common(draw: random.Random, ranges: dict[str, Range], sizes: list[int], fle
         ],
         "suppliers": [
             {"id": s, "supply": by_product("supply"), "service_time": value("service")}
-            for s in supply
+            for s in suppliers
         ],
         "docks": [
             {
@@ -104,7 +109,7 @@ def _common(draw: random.Random, ranges: dict[str, Range], sizes: list[int], fle
                 "capacity": by_product("capacity"),
                 "overflow_penalty": by_product("penalty"),
             }
-            for x in hubs
+            for x in docks
         ],
         "customers": [
             {
@@ -114,11 +119,11 @@ def _common(draw: random.Random, ranges: dict[str, Range], sizes: list[int], fle
                 "earliest": value("earliest"),
                 "latest": value("latest"),
             }
-            for c in ends
+            for c in customers
         ],
         "budget": round(value("budget")),
-        "inbound_cost": {s: {x: by_product("fee") for x in hubs} for s in supply},
-        "outbound_cost": {x: {c: by_product("fee") for c in ends} for x in hubs},
+        "inbound_cost": {s: {x: by_product("fee") for x in docks} for s in suppliers},
+        "outbound_cost": {x: {c: by_product("fee") for c in customers} for x in docks},
     }
     for (side, (weight, volume)), count in zip(LIMITS.items(), fleets, strict=True):
         limits = {"max_weight": weight, "max_volume": volume, "fixed_cost": round(value("vehicle"))}
@@ -128,9 +133,9 @@ def _common(draw: random.Random, ranges: dict[str, Range], sizes: list[int], fle
     return data
 
 
-def _as_published(draw: random.Random, ranges: dict[str, Range], number: int) -> Data:
+def _as_published(draw: random.Random, ranges: Ranges, number: int) -> Data:
     """The paper draws each leg by itself, so its sites have no positions."""
-    data = _common(draw, ranges, list(SIZES[number]), FLEETS[number])
+    data = _without_distances(draw, ranges, SIZES[number], FLEETS[number])
     ids = [site["id"] for key in ("suppliers", "docks", "customers") for site in data[key]]
 
     def matrix(*factors: str) -> Data:
@@ -144,7 +149,8 @@ def _as_published(draw: random.Random, ranges: dict[str, Range], number: int) ->
     return {**data, "arc_cost": matrix("rate", "length"), "travel_time": matrix("time")}
 
 
-def _in_a_square(draw: random.Random, ranges: dict[str, Range], sizes: list[int]) -> Data:
+def _in_a_square(draw: random.Random, ranges: Ranges, sizes: Sequence[int]) -> Data:
+    """Place the sites in a square, with unlimited fleets, and limits that grow with the sizes."""
     suppliers, docks, customers, _ = sizes
     total = customers * sum(ranges["demand"]) / 2
     ranges = ranges | {
@@ -155,7 +161,7 @@ def _in_a_square(draw: random.Random, ranges: dict[str, Range], sizes: list[int]
         "earliest": (0, 30),
         "latest": (40, 80),
     }
-    data = _common(draw, ranges, sizes, (None, None))
+    data = _without_distances(draw, ranges, sizes, (None, None))
     for key in ("suppliers", "docks", "customers"):
         for site in data[key]:
             site.update(x=round(draw.uniform(0, SIDE), 1), y=round(draw.uniform(0, SIDE), 1))

@@ -2,16 +2,15 @@
 
 import math
 
-from lrip_models.checking.rules import earliest_arrivals, excess, sure_excess
+from lrip_models.checking.rules import MOST_LEGS_TO_TRACE, earliest_arrivals, excess, sure_excess
 from lrip_models.core.tolerances import SPLIT_TOLERANCE
 from lrip_models.problems.crossdock.check import Roads, fleet_of, totals
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Customer, Dock
 from lrip_models.problems.crossdock.solution import SIDES
 
-MOST_LEGS_TO_TRACE = 2_000_000
-
 
 def obstacle(instance: CrossdockInstance) -> str | None:
+    """Name a short supply, a budget that opens no dock, or a customer who cannot be served."""
     demand = totals({customer.id: customer.demand for customer in instance.customers})
     supply = totals({supplier.id: supplier.supply for supplier in instance.suppliers})
     for product, amount in demand.items():
@@ -48,6 +47,7 @@ def _too_large(roads: Roads, customer: Customer) -> str | None:
 
 
 def _too_far(roads: Roads, customer: Customer, docks: list[Dock]) -> str | None:
+    """Say so if no way from any of these docks reaches the customer by its latest time."""
     instance = roads.instance
     if any(not sure_excess(roads.time(dock, customer), customer.latest) for dock in docks):
         return None

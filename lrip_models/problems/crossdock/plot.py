@@ -37,7 +37,7 @@ def draw_times(axes: Any, instance: CrossdockInstance, solution: CrossdockSoluti
     roads = Roads(instance)
     routes = {}
     for number, _, route in (entry for entry in numbered(solution) if entry[1] == "delivery"):
-        times = zip((roads.sites[call.id] for call in route.stops), roads.times(route), strict=True)
+        times = zip((roads.customers[c.id] for c in route.stops), roads.times(route), strict=True)
         routes[f"{number} {route.dock} {route.vehicle}"] = [
             Call(site.id, start, end, site.earliest, site.latest, bool(excess(start, site.latest)))
             for site, (_, start, end) in times

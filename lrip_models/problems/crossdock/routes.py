@@ -5,19 +5,20 @@ A customer without loads gets its whole demand. Assignments and shipments follow
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.formats.route_lines import ListedRoute
 from lrip_models.problems.crossdock.check import fleet_of
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import SIDES
 
 
-def from_routes(instance: CrossdockInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
+def from_routes(instance: CrossdockInstance, listed: Sequence[ListedRoute]) -> Data:
+    """Return the solution's data. A route that names a supplier is a pickup route."""
     docks = dict.fromkeys(dock.id for dock in instance.docks)
     suppliers = {supplier.id for supplier in instance.suppliers}
     demand = {customer.id: customer.demand for customer in instance.customers}
-    routes: dict[str, list[Any]] = {f"{side}_routes": [] for side in SIDES}
+    routes: dict[str, list[Data]] = {f"{side}_routes": [] for side in SIDES}
     assignment: dict[str, str] = {}
     shipped: dict[tuple[str, str, str], float] = defaultdict(float)
     for route in listed:

@@ -2,7 +2,7 @@
 
 from lrip_models.core.schema import sites_of
 from lrip_models.core.table import Table, lister, total
-from lrip_models.problems.crossdock.check import Roads, duties, location_costs
+from lrip_models.problems.crossdock.check import Roads, location_costs, required_loads
 from lrip_models.problems.crossdock.instance import CrossdockInstance
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 
@@ -13,10 +13,12 @@ def numbered(solution: CrossdockSolution) -> list[tuple[int, str, Route]]:
 
 
 def tables(instance: CrossdockInstance, solution: CrossdockSolution) -> list[Table]:
+    """Tabulate the first stage's costs, docks and shipments, then the routes and their loads."""
     roads = Roads(instance)
-    owed = duties(instance, solution)
+    owed = required_loads(instance, solution)
     routes = numbered(solution)
     listed = lister(site.id for site in sites_of(instance))
+    loads = [(n, c.id, *item) for n, _, r in routes for c in r.stops for item in c.load.items()]
     return [
         Table("Location costs", ("kind", "cost"), list(location_costs(instance, solution).items())),
         Table(
@@ -41,23 +43,15 @@ def tables(instance: CrossdockInstance, solution: CrossdockSolution) -> list[Tab
                 for number, side, route in routes
             ],
         ),
-        Table(
-            "Loads",
-            ("route", "site", "product", "quantity"),
-            [
-                (n, call.id, *item)
-                for n, _, r in routes
-                for call in r.stops
-                for item in call.load.items()
-            ],
-        ),
+        Table("Loads", ("route", "site", "product", "quantity"), loads),
     ]
 
 
 def details(instance: CrossdockInstance, solution: CrossdockSolution) -> list[Table]:
     roads = Roads(instance)
+    customers = roads.customers
     rows = [
-        (number, call.id, *times, roads.sites[call.id].earliest, roads.sites[call.id].latest)
+        (number, call.id, *times, customers[call.id].earliest, customers[call.id].latest)
         for number, side, route in numbered(solution)
         if side == "delivery"
         for call, times in zip(route.stops, roads.times(route), strict=True)

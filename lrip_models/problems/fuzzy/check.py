@@ -76,7 +76,7 @@ class Roads:
                 for customer in map(self.customers.__getitem__, trip):
                     own.append(clock := clock + time(at, customer))
                     at = customer
-                    clock = clock + customer.service_time[corner]
+                    clock += customer.service_time[corner]
                 clock += time(at, depot)
             corners.append([*own, clock])
         return list(zip(*corners, strict=True))
@@ -131,6 +131,7 @@ def _unknown_names(roads: Roads, solution: FuzzySolution) -> Iterator[Violation]
 
 
 def _route_violations(roads: Roads, solution: FuzzySolution) -> Iterator[Violation]:
+    """Check both fleets' sizes, and each route's trips and its latest possible return."""
     instance = roads.instance
     yield from RULES.fleet(
         "trunk fleet", instance.trunk_fleet, (t.vehicle for t in solution.trunks)

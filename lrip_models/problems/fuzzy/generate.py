@@ -10,6 +10,7 @@ SIDE = 50
 
 
 def generate(*, seed: int, customers: int = 6, depots: int = 3) -> FuzzyInstance:
+    """Draw sites in a square with triangular times, and two types of vehicle for each fleet."""
     generator = random.Random(seed)
     whole = generator.randint
 

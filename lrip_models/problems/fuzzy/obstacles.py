@@ -3,12 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from lrip_models.checking.rules import earliest_arrivals, sure_excess, too_large
+from lrip_models.checking.rules import MOST_LEGS_TO_TRACE, earliest_arrivals, sure_excess, too_large
 from lrip_models.core.schema import Site
 from lrip_models.problems.fuzzy.check import Roads
 from lrip_models.problems.fuzzy.instance import Customer, FuzzyInstance, Vehicle
-
-MOST_LEGS_TO_TRACE = 2_000_000
 
 
 def _room(fleet: Sequence[Vehicle]) -> float:
@@ -23,9 +21,7 @@ def obstacle(instance: FuzzyInstance) -> str | None:
         "the largest delivery vehicle": max(vehicles, default=0.0),
         "the largest depot": max(depots),
     }
-    if reason := too_large(
-        {customer.id: customer.demand for customer in instance.customers}, largest
-    ):
+    if reason := too_large({c.id: c.demand for c in instance.customers}, largest):
         return reason
     total = math.fsum(customer.demand for customer in instance.customers)
     for what, room in (
@@ -39,6 +35,7 @@ def obstacle(instance: FuzzyInstance) -> str | None:
 
 
 def _out_of_reach(roads: Roads) -> str | None:
+    """Name a customer whom no way there and back, at its longest times, fits into a day."""
     instance = roads.instance
     time = roads.times[-1]
     limit = instance.max_work_time
@@ -50,18 +47,12 @@ def _out_of_reach(roads: Roads) -> str | None:
     def departure(customer: Customer, arrival: float) -> float:
         return arrival + customer.service_time[-1]
 
-    far = [
-        c
-        for c in customers
-        if all(sure_excess(direct(depot, c), limit) for depot in instance.depots)
-    ]
+    far = [c for c in customers if all(sure_excess(direct(d, c), limit) for d in instance.depots)]
     if not far or len(instance.depots) * len(customers) ** 2 > MOST_LEGS_TO_TRACE:
         return None
+    directions = time, lambda a, b: time(b, a)
     ways = [
-        [
-            earliest_arrivals(depot, customers, leg, departure)
-            for leg in (time, lambda a, b: time(b, a))
-        ]
+        [earliest_arrivals(depot, customers, leg, departure) for leg in directions]
         for depot in instance.depots
     ]
     for customer in far:

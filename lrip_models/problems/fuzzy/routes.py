@@ -1,13 +1,14 @@
 """A solution from routes that a user has listed: `D2 van: C4 | C3 C1`, and `factory rigid: D2`."""
 
 from collections.abc import Sequence
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.formats.route_lines import RELOAD, ListedRoute
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
 
 
-def from_routes(instance: FuzzyInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
+def from_routes(instance: FuzzyInstance, listed: Sequence[ListedRoute]) -> Data:
+    """Return the solution's data. A bar, or the depot among the stops, starts another trip."""
     depots = dict.fromkeys(depot.id for depot in instance.depots)
     factory = {"factory", instance.factory.id}
     trunk_fleet, fleet = (
@@ -27,8 +28,9 @@ def from_routes(instance: FuzzyInstance, listed: Sequence[ListedRoute]) -> dict[
         vehicle = route.one_of(vehicle, "vehicle", fleet)
         trips: list[list[str]] = [[]]
         for stop in route.stops(depot):
-            trips.append([]) if stop in (RELOAD, depot) else trips[-1].append(stop)
-        routes.append(
-            {"vehicle": vehicle, "depot": depot, "trips": [trip for trip in trips if trip]}
-        )
+            if stop in (RELOAD, depot):
+                trips.append([])
+            else:
+                trips[-1].append(stop)
+        routes.append({"vehicle": vehicle, "depot": depot, "trips": list(filter(None, trips))})
     return {"trunks": trunks, "routes": routes}

@@ -10,6 +10,7 @@ from lrip_models.problems.fuzzy.solution import FuzzySolution
 
 
 def tables(instance: FuzzyInstance, solution: FuzzySolution) -> list[Table]:
+    """Tabulate the trunk vehicles and the routes. A bar among the stops is a reload."""
     roads = Roads(instance)
     listed = lister(site.id for site in sites_of(instance))
     routes = [

@@ -123,6 +123,7 @@ def _eoq_multiple(instance: LripInstance, depot: Depot, load: float) -> int:
 
 
 def _costs(instance: LripInstance, solution: LripSolution) -> dict[str, float]:
+    """Return the six yearly costs. Only a depot with a load orders, holds and buys."""
     q = instance.periods_per_year
     depots = {depot.id: depot for depot in instance.depots}
     stocked = [
@@ -152,15 +153,15 @@ def _route_violations(instance: LripInstance, solution: LripSolution) -> Iterato
 
 
 def _depot_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
+    """Check each depot's order multiple, and its storage and throughput capacities."""
     depots = {depot.id: depot for depot in instance.depots}
     loads = depot_loads(instance, solution)
     for name, n in solution.order_multiples.items():
         where = f"depot {name}"
         load = loads.get(name, 0.0)
         if name not in depots:
-            yield RULES.broken(
-                "unknown_depot", where, None, "has an order multiple, but is no depot"
-            )
+            message = "has an order multiple, but is no depot"
+            yield RULES.broken("unknown_depot", where, None, message)
             continue
         least = 1 if load else 0  # the paper gives a closed depot n = 0
         if amount := abs(n - max(least, round(n))):
@@ -176,6 +177,7 @@ def _depot_violations(instance: LripInstance, solution: LripSolution) -> Iterato
 
 
 def _network_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
+    """Check the number of open depots, their status and fleets, and whom each may serve."""
     count = len(open_depots(instance, solution))
     routes = Counter(r.depot for r in solution.routes)
     if count < instance.min_depots:
@@ -212,6 +214,7 @@ def _forbidden_arcs(instance: LripInstance, solution: LripSolution) -> Iterator[
 
 
 def _time_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
+    """Check the customers' time windows, the depots' hours and the routes' durations."""
     depots = {depot.id: depot for depot in instance.depots}
     latest = {customer.id: customer.latest for customer in instance.customers}
     for number, (*calls, back) in enumerate(timetables(instance, solution), 1):

@@ -8,6 +8,7 @@ SIDE = 10  # the paper gives no coordinates
 
 
 def generate(*, seed: int, customers: int = 25, depots: int = 6) -> LripInstance:
+    """Draw sites in a square, with uniform demands, order costs and holding costs."""
     generator = random.Random(seed)
 
     def draw(low: float, high: float) -> float:

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from lrip_models.checking.rules import earliest_arrivals, sure_excess, too_large
+from lrip_models.checking.rules import MOST_LEGS_TO_TRACE, earliest_arrivals, sure_excess, too_large
 from lrip_models.core.schema import Site
 from lrip_models.errors import some_of
 from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
 
 MOST_GROUPS = 200  # of customers with the same depots, whose demands are added up
-MOST_LEGS_TO_TRACE = 2_000_000
 
 
 def obstacle(instance: LripInstance) -> str | None:
@@ -30,6 +29,7 @@ def _usable_depots(instance: LripInstance) -> list[Depot]:
 
 
 def _contradictions(instance: LripInstance) -> Iterator[str]:
+    """Yield the settings that contradict one another, whatever the demands and distances."""
     kept = [depot for depot in instance.depots if depot.status == "open"]
     free = sum(depot.status == "candidate" and depot.can_serve for depot in instance.depots)
     least = instance.min_depots
@@ -57,6 +57,8 @@ def _contradictions(instance: LripInstance) -> Iterator[str]:
 
 
 def _loads_that_do_not_fit(instance: LripInstance) -> Iterator[str]:
+    """Yield each demand, or sum of demands, that is above all the capacity open to it."""
+
     def room(depot: Depot) -> float:
         fleet = (depot.vehicles or math.inf) * (instance.vehicle_capacity or math.inf)
         return fleet if depot.throughput_capacity is None else min(fleet, depot.throughput_capacity)
@@ -171,6 +173,7 @@ def _quickest_ways(
 def _lateness(
     instance: LripInstance, customer: Customer, depot: Depot, arrival: float, way_back: float
 ) -> tuple[float, str]:
+    """Return by how much a trip to one customer is too late, or 0, and the reason in words."""
     if math.inf in (arrival, way_back):
         way = "to" if arrival == math.inf else "back from"
         return math.inf, f"every way {way} customer {customer.id} has an arc that may not be driven"
@@ -180,6 +183,5 @@ def _lateness(
     back = max(arrival, customer.earliest) + customer.service_time + way_back
     due = instance.due_back(depot)
     rule = "the depot's latest time" if due == depot.latest else "max_route_duration"
-    return sure_excess(
-        back, due
-    ), f"{start} is back at {back:.6g}, and {rule} needs it by {due:.6g}"
+    reason = f"{start} is back at {back:.6g}, and {rule} needs it by {due:.6g}"
+    return sure_excess(back, due), reason

@@ -1,13 +1,13 @@
 """A solution from routes that a user has listed: `D1: C4 C2`."""
 
 from collections.abc import Sequence
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.formats.route_lines import ListedRoute
 from lrip_models.problems.lrip.instance import LripInstance
 
 
-def from_routes(instance: LripInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
+def from_routes(instance: LripInstance, listed: Sequence[ListedRoute]) -> Data:
     depots = dict.fromkeys(depot.id for depot in instance.depots)
     routes = []
     for route in listed:

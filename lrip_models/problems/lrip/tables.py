@@ -22,6 +22,7 @@ def has_times(instance: LripInstance) -> bool:
 
 
 def tables(instance: LripInstance, solution: LripSolution) -> list[Table]:
+    """Tabulate the open depots with their orders, and the routes."""
     loads = depot_loads(instance, solution)
     multiples = solution.order_multiples
     routes_from = Counter(route.depot for route in solution.routes)
@@ -31,12 +32,10 @@ def tables(instance: LripInstance, solution: LripSolution) -> list[Table]:
         orders: tuple[Cell, Cell] = (multiples[j], multiples[j] * load) if load else (None, None)
         depots.append((j, routes_from[j], load, *orders))
     listed = lister(site.id for site in sites_of(instance))
-    figures = route_loads(instance, solution), route_lengths(instance, solution)
+    figures = zip(route_loads(instance, solution), route_lengths(instance, solution), strict=True)
     routes = [
-        (number, route.depot, load, length, listed(route.stops))
-        for number, (route, load, length) in enumerate(
-            zip(solution.routes, *figures, strict=True), 1
-        )
+        (number, route.depot, *own, listed(route.stops))
+        for number, (route, own) in enumerate(zip(solution.routes, figures, strict=True), 1)
     ]
     return [
         Table("Depots", ("depot", "routes", "load", "order multiple", "order quantity"), depots),
@@ -45,6 +44,7 @@ def tables(instance: LripInstance, solution: LripSolution) -> list[Table]:
 
 
 def details(instance: LripInstance, solution: LripSolution) -> list[Table]:
+    """Tabulate each route's calls beside their windows, if the instance has any times."""
     if not has_times(instance):
         return []
     depots = {depot.id: depot for depot in instance.depots}
@@ -54,9 +54,8 @@ def details(instance: LripInstance, solution: LripSolution) -> list[Table]:
         depot = depots[back.site]
         rows.append((number, depot.id, None, None, depot.earliest, None, None))
         for call in calls:
-            rows.append(
-                (number, *call, customers[call.site].earliest or None, customers[call.site].latest)
-            )
+            customer = customers[call.site]
+            rows.append((number, *call, customer.earliest or None, customer.latest))
         due = instance.due_back(depot)
         rows.append(
             (number, depot.id, back.arrival, None, None, None, due if due < math.inf else None)
@@ -66,6 +65,7 @@ def details(instance: LripInstance, solution: LripSolution) -> list[Table]:
 
 
 def input_totals(instance: LripInstance) -> dict[str, float | None]:
+    """Return the totals by which a user can spot a wrong unit. None stands for no limit."""
     periods = instance.periods_per_year
     demand = instance.total_demand
     usable = [depot for depot in instance.depots if depot.can_serve]

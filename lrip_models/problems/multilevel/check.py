@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from lrip_models.checking.rules import Rules, length_of
 from lrip_models.core.distance import rate_or_matrix
 from lrip_models.core.report import Report, Violation
-from lrip_models.problems.multilevel.instance import MultilevelInstance
+from lrip_models.core.tolerances import LIMIT_TOLERANCE
+from lrip_models.problems.multilevel.instance import Area, MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution, Route
 
 RULES = Rules({"visit_once": "(2)", "fleet_size": "(3)", "deadline": "(9)", "capacity": "(10)"})
@@ -17,7 +18,8 @@ class Roads:
     """What an instance's routes carry, take and cost."""
 
     def __init__(self, instance: MultilevelInstance) -> None:
-        self.sites, self.volumes = instance.sites_by_id(), instance.volumes()
+        self.sites = instance.sites_by_id()
+        self.volumes = instance.volumes()
         self.areas = {area.id: area for area in instance.areas}
         self.vehicles = {(a.id, vehicle.id): vehicle for a in instance.areas for vehicle in a.fleet}
         self.time = rate_or_matrix(
@@ -54,7 +56,7 @@ def check(instance: MultilevelInstance, solution: MultilevelSolution) -> Report:
     violations = [
         *_route_violations(roads, solution),
         *RULES.once("visit_once", "site", stops, (route.stops for route in solution.routes)),
-        *area_violations(instance, solution),
+        *_area_violations(instance, solution),
     ]
     return RULES.report(
         instance, violations, lambda: {"travel": math.fsum(map(roads.cost, solution.routes))}
@@ -62,6 +64,7 @@ def check(instance: MultilevelInstance, solution: MultilevelSolution) -> Report:
 
 
 def _route_violations(roads: Roads, solution: MultilevelSolution) -> Iterator[Violation]:
+    """Check each route's names, and if those are known, its capacity and deadlines."""
     stops = {name: set(area.stops) for name, area in roads.areas.items()}
     for number, route in enumerate(solution.routes, 1):
         where = f"route {number} in {route.area}"
@@ -82,7 +85,7 @@ def _route_violations(roads: Roads, solution: MultilevelSolution) -> Iterator[Vi
                 )
 
 
-def area_violations(
+def _area_violations(
     instance: MultilevelInstance, solution: MultilevelSolution
 ) -> Iterator[Violation]:
     used = defaultdict(list)
@@ -90,9 +93,16 @@ def area_violations(
     for route in solution.routes:
         used[route.area].append(route.vehicle)
     for area in instance.areas:
-        where = f"area {area.id}"
-        yield from RULES.fleet(where, area.fleet, used[area.id])
-        for product in instance.products if area.supply else ():
-            needed = math.fsum(needs[stop].get(product.id, 0.0) for stop in area.stops)
-            supply = (area.supply or {}).get(product.id, 0.0)
-            yield from RULES.over("supply", where, f"needs of {product.id}", needed, supply)
+        yield from RULES.fleet(f"area {area.id}", area.fleet, used[area.id])
+        yield from supply_violations(instance, area, needs, LIMIT_TOLERANCE)
+
+
+def supply_violations(
+    instance: MultilevelInstance, area: Area, needs: dict[str, dict[str, float]], tolerance: float
+) -> Iterator[Violation]:
+    """An area that limits its supply has none of a product that it does not list."""
+    where = f"area {area.id}"
+    for product in instance.products if area.supply else ():
+        needed = math.fsum(needs[stop].get(product.id, 0.0) for stop in area.stops)
+        supply = (area.supply or {}).get(product.id, 0.0)
+        yield from RULES.over("supply", where, f"needs of {product.id}", needed, supply, tolerance)

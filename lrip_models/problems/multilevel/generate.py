@@ -19,7 +19,8 @@ PRESETS = [
     *((customers, 15, 4, 15, 3) for customers in (125, 130, 135)),
     *((customers, 15, 5, 15, 3) for customers in (140, 145, 150)),
 ]
-SIDE, MINUTES_PER_DISTANCE = 100, 10  # most legs then take the paper's 100 to 1000 minutes
+SIDE = 100
+MINUTES_PER_DISTANCE = 10  # most legs then take the paper's 100 to 1000 minutes
 STOPS_PER_ROUTE = (3, 5)
 
 
@@ -33,16 +34,17 @@ def generate(
     depots: int | None = None,
     vehicle_types: int | None = None,
 ) -> MultilevelInstance:
+    """Draw an instance of a preset's sizes, the sixth by default. A given size overrides it."""
     if preset is not None and preset > len(PRESETS):
         raise InputError(f"multilevel has the presets 1 to {len(PRESETS)}, not {preset}")
     given = customers, products, levels, depots, vehicle_types
     sizes = [own or usual for own, usual in zip(given, PRESETS[(preset or 6) - 1], strict=True)]
     if sizes[2] > sizes[3] or (sizes[2] == 1 and sizes[3] > 1):
         raise InputError("the first level has one depot, and each further level at least one")
-    return MultilevelInstance.model_validate(_draw(random.Random(seed), seed, *sizes))
+    return MultilevelInstance.model_validate(_instance_data(random.Random(seed), seed, *sizes))
 
 
-def _draw(
+def _instance_data(
     draw: random.Random,
     seed: int,
     customers: int,
@@ -51,6 +53,7 @@ def _draw(
     depots: int,
     types: int,
 ) -> Data:
+    """Draw the sites, arrange the depots in tiers, and give each that has stops an area."""
     goods = {f"P{number}": round(draw.uniform(0.1, 1), 2) for number in range(1, products + 1)}
 
     def site(name: str, service: tuple[int, int]) -> Data:
@@ -107,7 +110,7 @@ def _area(
             route.remove(stop := min(route, key=lambda other: _length(at, other)))
             clock += MINUTES_PER_DISTANCE * _length(at, stop)
             stop["deadline"] = math.ceil(clock * draw.uniform(1.05, 1.6))
-            clock = clock + stop["service_time"]
+            clock += stop["service_time"]
             at = stop
     largest = 1.05 * max(loads) + 1
     capacities = [math.ceil(largest * (0.5 + 0.5 * k / types)) for k in range(1, types + 1)]

@@ -4,7 +4,7 @@ import math
 
 from lrip_models.checking.rules import earliest_arrivals, sure_excess
 from lrip_models.core.tolerances import SURE_TOLERANCE
-from lrip_models.problems.multilevel.check import RULES, Roads
+from lrip_models.problems.multilevel.check import Roads, supply_violations
 from lrip_models.problems.multilevel.instance import Area, MultilevelInstance
 
 MOST_STOPS_TO_TRACE = 1000
@@ -14,13 +14,8 @@ def obstacle(instance: MultilevelInstance) -> str | None:
     """Return a simple reason why the instance has no solution, if there is one."""
     needs = instance.needs()
     for area in instance.areas:
-        for product in instance.products if area.supply else ():
-            needed = math.fsum(needs[stop].get(product.id, 0.0) for stop in area.stops)
-            supply = (area.supply or {}).get(product.id, 0.0)
-            where = f"area {area.id}"
-            what = f"needs of {product.id}"
-            for violation in RULES.over("supply", where, what, needed, supply, SURE_TOLERANCE):
-                return str(violation)
+        for violation in supply_violations(instance, area, needs, SURE_TOLERANCE):
+            return str(violation)
     roads = Roads(instance)
     for area in instance.areas:
         if area.stops and (reason := _area_obstacle(roads, area)):
@@ -29,6 +24,7 @@ def obstacle(instance: MultilevelInstance) -> str | None:
 
 
 def _area_obstacle(roads: Roads, area: Area) -> str | None:
+    """Look for a fleet that is too small, or a stop that no vehicle holds or reaches in time."""
     fleet = [vehicle for vehicle in area.fleet if vehicle.count != 0]
     total = math.fsum(roads.volumes[stop] for stop in area.stops)
     room = sum((v.count or math.inf) * (v.capacity or math.inf) for v in fleet)
@@ -44,9 +40,8 @@ def _area_obstacle(roads: Roads, area: Area) -> str | None:
         )
     for site in stops:
         volume = roads.volumes[site.id]
-        if not (
-            able := [vehicle for vehicle in fleet if not sure_excess(volume, vehicle.capacity)]
-        ):
+        able = [vehicle for vehicle in fleet if not sure_excess(volume, vehicle.capacity)]
+        if not able:
             return (
                 f"site {site.id} needs a volume of {volume:.12g}, which none of its vehicles holds"
             )

@@ -1,13 +1,14 @@
 """A solution from routes that a user has listed: `van: C4 C2`. The stops tell the area."""
 
 from collections.abc import Sequence
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.formats.route_lines import ListedRoute
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 
 
-def from_routes(instance: MultilevelInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
+def from_routes(instance: MultilevelInstance, listed: Sequence[ListedRoute]) -> Data:
+    """Return the solution's data, with each route in the area that serves its last stop."""
     serving = {stop: area for area in instance.areas for stop in area.stops}
     routes = []
     for route in listed:

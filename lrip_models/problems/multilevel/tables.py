@@ -3,7 +3,7 @@
 import math
 
 from lrip_models.core.schema import sites_of
-from lrip_models.core.table import Table, lister, total
+from lrip_models.core.table import Cell, Table, lister, total
 from lrip_models.problems.multilevel.check import Roads
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.solution import MultilevelSolution
@@ -25,12 +25,12 @@ def details(instance: MultilevelInstance, solution: MultilevelSolution) -> list[
 
 def timetable(instance: MultilevelInstance, solution: MultilevelSolution) -> Table:
     roads = Roads(instance)
-    rows: list[tuple[int, str, float | None, float | None, float | None]] = []
+    rows: list[tuple[Cell, ...]] = []
     for number, route in enumerate(solution.routes, 1):
-        depot, (*arrivals, back) = roads.areas[route.area].depot, roads.arrivals(route)
-        rows.append(
-            (number, depot, None, roads.vehicles[route.area, route.vehicle].ready_time, None)
-        )
+        depot = roads.areas[route.area].depot
+        *arrivals, back = roads.arrivals(route)
+        ready = roads.vehicles[route.area, route.vehicle].ready_time
+        rows.append((number, depot, None, ready, None))
         for stop, arrival in zip(route.stops, arrivals, strict=True):
             site = roads.sites[stop]
             rows.append((number, stop, arrival, arrival + site.service_time, site.deadline))

@@ -69,6 +69,7 @@ def _costs(instance: PlanarInstance, solution: PlanarSolution) -> dict[str, floa
 
 
 def _delivery_violations(instance: PlanarInstance, solution: PlanarSolution) -> Iterator[Violation]:
+    """Check the delivery routes, the depots' capacity, and the number of depots."""
     depots = depot_loads(instance, solution)
     customers = dict.fromkeys(customer.id for customer in instance.customers)
     loads = route_loads(instance, solution)

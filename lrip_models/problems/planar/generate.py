@@ -9,6 +9,7 @@ DEMANDS = (11, 20)
 
 
 def generate(*, seed: int, customers: int = 10) -> PlanarInstance:
+    """Draw the factory and the customers in a square, with uniform whole demands."""
     generator = random.Random(seed)
 
     def draw() -> float:

@@ -1,13 +1,14 @@
 """A solution from routes that a user has listed: `D1 (32, 22): C4 C2`, and `factory: D1 D2`."""
 
 from collections.abc import Sequence
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.formats.route_lines import ListedRoute
 from lrip_models.problems.planar.instance import PlanarInstance
 
 
-def from_routes(instance: PlanarInstance, listed: Sequence[ListedRoute]) -> dict[str, Any]:
+def from_routes(instance: PlanarInstance, listed: Sequence[ListedRoute]) -> Data:
+    """Return the solution's data. Each depot must be given a position on some line."""
     positions: dict[str, dict[str, float]] = {}
     trunks = []
     routes = []

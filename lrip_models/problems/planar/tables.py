@@ -7,10 +7,9 @@ from lrip_models.problems.planar.solution import PlanarSolution
 
 
 def tables(instance: PlanarInstance, solution: PlanarSolution) -> list[Table]:
-    held, (trunk_lengths, route_lengths) = (
-        depot_loads(instance, solution),
-        lengths(instance, solution),
-    )
+    """Tabulate the depots' positions and loads, and the routes of both echelons."""
+    held = depot_loads(instance, solution)
+    trunk_lengths, route_lengths = lengths(instance, solution)
     trunks = zip(solution.trunk_routes, trunk_loads(instance, solution), trunk_lengths, strict=True)
     routes = zip(solution.routes, route_loads(instance, solution), route_lengths, strict=True)
     listed = lister([*(customer.id for customer in instance.customers), *held])
