@@ -23,7 +23,7 @@ def test_solve_then_validate_the_result(tmp_path):
     result = json.loads((tmp_path / "result.json").read_text())
     assert result["format"] == "lrip-result/1"
     assert sum(result["costs"].values()) == pytest.approx(OPTIMA["lrip-1"])
-    assert result["solution"]["order_multiples"] == {"D2": 2, "D3": 6}
+    assert str(result["solution"]["order_multiples"]) == "{'D2': 2, 'D3': 6}"  # and not 2.0
     checked = lrip("validate", INSTANCE, tmp_path / "result.json", "-o", tmp_path / "report.json")
     assert checked.returncode == 0
     assert json.loads((tmp_path / "report.json").read_text())["model_check"]["ran"]

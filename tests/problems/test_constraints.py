@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from lrip_models.core.problem import REGISTRY
+from lrip_models.core.problem import REGISTRY, find_problem
 from support import SLOW
 from support.constraints.models import (
     WitnessModel,
@@ -95,7 +95,7 @@ def test_each_constraint_has_a_witness_or_a_reason_and_none_is_stale(problem, fo
 @pytest.mark.parametrize("problem", REGISTRY)
 def test_the_witnesses_switch_on_every_constraint_in_the_source(problem):
     formulations = formulations_of(problem)
-    folder = Path(formulations["strong"].__file__).parent
+    folder = Path(find_problem(problem).module("formulations").__file__).parent
     in_source = {name for path in folder.glob("*.py") for name in declared(path)}
     paths = {name for formulation in formulations for name in built(problem, formulation)}
     assert in_source

@@ -120,7 +120,7 @@ def compile_kernels(method: str) -> None:
         return
     adopt(data, state := new_state(data), routed(state))
     Search(data, False, 0, 1, lambda found: None).run(Effort(0.0, 0, lambda: False))
-    if method == "auto":
+    if method != "search":
         warm_up()
 
 

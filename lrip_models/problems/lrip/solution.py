@@ -7,7 +7,7 @@ from pydantic import AfterValidator, PlainSerializer
 from lrip_models.core.schema import Id, Number, Schema, Solution
 
 
-def _whole_if_possible(value: float) -> float:
+def _whole_if_possible(value: float) -> int | float:
     return int(value) if float(value).is_integer() else value
 
 

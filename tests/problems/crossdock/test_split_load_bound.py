@@ -55,7 +55,16 @@ def test_both_pricings_against_a_list_of_all_routes(seed):
                 share = min(1, room / size[stop]) if size[stop] else 1
                 total, room = total - share * prize[stop], max(0, room - share * size[stop])
             least = min(least, total)
-    tours = cheapest_tours(cost, time, earliest, latest)
+    tours, orders = cheapest_tours(cost, time, earliest, latest)
+    for members in np.flatnonzero(tours < np.inf):
+        stops = [stop for stop in orders[members][::-1] if stop >= 0]
+        assert sum(1 << stop for stop in stops) == members
+        legs = list(itertools.pairwise([-1, *stops, -1]))
+        assert sum(cost[leg] for leg in legs) == pytest.approx(tours[members])
+        clock = 0.0
+        for a, b in legs[:-1]:
+            clock = max(clock + time[a, b], earliest[b])
+            assert clock <= latest[b]
     read = start + reduced_costs(tours, size, prize, -calls, np.zeros((sites, sites))).min()
     assert min(read, 0) == pytest.approx(least, abs=1e-9)
     task = Task(cost, time, earliest, latest, size, prize, calls, start, True)

@@ -75,7 +75,7 @@ WITNESSES = {
         in_area(strong=["one_stop_fewer", "count_only_where_you_drive"], paper=["no_subtour"]),
     ),
     "that_pair_in_a_users_model": Witness(
-        FAR_PAIR_WITH_NO_DEMAND,
+        FAR_PAIR_WITH_NO_DEMAND | {"time_per_distance": 0},  # or its times would forbid a subtour
         in_area(paper=["leave_a_token", "tokens_follow_the_vehicles"]),
         for_users=True,
     ),

@@ -9,6 +9,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+import numpy as np
 import pyomo.environ as pyo
 
 from lrip_models.core.formulation import Expression, Formulation, Index, Model, Scope
@@ -39,6 +40,7 @@ from lrip_models.problems.crossdock.formulations.symbols import (
     vehicle_limit,
 )
 from lrip_models.problems.crossdock.instance import CrossdockInstance, Vehicle
+from lrip_models.problems.crossdock.relaxation.tours import cheapest_tours
 from lrip_models.problems.crossdock.solution import SIDES, CrossdockSolution, Route
 
 SLIGHT = 1e-4  # in a product's unit; a solver's tolerance could let a smaller amount vanish
@@ -151,29 +153,19 @@ def _add_location(m: Model, s: Symbols) -> None:
     m.location_cost = pyo.Expression(expr=location_cost(m, s, fixed, m.listed))
 
 
-def cheapest_tours(s: Symbols, side: Side) -> list[Tour]:
+def _tours(s: Symbols, side: Side) -> list[Tour]:
     """Return, for each set of stops that has one, the cheapest order that keeps the windows."""
-    Label = tuple[float, float, Tour]  # cost, start of the last service, stops
-    layer: dict[tuple[frozenset[str], str], list[Label]] = {(frozenset(), side.dock): [(0, 0, ())]}
-    best: dict[frozenset[str], tuple[float, Tour]] = {}
-    timed = any(s.window(site)[1] < math.inf for site in side.most)
-    while layer:
-        longer = defaultdict(list)
-        for (visited, at), labels in layer.items():
-            soonest = math.inf
-            for cost, start, tour in sorted(labels):
-                if start >= soonest:
-                    continue
-                soonest = start
-                closed = (cost + s.cost(at, side.dock), tour)
-                best[visited] = min(best.get(visited, closed), closed)
-                for site in (site for site in side.most if site not in visited):
-                    earliest, latest = s.window(site)
-                    if (clock := max(start + s.time(at, site), earliest)) <= latest:
-                        label = cost + s.cost(at, site), clock * timed, (*tour, site)
-                        longer[visited | {site}, site].append(label)
-        layer = longer
-    return [tour for _, tour in best.values() if tour]
+    if not side.most:
+        return []
+    sites = [*side.most, side.dock]
+    cost, time = (
+        np.array([[f(a, b) for b in sites] for a in sites], float) for f in (s.cost, s.time)
+    )
+    earliest, latest = np.array([s.window(site) for site in side.most], float).T.copy()
+    _, orders = cheapest_tours(cost, time, earliest, latest)
+    tours = [[stop for stop in order[::-1] if stop >= 0] for order in orders.tolist()]
+    tours.sort(key=lambda tour: (len(tour), sorted(tour)))
+    return [tuple(sites[stop] for stop in tour) for tour in tours if tour]
 
 
 def _add_routing(b: Model, s: Symbols, side: Side, task: RoutingTask) -> None:
@@ -181,7 +173,7 @@ def _add_routing(b: Model, s: Symbols, side: Side, task: RoutingTask) -> None:
     fleet = s.fleet(side.kind)
     most = s.scaled(side.most)
     given = [tuple(call.id for call in route.stops) for route in task.given or ()]
-    b.stops = list(dict.fromkeys([*([] if task.only_given else cheapest_tours(s, side)), *given]))
+    b.stops = list(dict.fromkeys([*([] if task.only_given else _tours(s, side)), *given]))
     limit = {
         name: min(
             math.inf if v.count is None else v.count,

@@ -116,7 +116,8 @@ class RouteBound:
 
     def _table(self, kind: int, dock: int) -> Floats:
         if (kind, dock) not in self._tours:
-            self._tours[kind, dock] = cheapest_tours(*self._legs[kind, dock], *self._windows[kind])
+            costs, _ = cheapest_tours(*self._legs[kind, dock], *self._windows[kind])
+            self._tours[kind, dock] = costs
         return self._tours[kind, dock]
 
     def _price(self, duals: Duals, exact: bool) -> Priced:
@@ -177,5 +178,5 @@ def warm_up() -> None:
     """Call each kernel once."""
     legs = shortest_paths(np.ones((2, 2)), 1)
     one = np.ones(1)
-    reduced_costs(cheapest_tours(legs, legs, one, one), one, one, one, legs)
+    reduced_costs(cheapest_tours(legs, legs, one, one)[0], one, one, one, legs)
     cheapest_routes(Task(legs, legs, one, one, one, one, one, 0.0, True), ng_sets(legs, 1, 1), 1)

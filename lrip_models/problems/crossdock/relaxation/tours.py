@@ -6,22 +6,26 @@ also branch on how many routes call at both of two sites (Ryan and Foster 1981).
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, kernel
+from lrip_heuristics.compiled import Floats, Ints, kernel
 
 MOST_SITES_IN_TABLE = 13
 
 
 @kernel
-def cheapest_tours(cost: Floats, time: Floats, earliest: Floats, latest: Floats) -> Floats:
+def cheapest_tours(
+    cost: Floats, time: Floats, earliest: Floats, latest: Floats
+) -> tuple[Floats, Ints]:
     """Keep each set's paths to each last stop that are non-dominated in cost and time.
 
     That is Held and Karp's dynamic programme, with windows. The dock is the last site.
+    Return each set's least cost, and the stops of that tour from the last one back.
     """
     sites = len(latest)
     timed = latest.min() < np.inf
     tours = np.full(1 << sites, np.inf)
     spans = np.zeros((1 << sites, sites + 1, 2), np.int64)
-    paths = np.zeros((1024, 2))
+    paths = np.zeros((1024, 4))  # cost, time, last stop, and the path that it extends
+    best = np.zeros(1 << sites, np.int64)
     count = 1
     spans[0, sites, 1] = 1
     for members in range(1, 1 << sites):
@@ -30,25 +34,38 @@ def cheapest_tours(cost: Floats, time: Floats, earliest: Floats, latest: Floats)
                 continue
             before = spans[members ^ 1 << last]
             found = 0
-            options = np.empty(((before[:, 1] - before[:, 0]).sum(), 2))
+            options = np.empty(((before[:, 1] - before[:, 0]).sum(), 3))
             for site in range(sites + 1):
-                for path in paths[before[site, 0] : before[site, 1]]:
-                    clock = max(path[1] + time[site, last], earliest[last])
-                    options[found, 0] = path[0] + cost[site, last]
+                for path in range(before[site, 0], before[site, 1]):
+                    clock = max(paths[path, 1] + time[site, last], earliest[last])
+                    options[found, 0] = paths[path, 0] + cost[site, last]
                     options[found, 1] = clock * timed
+                    options[found, 2] = path
                     found += clock <= latest[last]
             if count + found > len(paths):
-                paths = np.concatenate((paths, np.empty((len(paths) + found, 2))))
+                paths = np.concatenate((paths, np.empty((len(paths) + found, 4))))
             spans[members, last, 0] = count
             soonest = np.inf
             for option in np.argsort(options[:found, 0]):
                 if options[option, 1] < soonest:
                     paths[count, 0], paths[count, 1] = options[option, 0], options[option, 1]
-                    count += 1
+                    paths[count, 2], paths[count, 3] = last, options[option, 2]
                     soonest = options[option, 1]
-                    tours[members] = min(tours[members], options[option, 0] + cost[last, sites])
+                    closed = options[option, 0] + cost[last, sites]
+                    if closed <= tours[members]:
+                        tours[members] = closed
+                        best[members] = count
+                    count += 1
             spans[members, last, 1] = count
-    return tours
+    stops = np.full((1 << sites, sites), -1, np.int32)
+    for members in range(1, 1 << sites):
+        path = int(best[members])
+        place = 0
+        while path:
+            stops[members, place] = paths[path, 2]
+            path = int(paths[path, 3])
+            place += 1
+    return tours, stops
 
 
 @kernel
