@@ -11,6 +11,7 @@ import pytest
 import lrip_models as lm
 from lrip_heuristics import compiled
 from lrip_models.campaign import executors
+from support import CASES, PROBLEMS, SLOW, lrip
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in for a solver is a script")
 
@@ -77,3 +78,16 @@ def test_a_cluster_without_workers_is_named(monkeypatch, tmp_path):
         pytest.raises(lm.InputError, match="no worker"),
     ):
         lm.bench(["example:lrip"], tmp_path / "runs.csv", scheduler=cluster.scheduler_address)
+
+
+@SLOW
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_kernels_also_run_as_plain_python(problem, tmp_path):
+    case = CASES / f"{problem}-1.json"
+    plain = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    done = lrip("solve", str(case), "--threads", "1", "-o", "result.json", cwd=tmp_path, env=plain)
+    assert done.returncode == 0, done.stderr
+    interpreted = lm.read_result(tmp_path / "result.json")
+    compiled_result = lm.solve(lm.read(case))
+    assert interpreted.status == compiled_result.status == "optimal"
+    assert interpreted.lower_bound == pytest.approx(compiled_result.lower_bound, rel=1e-5)
