@@ -17,7 +17,8 @@ from lrip_models.core.remarks import Remarks
 from lrip_models.core.schema import Instance, Units
 from lrip_models.core.suspicions import notes_on, warnings_on
 from lrip_models.errors import InputError, collecting_notes, suggestion
-from lrip_models.formats.quantities.values import clock_text
+from lrip_models.formats.quantities.conversion import require_same_units
+from lrip_models.formats.quantities.values import clock_text, without_numpy
 
 ROUNDINGS: dict[str, Data] = {
     **{
@@ -45,8 +46,10 @@ def changed(instance: Instance, changes: Mapping[str, Any], source: str) -> Inst
     with collecting_notes() as doubts:
         for own in steps:
             for name, value in sorted((own | periods).items(), key=_comes_later):
+                labels = dict(data["units"])
                 try:
                     _change(data, name, copy.deepcopy(value))
+                    require_same_units(labels, data["units"])
                 except ValueError as error:
                     raise InputError(f"{source}: {name}: {error}") from None
     other = parse(type(instance), data, source)
@@ -81,8 +84,9 @@ def periods_in(changes: Mapping[str, Any], source: str) -> Data:
 
 def _as_json(value: Any) -> Any:
     """A result stores the value, and must give the same one back."""
-    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
-        return value.tolist()
+    if hasattr(value, "tolist"):
+        is_time = getattr(getattr(value, "dtype", None), "kind", None) == "m"
+        return _as_json(without_numpy(value)) if is_time else value.tolist()
     if isinstance(value, datetime.time | datetime.timedelta):
         return clock_text(value)
     if isinstance(value, Mapping):

@@ -106,7 +106,7 @@ def _entry(column: Column) -> Entry:
         first = next((v for row in column.matrix.values for v in row if v), 0.0)
         sample = first, cell.value and first * cell.value
     elif cell:
-        shown_with = f" {cell.typed.literal}" if isinstance(cell.typed, Formatted) else ""
+        shown_with = f" {cell.typed.shown_as.literal}" if isinstance(cell.typed, Formatted) else ""
         sample = f"{_text(cell.typed)}{shown_with}", cell.value
     units = dict.fromkeys(
         "time of day" if u.above == CLOCK else u.text for u in column.units() if u

@@ -25,6 +25,7 @@ from lrip_models.formats import schneider
 from lrip_models.formats.benchmark_files import TextFiles
 from lrip_models.formats.encodings import read_text
 from lrip_models.formats.json_text import load_json, looks_like_json
+from lrip_models.formats.quantities.values import without_numpy
 from lrip_models.formats.tables import csv_files, data_frames, folder, workbook
 from lrip_models.formats.tables.assemble import Tables, instance_from
 from lrip_models.formats.tables.naming import ColumnNames, GivenNames, table_meant_by
@@ -193,7 +194,8 @@ class Reader:
         grids = []
         typed = {}
         settings = {}
-        for name, part in parts.items():
+        for name, given in parts.items():
+            part = without_numpy(given) if getattr(given, "ndim", None) == 0 else given
             is_text = isinstance(part, str | datetime.time | datetime.timedelta)
             is_a_table = table_meant_by(name, self._given) is not None
             if isinstance(part, os.PathLike) or (isinstance(part, str) and is_a_table):

@@ -9,7 +9,16 @@ from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.quantities.conversion import Converter, as_pace, unit_of_the_clock
 from lrip_models.formats.quantities.keys import ANGLE, Key, key_of
 from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of
-from lrip_models.formats.quantities.values import DAY, ON_THE_CLOCK, quantity_of, signed
+from lrip_models.formats.quantities.values import (
+    DAY,
+    LONGEST_CALL,
+    MORNING_OR_AFTERNOON,
+    ON_THE_CLOCK,
+    dotted_time_in,
+    may_end_after_noon,
+    quantity_of,
+    signed,
+)
 from lrip_models.formats.quantities.vocabulary import UNITS
 
 
@@ -23,6 +32,9 @@ def in_own_units(data: Data, table: str, entry: Data, name: str, value: Any) -> 
         return [in_own_units(data, table, entry, name, part) for part in value]
     if isinstance(value, dict) and key.kind != "text" and not value.keys() & {"values", "metric"}:
         return {k: in_own_units(data, table, entry, name, part) for k, part in value.items()}
+    may_be_hours = isinstance(value, str) or (data["units"].get("time") and type(value) is float)
+    if key.is_time_of_day and may_be_hours and dotted_time_in([str(value)]):
+        warn(f"{name}: {value} was taken as a plain number; write a time as 8:30, or add a unit")
     if not isinstance(value, str) or key.kind == "text":
         return value
     if name in ("x", "y") and _is_on_a_sphere(data):
@@ -35,8 +47,14 @@ def in_own_units(data: Data, table: str, entry: Data, name: str, value: Any) -> 
             raise ValueError("only holding_cost can be a percentage, of the depot's unit_cost")
         number *= entry["unit_cost"] / 100
     converted = _converted(data, number, unit, key)
+    is_a_call = name in ("service_time", "reload_time")
+    if is_a_call and unit is ON_THE_CLOCK and number > LONGEST_CALL and ":" in value:
+        warn(f"{name}: {value} was taken as hours and minutes; write a unit, as in 15 min or 15 h")
     is_overnight = name == "latest" and (not number or converted < entry["earliest"])
     if unit is ON_THE_CLOCK and is_overnight:
+        start = entry["earliest"] * number / converted if number else 0
+        if may_end_after_noon(start, number, value):
+            warn(f"{name}: {value} was taken for the next morning; {MORNING_OR_AFTERNOON}")
         return _converted(data, number + DAY, unit, key)
     return converted
 

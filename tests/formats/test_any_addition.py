@@ -40,7 +40,7 @@ ADDITIONS = {
     "%": {"share of the unit cost": 2 / 100},
     "‰": {},
     "°W": {},
-    "mm:ss": {},
+    "mm:ss": {"time": 1 / 60},
     "USD": {},
     "pallets": {},
     "squared": {},

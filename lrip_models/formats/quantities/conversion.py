@@ -48,7 +48,7 @@ class Converter:
         """Raise ValueError with the cause. A percentage is left to the caller."""
         if unit.unknown:
             raise ValueError(unit.complaint())
-        factor = unit.scale * self._above(unit.above, key)
+        factor = unit.scale / unit.per_count * self._above(unit.above, key)
         period = None
         slots = list(key.per)
         for named in unit.below:
@@ -115,6 +115,16 @@ def _labelled(label: str, kind: str) -> Named:
     return Named(label, label if kind == "load" else f"{kind} {label}")
 
 
+def require_same_units(old: Mapping[str, object], new: Mapping[str, object]) -> None:
+    """Raise ValueError if a label changes, as the numbers would not change with it."""
+    for kind in (kind for kind in LABELLED if old.get(kind) and new.get(kind)):
+        if _labelled(str(old[kind]), kind) != _labelled(str(new[kind]), kind):
+            raise ValueError(
+                f"the values of {kind} are in {old[kind]}, and a new label would not convert "
+                f"them; to read tables in {new[kind]}, give their settings a row units.{kind}"
+            )
+
+
 def unit_of_the_clock(pace: float) -> Named:
     """Guess the unit of time where none is stated, from the time for a unit of distance."""
     return UNITS["h" if pace < FASTEST_IN_MINUTES else "min"]
@@ -128,6 +138,7 @@ def as_pace(speed: float, unit: Unit) -> tuple[float, Unit]:
     if len(rates) > 1 or (unit.above and not rates):
         raise ValueError(f"in {unit.text!r} is no speed, such as 60 km/h")
     below = (unit.above,) if unit.above else ()
+    above = next(iter(rates), None)
     return 1 / speed, replace(
-        unit, scale=1 / unit.scale, above=next(iter(rates), None), below=below
+        unit, scale=unit.per_count, per_count=unit.scale, above=above, below=below
     )

@@ -37,14 +37,23 @@ class Unit:
     hemispheres: str = ""
     unknown: tuple[str, ...] = ()
     is_contradictory: bool = False  # the first of `unknown` is a second unit
+    per_count: float = 1.0  # the 100 of "per 100 km"
 
     def __bool__(self) -> bool:
         return self != NO_UNIT
+
+    @property
+    def _stated_count(self) -> float | None:
+        """A plain "per km" states that its values are not per 100 km."""
+        is_a_rate = any(named.family not in ("event", "period") for named in self.below)
+        return self.per_count if self.per_count != 1 or is_a_rate else None
 
     def beside(self, other: "Unit") -> "Unit":
         """Join two statements about the same values. What they disagree on becomes unknown."""
         pairs = (
             (self.scale != 1 and self.scale, other.scale != 1 and other.scale),
+            (self.above and self.scale, other.above and other.scale),
+            (self._stated_count, other._stated_count),
             (self.above, other.above),
             (self.notation, other.notation),
             (self.hemispheres, other.hemispheres),
@@ -65,6 +74,8 @@ class Unit:
         """Return a cell's unit, with what only its header says."""
         own = {named.family for named in self.below} - {"event"}
         inherited = (n for n in header.below if n.family not in own and n not in self.below)
+        counts_years = all(named.family in ("event", "period") for named in header.below)
+        has_own_period = counts_years and "period" in own and bool(header.below)
         return Unit(
             f"{self.text} {header.text}".strip(),
             self.scale if self.scale != 1 else header.scale,
@@ -75,6 +86,7 @@ class Unit:
             self.hemispheres or header.hemispheres,
             (*self.unknown, *header.unknown),
             self.is_contradictory or header.is_contradictory,
+            self._stated_count or (1.0 if has_own_period else header.per_count),
         )
 
 
@@ -160,9 +172,10 @@ class _Parser:
             self._set(scale=self.unit.scale * 1e3)
         elif word in vocabulary.MULTIPLIERS or (word in ("10", "100") and ahead):
             factor = vocabulary.MULTIPLIERS.get(word) or float(word)
-            divides = self._per and not before_money and factor >= 1
-            self._set(scale=self.unit.scale / factor if divides else self.unit.scale * factor)
-            return not (divides and before_period)
+            if self._per and not before_money and factor >= 1:
+                self._set(per_count=self.unit.per_count * factor)
+                return not before_period or self._kind == "money"  # a load would set the period
+            self._set(scale=self.unit.scale * factor)
         elif named := _named(word):
             return self._take_named(named)
         else:
@@ -197,6 +210,11 @@ def unit_of(text: str, kind: str = "") -> Unit:
 def unit_in_parts(parts: Sequence[str], kind: str) -> Unit:
     """Read the parts of a header, such as "monthly" and "k€", each by itself."""
     return functools.reduce(Unit.beside, (unit_of(part, kind) for part in parts), NO_UNIT)
+
+
+def is_a_stray_letter(text: str, kind: str) -> bool:
+    """Without a currency or brackets, the B of "Rent B" is as likely a label as a billion."""
+    return kind == "money" and words_of(text) in (["m"], ["mm"], ["b"])
 
 
 def mentions_a_unit(text: str) -> bool:

@@ -3,14 +3,17 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import replace
 
 from lrip_models.formats.numbers import NumberStyle, Role
 from lrip_models.formats.quantities.keys import Key
-from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of
+from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of, words_of
 from lrip_models.formats.quantities.vocabulary import CLOCK
 
 DAY = 1440  # minutes
+LONGEST_CALL = 240  # minutes
+MORNING_OR_AFTERNOON = "write 17:00 for 5 pm, or 29:00 for 5 am"
 ON_THE_CLOCK = Unit("hh:mm", above=CLOCK)
 
 _AFFIXED = re.compile(r"([^\d+.,-]*)([+-]?[\d.,](?:[\d.,' ]*\d)?)(?:[.,]-)?([^\d.,].*)?")
@@ -20,6 +23,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _HOURS_AND_MINUTES = re.compile(r"(\d+) ?h(?:rs?|ours?)? ?(\d+) ?m(?:ins?|inutes?)?", re.IGNORECASE)
+_DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-4])([.,](00?|15|30?|45))?|0\d(00|15|30|45)")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _DEGREES = re.compile(
     rf"([NSEW]?) ?([+-]?){_PART} ?[°o]? ?(?:(?<=[°o ]){_PART} ?['\u2032\u2019] ?(?:{_PART} "
@@ -34,6 +38,25 @@ def clock_text(value: datetime.time | datetime.timedelta) -> str:
         return value.replace(tzinfo=None).isoformat()
     minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
     return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+
+
+def without_numpy(value: object) -> object:
+    """Return NumPy's numbers, times and arrays as Python's. Nanoseconds would become integers."""
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if kind in ("m", "M") and hasattr(value, "astype"):
+        value = value.astype(f"{kind}8[us]")
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def dotted_time_in(typed: Sequence[str]) -> str | None:
+    """Return a number such as 8.30 or 0830, if all of these may be times of day in that form."""
+    telling = (text for text in typed if re.fullmatch(r".*[.,]30?|0\d{3}", text))
+    return next(telling, None) if all(map(_DOTTED_CLOCK.fullmatch, typed)) else None
+
+
+def may_end_after_noon(start: float, end: float, typed: object) -> bool:
+    """Say whether a window, in minutes, is like 9:00 to 5:00, which may lack a "pm"."""
+    return 60 <= end < start < DAY / 2 and "m" not in str(typed).lower()
 
 
 def is_clock_time(cell: object) -> bool:
@@ -60,7 +83,9 @@ def quantity_of(
     role = roles.get(key.kind, "other")
     if (parts := _AFFIXED.fullmatch(text)) and (parts[1] or parts[3]):
         unit = unit_of(f"{parts[1]} {parts[3] or ''}", key.kind)
-        if re.search(r"[^\s()*?-]", unit.text) and not (unit.unknown or "(" in parts[1]):
+        is_a_factor = key.kind != "number" and ["x"] in map(words_of, parts.groups("")[::2])
+        is_negated = "(" in parts[1]  # as accountants write it
+        if re.search(r"[^\s()*?-]", unit.text) and not (unit.unknown or is_negated or is_a_factor):
             return style.read(parts[2], point_is_usual, role), unit
     return style.read(text, point_is_usual, role), NO_UNIT
 
@@ -85,6 +110,7 @@ def _minutes(text: str | None, typed: str | float, key: Key, header: Unit) -> fl
 
 
 def _on_the_clock(text: str, key: Key, header: Unit) -> float:
+    """Return the minutes of a time such as 8:30, 1h30 or 2 PM."""
     found = _CLOCK.fullmatch(text)
     assert found
     hours, minutes, seconds = (float(part or 0) for part in found.groups()[:3])
@@ -94,8 +120,9 @@ def _on_the_clock(text: str, key: Key, header: Unit) -> float:
         if found[4] or (found[3] and hours):
             raise ValueError(f"{text!r} is no time in the form mm:ss")
         return minutes + seconds / 60 if found[3] else hours + minutes / 60
-    in_minutes = header.above is not None and header.above.name in ("min", "s")
-    if in_minutes and not (key.is_time_of_day or header.notation or found[3]) and hours:
+    stated = header.above and header.above.name
+    is_open = ":" in text and not (key.is_time_of_day or header.notation or found[3])
+    if is_open and ((stated == "min" and hours) or (stated == "s" and (hours or minutes))):
         raise ValueError(
             f"{text!r} may be hours or minutes; write (hh:mm) or (mm:ss) in its header"
         )

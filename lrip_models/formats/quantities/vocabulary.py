@@ -58,7 +58,8 @@ _SIZES: dict[str, dict[str, float]] = {
 _CURRENCIES = (
     "EUR, eur, €, euro; USD, usd, $, us $, dollar, us dollar; GBP, gbp, £; JPY, jpy, ¥, yen; "
     "CNY, cny, rmb, yuan; INR, inr, ₹, rupee; IRR, irr, rial; toman; CHF, chf; SEK, sek; NOK, nok; "
-    "DKK, dkk; PLN, pln, zł; CZK, czk; CAD, cad; AUD, aud; BRL, brl; MXN, mxn; ZAR, zar; HUF, huf"
+    "DKK, dkk; kr; PLN, pln, zł; CZK, czk, kč; CAD, cad, c $, ca $; AUD, aud, a $, au $; "
+    "NZD, nzd, nz $; HKD, hkd, hk $; SGD, sgd, s $; BRL, brl, r $; MXN, mxn; ZAR, zar; HUF, huf"
 )
 _COUNTED = (
     "pallet, plt, palette, paletten; box; case; crate; carton; piece, pc, stück, stk; parcel; "
@@ -137,6 +138,7 @@ FOR_KIND = {
 HARMLESS = {
     *("of", "the", "and", "x", "value", "decimal", "as is", "24 h", "am / pm", "wgs 84"),
     *("avg", "average", "mean", "approx", "estimated", "optional", "required"),
+    *("excl vat", "excluding vat", "ex vat"),
 }
 # The ways to write a time, each with what its two parts count.
 NOTATIONS = {

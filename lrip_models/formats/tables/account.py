@@ -104,6 +104,7 @@ class Account:
     tables: dict[str, Table] = field(default_factory=dict)
     matrices: dict[str, Column] = field(default_factory=dict)  # by key, or by a vehicle's table
     unused: list[Unused] = field(default_factory=list)
+    asides: list[tuple[Grid, int, str]] = field(default_factory=list)  # rows of free text
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -112,6 +113,11 @@ class Account:
     def columns(self) -> list[Column]:
         listed = (column for table in self.tables.values() for column in table.columns)
         return [*self.settings, *listed, *self.matrices.values()]
+
+    def labels(self) -> dict[str, str]:
+        """Return the units that the settings state, by their kinds."""
+        stated = (c for c in self.settings if c.path[0] == "units" and c.cells)
+        return {column.path[1]: column.cells[0].number for column in stated}
 
     def refuse(self, place: str, cause: str) -> None:
         self.faults.append(f"{place}: {cause}")

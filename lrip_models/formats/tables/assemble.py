@@ -12,6 +12,7 @@ from lrip_models.core.remarks import Remarks
 from lrip_models.core.schema import Instance
 from lrip_models.errors import note, warn
 from lrip_models.formats.numbers import NumberStyle
+from lrip_models.formats.quantities.conversion import require_same_units
 from lrip_models.formats.quantities.keys import ANGLE
 from lrip_models.formats.tables.account import Account
 from lrip_models.formats.tables.building import Builder
@@ -44,6 +45,11 @@ def instance_from(tables: Tables) -> Instance:
     problem = _survey(tables)
     account = tables.account
     schema = problem.instance_type
+    if isinstance(given := tables.settings.get("units"), Mapping):
+        try:
+            require_same_units(account.labels(), given)
+        except ValueError as error:
+            account.refuse(f"{tables.source}: units", str(error))
     account.settings = [c for c in account.settings if c.path[0] not in tables.settings]
     for name in [name for name in account.matrices if name in tables.settings]:
         del account.matrices[name]
@@ -94,7 +100,7 @@ def _survey(tables: Tables) -> Problem:
     problem = problem_in(named, tables.settings, tables.source)
     for _ in range(2):
         tables.account = copy.deepcopy(before)
-        Survey(problem, named, style, tables.source, tables.given, tables.account)
+        Survey(problem, named, style, tables.source, tables.given, tables.account, tables.overruled)
         style.settle()
         if not style.in_doubt:
             break

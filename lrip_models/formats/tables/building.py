@@ -11,7 +11,7 @@ from lrip_models.formats.route_lines import Splitter
 from lrip_models.formats.tables.account import Account, Column, Place, Table
 from lrip_models.formats.tables.grid import Grid
 from lrip_models.formats.tables.layout import Layout, layout_of, singular
-from lrip_models.formats.tables.sites import summed_key
+from lrip_models.formats.tables.sites import summary_in
 
 Parents = Mapping[str, tuple[int, Data]]  # by id, each with its place in its table
 
@@ -142,9 +142,8 @@ class Builder:
                 cause = f"duplicate id {entry['id']!r}, already in row {first + 1}"
                 account.refuse(str(self.locate((*place, "id"))), cause)
         entries = list(records.values())
-        if entries and (summed := summed_key(entries)):
-            cause = f"its {summed} is the sum of the rows above; delete it"
-            account.refuse(table.grid.place(table.rows[-1]), cause)
+        if entries and (summary := summary_in(entries)):
+            account.refuse(table.grid.place(table.rows[-1]), f"{summary}; delete it")
         for entry in (entry for entry in entries if "id" in entry):
             self._ids.setdefault(entry["id"].casefold(), entry["id"])
             self._ids[entry["id"]] = entry["id"]

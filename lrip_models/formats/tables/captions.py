@@ -1,5 +1,6 @@
 """Text around a table's headers: titles, headers of groups, a row of units, the table's name."""
 
+import itertools
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -7,6 +8,7 @@ from dataclasses import replace
 from lrip_models.formats.quantities.keys import KEYS
 from lrip_models.formats.quantities.units import (
     Unit,
+    is_a_stray_letter,
     mentions_a_unit,
     unit_in_parts,
     unit_of,
@@ -14,6 +16,7 @@ from lrip_models.formats.quantities.units import (
     words_of,
 )
 from lrip_models.formats.quantities.vocabulary import fits
+from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Column
 from lrip_models.formats.tables.cells import settling_flag
 from lrip_models.formats.tables.grid import Grid, normal
@@ -32,6 +35,7 @@ _FILLERS = (
     "customer customers depot depots warehouse warehouses site sites store stores settings "
     "matrix travel driving road from to id ids origin destination"
 )
+_FACTOR = re.compile(r"(?:\bx|[\u00d7*]|\btimes) ?\d|\d ?(?:x\b|\u00d7)|\bin 10+\b", re.IGNORECASE)
 _SETTINGS = {normal(word) for name, key in KEYS.items() for word in (name, *key.words)}
 
 
@@ -45,7 +49,7 @@ def account_for_captions(
         for index, end in zip(filled, [*filled[1:], len(grid.rows[header])], strict=False):
             text = str(grid.cell(row, index))
             place = grid.place(row, index)
-            if _states_a_setting(text, grid.cell(row, index + 1)):
+            if _states_a_setting(text, grid.cell(row, index + 1)) or words.states_a_rule(text):
                 doubt = f"{text!r} does NOT count above a table; move it to the table settings"
                 account.leave(place, text, doubt)
             elif len(filled) == 1 and index <= first:
@@ -57,6 +61,34 @@ def account_for_captions(
                 account_for_caption(text, place, group, beneath, account)
     if name := name_with_a_unit(grid):
         account_for_caption(name, grid.source, columns, (), account)
+    doubt_annotations(grid, columns, account)
+
+
+def doubt_annotations(grid: Grid, columns: Sequence[Column], account: Account) -> None:
+    """Warn of a unit in a comment on a column's cells, or on a setting's."""
+    for (row, index), text in grid.annotations.items():
+        own = [c for c in columns if (c.row == row if c.table == "settings" else c.index == index)]
+        doubt_aside(text, grid.place(row, index), own, account)
+
+
+def doubt_aside(text: str, place: str, columns: Sequence[Column], account: Account) -> None:
+    """Text that stands apart, such as a note, is never applied. Warn if it would change a unit."""
+    if doubted := [c for c in _open(columns) if _near_a_caption(text, c, False) is None]:
+        _warn_of_a_unit(text, place, doubted, account)
+
+
+def _open(columns: Sequence[Column]) -> list[Column]:
+    """Return the columns whose unit a caption can bear on."""
+    return [column for column in columns if column.key.kind != "text" and not column.is_settled]
+
+
+def _warn_of_a_unit(text: str, place: str, doubted: Sequence[Column], account: Account) -> None:
+    names = ", ".join(dict.fromkeys(column.name for column in doubted))
+    doubt = (
+        f"{text!r:.200} may state a unit, but it was NOT applied to {names}; put the unit in the "
+        f"header, or give {settling_flag(doubted[0])}"
+    )
+    account.leave(place, text, doubt)
 
 
 def name_with_a_unit(grid: Grid) -> str | None:
@@ -79,9 +111,7 @@ def account_for_caption(
     """A caption may be about any of the `columns`, and surely is about those `beneath` it."""
     is_used = False
     doubted = []
-    for column in columns:
-        if column.key.kind == "text" or column.is_settled:
-            continue
+    for column in _open(columns):
         if column.index in beneath:
             unit = _under_its_caption(text, column)
         else:
@@ -92,12 +122,7 @@ def account_for_caption(
             is_used |= unit != column.unit
             column.unit = unit
     if doubted:
-        names = ", ".join(column.name for column in doubted)
-        doubt = (
-            f"{text!r} may state a unit, but it was NOT applied to {names}; put the unit in the "
-            f"header, or give {settling_flag(doubted[0])}"
-        )
-        account.leave(place, text, doubt)
+        _warn_of_a_unit(text, place, doubted, account)
     elif not is_used:
         account.pass_over(place, text)
 
@@ -122,31 +147,56 @@ def _near_a_caption(text: str, column: Column, is_a_title: bool) -> Unit | None:
     unit = _unit_in([bare, *bracketed], column)
     known = replace(unit, unknown=())
     kind = column.kind_of_unit.replace("space", "load")
-    subjects = {own for own, words in _SUBJECTS.items() if set(words.split()) & set(words_of(text))}
+    said = set(words_of(text))
+    subjects = {own for own, nouns in _SUBJECTS.items() if said.intersection(nouns.split())}
+    is_unclear = bool(unit.unknown) or is_a_stray_letter(_without_subjects(bare, column), kind)
+    if is_unclear and kind in subjects and _hints_at_another_unit(text, column):
+        return None
     is_about_it = fits(unit.above, kind) if unit.above else kind in subjects
     is_general = not (unit.above or subjects) and _may_apply(known, column)
     if not known or not (is_about_it or is_general) or (unit.unknown and not mentions_a_unit(text)):
         return column.unit
+    if column.unit.above and known.scale != 1 == column.unit.scale:
+        if not known.above:
+            return None
+        known = replace(known, scale=1.0)
     whole = column.unit.overruling(known)  # a header knows its own column best
     if whole == column.unit:
         return column.unit
-    if is_a_title and is_about_it and not unit.unknown and _may_apply(known, column):
+    if is_a_title and is_about_it and not is_unclear and _may_apply(known, column):
         return whole
     only_a_currency = kind == "money" and replace(whole, above=column.unit.above) == column.unit
     return column.unit if only_a_currency else None
 
 
+def _hints_at_another_unit(text: str, column: Column) -> bool:
+    """Say whether any word of a caption is a factor, a period or a unit that the header lacks."""
+    own = column.unit
+    kind = column.kind_of_unit
+    for word in words_of(text):
+        unit = unit_of(word, kind)
+        named = unit.above
+        if named is None:
+            is_news = unit.scale != 1 == own.scale and not own.above
+        elif named.family == "period":
+            is_news = len(word) > 1 and not own.below and _may_apply(Unit(below=(named,)), column)
+        else:
+            is_news = kind != "money" and fits(named, kind) and not own.above
+        if is_news:
+            return True
+    return own.scale == 1 and _FACTOR.search(text) is not None
+
+
 def _unit_in(parts: Sequence[str], column: Column) -> Unit:
+    return unit_in_parts([_without_subjects(part, column) for part in parts], column.kind_of_unit)
+
+
+def _without_subjects(text: str, column: Column) -> str:
     """Drop the words that name the subject, unless they follow "per"."""
     labels = {*_FILLERS.split(), *" ".join(_SUBJECTS.values()).split(), *words_of(column.name)}
-    kept = []
-    for words in map(words_of, parts):
-        pairs = zip(["", *words], words, strict=False)
-        own = (
-            w for before, w in pairs if w not in labels or (before in ("per", "/") and w != "to")
-        )
-        kept.append(" ".join(own).removesuffix("/"))
-    return unit_in_parts(kept, column.kind_of_unit)
+    pairs = itertools.pairwise(["", *words_of(text)])
+    kept = (w for before, w in pairs if w not in labels or (before in ("per", "/") and w != "to"))
+    return " ".join(kept).removesuffix("/")
 
 
 def _may_apply(unit: Unit, column: Column) -> bool:

@@ -10,11 +10,12 @@ from lrip_models.errors import InputError
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of, words_of
 from lrip_models.formats.quantities.values import ON_THE_CLOCK, quantity_of, signed
-from lrip_models.formats.quantities.vocabulary import Named
+from lrip_models.formats.quantities.vocabulary import UNITS, Named
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Cell, Column
 from lrip_models.formats.tables.grid import Formatted, normal
 from lrip_models.formats.tables.headers import column_flag
+from lrip_models.formats.tables.number_formats import NumberFormat
 
 _NOTHING = {"-", "\u2013", "\u2014", "n/a", "none", "no limit", "unlimited"}
 _LIMITS = ("capacity", "latest", "deadline", "vehicles", "count", "budget", "duration", "depots")
@@ -104,10 +105,18 @@ def number_and_unit(typed: Any, column: Column, style: NumberStyle) -> tuple[flo
     key = column.key._replace(kind=column.kind_of_unit)
     number, unit = quantity_of(typed, key, column.unit, style, column.grid.delimiter != ";")
     if isinstance(typed, Formatted) and not column.is_settled:
-        number, unit = _as_shown(number, unit, typed, column, key.kind)
+        number, unit = _as_shown(number, unit, typed.shown_as, column)
+    # Under "k€", people write "500 €" for 500 € and for 500 k€ alike.
     is_another = _is_physical(unit) and unit.above != column.unit.above
-    if is_another and unit.scale == 1 != column.unit.scale:
-        raise ValueError(f"in {unit.text!r} does not go with {column.unit.text!r} above it")
+    if (
+        unit.above
+        and unit.scale == 1 != column.unit.scale
+        and (is_another or not column.is_settled)
+    ):
+        raise ValueError(
+            f"in {unit.text!r} does not go with {column.unit.text!r} above it; remove one of the "
+            f"two, or give {settling_flag(column)}"
+        )
     if key.kind == "angle":
         side = unit.hemispheres or column.unit.hemispheres
         number = signed(number, side, column.path[-1], bool(unit.hemispheres))
@@ -118,19 +127,38 @@ def _is_physical(unit: Unit) -> bool:
     return unit.above is not None and unit.above.family != "money"
 
 
+def _unit_shown(shown_as: NumberFormat, column: Column) -> Unit:
+    """Whatever stands in [$…] is a currency. The header may know better which one, as for "kr"."""
+    unit = unit_of(shown_as.literal, column.kind_of_unit)
+    is_foreign = bool(shown_as.currency) and (not unit.above or _is_physical(unit))
+    if is_foreign:
+        rest = unit_of(shown_as.literal.replace(shown_as.currency, ""), column.kind_of_unit)
+        unit = replace(rest, text=unit.text, above=Named(shown_as.currency, "money"))
+    is_vague = is_foreign or unit.above == UNITS["kr"]
+    if is_vague and column.unit.above and not _is_physical(column.unit):
+        return replace(unit, above=column.unit.above)
+    return unit
+
+
 def _as_shown(
-    number: float, own: Unit, typed: Formatted, column: Column, kind: str
+    number: float, own: Unit, shown_as: NumberFormat, column: Column
 ) -> tuple[float, Unit]:
     """Take a unit from the number format. One that shows 9000 as 9 k€ changes nothing."""
-    shown = unit_of(typed.literal, kind)
+    shown = _unit_shown(shown_as, column)
+    divisor = shown_as.divisor
+    if divisor == shown.scale and column.unit.scale == 1:
+        shown = replace(shown, scale=1.0)
+        divisor = 1
+    if shown_as.hides_the_sign and shown.hemispheres in ("s", "w"):
+        number = -number
     both = shown.beside(column.unit)
     is_consistent = not both.unknown and not (own is ON_THE_CLOCK and shown)
-    if typed.divisor != 1 and is_consistent and (both.scale != 1 or _is_physical(shown)):
-        is_consistent = both.scale in (1, typed.divisor)
-        number /= typed.divisor
+    if divisor != 1 and is_consistent and (both.scale != 1 or _is_physical(shown)):
+        is_consistent = both.scale in (1, divisor)
+        number /= divisor
     if not is_consistent:
         raise ValueError(
-            f"has a number format with {typed.literal or 'a scale'!r}, which does not fit its "
+            f"has a number format with {shown_as.literal or 'a scale'!r}, which does not fit its "
             f"header or is no unit that we know; change it, or give {settling_flag(column)}"
         )
     return number, shown if shown else own

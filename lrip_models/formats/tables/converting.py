@@ -31,15 +31,9 @@ class Converting:
         self.periods: Any = known.get("periods_per_year")
         self.periodic: list[tuple[Column, Cell, Conversion]] = []
         self.changed: dict[str, None] = {}  # each conversion that changed a number, in words
-        labels = {
-            c.path[1]: c.cells[0].number
-            for c in account.settings
-            if c.path[0] == "units" and c.cells
-        }
         given = known.get("units")
-        self.converter = Converter(
-            labels | (dict(given) if isinstance(given, Mapping) else {}), annual
-        )
+        given = dict(given) if isinstance(given, Mapping) else {}
+        self.converter = Converter(account.labels() | given, annual)
         columns = account.columns()
         if any(column.key is ANGLE for column in columns) and "distance" not in account.matrices:
             in_miles = math.isclose(self._setting("distance", "scale") or 1, 0.6214, rel_tol=0.01)

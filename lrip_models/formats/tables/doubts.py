@@ -5,18 +5,18 @@ from collections.abc import Mapping
 
 from lrip_models.core.periods import by_the_period
 from lrip_models.formats.quantities.units import Unit
+from lrip_models.formats.quantities.values import LONGEST_CALL, dotted_time_in
 from lrip_models.formats.quantities.vocabulary import CLOCK, UNITS, Named, fits
 from lrip_models.formats.tables.account import Account, Column
 from lrip_models.formats.tables.headers import column_flag
 
 HOUR = 60.0  # minutes
-LONGEST_CALL = 4 * HOUR
 SHORTEST_DAY = HOUR / 2
 LONGEST_DAY = 48 * HOUR
 WEEK = 7 * 24 * HOUR
 _LIMITS = ("latest", "deadline", "due", "max_route_duration", "max_work_time")
 _PACES = ("time_per_distance", "travel_time")
-_DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-4])[.,](00|15|30|45)|0\d(00|15|30|45)")
+_PIECES = re.compile(r"(?<!per )(?<!/)(?<!/ )\b(unit|item)s?\b", re.IGNORECASE)
 
 
 def add_doubts(
@@ -35,6 +35,9 @@ def add_doubts(
     for column in columns:
         _doubt_dotted_times(column, account)
         _doubt_long_calls(column, account)
+        _doubt_the_rate(column, account)
+        if "load" in units and _kind(column) == "load":
+            _doubt_the_measure(column, units, account)
         if "time" in units:
             _doubt_distant_limits(column, units["time"], account)
         if column.word == "shiftlength" and any(c.path == ("earliest",) for c in columns):
@@ -101,6 +104,32 @@ def _doubt_own_units(columns: list[Column], account: Account) -> None:
         account.warn(column.place, f"{doubt}; {advice}")
 
 
+def _doubt_the_measure(column: Column, units: Mapping[str, Named], account: Account) -> None:
+    """Words such as "units" and "Weight" name no unit, but they do not go with every one."""
+    own = units.get("volume", units["load"]) if column.key.kind == "space" else units["load"]
+    stated = {id(cell.unit): cell.unit for cell in column.cells}.values()
+    if any(not unit.above and _PIECES.search(unit.text) for unit in (column.unit, *stated)):
+        family = "piece"
+    elif column.word in ("weight", "volume") and _is_plain(column):
+        family = column.word
+    else:
+        return
+    if family != own.family and not column.is_settled:
+        doubt = f"{column.header!r} seems to be by {family}, but was taken in {own.name}"
+        advice = f"if that is right, write ({own.name}) in its header"
+        account.warn(column.place, f"{doubt}, like the other loads; {advice}")
+
+
+def _doubt_the_rate(column: Column, account: Account) -> None:
+    """Beside a unit cost, a holding rate is often a share of that."""
+    if column.word != "holdingrate" or not _is_plain(column):
+        return
+    has_a_price = any(own.path == ("unit_cost",) for own in account.columns())
+    if has_a_price and not any(unit.percent for unit in column.units()):
+        doubt = f"{column.header!r} was taken as an amount, and not as a share of unit_cost"
+        account.warn(column.place, f"{doubt}; write (%) or a currency in its header")
+
+
 def _doubt_the_period(columns: list[Column], periods: float | None, account: Account) -> None:
     """Beside a yearly demand that is delivered weekly, a plain capacity may be for either."""
 
@@ -150,12 +179,10 @@ def _doubt_dotted_times(column: Column, account: Account) -> None:
     """8.30 is 8:18, unless its header says that it is written as hh.mm."""
     if not (column.key.is_time_of_day and _is_plain(column)):
         return
-    typed = [str(cell.typed) for cell in column.cells if cell.number]
-    telling = [text for text in typed if re.fullmatch(r".*[.,]30|0\d{3}", text)]
-    if telling and all(map(_DOTTED_CLOCK.fullmatch, typed)):
+    if telling := dotted_time_in([str(cell.typed) for cell in column.cells if cell.number]):
         account.warn(
             column.place,
-            f"{telling[0]} was taken as a plain number; if it is a time of day, add (hh.mm) or "
+            f"{telling} was taken as a plain number; if it is a time of day, add (hh.mm) or "
             "(hhmm) to the header, and otherwise its unit",
         )
 

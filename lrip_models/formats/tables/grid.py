@@ -9,10 +9,11 @@ from typing import Any
 from lrip_models.errors import InputError
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.tables.guarding import INVISIBLE, unwrapped
+from lrip_models.formats.tables.number_formats import NumberFormat
 
 ROWS_ABOVE_HEADER = 50
 _LINE_BREAK = re.compile(r"\s*(?:_x000D_|[\r\n\t\v])+\s*")
-_TRUTH = {
+TRUTH = {
     "true": True,
     "yes": True,
     "y": True,
@@ -47,8 +48,7 @@ class Unreadable:
 class Formatted(float):
     """A number that its sheet shows with some text, or in thousands."""
 
-    literal: str
-    divisor: float
+    shown_as: NumberFormat
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,7 @@ class Grid:
     hidden_columns: Container[int] = ()
     struck_rows: Container[int] = ()
     merged_until: Mapping[tuple[int, int], int] = field(default_factory=dict)  # the last column
+    annotations: Mapping[tuple[int, int], str] = field(default_factory=dict)  # as comments are
     other_name: str = ""  # its sheet's, where its file names it
     others: Sequence["Grid"] = ()  # that file's other sheets
     # What stands in for a table:
@@ -130,7 +131,7 @@ def _converted(cell: Any, kind: type, style: NumberStyle, point_is_usual: bool) 
     if isinstance(cell, Unreadable):
         raise ValueError(cell.cause)
     if kind is bool:
-        if (truth := _TRUTH.get(str(cell).lower().removesuffix(".0"))) is None:
+        if (truth := TRUTH.get(str(cell).lower().removesuffix(".0"))) is None:
             raise ValueError(f"must be true or false, not {cell!r:.40}")
         return truth
     if isinstance(cell, bool) or not isinstance(cell, str | int | float):

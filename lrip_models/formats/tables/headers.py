@@ -5,7 +5,7 @@ import itertools
 import re
 import shlex
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lrip_models.errors import InputError
@@ -13,6 +13,7 @@ from lrip_models.formats.quantities.keys import ANGLE, TEXT, Key, Path
 from lrip_models.formats.quantities.units import (
     NO_UNIT,
     Unit,
+    is_a_stray_letter,
     unit_in_parts,
     unit_of,
     without_brackets,
@@ -131,7 +132,9 @@ class Headers:
     ) -> Iterator[Match]:
         for match in self._known.get(name, ()):
             kind = _kind(match)
-            if any(rest) and (match.key.kind == "text" or unit_in_parts(rest, kind).unknown):
+            if kind == "money" and rest == ("", "a"):  # a label, or per annum
+                rest = "", ""
+            if any(rest) and not _is_a_unit(rest, kind):
                 continue
             implied = kind == "load" and unit_of(name).above  # as in "Pallets"
             unit = unit_in_parts([*rest, *bracketed], kind)
@@ -216,6 +219,12 @@ def _kind(match: Match) -> str:
     return "distance" if match.word.endswith("speed") else match.key.kind
 
 
+def _is_a_unit(rest: Sequence[str], kind: str) -> bool:
+    """Say whether the words on either side of a name state its unit, and nothing else."""
+    is_stray = is_a_stray_letter(" ".join(rest), kind)
+    return kind != "text" and not is_stray and not unit_in_parts(rest, kind).unknown
+
+
 def _unit_beside_a_name(header: str, kind: str) -> Unit:
     """Read a header whose name we do not know: the unit is in brackets, or at either end."""
     bare, bracketed = without_brackets(header)
@@ -223,7 +232,7 @@ def _unit_beside_a_name(header: str, kind: str) -> Unit:
     spans = itertools.combinations(range(len(parts[:LONGEST_HEADER]) + 1), 2)
     for first, end in sorted(spans, key=lambda span: span[1] - span[0]):
         rest = [" ".join(parts[:first]), " ".join(parts[end:])]
-        if kind != "text" and not unit_in_parts(rest, kind).unknown:
+        if _is_a_unit(rest, kind):
             return unit_in_parts([*rest, *bracketed], kind)
     return unit_in_parts(bracketed, kind)
 

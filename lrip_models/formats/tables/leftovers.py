@@ -3,20 +3,22 @@
 import difflib
 import re
 from collections.abc import Collection, Sequence
-from typing import Any
+from dataclasses import replace
 
 from lrip_models.errors import some_of
+from lrip_models.formats.quantities.units import Unit, mentions_a_unit, unit_of
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Column
 from lrip_models.formats.tables.grid import Grid, column_letters, normal
-from lrip_models.formats.tables.headers import IGNORE, Found, Headers, column_flag
+from lrip_models.formats.tables.headers import GIVEN, IGNORE, Found, Headers, column_flag
 from lrip_models.formats.tables.layout import Layout
 
 _VALUE = re.compile(r"\W{0,3}\d[\d.,:' ]*(\D{0,12})|yes|no|y|n|true|false|x", re.IGNORECASE)
+_OF_UNITS = re.compile(r"(.*(units?|uom|currency)|per|period|frequency|basis|unitofmeasure(ment)?)")
 SAMPLE = 200  # cells
 
 
-def _holds_values(cells: Sequence[Any], ids: Collection[str] = ()) -> bool:
+def _holds_values(cells: Sequence[object], ids: Collection[str] = ()) -> bool:
     """Say whether most cells are numbers, times, yes and no, or the ids of other sites."""
     values = [
         isinstance(cell, int | float) or str(cell) in ids or _VALUE.fullmatch(str(cell)) is not None
@@ -25,7 +27,48 @@ def _holds_values(cells: Sequence[Any], ids: Collection[str] = ()) -> bool:
     return 2 * sum(values) > len(values)
 
 
-def _counts_the_rows(cells: Sequence[Any]) -> bool:
+def _holds_units(header: str, cells: Sequence[str]) -> bool:
+    """Say whether most cells are units. Under other headers, capitals such as MT may be codes."""
+    is_headed = _OF_UNITS.fullmatch(normal(header)) is not None
+
+    def is_a_unit(cell: str) -> bool:
+        unit = unit_of(cell)
+        is_a_code = len(cell) <= 2 and cell.isupper()
+        return bool(unit) and (is_headed or not (unit.unknown or is_a_code))
+
+    typed = [cell for cell in cells[:SAMPLE] if not cell[0].isdigit()]
+    return 2 * sum(map(is_a_unit, typed)) > len(cells[:SAMPLE])
+
+
+def doubt_about_cells(header: str, cells: Sequence[object]) -> str | None:
+    """Return a warning if a column that is not used holds units or rules."""
+    texts = list(map(str, cells))
+    flag = column_flag(IGNORE, header)
+    if _holds_units(header, texts):
+        return (
+            f"{header!r} holds units such as {texts[0]!r}, but they were NOT applied; put each "
+            f"unit in its value's cell or header, or give {flag}"
+        )
+    if rule := next(filter(words.is_a_rule, dict.fromkeys(texts)), None):
+        return (
+            f"{header!r} holds {rule!r}, which looks like a rule, but it does NOT count; if that "
+            f"is meant, give {flag}"
+        )
+    return None
+
+
+def _sole_currency(cells: Sequence[object]) -> Unit | None:
+    """Return the currency, if each cell names just that."""
+    unit, *others = {unit_of(text) for text in set(map(str, cells))}
+    is_money = unit.above is not None and unit.above.family == "money"
+    return unit if is_money and not others and unit == Unit(above=unit.above) else None
+
+
+def _is_another_year(text: str, chosen: object) -> bool:
+    return re.sub(r"\d", "", normal(text)) == re.sub(r"\d", "", normal(chosen))
+
+
+def _counts_the_rows(cells: Sequence[object]) -> bool:
     typed = [str(cell) for cell in cells]
     return any(typed == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 
@@ -41,8 +84,9 @@ def judge_columns(
     rows: Sequence[int],
     ids: Collection[str],
     account: Account,
+    taken: Sequence[Column] = (),
 ) -> None:
-    """Account for each column that no key has taken. `ids` are those of the other tables."""
+    """Account for each column that no key has `taken`. `ids` are those of the other tables."""
     absent = [path for path in headers.paths if found.column_of(*path) is None]
     used = {column for row in rows for column in grid.filled(row)}
     harmless = []
@@ -65,12 +109,21 @@ def judge_columns(
             name = ".".join(found.matches[winner].path)
             theirs = grid.cell(found.row, winner)
             doubt = f"{label} does NOT count, as {theirs!r} was taken for {name}"
-            account.leave(place, text, f"{doubt}; {_settling(text, name)}")
+            if found.matches[winner].rank == GIVEN and _is_another_year(text, theirs):
+                account.pass_over(place, text)
+            else:
+                account.leave(place, text, f"{doubt}; {_settling(text, name)}")
+        elif normal(text) == "currency" and (currency := _sole_currency(cells)):
+            account.pass_over(place, text)
+            for own in (own for own in taken if own.key.kind == "money" and not own.is_settled):
+                own.unit = own.unit.beside(replace(currency, scale=own.unit.scale))
         elif words.looks_like_a_cost_or_rule(text) and (
             _holds_values(cells, ids) or not words.is_a_remark(text)
         ):
             doubt = f"{label} looks like a cost or a rule, but it does NOT count; {_settling(text)}"
             account.leave(place, text, doubt)
+        elif reason := doubt_about_cells(text, cells):
+            account.leave(place, text or label, reason)
         elif (
             words.is_a_remark(text)
             or not _holds_values(cells, ids)
@@ -119,6 +172,10 @@ def judge_table(grid: Grid, layout: Layout, present: Collection[str], account: A
     else:
         account.pass_over(grid.source, "a table")
         account.note(grid.source, "ignored this table")
+        for row in range(0 if words.is_an_output(grid.name) else min(len(grid.rows), SAMPLE)):
+            line = " ".join(str(grid.cell(row, column)) for column in grid.filled(row))
+            if mentions_a_unit(line):
+                account.asides.append((grid, row, line))
 
 
 def judge_visibility(

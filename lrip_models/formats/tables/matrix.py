@@ -14,22 +14,22 @@ from lrip_models.formats.quantities.keys import Key, Path
 from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of, without_brackets, words_of
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Cell, Column, Matrix, Values
-from lrip_models.formats.tables.captions import account_for_caption, name_with_a_unit
+from lrip_models.formats.tables.captions import account_for_caption, doubt_aside, name_with_a_unit
 from lrip_models.formats.tables.cells import number_and_unit
-from lrip_models.formats.tables.grid import Grid, normal
+from lrip_models.formats.tables.grid import TRUTH, Grid, normal
 from lrip_models.formats.tables.headers import IGNORE, column_flag
-from lrip_models.formats.tables.leftovers import judge_visibility
+from lrip_models.formats.tables.leftovers import doubt_about_cells, judge_visibility
 
 _NO_WAY = {
     *("-", "--", "\u2013", "\u2014", "x", "\u221e"),
     *("null", "none", "inf", "infinity", "nan", "n/a", "na"),
 }
-_ENDS = {
-    "from": ("from", "origin", "source", "start", "input", "i"),
-    "to": ("to", "destination", "dest", "target", "end", "j"),
-}
 _TAGS = ("", "id", "site", "node", "code", "name", "location")
-_TIMES = {"time", "duration", "traveltime"}
+_TIMES = {"time", "times", "duration", "durations", "traveltime"}
+_LENGTHS = {"distance", "distances", "dist", "length"}
+_SIDES = {"row": "row", "column": "column"} | {
+    word: end for end, own in words.ENDS.items() for word in own[:4]
+}
 MOST_FAULTS = 20
 
 
@@ -37,6 +37,15 @@ class Read(NamedTuple):
     column: Column
     is_triangle: bool
     unlisted: int  # the pairs that a long table has no row for
+
+
+def _has_destinations_as_rows(text: str, is_the_corner: bool) -> bool:
+    """Say whether a caption is like "to/from" or "rows = destination"."""
+    sides = [_SIDES[w] for word in words_of(text) if (w := word.removesuffix("s")) in _SIDES]
+    if {"row", "column"}.isdisjoint(sides):
+        return sides[:1] == ["to"] if is_the_corner else sides[:2] == ["to", "from"]
+    pairs = map(set, zip(sides[::2], sides[1::2], strict=False))
+    return any(pair in ({"row", "to"}, {"column", "from"}) for pair in pairs)
 
 
 class MatrixTable:
@@ -58,7 +67,7 @@ class MatrixTable:
         self._header = top[0]
         self._texts = {c: str(grid.cell(top[0], c)) for c in grid.filled(top[0])}
         self._ours = {c: given[normal(t)] for c, t in self._texts.items() if normal(t) in given}
-        ends = [self._end(name) for name in _ENDS]
+        ends = [self._end(name) for name in words.ENDS]
         is_square = "fromto" in map(normal, self._texts.values())
         self._ends = [] if is_square or None in ends else [c for c in ends if c is not None]
 
@@ -67,7 +76,7 @@ class MatrixTable:
 
     def _end(self, name: str) -> int | None:
         headers = {normal(text): column for column, text in self._texts.items()}
-        usual = (headers.get(word + tag) for word in _ENDS[name] for tag in _TAGS)
+        usual = (headers.get(word + tag) for word in words.ENDS[name] for tag in _TAGS)
         named = (column for column, ours in self._ours.items() if ours == name)
         return next((c for c in itertools.chain(named, usual) if c is not None), None)
 
@@ -132,24 +141,59 @@ class MatrixTable:
         for index in [c for c in self._texts if c not in taken] if self._ends else ():
             text = self._texts[index]
             place = self._grid.place(self._header, index)
-            if index in self._valued:
-                doubt = (
-                    f"{text!r} does NOT count; if that is meant, give {column_flag(IGNORE, text)}"
-                )
+            if doubt := self._doubt_about(index):
                 self._account.leave(place, text, doubt)
             else:
                 self._account.pass_over(place, text)
                 self._account.note(self._grid.source, f"ignored {text!r}")
 
+    def _doubt_about(self, index: int) -> str | None:
+        """Return a warning if a spare column of a long table holds values, units or rules."""
+        text = self._texts[index]
+        if self._ours.get(index) == IGNORE:
+            return None
+        rows = self._grid.rows[self._header + 1 :]
+        cells = [row[index] for row in rows if index < len(row) and row[index] is not None]
+        says_yes_or_no = bool(cells) and all(str(c).casefold() in TRUTH for c in cells)
+        if index in self._valued or (says_yes_or_no and not words.is_a_remark(text)):
+            return f"{text!r} does NOT count; if that is meant, give {column_flag(IGNORE, text)}"
+        return doubt_about_cells(text, cells)
+
+    def _titles(self) -> list[tuple[str, str]]:
+        """Return each text above the header, with its place."""
+        grid = self._grid
+        cells = ((row, index) for row in range(self._header) for index in grid.filled(row))
+        return [(str(grid.cell(*at)), grid.place(*at)) for at in cells]
+
     def _captions(self, column: Column, header: str | None, place: str) -> None:
         """All text around the values is about them: a header, the titles and the table's name."""
         grid = self._grid
-        captions = [(header, place), (name_with_a_unit(grid), grid.source)]
-        for row in range(self._header):
-            captions += [(str(grid.cell(row, c)), grid.place(row, c)) for c in grid.filled(row)]
-        for text, where in captions:
+        for text, where in (header, place), (name_with_a_unit(grid), grid.source), *self._titles():
             if text:
                 account_for_caption(text, where, [column], [column.index], self._account)
+        for at, text in grid.annotations.items():
+            if not self._ends or at[1] == column.index:
+                doubt_aside(text, grid.place(*at), [column], self._account)
+
+    def _doubt_the_subject(self, column: Column, header: str, place: str) -> None:
+        """Warn if the values are headed as times and taken for distances, or the other way."""
+        said = set(words_of(header))
+        own, other = (_TIMES, _LENGTHS) if column.key.kind == "time" else (_LENGTHS, _TIMES)
+        if column.key.kind != "money" and said & other and not said & own:
+            doubt = f"{header!r} was taken for {column.name}; rename either it or its table"
+            self._account.warn(place, doubt)
+
+    def _doubt_the_direction(self, values: Values, side: int) -> None:
+        """Corners such as "To/From" are written for either direction, so none is turned round."""
+        corner = self._texts.get(side, ""), self._grid.place(self._header, side)
+        for caption in corner, *self._titles():
+            text, place = caption
+            is_over_the_columns = caption != corner and normal(text) in words.ENDS["from"][:2]
+            is_turned = is_over_the_columns or _has_destinations_as_rows(text, caption == corner)
+            if is_turned and values != list(map(list, zip(*values, strict=True))):
+                doubt = f"the rows were taken as origins, in spite of {text!r}"
+                advice = "transpose the table if they are not, and write from/to there"
+                self._account.warn(place, f"{doubt}; {advice}")
 
     def _id(self, row: int, column: int) -> str:
         if (name := self._grid.read(row, column, str, self._style, "an id")) is None:
@@ -204,6 +248,7 @@ class MatrixTable:
                 "a column for every site"
             )
         self._captions(column, self._texts.get(side), grid.place(header, side))
+        self._doubt_the_subject(column, self._texts.get(side, ""), grid.place(header, side))
         place = {name: n for n, name in enumerate(ids)}
         values = {}
         typed = set[int]()
@@ -221,6 +266,7 @@ class MatrixTable:
             cause = f"{lacking[0]!r} has no row, so the values from there are missing"
             raise grid.error(header, indices[place[lacking[0]]], cause)
         column.matrix = Matrix(ids, [values[name] for name in ids])
+        self._doubt_the_direction(column.matrix.values, side)
         return Read(column, len(typed - {0}) == 1, 0)
 
     def _long(self, column: Column) -> Read:
@@ -277,3 +323,4 @@ class MatrixTable:
             unit = unit_of(" ".join([*parts[1:], *bracketed]), column.key.kind)
         column.unit = replace(unit, text=text) if unit else NO_UNIT
         self._captions(column, None, place)
+        self._doubt_the_subject(column, ours or text, place)

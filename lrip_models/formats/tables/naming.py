@@ -90,7 +90,7 @@ def problem_in(named: Mapping[str, Grid], settings: Mapping[str, Any], source: s
     if "problem" in settings:
         return find_problem(settings["problem"])
     if grid := named.get("settings"):
-        for row, name, value, _ in setting_rows(grid):
+        for row, name, value, *_ in setting_rows(grid):
             if normal(grid.cell(row, name)) == "problem" and grid.cell(row, value) is not None:
                 if (typed := normal(grid.cell(row, value))) not in REGISTRY:
                     raise grid.error(row, value, str(unknown_choice("problem", typed, REGISTRY)))

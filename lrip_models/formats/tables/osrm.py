@@ -1,6 +1,7 @@
 """The answer of a routing engine's table service (OSRM), as matrices of distances and times."""
 
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,8 @@ from lrip_models.core.distance import RADIUS
 from lrip_models.errors import InputError
 from lrip_models.formats.encodings import read_bytes, read_text
 from lrip_models.formats.json_text import load_json
-from lrip_models.formats.quantities.units import Unit
-from lrip_models.formats.quantities.vocabulary import UNITS
+from lrip_models.formats.quantities.units import Unit, unit_of
+from lrip_models.formats.quantities.vocabulary import UNITS, fits
 from lrip_models.formats.tables.account import Account, Matrix, Values
 from lrip_models.formats.tables.grid import Grid
 
@@ -46,6 +47,8 @@ def matrices_in(
     parts = {key: answer[name] for key, (name, _) in PARTS.items() if answer.get(name) is not None}
     if not parts:
         raise InputError(f"{grid.source}: this has neither durations nor distances")
+    if not all(isinstance(answer.get(key) or [], list) for key in ("sources", "destinations")):
+        raise InputError(f"{grid.source}: its sources and destinations must be lists of waypoints")
     if answer.get("fallback_speed_cells"):
         account.note(grid.source, "the engine found no road for some pairs, and estimated them")
     placed = {name: at for name, at in sites.items() if at is not None}
@@ -65,10 +68,25 @@ def matrices_in(
         raise InputError(
             f"{grid.source}: it has {size[0]} by {size[1]} waypoints for {len(sites)} sites"
         )
+    units = {"distance": _unit_of_length(grid), "travel_time": PARTS["travel_time"][1]}
     return {
-        key: (Matrix(list(sites), _picked(grid, key, values, size, rows, columns)), PARTS[key][1])
+        key: (Matrix(list(sites), _picked(grid, key, values, size, rows, columns)), units[key])
         for key, values in parts.items()
     }
+
+
+def _unit_of_length(grid: Grid) -> Unit:
+    """Engines that answer in OSRM's shape, such as openrouteservice, may name another unit."""
+    answer = grid.routed or {}
+    stated: object = answer
+    for key in "metadata", "query", "units":
+        stated = stated.get(key) if isinstance(stated, Mapping) else None
+    if (stated := stated or answer.get("units")) is None:
+        return PARTS["distance"][1]
+    named = unit_of(str(stated), "distance").above
+    if named is None or not fits(named, "distance"):
+        raise InputError(f"{grid.source}: units: {stated!r:.40} is no unit of distance")
+    return Unit(named.name, named.size, above=UNITS["km"])
 
 
 def _picked(
@@ -82,7 +100,7 @@ def _picked(
     for row, own in zip(rows, picked, strict=True):
         if any(v is not None and (type(v) not in (int, float) or not v >= 0) for v in own):
             raise InputError(f"{place}[{row}]: each value must be null, zero or positive")
-    return picked
+    return [[value and min(value, sys.float_info.max) for value in own] for own in picked]
 
 
 def _matched(grid: Grid, key: str, sites: Mapping[str, Position]) -> list[int]:
@@ -94,7 +112,7 @@ def _matched(grid: Grid, key: str, sites: Mapping[str, Position]) -> list[int]:
         points = [(float(x), float(y)) for x, y in (own["location"] for own in answer[key])]
         apart = _kilometres(list(sites.values()), points)
         _, chosen = linear_sum_assignment(apart**2)
-    except (TypeError, ValueError, KeyError):
+    except (TypeError, ValueError, KeyError, OverflowError):
         raise InputError(f"{grid.source}: each of its {key} needs a location") from None
     if len(points) < len(sites):
         raise InputError(

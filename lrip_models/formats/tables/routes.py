@@ -1,19 +1,19 @@
 """Routes that another program wrote as a table: one row for each stop, or for each route."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from lrip_models.errors import InputError, note, warn
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.quantities.keys import Key
-from lrip_models.formats.quantities.units import unit_of
+from lrip_models.formats.quantities.units import unit_of, words_of
 from lrip_models.formats.route_lines import RELOAD, ListedRoute, Splitter, Word
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account
 from lrip_models.formats.tables.grid import Grid, normal
-from lrip_models.formats.tables.headers import Headers
+from lrip_models.formats.tables.headers import Found, Headers, Match
 from lrip_models.formats.tables.leftovers import judge_columns, judge_visibility
 
 HEAD = ("area", "depot", "vehicle")
@@ -38,12 +38,31 @@ _SYNONYMS = {
         "stop order",
         "stop number",
         "stop no",
+        *(
+            f"{noun} {tag}"
+            for noun in ("visit", "drop")
+            for tag in ("order", "sequence", "no", "number")
+        ),
     ],
     "quantity": ["qty"],
 }
 # Words such as "id" and "site" could be either of two columns here.
 _VAGUE = {*words.codes_for(""), *words.names_for("")}
 _PLACES = ("site", "location", "node")
+# Words of an ignored column that may put the stops in order, or tell two routes apart.
+_ORDERING = {
+    "seq",
+    "sequence",
+    "position",
+    "rank",
+    "stop",
+    "visit",
+    "drop",
+    "call",
+    "arrival",
+    "eta",
+}
+_DIVIDING = {"day", "weekday", "date", "week", "period", "shift", "wave", "truck", "van", "driver"}
 
 
 def _synonyms(name: str) -> list[str]:
@@ -80,9 +99,62 @@ def routes_grid(grids: Sequence[Grid], source: str) -> Grid:
     return fitting[0]
 
 
-def _columns(grid: Grid, load: str | None) -> tuple[int, dict[str, int]]:
+def _choose_the_stops(grid: Grid, found: Found, known: Collection[str]) -> None:
+    """Beside a column of customers, one such as "Stop" may just count them, and is the order."""
+
+    def cells(column: int) -> set[str]:
+        own = (grid.cell(row, column) for row in grid.body(found.row))
+        return {str(cell).removesuffix(".0") for cell in own if cell is not None}
+
+    for rival, stop in found.rivals.items():
+        if stop != found.column_of("stop") or rival in found.matches:
+            continue
+        ours_are_ids, its_are_ids = (cells(column) <= set(known) for column in (stop, rival))
+        header = str(grid.cell(found.row, rival))
+        if its_are_ids and not ours_are_ids and cells(rival):
+            found.matches[rival] = found.matches.pop(stop)
+            if found.column_of("order") is None and all(map(str.isdecimal, cells(stop))):
+                found.matches[stop] = Match(0, ("order",))
+        elif ours_are_ids == its_are_ids and cells(rival) and not normal(header).endswith("name"):
+            warn(
+                f"{grid.place(found.row, rival)}: {header!r} does NOT count, as "
+                f"{grid.cell(found.row, stop)!r} was taken for the stops; if that only counts "
+                "them, name it order"
+            )
+
+
+def _doubt_ignored_columns(
+    grid: Grid, header: int, names: Mapping[str, int], groups: Collection[list[Record]]
+) -> None:
+    """Warn of a column that would split a route, or put its stops in another order."""
+    for column in (column for column in grid.filled(header) if column not in names.values()):
+        text = str(grid.cell(header, column))
+        said = set(words_of(text))
+        routes = [
+            [
+                str(cell)
+                for record in group
+                if (cell := grid.cell(record["row"], column)) is not None
+            ]
+            for group in groups
+        ]
+        place = f"{grid.place(header, column)}: {text!r} does NOT count"
+        if said & _DIVIDING and any(len(set(own)) > 1 for own in routes):
+            warn(f"{place}, but differs within a route; give each route a name of its own")
+        elif said & _ORDERING and "order" not in names and not all(map(_may_ascend, routes)):
+            warn(f"{place}, so the stops are in the order of the rows; if it should, name it order")
+
+
+def _may_ascend(cells: Sequence[str]) -> bool:
+    """Say whether numbers or times rise. Other text has no order."""
+    numbers = [[int(part) for part in re.findall(r"\d+", c)] for c in cells if c[0].isdigit()]
+    return numbers == sorted(numbers)
+
+
+def _columns(grid: Grid, known: Collection[str], load: str | None) -> tuple[int, dict[str, int]]:
     """Return the row of headers, and our columns. No unit is converted, so none may differ."""
     found = _HEADERS.find(grid)
+    _choose_the_stops(grid, found, known)
     account = Account()
     for column, match in found.matches.items():
         unit = match.unit
@@ -110,7 +182,7 @@ def _columns(grid: Grid, load: str | None) -> tuple[int, dict[str, int]]:
 
 def read_routes(grid: Grid, known: Collection[str], load: str | None) -> list[ListedRoute]:
     """`load` is the instance's unit of load."""
-    header, names = _columns(grid, load)
+    header, names = _columns(grid, known, load)
     style = NumberStyle()
     if ("stop" in names) == ("stops" in names) or not ("stops" in names or "route" in names):
         raise grid.error(header, None, "give the columns route and stop, or the column stops")
@@ -136,6 +208,7 @@ def read_routes(grid: Grid, known: Collection[str], load: str | None) -> list[Li
             label = re.sub(r"\d", lambda digit: str(int(digit[0])), record["route"] or "")
             key = label, record.get("depot") or (key[1] if key and key[0] == label else None)
         groups.setdefault(key, []).append(record)
+    _doubt_ignored_columns(grid, header, names, groups.values())
     splitter = Splitter(known)
     return [_route(grid, group, splitter) for group in groups.values()]
 

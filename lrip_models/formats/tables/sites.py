@@ -15,17 +15,21 @@ TOTALS = (
     "\u062c\u0645\u0639",
     "\u0645\u062c\u0645\u0648\u0639",
 )
+AVERAGES = ("average", "avg", "mean", "median")
 
 
-def summed_key(entries: Sequence[Data]) -> str | None:
-    """A last row of sums would pass for one more site. Return a key that gives it away."""
+def summary_in(entries: Sequence[Data]) -> str | None:
+    """A last row of sums or averages would pass for one more site. Say what gives it away."""
     *others, last = entries
-    if len(others) > 1 and normal(last.get("id")) in TOTALS:
+    label = normal(last.get("id"))
+    if len(others) > 1 and label in AVERAGES:
+        return f"this is the {label} of the rows above"
+    if len(others) > 1 and label in TOTALS:
         for key, value in last.items():
             if value and isinstance(value, int | float):
                 above = sum(other.get(key, 0) for other in others)
                 if math.isclose(value, above, rel_tol=1e-3):
-                    return key
+                    return f"its {key} is the sum of the rows above"
     return None
 
 

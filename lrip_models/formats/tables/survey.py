@@ -10,12 +10,14 @@ from lrip_models.core.schema import CORNERS
 from lrip_models.errors import InputError, some_of
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.quantities.keys import ANGLE, Key, Path, key_of
-from lrip_models.formats.quantities.units import NO_UNIT
+from lrip_models.formats.quantities.units import NO_UNIT, unit_of
 from lrip_models.formats.tables import osrm, words
 from lrip_models.formats.tables.account import Account, Cell, Column, Table
 from lrip_models.formats.tables.captions import (
     account_for_caption,
     account_for_captions,
+    doubt_annotations,
+    doubt_aside,
     is_a_row_of_units,
     name_with_a_unit,
 )
@@ -44,7 +46,10 @@ class Survey:
         source: str,
         given: GivenNames,
         account: Account,
+        overruled: Mapping[str, object],
     ) -> None:
+        """`overruled` has the values that flags will change afterwards."""
+        self._overruled = overruled
         self._problem = problem
         self._grids = grids
         self._unused = dict(grids)
@@ -55,6 +60,9 @@ class Survey:
         self._layout = layout_of(problem.instance_type)
         self._walk()
         self._judge_other_tables()
+        for grid, row, text in account.asides:
+            elsewhere = [column for column in account.columns() if column.grid is not grid]
+            doubt_aside(text, grid.place(row), elsewhere, account)
 
     def _walk(self) -> None:
         """The settings and the products come first, as other headers depend on them."""
@@ -122,6 +130,7 @@ class Survey:
         columns = setting_columns(grid, headers, account)
         if name := name_with_a_unit(grid):
             account_for_caption(name, grid.source, columns, (), account)
+        doubt_annotations(grid, columns, account)
         for column in columns:
             read_cells(
                 column, [column.row], layout.cells.get(column.path, float), self._style, account
@@ -206,7 +215,7 @@ class Survey:
                     str(grid.cell(row, index)), grid.place(row, index), beneath, [index], account
                 )
         account_for_captions(grid, found.row, columns, account)
-        judge_columns(grid, headers, found, rows, set(self._ids(*_SITES)), account)
+        judge_columns(grid, headers, found, rows, set(self._ids(*_SITES)), account, columns)
         judge_visibility(grid, rows, columns, account)
         for key in (key for key in needed if found.column_of(key) is None):
             raise _missing(grid, found.row, key)
@@ -220,7 +229,10 @@ class Survey:
     def _goes_with_the_vehicle(self, match: Match) -> bool:
         """Of a weight and a volume, the demand is the one that the vehicle's capacity measures."""
         capacities = (c for c in self._account.settings if c.name.endswith("capacity"))
-        families = {unit.above.family for c in capacities for unit in c.units() if unit.above}
+        flags = (str(own) for name, own in self._overruled.items() if name.endswith("capacity"))
+        flagged = [unit for unit in map(unit_of, flags) if unit.above]
+        units = flagged or [unit for column in capacities for unit in column.units()]
+        families = {unit.above.family for unit in units if unit.above}
         return (match.unit.above.family if match.unit.above else match.word) in families
 
     def _matrices(self, path: Path, grid: Grid) -> None:

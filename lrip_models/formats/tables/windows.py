@@ -2,7 +2,12 @@
 
 from lrip_models.core.periods import tidied
 from lrip_models.errors import some_of
-from lrip_models.formats.quantities.values import DAY, ON_THE_CLOCK
+from lrip_models.formats.quantities.values import (
+    DAY,
+    MORNING_OR_AFTERNOON,
+    ON_THE_CLOCK,
+    may_end_after_noon,
+)
 from lrip_models.formats.tables.account import Account, Cell, Table
 
 _ADVICE = "write 26:00 for 02:00 on the next day"
@@ -43,6 +48,14 @@ def carry_over_midnight(account: Account, minutes_in_a_unit: float) -> None:
             account.note(
                 table.grid.source, f"in {_rows(crossing)}, the window ends on the next day"
             )
+        if by_day := [
+            row
+            for row in crossing
+            if row in starts
+            and may_end_after_noon(starts[row].number, ends[row].number, ends[row].typed)
+        ]:
+            doubt = f"was taken to end on the next morning; {MORNING_OR_AFTERNOON}"
+            account.warn(table.grid.source, f"in {_rows(by_day)}, the window {doubt}")
         if next_day:
             doubt = "ends before any depot opens, so it was taken for the next day"
             account.warn(table.grid.source, f"in {_rows(next_day)}, the window {doubt}; {_ADVICE}")

@@ -22,6 +22,10 @@ OF_A_MATRIX = {
     *("distance", "dist", "length", "time", "traveltime", "duration", "cost", "arc"),
     *("road", "travel", "driving", "drive", "total", "network"),
 }
+ENDS = {
+    "from": ("from", "origin", "source", "start", "input", "i"),
+    "to": ("to", "destination", "dest", "target", "end", "j"),
+}
 ON_A_SPHERE = {"lat": "y", "latitude": "y", "lon": "x", "lng": "x", "long": "x", "longitude": "x"}
 YES_OR_NO = {normal(words) for words in KEYS["status"].words}
 
@@ -58,14 +62,40 @@ _REMARKS = (
     "note notes comment comments remark remarks description info information readme source legend "
     "address street city town zip postcode postal plz country state region county province "
     "district phone tel telephone fax mobile email mail contact manager owner url website "
-    "name label id code number no nr ref reference index row unnamed date created updated"
+    "name label id code number no nr ref reference index row unnamed date created updated "
+    "account since"
 )
 _OUTPUTS = "route routes plan today solution result results report summary study output chart"
 _WEIGHTY = re.compile(
     r"cost|price|\brent|\bfee|\btax|penalt|budget|[€$£]|\b(eur|usd|gbp)\b|capacit|\bmax|\bmin|limit|"
     r"\bmust|\bonly|allow|forbid|\bopen|\bclos|window|time|hour|deadline|\bdue|priorit|demand|"
-    r"distance|matrix|vehicle|truck|fleet|speed|status|rule|\btoll|shift|restrict|exclu|\bactive"
+    r"distance|matrix|vehicle|truck|fleet|speed|status|rule|\btoll|shift|restrict|exclu|\bactive|"
+    r"\breturn\b"
 )
+_RULING = re.compile(
+    r"\b(max|maximum|min(?=\.? \d)|minimum|at most|at least|must|only|limit|open|closed?|forbid)\b",
+    re.IGNORECASE,
+)
+_HOUR = r"\d\d?(?:[:.h]\d\d)? ?(?:[ap]m|h|uhr)?"
+_WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
+# A cell that is a rule whatever its header: a state, a span of the day, or days of the week.
+_RULE_IN_A_CELL = re.compile(
+    r"open|closed|inactive|disabled|blocked|forbidden|excluded?|skip|cancell?ed|one.?way|"
+    r"zero.results|not.found|no.route|unreachable|"
+    rf"(?=.*[:.hm])(?:{_HOUR} ?(?:[-\u2013]|to|bis)|before|after|by|until|from) ?{_HOUR}|"
+    rf"{_WEEKDAY}(?:\W+{_WEEKDAY})*",
+    re.IGNORECASE,
+)
+
+
+def is_a_rule(cell: str) -> bool:
+    return _RULE_IN_A_CELL.fullmatch(cell) is not None
+
+
+def states_a_rule(line: str) -> bool:
+    """Say whether a line is like "Max 2 depots" or "Open depots: N"."""
+    has_a_value = re.search(r"\b\d{1,3}\b|[:=]\s*\S", line) is not None
+    return has_a_value and _RULING.search(line) is not None
 
 
 def looks_like_a_cost_or_rule(header: str) -> bool:
@@ -74,7 +104,7 @@ def looks_like_a_cost_or_rule(header: str) -> bool:
 
 def is_a_remark(header: str) -> bool:
     """The last word of a header says what it holds, as in "Phone number" or "Note 2"."""
-    words = [word for word in words_of(header) if not word.isdecimal()]
+    words = [word for word in words_of(header) if not word.isdecimal() and word != "+"]
     return bool(words) and words[-1] in _REMARKS.split()
 
 

@@ -12,12 +12,13 @@ from lrip_models.errors import InputError
 from lrip_models.formats import limits
 from lrip_models.formats.encodings import read_bytes
 from lrip_models.formats.quantities.values import clock_text
-from lrip_models.formats.tables.grid import Formatted, Grid, Unreadable, cleaned
-from lrip_models.formats.tables.number_formats import number_format
+from lrip_models.formats.tables.grid import ROWS_ABOVE_HEADER, Formatted, Grid, Unreadable, cleaned
+from lrip_models.formats.tables.number_formats import added_to_text, number_format
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own limits
 UNPACKED_BYTES = 400_000_000
 MOST_DAYS = 32  # of a time that is shown without its date
+_AS_A_CLOCK = re.compile(r'[0#]+(?:(?:\\[:.h]|"[:.h]"|:)00){1,2}')  # shows 830 as 8:30
 _UNSAVED = Unreadable("is a formula with no saved value; open the file in Excel, and save it")
 
 
@@ -84,6 +85,7 @@ class _Sheet:
         self._sheet = sheet
         self._struck: set[int] = set()
         self._texts: list[tuple[int, int]] = []  # the cells that are a formula's text
+        self._annotations: dict[tuple[int, int], str] = {}
         self.formulas: list[tuple[int, int]] = []
         self.rows: list[list[Any]] = []
         sheet.reset_dimensions()  # they are often wrong
@@ -96,6 +98,9 @@ class _Sheet:
             first = next((cell for cell in row if cell.value is not None), None)
             if first is not None and first.font.strike:
                 self._struck.add(number)
+            for n, cell in enumerate(row if number < ROWS_ABOVE_HEADER else ()):
+                if isinstance(cell.value, str) and (added := added_to_text(cell.number_format)):
+                    self._annotations[number, n] = added
             self._texts += [
                 (number, n) for n, cell in enumerate(row) if typed and cell.data_type == "str"
             ]
@@ -140,7 +145,28 @@ class _Sheet:
             hidden_columns=columns,
             struck_rows=self._struck,
             merged_until=self._unmerge(merges),
+            annotations=self._annotations | self._comments(),
         )
+
+    def _comments(self) -> dict[tuple[int, int], str]:
+        """Return the text of each cell's comment, which the streaming reader skips too."""
+        from openpyxl.comments.comment_sheet import CommentSheet
+        from openpyxl.packaging.relationship import get_dependents, get_rels_path
+        from openpyxl.utils import coordinate_to_tuple
+        from openpyxl.xml.constants import COMMENTS_NS
+        from openpyxl.xml.functions import fromstring
+
+        archive = self._sheet.parent._archive
+        links = get_rels_path(self._sheet._worksheet_path)
+        parts = (
+            get_dependents(archive, links).find(COMMENTS_NS) if links in archive.namelist() else ()
+        )
+        comments = {}
+        for part in parts:
+            for name, own in CommentSheet.from_tree(fromstring(archive.read(part.target))).comments:
+                row, column = coordinate_to_tuple(name)
+                comments[row - 1, column - 1] = own.text
+        return comments
 
     def _unmerge(self, merges: Sequence[bytes]) -> dict[tuple[int, int], int]:
         """A merged cell holds for each of its rows, and a number also for each of its columns."""
@@ -189,12 +215,15 @@ def _number(value: float, text: str) -> Any:
         return value
     if type(value) is int and re.fullmatch("00+", text):
         return str(value).zfill(len(text))  # shown as 007
+    if _AS_A_CLOCK.fullmatch(text):
+        pairs = len(re.findall("[:.h]", text))
+        digits = f"{value:0{2 * pairs + 1}.0f}"
+        return ":".join([digits[: -2 * pairs], *re.findall("..", digits[-2 * pairs :])])
     shown_as = number_format(text, value < 0)
     if shown_as.is_percent:
         return f"{100 * value:.10f}% {shown_as.literal}".strip()
     if not shown_as.literal and shown_as.divisor == 1:
         return value
     formatted = Formatted(value)
-    formatted.literal = shown_as.literal
-    formatted.divisor = shown_as.divisor
+    formatted.shown_as = shown_as
     return formatted
