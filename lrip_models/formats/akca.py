@@ -1,7 +1,6 @@
 """The format of Akca, Berger and Ralphs."""
 
-from typing import Any
-
+from lrip_models.core.data import Data
 from lrip_models.formats.numbers import is_number
 from lrip_models.formats.text import Line, Numbers
 
@@ -12,7 +11,8 @@ def recognises(lines: list[Line]) -> bool:
     return len(lines[0].words) == 5 and is_number(lines[0].words[0])
 
 
-def translate(lines: list[Line], source: str) -> dict[str, Any]:
+def translate(lines: list[Line], source: str) -> Data:
+    """Return an lrip instance, without the bounds that the file publishes."""
     numbers = Numbers(lines, source)
     customer_count = numbers.count("the number of customers")
     depot_count = numbers.count("the number of depots")
@@ -52,7 +52,7 @@ def translate(lines: list[Line], source: str) -> dict[str, Any]:
     }
 
 
-def _site(numbers: Numbers, name: str, seen: set[float]) -> dict[str, Any]:
+def _site(numbers: Numbers, name: str, seen: set[float]) -> Data:
     number = numbers.take(f"the line of {name}")
     if number in seen:
         raise numbers.error(f"duplicate number {number:g}")

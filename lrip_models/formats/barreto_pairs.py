@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.formats.numbers import is_number
 from lrip_models.formats.text import Line, Numbers
@@ -34,7 +34,7 @@ def pair_of(path: Path, lines: list[Line]) -> tuple[Path, Path]:
     return (path, partner) if own == "Cli" else (partner, path)
 
 
-def translate(files: list[tuple[list[Line], str]], overruled: Collection[str]) -> dict[str, Any]:
+def translate(files: list[tuple[list[Line], str]], overruled: Collection[str]) -> Data:
     customers, depots = files
     if "vehicle_capacity" not in overruled:
         raise InputError(
@@ -48,8 +48,8 @@ def translate(files: list[tuple[list[Line], str]], overruled: Collection[str]) -
     }
 
 
-def _sites(numbers: Numbers, letter: str, keys: tuple[str, ...]) -> list[dict[str, Any]]:
-    sites: list[dict[str, Any]] = []
+def _sites(numbers: Numbers, letter: str, keys: tuple[str, ...]) -> list[Data]:
+    sites: list[Data] = []
     while numbers.any_left():
         name = f"{letter}{len(sites) + 1}"
         numbers.take(f"the line of {name}")

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.formats import (
     akca,
@@ -26,7 +27,8 @@ class TextFiles(NamedTuple):
     decimal: str | None
     overruled: Collection[str]  # the settings that the user gives
 
-    def translate(self, text: str, path: Path) -> dict[str, Any]:
+    def translate(self, text: str, path: Path) -> Data:
+        """Translate a file by the first format that recognises its lines."""
         name = str(path)
         lines = self._lines(path, text)
         if vrplib_text.recognises(lines):
@@ -47,7 +49,7 @@ class TextFiles(NamedTuple):
         lines = numbered_lines("\n".join(first_lines), str(path))
         return bool(lines) and barreto_pairs.recognises(lines)
 
-    def pair(self, *paths: Path) -> dict[str, Any]:
+    def pair(self, *paths: Path) -> Data:
         files = [(self._lines(path, read_text(path, self.encoding)), str(path)) for path in paths]
         return barreto_pairs.translate(files, self.overruled)
 

@@ -1,7 +1,6 @@
 """The multi-depot files of Cordeau, Gendreau and Laporte."""
 
-from typing import Any
-
+from lrip_models.core.data import Data
 from lrip_models.formats.other_problems import MIXED_FLEET, PERIODIC, refusal
 from lrip_models.formats.text import Line, Numbers
 
@@ -19,7 +18,8 @@ def recognises(lines: list[Line]) -> bool:
     return whole and widths[:2] == [4, 2] and len(lines[0].words[0]) == 1 and max(widths) > 4
 
 
-def translate(lines: list[Line], source: str) -> dict[str, Any]:
+def translate(lines: list[Line], source: str) -> Data:
+    """Return an lrip instance. Other types of file, and fleets of mixed capacity, are refused."""
     numbers = Numbers(lines, source)
     if (kind := numbers.choice("the problem's type", 10)) != MULTI_DEPOT:
         problem = _OTHER_TYPES.get(kind, "another structure than the multi-depot type 2")
@@ -52,7 +52,7 @@ def translate(lines: list[Line], source: str) -> dict[str, Any]:
     }
 
 
-def _site(numbers: Numbers, name: str, due: int) -> dict[str, Any]:
+def _site(numbers: Numbers, name: str, due: int) -> Data:
     if numbers.take(f"the line of {name}") != due:
         raise numbers.error(f"expected the line of {name}, with the number {due}")
     if numbers.left_on_line() < 4:

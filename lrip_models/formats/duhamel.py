@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError, note
 from lrip_models.formats.numbers import is_number
 from lrip_models.formats.other_problems import MIXED_FLEET, refusal
@@ -18,6 +18,7 @@ _FIELDS = {
     "truck": ("capacity", "range", "cost"),
 }
 NO_RANGE = 999_999
+_Values = list[list[float | None]]
 
 
 def recognises(lines: list[Line]) -> bool:
@@ -26,7 +27,8 @@ def recognises(lines: list[Line]) -> bool:
     )
 
 
-def translate(lines: list[Line], source: str) -> dict[str, Any]:
+def translate(lines: list[Line], source: str) -> Data:
+    """Return an lrip instance whose matrices hold the shortest paths between the sites."""
     entries = _entries(lines, source)
     points = {node["node"]: {"x": node["x"], "y": node["y"]} for node in entries["node"]}
     for entry in (entry for own in entries.values() for entry in own):
@@ -64,6 +66,7 @@ def translate(lines: list[Line], source: str) -> dict[str, Any]:
 
 
 def _entries(lines: list[Line], source: str) -> dict[str, list[dict[str, float]]]:
+    """Return the file's records by their kinds, each with its numbers and its line."""
     entries = defaultdict(list)
     for line in lines:
         text = " ".join(line.words).lower()
@@ -87,7 +90,7 @@ def _entries(lines: list[Line], source: str) -> dict[str, list[dict[str, float]]
     return entries
 
 
-def _shortest_paths(arcs: list[dict[str, float]], nodes: list[float]) -> tuple[Any, Any]:
+def _shortest_paths(arcs: list[dict[str, float]], nodes: list[float]) -> tuple[_Values, _Values]:
     """Return the lengths of the shortest ways, and the times along them. None is no way."""
     import networkx
 

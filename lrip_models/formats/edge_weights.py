@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lrip_models.core.data import Data
+
 Floats = NDArray[np.float64]
 
-_EUCLIDEAN: dict[str, dict[str, Any]] = {
+_EUCLIDEAN: dict[str, Data] = {
     "EUC_2D": {"rounding": "nearest"},
     "CEIL_2D": {"rounding": "ceil"},
     "FLOOR_2D": {"rounding": "floor"},
@@ -34,7 +36,7 @@ def needs_matrix(metric: str) -> bool:
     return metric not in _EUCLIDEAN
 
 
-def from_points(metric: str, points: Sequence[Sequence[float]], ids: list[str]) -> dict[str, Any]:
+def from_points(metric: str, points: Sequence[Sequence[float]], ids: list[str]) -> Data:
     if metric in _EUCLIDEAN:
         return _EUCLIDEAN[metric]
     at = np.array(points)
@@ -48,7 +50,7 @@ def values_in(layout: str, size: int) -> int:
     return size * (size - 1 + 2 * _TRIANGLES[layout][1]) // 2 if layout in _TRIANGLES else size**2
 
 
-def from_values(layout: str, values: Sequence[float], ids: list[str]) -> dict[str, Any]:
+def from_values(layout: str, values: Sequence[float], ids: list[str]) -> Data:
     size = len(ids)
     if layout not in _TRIANGLES:
         return _matrix(np.reshape(values, (size, size)), ids, "none")
@@ -74,5 +76,5 @@ def _geographical(points: Floats) -> Floats:
     return np.asarray((TSPLIB_RADIUS * angle + 1) * ~np.eye(len(points), dtype=np.bool_))
 
 
-def _matrix(lengths: Floats, ids: list[str], rounding: str) -> dict[str, Any]:
+def _matrix(lengths: Floats, ids: list[str], rounding: str) -> Data:
     return {"metric": "matrix", "ids": ids, "values": lengths.tolist(), "rounding": rounding}

@@ -33,6 +33,7 @@ def read_bytes(path: Path, most: int | None = None) -> bytes:
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
+    """Decode a file by what it declares, else by `encoding`, else by a guess."""
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or encrypted Excel file; save it as a plain .xlsx")

@@ -3,8 +3,8 @@
 import json
 import os
 import re
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.formats import limits
 from lrip_models.formats.output import replacing
@@ -17,9 +17,11 @@ def looks_like_json(text: str) -> bool:
     return text.lstrip()[0] in "{["
 
 
-def load_json(text: str, source: str) -> dict[str, Any]:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        entries: dict[str, Any] = {}
+def load_json(text: str, source: str) -> Data:
+    """Parse one JSON object. Refuse a repeated key, which would hide a value."""
+
+    def without_repeats(pairs: list[tuple[str, object]]) -> Data:
+        entries: Data = {}
         for key, value in pairs:
             if key in entries:
                 owner = f" in the entry of {entries['id']!r}" if "id" in entries else ""
@@ -60,11 +62,11 @@ def _require_modest(text: str, source: str) -> None:
             )
 
 
-def dump_json(data: Any) -> str:
+def dump_json(data: object) -> str:
     return _dump(data, 0, is_row=False) + "\n"
 
 
-def _dump(data: Any, depth: int, is_row: bool) -> str:
+def _dump(data: object, depth: int, is_row: bool) -> str:
     line = json.dumps(data, ensure_ascii=False, allow_nan=False)
     if is_row or len(line) <= _WIDTH or not isinstance(data, dict | list):
         return line
@@ -76,7 +78,7 @@ def _dump(data: Any, depth: int, is_row: bool) -> str:
     return line[0] + ",".join(f"{indent}  {item}" for item in items) + indent + line[-1]
 
 
-def write_json(data: Any, path: str | os.PathLike[str]) -> None:
+def write_json(data: object, path: str | os.PathLike[str]) -> None:
     text = dump_json(data)
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8")

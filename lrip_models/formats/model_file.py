@@ -6,6 +6,7 @@ from typing import Any
 
 from pyomo.opt.base.formats import guess_format
 
+from lrip_models.core.data import Data
 from lrip_models.core.formulation import Model
 
 _LONGEST_LABEL = 200
@@ -30,7 +31,7 @@ class _Labeler:
 
 def write_model(model: Model, path: Path, kind: str) -> None:
     model.name = "lrip_model"
-    options: dict[str, Any] = {} if kind == "nl" else {"labeler": _Labeler()}
+    options: Data = {} if kind == "nl" else {"labeler": _Labeler()}
     if kind == "mps":
         options["skip_objective_sense"] = True  # glpsol refuses it, and minimising is the default
     model.write(

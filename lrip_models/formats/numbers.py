@@ -71,6 +71,7 @@ class NumberStyle:
         raise ValueError(f"must be a finite number, not {typed!r:.40}")
 
     def _either(self, text: str, point_is_usual: bool, role: Role) -> float:
+        """Read a number such as 1,234 by the mark that the others show, or refuse it."""
         if not self._settled:
             self.in_doubt = True
             return float(text.replace(",", "."))
@@ -84,12 +85,8 @@ class NumberStyle:
             if role == "money"
             else round_sum and not point_is_usual
         )
-        if (
-            known == {text[-4]} == {"."}
-            and like_thousands
-            and role != "coordinate"
-            and not (self._given or self._seen)
-        ):
+        is_only_assumed = known == {text[-4]} == {"."} and not (self._given or self._seen)
+        if is_only_assumed and like_thousands and role != "coordinate":
             known = set()
         if len(known) != 1:
             raise ValueError(

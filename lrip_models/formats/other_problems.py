@@ -13,6 +13,7 @@ def refusal(place: str, problem: str) -> InputError:
 
 
 def refuse_if_known(lines: list[Line], source: str) -> None:
+    """Raise InputError if the lines' widths are those of another problem's format."""
     widths = [len(line.words) for line in lines]
     first = [word for line in lines[:2] for word in line.words][:2]
     if len(first) < 2 or not all(word.isdecimal() and len(word) < 8 for word in first):

@@ -1,7 +1,6 @@
 """Prodhon's format, used by the Prins and Barreto sets."""
 
-from typing import Any
-
+from lrip_models.core.data import Data
 from lrip_models.formats.numbers import is_number
 from lrip_models.formats.text import Line, Numbers
 
@@ -10,7 +9,8 @@ def recognises(lines: list[Line]) -> bool:
     return is_number(lines[0].words[0])
 
 
-def translate(lines: list[Line], source: str) -> dict[str, Any]:
+def translate(lines: list[Line], source: str) -> Data:
+    """Return an lrip instance, from a file that lists all sites before their other values."""
     numbers = Numbers(lines, source)
     customer_count = numbers.count("the number of customers")
     depot_count = numbers.count("the number of depots")
@@ -42,7 +42,7 @@ def translate(lines: list[Line], source: str) -> dict[str, Any]:
     }
 
 
-def _site(numbers: Numbers, name: str) -> dict[str, Any]:
+def _site(numbers: Numbers, name: str) -> Data:
     return {"id": name, **numbers.point(name)}
 
 

@@ -74,7 +74,7 @@ class ListedRoute:
         return [word.name for word in self.calls(home)]
 
 
-def ids_in(entry: Any) -> Iterator[str]:
+def ids_in(entry: object) -> Iterator[str]:
     if isinstance(entry, BaseModel):
         for key, value in entry:
             if key == "id":
@@ -102,6 +102,7 @@ class Splitter:
         self._lengths = sorted({len(name) for name in known}, reverse=True)
 
     def words(self, text: str, place: str) -> list[Word]:
+        """Split a route into its ids, each with the values in brackets behind it."""
         words = []
         at = 0
         while at < len(text):

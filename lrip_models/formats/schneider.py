@@ -1,10 +1,11 @@
 """The JSON format of the Schneider and Löffler set."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
+from lrip_models.core.data import Data
 from lrip_models.core.parsing import parse
 from lrip_models.core.schema import Name, NonNegative, Number, Positive, Schema, require_unique
 
@@ -41,12 +42,13 @@ class _File(Schema):
         return self
 
 
-def recognises(data: Mapping[str, Any]) -> bool:
+def recognises(data: Mapping[str, object]) -> bool:
     ours = "format" in data or "problem" in data
     return not ours and ("vehicle_costs" in data or data.get("type") == "schneider")
 
 
-def translate(data: Mapping[str, Any], source: str) -> dict[str, Any]:
+def translate(data: Mapping[str, object], source: str) -> Data:
+    """Return an lrip instance of one period, with distances times 100 and rounded up."""
     file = parse(_File, data, source)
     return {
         "problem": "lrip",

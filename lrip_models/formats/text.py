@@ -1,8 +1,9 @@
 """Text files as lines of words, and the numbers among them."""
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.formats import limits
 from lrip_models.formats.numbers import NumberStyle, is_number
@@ -89,7 +90,7 @@ class Numbers:
             raise self.error(f"{what} must be {allowed}, not {value:g}")
         return int(value)
 
-    def point(self, name: str) -> dict[str, Any]:
+    def point(self, name: str) -> Data:
         return {"x": self.take(f"x of {name}"), "y": self.take(f"y of {name}")}
 
     def any_left(self) -> bool:

@@ -39,6 +39,7 @@ class Sections:
             note(f"{source}: there is no EOF, so check that the file is whole")
 
     def _start(self, line: Line) -> list[Line] | None:
+        """Take a line with a key. Return the list for its rows, if it starts a section."""
         typed, _, value = (part.strip() for part in " ".join(line.words).partition(":"))
         key = typed.upper()
         place = f"{self.source}: line {line.number}"

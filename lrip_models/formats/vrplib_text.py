@@ -82,6 +82,7 @@ def _depots(file: Sections, sites: list[Data]) -> list[int]:
 
 
 def _note_rounding(file: Sections, metric: str, sites: list[Data], depots: int) -> None:
+    """Leave a note if EUC_2D rounds the distances of a set that may mean exact ones."""
     if metric != "EUC_2D":
         return
     advice = "--rounding none keeps them exact"
@@ -126,6 +127,7 @@ def _as_multilevel(file: Sections, sites: list[Data], depots: list[int]) -> Data
 
 
 def _as_lrip(file: Sections, sites: list[Data], depots: list[int]) -> Data:
+    """Return the file as an lrip instance. `depots` has the depots' places among the `sites`."""
     service = [[file.number("SERVICE_TIME") or 0.0] * (n not in depots) for n in range(len(sites))]
     if "SERVICE_TIME" in file.rows:
         service = file.table("SERVICE_TIME", 1)

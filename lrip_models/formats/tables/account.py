@@ -20,7 +20,7 @@ Values = list[list[float | None]]  # of a matrix; None where there is no way
 @dataclass(slots=True)
 class Cell:
     row: int
-    typed: Any
+    typed: object
     number: Any  # as it was read: a number, or else text or a truth value
     unit: Unit = NO_UNIT  # its own, apart from its column's
     value: Any = None  # in the instance's units

@@ -3,8 +3,8 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.core.parsing import faults_in, one_error
 from lrip_models.core.periods import PeriodicAmount
 from lrip_models.core.problem import Problem
@@ -35,8 +35,10 @@ class Tables:
     given: GivenNames
     decimal: str | None = None
     grids: Sequence[Grid] = ()
-    settings: Mapping[str, Any] = field(default_factory=dict)  # they count before the table's
-    overruled: Mapping[str, Any] = field(default_factory=dict)  # what flags will change afterwards
+    settings: Data = field(default_factory=dict)  # they count before the table's
+    overruled: Mapping[str, object] = field(
+        default_factory=dict
+    )  # what flags will change afterwards
     account: Account = field(default_factory=Account)
 
 
@@ -117,7 +119,7 @@ def _periodic_amounts(converted: Converting, account: Account) -> tuple[Periodic
 
 
 def _require_settings(
-    data: Mapping[str, Any], schema: type[Instance], account: Account, source: str
+    data: Mapping[str, object], schema: type[Instance], account: Account, source: str
 ) -> None:
     layout = layout_of(schema)
     for key, info in schema.model_fields.items():
@@ -127,7 +129,7 @@ def _require_settings(
             account.reported.add((key,))
 
 
-def _place_on_the_sphere(data: dict[str, Any], account: Account, source: str) -> None:
+def _place_on_the_sphere(data: Data, account: Account, source: str) -> None:
     placed = [
         c for c in account.columns() if c.path[-1] == "x" and (c.cells or c.table != "settings")
     ]

@@ -1,7 +1,6 @@
 """The second step of reading: put the account's values together, as in the instance's JSON."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from lrip_models.core.data import Data
 from lrip_models.core.schema import CORNERS
@@ -16,7 +15,7 @@ from lrip_models.formats.tables.sites import summary_in
 Parents = Mapping[str, tuple[int, Data]]  # by id, each with its place in its table
 
 
-def _put(entry: Data, path: Path, value: Any) -> None:
+def _put(entry: Data, path: Path, value: object) -> None:
     for key in path[:-1]:
         entry = entry.setdefault(key, {})
         if not isinstance(entry, dict):
@@ -39,6 +38,7 @@ class Builder:
     """Creating it fills `data`, and notes the cell that each value came from."""
 
     def __init__(self, account: Account, layout: Layout) -> None:
+        """Put in the settings, then the lists, and then the tables that refer to their ids."""
         self._account = account
         self._rows: dict[Place, tuple[Grid, int, Mapping[int, Path]]] = {}
         self._ids: dict[str, str] = {}  # also by their case-folded forms
@@ -135,10 +135,8 @@ class Builder:
                 continue
             self._rows[place] = table.grid, row, paths
             account.reported |= {(*place, key) for key, rows in faulty if row in rows}
-            if (
-                "id" in entry
-                and (first := first_rows.setdefault((*place[:-1], entry["id"]), row)) != row
-            ):
+            first = first_rows.setdefault((*place[:-1], entry["id"]), row) if "id" in entry else row
+            if first != row:
                 cause = f"duplicate id {entry['id']!r}, already in row {first + 1}"
                 account.refuse(str(self.locate((*place, "id"))), cause)
         entries = list(records.values())
@@ -151,6 +149,7 @@ class Builder:
         return entries
 
     def _add_children(self, layout: Layout, entries: list[Data]) -> None:
+        """Fill the lists within these entries from the tables whose rows name them."""
         parents = {entry["id"]: (n, entry) for n, entry in enumerate(entries) if "id" in entry}
         for child, schema in layout.lists.items():
             for entry in entries:
@@ -187,6 +186,7 @@ class Builder:
         return None
 
     def _nested(self, name: str, keys: list[str]) -> Data:
+        """Turn a table of three keys and a value into nested dicts."""
         table = self._account.tables[name]
         nested = Data()
         columns = {column.path[0]: column.index for column in table.columns}

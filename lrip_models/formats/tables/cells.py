@@ -4,7 +4,6 @@ import math
 import statistics
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from lrip_models.errors import InputError
 from lrip_models.formats.numbers import NumberStyle
@@ -65,12 +64,8 @@ def _header_is_understood(column: Column, account: Account) -> bool:
     account.leave(column.place, f"{' '.join(unit.unknown)!r} in the header {column.header!r}")
     word = unit.unknown[0]
     is_one_word = len(words_of(" ".join(unit.unknown))) == 1
-    if (
-        kind in ("load", "space")
-        and is_one_word
-        and word.isalpha()
-        and not (unit.above or unit.is_contradictory)
-    ):
+    may_be_a_unit = is_one_word and word.isalpha() and not (unit.above or unit.is_contradictory)
+    if kind in ("load", "space") and may_be_a_unit:
         name = word.removesuffix("s")  # doubts.py warns, unless another column has it too
         column.unit = replace(unit, above=Named(name, name), unknown=())
         return True
@@ -83,6 +78,7 @@ def _header_is_understood(column: Column, account: Account) -> bool:
 
 
 def _cell(column: Column, row: int, kind: type, style: NumberStyle) -> Cell:
+    """Read a filled cell. Its number is None where it says "no limit" or the like."""
     grid = column.grid
     typed = column.grid.cell(row, column.index)
     if column.path == ("status",) and column.word in words.YES_OR_NO:
@@ -92,15 +88,14 @@ def _cell(column: Column, row: int, kind: type, style: NumberStyle) -> Cell:
         return Cell(row, typed, grid.read(row, column.index, kind, style, column.name))
     if isinstance(typed, str) and typed.casefold() in _NOTHING and column.name.endswith(_LIMITS):
         return Cell(row, typed, None)
-    if not isinstance(typed, str):
-        grid.read(row, column.index, float, style, column.name)  # refuses dates and errors
+    readable = grid.text_or_number(row, column.index, style, column.name)
     try:
-        return Cell(row, typed, *number_and_unit(typed, column, style))
+        return Cell(row, typed, *number_and_unit(readable, column, style))
     except ValueError as error:
         raise grid.error(row, column.index, f"{column.name} {error}") from None
 
 
-def number_and_unit(typed: Any, column: Column, style: NumberStyle) -> tuple[float, Unit]:
+def number_and_unit(typed: str | float, column: Column, style: NumberStyle) -> tuple[float, Unit]:
     """Raise ValueError with the cause."""
     key = column.key._replace(kind=column.kind_of_unit)
     number, unit = quantity_of(typed, key, column.unit, style, column.grid.delimiter != ";")

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.core.periods import PER_YEAR
 from lrip_models.formats.quantities.conversion import (
     Conversion,
@@ -24,11 +24,12 @@ ROAD_SPEEDS = 5.0, 150.0  # a plain number in this range is a speed per hour
 class Converting:
     """Creating it sets each cell's `value`. `known` has the settings that come from elsewhere."""
 
-    def __init__(self, account: Account, known: Mapping[str, Any], annual: bool) -> None:
+    def __init__(self, account: Account, known: Data, annual: bool) -> None:
+        """Settle the instance's units, and convert the columns in the order of their needs."""
         self._account = account
         self._known = known
         self._annual = annual
-        self.periods: Any = known.get("periods_per_year")
+        self.periods: float | None = known.get("periods_per_year")
         self.periodic: list[tuple[Column, Cell, Conversion]] = []
         self.changed: dict[str, None] = {}  # each conversion that changed a number, in words
         given = known.get("units")
@@ -57,7 +58,7 @@ class Converting:
             column.path[0] not in _LEADING,
         )
 
-    def _setting(self, *path: str) -> Any:
+    def _setting(self, *path: str) -> float | None:
         columns = (c for c in self._account.settings if c.path == path and c.cells)
         return next((column.cells[0].number for column in columns), None)
 
@@ -74,6 +75,7 @@ class Converting:
             self._refuse(column, cell, f"{column.header} {error}")
 
     def _unit_of_a_plain_speed(self, column: Column) -> Unit:
+        """Take a usual road speed as per hour, and any other as per unit of the other times."""
         lengths = [
             u.above for c in self._account.columns() if c.key.kind == "distance" for u in c.units()
         ]
@@ -93,6 +95,7 @@ class Converting:
         return unit
 
     def _convert(self, column: Column) -> None:
+        """Convert a column's cells, with one conversion for each distinct unit."""
         conversions: dict[int, Conversion | None] = {}
         if column.cells and not (column.is_speed or column.unit.percent):
             self.converter.adopt(column.unit.above, column.key.kind)
@@ -122,6 +125,7 @@ class Converting:
             self._account.reported.add(column.path)
 
     def _conversion(self, column: Column, unit: Unit) -> Conversion:
+        """Return a unit's conversion and record it. A demand's period may set the periods."""
         if unit.above == CLOCK and "time" not in self.converter.units:
             self._guess_the_unit_of_time(column)
         if unit.percent and (column.path != ("holding_cost",) or unit.above):

@@ -27,6 +27,7 @@ def read_csv(path: Path, encoding: str | None = None, name: str | None = None) -
 
 
 def parse_csv(text: str, name: str, source: str) -> Grid:
+    """Split text by the delimiter that it names or seems to have. Refuse a truncated file."""
     limits.require_within(source, "characters", len(text), limits.TEXT_BYTES)
     limits.require_within(source, "rows", max(map(text.count, "\r\n")), limits.ENTRIES)
     limits.require_within(source, "cells", max(map(text.count, DELIMITERS)), limits.TABLE_CELLS)

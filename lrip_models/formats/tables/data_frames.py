@@ -27,8 +27,8 @@ def _cell(value: object) -> object:
     return None if optional("pandas", "tables").isna(value) is True else value
 
 
-def _names(axis: Any, end: str) -> bool:
-    return normal(axis.name).removesuffix("id") in words.ENDS[end]
+def _is_a_word_for(name: object, end: str) -> bool:
+    return normal(name).removesuffix("id") in words.ENDS[end]
 
 
 def _rows(array: object) -> list[list[object]]:
@@ -39,7 +39,9 @@ def _rows(array: object) -> list[list[object]]:
 def grid_of(name: str, frame: Any) -> Grid:
     """An index counts as a column if it has a name, or repeats the columns as in a matrix."""
     is_matrix = set(map(str, frame.index)) == set(map(str, frame.columns))
-    if is_matrix and (_names(frame.index, "to") or _names(frame.columns, "from")):
+    if is_matrix and (
+        _is_a_word_for(frame.index.name, "to") or _is_a_word_for(frame.columns.name, "from")
+    ):
         frame = frame.T
     with_index = is_matrix or frame.index.name is not None
     header = [*[frame.index.name or "from/to"] * with_index, *frame.columns]
@@ -54,7 +56,7 @@ def as_grid(name: str, part: Any, is_a_table: bool) -> Grid | None:
     if not is_a_table:
         return None
     if isinstance(part, Mapping) and part.keys() & {"durations", "distances", "code"}:
-        return Grid(name, f"the table {name}", [], routed=part)
+        return Grid(name, f"the table {name}", [], routed=dict(part))
     if getattr(part, "ndim", 0) == 2:
         return Grid(name, f"the array {name}", _rows(part), lacks_ids=True)
     if isinstance(part, tuple | list) and len(part) == 2 and getattr(part[1], "ndim", 0) == 2:
@@ -70,6 +72,6 @@ def matrix_grid(name: str, ids: Sequence[object], rows: Iterable[Iterable[object
     return Grid(name, f"the array {name}", [["from/to", *ids], *labelled])
 
 
-def grid_of_settings(settings: Mapping[str, Any]) -> Grid:
+def grid_of_settings(settings: Mapping[str, object]) -> Grid:
     rows = [[name, _cell(value)] for name, value in settings.items()]
     return Grid(ARGUMENTS, "from_frames", rows, names_its_rows=True)

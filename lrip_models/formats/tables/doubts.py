@@ -155,6 +155,7 @@ def _doubt_the_pace(
     overruled: Mapping[str, object],
     account: Account,
 ) -> None:
+    """Warn where times limit the routes, but nothing ties their unit to the distances."""
     given = {column.path[0] for column in columns} | {name.split(".")[0] for name in overruled}
     timed = [c for c in columns if c.key.kind == "time" and any(u.above for u in c.units())]
     if not timed or given.isdisjoint(_LIMITS) or "time" not in units:

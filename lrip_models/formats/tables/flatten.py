@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.core.schema import CORNERS, Instance, sites_of
 from lrip_models.core.table import Cell, Table, lister
 from lrip_models.formats.quantities.keys import Path
@@ -52,7 +53,8 @@ class _Flattener:
             self.tables.append(Table(name, columns, list(_leaves(getattr(instance, name)))))
         self.tables += self._matrices
 
-    def _cells(self, layout: Layout, entry: Any, numbered: bool) -> dict[str, Cell]:
+    def _cells(self, layout: Layout, entry: object, numbered: bool) -> dict[str, Cell]:
+        """Return an entry's cells by their headers. Its matrices become tables of their own."""
         cells = {
             ".".join(path): self._listed(value) or "[]" if isinstance(value, tuple) else value
             for path in layout.cells
@@ -81,6 +83,7 @@ class _Flattener:
     def _add_list(
         self, name: str, layout: Layout, entries: Sequence[tuple[dict[str, Cell], Any]]
     ) -> None:
+        """Add a list's table, and those of the lists within it. Each entry follows its owner."""
         records = [
             {**owner, **self._cells(layout, entry, numbered=True)} for owner, entry in entries
         ]
@@ -98,7 +101,7 @@ class _Flattener:
                 self._add_list(child, layout_of(schema), parts)
 
 
-def _leaves(nested: Any) -> Iterator[tuple[Cell, ...]]:
+def _leaves(nested: Data) -> Iterator[tuple[Cell, ...]]:
     for key, value in nested.items():
         yield from (
             ((key, *rest) for rest in _leaves(value)) if isinstance(value, dict) else [(key, value)]

@@ -62,6 +62,7 @@ def _other_file(
     present: dict[str | None, Grid],
     account: Account,
 ) -> Grid | None:
+    """Read a file that is no CSV if it is a table that is lacking. Else account for it."""
     suffix = path.suffix.lower()
     silencing = f"if it is not needed, give {column_flag(IGNORE, path.name)}"
     meant = table_meant_by(path.name.partition(".")[0], given) if suffix in _MAY_HOLD_DATA else None

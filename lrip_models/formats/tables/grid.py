@@ -6,6 +6,7 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.tables.guarding import INVISIBLE, unwrapped
@@ -30,7 +31,7 @@ def normal(name: object) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
 
 
-def cleaned(cell: Any) -> Any:
+def cleaned(cell: object) -> object:
     return cell.strip(INVISIBLE) or None if isinstance(cell, str) else cell
 
 
@@ -55,7 +56,7 @@ class Formatted(float):
 class Grid:
     name: str
     source: str
-    rows: list[list[Any]]  # an empty cell is None
+    rows: list[list[object]]  # an empty cell is None
     delimiter: str | None = None
     # What only a workbook has:
     is_hidden: bool = False
@@ -67,7 +68,7 @@ class Grid:
     other_name: str = ""  # its sheet's, where its file names it
     others: Sequence["Grid"] = ()  # that file's other sheets
     # What stands in for a table:
-    routed: Mapping[str, Any] | None = None  # a routing engine's answer, in place of rows
+    routed: Data | None = None  # a routing engine's answer, in place of rows
     lacks_ids: bool = False  # it is the bare values of a matrix
     names_its_rows: bool = False  # each row is an argument of a function
 
@@ -87,7 +88,7 @@ class Grid:
     def error(self, row: int, column: int | None, cause: str) -> InputError:
         return InputError(f"{self.place(row, column)}: {cause}")
 
-    def cell(self, row: int, column: int) -> Any:
+    def cell(self, row: int, column: int) -> object:
         return self.rows[row][column] if column < len(self.rows[row]) else None
 
     def filled(self, row: int) -> list[int]:
@@ -124,8 +125,14 @@ class Grid:
         except ValueError as error:
             raise self.error(row, column, f"{what} {error}") from None
 
+    def text_or_number(self, row: int, column: int, style: NumberStyle, what: str) -> str | float:
+        """Return a filled cell as it is typed. Refuse dates, truth values and errors."""
+        cell = self.cell(row, column)
+        return cell if isinstance(cell, str) else self.read(row, column, float, style, what)
 
-def _converted(cell: Any, kind: type, style: NumberStyle, point_is_usual: bool) -> Any:
+
+def _converted(cell: object, kind: type, style: NumberStyle, point_is_usual: bool) -> object:
+    """Return a cell as a value of this `kind`. Raise ValueError with the cause."""
     if cell is None:
         return None
     if isinstance(cell, Unreadable):

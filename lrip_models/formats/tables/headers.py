@@ -70,6 +70,7 @@ class Headers:
         products: Iterable[str] = (),
         given: Mapping[str, str] | None = None,
     ) -> None:
+        """Index each column by its own name, and by every other word for it."""
         self.paths = list(paths)
         self.given = given or {}
         self._key_of = key_of
@@ -130,6 +131,7 @@ class Headers:
     def _with_unit(
         self, name: str, bracketed: list[str], rest: tuple[str, str] = ("", "")
     ) -> Iterator[Match]:
+        """Yield the columns of this name, with the unit that its brackets and the `rest` state."""
         for match in self._known.get(name, ()):
             kind = _kind(match)
             if kind == "money" and rest == ("", "a"):  # a label, or per annum

@@ -23,12 +23,12 @@ class Layout:
     matrices: list[Path] = field(default_factory=list)  # each a table of its own
     lists: dict[str, type[BaseModel] | None] = field(default_factory=dict)  # None for one of ids
     required: list[str] = field(default_factory=list)  # columns
-    optional: dict[Path, Any] = field(default_factory=dict)  # left out at these defaults
+    optional: dict[Path, object] = field(default_factory=dict)  # left out at these defaults
     choices: list[Path] = field(default_factory=list)  # cells whose letter case does not count
     nested: dict[str, list[str]] = field(default_factory=dict)  # a table of keys and a value
 
 
-def _bare(annotation: Any) -> Any:
+def _bare(annotation: object) -> Any:
     origin, parts = get_origin(annotation), get_args(annotation)
     if origin is Annotated or origin in (Union, types.UnionType):
         return _bare(next(part for part in parts if part is not type(None)))
@@ -58,7 +58,8 @@ def _add_field(layout: Layout, path: Path, info: FieldInfo) -> None:
         _add(layout, path, info.annotation)
 
 
-def _add(layout: Layout, path: Path, annotation: Any) -> None:
+def _add(layout: Layout, path: Path, annotation: object) -> None:
+    """Enter a field as a cell, a map, a list, a triangle or a matrix, by its type."""
     kind = _bare(annotation)
     origin, parts = get_origin(kind), get_args(kind)
     if origin is dict:

@@ -151,6 +151,7 @@ def judge_table(grid: Grid, layout: Layout, present: Collection[str], account: A
     absent = {normal(table): table for table in optional if normal(table) not in present}
     settings = [".".join(path) for path in layout.cells if normal(path[0]) == name]
     is_known = words.is_an_output(grid.name) or words.is_a_remark(grid.name)
+    is_weighty = words.looks_like_a_cost_or_rule(grid.name)
     numbers = sum(
         _holds_values([cell]) for row in grid.rows[:SAMPLE] for cell in row if cell is not None
     )
@@ -163,9 +164,7 @@ def judge_table(grid: Grid, layout: Layout, present: Collection[str], account: A
         account.leave(grid.source, "a table")
         advice = f"name it {absent[meant[0]]}, or something unlike that"
         account.refuse(grid.source, f"unknown table; {advice}")
-    elif (words.looks_like_a_cost_or_rule(grid.name) and (numbers or not is_known)) or (
-        numbers and not is_known
-    ):
+    elif (is_weighty and numbers) or (not is_known and (is_weighty or numbers)):
         doubt = "ignored this table, which looks like costs or rules, so they do NOT count"
         doubt += f"; {_settling(grid.name)}"
         account.leave(grid.source, "a table", doubt)

@@ -54,6 +54,7 @@ class MatrixTable:
     def __init__(
         self, grid: Grid, style: NumberStyle, given: Mapping[str, str], account: Account
     ) -> None:
+        """Find the row of headers, and whether the table is long or square."""
         self._grid = grid
         self._style = style
         self._account = account
@@ -201,6 +202,7 @@ class MatrixTable:
         return str(self._sites.get(name) or self._sites.get(name.casefold(), name))
 
     def _value(self, row: int, index: int, column: Column) -> float | None:
+        """Return a cell's number, or None for no way. Its unit and any fault are recorded."""
         cell = self._grid.cell(row, index)
         unit = NO_UNIT
         if cell is None or cell == math.inf or (type(cell) is str and cell.casefold() in _NO_WAY):
@@ -213,9 +215,8 @@ class MatrixTable:
             ):
                 value = self._style.read(cell, self._grid.delimiter != ";")  # a million times
             else:
-                if not isinstance(cell, str):
-                    self._grid.read(row, index, float, self._style, "a value")
-                value, unit = number_and_unit(cell, column, self._style)
+                readable = self._grid.text_or_number(row, index, self._style, "a value")
+                value, unit = number_and_unit(readable, column, self._style)
             if value < 0:
                 raise ValueError(f"must be zero or positive, not {value:g}")
         except ValueError as error:
@@ -233,6 +234,7 @@ class MatrixTable:
             raise InputError("\n".join(self._faults))
 
     def _square(self, column: Column, sites: Collection[str]) -> Read:
+        """Read a table with ids along its top and its side, which may be filled as a triangle."""
         grid = self._grid
         header = self._header
         rows = list(grid.body(header))
@@ -270,6 +272,7 @@ class MatrixTable:
         return Read(column, len(typed - {0}) == 1, 0)
 
     def _long(self, column: Column) -> Read:
+        """Read a table with a row for each pair. It is a triangle if no pair has both ways."""
         grid, (tails, heads) = self._grid, self._ends
         times = column.key.kind == "time"
         if len(indices := self._value_columns(times) or self._value_columns(not times)) != 1:
@@ -282,7 +285,7 @@ class MatrixTable:
         self._long_header(column)
         place: dict[str, int] = {}
         given: list[dict[int, float | None]] = []
-        as_typed: dict[str, int] = {}  # spares reading each id again in every row
+        as_typed: dict[object, int] = {}  # spares reading each id again in every row
 
         def place_of(row: int, end: int) -> int:
             if (number := as_typed.get(cell := grid.cell(row, end))) is None:

@@ -1,8 +1,8 @@
 """Which table is which, which problem they state, and the names that a user gives to columns."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.core.problem import REGISTRY, Problem, find_problem
 from lrip_models.errors import InputError, require_mapping, unknown_choice
 from lrip_models.formats.quantities.units import unit_of, without_brackets, words_of
@@ -86,7 +86,8 @@ def by_name(grids: Sequence[Grid], given: GivenNames) -> dict[str, Grid]:
     return named
 
 
-def problem_in(named: Mapping[str, Grid], settings: Mapping[str, Any], source: str) -> Problem:
+def problem_in(named: Mapping[str, Grid], settings: Data, source: str) -> Problem:
+    """Return the problem that a setting names, or else the one that has just these lists."""
     if "problem" in settings:
         return find_problem(settings["problem"])
     if grid := named.get("settings"):

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from lrip_models.core.distance import RADIUS
 from lrip_models.errors import InputError
@@ -14,6 +14,9 @@ from lrip_models.formats.quantities.units import Unit, unit_of
 from lrip_models.formats.quantities.vocabulary import UNITS, fits
 from lrip_models.formats.tables.account import Account, Matrix, Values
 from lrip_models.formats.tables.grid import Grid
+
+if TYPE_CHECKING:
+    from lrip_models.formats.edge_weights import Floats
 
 Position = tuple[float, float]  # longitude and latitude
 
@@ -41,7 +44,7 @@ def matrices_in(
     grid: Grid, sites: Mapping[str, Position | None], account: Account
 ) -> dict[str, tuple[Matrix, Unit]]:
     """Return the matrices by our keys. The answer has no ids, so its waypoints are matched."""
-    answer: Any = grid.routed
+    answer = grid.routed or {}
     if answer.get("code", "Ok") != "Ok":
         raise InputError(f"{grid.source}: the routing engine answered {answer['code']!r:.40}")
     parts = {key: answer[name] for key, (name, _) in PARTS.items() if answer.get(name) is not None}
@@ -90,13 +93,13 @@ def _unit_of_length(grid: Grid) -> Unit:
 
 
 def _picked(
-    grid: Grid, key: str, values: Any, size: tuple[int, int], rows: list[int], columns: list[int]
+    grid: Grid, key: str, values: object, size: tuple[int, int], rows: list[int], columns: list[int]
 ) -> Values:
     place = f"{grid.source}: {PARTS[key][0]}"
-    is_whole = isinstance(values, list) and len(values) == size[0]
-    if not is_whole or any(not isinstance(row, list) or len(row) != size[1] for row in values):
+    table = values if isinstance(values, list) else []
+    if [isinstance(row, list) and len(row) for row in table] != [size[1]] * size[0]:
         raise InputError(f"{place}: must have {size[0]} rows of {size[1]} values")
-    picked = [[values[row][column] for column in columns] for row in rows]
+    picked = [[table[row][column] for column in columns] for row in rows]
     for row, own in zip(rows, picked, strict=True):
         if any(v is not None and (type(v) not in (int, float) or not v >= 0) for v in own):
             raise InputError(f"{place}[{row}]: each value must be null, zero or positive")
@@ -107,7 +110,7 @@ def _matched(grid: Grid, key: str, sites: Mapping[str, Position]) -> list[int]:
     """Give each site a waypoint of its own, so that they are as near as can be in all."""
     from scipy.optimize import linear_sum_assignment
 
-    answer: Any = grid.routed
+    answer = grid.routed or {}
     try:
         points = [(float(x), float(y)) for x, y in (own["location"] for own in answer[key])]
         apart = _kilometres(list(sites.values()), points)
@@ -128,13 +131,14 @@ def _matched(grid: Grid, key: str, sites: Mapping[str, Position]) -> list[int]:
     return [int(column) for column in chosen]
 
 
-def _kilometres(sites: Sequence[Position], points: Sequence[Position]) -> Any:
+def _kilometres(sites: Sequence[Position], points: Sequence[Position]) -> "Floats":
     """Return the chords between all pairs, which are as good as arcs for telling near from far."""
     import numpy as np
     from scipy.spatial.distance import cdist
 
-    def in_space(positions: Sequence[Position]) -> Any:
+    def in_space(positions: Sequence[Position]) -> "Floats":
         lon, lat = np.radians(positions).T
         return np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
 
-    return RADIUS * cdist(in_space(sites), in_space(points))
+    chords: Floats = cdist(in_space(sites), in_space(points))
+    return RADIUS * chords

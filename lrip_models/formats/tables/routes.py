@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.errors import InputError, note, warn
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.quantities.keys import Key
@@ -80,7 +80,7 @@ _HEADERS = Headers(
     {name: _synonyms(name) for name in _SYNONYMS},
 )
 
-Record = dict[str, Any]
+Record = Data  # a row's values, by our names for the columns
 
 
 def holds_routes(grid: Grid) -> bool:
@@ -199,11 +199,11 @@ def read_routes(grid: Grid, known: Collection[str], load: str | None) -> list[Li
 
     rows = records()
     style.settle()
-    groups: dict[Any, list[Record]] = {}
-    key: Any = None
+    groups: dict[object, list[Record]] = {}
+    key: tuple[str, str | None] | None = None  # the route's name and depot
     for record in records() if style.in_doubt else rows:
         if "stops" in names:
-            key = record["row"]
+            key = str(record["row"]), None
         elif record["route"] is not None or key is None:  # a blank goes on with the route above
             label = re.sub(r"\d", lambda digit: str(int(digit[0])), record["route"] or "")
             key = label, record.get("depot") or (key[1] if key and key[0] == label else None)
@@ -214,8 +214,9 @@ def read_routes(grid: Grid, known: Collection[str], load: str | None) -> list[Li
 
 
 def _route(grid: Grid, group: list[Record], splitter: Splitter) -> ListedRoute:
+    """Join a route's rows, which must agree on its depot and vehicle."""
     place = grid.place(group[0]["row"])
-    head = dict[str, Any]()
+    head = Data()
     for record in group:
         for name in (name for name in (*HEAD, "x", "y") if record.get(name) is not None):
             if head.setdefault(name, record[name]) != record[name]:
@@ -235,6 +236,7 @@ def _route(grid: Grid, group: list[Record], splitter: Splitter) -> ListedRoute:
 
 
 def _calls(grid: Grid, group: list[Record]) -> list[Word]:
+    """Return a route's stops by trip and order, with their loads and a reload between trips."""
     for record in group:
         for name in ("stop", "order"):
             if record.get(name, 0) is None:
@@ -246,17 +248,13 @@ def _calls(grid: Grid, group: list[Record]) -> list[Word]:
         )
     }
     listed = list[Word]()
-    last = None
+    last: Record | None = None
     for record in sorted(group, key=lambda r: (trips[r.get("trip") or ""], r.get("order", 0))):
         product, quantity = record.get("product"), record.get("quantity")
+        is_tied = last is not None and "order" in record and last["order"] == record["order"]
         if last and last.get("trip") != record.get("trip"):
             listed.append(Word(RELOAD))
-        elif (
-            last
-            and "order" in record
-            and last["order"] == record["order"]
-            and last["stop"] != record["stop"]
-        ):
+        elif last and is_tied and last["stop"] != record["stop"]:
             raise grid.error(
                 record["row"], None, f"two stops of the route have the order {record['order']:g}"
             )

@@ -81,13 +81,8 @@ def setting_columns(grid: Grid, headers: Headers, account: Account) -> list[Colu
                 match.word,
                 match.is_settled,
             )
-            if (
-                any(
-                    other.path == column.path and grid.cell(other.row, other.index) is not None
-                    for other in columns
-                )
-                and value in filled
-            ):
+            given = (own.path for own in columns if grid.cell(own.row, own.index) is not None)
+            if value in filled and column.path in given:
                 account.refuse(column.place, f"{column.name} is given twice")
             for index in sorted(set(filled) - {name, value}):
                 above = None if header is None else grid.cell(header, index)
@@ -98,10 +93,7 @@ def setting_columns(grid: Grid, headers: Headers, account: Account) -> list[Colu
         elif len(filled) > 1:
             account.leave(place, text)
             account.refuse(place, str(unknown_choice("setting", text, headers.names())))
-        elif re.search(r"[:=\s]\W?\d", line := str(grid.cell(row, filled[0]))) and (
-            headers.matches(re.split(r"[:=]|\s\W?\d", line)[0])
-            or (words.looks_like_a_cost_or_rule(line) and re.search("[:=]", line))
-        ):
+        elif _is_a_setting_in_one_cell(line := str(grid.cell(row, filled[0])), headers):
             account.leave(place, line)
             account.refuse(place, f"{line!r} must have its name and its value in two cells")
         elif words.states_a_rule(line):
@@ -114,6 +106,13 @@ def setting_columns(grid: Grid, headers: Headers, account: Account) -> list[Colu
     for (start, text, place), end in zip(sections, ends, strict=False):
         account_for_caption(text, place, columns[start:end] or columns, (), account)
     return columns
+
+
+def _is_a_setting_in_one_cell(line: str, headers: Headers) -> bool:
+    if not re.search(r"[:=\s]\W?\d", line):
+        return False
+    is_assigned = words.looks_like_a_cost_or_rule(line) and re.search("[:=]", line) is not None
+    return is_assigned or bool(headers.matches(re.split(r"[:=]|\s\W?\d", line)[0]))
 
 
 def _account_for_extra_cell(

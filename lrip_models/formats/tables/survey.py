@@ -123,6 +123,7 @@ class Survey:
         return [cell.number for column in columns for cell in column.cells]
 
     def _settings(self, grid: Grid) -> None:
+        """Account for a table of settings. They replace earlier ones of the same keys."""
         layout = self._layout
         account = self._account
         crisp = [path for path in layout.triangles if (*path, CORNERS[0]) in layout.cells]

@@ -32,9 +32,8 @@ def carry_over_midnight(account: Account, minutes_in_a_unit: float) -> None:
         next_day = []
         early = []
         for row, end in ends.items():
-            if end.number < DAY and (
-                not end.number or (row in starts and end.number < starts[row].number)
-            ):
+            is_before_its_start = row in starts and end.number < starts[row].number
+            if not end.number or (is_before_its_start and end.number < DAY):
                 move(end)
                 crossing.append(row)
             elif end.number < first_departure:

@@ -15,6 +15,8 @@ from lrip_models.formats.quantities.values import clock_text
 from lrip_models.formats.tables.grid import ROWS_ABOVE_HEADER, Formatted, Grid, Unreadable, cleaned
 from lrip_models.formats.tables.number_formats import added_to_text, number_format
 
+Worksheet = Any  # openpyxl has no types
+
 MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own limits
 UNPACKED_BYTES = 400_000_000
 MOST_DAYS = 32  # of a time that is shown without its date
@@ -27,6 +29,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_workbook(path: Path) -> list[Grid]:
+    """Read each sheet's saved values. A formula without one is marked as unreadable."""
     import openpyxl
 
     try:
@@ -80,14 +83,15 @@ def _screened(path: Path) -> tuple[bool, bool]:
 class _Sheet:
     """Reads a sheet's saved values. `typed` is the same sheet with its formulas, if it has any."""
 
-    def __init__(self, path: Path, sheet: Any, typed: Any) -> None:
+    def __init__(self, path: Path, sheet: Worksheet, typed: Worksheet | None) -> None:
+        """Stream the rows, and note what their fonts and formats add."""
         self._path = path
         self._sheet = sheet
         self._struck: set[int] = set()
         self._texts: list[tuple[int, int]] = []  # the cells that are a formula's text
         self._annotations: dict[tuple[int, int], str] = {}
         self.formulas: list[tuple[int, int]] = []
-        self.rows: list[list[Any]] = []
+        self.rows: list[list[object]] = []
         sheet.reset_dimensions()  # they are often wrong
         cells = 0
         for number, row in enumerate(sheet.iter_rows()):
@@ -107,7 +111,7 @@ class _Sheet:
         if typed is not None:
             self._find_formulas(typed)
 
-    def _find_formulas(self, typed: Any) -> None:
+    def _find_formulas(self, typed: Worksheet) -> None:
         """A formula that gives empty text is an empty cell. One without any value is a fault."""
         typed.reset_dimensions()
         texts = set(self._texts)
@@ -188,7 +192,7 @@ class _Sheet:
         return last_columns
 
 
-def _value(cell: Any, epoch: datetime.datetime) -> Any:
+def _value(cell: Any, epoch: datetime.datetime) -> object:
     """Return a cell's value, with all that its number format adds to its meaning."""
     value = cell.value
     if cell.data_type == "e":
@@ -210,7 +214,8 @@ def _codes(text: str) -> str:
     return re.sub(r'"[^"]*"|\\.|\[[^\]]{3,}\]', "", text).lower()
 
 
-def _number(value: float, text: str) -> Any:
+def _number(value: float, text: str) -> object:
+    """Return a number as its format shows it: as a code, a time, a percentage or with text."""
     if text == "General":
         return value
     if type(value) is int and re.fullmatch("00+", text):

@@ -11,6 +11,7 @@ from lrip_models.formats.tables.workbook import LONGEST_TEXT, MOST_COLUMNS, MOST
 
 
 def write_workbook(tables: Sequence[Table], path: Path) -> None:
+    """Write text as text, and numbers with all their digits."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
