@@ -106,6 +106,7 @@ TIMED = customers("demand (kg),Service (min),earliest,latest", "1,5,08:00,17:00"
         (depot("Rent (k€),Currency", "5,EUR", "6,EUR"), RENT, 5000),
         (depot("Rent B", 5) | {"columns": {"fixed_cost": "Rent B"}}, RENT, 5),
         (depot("Rent", 5, title="Plan B") | {"notes": "Made by Bob in May"}, RENT, 5),
+        (depot("Rent", 5, title="Max Mustermann GmbH: depots"), RENT, 5),
         (depot("Rent,State,Zone", "5,CT,A", "6,MT,B"), RENT, 5),
         (depot("Rent", 5) | shown("depots", "D2", '#,##0.00 "kr"'), RENT, 5),
         (depot("Rent (SEK)", 5) | shown("depots", "D2", '#,##0.00 "kr"'), RENT, 5),
@@ -167,6 +168,7 @@ def test_what_has_one_meaning_is_applied(read, tables, name, expected):
     [
         (customers("Qty,Unit", "2,t", "500,kg"), "cell E1: 'Unit' holds units such as 't'"),
         (customers("Qty,UoM", "2,KG"), "'UoM' holds units"),
+        (customers("Qty,Einheit", "2,T", "500,KG"), "'Einheit' holds units"),
         (customers("Qty,Period", "2,week", "5,month"), "'Period' holds units"),
         (customers("Qty,Frequency", "2,weekly"), "'Frequency' holds units"),
         (customers("Qty,Description", "2,per month"), "'Description' holds units"),
@@ -183,6 +185,7 @@ def test_what_has_one_meaning_is_applied(read, tables, name, expected):
         (customers("Weight", 5) | settings("payload,33 pallets"), "by weight"),
         (customers("Qty,Delivery slot", "1,08:00-10:00"), "holds '08:00-10:00', which looks like"),
         (customers("Qty,Delivery days", "1,Mon/Thu"), "holds 'Mon/Thu'"),
+        (depot("Active", "yes", "no"), "write closed in a column status"),
         (depot("Type", "hub", "closed"), "holds 'closed'"),
         (pairs("km,status", "2,OK", "0,ZERO_RESULTS", "4,OK"), "holds 'ZERO_RESULTS'"),
         (pairs("km,oneway", "2,yes", "3,no", "4,no"), "'oneway' does NOT count"),
@@ -246,6 +249,7 @@ def test_what_is_not_applied_is_named(read, tables, name, expected):
     [
         (depot("Rent (k€)", "500 €"), "cell D2: .* does not go with 'k€'"),
         (depot("Rent (k€)", 500) | shown("depots", "D2", '#,##0 "€"'), "has a number format"),
+        (depot("Rent (B)", 5), "'B' is no unit"),
         (depot("Rent (k€ per month)", "6000 € per year"), "does not go with"),
         (settings("Transport cost (cents per km),1.20 €"), "does not go with"),
         (customers("Demand (000 kg)", "500 kg"), "does not go with"),
@@ -260,6 +264,11 @@ def test_what_is_not_applied_is_named(read, tables, name, expected):
 def test_what_has_two_meanings_is_refused(read, tables, message):
     with pytest.raises(lm.InputError, match=message):
         read(**tables)
+
+
+def test_a_matrix_may_mix_units_of_length(read):
+    instance, warned = read(**pairs("distance", "3 km", "800 m", "4 km"))
+    assert (instance.distance_matrix()[1][0].tolist(), warned) == ([0, 3, 0.8], "")
 
 
 def from_frames(extra=None, **parts):

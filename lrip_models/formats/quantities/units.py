@@ -209,6 +209,8 @@ def unit_of(text: str, kind: str = "") -> Unit:
 
 def unit_in_parts(parts: Sequence[str], kind: str) -> Unit:
     """Read the parts of a header, such as "monthly" and "k€", each by itself."""
+    if kind == "money" and words_of(" ".join(parts)) == ["b"]:  # a label sooner than a billion
+        return Unit("B", unknown=("B",))
     return functools.reduce(Unit.beside, (unit_of(part, kind) for part in parts), NO_UNIT)
 
 

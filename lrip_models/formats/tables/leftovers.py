@@ -9,12 +9,13 @@ from lrip_models.errors import some_of
 from lrip_models.formats.quantities.units import Unit, mentions_a_unit, unit_of
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Column
-from lrip_models.formats.tables.grid import Grid, column_letters, normal
+from lrip_models.formats.tables.grid import TRUTH, Grid, column_letters, normal
 from lrip_models.formats.tables.headers import GIVEN, IGNORE, Found, Headers, column_flag
 from lrip_models.formats.tables.layout import Layout
 
 _VALUE = re.compile(r"\W{0,3}\d[\d.,:' ]*(\D{0,12})|yes|no|y|n|true|false|x", re.IGNORECASE)
 _OF_UNITS = re.compile(r"(.*(units?|uom|currency)|per|period|frequency|basis|unitofmeasure(ment)?)")
+_OF_A_STATUS = re.compile("active|open|closed", re.IGNORECASE)
 SAMPLE = 200  # cells
 
 
@@ -27,16 +28,22 @@ def _holds_values(cells: Sequence[object], ids: Collection[str] = ()) -> bool:
     return 2 * sum(values) > len(values)
 
 
+def says_yes_or_no(cells: Sequence[object]) -> bool:
+    return bool(cells) and all(str(cell).casefold() in TRUTH for cell in cells)
+
+
 def _holds_units(header: str, cells: Sequence[str]) -> bool:
     """Say whether most cells are units. Under other headers, capitals such as MT may be codes."""
     is_headed = _OF_UNITS.fullmatch(normal(header)) is not None
+    typed = [cell for cell in cells[:SAMPLE] if not cell[0].isdigit()]
 
     def is_a_unit(cell: str) -> bool:
         unit = unit_of(cell)
-        is_a_code = len(cell) <= 2 and cell.isupper()
-        return bool(unit) and (is_headed or not (unit.unknown or is_a_code))
+        if is_headed:
+            return bool(unit) or normal(cell) in ("unit", "units", "item", "items", "each")
+        is_a_code = len(cell) <= 2 and cell.isupper() and "KG" not in typed
+        return bool(unit) and not (unit.unknown or is_a_code)
 
-    typed = [cell for cell in cells[:SAMPLE] if not cell[0].isdigit()]
     return 2 * sum(map(is_a_unit, typed)) > len(cells[:SAMPLE])
 
 
@@ -120,7 +127,10 @@ def judge_columns(
         elif words.looks_like_a_cost_or_rule(text) and (
             _holds_values(cells, ids) or not words.is_a_remark(text)
         ):
-            doubt = f"{label} looks like a cost or a rule, but it does NOT count; {_settling(text)}"
+            advice = _settling(text)
+            if ("status",) in absent and says_yes_or_no(cells) and _OF_A_STATUS.search(text):
+                advice = f"write closed in a column status, or give {column_flag(IGNORE, text)}"
+            doubt = f"{label} looks like a cost or a rule, but it does NOT count; {advice}"
             account.leave(place, text, doubt)
         elif reason := doubt_about_cells(text, cells):
             account.leave(place, text or label, reason)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from lrip_models.core.periods import tidied
 from lrip_models.errors import InputError, some_of
 from lrip_models.formats import limits
 from lrip_models.formats.numbers import NumberStyle, is_number
@@ -16,9 +17,9 @@ from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Cell, Column, Matrix, Values
 from lrip_models.formats.tables.captions import account_for_caption, doubt_aside, name_with_a_unit
 from lrip_models.formats.tables.cells import number_and_unit
-from lrip_models.formats.tables.grid import TRUTH, Grid, normal
+from lrip_models.formats.tables.grid import Grid, normal
 from lrip_models.formats.tables.headers import IGNORE, column_flag
-from lrip_models.formats.tables.leftovers import doubt_about_cells, judge_visibility
+from lrip_models.formats.tables.leftovers import doubt_about_cells, judge_visibility, says_yes_or_no
 
 _NO_WAY = {
     *("-", "--", "\u2013", "\u2014", "x", "\u221e"),
@@ -46,6 +47,15 @@ def _has_destinations_as_rows(text: str, is_the_corner: bool) -> bool:
         return sides[:1] == ["to"] if is_the_corner else sides[:2] == ["to", "from"]
     pairs = map(set, zip(sides[::2], sides[1::2], strict=False))
     return any(pair in ({"row", "to"}, {"column", "from"}) for pair in pairs)
+
+
+def _in_the_unit_of(first: Unit, value: float, own: Unit) -> tuple[float, Unit]:
+    """Convert a length or a time, as for 800 m beside 3 km. Any other value stays as it is."""
+    if not (first.above and own.above and replace(own, above=first.above) == first):
+        return value, own
+    if first.above.family == own.above.family and own.above.family in ("distance", "time"):
+        return tidied(value * own.above.size / first.above.size), first
+    return value, own
 
 
 class MatrixTable:
@@ -155,8 +165,7 @@ class MatrixTable:
             return None
         rows = self._grid.rows[self._header + 1 :]
         cells = [row[index] for row in rows if index < len(row) and row[index] is not None]
-        says_yes_or_no = bool(cells) and all(str(c).casefold() in TRUTH for c in cells)
-        if index in self._valued or (says_yes_or_no and not words.is_a_remark(text)):
+        if index in self._valued or (says_yes_or_no(cells) and not words.is_a_remark(text)):
             return f"{text!r} does NOT count; if that is meant, give {column_flag(IGNORE, text)}"
         return doubt_about_cells(text, cells)
 
@@ -223,6 +232,8 @@ class MatrixTable:
             is_placed = isinstance(error, InputError)
             self._fault(error if is_placed else self._grid.error(row, index, f"a value {error}"))
             return 0.0
+        if unit is not NO_UNIT and (first := next(iter(self._cell_units), unit)) != unit:
+            value, unit = _in_the_unit_of(first, value, unit)
         if value and (unit is not NO_UNIT or not self._has_plain):
             self._has_plain |= unit is NO_UNIT
             self._cell_units.setdefault(unit, self._grid.place(row, index))

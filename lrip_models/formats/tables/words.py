@@ -76,6 +76,10 @@ _RULING = re.compile(
     r"\b(max|maximum|min(?=\.? \d)|minimum|at most|at least|must|only|limit|open|closed?|forbid)\b",
     re.IGNORECASE,
 )
+_WITH_A_VALUE = re.compile(
+    r"\b\d{1,3}\b|(depot|warehouse|dc|site|route|vehicle|truck|stop|open|closed).*[:=]\s*\S",
+    re.IGNORECASE,
+)
 _HOUR = r"\d\d?(?:[:.h]\d\d)? ?(?:[ap]m|h|uhr)?"
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
 # A cell that is a rule whatever its header: a state, a span of the day, or days of the week.
@@ -94,7 +98,7 @@ def is_a_rule(cell: str) -> bool:
 
 def states_a_rule(line: str) -> bool:
     """Say whether a line is like "Max 2 depots" or "Open depots: N"."""
-    has_a_value = re.search(r"\b\d{1,3}\b|[:=]\s*\S", line) is not None
+    has_a_value = _WITH_A_VALUE.search(line) is not None
     return has_a_value and _RULING.search(line) is not None
 
 
