@@ -249,6 +249,7 @@ def test_what_is_not_applied_is_named(read, tables, name, expected):
     [
         (depot("Rent (k€)", "500 €"), "cell D2: .* does not go with 'k€'"),
         (depot("Rent (k€)", 500) | shown("depots", "D2", '#,##0 "€"'), "has a number format"),
+        (settings("periods_per_year (per period),12"), "the number of periods itself"),
         (depot("Rent (B)", 5), "'B' is no unit"),
         (depot("Rent (k€ per month)", "6000 € per year"), "does not go with"),
         (settings("Transport cost (cents per km),1.20 €"), "does not go with"),
@@ -269,6 +270,14 @@ def test_what_has_two_meanings_is_refused(read, tables, message):
 def test_a_matrix_may_mix_units_of_length(read):
     instance, warned = read(**pairs("distance", "3 km", "800 m", "4 km"))
     assert (instance.distance_matrix()[1][0].tolist(), warned) == ([0, 3, 0.8], "")
+
+
+def test_an_unknown_product_is_refused_at_its_header(tmp_path):
+    lm.write(lm.read("example:crossdock"), tmp_path)
+    path = tmp_path / "suppliers.csv"
+    path.write_text(path.read_text("utf-8").replace("supply.P1", "supply.P1 net", 1), "utf-8")
+    with pytest.raises(lm.InputError, match=r"suppliers\.csv: cell .1: 'P1 net' is not a product"):
+        lm.read(tmp_path)
 
 
 def from_frames(extra=None, **parts):

@@ -132,6 +132,8 @@ class Converting:
             raise _share_of_nothing()
         is_demand = column.path[0] == "demand"
         conversion = self.converter.conversion(unit, column.key, sets_the_period=is_demand)
+        if conversion.period is not None and column.path == ("periods_per_year",):
+            raise ValueError("cannot be converted, as it is the number of periods itself")
         if conversion.period in PER_YEAR and self.periods is None and is_demand:
             if conversion.period == "day":
                 raise ValueError("needs periods_per_year: the number of days with deliveries")

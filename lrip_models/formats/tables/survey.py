@@ -157,6 +157,10 @@ class Survey:
         headers = self._headers(name, [*kinds, *layout.triangles], synonyms, layout.maps)
         table = self._table(name, self._needed(name), headers, kinds, needed)
         table.owner = owner
+        products = self._ids("products")
+        for column in (c for c in table.columns if c.path[:-1] in layout.maps and c.cells):
+            if products and column.path[-1] not in products:
+                self._account.refuse(column.place, f"{column.path[-1]!r} is not a product")
         for key in (key for key in layout.required if table.column(key) is None):
             self._account.faults.append(str(_missing(table.grid, table.header, key)))
             self._account.reported.add((owner, "*", name, "*", key) if owner else (name, "*", key))
