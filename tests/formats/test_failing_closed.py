@@ -250,6 +250,7 @@ def test_what_is_not_applied_is_named(read, tables, name, expected):
         (depot("Rent (k€)", "500 €"), "cell D2: .* does not go with 'k€'"),
         (depot("Rent (k€)", 500) | shown("depots", "D2", '#,##0 "€"'), "has a number format"),
         (settings("periods_per_year (per period),12"), "the number of periods itself"),
+        (customers("demand,service", "1,0.5 mm:ss"), "belongs in a header"),
         (depot("Rent (B)", 5), "'B' is no unit"),
         (depot("Rent (k€ per month)", "6000 € per year"), "does not go with"),
         (settings("Transport cost (cents per km),1.20 €"), "does not go with"),

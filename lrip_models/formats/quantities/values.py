@@ -83,6 +83,8 @@ def quantity_of(
     role = roles.get(key.kind, "other")
     if (parts := _AFFIXED.fullmatch(text)) and (parts[1] or parts[3]):
         unit = unit_of(f"{parts[1]} {parts[3] or ''}", key.kind)
+        if unit.notation:
+            raise ValueError(f"{typed!r} names a form of time, which belongs in a header")
         is_a_factor = key.kind != "number" and ["x"] in map(words_of, parts.groups("")[::2])
         is_negated = "(" in parts[1]  # as accountants write it
         if re.search(r"[^\s()*?-]", unit.text) and not (unit.unknown or is_negated or is_a_factor):

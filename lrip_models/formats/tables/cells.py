@@ -148,6 +148,7 @@ def _as_shown(
         number = -number
     both = shown.beside(column.unit)
     is_consistent = not both.unknown and not (own is ON_THE_CLOCK and shown)
+    is_consistent &= shown.notation in (None, column.unit.notation)
     if divisor != 1 and is_consistent and (both.scale != 1 or _is_physical(shown)):
         is_consistent = both.scale in (1, divisor)
         number /= divisor
