@@ -3,8 +3,8 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
+from lrip_models.core.data import Data
 from lrip_models.core.parsing import faults_in, one_error
 from lrip_models.core.periods import PeriodicAmount
 from lrip_models.core.problem import Problem
@@ -12,6 +12,7 @@ from lrip_models.core.remarks import Remarks
 from lrip_models.core.schema import Instance
 from lrip_models.errors import note, warn
 from lrip_models.formats.numbers import NumberStyle
+from lrip_models.formats.quantities.conversion import require_same_units
 from lrip_models.formats.quantities.keys import ANGLE
 from lrip_models.formats.tables.account import Account
 from lrip_models.formats.tables.building import Builder
@@ -34,8 +35,10 @@ class Tables:
     given: GivenNames
     decimal: str | None = None
     grids: Sequence[Grid] = ()
-    settings: Mapping[str, Any] = field(default_factory=dict)  # they count before the table's
-    overruled: Mapping[str, Any] = field(default_factory=dict)  # what flags will change afterwards
+    settings: Data = field(default_factory=dict)  # they count before the table's
+    overruled: Mapping[str, object] = field(
+        default_factory=dict
+    )  # what flags will change afterwards
     account: Account = field(default_factory=Account)
 
 
@@ -44,6 +47,11 @@ def instance_from(tables: Tables) -> Instance:
     problem = _survey(tables)
     account = tables.account
     schema = problem.instance_type
+    if isinstance(given := tables.settings.get("units"), Mapping):
+        try:
+            require_same_units(account.labels(), given)
+        except ValueError as error:
+            account.refuse(f"{tables.source}: units", str(error))
     account.settings = [c for c in account.settings if c.path[0] not in tables.settings]
     for name in [name for name in account.matrices if name in tables.settings]:
         del account.matrices[name]
@@ -94,7 +102,7 @@ def _survey(tables: Tables) -> Problem:
     problem = problem_in(named, tables.settings, tables.source)
     for _ in range(2):
         tables.account = copy.deepcopy(before)
-        Survey(problem, named, style, tables.source, tables.given, tables.account)
+        Survey(problem, named, style, tables.source, tables.given, tables.account, tables.overruled)
         style.settle()
         if not style.in_doubt:
             break
@@ -111,7 +119,7 @@ def _periodic_amounts(converted: Converting, account: Account) -> tuple[Periodic
 
 
 def _require_settings(
-    data: Mapping[str, Any], schema: type[Instance], account: Account, source: str
+    data: Mapping[str, object], schema: type[Instance], account: Account, source: str
 ) -> None:
     layout = layout_of(schema)
     for key, info in schema.model_fields.items():
@@ -121,7 +129,7 @@ def _require_settings(
             account.reported.add((key,))
 
 
-def _place_on_the_sphere(data: dict[str, Any], account: Account, source: str) -> None:
+def _place_on_the_sphere(data: Data, account: Account, source: str) -> None:
     placed = [
         c for c in account.columns() if c.path[-1] == "x" and (c.cells or c.table != "settings")
     ]

@@ -4,17 +4,17 @@ import math
 import statistics
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from lrip_models.errors import InputError
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of, words_of
 from lrip_models.formats.quantities.values import ON_THE_CLOCK, quantity_of, signed
-from lrip_models.formats.quantities.vocabulary import Named
+from lrip_models.formats.quantities.vocabulary import UNITS, Named
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Cell, Column
 from lrip_models.formats.tables.grid import Formatted, normal
 from lrip_models.formats.tables.headers import column_flag
+from lrip_models.formats.tables.number_formats import NumberFormat
 
 _NOTHING = {"-", "\u2013", "\u2014", "n/a", "none", "no limit", "unlimited"}
 _LIMITS = ("capacity", "latest", "deadline", "vehicles", "count", "budget", "duration", "depots")
@@ -64,12 +64,8 @@ def _header_is_understood(column: Column, account: Account) -> bool:
     account.leave(column.place, f"{' '.join(unit.unknown)!r} in the header {column.header!r}")
     word = unit.unknown[0]
     is_one_word = len(words_of(" ".join(unit.unknown))) == 1
-    if (
-        kind in ("load", "space")
-        and is_one_word
-        and word.isalpha()
-        and not (unit.above or unit.is_contradictory)
-    ):
+    may_be_a_unit = is_one_word and word.isalpha() and not (unit.above or unit.is_contradictory)
+    if kind in ("load", "space") and may_be_a_unit:
         name = word.removesuffix("s")  # doubts.py warns, unless another column has it too
         column.unit = replace(unit, above=Named(name, name), unknown=())
         return True
@@ -82,6 +78,7 @@ def _header_is_understood(column: Column, account: Account) -> bool:
 
 
 def _cell(column: Column, row: int, kind: type, style: NumberStyle) -> Cell:
+    """Read a filled cell. Its number is None where it says "no limit" or the like."""
     grid = column.grid
     typed = column.grid.cell(row, column.index)
     if column.path == ("status",) and column.word in words.YES_OR_NO:
@@ -91,23 +88,30 @@ def _cell(column: Column, row: int, kind: type, style: NumberStyle) -> Cell:
         return Cell(row, typed, grid.read(row, column.index, kind, style, column.name))
     if isinstance(typed, str) and typed.casefold() in _NOTHING and column.name.endswith(_LIMITS):
         return Cell(row, typed, None)
-    if not isinstance(typed, str):
-        grid.read(row, column.index, float, style, column.name)  # refuses dates and errors
+    readable = grid.text_or_number(row, column.index, style, column.name)
     try:
-        return Cell(row, typed, *number_and_unit(typed, column, style))
+        return Cell(row, typed, *number_and_unit(readable, column, style))
     except ValueError as error:
         raise grid.error(row, column.index, f"{column.name} {error}") from None
 
 
-def number_and_unit(typed: Any, column: Column, style: NumberStyle) -> tuple[float, Unit]:
+def number_and_unit(typed: str | float, column: Column, style: NumberStyle) -> tuple[float, Unit]:
     """Raise ValueError with the cause."""
     key = column.key._replace(kind=column.kind_of_unit)
     number, unit = quantity_of(typed, key, column.unit, style, column.grid.delimiter != ";")
     if isinstance(typed, Formatted) and not column.is_settled:
-        number, unit = _as_shown(number, unit, typed, column, key.kind)
+        number, unit = _as_shown(number, unit, typed.shown_as, column)
+    # Under "k€", people write "500 €" for 500 € and for 500 k€ alike.
     is_another = _is_physical(unit) and unit.above != column.unit.above
-    if is_another and unit.scale == 1 != column.unit.scale:
-        raise ValueError(f"in {unit.text!r} does not go with {column.unit.text!r} above it")
+    if (
+        unit.above
+        and unit.scale == 1 != column.unit.scale
+        and (is_another or not column.is_settled)
+    ):
+        raise ValueError(
+            f"in {unit.text!r} does not go with {column.unit.text!r} above it; remove one of the "
+            f"two, or give {settling_flag(column)}"
+        )
     if key.kind == "angle":
         side = unit.hemispheres or column.unit.hemispheres
         number = signed(number, side, column.path[-1], bool(unit.hemispheres))
@@ -118,19 +122,39 @@ def _is_physical(unit: Unit) -> bool:
     return unit.above is not None and unit.above.family != "money"
 
 
+def _unit_shown(shown_as: NumberFormat, column: Column) -> Unit:
+    """Whatever stands in [$…] is a currency. The header may know better which one, as for "kr"."""
+    unit = unit_of(shown_as.literal, column.kind_of_unit)
+    is_foreign = bool(shown_as.currency) and (not unit.above or _is_physical(unit))
+    if is_foreign:
+        rest = unit_of(shown_as.literal.replace(shown_as.currency, ""), column.kind_of_unit)
+        unit = replace(rest, text=unit.text, above=Named(shown_as.currency, "money"))
+    is_vague = is_foreign or unit.above == UNITS["kr"]
+    if is_vague and column.unit.above and not _is_physical(column.unit):
+        return replace(unit, above=column.unit.above)
+    return unit
+
+
 def _as_shown(
-    number: float, own: Unit, typed: Formatted, column: Column, kind: str
+    number: float, own: Unit, shown_as: NumberFormat, column: Column
 ) -> tuple[float, Unit]:
     """Take a unit from the number format. One that shows 9000 as 9 k€ changes nothing."""
-    shown = unit_of(typed.literal, kind)
+    shown = _unit_shown(shown_as, column)
+    divisor = shown_as.divisor
+    if divisor == shown.scale and column.unit.scale == 1:
+        shown = replace(shown, scale=1.0)
+        divisor = 1
+    if shown_as.hides_the_sign and shown.hemispheres in ("s", "w"):
+        number = -number
     both = shown.beside(column.unit)
     is_consistent = not both.unknown and not (own is ON_THE_CLOCK and shown)
-    if typed.divisor != 1 and is_consistent and (both.scale != 1 or _is_physical(shown)):
-        is_consistent = both.scale in (1, typed.divisor)
-        number /= typed.divisor
+    is_consistent &= shown.notation in (None, column.unit.notation)
+    if divisor != 1 and is_consistent and (both.scale != 1 or _is_physical(shown)):
+        is_consistent = both.scale in (1, divisor)
+        number /= divisor
     if not is_consistent:
         raise ValueError(
-            f"has a number format with {typed.literal or 'a scale'!r}, which does not fit its "
+            f"has a number format with {shown_as.literal or 'a scale'!r}, which does not fit its "
             f"header or is no unit that we know; change it, or give {settling_flag(column)}"
         )
     return number, shown if shown else own

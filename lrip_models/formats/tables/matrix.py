@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from lrip_models.core.periods import tidied
 from lrip_models.errors import InputError, some_of
 from lrip_models.formats import limits
 from lrip_models.formats.numbers import NumberStyle, is_number
@@ -14,22 +15,22 @@ from lrip_models.formats.quantities.keys import Key, Path
 from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of, without_brackets, words_of
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Cell, Column, Matrix, Values
-from lrip_models.formats.tables.captions import account_for_caption, name_with_a_unit
+from lrip_models.formats.tables.captions import account_for_caption, doubt_aside, name_with_a_unit
 from lrip_models.formats.tables.cells import number_and_unit
 from lrip_models.formats.tables.grid import Grid, normal
 from lrip_models.formats.tables.headers import IGNORE, column_flag
-from lrip_models.formats.tables.leftovers import judge_visibility
+from lrip_models.formats.tables.leftovers import doubt_about_cells, judge_visibility, says_yes_or_no
 
 _NO_WAY = {
     *("-", "--", "\u2013", "\u2014", "x", "\u221e"),
     *("null", "none", "inf", "infinity", "nan", "n/a", "na"),
 }
-_ENDS = {
-    "from": ("from", "origin", "source", "start", "input", "i"),
-    "to": ("to", "destination", "dest", "target", "end", "j"),
-}
 _TAGS = ("", "id", "site", "node", "code", "name", "location")
-_TIMES = {"time", "duration", "traveltime"}
+_TIMES = {"time", "times", "duration", "durations", "traveltime"}
+_LENGTHS = {"distance", "distances", "dist", "length"}
+_SIDES = {"row": "row", "column": "column"} | {
+    word: end for end, own in words.ENDS.items() for word in own[:4]
+}
 MOST_FAULTS = 20
 
 
@@ -39,12 +40,31 @@ class Read(NamedTuple):
     unlisted: int  # the pairs that a long table has no row for
 
 
+def _has_destinations_as_rows(text: str, is_the_corner: bool) -> bool:
+    """Say whether a caption is like "to/from" or "rows = destination"."""
+    sides = [_SIDES[w] for word in words_of(text) if (w := word.removesuffix("s")) in _SIDES]
+    if {"row", "column"}.isdisjoint(sides):
+        return sides[:1] == ["to"] if is_the_corner else sides[:2] == ["to", "from"]
+    pairs = map(set, zip(sides[::2], sides[1::2], strict=False))
+    return any(pair in ({"row", "to"}, {"column", "from"}) for pair in pairs)
+
+
+def _in_the_unit_of(first: Unit, value: float, own: Unit) -> tuple[float, Unit]:
+    """Convert a length or a time, as for 800 m beside 3 km. Any other value stays as it is."""
+    if not (first.above and own.above and replace(own, above=first.above) == first):
+        return value, own
+    if first.above.family == own.above.family and own.above.family in ("distance", "time"):
+        return tidied(value * own.above.size / first.above.size), first
+    return value, own
+
+
 class MatrixTable:
     """`given` has the user's headers, each with our name for it."""
 
     def __init__(
         self, grid: Grid, style: NumberStyle, given: Mapping[str, str], account: Account
     ) -> None:
+        """Find the row of headers, and whether the table is long or square."""
         self._grid = grid
         self._style = style
         self._account = account
@@ -58,7 +78,7 @@ class MatrixTable:
         self._header = top[0]
         self._texts = {c: str(grid.cell(top[0], c)) for c in grid.filled(top[0])}
         self._ours = {c: given[normal(t)] for c, t in self._texts.items() if normal(t) in given}
-        ends = [self._end(name) for name in _ENDS]
+        ends = [self._end(name) for name in words.ENDS]
         is_square = "fromto" in map(normal, self._texts.values())
         self._ends = [] if is_square or None in ends else [c for c in ends if c is not None]
 
@@ -67,7 +87,7 @@ class MatrixTable:
 
     def _end(self, name: str) -> int | None:
         headers = {normal(text): column for column, text in self._texts.items()}
-        usual = (headers.get(word + tag) for word in _ENDS[name] for tag in _TAGS)
+        usual = (headers.get(word + tag) for word in words.ENDS[name] for tag in _TAGS)
         named = (column for column, ours in self._ours.items() if ours == name)
         return next((c for c in itertools.chain(named, usual) if c is not None), None)
 
@@ -132,24 +152,58 @@ class MatrixTable:
         for index in [c for c in self._texts if c not in taken] if self._ends else ():
             text = self._texts[index]
             place = self._grid.place(self._header, index)
-            if index in self._valued:
-                doubt = (
-                    f"{text!r} does NOT count; if that is meant, give {column_flag(IGNORE, text)}"
-                )
+            if doubt := self._doubt_about(index):
                 self._account.leave(place, text, doubt)
             else:
                 self._account.pass_over(place, text)
                 self._account.note(self._grid.source, f"ignored {text!r}")
 
+    def _doubt_about(self, index: int) -> str | None:
+        """Return a warning if a spare column of a long table holds values, units or rules."""
+        text = self._texts[index]
+        if self._ours.get(index) == IGNORE:
+            return None
+        rows = self._grid.rows[self._header + 1 :]
+        cells = [row[index] for row in rows if index < len(row) and row[index] is not None]
+        if index in self._valued or (says_yes_or_no(cells) and not words.is_a_remark(text)):
+            return f"{text!r} does NOT count; if that is meant, give {column_flag(IGNORE, text)}"
+        return doubt_about_cells(text, cells)
+
+    def _titles(self) -> list[tuple[str, str]]:
+        """Return each text above the header, with its place."""
+        grid = self._grid
+        cells = ((row, index) for row in range(self._header) for index in grid.filled(row))
+        return [(str(grid.cell(*at)), grid.place(*at)) for at in cells]
+
     def _captions(self, column: Column, header: str | None, place: str) -> None:
         """All text around the values is about them: a header, the titles and the table's name."""
         grid = self._grid
-        captions = [(header, place), (name_with_a_unit(grid), grid.source)]
-        for row in range(self._header):
-            captions += [(str(grid.cell(row, c)), grid.place(row, c)) for c in grid.filled(row)]
-        for text, where in captions:
+        for text, where in (header, place), (name_with_a_unit(grid), grid.source), *self._titles():
             if text:
                 account_for_caption(text, where, [column], [column.index], self._account)
+        for at, text in grid.annotations.items():
+            if not self._ends or at[1] == column.index:
+                doubt_aside(text, grid.place(*at), [column], self._account)
+
+    def _doubt_the_subject(self, column: Column, header: str, place: str) -> None:
+        """Warn if the values are headed as times and taken for distances, or the other way."""
+        said = set(words_of(header))
+        own, other = (_TIMES, _LENGTHS) if column.key.kind == "time" else (_LENGTHS, _TIMES)
+        if column.key.kind != "money" and said & other and not said & own:
+            doubt = f"{header!r} was taken for {column.name}; rename either it or its table"
+            self._account.warn(place, doubt)
+
+    def _doubt_the_direction(self, values: Values, side: int) -> None:
+        """Corners such as "To/From" are written for either direction, so none is turned round."""
+        corner = self._texts.get(side, ""), self._grid.place(self._header, side)
+        for caption in corner, *self._titles():
+            text, place = caption
+            is_over_the_columns = caption != corner and normal(text) in words.ENDS["from"][:2]
+            is_turned = is_over_the_columns or _has_destinations_as_rows(text, caption == corner)
+            if is_turned and values != list(map(list, zip(*values, strict=True))):
+                doubt = f"the rows were taken as origins, in spite of {text!r}"
+                advice = "transpose the table if they are not, and write from/to there"
+                self._account.warn(place, f"{doubt}; {advice}")
 
     def _id(self, row: int, column: int) -> str:
         if (name := self._grid.read(row, column, str, self._style, "an id")) is None:
@@ -157,6 +211,7 @@ class MatrixTable:
         return str(self._sites.get(name) or self._sites.get(name.casefold(), name))
 
     def _value(self, row: int, index: int, column: Column) -> float | None:
+        """Return a cell's number, or None for no way. Its unit and any fault are recorded."""
         cell = self._grid.cell(row, index)
         unit = NO_UNIT
         if cell is None or cell == math.inf or (type(cell) is str and cell.casefold() in _NO_WAY):
@@ -169,15 +224,16 @@ class MatrixTable:
             ):
                 value = self._style.read(cell, self._grid.delimiter != ";")  # a million times
             else:
-                if not isinstance(cell, str):
-                    self._grid.read(row, index, float, self._style, "a value")
-                value, unit = number_and_unit(cell, column, self._style)
+                readable = self._grid.text_or_number(row, index, self._style, "a value")
+                value, unit = number_and_unit(readable, column, self._style)
             if value < 0:
                 raise ValueError(f"must be zero or positive, not {value:g}")
         except ValueError as error:
             is_placed = isinstance(error, InputError)
             self._fault(error if is_placed else self._grid.error(row, index, f"a value {error}"))
             return 0.0
+        if unit is not NO_UNIT and (first := next(iter(self._cell_units), unit)) != unit:
+            value, unit = _in_the_unit_of(first, value, unit)
         if value and (unit is not NO_UNIT or not self._has_plain):
             self._has_plain |= unit is NO_UNIT
             self._cell_units.setdefault(unit, self._grid.place(row, index))
@@ -189,6 +245,7 @@ class MatrixTable:
             raise InputError("\n".join(self._faults))
 
     def _square(self, column: Column, sites: Collection[str]) -> Read:
+        """Read a table with ids along its top and its side, which may be filled as a triangle."""
         grid = self._grid
         header = self._header
         rows = list(grid.body(header))
@@ -204,6 +261,7 @@ class MatrixTable:
                 "a column for every site"
             )
         self._captions(column, self._texts.get(side), grid.place(header, side))
+        self._doubt_the_subject(column, self._texts.get(side, ""), grid.place(header, side))
         place = {name: n for n, name in enumerate(ids)}
         values = {}
         typed = set[int]()
@@ -221,9 +279,11 @@ class MatrixTable:
             cause = f"{lacking[0]!r} has no row, so the values from there are missing"
             raise grid.error(header, indices[place[lacking[0]]], cause)
         column.matrix = Matrix(ids, [values[name] for name in ids])
+        self._doubt_the_direction(column.matrix.values, side)
         return Read(column, len(typed - {0}) == 1, 0)
 
     def _long(self, column: Column) -> Read:
+        """Read a table with a row for each pair. It is a triangle if no pair has both ways."""
         grid, (tails, heads) = self._grid, self._ends
         times = column.key.kind == "time"
         if len(indices := self._value_columns(times) or self._value_columns(not times)) != 1:
@@ -236,7 +296,7 @@ class MatrixTable:
         self._long_header(column)
         place: dict[str, int] = {}
         given: list[dict[int, float | None]] = []
-        as_typed: dict[str, int] = {}  # spares reading each id again in every row
+        as_typed: dict[object, int] = {}  # spares reading each id again in every row
 
         def place_of(row: int, end: int) -> int:
             if (number := as_typed.get(cell := grid.cell(row, end))) is None:
@@ -277,3 +337,4 @@ class MatrixTable:
             unit = unit_of(" ".join([*parts[1:], *bracketed]), column.key.kind)
         column.unit = replace(unit, text=text) if unit else NO_UNIT
         self._captions(column, None, place)
+        self._doubt_the_subject(column, ours or text, place)

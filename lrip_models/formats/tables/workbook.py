@@ -12,12 +12,15 @@ from lrip_models.errors import InputError
 from lrip_models.formats import limits
 from lrip_models.formats.encodings import read_bytes
 from lrip_models.formats.quantities.values import clock_text
-from lrip_models.formats.tables.grid import Formatted, Grid, Unreadable, cleaned
-from lrip_models.formats.tables.number_formats import number_format
+from lrip_models.formats.tables.grid import ROWS_ABOVE_HEADER, Formatted, Grid, Unreadable, cleaned
+from lrip_models.formats.tables.number_formats import added_to_text, number_format
+
+Worksheet = Any  # openpyxl has no types
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own limits
 UNPACKED_BYTES = 400_000_000
 MOST_DAYS = 32  # of a time that is shown without its date
+_AS_A_CLOCK = re.compile(r'[0#]+(?:(?:\\[:.h]|"[:.h]"|:)00){1,2}')  # shows 830 as 8:30
 _UNSAVED = Unreadable("is a formula with no saved value; open the file in Excel, and save it")
 
 
@@ -26,6 +29,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_workbook(path: Path) -> list[Grid]:
+    """Read each sheet's saved values. A formula without one is marked as unreadable."""
     import openpyxl
 
     try:
@@ -79,13 +83,15 @@ def _screened(path: Path) -> tuple[bool, bool]:
 class _Sheet:
     """Reads a sheet's saved values. `typed` is the same sheet with its formulas, if it has any."""
 
-    def __init__(self, path: Path, sheet: Any, typed: Any) -> None:
+    def __init__(self, path: Path, sheet: Worksheet, typed: Worksheet | None) -> None:
+        """Stream the rows, and note what their fonts and formats add."""
         self._path = path
         self._sheet = sheet
         self._struck: set[int] = set()
         self._texts: list[tuple[int, int]] = []  # the cells that are a formula's text
+        self._annotations: dict[tuple[int, int], str] = {}
         self.formulas: list[tuple[int, int]] = []
-        self.rows: list[list[Any]] = []
+        self.rows: list[list[object]] = []
         sheet.reset_dimensions()  # they are often wrong
         cells = 0
         for number, row in enumerate(sheet.iter_rows()):
@@ -96,13 +102,16 @@ class _Sheet:
             first = next((cell for cell in row if cell.value is not None), None)
             if first is not None and first.font.strike:
                 self._struck.add(number)
+            for n, cell in enumerate(row if number < ROWS_ABOVE_HEADER else ()):
+                if isinstance(cell.value, str) and (added := added_to_text(cell.number_format)):
+                    self._annotations[number, n] = added
             self._texts += [
                 (number, n) for n, cell in enumerate(row) if typed and cell.data_type == "str"
             ]
         if typed is not None:
             self._find_formulas(typed)
 
-    def _find_formulas(self, typed: Any) -> None:
+    def _find_formulas(self, typed: Worksheet) -> None:
         """A formula that gives empty text is an empty cell. One without any value is a fault."""
         typed.reset_dimensions()
         texts = set(self._texts)
@@ -140,7 +149,28 @@ class _Sheet:
             hidden_columns=columns,
             struck_rows=self._struck,
             merged_until=self._unmerge(merges),
+            annotations=self._annotations | self._comments(),
         )
+
+    def _comments(self) -> dict[tuple[int, int], str]:
+        """Return the text of each cell's comment, which the streaming reader skips too."""
+        from openpyxl.comments.comment_sheet import CommentSheet
+        from openpyxl.packaging.relationship import get_dependents, get_rels_path
+        from openpyxl.utils import coordinate_to_tuple
+        from openpyxl.xml.constants import COMMENTS_NS
+        from openpyxl.xml.functions import fromstring
+
+        archive = self._sheet.parent._archive
+        links = get_rels_path(self._sheet._worksheet_path)
+        parts = (
+            get_dependents(archive, links).find(COMMENTS_NS) if links in archive.namelist() else ()
+        )
+        comments = {}
+        for part in parts:
+            for name, own in CommentSheet.from_tree(fromstring(archive.read(part.target))).comments:
+                row, column = coordinate_to_tuple(name)
+                comments[row - 1, column - 1] = own.text
+        return comments
 
     def _unmerge(self, merges: Sequence[bytes]) -> dict[tuple[int, int], int]:
         """A merged cell holds for each of its rows, and a number also for each of its columns."""
@@ -162,7 +192,7 @@ class _Sheet:
         return last_columns
 
 
-def _value(cell: Any, epoch: datetime.datetime) -> Any:
+def _value(cell: Any, epoch: datetime.datetime) -> object:
     """Return a cell's value, with all that its number format adds to its meaning."""
     value = cell.value
     if cell.data_type == "e":
@@ -184,17 +214,21 @@ def _codes(text: str) -> str:
     return re.sub(r'"[^"]*"|\\.|\[[^\]]{3,}\]', "", text).lower()
 
 
-def _number(value: float, text: str) -> Any:
+def _number(value: float, text: str) -> object:
+    """Return a number as its format shows it: as a code, a time, a percentage or with text."""
     if text == "General":
         return value
     if type(value) is int and re.fullmatch("00+", text):
         return str(value).zfill(len(text))  # shown as 007
+    if _AS_A_CLOCK.fullmatch(text):
+        pairs = len(re.findall("[:.h]", text))
+        digits = f"{value:0{2 * pairs + 1}.0f}"
+        return ":".join([digits[: -2 * pairs], *re.findall("..", digits[-2 * pairs :])])
     shown_as = number_format(text, value < 0)
     if shown_as.is_percent:
         return f"{100 * value:.10f}% {shown_as.literal}".strip()
     if not shown_as.literal and shown_as.divisor == 1:
         return value
     formatted = Formatted(value)
-    formatted.literal = shown_as.literal
-    formatted.divisor = shown_as.divisor
+    formatted.shown_as = shown_as
     return formatted
