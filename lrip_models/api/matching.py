@@ -28,7 +28,7 @@ def matched(instance: Instance, result: Result) -> tuple[Instance, Result]:
         anew = anew.model_copy(update={**kept, "details": result.details | anew.details})
     else:
         cause = f"The result is about another instance than {instance.name} as it was read here"
-        cause += f" (it was solved with {changes_in_words(result.changes)})" * bool(result.changes)
+        cause += f" (its changes: {changes_in_words(result.changes)})" * bool(result.changes)
     claim = f'It says "{result.verdict}"'
     claim += f", with a bound of {shown(result.lower_bound)}" * (result.lower_bound is not None)
     warn(

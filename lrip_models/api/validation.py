@@ -75,7 +75,7 @@ def _note_another_instance(result: Result, instance: Instance) -> None:
     elif result.fingerprint == fingerprint(instance):
         return
     elif result.changes != instance._remarks.changes and result.changes:
-        finding = f"it was solved with {changes_in_words(result.changes)}, and is checked without"
+        finding = f"it is checked without its changes ({changes_in_words(result.changes)})"
     else:
         finding = misfit(result, instance) or "the fingerprints differ"
     if finding:
