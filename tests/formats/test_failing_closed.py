@@ -338,6 +338,7 @@ def test_a_routing_engine_may_name_its_unit(read, tmp_path, units, length):
     [
         ("Customer ID,Stop #", ("A,2", "B,1"), "BA", ""),
         ("Stop,Customer", ("2,A", "1,B"), "BA", ""),
+        ("Stop,Customer", ("2,A", "1,Z"), "ZA", ""),  # the check will name the unknown one
         ("Customer ID,Visit order", ("A,2", "B,1"), "BA", ""),
         ("Customer ID,Drop no", ("A,2", "B,1"), "BA", ""),
         ("Customer ID,Arrival,Day", ("A,8:00,Mon", "B,10:00,Mon"), "AB", ""),

@@ -109,9 +109,10 @@ def _choose_the_stops(grid: Grid, found: Found, known: Collection[str]) -> None:
     for rival, stop in found.rivals.items():
         if stop != found.column_of("stop") or rival in found.matches:
             continue
-        ours_are_ids, its_are_ids = (cells(column) <= set(known) for column in (stop, rival))
+        # One mistyped id must not make the other column count.
+        ours_are_ids, its_are_ids = (not cells(own).isdisjoint(known) for own in (stop, rival))
         header = str(grid.cell(found.row, rival))
-        if its_are_ids and not ours_are_ids and cells(rival):
+        if its_are_ids and not ours_are_ids:
             found.matches[rival] = found.matches.pop(stop)
             if found.column_of("order") is None and all(map(str.isdecimal, cells(stop))):
                 found.matches[stop] = Match(0, ("order",))
