@@ -14,8 +14,6 @@ from lrip_models.errors import SolverError
 from lrip_models.solvers.job import Job, Settings, cost_scale
 from lrip_models.solvers.process import run_job
 
-REPEATABLE_NODES = 200
-
 
 def recombine(context: Context, routes: Sequence[Route], effort: Effort) -> None:
     """Look for a better solution among known routes, and the latest node's columns."""
@@ -31,8 +29,7 @@ def recombine(context: Context, routes: Sequence[Route], effort: Effort) -> None
         pool = pool[usable.all(axis=1)]
     matrix = context.rows.milp(pool, CutList((), problem), side.lower, side.upper).scaled(magnitude)
     cutoff = (context.cutoff() - side.offset) * cost_scale(magnitude)
-    nodes = None if effort.iterations is None else REPEATABLE_NODES
-    settings = Settings(effort.seconds, cutoff=cutoff, nodes=nodes)
+    settings = Settings(effort.seconds, cutoff=cutoff)
 
     def offer(values: list[float]) -> None:
         context.offer(pool[np.array(values[context.rows.variables :]) > 0.5].as_list())

@@ -59,7 +59,6 @@ def solve(job: Job, send: Callable[..., None], folder: Path) -> tuple[str, float
         random_seed=settings.seed % 2**31,
         presolve="on" if settings.presolve else "off",
         objective_bound=settings.cutoff,
-        mip_max_nodes=settings.nodes or 2**31 - 1,
     )
     for name, value in settings.options.items():
         _set_users_option(highs, name, value)

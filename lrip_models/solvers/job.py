@@ -49,7 +49,7 @@ class Settings:
     seed: int = 0
     presolve: bool = True
     cutoff: float = math.inf  # HiGHS only: solutions that cost this much are of no interest
-    nodes: int | None = None  # HiGHS only: a limit that, unlike time, is repeatable
+
     options: Options = field(default_factory=dict)  # a user's
     log: str | None = None  # the path of a file that the solver's log is added to
     log_heading: str = ""

@@ -54,4 +54,4 @@ class AreaSearch:
             self._own.breed(effort.share(0.4))
 
     def good_routes(self) -> list[Route]:
-        return self._own.pooled_routes(3 * len(self._area.volume)) if self._own else []
+        return self._own.good_routes() if self._own else []

@@ -22,7 +22,6 @@ from lrip_heuristics.planar.placement import placed
 from lrip_heuristics.randomness import new_random
 from lrip_heuristics.routing.anneal import anneal, typical_arc
 from lrip_heuristics.routing.data import DEPOT, Route, build_network
-from lrip_heuristics.routing.pool import new_pool
 
 HOT, WARM, COLD = 1.0, 0.3, 0.02  # in typical arcs
 
@@ -47,8 +46,7 @@ def rerouted(
     start = [Route(j, stops) for j, depot in enumerate(depots) for stops in depot.routes]
     hot, cold = (heat * typical_arc(network) for heat in heats)
     everywhere = np.ones(len(depots), np.bool_)
-    pool = new_pool(network, 8)
-    run = anneal(network, everywhere, start, (hot, cold), effort, pool, new_random(generator))
+    run = anneal(network, everywhere, start, (hot, cold), effort, new_random(generator))
     routes: list[list[tuple[int, ...]]] = [[] for _ in depots]
     for depot, stops in run.routes or run.working_routes:
         routes[depot].append(stops)

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrip_heuristics.annealing import allowed_rise, cooling, typical_cost
-from lrip_heuristics.compiled import Flags, Ints, Records, Words, as_int, kernel, record, step
+from lrip_heuristics.compiled import Flags, Ints, Records, Words, kernel, record, step
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.data import Network, Route
-from lrip_heuristics.routing.pool import RoutePool, add_to_pool
 from lrip_heuristics.routing.recreate import reinsert
 from lrip_heuristics.routing.ruin import change_depot, remove_strings
 from lrip_heuristics.routing.state import (
@@ -27,7 +26,6 @@ from lrip_heuristics.routing.state import (
 )
 
 DEPOT_MOVE_CHANCE = 0.03
-POOL_MARGIN = 1.01
 PENALTY_PERIOD = 50
 PENALTY_RANGE = 1e6
 
@@ -72,7 +70,6 @@ def anneal(
     start: Sequence[Route],
     temperatures: tuple[float, float],
     effort: Effort,
-    pool: RoutePool,
     random: Words,
 ) -> Annealed:
     """Complete the start's routes, which must use allowed depots, and improve them."""
@@ -92,16 +89,14 @@ def anneal(
     state.waiting[: len(missing)] = missing
     penalties = state.totals[["vehicle_penalty", "depot_penalty", "warp_penalty"]]
     penalties[0] = tuple(PENALTY_RANGE * p for p in (penalty, penalty, warp_penalty))
-    _iterate(network, state, pool, progress, tour, len(missing), 0, hot)
+    _iterate(network, state, progress, tour, len(missing), 0, hot)
     penalties[0] = penalty, penalty, warp_penalty
     for spent, iterations, temperature in cooling(hot, cold, effort):
         progress["wanted_fit"] = 0.5 if spent < 0.9 else 0.7
-        _iterate(network, state, pool, progress, tour, 0, iterations, temperature)
+        _iterate(network, state, progress, tour, 0, iterations, temperature)
     routes = routes_of_tour(tour[: progress["length"][0]], len(network.demand))
     # Costed afresh, since huge arcs that came and went leave rounding errors in a running total.
-    cost = np.inf
-    if routes:
-        cost = float(state_with(network, allowed, routes, random).totals["cost"][0])
+    cost = cost_of(network, routes) if routes else np.inf
     totals = state.totals[0]
     overload = totals["vehicle_excess"] + totals["depot_excess"]
     # Clearing even a slight overload takes a change of some size.
@@ -111,6 +106,11 @@ def anneal(
     if cost <= merit:
         return Annealed(allowed, cost, routes, cost, routes)
     return Annealed(allowed, cost, routes, merit, current_routes(state))
+
+
+def cost_of(network: Network, routes: Sequence[Route]) -> float:
+    state = state_with(network, np.zeros(0, np.bool_), routes, np.zeros(1, np.uint64))
+    return float(state.totals["cost"][0])
 
 
 def _within_rules(network: Network, routes: Sequence[Route]) -> Sequence[Route]:
@@ -134,7 +134,6 @@ def _within_rules(network: Network, routes: Sequence[Route]) -> Sequence[Route]:
 def _iterate(
     network: Network,
     state: State,
-    pool: RoutePool,
     records: Records,
     tour: Ints,
     waiting: int,
@@ -145,14 +144,14 @@ def _iterate(
     progress = records[0]
     totals = state.totals[0]
     reinsert(network, state, waiting, np.inf)
-    _accept(network, state, pool, progress, tour)
+    _accept(state, progress, tour)
     for _ in range(iterations):
         limit = penalised_cost(state) + allowed_rise(temperature, state.random)
         seed = below(state.random, len(network.demand))
         if len(state.allowed) > 1 and uniform(state.random) < DEPOT_MOVE_CHANCE:
             change_depot(network, state, seed)
         if reinsert(network, state, remove_strings(network, state, seed), limit):
-            _accept(network, state, pool, progress, tour)
+            _accept(state, progress, tour)
         else:
             roll_back(network, state)
         progress.iterations += 1
@@ -183,21 +182,10 @@ def _adapted(penalty: float, base: float, fits: int, progress: Records) -> float
 
 
 @step
-def _accept(network: Network, state: State, pool: RoutePool, progress: Records, tour: Ints) -> None:
-    """Commit the edits, pool a good plan's changed routes, and write a new best plan's tour."""
-    totals = state.totals[0]
-    merit = penalised_cost(state)
-    if is_feasible(totals) and merit < progress.best * (1.0 - 1e-12):
-        progress.best = merit
-    else:
-        merit = max(merit, progress.best * (1.0 + 1e-9))
-    if merit < progress.best * POOL_MARGIN:
-        totals.stamp += 1
-        for index in range(totals.edits):
-            number = as_int(state.journal[index].route)
-            if state.routes[number].stamp != totals.stamp:
-                state.routes[number].stamp = totals.stamp
-                add_to_pool(network, state, pool, number, merit)
+def _accept(state: State, progress: Records, tour: Ints) -> None:
+    """Commit the edits, and write the tour of a new best plan."""
     commit(state)
-    if merit == progress.best and merit < np.inf:
+    merit = penalised_cost(state)
+    if is_feasible(state.totals[0]) and merit < progress.best * (1.0 - 1e-12):
+        progress.best = merit
         progress.length = write_tour(state, tour)

@@ -18,7 +18,6 @@ from lrip_heuristics.routing import depot_sets
 from lrip_heuristics.routing.anneal import Annealed, anneal, typical_arc
 from lrip_heuristics.routing.data import Network, Route
 from lrip_heuristics.routing.elite import ELITE_SIZE, Elite
-from lrip_heuristics.routing.pool import best_routes, new_pool
 from lrip_heuristics.threads import on_threads
 
 # Temperatures, in typical arcs.
@@ -51,13 +50,12 @@ class Search:
         self._everything: Flags = network.rules.depots["vehicles"] > 0
         self._elite = Elite(network)
         self._scale = typical_arc(network)
-        self._pools = [new_pool(network) for _ in range(threads)]
         self._tried: dict[bytes, Annealed] = {}  # the best run that used just these depots
         self._best_cost: dict[bytes, float] = {}  # with these depots allowed
 
-    def pooled_routes(self, count: int) -> list[Route]:
-        """Return the routes of the best solutions, and so many others that were near them."""
-        return self._elite.routes() + best_routes(self._pools, count)
+    def good_routes(self) -> list[Route]:
+        """Return the routes of the best solutions."""
+        return self._elite.routes()
 
     def step_seconds(self) -> float:
         """Return how long a fresh run takes, and at least a moment."""
@@ -205,9 +203,8 @@ class Search:
         states = [new_random(self._generator) for _ in starts]
 
         def work(thread: int) -> list[Annealed]:
-            pool = self._pools[thread]
             return [
-                anneal(self.network, *starts[index], temperatures, each, pool, states[index])
+                anneal(self.network, *starts[index], temperatures, each, states[index])
                 for index in range(thread, len(starts), self.threads)
                 if index == 0 or not effort.stopped()
             ]

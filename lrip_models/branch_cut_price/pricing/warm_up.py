@@ -13,7 +13,7 @@ _FLAGS = np.zeros((0, 3), np.bool_)
 _INTS = np.zeros(0, np.int32)
 
 
-def warm_up_columns() -> None:
+def _warm_up_columns() -> None:
     stops = np.zeros((0, 2), np.int16)
     table = np.zeros((3, 0), np.uint8)
     cuts = pack_cuts([], np.zeros(0), 3)
@@ -35,5 +35,5 @@ def warm_up_pricing() -> None:
     pricer.eliminate_arcs(5.0)
     pricer.enumerate(np.ones((3, 3)), cuts, 20)
     graph_of(arcs, 1)
-    warm_up_columns()
+    _warm_up_columns()
     separation.warm_up()

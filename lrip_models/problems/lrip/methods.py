@@ -1,6 +1,7 @@
 """The methods `auto`, `search`, `ga` and `exact`."""
 
 import functools
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +11,7 @@ from lrip_heuristics.lrip import ga as genetic
 from lrip_heuristics.routing.bound import quick_bound
 from lrip_heuristics.routing.data import eoq_multiples
 from lrip_heuristics.routing.search import Search
-from lrip_models.branch_cut_price.pricing.warm_up import warm_up_columns, warm_up_pricing
+from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
 from lrip_models.errors import InputError
 from lrip_models.mip.method import one_model
 from lrip_models.problems.lrip import keys
@@ -59,7 +60,7 @@ def compile_kernels(method: str) -> None:
         quick_bound(network, False, 0.0, lambda: False)
         list(genetic.evolve(network, 0, 1, lambda: False))
         return
-    with compiling_alongside(warm_up_columns if method == "search" else warm_up_pricing):
+    with nullcontext() if method == "search" else compiling_alongside(warm_up_pricing):
         quick_bound(network, False, 0.0, lambda: False)
         Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
         eoq_multiples(network.depots, 0, np.ones(1))

@@ -1,4 +1,4 @@
-"""One run's search, recombination and bounds, with the conversions between them."""
+"""One run's search and bounds, with the conversions between them."""
 
 import math
 import time
@@ -12,7 +12,6 @@ from lrip_heuristics.routing.search import Search
 from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.heuristic_scheduler import HeuristicScheduler
 from lrip_models.branch_cut_price.problem import MANY_SOURCES, RouteProblem
-from lrip_models.branch_cut_price.recombination import recombine
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
@@ -84,7 +83,7 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         return 0.02 + self.customers**2 / 8000
 
     def search(self, seconds: float) -> None:
-        """Explore sets of depots, intensify the best, breed, and recombine the routes seen."""
+        """Explore sets of depots, intensify the best, and breed."""
         iterations = self.run.options.iterations
         effort = self.run.effort(seconds, iterations)
         end = time.perf_counter() + effort.seconds
@@ -100,26 +99,13 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
             self.adopt_best()
             self._search.explore(effort.share(0.3))
             self._search.intensify(rest(0.45, 0.3))
-            self._search.breed(rest(0.75, 0.3))
-            self.recombine(rest(0.7, 0.0))
-            self._search.breed(rest(1.0, 0.1))
+            self._search.breed(rest(1.0, 0.4))
 
     def adopt_best(self) -> None:
         """Hand the search a better solution than its own, if the run has one."""
         own = self._search.best.cost if self._search.best else math.inf
         if self.run.objective < own * (1 - 1e-9):
             self._search.adopt(self.best_routes())
-
-    def recombine(self, effort: Effort) -> None:
-        """Pick the best combination of the routes that the search has seen."""
-        repeatable = effort.iterations is not None
-        brief = effort.seconds < 0.8 and not repeatable  # starting a solver would take it all
-        if brief or not self.can_prove() or self.run.best is None or self.run.stopped():
-            return
-        pooled = self._search.pooled_routes(self.customers)
-        effort = self.run.effort(math.inf, effort.iterations) if repeatable else effort
-        recombine(self.context, sorted({*self.best_routes(), *pooled}), effort)
-        self.adopt_best()
 
     def compute_quick_bound(self, seconds: float) -> None:
         self.run.enter("quick bound")
@@ -157,7 +143,7 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         """Grow the tree. In between, search on, also with the depots that the tree favours."""
         run = self.run
         search = self._search
-        tree = self._new_tree(search.pooled_routes(3 * self.customers))
+        tree = self._new_tree(search.good_routes())
 
         def step(work: Callable[[Effort], None], length: float = 1.0) -> Callable[[], None]:
             def take() -> None:
@@ -171,8 +157,8 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         favoured = step(lambda effort: search.try_sets(tree.favoured_sources(), effort))
         rounding = step(lambda effort: search.complete(self.context.rounded_routes(), effort))
         breeding = step(search.breed)
-        combining = step(self.recombine, 3.0)
-        steps = [rounding, step(search.intensify), breeding, combining]
+        steps = [rounding, step(search.intensify), breeding]
+        steps += [step(work, 3.0) for work in self.further_searches()]
         side = self.context.rows.problem.side
         if len(side.open) > 1 and not side.matrix.lower[side.open].all():  # depots are a choice
             steps = [favoured, rounding, step(search.try_neighbours), breeding, *steps]
@@ -181,6 +167,9 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         ).run_if_due
         with search.on_one_thread():
             self._grow(tree, run.clock.remaining())
+
+    def further_searches(self) -> list[Callable[[Effort], None]]:
+        return []
 
     def _grow(self, tree: Tree, seconds: float) -> None:
         self.run.enter("branch and price")
