@@ -147,7 +147,7 @@ def solve(
         from lrip_models.mip.exact import solver_for
 
         _set_up(solver_for(problem.formulation(options.formulation), options.solver), options)
-    run = Run(problem, instance, options, load_kernels(problem, options, called))
+    run = Run(problem, instance, options, load_kernels(instance, options, called))
     run.log.listener = progress
     run.log.notes += notes_on(instance)
     if model is None:
@@ -335,10 +335,11 @@ def _parameters(
     return parse(methods[name].parameters, given, f"parameters of {name}")
 
 
-def load_kernels(problem: Problem[InstanceT, SolutionT], options: Options, called: float) -> float:
+def load_kernels(instance: Instance, options: Options, called: float) -> float:
     """Return the seconds of loading that count against the limit. Compiling does not count."""
-    algorithms = algorithms_of(problem)
+    algorithms = algorithms_of(problem_of(instance))
     with announcing() as compiled:
         algorithms.compile_kernels(options.method)
+        algorithms.compile_kernels_for(instance, options.method)
     loading = 0.0 if compiled() else time.perf_counter() - called - FREE_LOADING_SECONDS
     return min(max(loading, 0.0), 0.7 * options.time_limit)

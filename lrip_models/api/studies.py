@@ -69,7 +69,7 @@ def scenarios(
     options = options_of(
         method="auto", time_limit=time_limit, seed=seed, threads=threads, integrated=True
     )
-    whole = Run(problem, instance, options, load_kernels(problem, options, called))
+    whole = Run(problem, instance, options, load_kernels(instance, options, called))
     runs = [whole.sub_run(own) for own in instances]
     for run, own in zip(runs, changes, strict=True):
         run.log.notes = notes_on(run.instance)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 
+import numpy as np
+
 from lrip_heuristics.compiled import Flags, Floats
 from lrip_heuristics.routing.data import Route
 from lrip_models.branch_and_bound.node_queue import NodeQueue
@@ -23,9 +25,17 @@ class Tree:
     """`bound` is valid at every moment, and `run` may be called again to go on."""
 
     def __init__(
-        self, context: Context, best: Sequence[Route], others: Sequence[Route], bound: float
+        self,
+        context: Context,
+        best: Sequence[Route],
+        others: Sequence[Route],
+        bound: float,
+        closed: Flags | None = None,
     ) -> None:
-        """Make the root from known routes. `best` is a solution, or empty, and `bound` is true."""
+        """Make the root from known routes. `best` is a solution, or empty, and `bound` is true.
+
+        No solution below the cutoff has a `closed` source.
+        """
         self._context = context
         self._problem = context.rows.problem
         self._changed = context.workers.changed
@@ -37,6 +47,8 @@ class Tree:
         routes = Routes.of(sorted({*best, *others}), customers)
         bound = max(bound, self._problem.side.matrix.offset)
         root = Node.root(self._problem, routes, boxstep, bound)
+        for source in () if closed is None else np.flatnonzero(closed):
+            root.set_range(int(self._problem.side.open[source]), 0.0, 0.0)
         self._proof_root = root.proof_node = ProofNode() if context.certifying else None
         self._count_bytes([root])
         self._queue.push(root)

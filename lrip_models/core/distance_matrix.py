@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrip_models.core.distance import Distance
-from lrip_models.core.length_estimates import Floats, estimated_blocks
+from lrip_models.core.length_estimates import Block, Floats, Lengths, estimated_blocks, estimator
 from lrip_models.core.matrix_rounding import MatrixRounding
 from lrip_models.core.schema import Site
 from lrip_models.errors import InputError
@@ -34,6 +34,15 @@ def distance_matrix(distance: Distance, sites: Sequence[Site]) -> NDArray[np.flo
         _mirror_the_upper_triangle(matrix)
     np.fill_diagonal(matrix, 0.0)
     return matrix
+
+
+def distance_blocks(distance: Distance, sites: Sequence[Site]) -> Lengths:
+    """Return a function that gives some rows and columns of the matrix, and makes no others."""
+    lengths = estimator(distance, sites)
+    if distance.rounding == "none":
+        return lambda rows, columns: distance.scale * lengths(rows, columns)
+    rounding = MatrixRounding(distance, sites)
+    return lambda rows, columns: rounding.rounded(Block(rows, columns, lengths(rows, columns)))
 
 
 def distances_of(instance: Any, sites: Sequence[Site]) -> tuple[list[str], NDArray[np.float64]]:

@@ -12,37 +12,45 @@ from lrip_models.core.schema import Site
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
-Lengths = Callable[[slice, slice], Floats]  # of these rows and columns
+Some = slice | NDArray[np.integer]  # of the sites
+Lengths = Callable[[Some, Some], Floats]  # of these rows and columns
 
 BLOCK = 15_000  # entries at a time, so that temporary arrays stay in the processor's cache
 HALF_DEGREE = np.pi / 360
 
 
 class Block(NamedTuple):
-    rows: slice
-    columns: slice
+    rows: Some
+    columns: Some
     lengths: Floats
 
     def ends(self, entries: Indices) -> tuple[Indices, Indices]:
         """Return the tails and heads of entries, which are counted row by row."""
         width = self.lengths.shape[1]
         rows = entries // width
-        return rows + self.rows.start, entries - rows * width + self.columns.start
+        return _sites_at(self.rows, rows), _sites_at(self.columns, entries - rows * width)
+
+
+def _sites_at(sites: Some, places: Indices) -> Indices:
+    return np.asarray(places + sites.start if isinstance(sites, slice) else sites[places], np.intp)
 
 
 def estimated_blocks(distance: Distance, sites: Sequence[Site]) -> Iterator[Block]:
     """Cover a given matrix, or else the upper triangle. A forbidden arc is infinite."""
     if not sites:
         return
-    if is_given := distance.metric == "matrix":
-        lengths = _given(distance, sites)
-    else:
-        lengths = _on_the_globe(sites) if distance.metric == "haversine" else _on_the_plane(sites)
+    lengths = estimator(distance, sites)
     rows = slice(0, 0)
     while rows.stop < len(sites):
-        columns = slice(0 if is_given else rows.stop, len(sites))
+        columns = slice(0 if distance.metric == "matrix" else rows.stop, len(sites))
         rows = slice(rows.stop, rows.stop + max(1, BLOCK // (len(sites) - columns.start)))
         yield Block(rows, columns, lengths(rows, columns))
+
+
+def estimator(distance: Distance, sites: Sequence[Site]) -> Lengths:
+    if distance.metric == "matrix":
+        return _given(distance, sites)
+    return _on_the_globe(sites) if distance.metric == "haversine" else _on_the_plane(sites)
 
 
 def _given(distance: Distance, sites: Sequence[Site]) -> Lengths:
@@ -50,7 +58,7 @@ def _given(distance: Distance, sites: Sequence[Site]) -> Lengths:
     order = np.array([position[site.id] for site in sites])
     values = distance.values or ()
 
-    def block(rows: slice, columns: slice) -> Floats:
+    def block(rows: Some, columns: Some) -> Floats:
         lengths = np.array([np.array(values[row], np.float64) for row in order[rows]])
         lengths = lengths.take(order[columns], axis=1)
         lengths[np.isnan(lengths)] = np.inf
@@ -64,7 +72,7 @@ def _on_the_plane(sites: Sequence[Site]) -> Lengths:
     x, x_rest, y, y_rest = np.array([on_the_plane(*point_of(site)) for site in sites]).T.copy()
     has_rests = bool(x_rest.any() or y_rest.any())
 
-    def block(rows: slice, columns: slice) -> Floats:
+    def block(rows: Some, columns: Some) -> Floats:
         east = x[columns] - x[rows, None]
         north = y[columns] - y[rows, None]
         if has_rests:
@@ -85,7 +93,7 @@ def _on_the_globe(sites: Sequence[Site]) -> Lengths:
     cosine = np.sin(np.radians(from_pole))
     wraps = np.ptp(lon) > 180
 
-    def block(rows: slice, columns: slice) -> Floats:
+    def block(rows: Some, columns: Some) -> Floats:
         """Apply the haversine formula. Near the antipode, measure from there, which is stable."""
         east = lon[columns] - lon[rows, None]
         if wraps:

@@ -40,9 +40,11 @@ class Algorithms(Generic[InstanceT, SolutionT]):
 
     methods: Mapping[str, Method[InstanceT, SolutionT]]
     # The form in which a planner keeps its solutions is its own affair.
-    planner: type[Planner[InstanceT, SolutionT, Any]]
+    planner: Callable[[Run[InstanceT, SolutionT]], Planner[InstanceT, SolutionT, Any]]
     # Calls the compiled code that a method needs, so that the clock need not wait for it.
     compile_kernels: Callable[[str], None]
+    # The same for code that only some instances need, which a first example need not wait for.
+    compile_kernels_for: Callable[[InstanceT, str], None] = lambda instance, method: None
     # Takes the `SolutionLoader` of a user's model, which is in a layer above this one.
     decomposition: Callable[[Any], Decomposition[InstanceT, SolutionT]] | None = None
 

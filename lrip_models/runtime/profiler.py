@@ -34,6 +34,14 @@ class Profiler:
                 self.calls[activity] += 1
             self._own.inner = outer + spent
 
+    def timing_steps(self, activity: str, steps: Iterator[None]) -> Iterator[None]:
+        """Count the time of each step, and not that between them."""
+        while True:
+            with self.timing(activity):
+                if next(steps, False) is False:
+                    return
+            yield
+
     def tables(self, objective: float | None) -> list[Table]:
         spent = sorted(self.seconds.items(), key=lambda entry: -entry[1])
         times = [(name, round(seconds, 3), self.calls[name]) for name, seconds in spent]

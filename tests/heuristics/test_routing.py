@@ -12,8 +12,9 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.lrip import ga
 from lrip_heuristics.routing import bound
 from lrip_heuristics.routing.search import Search
+from lrip_heuristics.routing.sparse import sparse_network
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
-from lrip_models.problems.lrip.arrays import network_of, solution_of
+from lrip_models.problems.lrip.arrays import network_of, solution_of, territory_of
 from support import OPTIMA, case, quick_one_in
 from support.problems.lrip import KINDS, brute_force, random_instance
 
@@ -73,15 +74,16 @@ def test_the_quick_bound_never_passes_the_optimum(kind, seed, customers, depots,
     near = extra.draw(st.integers(1, customers))
     network = network._replace(neighbours=network.neighbours[:, :near].copy())
     metric = obeys_triangle_inequality(instance.distance)
-    assert bound.quick_bound(network, metric, 2 * optimum, lambda: False) <= optimum * (1 + 1e-12)
+    sparse = sparse_network(network, metric, lambda: False)
+    assert bound.quick_bound(sparse, 2 * optimum, lambda: False) <= optimum * (1 + 1e-12)
 
 
-def test_the_quick_bound_is_of_use():
+def test_the_bound_of_a_search_is_of_use():
     """Purchases are nearly all of the cost, and no plan can change them, so they do not count."""
     instance = lm.generate("lrip", customers=300, depots=15)
     result = lm.solve(instance, method="search", iterations=30_000)
     purchases = result.costs["purchase"]
-    assert result.lower_bound - purchases > 0.7 * (result.objective - purchases)
+    assert result.lower_bound - purchases > 0.9 * (result.objective - purchases)
 
 
 def test_pmx_gives_the_children_of_figure_3():
@@ -106,3 +108,19 @@ def test_the_genetic_algorithm_solves_the_cases_in_a_few_runs(name):
     results = [lm.solve(lm.read(case(name)), method="ga", seed=seed) for seed in range(10)]
     assert min(result.objective for result in results) == pytest.approx(OPTIMA[name], abs=1e-6)
     assert all(math.isfinite(result.gap) for result in results)
+
+
+def test_an_arc_that_only_the_times_forbid_does_not_raise_a_bound():
+    """The far customers can be reached only through the near ones, and are more than NEAR."""
+    places = [1 + 9 * (i >= 26) + i / 100 for i in range(52)]
+    customers = [{"id": f"C{i}", "x": x, "y": 0, "demand": 1} for i, x in enumerate(places)]
+    times = [[1] * 53 for _ in range(53)]
+    for far in range(27, 53):
+        times[0][far] = times[far][0] = None
+    instance = lm.LripInstance(
+        depots=[{"id": "D", "x": 0, "y": 0, "fixed_cost": 1}],
+        customers=customers,
+        travel_time={"ids": ["D", *(own["id"] for own in customers)], "values": times},
+    )
+    sparse = territory_of(instance, lambda: network_of(instance), lambda: False).sparse
+    assert 1 < bound.quick_bound(sparse, 1e9, lambda: False) <= 1 + 2 * places[-1]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import lrip_models as lm
 from support import PROBLEMS
 from support.extremes import extreme_instance
-from support.route_bounds import crossdock_bound, fuzzy_bounds
+from support.route_bounds import bound_by_charges, crossdock_bound, fuzzy_bounds
 
 ROUNDING, OPTIMAL = 2e-9, 1e-6
 PROOF_SECONDS = 5
@@ -139,6 +139,10 @@ def _false_certificate(instance, truth, options):
 
 def _false_route_bounds(instance, truth):
     """At this size other algorithms finish first, or an optimal incumbent would cap these."""
+    if instance.problem in ("lrip", "multilevel") and 0 < truth < math.inf:
+        for target, ball in (math.inf, 99), (1.001 * truth, 99), (2 * truth, 3):
+            if not (bound := bound_by_charges(instance, target, ball)[0]) <= truth * (1 + ROUNDING):
+                yield f"the route charges' bound {bound!r} is above the optimum {truth!r}"
     if instance.problem == "crossdock" and 0 < truth < math.inf:
         bound = max(crossdock_bound(instance, truth, table, 0.2) for table in (False, True))
         if bound > truth * (1 + ROUNDING):

@@ -10,8 +10,9 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints
 from lrip_heuristics.crossdock.data import CrossdockData
-from lrip_heuristics.routing.bound import charges, potentials
+from lrip_heuristics.routing.bound import charges
 from lrip_heuristics.routing.data import DEPOT, build_network
+from lrip_heuristics.routing.sparse import sparse_network
 
 THETAS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
 
@@ -28,12 +29,12 @@ def route_charges(
     nodes = np.append(sites, len(data.cost) - len(data.dock_cost) + docks)
     cost = data.cost[np.ix_(nodes, nodes)]
     network = build_network(cost, np.zeros(len(sites)), 1.0, np.zeros(len(docks), DEPOT))
-    reach = potentials(network, False, lambda: False)
-    assert reach is not None
+    sparse = sparse_network(network, False, lambda: False)
+    reach = sparse.potential
     fleet = data.vehicles[data.vehicles["side"] == side]
     options = []
     for theta in THETAS:
-        call = charges(network, reach, theta)
+        call = charges(sparse, theta)
         for size, limit in (data.weight, "weight"), (data.volume, "volume"):
             unit = np.zeros(reach.shape)
             if len(fleet):

@@ -7,6 +7,7 @@ import numpy as np
 from lrip_heuristics.fuzzy.data import FuzzyData
 from lrip_heuristics.routing.bound import quick_bound
 from lrip_heuristics.routing.data import DEPOT, build_network
+from lrip_heuristics.routing.sparse import sparse_network
 
 
 def cost_bound(data: FuzzyData, metric: bool, target: float, stopped: Callable[[], bool]) -> float:
@@ -18,12 +19,12 @@ def cost_bound(data: FuzzyData, metric: bool, target: float, stopped: Callable[[
     opening = data.depot_cost + data.reloads * vehicles["fixed"].min()
     cost = data.length * vehicles["rate"].min()
     capacity = float(vehicles["capacity"].max())
-    network = build_network(cost, data.demand, capacity, depots)
+    network = sparse_network(build_network(cost, data.demand, capacity, depots), metric, stopped)
     bounds = []
     per_load = (data.trunk_cost / data.trunks["capacity"]).min(axis=1)
     for depots["fixed"], depots["unit"] in (
         (opening, per_load),
         (opening + data.trunk_cost.min(axis=1), 0.0),
     ):
-        bounds.append(quick_bound(network, metric, target, stopped))
+        bounds.append(quick_bound(network, target, stopped))
     return max(bounds)

@@ -1,6 +1,7 @@
 """The data of a routing problem with several depots. Sites are the customers, then the depots."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -73,14 +74,31 @@ def build_network(cost: Floats, demand: Floats, capacity: float, depots: Records
 
 def nearest_customers(cost: Floats, reverse: Floats, customers: int, count: int) -> Ints:
     """Rank by the cheaper of the two directions. Each customer comes first in its own row."""
+
+    def rows(own: slice) -> Floats:
+        return np.asarray(np.minimum(cost[own, :customers], reverse[own, :customers]))
+
+    return nearest_in_rows(rows, customers, count)[0]
+
+
+def nearest_in_rows(
+    rows: Callable[[slice], Floats], customers: int, count: int
+) -> tuple[Ints, Floats]:
+    """Return each customer and its nearest ones, and their costs. `rows` makes a few at a time."""
     count = min(count, customers)
     nearest = np.empty((customers, count), np.int32)
-    for i in range(customers):
-        row = np.minimum(cost[i, :customers], reverse[i, :customers])
-        row[i] = -np.inf
-        chosen = np.argpartition(row, count - 1)[:count]
-        nearest[i] = chosen[np.argsort(row[chosen], kind="stable")]
-    return nearest
+    costs = np.empty((customers, count))
+    height = max(1, 30_000 // customers)
+    for first in range(0, customers, height):
+        own = slice(first, min(first + height, customers))
+        block = rows(own)
+        np.fill_diagonal(block[:, own], -np.inf)
+        chosen = np.argpartition(block, count - 1)[:, :count]
+        order = np.argsort(np.take_along_axis(block, chosen, axis=1), kind="stable")
+        nearest[own] = np.take_along_axis(chosen, order, axis=1)
+        costs[own] = np.take_along_axis(block, nearest[own], axis=1)
+    costs[:, 0] = 0.0
+    return nearest, costs
 
 
 @inlined

@@ -1,11 +1,11 @@
 """Instances and solutions in the arrays that the heuristics take. All costs become annual."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Records
+from lrip_heuristics.compiled import Flags, Floats, Longs, Records
 from lrip_heuristics.routing.data import (
     DEPOT,
     DEPOT_RULE,
@@ -14,26 +14,128 @@ from lrip_heuristics.routing.data import (
     Route,
     Rules,
     build_network,
+    nearest_in_rows,
     no_rules,
 )
+from lrip_heuristics.routing.regions.region import Territory
+from lrip_heuristics.routing.sparse import NEAR, SparseNetwork, arc_costs_of, sparse_network
 from lrip_heuristics.subsets import subset_sums
-from lrip_models.core.distance_matrix import distance_matrix
+from lrip_models.core.distance_matrix import (
+    MOST_SITES,
+    distance_blocks,
+    distance_matrix,
+    obeys_triangle_inequality,
+)
 from lrip_models.core.keys import uses
+from lrip_models.core.length_estimates import Lengths
 from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.lrip import solution as files
 from lrip_models.problems.lrip.instance import Depot, LripInstance
 
 FEW_CUSTOMERS = 10  # every possible load can then be listed
+FEW_SITES = 1500  # their matrix fits the processor's cache
 
 
 def network_of(instance: LripInstance) -> Network:
     """Tabulate the instance. A forbidden arc costs more than any solution without one."""
-    q = instance.periods_per_year
     total = instance.total_demand
     lengths, times = lengths_and_times(instance)
     forbidden = np.isinf(lengths)
     lengths[forbidden] = 0.0
-    cost = np.multiply(lengths, q * instance.cost_per_distance, out=lengths)
+    cost = np.multiply(lengths, instance.periods_per_year * instance.cost_per_distance, out=lengths)
+    demand, capacity, records = _loads_and_depots(instance)
+    rules = _depot_rules(instance)
+    if forbidden.any():
+        dearest = 2 * len(demand) * (cost.max() + records["dispatch"].max())
+        dearest += (records["fixed"] + records["ordering"] + records["unit"] * total).sum()
+        rules = rules._replace(forbidden_cost=float(2 * (dearest + rules.standing_cost) or 1.0))
+        cost[forbidden] = rules.forbidden_cost
+    network = build_network(cost, demand, capacity, records)
+    if times is not None:
+        travel, windows = timing(instance, times)
+        near = np.take_along_axis(travel[: len(demand)], network.neighbours[:, 1:5], axis=1)
+        short = float(np.median(near) if near.size else 0.0) or float(travel.max()) or 1.0
+        reverse = np.ascontiguousarray(travel.T)
+        rules = rules._replace(
+            travel=travel, reverse_travel=reverse, windows=windows, short_time=short
+        )
+    return network._replace(rules=rules)
+
+
+def has_metric_costs(instance: LripInstance) -> bool:
+    """Say whether surely no way round is cheaper. The times' matrix can forbid an arc too."""
+    if instance.travel_time is not None and instance.travel_time.has_gaps:
+        return False
+    return obeys_triangle_inequality(instance.distance, [*instance.customers, *instance.depots])
+
+
+def territory_of(
+    instance: LripInstance, full: Callable[[], Network], stopped: Callable[[], bool]
+) -> Territory:
+    """Do without the full network where coordinates give the shortest ways, and it is large."""
+    sites = [*instance.customers, *instance.depots]
+    metric = has_metric_costs(instance)
+
+    def network_on(customers: Longs, depots: Longs) -> Network:
+        part = {
+            "customers": tuple(instance.customers[i] for i in customers.tolist()),
+            "depots": tuple(instance.depots[j] for j in depots.tolist()),
+        }
+        return network_of(instance.model_copy(update=part))
+
+    has_matrix = instance.distance.metric == "matrix" or instance.travel_time is not None
+    if has_matrix or len(sites) <= FEW_SITES or (not metric and len(sites) <= MOST_SITES):
+        network = full()
+        return Territory(
+            sparse_network(network, metric, stopped), arc_costs_of(network), network_on
+        )
+    lengths = distance_blocks(instance.distance, sites)
+    rate = instance.periods_per_year * instance.cost_per_distance
+    sparse = _sparse_network(instance, lambda tails, heads: rate * lengths(tails, heads))
+    if not metric:
+        sparse = sparse._replace(potential=np.zeros(sparse.direct.shape))
+    return Territory(sparse, lambda tails, heads: rate * lengths(tails, heads), network_on)
+
+
+def _sparse_network(instance: LripInstance, costs: Lengths) -> SparseNetwork:
+    """Tabulate the near arcs and those of the depots, a few rows at a time."""
+    count = len(instance.customers)
+    customers = slice(0, count)
+    neighbours, near = nearest_in_rows(lambda rows: costs(rows, customers), count, NEAR)
+    direct = np.empty((len(instance.depots), count))
+    for site, row in enumerate(direct, count):
+        row[:] = costs(slice(site, site + 1), customers)
+    demand, capacity, depots = _loads_and_depots(instance)
+    rules = _depot_rules(instance)
+    return SparseNetwork(demand, capacity, depots, rules, neighbours, near, direct, direct)
+
+
+def late_directly(instance: LripInstance) -> Flags | None:
+    """Flag, for each depot, the customers that a trip of their own cannot serve in time."""
+    if not instance.limits_time:
+        return None
+    customers = slice(0, count := len(instance.customers))
+    sites = [*instance.customers, *instance.depots]
+    times = distance_blocks(instance.travel_time or instance.distance, sites)
+    depots = slice(count, len(sites))
+    rate = 1.0 if instance.travel_time else instance.time_per_distance
+    earliest, latest, service = np.array(
+        [
+            (c.earliest, np.inf if c.latest is None else c.latest, c.service_time)
+            for c in instance.customers
+        ]
+    ).T
+    leaving, due = np.array([(d.earliest, instance.due_back(d)) for d in instance.depots]).T
+    with np.errstate(invalid="ignore"):  # a forbidden arc that takes no time
+        start = np.maximum(leaving[:, None] + rate * times(depots, customers), earliest)
+        back = start + service + rate * times(customers, depots).T
+    return np.asarray(~((start <= ROOM * latest) & (back <= ROOM * due[:, None])))
+
+
+def _loads_and_depots(instance: LripInstance) -> tuple[Floats, float, Records]:
+    """Return the demands, the vehicle's capacity, and the depots' annual costs and limits."""
+    q = instance.periods_per_year
+    total = instance.total_demand
 
     def limit(capacity: float | None, at_most: float) -> float:
         return ROOM * (at_most if capacity is None else min(capacity, at_most))
@@ -52,23 +154,7 @@ def network_of(instance: LripInstance) -> Network:
         for depot in instance.depots
     ]
     demand = np.array([customer.demand for customer in instance.customers], np.float64)
-    records = np.array(depots, DEPOT)
-    rules = _depot_rules(instance)
-    if forbidden.any():
-        dearest = 2 * len(demand) * (cost.max() + records["dispatch"].max())
-        dearest += (records["fixed"] + records["ordering"] + records["unit"] * total).sum()
-        rules = rules._replace(forbidden_cost=float(2 * (dearest + rules.standing_cost) or 1.0))
-        cost[forbidden] = rules.forbidden_cost
-    network = build_network(cost, demand, capacity, records)
-    if times is not None:
-        travel, windows = timing(instance, times)
-        near = np.take_along_axis(travel[: len(demand)], network.neighbours[:, 1:5], axis=1)
-        short = float(np.median(near) if near.size else 0.0) or float(travel.max()) or 1.0
-        reverse = np.ascontiguousarray(travel.T)
-        rules = rules._replace(
-            travel=travel, reverse_travel=reverse, windows=windows, short_time=short
-        )
-    return network._replace(rules=rules)
+    return demand, capacity, np.array(depots, DEPOT)
 
 
 def lengths_and_times(instance: LripInstance) -> tuple[Floats, Floats | None]:

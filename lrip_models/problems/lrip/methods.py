@@ -8,13 +8,14 @@ import numpy as np
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.lrip import ga as genetic
-from lrip_heuristics.routing.bound import quick_bound
-from lrip_heuristics.routing.data import eoq_multiples
+from lrip_heuristics.routing.charges.bound import is_worth_charging
+from lrip_heuristics.routing.regions.assignment import assign
 from lrip_heuristics.routing.search import Search
+from lrip_heuristics.routing.warm_up import warm_up_quick_bound, warm_up_route_charges
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
 from lrip_models.errors import InputError
 from lrip_models.mip.method import one_model
-from lrip_models.problems.lrip import keys
+from lrip_models.problems.lrip import keys, large_planner
 from lrip_models.problems.lrip.arrays import network_of
 from lrip_models.problems.lrip.generate import generate
 from lrip_models.problems.lrip.planner import LripPlanner, LripRun
@@ -55,15 +56,21 @@ def decomposition(loader: "SolutionLoader[LripInstance, LripSolution]") -> "Deco
 @functools.cache
 def compile_kernels(method: str) -> None:
     """Run the method's compiled parts on a tiny instance."""
-    network = network_of(generate(seed=0, customers=3, depots=2))
-    if method == "ga":
-        quick_bound(network, False, 0.0, lambda: False)
-        list(genetic.evolve(network, 0, 1, lambda: False))
-        return
-    with nullcontext() if method == "search" else compiling_alongside(warm_up_pricing):
-        quick_bound(network, False, 0.0, lambda: False)
-        Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
-        eoq_multiples(network.depots, 0, np.ones(1))
+    instance = generate(seed=0, customers=3, depots=2)
+    network = network_of(instance)
+    with compiling_alongside(warm_up_pricing) if method in ("auto", "exact") else nullcontext():
+        warm_up_quick_bound()
+        if method == "ga":
+            list(genetic.evolve(network, 0, 1, lambda: False))
+        else:
+            Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
+
+
+def compile_kernels_for(instance: "LripInstance", method: str) -> None:
+    if is_worth_charging(len(instance.customers), tree_follows=method == "auto"):
+        warm_up_route_charges()
+    if len(instance.customers) > large_planner.MOST_CUSTOMERS_AS_A_WHOLE:
+        assign(np.ones((1, 1)), np.ones(1), np.ones(1), np.ones(1), np.zeros(1))
 
 
 ALGORITHMS = Algorithms(
@@ -75,7 +82,8 @@ ALGORITHMS = Algorithms(
             one_model, keys.PAPER | keys.TIMES | keys.PLANNING_RULES, takes_formulation=True
         ),
     },
-    planner=LripPlanner,
+    planner=large_planner.planner_for,
     compile_kernels=compile_kernels,
+    compile_kernels_for=compile_kernels_for,
     decomposition=decomposition,
 )

@@ -1,23 +1,28 @@
 """One run's search and bounds, with the conversions between them."""
 
+import itertools
 import math
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.bound import quick_bound
-from lrip_heuristics.routing.data import Route
+from lrip_heuristics.routing.charges.bound import RouteCharges, is_worth_charging
+from lrip_heuristics.routing.charges.depot_tree import DepotTree
+from lrip_heuristics.routing.data import Network, Route
+from lrip_heuristics.routing.regions.region import Territory
 from lrip_heuristics.routing.search import Search
+from lrip_heuristics.threads import on_threads
 from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.heuristic_scheduler import HeuristicScheduler
 from lrip_models.branch_cut_price.problem import MANY_SOURCES, RouteProblem
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
-from lrip_models.core.distance_matrix import obeys_triangle_inequality
-from lrip_models.core.schema import sites_of
+from lrip_models.core.keys import unobeyed
 from lrip_models.problems.lrip import keys
-from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
+from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of, territory_of
 from lrip_models.problems.lrip.diagnosis import diagnose
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.route_model import RouteModel
@@ -43,9 +48,23 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         super().__init__(run)
         self._explains = explains
         self.instance = run.instance
-        self.network = network_of(self.instance)
-        self.customers = len(self.network.demand)
+        self.customers = len(self.instance.customers)
+        self._depot_tree: DepotTree | None = None
         run.proofs = lambda: [self._new_tree([]).certificate_part()]
+
+    @cached_property
+    def network(self) -> Network:
+        return network_of(self.instance)
+
+    @cached_property
+    def territory(self) -> Territory:
+        in_time = self.run.clock.timer(0.1 * self.run.options.time_limit)
+        return territory_of(self.instance, lambda: self.network, in_time)
+
+    @cached_property
+    def charges(self) -> RouteCharges:
+        sparse, arc_costs, _ = self.territory
+        return RouteCharges(sparse, arc_costs, lambda: self.run.objective)
 
     @cached_property
     def _search(self) -> Search:
@@ -108,26 +127,51 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
             self._search.adopt(self.best_routes())
 
     def compute_quick_bound(self, seconds: float) -> None:
+        """Go on to the route charges, unless they or the tree come next anyway."""
+        left = self.countdown(seconds)
         self.run.enter("quick bound")
-        stopped = self.run.clock.timer(seconds)
-        metric = obeys_triangle_inequality(self.instance.distance, sites_of(self.instance))
-        self.run.prove(quick_bound(self.network, metric, self.run.objective, stopped))
+        network = self.territory.sparse
+        self.run.prove(quick_bound(network, self.run.objective, self.run.clock.timer(seconds / 3)))
+        if not self.bounds_later():
+            for _ in self.charge_routes(left):
+                pass
+
+    def bounds_later(self) -> bool:
+        return self.run.options.method == "auto" and self.is_within_reach()
+
+    def _is_worth_charging(self) -> bool:
+        is_worth = is_worth_charging(self.customers, self.run.options.method == "auto")
+        return is_worth and not unobeyed(self.instance, self.QUICK_BOUND_OBEYS)
+
+    def charge_routes(self, seconds_left: Callable[[], float]) -> Iterator[None]:
+        """Raise the bound by the route charges, and then by branching on depots. Yield often."""
+        if self._is_worth_charging():
+            for _ in self.run.profiler.timing_steps(
+                "route charges", self._charge_steps(seconds_left)
+            ):
+                self.run.prove((self._depot_tree or self.charges).bound)
+                yield
+
+    def _charge_steps(self, seconds_left: Callable[[], float]) -> Iterator[None]:
+        yield from self.charges.improve(seconds_left)
+        if self.charges.passes:
+            self._depot_tree = DepotTree(self.charges)
+            yield from self._depot_tree.grow(seconds_left)
 
     def is_within_reach(self) -> bool:
-        arcs = self.customers**2 * len(self.network.depots)
+        arcs = self.customers**2 * len(self.instance.depots)
         return self.customers <= MOST_CUSTOMERS_IN_MASTER and arcs <= MOST_ARCS_IN_MASTER
 
     def prove(self, seconds: float) -> None:
         self._grow(self._new_tree([]), seconds)
 
     def _new_tree(self, seeds: list[Route]) -> Tree:
-        tree = Tree(self.context, self.best_routes(), seeds, self.run.bounds.own)
+        closed = self.charges.ruled_out if self._depot_tree else None
+        tree = Tree(self.context, self.best_routes(), seeds, self.run.bounds.own, closed)
         self.run.proofs = lambda: [tree.certificate_part()]
         return tree
 
     def close_gap(self) -> None:
-        if not self.is_within_reach():
-            self.run.log.note("The instance is too large for the route-based bound.")
         if not self.can_prove():
             return
         if not self.run.options.warm_start:
@@ -136,8 +180,33 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
             # With many depots the root takes long, and leaves a second thread free to search.
             later = self.run.options.threads > 1 and len(self.network.depots) >= MANY_SOURCES
             self.short_search(0.06 if later else 0.15)
+            if self._is_worth_charging() and not self.run.options.certifying:
+                self._charge_before_tree()
             if not self.run.stopped():
                 self._prove_with_search()
+
+    def _charge_before_tree(self) -> None:
+        """Bound by the charges, as the tree's root is slow. Search with the depots they favour."""
+        run = self.run
+        search = self._search
+        done = threading.Event()
+
+        def favoured(effort: Effort) -> None:
+            search.try_sets(self._depot_tree.favoured_sets() if self._depot_tree else [], effort)
+
+        def work(thread: int) -> None:
+            if thread == 0:
+                for _ in self.charge_routes(self.countdown(0.7 * run.clock.remaining())):
+                    pass
+                done.set()
+            for step in itertools.cycle((search.try_neighbours, favoured, search.intensify)):
+                if done.is_set() or run.stopped():
+                    return
+                with run.profiler.timing("search"), search.on_one_thread():
+                    step(run.effort(search.step_seconds()))
+
+        run.enter("route charges")
+        on_threads(min(run.options.threads, 2), work, run.clock.interrupt.set)
 
     def _prove_with_search(self) -> None:
         """Grow the tree. In between, search on, also with the depots that the tree favours."""

@@ -7,7 +7,9 @@ from lrip_heuristics.multilevel.construction import construct
 from lrip_heuristics.multilevel.data import relaxed_network
 from lrip_heuristics.multilevel.search import AreaSearch, is_plain
 from lrip_heuristics.routing.bound import quick_bound
+from lrip_heuristics.routing.charges.bound import RouteCharges, is_worth_charging
 from lrip_heuristics.routing.data import Route
+from lrip_heuristics.routing.sparse import arc_costs_of, sparse_network
 from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.heuristic_scheduler import HeuristicScheduler
 from lrip_models.branch_cut_price.rows import Rows
@@ -50,10 +52,16 @@ class AreaPlanner(Planner[MultilevelInstance, MultilevelSolution, list[Route]]):
         self.offer(construct(self.area))
 
     def compute_quick_bound(self, seconds: float) -> None:
+        """Go on to the route charges, unless the tree will soon do better."""
+        run = self.run
+        left = self.countdown(seconds)
         network = relaxed_network(self.area)
-        self.run.prove(
-            quick_bound(network, False, self.run.objective, self.run.clock.timer(seconds))
-        )
+        sparse = sparse_network(network, False, run.clock.out_of_time)
+        run.prove(quick_bound(sparse, run.objective, run.clock.out_of_time))
+        if is_worth_charging(self.stops, run.options.method == "auto") and left():
+            charges = RouteCharges(sparse, arc_costs_of(network), lambda: run.objective)
+            for _ in run.profiler.timing_steps("route charges", charges.improve(left)):
+                run.prove(charges.bound)
 
     @cached_property
     def _search(self) -> AreaSearch:

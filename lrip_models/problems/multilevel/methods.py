@@ -4,9 +4,9 @@ import functools
 import math
 
 from lrip_heuristics.effort import Effort
-from lrip_heuristics.multilevel.data import relaxed_network
 from lrip_heuristics.multilevel.search import AreaSearch
-from lrip_heuristics.routing.bound import quick_bound as network_bound
+from lrip_heuristics.routing.charges.bound import is_worth_charging
+from lrip_heuristics.routing.warm_up import warm_up_quick_bound, warm_up_route_charges
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
 from lrip_models.core.formulation import Scope
 from lrip_models.core.schema import Count, Schema, Steps
@@ -18,6 +18,7 @@ from lrip_models.problems.multilevel.area_planner import AreaPlanner, Multilevel
 from lrip_models.problems.multilevel.arrays import area_of, single_areas
 from lrip_models.problems.multilevel.generate import generate
 from lrip_models.problems.multilevel.hdc import lagrangian_steps, share_rounds
+from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.planner import MultilevelPlanner
 from lrip_models.runtime.algorithms import Algorithms, Method, auto, search
 from lrip_models.runtime.compiling import compiling_alongside
@@ -63,7 +64,7 @@ def hdc(run: MultilevelRun) -> None:
     areas.work("hdc", decompose, areas.planners, 0.8)
     areas.work("Lagrangian bound", relax, areas.planners, 0.9)
     if run.bounds.infeasible_because is None:
-        areas.quick_bound(run.clock.remaining())
+        areas.quick_bound(min(run.clock.remaining(), areas.BOUND_SHARE * run.options.time_limit))
     for title, columns, rows in (
         ("Capacity shares", ("area", "round", "product", "share", "cost"), shares),
         ("Lagrangian bounds", ("area", "step", "bound"), bounds),
@@ -78,11 +79,17 @@ def compile_kernels(method: str) -> None:
     area = area_of(single)
     plain = area._replace(travel=area.travel[:0], available=area.available * 0 + 3)
     with compiling_alongside(warm_up_pricing):
-        network_bound(relaxed_network(area), False, 0.0, lambda: False)
+        warm_up_quick_bound()
         for kind in area, plain:
             AreaSearch(kind, 0, 1, lambda routes: None).improve(
                 [], Effort(0.0, 10, lambda: False), 1
             )
+
+
+def compile_kernels_for(instance: MultilevelInstance, method: str) -> None:
+    stops = max((len(area.stops) for area in instance.areas), default=0)
+    if is_worth_charging(stops, tree_follows=method == "auto"):
+        warm_up_route_charges()
 
 
 ALGORITHMS = Algorithms(
@@ -94,4 +101,5 @@ ALGORITHMS = Algorithms(
     },
     planner=MultilevelPlanner,
     compile_kernels=compile_kernels,
+    compile_kernels_for=compile_kernels_for,
 )

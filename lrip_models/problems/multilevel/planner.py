@@ -16,6 +16,7 @@ from lrip_models.runtime.planner import Planner
 
 JOIN_SECONDS = 0.25
 MOST_PASSES = 6
+LONGER_IN_AUTO = 8
 
 
 class MultilevelPlanner(Planner[MultilevelInstance, MultilevelSolution, list[Route]]):
@@ -53,7 +54,10 @@ class MultilevelPlanner(Planner[MultilevelInstance, MultilevelSolution, list[Rou
         self._on_each("search", AreaPlanner.construct)
 
     def compute_quick_bound(self, seconds: float) -> None:
-        self._on_each("quick bound", lambda area: area.quick_bound(math.inf))
+        """Share the time by size. In `auto`, a large area's bound rests on this, so take more."""
+        seconds *= LONGER_IN_AUTO if self.run.options.method == "auto" else 1
+        each = seconds / max(sum(planner.stops for planner in self.planners), 1)
+        self._on_each("quick bound", lambda area: area.quick_bound(each * area.stops))
 
     def search(self, seconds: float) -> None:
         self.work("search", lambda area: area.search(seconds), self.unfinished())

@@ -14,8 +14,9 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints
 from lrip_heuristics.fuzzy.data import FuzzyData, MultiTripRoute
-from lrip_heuristics.routing.bound import charges, potentials
+from lrip_heuristics.routing.bound import charges
 from lrip_heuristics.routing.data import DEPOT, build_network
+from lrip_heuristics.routing.sparse import sparse_network
 from lrip_models.core.front import Line
 from lrip_models.core.tolerances import SLACK
 from lrip_models.dantzig_wolfe.master import Master, Relaxation
@@ -232,10 +233,9 @@ def _least_travel(data: FuzzyData) -> Floats:
     depots = np.zeros(len(data.depot_cost), DEPOT)
     fleet = data.vehicles
     network = build_network(data.length, 0 * data.demand, 1.0, depots)
-    reach = potentials(network, False, lambda: False)
-    assert reach is not None
-    hauling = 2 * reach * data.demand * (fleet["rate"] / fleet["capacity"]).min()
-    calls = [fleet["rate"].min() * charges(network, reach, t) + t * hauling for t in THETAS]
+    sparse = sparse_network(network, False, lambda: False)
+    hauling = 2 * sparse.potential * data.demand * (fleet["rate"] / fleet["capacity"]).min()
+    calls = [fleet["rate"].min() * charges(sparse, t) + t * hauling for t in THETAS]
     return np.asarray(np.array(calls) / SLACK)
 
 

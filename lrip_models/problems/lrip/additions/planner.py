@@ -1,7 +1,7 @@
 """Search, and branch, cut and price, under a user's additions."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.data import Route
@@ -78,6 +78,10 @@ class _RulesPlanner(LripPlanner):
         """The instance's own bound holds wherever the additions cost nothing less than zero."""
         if self._proves and self._extended.only_adds_cost:
             super().compute_quick_bound(seconds)
+
+    def charge_routes(self, seconds_left: Callable[[], float]) -> Iterator[None]:
+        if self._proves and self._extended.only_adds_cost:
+            yield from super().charge_routes(seconds_left)
 
     def further_searches(self) -> list[Callable[[Effort], None]]:
         return [self._recombine]

@@ -1,0 +1,1 @@
+"""Route charges: a route-based lower bound for any size, which needs no LP solver."""

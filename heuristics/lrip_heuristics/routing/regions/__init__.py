@@ -1,0 +1,1 @@
+"""The search for large instances: a first plan from facility location, improved by regions."""
