@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
@@ -9,10 +10,15 @@ import highspy
 import numpy as np
 import pyvrp
 from pyvrp.stop import MaxRuntime
+from scipy import sparse
+from scipy.optimize import linprog
+from scipy.spatial.distance import cdist
 
 from lrip_models.core.distance_matrix import distance_matrix
 
 SCALE = 1000  # PyVRP works in integers
+PLAIN_DEPOTS = 20  # that a customer may use in the plain plan
+PLAIN_SECONDS = 0.005  # of PyVRP, for each customer
 
 
 def locate_then_route(
@@ -136,3 +142,53 @@ def pyvrp_with_rules(instance: Any, seconds: float) -> Any:
         for route in pyvrp.solve(data, MaxRuntime(seconds), collect_stats=False).best.routes()
     ]
     return {"routes": [{"depot": depots[j].id, "stops": stops} for j, stops in routes]}
+
+
+def plain_plan(instance: Any, workers: ProcessPoolExecutor) -> Any:
+    """Take depots from a rounded LP, assign by a transport problem, and run PyVRP briefly at each.
+
+    It is for large instances in the plane. Return a solution as plain data.
+    """
+    places, sites = ([(s.x, s.y) for s in own] for own in (instance.customers, instance.depots))
+    distance = cdist(places, sites)
+    demand = np.array([customer.demand for customer in instance.customers])
+    fixed = np.array([depot.fixed_cost for depot in instance.depots])
+    room = np.array([depot.throughput_capacity for depot in instance.depots])
+    trips = 2 * distance * (demand / instance.vehicle_capacity)[:, None]
+    shares = _transport(trips, demand, room, fixed).T @ demand / room
+    order = np.argsort(-shares)
+    usable = room - demand.max()  # so that the split customers fit when they are made whole
+    enough = int(np.searchsorted(np.cumsum(usable[order]), demand.sum())) + 1
+    opened = order[: max(enough, int((shares >= 0.5).sum()))]
+    flows = _transport(trips[:, opened], demand, usable[opened], 0 * fixed[opened])
+    left, served = room[opened].copy(), defaultdict(list)
+    for i in np.argsort(-flows.max(axis=1), kind="stable"):
+        j = next(j for j in np.lexsort((trips[i, opened], -flows[i])) if left[j] >= demand[i])
+        left[j] -= demand[i]
+        served[opened[j]].append(instance.customers[i])
+    parts = [
+        instance.model_copy(update={"customers": own, "depots": [instance.depots[j]]})
+        for j, own in served.items()
+    ]
+    return {"routes": [route for own in workers.map(_route_briefly, parts) for route in own]}
+
+
+def _transport(cost: Any, demand: Any, room: Any, fixed: Any) -> Any:
+    """Return each customer's shares at its nearest depots, which pay their fixed costs pro rata."""
+    count, width = len(cost), min(PLAIN_DEPOTS, len(room))
+    near = np.argsort(cost, axis=1)[:, :width].ravel()
+    own = np.repeat(np.arange(count), width)
+    arcs = np.arange(len(own))
+    loads = sparse.csr_array((demand[own], (near, arcs)), (len(room), len(arcs)))
+    whole = sparse.csr_array((np.ones(len(arcs)), (own, arcs)), (count, len(arcs) + len(room)))
+    costs = cost[own, near] + demand[own] * (fixed / room)[near]
+    overflow = np.full(len(room), 10 * costs.max())  # keeps the LP feasible
+    limits = sparse.hstack([loads, -sparse.eye_array(len(room))])
+    shares = linprog(np.append(costs, overflow), limits, room, whole, np.ones(count)).x
+    return sparse.csr_array((shares[: len(arcs)], (own, near)), cost.shape).toarray()
+
+
+def _route_briefly(part: Any) -> list[Any]:
+    distance = distance_matrix(part.distance, [*part.customers, *part.depots])
+    served = np.arange(len(part.customers))
+    return _route_depot(part, distance, 0, served, PLAIN_SECONDS * len(served))

@@ -9,7 +9,7 @@ from rich.console import Console
 
 from lrip_models.display.terminal import print_table
 from measuring import RUNS, run_command
-from studies import crossdock, fuzzy, lrip, multilevel, planar, routing
+from studies import crossdock, fuzzy, large, lrip, multilevel, planar, routing
 
 PROBLEMS = {
     "lrip": lrip,
@@ -18,7 +18,7 @@ PROBLEMS = {
     "crossdock": crossdock,
     "fuzzy": fuzzy,
 }
-STUDIES = *PROBLEMS.values(), routing
+STUDIES = *PROBLEMS.values(), routing, large
 SUITES = {name: suite for module in STUDIES for name, suite in module.SUITES.items()}
 
 

@@ -195,10 +195,6 @@ def reading(_: Path) -> Iterator[Row]:
             }
 
 
-def large(_: Path) -> Iterator[Row]:
-    yield measure("auto", lm.generate("lrip", customers=5000, depots=100, seed=1), 120)
-
-
 def start_up(_: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as cache:
         for group in ("first solve", "second solve"):
@@ -213,14 +209,13 @@ SUITES: dict[str, Suite] = {
     "search-prins": commands(partial(search, "prins/*", 10)),
     "search-barreto": commands(partial(search, "barreto/*", 10)),
     "search-schneider": commands(partial(search, "schneider/*", 60)),
-    "large": commands(large),
     "paper-sizes": paper_sizes,
     "prove-akca": commands(partial(auto, "akca/*", 300)),
     "gap-prins": commands(partial(auto, "prins/*", 60)),
     "gap-prins-600": commands(prins_for_longer),
     "gap-tuzun": commands(partial(auto, "tuzun/*", 60)),
     "gap-schneider": commands(partial(auto, "schneider/*", 60)),
-    "gap-600": commands(partial(auto, "schneider/600*", 300)),
+    "gap-600": commands(partial(auto, "schneider/600*", 10)),
     "second-core": second_core,
     "germany": commands(germany_study),
     "reading": commands(reading),
