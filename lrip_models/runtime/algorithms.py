@@ -40,11 +40,15 @@ class Algorithms(Generic[InstanceT, SolutionT]):
 
     methods: Mapping[str, Method[InstanceT, SolutionT]]
     # The form in which a planner keeps its solutions is its own affair.
-    planner: Callable[[Run[InstanceT, SolutionT]], Planner[InstanceT, SolutionT, Any]]
+    planner: type[Planner[InstanceT, SolutionT, Any]]
     # Calls the compiled code that a method needs, so that the clock need not wait for it.
     compile_kernels: Callable[[str], None]
     # The same for code that only some instances need, which a first example need not wait for.
     compile_kernels_for: Callable[[InstanceT, str], None] = lambda instance, method: None
+    # A subclass of the planner that suits an instance better, if there is one.
+    special_planner: Callable[[InstanceT], type[Planner[InstanceT, SolutionT, Any]] | None] = (
+        lambda instance: None
+    )
     # Takes the `SolutionLoader` of a user's model, which is in a layer above this one.
     decomposition: Callable[[Any], Decomposition[InstanceT, SolutionT]] | None = None
 
@@ -64,7 +68,8 @@ def algorithms_of(problem: Problem[InstanceT, SolutionT]) -> Algorithms[Instance
 
 
 def planner_for(run: Run[InstanceT, SolutionT]) -> Planner[InstanceT, SolutionT, Any]:
-    return algorithms_of(run.problem).planner(run)
+    algorithms = algorithms_of(run.problem)
+    return (algorithms.special_planner(run.instance) or algorithms.planner)(run)
 
 
 def auto(run: Run[InstanceT, SolutionT]) -> None:

@@ -16,6 +16,7 @@ from lrip_heuristics.threads import on_threads
 from lrip_models.core.distance_matrix import MOST_SITES
 from lrip_models.errors import InputError
 from lrip_models.problems.lrip.arrays import late_directly
+from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.planner import LripPlanner, LripRun
 
 MOST_CUSTOMERS_AS_A_WHOLE = 700
@@ -25,9 +26,8 @@ OFFER_SHARE = 0.03  # of the time, for checking plans
 TREE_SECONDS = 0.2  # for each customer; with fewer left, the tree would not get past its root
 
 
-def planner_for(run: LripRun) -> LripPlanner:
-    is_large = len(run.instance.customers) > MOST_CUSTOMERS_AS_A_WHOLE
-    return LargePlanner(run) if is_large else LripPlanner(run)
+def is_large(instance: LripInstance) -> bool:
+    return len(instance.customers) > MOST_CUSTOMERS_AS_A_WHOLE
 
 
 class LargePlanner(LripPlanner):

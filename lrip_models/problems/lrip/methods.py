@@ -15,9 +15,10 @@ from lrip_heuristics.routing.warm_up import warm_up_quick_bound, warm_up_route_c
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
 from lrip_models.errors import InputError
 from lrip_models.mip.method import one_model
-from lrip_models.problems.lrip import keys, large_planner
+from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.arrays import network_of
 from lrip_models.problems.lrip.generate import generate
+from lrip_models.problems.lrip.large_planner import LargePlanner, is_large
 from lrip_models.problems.lrip.planner import LripPlanner, LripRun
 from lrip_models.runtime.algorithms import Algorithms, Method, auto, search
 from lrip_models.runtime.compiling import compiling_alongside
@@ -69,7 +70,7 @@ def compile_kernels(method: str) -> None:
 def compile_kernels_for(instance: "LripInstance", method: str) -> None:
     if is_worth_charging(len(instance.customers), tree_follows=method == "auto"):
         warm_up_route_charges()
-    if len(instance.customers) > large_planner.MOST_CUSTOMERS_AS_A_WHOLE:
+    if is_large(instance):
         assign(np.ones((1, 1)), np.ones(1), np.ones(1), np.ones(1), np.zeros(1))
 
 
@@ -82,7 +83,8 @@ ALGORITHMS = Algorithms(
             one_model, keys.PAPER | keys.TIMES | keys.PLANNING_RULES, takes_formulation=True
         ),
     },
-    planner=large_planner.planner_for,
+    planner=LripPlanner,
+    special_planner=lambda instance: LargePlanner if is_large(instance) else None,
     compile_kernels=compile_kernels,
     compile_kernels_for=compile_kernels_for,
     decomposition=decomposition,
