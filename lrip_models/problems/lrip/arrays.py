@@ -27,7 +27,7 @@ from lrip_models.core.distance_matrix import (
     obeys_triangle_inequality,
 )
 from lrip_models.core.keys import uses
-from lrip_models.core.length_estimates import Lengths
+from lrip_models.core.length_estimates import Lengths, Some
 from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.lrip import solution as files
 from lrip_models.problems.lrip.instance import Depot, LripInstance
@@ -91,10 +91,14 @@ def territory_of(
         )
     lengths = distance_blocks(instance.distance, sites)
     rate = instance.periods_per_year * instance.cost_per_distance
-    sparse = _sparse_network(instance, lambda tails, heads: rate * lengths(tails, heads))
+
+    def costs(tails: Some, heads: Some) -> Floats:
+        return rate * lengths(tails, heads)
+
+    sparse = _sparse_network(instance, costs)
     if not metric:
         sparse = sparse._replace(potential=np.zeros(sparse.direct.shape))
-    return Territory(sparse, lambda tails, heads: rate * lengths(tails, heads), network_on)
+    return Territory(sparse, costs, network_on)
 
 
 def _sparse_network(instance: LripInstance, costs: Lengths) -> SparseNetwork:

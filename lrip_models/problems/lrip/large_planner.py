@@ -92,8 +92,6 @@ class LargePlanner(LripPlanner):
     def close_gap(self) -> None:
         run = self.run
         if run.options.certifying or not run.options.warm_start:
-            if not self.is_within_reach():
-                run.log.note("The instance is too large for branch, cut and price.")
             super().close_gap()
         else:
             self._search_beside(self._all_bound_steps())

@@ -172,6 +172,8 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         return tree
 
     def close_gap(self) -> None:
+        if not self.is_within_reach():
+            self.run.log.note("The instance is too large for branch, cut and price.")
         if not self.can_prove():
             return
         if not self.run.options.warm_start:

@@ -66,10 +66,10 @@ class Charging:
             else None
         )
         self.most_work = 0  # for a depot in a round, in the search for elementary routes
+        self.most_work_in_time = math.inf  # the same in a pass, by the time that is left
         self.was_cut_short = False  # a ball of the last pass was smaller than its prizes needed
         self._arc_seconds = ARC_SECONDS + STEP_SECONDS * (self._coarse or self._fine).limit
         self._arcs_priced = 0
-        self.most_work_in_time = math.inf  # the same in a pass, by the time that is left
         self._orders: dict[int, Ints] = {}
         self._reaches: dict[int, Reach] = {}
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Flags, Records, record
-from lrip_heuristics.routing.charges.ragged import Ragged, joined, no_lists, selected
+from lrip_heuristics.routing.charges.ragged import Ragged, joined, selected
 
 CAPACITY = 0  # all routes together enter the set `least` times
 SUBTOUR = 1  # a depot's routes enter the set as often as they visit its first member
@@ -25,10 +25,6 @@ def cuts_of(kind: int, depots: object, members: Ragged) -> Cuts:
     rows["kind"] = kind
     rows["depot"] = depots
     return Cuts(rows, members)
-
-
-def no_cuts() -> Cuts:
-    return cuts_of(LINK, 0, no_lists())
 
 
 def all_of(*parts: Cuts) -> Cuts:
