@@ -66,7 +66,7 @@ def fingerprint(path: Path) -> str:
     return hashlib.sha256(sources.encode()).hexdigest()[:12]
 
 
-def _jit(function: Function, **options: bool) -> Function:
+def _jit(function: Function, **options: bool | set[str]) -> Function:
     compiled: Function = numba.njit(**options, **_COMMON)(function)
     return compiled
 
@@ -88,6 +88,11 @@ def step(function: Function) -> Function:
     Counting references to the arrays in a named tuple would cost more than most steps do.
     """
     return _jit(function, **_STEP)
+
+
+def vectorised(function: Function) -> Function:
+    """Compile a `step` that may add in any order, so that its sums use vector instructions."""
+    return _jit(function, **_STEP, fastmath={"reassoc", "contract"})
 
 
 def inlined(function: Function) -> Function:

@@ -35,7 +35,7 @@ def write_certificate(
 ) -> Result[SolutionT_co]:
     """Return the result, which then names the file."""
     data = {
-        "format": "lrip-certificate/1",
+        "format": "lrip-certificate/2",
         "problem": result.problem,
         "instance": result.instance,
         "claimed_bound": None if result.status == "infeasible" else result.lower_bound or 0.0,

@@ -19,11 +19,11 @@ from lrip_models.core.verification import Verification
 from lrip_models.errors import InputError
 from lrip_models.runtime.options import available_cores
 from lrip_models.verifier.certificate import Certificate
+from lrip_models.verifier.derivation import derived_bound
 from lrip_models.verifier.limits import Budget
 from lrip_models.verifier.problems import models_of, plain_cause
 from lrip_models.verifier.reading import read_certificate, require_small_solution
 from lrip_models.verifier.refusal import RefutedError, at, require
-from lrip_models.verifier.tree import derived_bound
 
 AGREEMENT = 1e-5
 

@@ -17,6 +17,11 @@ from lrip_models.solvers.job import Matrix, cost_scale
 
 Indices = NDArray[np.integer]
 DUAL, PRIMAL = 1, 4  # HiGHS's numbers for the simplex methods
+_SIDES = {
+    highspy.HighsBasisStatus.kBasic: 0,
+    highspy.HighsBasisStatus.kLower: 1,
+    highspy.HighsBasisStatus.kUpper: -1,
+}
 
 
 class UnsolvedError(Exception):
@@ -56,19 +61,14 @@ class LinearProgram:
         self._highs.changeColsCost(*_counted(columns), costs * self.scale)
         self.method = PRIMAL
 
-    def set_column_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(*_counted(columns), lower, upper)
-        self.method = DUAL
-
     def set_row_bounds(self, lower: Floats, upper: Floats) -> None:
         self._highs.changeRowsBounds(*_counted(np.arange(len(lower))), lower, upper)
         self.method = DUAL
 
-    def run(self, seconds: float, pivots: int = 2**31 - 1) -> Status:
-        """Go on from the present basis, within these limits."""
+    def run(self, seconds: float) -> Status:
+        """Go on from the present basis, within this time."""
         highs = self._highs
         highs.setOptionValue("simplex_strategy", self.method)
-        highs.setOptionValue("simplex_iteration_limit", pivots)
         highs.setOptionValue("time_limit", highs.getRunTime() + min(seconds, 1e6))
         run_here(highs)
         return highs.getModelStatus()
@@ -110,10 +110,20 @@ class LinearProgram:
         rows[-1 - basic[basic < 0]] = True
         return columns, rows
 
-    def basis(self) -> highspy.HighsBasis:
-        return self._highs.getBasis()
+    def statuses(self) -> tuple[NDArray[np.int8], NDArray[np.int8]]:
+        """Return 0 for each basic row and column, 1 at a lower bound and -1 at an upper one."""
+        basis = self._highs.getBasis()
+        rows, columns = (
+            np.array([_SIDES.get(status, 1) for status in own], np.int8)
+            for own in (basis.row_status, basis.col_status)
+        )
+        return rows, columns
 
-    def set_basis(self, basis: highspy.HighsBasis) -> None:
+    def set_statuses(self, rows: NDArray[np.int8], columns: NDArray[np.int8]) -> None:
+        basis = highspy.HighsBasis()
+        statuses = {side: status for status, side in _SIDES.items()}
+        basis.row_status = [statuses[side] for side in rows.tolist()]
+        basis.col_status = [statuses[side] for side in columns.tolist()]
         self._highs.setBasis(basis)
 
 

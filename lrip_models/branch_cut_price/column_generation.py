@@ -186,7 +186,7 @@ class ColumnGeneration:
 
     def _inspect(self, lp: Relaxation, duals: Duals, pool: Routes) -> Generated:
         """Price an enumerated pool by inspection, which is exact."""
-        costs = duals.reduced_costs(pool)
+        costs = duals.reduced_costs(pool, 0.0)
         negative = np.flatnonzero(costs < 0)
         loads = np.maximum(pool[negative].loads(self._problem.demand), 1e-100)
         rate = (costs[negative] / loads).min(initial=0.0)

@@ -22,8 +22,14 @@ class Kind(Enum):
     SUPPLY = auto()
     OVERLOAD = auto()
     RANK_ONE = auto()
-    # The only kind that depends on the order of a route's stops without always holding.
-    BRANCH = auto()
+    # The rest are branches.
+    BRANCH = auto()  # an edge or an arc is driven
+    ENTRIES = auto()  # how often some sources' routes enter a set
+    VISITS = auto()  # how many of a set's customers they serve
+
+
+# Only these depend on the order of a route's stops without always holding.
+BY_ORDER = Kind.BRANCH, Kind.ENTRIES
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +111,7 @@ class CutList:
         every = np.ones(problem.sources, np.bool_)
         counted = [every if cut.sources is None else cut.sources for cut in cuts]
         self.sources = stacked(counted, problem.sources)
-        self._kinds = np.array([cut.kind.value for cut in cuts], np.int8)
+        self._kinds = np.array([cut.kind.value for cut in cuts], np.int32)
         terms = [(row, *term) for row, cut in enumerate(cuts) for term in cut.side.items()]
         self.side_row: Ints = np.array([term[0] for term in terms], np.int32)
         self.side_column: Ints = np.array([term[1] for term in terms], np.int32)
@@ -116,12 +122,12 @@ class CutList:
     def __len__(self) -> int:
         return len(self.items)
 
-    def of(self, kind: Kind) -> Flags:
-        return np.asarray(self._kinds == kind.value)
+    def of(self, *kinds: Kind) -> Flags:
+        return np.asarray((1 << self._kinds) & sum(1 << kind.value for kind in kinds) != 0)
 
     def demand_routes(self) -> Flags:
         """Flag the rows that only routes can satisfy."""
-        return self.of(Kind.BRANCH) | self.of(Kind.SUPPLY)
+        return ~self.of(Kind.COVER) & np.isfinite(self.lower)
 
     def coefficients(self, routes: Routes) -> NDArray[np.int16]:
         """Return a matrix of routes by cuts."""

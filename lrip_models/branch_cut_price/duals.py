@@ -8,12 +8,16 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from lrip_heuristics.compiled import Floats
 from lrip_models.branch_cut_price.cuts import CutList, Kind
 from lrip_models.branch_cut_price.node import Node
-from lrip_models.branch_cut_price.pricing.columns import add_arc_duals, reduce_arcs, route_costs
+from lrip_models.branch_cut_price.pricing.columns import (
+    add_arc_duals,
+    add_prizes,
+    reduce_arcs,
+    route_costs,
+)
 from lrip_models.branch_cut_price.pricing.graph import build_memory
 from lrip_models.branch_cut_price.pricing.labels import Workspace
 from lrip_models.branch_cut_price.pricing.pricer import Pricer, Shared
@@ -42,7 +46,7 @@ class Duals:
         """Return the side variables' reduced costs."""
         cuts = self._cuts
         fixed = self.values[: self._rows.fixed]
-        costs = self._problem.side.matrix.cost - self._rows.side_columns.T @ fixed
+        costs = self._problem.side.matrix.cost - self._rows.side_by_rows @ fixed
         np.subtract.at(costs, cuts.side_column, cuts.side_value * self._cut_duals[cuts.side_row])
         return np.asarray(costs)
 
@@ -61,7 +65,7 @@ class Duals:
         cuts = self._cuts
         values = self._cut_duals
         arcs = np.zeros(self._problem.cost.shape[1:])
-        rows = (cuts.of(Kind.CAPACITY) | cuts.of(Kind.BRANCH)) & (values != 0)
+        rows = cuts.of(Kind.CAPACITY, Kind.BRANCH) & (values != 0)
         add_arc_duals(cuts.tail[rows], cuts.head[rows], -values[rows], arcs)
         return arcs
 
@@ -77,9 +81,11 @@ class Duals:
         per_load = self.values[customers : customers + sources, None] / problem.side.load_unit
         prizes[:, :-1] = self.values[:customers] + per_load * problem.demand
         prizes[:, -1] = self.values[customers + sources : customers + 2 * sources]
-        rows = (cuts.of(Kind.LINK) | cuts.of(Kind.OVERLOAD) | cuts.of(Kind.SUPPLY)) & (values != 0)
-        paying = sparse.csr_array(cuts.sources[rows].T * values[rows])
-        return np.asarray(prizes + paying @ cuts.head[rows])
+        rows = cuts.of(Kind.LINK, Kind.OVERLOAD, Kind.SUPPLY, Kind.ENTRIES, Kind.VISITS) & (
+            values != 0
+        )
+        add_prizes(cuts.sources[rows], cuts.head[rows], values[rows], prizes)
+        return prizes
 
     @cached_property
     def _tallied(self) -> Floats | None:
@@ -96,7 +102,8 @@ class Duals:
         if self._tallied is not None:
             extra = extra - self._tallied[source]
         # A route enters a set once for each visit, less its arcs inside.
-        if (rows := cuts.of(Kind.SUPPLY) & cuts.sources[:, source] & (values != 0)).any():
+        rows = cuts.of(Kind.SUPPLY, Kind.ENTRIES) & cuts.sources[:, source] & (values != 0)
+        if rows.any():
             add_arc_duals(cuts.head[rows], cuts.head[rows], values[rows], extra := extra.copy())
         arcs = np.empty(extra.shape)
         usable = self._node.arcs(source)
@@ -111,18 +118,24 @@ class Duals:
         shared = Shared(memory, cuts, cuts if self._symmetric else cuts.reversed(), self._symmetric)
         return lambda k, work: Pricer(self.arcs(k), self._problem.pricing[k], shared, work)
 
-    def reduced_costs(self, routes: Routes) -> Floats:
-        """This suits many routes, in order of source. One with a forbidden arc costs infinity."""
-        costs = np.empty(len(routes))
-        starts = np.flatnonzero(np.diff(routes.source, prepend=-1, append=-1)).tolist()
-        for start, end in itertools.pairwise(starts):
-            arcs = self.arcs(int(routes.source[start]))
-            route_costs(arcs, self.rank_one, routes.stops[start:end], costs[start:end])
+    def reduced_costs(self, routes: Routes, bar: float = np.inf) -> Floats:
+        """This suits many routes, in order of source. One that the node forbids costs infinity.
+
+        A cost that is not below the bar may be too low, though not below the bar.
+        """
+        costs = np.full(len(routes), np.inf)
+        starts = np.searchsorted(
+            routes.source, np.arange(self._problem.sources + 1, dtype=np.int32)
+        )
+        for source in self._node.active_sources(self._problem):
+            own = slice(starts[source], starts[source + 1])
+            route_costs(self.arcs(source), self.rank_one, routes.stops[own], bar, costs[own])
         return costs
 
     def reduced_costs_of_few(self, routes: Routes) -> Floats:
         """Go by the routes' columns, which spares making each source's arcs."""
-        paid = self.values @ self._rows.route_columns(routes, self._cuts)
+        own = self._rows.route_entries(routes, self._cuts)
+        paid = np.bincount(own.columns, self.values[own.rows] * own.values, len(routes))
         return np.asarray(routes.costs(self._problem.cost) - paid)
 
     def bound(self, rates: Mapping[int, float], least: float) -> tuple[float, DualProof | None]:

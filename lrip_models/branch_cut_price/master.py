@@ -1,22 +1,24 @@
-"""A node's restricted master problem, as a linear program in HiGHS.
+"""A node's restricted master problem, as a linear program.
 
 Columns, in order: the side variables, the artificial ones, the routes.
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
-from scipy import sparse
 
 from lrip_heuristics.compiled import Flags, Floats
-from lrip_models.branch_and_bound.linear_program import LinearProgram, UnsolvedError
+from lrip_models.branch_and_bound.linear_program import UnsolvedError
 from lrip_models.branch_cut_price.cuts import Cut, CutList, Kind
 from lrip_models.branch_cut_price.duals import Duals
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.branch_cut_price.rows import Rows
+from lrip_models.branch_cut_price.simplex.entries import NO_ENTRIES, Entries, entries_of, joined
+from lrip_models.branch_cut_price.simplex.probing import Prober
+from lrip_models.branch_cut_price.simplex.program import Program
 from lrip_models.runtime.profiler import Profiler
 from lrip_models.solvers.highs import Status
 
@@ -45,6 +47,7 @@ class Master:
         node: Node,
         magnitude: float,
         seconds: Callable[[], float],
+        stop: Flags,
         profiler: Profiler,
     ) -> None:
         """Load the LP as it was when the node saved its basis, and add the cuts made since."""
@@ -57,7 +60,7 @@ class Master:
         artificials = self.problem.customers + rows.tied + 1
         self._artificials = rows.variables + np.arange(artificials)
         self._first_route = rows.variables + artificials
-        self._lp = LinearProgram(magnitude)
+        self._lp = Program(magnitude, stop)
         later = node.cuts[node.cuts_in_basis :]
         node.cuts = node.cuts[: node.cuts_in_basis]
         self.cuts = CutList(node.cuts, self.problem)
@@ -65,34 +68,24 @@ class Master:
         self._keys = node.routes.keys(self.problem.symmetric)
         self._allowed = np.ones(len(node.routes), np.bool_)
         if node.basis is not None:
-            self._lp.set_basis(node.basis)
+            self._lp.status = node.basis
         self.add_cuts(later)
         self.apply_restrictions()
 
     def _load(self) -> None:
-        """Load the linear relaxation of the node's MILP, with the artificials put in."""
         node = self.node
-        matrix = self.rows.milp(node.routes, self.cuts, node.lower, node.upper)
-        shape = len(matrix.row_lower), len(matrix.cost)
-        columns = sparse.csc_array((matrix.values, matrix.rows, matrix.starts), shape)
-        artificials = sparse.vstack(
-            [self._artificial_block(), self._artificials_in_cuts(self.cuts)], format="csc"
-        )
-        split = self.rows.variables
-        columns = sparse.hstack([columns[:, :split], artificials, columns[:, split:]], format="csc")
-        added = self._first_route - split + len(node.routes)
-        costs = self._capped(matrix.cost)
-        linear = replace(
-            matrix,
-            cost=np.concatenate([costs[:split], self._penalties(), costs[split:]]),
-            lower=np.append(node.lower, np.zeros(added)),
-            upper=np.append(node.upper, np.full(added, np.inf)),
-            integer=np.zeros(split + added, np.bool_),
-            starts=columns.indptr.astype(np.int32),
-            rows=columns.indices.astype(np.int32),
-            values=columns.data,
-        )
-        self._lp.load(linear)
+        rows = self.rows
+        lp = self._lp
+        lower = np.append(rows.lower, self.cuts.lower)
+        lp.add_rows(lower, np.append(rows.upper, self.cuts.upper), NO_ENTRIES)
+        side_costs = self._capped(self.problem.side.matrix.cost)
+        lp.add_columns(side_costs, node.lower, node.upper, rows.side_entries(self.cuts))
+        self._add_columns(self._penalties(), self._artificial_entries())
+        costs = self._capped(node.routes.costs(self.problem.cost))
+        self._add_columns(costs, rows.route_entries(node.routes, self.cuts))
+
+    def _add_columns(self, costs: Floats, block: Entries) -> None:
+        self._lp.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), block)
 
     def _capped(self, costs: Floats) -> Floats:
         return np.minimum(costs, DEAREST * self._magnitude)
@@ -100,19 +93,16 @@ class Master:
     def _value(self) -> float:
         return float(self._lp.value() + self.problem.side.matrix.offset)
 
-    def _artificial_block(self) -> sparse.csc_array:
-        """Two artificials for each customer, up and down, and one for each other tied row."""
-        customers = self.problem.customers
-        places = np.append(np.arange(customers), np.arange(self.rows.tied))
-        signs = np.append(-np.ones(customers), np.ones(self.rows.tied))
-        entries = signs, (places, np.arange(len(places)))
-        return sparse.csc_array(entries, (self.rows.fixed, len(self._artificials)))
+    def _artificial_entries(self) -> Entries:
+        """Each customer has two artificials, up and down, and each other tied row has one.
 
-    def _artificials_in_cuts(self, cuts: CutList) -> sparse.csc_array:
-        """The last artificial serves all cuts that need routes."""
-        places = np.flatnonzero(cuts.demand_routes())
-        entries = np.ones(len(places)), (places, np.full(len(places), len(self._artificials) - 1))
-        return sparse.csc_array(entries, (len(cuts), len(self._artificials)))
+        The last one serves all cuts that need routes.
+        """
+        customers = self.problem.customers
+        in_cuts = self.rows.fixed + np.flatnonzero(self.cuts.demand_routes())
+        rows = np.concatenate([np.arange(customers), np.arange(self.rows.tied), in_cuts])
+        columns = np.minimum(np.arange(len(rows)), len(self._artificials) - 1)
+        return Entries(rows, columns, np.where(np.arange(len(rows)) < customers, -1.0, 1.0))
 
     def _penalties(self) -> Floats:
         box = self.node.boxstep
@@ -168,20 +158,16 @@ class Master:
                 return True
         return False
 
-    def estimate(self, child: Node, pivots: int) -> float:
-        """Return the child's LP value after a few pivots and no pricing. This is no bound."""
-        basis = self._lp.basis()
-        if extra := child.cuts[len(self.cuts) :]:
-            self._add_rows(extra)
-        self._set_bounds(child, self._allowed & child.allows(self.problem, self.node.routes))
-        with self.profiler.timing("branching"):
-            infeasible = self._lp.run(self._seconds(), pivots) == Status.kInfeasible
-        value = np.inf if infeasible else self._value()
-        if extra:
-            self._lp.delete_rows(self.rows.fixed + len(self.cuts) + np.arange(len(extra)))
-        self._set_bounds(self.node, self._allowed)
-        self._lp.set_basis(basis)
-        return value
+    def prober(self) -> Prober | None:
+        return self._lp.prober()
+
+    def forms_of(self, cuts: Sequence[Cut]) -> Floats:
+        """Return the left sides of these rows, as a table of rows by the LP's columns."""
+        new = CutList(cuts, self.problem)
+        forms = np.zeros((len(cuts), self._first_route + len(self.node.routes)))
+        forms[new.side_row, new.side_column] = new.side_value
+        forms[:, self._first_route :] = new.coefficients(self.node.routes).T
+        return forms
 
     def apply_restrictions(self, barred: Flags | None = None) -> None:
         """Shut the routes that the node forbids. They stay in the LP, as they may be basic."""
@@ -204,9 +190,8 @@ class Master:
         if not fresh:
             return 0
         routes = routes[np.array(list(fresh.values()))]
-        columns = self.rows.route_columns(routes, self.cuts)
         costs = self._capped(routes.costs(self.problem.cost))
-        self._lp.add_columns(costs, np.full(len(routes), np.inf), columns)
+        self._add_columns(costs, self.rows.route_entries(routes, self.cuts))
         self.node.routes = self.node.routes.joined(routes)
         self._keys += fresh
         self._allowed = np.append(self._allowed, np.ones(len(routes), np.bool_))
@@ -219,9 +204,14 @@ class Master:
 
     def _add_rows(self, cuts: Sequence[Cut]) -> None:
         new = CutList(cuts, self.problem)
-        counts = sparse.csc_array(new.coefficients(self.node.routes).T)
-        parts = self.rows.side_in_cuts(new), self._artificials_in_cuts(new), counts
-        self._lp.add_rows(new.lower, new.upper, sparse.hstack(parts, "csr", np.float64))
+        counts = entries_of(new.coefficients(self.node.routes))
+        needy = np.flatnonzero(new.demand_routes())
+        parts = [
+            Entries(new.side_row, new.side_column, new.side_value),
+            Entries(needy, np.full(len(needy), self._first_route - 1), np.ones(len(needy))),
+            counts._replace(columns=counts.columns + self._first_route),
+        ]
+        self._lp.add_rows(new.lower, new.upper, joined(parts))
 
     def _set_cuts(self, cuts: Sequence[Cut]) -> None:
         self.node.cuts = tuple(cuts)
@@ -232,27 +222,29 @@ class Master:
 
         Call this only straight after `solve`.
         """
-        reduced = self._lp.scaled_reduced_costs()[self._first_route :]
+        reduced = self._lp.reduced_costs()[self._first_route :]
         merit = np.where(self._allowed, reduced, np.inf)
-        basic, slack = self._lp.basic()
-        keep = basic[self._first_route :]
-        keep[np.argsort(merit)[: min(most_routes, self._allowed.sum())]] = True
-        if not keep.all():
-            self._lp.delete_columns(self._first_route + np.flatnonzero(~keep))
-            self.node.routes = self.node.routes[keep]
-            self._allowed = self._allowed[keep]
-            self._keys = list(compress(self._keys, keep.tolist()))
+        keep, slack = self._lp.basic()
+        keep[: self._first_route] = True
+        best = np.argsort(merit)[: min(most_routes, self._allowed.sum())]
+        keep[self._first_route + best] = True
         slack[: self.rows.fixed] = False
         slack[self.rows.fixed :] &= np.array([c.kind in kinds for c in self.cuts.items], np.bool_)
-        self.drop_cuts(slack[self.rows.fixed :])
+        self._keep(~slack[self.rows.fixed :], keep[self._first_route :])
         return ~slack
 
     def drop_cuts(self, dropped: Flags) -> None:
-        if dropped.any():
-            self._lp.delete_rows(self.rows.fixed + np.flatnonzero(dropped))
-            self._set_cuts(list(compress(self.cuts.items, ~dropped)))
+        self._keep(~dropped, np.ones(len(self.node.routes), np.bool_))
+
+    def _keep(self, cuts: Flags, routes: Flags) -> None:
+        rows = np.append(np.ones(self.rows.fixed, np.bool_), cuts)
+        self._lp.keep(rows, np.append(np.ones(self._first_route, np.bool_), routes))
+        if not cuts.all():
+            self._set_cuts(list(compress(self.cuts.items, cuts)))
+        self.node.routes = self.node.routes[routes]
+        self._allowed = self._allowed[routes]
+        self._keys = list(compress(self._keys, routes.tolist()))
 
     def save_basis(self) -> None:
-        basis = self._lp.basis()
-        self.node.basis = basis if basis.valid else None
+        self.node.basis = self._lp.status
         self.node.cuts_in_basis = len(self.cuts)

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +12,7 @@ from lrip_models.branch_cut_price.cuts import Cut
 from lrip_models.branch_cut_price.problem import RouteProblem
 from lrip_models.branch_cut_price.proof import DualProof, ProofNode
 from lrip_models.branch_cut_price.routes import Routes
+from lrip_models.branch_cut_price.simplex.basis import Statuses
 from lrip_models.branch_cut_price.stabilisation import Boxstep
 
 FIRST_MEMORY = 8
@@ -33,7 +33,7 @@ class Node:
     proof_node: ProofNode | None = None
     depth: int = 0
     labels: int = 0  # the most that a source needed in the last exact round
-    basis: highspy.HighsBasis | None = None
+    basis: Statuses | None = None
     cuts_in_basis: int = 0
     pool: Routes | None = None  # once enumerated, the only routes that matter here
     penalty_factor: float = 1.0
@@ -41,7 +41,6 @@ class Node:
     directed: bool = False  # a branch tells a route from its reverse
     stalled: bool = False
     fixed_at_gap: float = math.inf
-    enumeration_gap: float = math.inf  # enumeration failed at this gap
     magnitude: float = math.inf  # of the costs, when the box was made
     lp_values: tuple[float, ...] = ()  # the LP's value before each round of cuts
 

@@ -135,6 +135,20 @@ class RouteProblem:
                 left &= ~groups[-1]
         return np.array(groups)
 
+    @cached_property
+    def clusters(self) -> Flags:
+        """Return the sets of three or more customers that average linkage joins, by nodes."""
+        from scipy.cluster.hierarchy import linkage  # slow to load, and most runs end without it
+
+        count = self.customers
+        sets = np.eye(2 * count, count + 1, dtype=np.bool_)
+        if count > 2:
+            cost = self.cost[0, :-1, :-1] + self.cost[0, :-1, :-1].T
+            joins = linkage(cost[np.triu_indices(count, 1)], "average")
+            for new, pair in enumerate(joins[:, :2].astype(np.int64), count):
+                sets[new] = sets[pair].any(axis=0)
+        return np.asarray(sets[sets.sum(axis=1) > 2])
+
     def cheapest_supply(self, rates: Mapping[int, float]) -> tuple[float, float]:
         """Carry the demand at the sources' lowest rates. Return the sum and the last rate."""
         total = 0.0

@@ -1,7 +1,7 @@
 """Work on one node: price, cut, fix, and then close it, split it or put it back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,11 +9,8 @@ import numpy as np
 from lrip_heuristics.compiled import Floats
 from lrip_models.branch_and_bound.linear_program import UnsolvedError
 from lrip_models.branch_cut_price import separation
-from lrip_models.branch_cut_price.branching import (
-    branch,
-    counts_are_unsettled,
-    sources_are_unsettled,
-)
+from lrip_models.branch_cut_price.branching import branch
+from lrip_models.branch_cut_price.candidates import is_unsettled
 from lrip_models.branch_cut_price.column_generation import ColumnGeneration, routes_to_keep
 from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.cuts import Cut, Kind, rank_one_cut
@@ -27,10 +24,10 @@ from lrip_models.branch_cut_price.stabilisation import Boxstep
 
 # Shares of the node's gap that cuts must gain for more of them to be tried.
 GAIN_BEFORE_BRANCH = 0.15
-GAIN_OF_TWO_ROUNDS = 0.08
+GAIN_OF_TWO_ROUNDS = 0.05
 GAIN_WITHOUT_RANK_ONE = 0.06
 KEPT_FOR_A_BOUND = 0.6  # of the time that is left when a node is taken up
-SLACK_MAY_GO = set(Kind) - {Kind.BRANCH, Kind.COVER}
+SLACK_MAY_GO = set(Kind) - {Kind.BRANCH, Kind.ENTRIES, Kind.VISITS, Kind.COVER}
 MANY_LABELS = 120_000  # from here on, nothing is added that makes pricing dearer
 
 
@@ -54,9 +51,7 @@ def process(
     magnitude = context.magnitude()
     if magnitude < node.magnitude / 16:
         _rescale(context, node)
-    if node.pool is not None:
-        node.pool = node.pool[node.allows(problem, node.pool)]
-    master = Master(context.rows, node, magnitude, context.seconds, context.profiler)
+    master = context.master_of(node)
     generation = ColumnGeneration(context, master)
     cut_early = partial(_cut_early, context, master, KEPT_FOR_A_BOUND * context.seconds())
     many_sources = len(node.active_sources(problem)) >= MANY_SOURCES and node.pool is None
@@ -66,7 +61,7 @@ def process(
             note(lp.side)
             if not node.depth and last.bound > -np.inf:
                 context.profiler.root_bounds[_latest_family(master)] = node.bound
-            _offer_if_whole(context, lp)
+            offer_if_whole(context, lp)
             context.latest = lp
             context.latest_columns = node.routes
             if node.bound < context.cutoff() and context.workers.is_busy():
@@ -81,6 +76,8 @@ def process(
             if master.solve(context.cutoff()) is None:  # settling the box changed some costs
                 return Processed(())
             master.shrink(routes_to_keep(master), SLACK_MAY_GO)
+            if node.pool is None and should_yield():  # fixing would not raise the tree's bound
+                break
             if fix_by_reduced_cost(context, master, last):
                 return Processed((node,))
             with context.profiler.timing("separation"):
@@ -123,7 +120,7 @@ def _rescale(context: Context, node: Node) -> None:
     node.magnitude = context.magnitude()
 
 
-def _offer_if_whole(context: Context, lp: Relaxation) -> None:
+def offer_if_whole(context: Context, lp: Relaxation) -> None:
     """A route and its reverse may share the weight, so take one route for each set of stops."""
     heavy = lp.routes[np.argsort(-lp.weights, kind="stable")]
     routes = {frozenset(route.stops): route for route in reversed(heavy.as_list())}
@@ -168,7 +165,7 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
         return True
     node.lp_values += (lp.value,)
     gap = _gap(context, lp)
-    unsettled = sources_are_unsettled(problem, node, lp) or counts_are_unsettled(problem, lp)
+    unsettled = is_unsettled(problem, node, lp)
     rounds, needed = (1, GAIN_BEFORE_BRANCH) if unsettled else (2, GAIN_OF_TWO_ROUNDS)
     if len(node.lp_values) > rounds and lp.value - node.lp_values[-1 - rounds] < needed * gap:
         return False
@@ -206,8 +203,8 @@ def _rank_one_cuts(master: Master, lp: Relaxation) -> list[Cut]:
     pooled = master.node.pool is not None
     bits = MOST_BITS - sum(cut.denominator - 1 for cut in present)
     most = (30 + problem.customers // 8) * (1 + pooled)
-    wide = len(present) > problem.customers / 2
-    found = rank_one_cuts(lp, most, bits, wide, uses_each=2 * (1 + pooled))
+    wide = len(present) > problem.customers / 2 or pooled
+    found = rank_one_cuts(lp, most, bits, wide, uses_each=3 * (1 + pooled))
     if not pooled:
         found = [with_least_memory(cut, lp.routes.stops, problem.symmetric) for cut in found]
     return [rank_one_cut(problem.customers + 1, cut) for cut in found]
@@ -220,12 +217,16 @@ def _split(context: Context, master: Master) -> Processed:
     lp = master.solve(context.cutoff())
     if lp is None:
         return Processed(())
-    if split := branch(master, lp, context.cutoff(), context.pseudo_costs, context.stopped):
-        if node.proof_node and split.first.proof_node and split.second.proof_node:
-            node.proof_node.decision = split.decision
-            node.proof_node.children = split.first.proof_node, split.second.proof_node
-        return Processed((split.first, split.second))
-    _offer_if_whole(context, lp)
+    master.save_basis()
+    if not is_unsettled(master.problem, node, lp):
+        context.diving_start = replace(node, proof_node=None), lp
+    if chosen := branch(context, master, lp):
+        first, second = chosen.children()
+        if node.proof_node and first.proof_node and second.proof_node:
+            node.proof_node.decision = chosen.decision
+            node.proof_node.children = first.proof_node, second.proof_node
+        return Processed((first, second))
+    offer_if_whole(context, lp)
     if node.stalled:
         return Processed((), node.bound)
     node.stalled = True  # price it once more before giving it up

@@ -8,7 +8,6 @@ import numpy as np
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.data import Route
 from lrip_models.branch_cut_price.context import Context
-from lrip_models.branch_cut_price.cuts import CutList
 from lrip_models.branch_cut_price.routes import Routes
 from lrip_models.errors import SolverError
 from lrip_models.solvers.job import Job, Settings, cost_scale
@@ -27,7 +26,7 @@ def recombine(context: Context, routes: Sequence[Route], effort: Effort) -> None
         tails, heads = pool.arcs()
         usable = problem.usable[pool.source[:, None], tails, heads] | (tails == heads)
         pool = pool[usable.all(axis=1)]
-    matrix = context.rows.milp(pool, CutList((), problem), side.lower, side.upper).scaled(magnitude)
+    matrix = context.rows.milp(pool).scaled(magnitude)
     cutoff = (context.cutoff() - side.offset) * cost_scale(magnitude)
     settings = Settings(effort.seconds, cutoff=cutoff)
 

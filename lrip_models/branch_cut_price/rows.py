@@ -11,6 +11,7 @@ from lrip_heuristics.compiled import Flags, Floats
 from lrip_models.branch_cut_price.cuts import CutList, Kind
 from lrip_models.branch_cut_price.problem import RouteProblem
 from lrip_models.branch_cut_price.routes import Routes
+from lrip_models.branch_cut_price.simplex.entries import Entries, entries_of, joined
 from lrip_models.solvers.job import Matrix
 
 
@@ -31,6 +32,9 @@ class Rows:
         own = (side.matrix.values, side.matrix.rows, side.matrix.starts)
         own_rows = sparse.csc_array(own, (self.fixed - self.tied, self.variables))
         self.side_columns = sparse.vstack([tying, own_rows], format="csc")
+        listed = self.side_columns.tocoo()
+        self._side_entries = Entries(listed.row, listed.col, listed.data)
+        self.side_by_rows = self.side_columns.T
         self.side_sizes: Floats = abs(self.side_columns) @ side.matrix.upper  # the most in each row
         right = np.concatenate([np.ones(customers), np.zeros(self.tied - customers)])
         self.lower: Floats = np.concatenate([right, side.matrix.row_lower])
@@ -40,58 +44,55 @@ class Rows:
         """Flag the rows in which routes stand. None has a negative coefficient."""
         return np.append(np.arange(self.fixed) < self.tied, ~cuts.of(Kind.COVER))
 
-    def side_in_cuts(self, cuts: CutList) -> sparse.csc_array:
-        terms = cuts.side_value, (cuts.side_row, cuts.side_column)
-        return sparse.csc_array(terms, (len(cuts), self.variables))
-
-    def route_columns(self, routes: Routes, cuts: CutList) -> sparse.csc_array:
-        """Return the routes' coefficients in all rows, as a matrix of rows by routes."""
+    def route_entries(self, routes: Routes, cuts: CutList) -> Entries:
+        """Return the routes' coefficients in all rows."""
         problem = self.problem
-        every = np.arange(len(routes))
         customers = problem.customers
-        sources = problem.sources
-        dense = np.zeros((len(routes), self.tied + len(cuts)), np.int16)
-        dense[:, :customers] = routes.visits()
-        dense[every, customers + routes.source] = 1
-        dense[every, customers + sources + routes.source] = 1
-        dense[:, self.tied :] = cuts.coefficients(routes)
-        places = np.flatnonzero(dense != 0)
-        column, row = np.divmod(places, dense.shape[1])
-        values = dense.ravel()[places].astype(np.float64)
-        is_load = (row >= customers) & (row < customers + sources)
-        values[is_load] = routes.loads(problem.demand) / problem.side.load_unit
-        row[row >= self.tied] += self.fixed - self.tied
-        starts = np.searchsorted(column, np.arange(len(routes) + 1))
-        shape = self.fixed + len(cuts), len(routes)
-        columns = sparse.csc_array((values, row.astype(np.int32), starts.astype(np.int32)), shape)
-        return columns + self._tallied(routes, shape) if problem.side.tallies else columns
+        every = np.arange(len(routes))
+        visits = entries_of(routes.visits())
+        counts = entries_of(cuts.coefficients(routes))
+        loads = routes.loads(problem.demand) / problem.side.load_unit
+        parts = [
+            visits,
+            Entries(customers + routes.source, every, loads),
+            Entries(customers + problem.sources + routes.source, every, np.ones(len(routes))),
+            counts._replace(rows=counts.rows + self.fixed),
+        ]
+        return joined(parts + ([self._tallied(routes)] if problem.side.tallies else []))
 
-    def _tallied(self, routes: Routes, shape: tuple[int, int]) -> sparse.csc_array:
+    def side_entries(self, cuts: CutList) -> Entries:
+        """Return the side variables' coefficients in all rows."""
+        in_cuts = Entries(cuts.side_row + self.fixed, cuts.side_column, cuts.side_value)
+        return joined([self._side_entries, in_cuts])
+
+    def _tallied(self, routes: Routes) -> Entries:
         assert self.problem.side.tallies
         weights = self.problem.side.tallies.weights
         tails, heads = routes.arcs()
         route, place = np.nonzero(tails != heads)
         driven = routes.source[route], tails[route, place], heads[route, place]
         arcs = np.ravel_multi_index(driven, self.problem.cost.shape)
-        uses = sparse.csc_array((np.ones(len(arcs)), (arcs, route)), (weights.shape[1], shape[1]))
+        shape = weights.shape[1], len(routes)
+        uses = sparse.csc_array((np.ones(len(arcs)), (arcs, route)), shape)
         counts = (weights @ uses).tocoo()
-        places = (self.first_tally + counts.row).astype(np.int32), counts.col.astype(np.int32)
-        return sparse.csc_array((counts.data, places), shape)
+        return Entries(self.first_tally + counts.row, counts.col, counts.data)
 
-    def milp(self, routes: Routes, cuts: CutList, lower: Floats, upper: Floats) -> Matrix:
+    def milp(self, routes: Routes) -> Matrix:
         """Return the integer program over these routes. They follow the side variables."""
         side = self.problem.side.matrix
-        left = sparse.vstack([self.side_columns, self.side_in_cuts(cuts)], format="csc")
-        columns = sparse.hstack([left, self.route_columns(routes, cuts)], format="csc")
+        own = self.route_entries(routes, CutList((), self.problem))
+        places = own.rows.astype(np.int32), own.columns.astype(np.int32)
+        block = sparse.csc_array((own.values, places), (self.fixed, len(routes)))
+        columns = sparse.hstack([self.side_columns, block], format="csc")
         ones = np.ones(len(routes))
         return Matrix(
             cost=np.concatenate([side.cost, routes.costs(self.problem.cost)]),
             offset=side.offset,
-            lower=np.concatenate([lower, 0 * ones]),
-            upper=np.concatenate([upper, ones]),
+            lower=np.concatenate([side.lower, 0 * ones]),
+            upper=np.concatenate([side.upper, ones]),
             integer=np.concatenate([side.integer, ones > 0]),
-            row_lower=np.concatenate([self.lower, cuts.lower]),
-            row_upper=np.concatenate([self.upper, cuts.upper]),
+            row_lower=self.lower,
+            row_upper=self.upper,
             starts=columns.indptr.astype(np.int32),
             rows=columns.indices.astype(np.int32),
             values=columns.data,

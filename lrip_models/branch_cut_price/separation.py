@@ -16,6 +16,7 @@ from lrip_models.branch_cut_price.pricing.separation import ROUNDING_GUARD, Flow
 from lrip_models.branch_cut_price.problem import RouteProblem
 
 LEAST_VIOLATION = 0.02
+LEAST_FLOW = 1e-8
 NEARLY_WHOLE = 1 - 1e-4
 CAPACITY_CUTS = 40
 SHORT_CYCLE, FEW_CYCLES = 4, 4  # to forbid long cycles multiplies the labels
@@ -115,24 +116,41 @@ def _violated_sets(
     capacity = problem.capacity.max()
     elsewhere = float(problem.supply[~sources].sum() / capacity)
     visits = assignment(problem, lp).sum(axis=0)
-    flow = Flow(arcs + arcs.T, visits, problem.demand / capacity, elsewhere)
-    candidates: list[tuple[float, Flags]] = []
-    for weight in (0.0, 1.0):
-        order = np.empty((len(seeds), count), np.int32)
-        sizes = np.empty(len(seeds), np.int32)
-        violation = np.empty(len(seeds))
-        order[:, 0] = seeds
-        grow_sets(flow, weight, order, sizes, violation)
-        for row in np.flatnonzero(violation > LEAST_VIOLATION):
-            merit = violation[row] / sizes[row] ** 0.25
-            candidates.append((merit, cuts.flags(count + 1, order[row, : sizes[row]])))
-    chosen = np.zeros((0, count + 1), np.bool_)
-    for _, members in sorted(candidates, key=lambda candidate: -candidate[0]):
-        overlap = (chosen & members).sum(axis=1) / (chosen | members).sum(axis=1)
-        if len(chosen) < most and (overlap < (0.85 if sources.all() else 0.97)).all():
-            chosen = np.vstack([chosen, members])
+    edges = arcs + arcs.T
+    np.fill_diagonal(edges, 0.0)
+    ends, partners = np.divmod(places := np.flatnonzero(edges > LEAST_FLOW), count)
+    flow = Flow(
+        np.searchsorted(ends, np.arange(count + 1)).astype(np.int32),
+        partners.astype(np.int32),
+        edges.ravel()[places],
+        visits,
+        np.argsort(visits.round(6), kind="stable").astype(np.int32),
+        problem.demand / capacity,
+        elsewhere,
+    )
+    order = np.empty((2, len(seeds), count), np.int32)
+    sizes = np.empty((2, len(seeds)), np.int32)
+    violation = np.empty((2, len(seeds)))
+    order[:, :, 0] = seeds
+    for weight in (0, 1):
+        grow_sets(flow, float(weight), order[weight], sizes[weight], violation[weight])
+    violated = violation > LEAST_VIOLATION
+    ranked = np.argsort(-violation[violated] / sizes[violated] ** 0.25, kind="stable")
+    sets = np.zeros((len(ranked), count + 1), np.bool_)
+    is_member = np.arange(count) < sizes[violated][ranked, None]
+    np.put_along_axis(sets, order[violated][ranked], is_member, axis=1)
+    chosen = _diverse(sets, most, 0.85 if sources.all() else 0.97)
     loads = chosen[:, :-1] @ flow.share - elsewhere
     return [(m, math.ceil(load - ROUNDING_GUARD)) for m, load in zip(chosen, loads, strict=True)]
+
+
+def _diverse(sets: Flags, most: int, overlap: float) -> Flags:
+    """Take sets in order, but none that shares so much of its union with an earlier one."""
+    chosen = [sets[:0]]
+    while len(sets) and len(chosen) <= most:
+        chosen.append(first := sets[:1])
+        sets = sets[(sets & first).sum(axis=1) < overlap * (sets | first).sum(axis=1)]
+    return np.concatenate(chosen)
 
 
 def grown_memory(members: Ints, lp: Relaxation) -> Ints | None:

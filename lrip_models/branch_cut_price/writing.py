@@ -8,7 +8,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags
 from lrip_models.branch_cut_price.cuts import Cut, Kind
-from lrip_models.branch_cut_price.proof import Decision, DualProof, ProofNode
+from lrip_models.branch_cut_price.proof import DualProof, ProofNode
 from lrip_models.branch_cut_price.rows import Rows
 
 Data = dict[str, Any]
@@ -54,7 +54,7 @@ class PartWriter:
                 numbers |= {child: len(queue) + n for n, child in enumerate(proof_node.children)}
                 queue += proof_node.children
                 children = [numbers[child] for child in proof_node.children]
-                nodes.append({"branch": self._branch(proof_node.decision), "children": children})
+                nodes.append({"branch": self._branch(proof_node), "children": children})
             elif proof := proof_node.proof:
                 if proof_of.setdefault(id(proof), len(proofs)) == len(proofs):
                     proofs.append({"node": numbers[proof.at], **self._proof(proof)})
@@ -70,8 +70,23 @@ class PartWriter:
     def _sources(self, columns: Iterable[int]) -> list[int]:
         return [self._names.variables[column][1] for column in columns]
 
-    def _branch(self, decision: Decision) -> Data:
-        kind, *on = decision
+    def _branch(self, proof_node: ProofNode) -> Data:
+        """State a decision by the instance's own sources, customers and arcs."""
+        kind, *on = proof_node.decision
+        if (dropped := proof_node.dropped) and dropped.arcs is None:
+            return {"kind": "drop routes", "gain": dropped.gap}
+        if dropped and dropped.arcs is not None:
+            arcs = [bits.tobytes().hex() for bits in dropped.arcs.values()]
+            return {
+                "kind": "drop arcs",
+                "sources": [*dropped.arcs],
+                "arcs": arcs,
+                "gain": dropped.gap,
+            }
+        if kind in ("entries", "visits"):
+            most, cluster, *sources = on
+            customers = _members(self._problem.clusters[cluster])
+            return {"kind": kind, "sources": sources, "customers": customers, "most": most}
         if kind == "count":
             return {"kind": kind, "variable": self._variable(on[0]), "most": on[1]}
         if kind == "any open":
@@ -115,9 +130,9 @@ class PartWriter:
         heads = _members(cut.head)
         tails = _members(cut.tail)
         if own := cut.rank_one:
-            assert own.arcs is not None
+            memory = [] if own.arcs is None else own.arcs.ravel().tolist()  # a pool needs none
             start: Data = {"kind": "rank one", "customers": own.members, "weights": own.numerators}
-            return start | {"number": own.denominator, "memory": own.arcs.ravel().tolist()}
+            return start | {"number": own.denominator, "memory": memory}
         if cut.kind is Kind.BRANCH:
             if heads == tails:
                 return {"kind": "edge", "customers": heads}
@@ -131,6 +146,9 @@ class PartWriter:
             return row | {"number": len(heads) - round(cut.upper)}
         assert cut.sources is not None
         row["sources"] = _members(cut.sources)
+        if cut.kind in (Kind.ENTRIES, Kind.VISITS):
+            side, number = ("least", cut.lower) if cut.upper == np.inf else ("most", cut.upper)
+            return row | {"kind": f"{side} {row['kind']}", "number": round(number)}
         if cut.kind is Kind.OVERLOAD:
             return row | {"variable": self._variable(next(iter(cut.side)))}
         return row | ({"number": round(cut.lower)} if cut.kind is Kind.SUPPLY else {})

@@ -1,11 +1,8 @@
 """The Lagrangian bound that one proof's duals give. Any duals give a true one."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
-
-import numpy as np
 
 from lrip_models.verifier.certificate import Part, Proof, Row
 from lrip_models.verifier.depots import bands_of, least_cost, possible_loads
@@ -16,6 +13,7 @@ from lrip_models.verifier.model import Model
 from lrip_models.verifier.pricing import Pricer, packed_cuts, scale_to
 from lrip_models.verifier.refusal import at, require
 from lrip_models.verifier.region import ALL_ROUTES, SOURCES, Key, Region, Root
+from lrip_models.verifier.route_prices import Pools, RoutePrices
 from lrip_models.verifier.rows import Inequality, justified
 
 # No price is larger once scaled, and a proof has under 2**15 rows, so their sum is under 2**58.
@@ -29,6 +27,7 @@ class Prices:
     constant: Fraction
     variables: dict[Key, Fraction]
     loads: list[Fraction]
+    routes: RoutePrices | None = None
 
 
 class Bounds:
@@ -64,8 +63,25 @@ class Bounds:
             total += own
         return total
 
-    def priced(self, proof: Proof, region: Region) -> Prices:
+    def priced(self, proof: Proof, region: Region, pools: Pools | None) -> Prices:
         """Move each row into the objective, and charge each route the least that one may gain."""
+        routes = self.route_prices(proof, region)
+        constant = self._model.constant + sum(map(Fraction, proof.customers))
+        variables: dict[Key, Fraction] = defaultdict(Fraction)
+        for form, dual in routes.rows:
+            constant += form.right * dual / routes.scale
+            for key, factor in form.terms:
+                variables[key] -= factor * dual / routes.scale
+        variables[SOURCES] = Fraction(proof.sources)
+        variables[ALL_ROUTES] = Fraction(proof.all_routes)
+        for k in range(len(self.bands)):
+            least = routes.least(k, region, pools)
+            variables["open", k, 0] -= variables[SOURCES]
+            variables["routes", k, 0] += Fraction(proof.routes[k]) + least - variables[ALL_ROUTES]
+        return Prices(constant, dict(variables), list(map(Fraction, proof.loads)), routes)
+
+    def route_prices(self, proof: Proof, region: Region) -> RoutePrices:
+        """Check the proof's rows in its region, and restate its duals in whole numbers."""
         model = self._model
         sources = range(len(self.bands))
         sizes = len(proof.customers), len(proof.loads), len(proof.routes)
@@ -74,10 +90,9 @@ class Bounds:
             "its duals do not fit the instance",
         )
         rows = self._rows(proof, region)
-        loads = list(map(Fraction, proof.loads))
         prizes = [
             [
-                Fraction(dual) + (loads[k] - model.sources[k].unit) * own
+                Fraction(dual) + (Fraction(proof.loads[k]) - model.sources[k].unit) * own
                 for dual, own in zip(proof.customers, model.demand, strict=True)
             ]
             + [Fraction(proof.routes[k])]
@@ -87,20 +102,11 @@ class Bounds:
         scale = scale_to(max([*sizes_met, Fraction(1, 2**300)]), LARGEST_PRICE)
         # Rows' duals are cut to the scale, and just those values are used from here on.
         whole = [(row, form, int(Fraction(dual) * scale)) for row, form, dual in rows]
-        constant = model.constant + sum(map(Fraction, proof.customers))
-        variables: dict[Key, Fraction] = defaultdict(Fraction)
-        for _, form, dual in whole:
-            constant += form.right * dual / scale
-            for key, factor in form.terms:
-                variables[key] -= factor * dual / scale
-        variables[SOURCES] = Fraction(proof.sources)
-        variables[ALL_ROUTES] = Fraction(proof.all_routes)
         cuts = self._cuts([(row, -dual) for row, _, dual in whole if row.kind == "rank one"])
-        for k in sources:
-            least = self._least(k, region, proof, whole, cuts, prizes[k], scale)
-            variables["open", k, 0] -= variables[SOURCES]
-            variables["routes", k, 0] += Fraction(proof.routes[k]) + least - variables[ALL_ROUTES]
-        return Prices(constant, dict(variables), loads)
+        lists = self._part.neighbours
+        neighbours = lists[proof.neighbours] if proof.neighbours < len(lists) else None
+        forms = [(form, dual) for _, form, dual in whole]
+        return RoutePrices(self._pricers, prizes, forms, cuts, scale, neighbours)
 
     def _rows(self, proof: Proof, region: Region) -> list[tuple[Row, Inequality, float]]:
         rows = []
@@ -117,28 +123,3 @@ class Bounds:
         most = min(MOST_RANK_ONE, MOST_REMEMBERED // nodes**2)
         require(len(rank_one) <= most, f"it has more than {most:,} rank-1 rows")
         return packed_cuts(rank_one, nodes)
-
-    def _least(
-        self,
-        k: int,
-        region: Region,
-        proof: Proof,
-        rows: list[tuple[Row, Inequality, int]],
-        cuts: Cuts,
-        prizes: list[Fraction],
-        scale: Fraction,
-    ) -> Fraction:
-        """Return a bound, of at most 0, on the reduced costs of a source's routes."""
-        if region.range_of(("open", k, 0))[1] < 1 or region.range_of(("routes", k, 0))[1] < 1:
-            return ZERO  # it has no routes
-        require(proof.neighbours < len(self._part.neighbours), "it names no list of neighbours")
-        neighbours = self._part.neighbours[proof.neighbours]
-        count = len(self._model.demand)
-        fit = len(neighbours) == count and all(i < count for own in neighbours for i in own)
-        require(fit, "its neighbours do not fit the instance")
-        gained = [max(math.ceil(prize * scale), -(2**57)) for prize in prizes]
-        reduced = self._pricers[k].costs(scale) - np.array(gained, np.int64)
-        for _, form, dual in rows:
-            if k in form.sources:
-                reduced[np.ix_(form.tails, form.heads)] -= dual
-        return self._pricers[k].least(reduced, region.arcs(k), neighbours, cuts) / scale

@@ -24,6 +24,7 @@ List = Annotated[tuple[Entry, ...], Field(fail_fast=True)]
 Index = Annotated[int, Field(ge=0, lt=10**8, strict=True)]
 Indices = Annotated[List[Index], _at_most(MOST_CUSTOMERS)]
 Dual = Annotated[float, Field(ge=-1e100, le=1e100, strict=True, allow_inf_nan=False)]
+Bits = Annotated[str, Field(pattern="^[0-9a-f]*$", strict=True)]
 Multiple = Annotated[int, Field(ge=1, le=10**30, strict=True)]
 
 
@@ -35,16 +36,25 @@ class Variable(Schema):
     band: Index = 0
 
 
+DropKind = Literal["drop arcs", "drop routes"]
+
+
 class Branch(Schema):
-    kind: Literal["count", "any open", "serves", "edge", "arc"]
+    kind: Literal["count", "any open", "serves", "edge", "arc", "entries", "visits", DropKind]
     variable: Variable | None = None
     most: Index = 0
     sources: Indices = ()
     customers: Indices = ()
+    arcs: Annotated[List[Bits], _at_most(MOST_CUSTOMERS)] = ()  # for each of the sources
+    gain: Dual = 0.0
+
+
+CutKind = Literal["link", "capacity", "supply", "cover", "overload", "rank one"]
+CountKind = Literal["most entries", "least entries", "most visits", "least visits"]
 
 
 class Row(Schema):
-    kind: Literal["link", "capacity", "supply", "cover", "overload", "rank one", "edge", "arc"]
+    kind: Literal[CutKind, "edge", "arc", CountKind]
     customers: Indices = ()
     sources: Indices = ()
     weights: Indices = ()
@@ -83,7 +93,7 @@ class Part(Schema):
 
 
 class Certificate(Schema):
-    format: Literal["lrip-certificate/1"]
+    format: Literal["lrip-certificate/1", "lrip-certificate/2"]
     problem: Name
     instance: Name
     claimed_bound: Dual | None  # None claims that there is no solution

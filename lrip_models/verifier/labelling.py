@@ -28,10 +28,12 @@ class Graph(NamedTuple):
     cost: Integers
     demand: Integers
     capacity: int
+    most_load: int  # of a label; it is the capacity, unless only light paths are wanted
     travel: Integers
     earliest: Integers
     latest: Integers
     neighbours: NDArray[np.uint64]  # of each node, as a set of bits
+    required: NDArray[np.bool_]  # a route must drive one of these arcs, unless this has no rows
 
 
 class Cuts(NamedTuple):
@@ -53,7 +55,7 @@ class Limits(NamedTuple):
     negative_steps: int
 
 
-def _compiled(function: Function) -> Function:
+def compiled(function: Function) -> Function:
     try:
         function = numba.njit(cache=True, nogil=True)(function)
     except RuntimeError:  # there is no folder for the cache
@@ -61,16 +63,22 @@ def _compiled(function: Function) -> Function:
     return function
 
 
-@_compiled
+@compiled
 def least_reduced_cost(
-    graph: Graph, cuts: Cuts, completion: Integers, reached: Integers, limits: Limits
+    graph: Graph,
+    cuts: Cuts,
+    completions: tuple[Integers, Integers],
+    reached: Integers,
+    limits: Limits,
 ) -> tuple[int, int, bool]:
     """Return the least cost of a route, or 0 if none is negative; the steps taken; and whether
     a route was below `limits.negative`.
 
-    `completion[i, level]` is a lower bound on the way home from i, for a load of that level, which
-    counts i. `reached` is filled in with the least cost of getting to i with such a load.
+    Each of `completions` has, at [i, level], a lower bound on the way home from i for a load of
+    that level, which counts i. The first leaves out the cuts. `reached` is filled in with the
+    least cost of getting to i with such a load.
     """
+    without_cuts, completion = completions
     most = limits.labels
     steps = 0
     depot = len(graph.demand) - 1
@@ -84,6 +92,9 @@ def least_reduced_cost(
     memory = np.zeros((most, words), np.uint64)
     state = np.zeros((most, count), np.uint8)
     cost[0], time[0], stop[0] = 0, graph.earliest[depot], depot
+    # Until a path has driven a required arc, it remembers the depot, and so may not go there.
+    depot_bit = np.uint64(len(graph.required) > 0) << np.uint64(depot % 64)
+    memory[0, depot // 64] = depot_bit
     # For each node, the cost and time from which a label there is surely dominated.
     dominated_cost = np.full(depot + 1, LARGEST)
     dominated_time = np.zeros(depot + 1, np.int64)
@@ -99,6 +110,9 @@ def least_reduced_cost(
         if new:
             i = stop[old]
             time[new] = max(time[old] + graph.travel[i, j], graph.earliest[j])
+            # The way home counts j in the cuts, so the cost that is held against it must not.
+            if paid + completion[j, (graph.capacity - load + graph.demand[j]) // step] >= best:
+                continue
             owed = 0
             remembers = False
             for cut in range(count):
@@ -108,14 +122,14 @@ def least_reduced_cost(
                 owed += cuts.penalty[cut] * (state[new, cut] > 0)
             for word in range(words):
                 memory[new, word] = memory[old, word] & graph.neighbours[j, word]
+                if word == depot // 64 and depot_bit and not graph.required[i, j]:
+                    memory[new, word] |= memory[old, word] & depot_bit
                 remembers |= memory[new, word] != 0
             memory[new, j // 64] |= np.uint64(1) << np.uint64(j % 64)
             cost[new], stop[new], before[new] = min(paid, LARGEST), j, latest_at[j]
-            cannot_improve = (
-                cost[new] + completion[j, (graph.capacity - load + graph.demand[j]) // step] >= best
-            )
             steps += 2 * count
-            if cannot_improve:
+            rest = without_cuts[j, (graph.capacity - load + graph.demand[j]) // step]
+            if cost[new] + rest >= best:
                 continue
             is_dominated, compared = _dominance(
                 new, cost, time, memory, state, before, cuts.penalty
@@ -132,12 +146,13 @@ def least_reduced_cost(
             further = cost[new] + graph.cost[j, h]
             more = load + graph.demand[h]
             start = max(time[new] + graph.travel[j, h], graph.earliest[h])
-            if graph.cost[j, h] == LARGEST or more > graph.capacity or start > graph.latest[h]:
+            if graph.cost[j, h] == LARGEST or more > graph.most_load or start > graph.latest[h]:
                 continue
             if further < -LARGEST:
                 return TOO_LOW, steps, True
             if h == depot:
-                best = min(best, further)
+                if not memory[new, depot // 64] & depot_bit or graph.required[j, h]:
+                    best = min(best, further)
             elif not (
                 memory[new, h // 64] >> np.uint64(h % 64) & np.uint64(1)
                 or (further >= dominated_cost[h] and start >= dominated_time[h])
@@ -151,7 +166,7 @@ def least_reduced_cost(
     return best, steps, best < limits.negative
 
 
-@_compiled
+@compiled
 def _dominance(
     new: int,
     cost: Integers,

@@ -41,6 +41,11 @@ def most_label_bytes(customers: int) -> int:
     return min(20_000_000 + 4_000_000 * customers, 600_000_000)
 
 
+def most_listed_stops(customers: int) -> int:
+    """With what is kept of its route, a stop takes at most 8 bytes."""
+    return most_label_bytes(customers) // 8
+
+
 def most_waiting_labels(customers: int) -> int:
     return min(1_000_000 + 100_000 * customers, 20_000_000)
 

@@ -76,7 +76,14 @@ class Model:
 def depot_fleet(instance: Given, depot: Given, total: Fraction) -> Fleet:
     count = 0 if depot.status == "closed" else depot.vehicles
     fleet = _fleet(instance.vehicle_capacity, count, total, len(instance.customers))
-    return fleet._replace(supply=_limit(depot.throughput_capacity, fleet.supply))
+    throughput = depot.throughput_capacity
+    if throughput == 0:  # a capacity must be positive, and the largest does no harm
+        given = [own.throughput_capacity for own in instance.depots]
+        throughput = None if None in given else max(given) or None
+    return fleet._replace(
+        capacity=_limit(throughput, fleet.capacity),
+        supply=_limit(depot.throughput_capacity, fleet.supply),
+    )
 
 
 def area_fleets(area: Given, demand: list[Fraction]) -> list[tuple[Given, Fleet]]:

@@ -8,18 +8,20 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from lrip_models.verifier import labelling
+from lrip_models.verifier import labelling, listing
 from lrip_models.verifier.certificate import Row
 from lrip_models.verifier.exact import Matrix
 from lrip_models.verifier.labelling import LARGEST, LEVELS, Cuts, Graph, Integers
 from lrip_models.verifier.limits import Budget, most_label_bytes, most_waiting_labels
 from lrip_models.verifier.model import Model, Source
+from lrip_models.verifier.pool import Pool, require_representable
 from lrip_models.verifier.refusal import require
 
 PRECISION = 400  # bits after the point, of the costs before they are scaled
 RESOURCE = 2**50  # about what a capacity, or the last deadline, is scaled to
 NEVER = 2**62  # a time that two thousand stops cannot reach
 CLEARLY_NEGATIVE = -(2**39)  # about a tenth of the largest price
+NOTHING_REQUIRED = np.zeros((0, 0), np.bool_)
 LIGHT = Fraction(1, 1000)  # of a vehicle; a customer that needs less is never forgotten
 
 
@@ -55,7 +57,10 @@ class Pricer:
             times[2] = _floors(latest, per_time, NEVER)
         capacity = math.floor(source.capacity * scale)
         no_neighbours = np.zeros((0, 0), np.uint64)
-        self._graph = Graph(times[0], demand, capacity, times[0], times[1], times[2], no_neighbours)
+        timing = times[0], times[1], times[2]
+        self._graph = Graph(
+            times[0], demand, capacity, capacity, *timing, no_neighbours, NOTHING_REQUIRED
+        )
         self._light = [i for i, own in enumerate(model.demand) if own < LIGHT * source.capacity]
         self._usable = np.array([[cost is not None for cost in row] for row in source.cost])
         exact = [[math.floor((cost or 0) * 2**PRECISION) for cost in row] for row in source.cost]
@@ -67,35 +72,84 @@ class Pricer:
         scaled = self._exact * scale.numerator // (scale.denominator << PRECISION)
         return np.asarray(np.minimum(scaled, LARGEST // 4), np.int64)
 
+    def arcs(self, reduced: Integers, allowed: NDArray[np.bool_]) -> Integers:
+        return np.where(allowed & self._usable, reduced, LARGEST)
+
     def least(
         self,
-        reduced: Integers,
-        allowed: NDArray[np.bool_],
+        arcs: Integers,
         neighbours: Sequence[Sequence[int]],
         cuts: Cuts,
+        required: NDArray[np.bool_] = NOTHING_REQUIRED,
+        most: int = 0,
     ) -> int:
-        """Return the least reduced cost of a route over these arcs, or 0 if none is negative."""
-        nodes = len(reduced)
+        """Return the least reduced cost of a route over these arcs, or `most` if that is less.
+
+        If some arcs are required, only the routes that drive one of them count.
+        """
+        graph = self._graph_below(most, arcs, neighbours)
+        unknown = np.full((len(arcs), LEVELS), -4 * LARGEST)
+        completions = unknown, unknown
+        if len(cuts.penalty) or len(required):
+            if (found := self._completions(graph, cuts, most)) is None:
+                return most
+            completions = found
+        reached = np.full((len(arcs), LEVELS), LARGEST)
+        return most + self._search(graph._replace(required=required), cuts, completions, reached)
+
+    def pool(
+        self, arcs: Integers, neighbours: Sequence[Sequence[int]], cuts: Cuts, most: int, room: int
+    ) -> Pool:
+        """List the routes whose full reduced cost is below `most`, in so many stops at most."""
+        graph = self._graph_below(most, arcs, neighbours)
+        stops = np.empty(room, np.int16)
+        written = 0
+        if completions := self._completions(graph, cuts, most):
+            budget = self._budget
+            written, steps = listing.list_negative(graph, cuts, completions[1], stops, budget.steps)
+            budget.spend_steps(steps, False)
+        require(written != listing.NO_ROOM, "its routes are more than the checker can list")
+        return Pool(stops[:written].copy(), len(arcs) - 1, self._budget)
+
+    def _graph_below(self, most: int, arcs: Integers, neighbours: Sequence[Sequence[int]]) -> Graph:
+        """Return the graph in which a route is negative if it costs less than `most`."""
+        nodes = len(arcs)
         members = np.zeros((nodes, 64 * (nodes // 64 + 1)), np.bool_)
         for i, own in enumerate(neighbours):
             members[i, list(own)] = True
         members[:, self._light] = True
         bits = np.packbits(members, axis=1, bitorder="little").view("<u8").astype(np.uint64)
-        cost = np.where(allowed & self._usable, reduced, LARGEST)
-        graph = self._graph._replace(cost=cost, neighbours=bits)
-        completion = np.full((nodes, LEVELS), -4 * LARGEST)
-        if len(cuts.penalty):
-            # Going backwards without the cuts is quick, and bounds the rest of any route.
-            reached = np.full((nodes, LEVELS), LARGEST)
-            unpaid = min(int(cuts.penalty.sum()) * nodes, LARGEST)
-            no_cuts = packed_cuts([], nodes)
-            if self._search(_backwards(graph), no_cuts, completion, reached, unpaid) == 0:
-                return 0
-            completion = np.minimum.accumulate(reached, axis=1)
-        return self._search(graph, cuts, completion, np.full((nodes, LEVELS), LARGEST))
+        cost = arcs.copy()
+        cost[:, -1] -= most * (cost[:, -1] < LARGEST)
+        return self._graph._replace(cost=cost, neighbours=bits)
+
+    def _completions(self, graph: Graph, cuts: Cuts, most: int) -> tuple[Integers, Integers] | None:
+        """Bound the way home without the cuts, and with them. None means no negative route."""
+        nodes = len(graph.demand)
+        unpaid = min(int(cuts.penalty.sum()) * nodes + most, LARGEST)
+        least, without_cuts = self._way_home(graph, packed_cuts([], nodes), unpaid)
+        with_cuts = without_cuts.copy()
+        if least and most and len(cuts.penalty):
+            # Routes that cost up to `most` are many. Light paths are few, even with the cuts.
+            light = graph._replace(most_load=LEVELS // 2 * (graph.capacity // LEVELS + 1) - 1)
+            with_cuts[:, : LEVELS // 2] = self._way_home(light, cuts, unpaid)[1][:, : LEVELS // 2]
+        return (without_cuts, with_cuts) if least else None
+
+    def _way_home(self, graph: Graph, cuts: Cuts, unpaid: int) -> tuple[int, Integers]:
+        """Label backwards. Return the least cost of a route, and a table of completion bounds."""
+        unknown = np.full((len(graph.demand), LEVELS), -4 * LARGEST)
+        reached = np.full(unknown.shape, LARGEST)
+        mirrored = cuts._replace(remembered=cuts.remembered.transpose(1, 0, 2).copy())
+        least = self._search(_backwards(graph), mirrored, (unknown, unknown), reached, unpaid)
+        return least, np.minimum.accumulate(reached, axis=1)
 
     def _search(
-        self, graph: Graph, cuts: Cuts, completion: Integers, reached: Integers, unpaid: int = 0
+        self,
+        graph: Graph,
+        cuts: Cuts,
+        completions: tuple[Integers, Integers],
+        reached: Integers,
+        unpaid: int = 0,
     ) -> int:
         """Label with ever more memory, and pay for the steps. `unpaid` is what cuts would add."""
         budget = self._budget
@@ -111,7 +165,7 @@ class Pricer:
                 budget.negative_steps,
             )
             least, steps, is_negative = labelling.least_reduced_cost(
-                graph, cuts, completion, reached, limits
+                graph, cuts, completions, reached, limits
             )
             budget.spend_steps(steps, is_negative)
             if least != labelling.TOO_MANY:
@@ -119,7 +173,7 @@ class Pricer:
         require(
             least != labelling.TOO_MANY, "its pricing needs more labels than the checker allows"
         )
-        require(least != labelling.TOO_LOW, "a route's reduced cost is too far below zero")
+        require_representable(least != labelling.TOO_LOW)
         return int(least)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from lrip_models.verifier.certificate import Branch, Row, Variable
+from lrip_models.verifier.certificate import Branch, CountKind, Row, Variable
 from lrip_models.verifier.model import Model
 from lrip_models.verifier.refusal import are_distinct_below, require
 
@@ -17,6 +17,10 @@ Decision = tuple[Branch, bool]  # with whether it leads to the first child
 
 SOURCES: Key = ("sources", 0, 0)
 ALL_ROUTES: Key = ("all routes", 0, 0)
+COUNTING_ROWS: dict[str, tuple[CountKind, CountKind]] = {
+    "entries": ("most entries", "least entries"),
+    "visits": ("most visits", "least visits"),
+}
 
 
 class Root:
@@ -63,8 +67,20 @@ class Root:
         elif branch.kind == "serves":
             is_pair = len(branch.sources) == len(branch.customers) == 1
             require(is_pair, "it needs a source and a customer")
-        elif branch.kind != "any open":
+        elif branch.kind == "drop arcs":
+            digits = 2 * math.ceil((len(self.model.demand) + 1) ** 2 / 8)
+            fit = [len(bits) for bits in branch.arcs] == [digits] * len(branch.sources)
+            require(fit, f"it needs {digits} digits of arcs for each source")
+        elif branch.kind in ("edge", "arc"):
             require(len(branch.customers) == 2, "it needs two customers")
+
+
+def arcs_of(branch: Branch, source: int, nodes: int) -> NDArray[np.bool_]:
+    """Flag the arcs of a source that a branch of the kind "drop arcs" names."""
+    if source not in branch.sources:
+        return np.zeros((nodes, nodes), np.bool_)
+    packed = np.frombuffer(bytes.fromhex(branch.arcs[branch.sources.index(source)]), np.uint8)
+    return np.unpackbits(packed, count=nodes * nodes).reshape(nodes, nodes).astype(np.bool_)
 
 
 class Region:
@@ -85,10 +101,16 @@ class Region:
     def range_of(self, key: Key) -> Range:
         return self.narrowed.get(key) or self.root.ranges[key]
 
+    def has_routes(self, source: int) -> bool:
+        return all(self.range_of((kind, source, 0))[1] >= 1 for kind in ("open", "routes"))
+
     def arcs(self, source: int) -> NDArray[np.bool_]:
         """Flag the arcs that the branches leave to a source."""
         arcs = np.ones((len(self.model.demand) + 1,) * 2, np.bool_)
         for branch, is_first in self._avoided:
+            if branch.kind == "drop arcs":
+                arcs &= ~arcs_of(branch, source, len(arcs))
+                continue
             a = branch.customers[0]
             b = branch.customers[-1]
             if branch.kind != "serves":
@@ -110,9 +132,20 @@ class Region:
         elif branch.kind == "any open":
             weights = (1,) * len(branch.sources)
             self.rows.add(Row(kind="cover", sources=branch.sources, weights=weights, number=1))
+        elif branch.kind in ("entries", "visits"):
+            self.rows.add(
+                Row(
+                    kind=COUNTING_ROWS[branch.kind][not is_first],
+                    sources=branch.sources,
+                    customers=branch.customers,
+                    number=branch.most + (not is_first),
+                )
+            )
+        elif branch.kind == "drop routes":
+            pass  # a pool keeps what it leaves
         elif branch.kind == "serves" or is_first:
             self._avoided.append((branch, is_first))
-        else:
+        elif branch.kind != "drop arcs":
             self.rows.add(Row(kind=branch.kind, customers=branch.customers))
 
     def _narrow(self, key: Key, least: int, most: int) -> None:

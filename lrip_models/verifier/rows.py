@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
-from lrip_models.verifier.certificate import Row
+from lrip_models.verifier.certificate import CutKind, Row
 from lrip_models.verifier.depots import Band
 from lrip_models.verifier.exact import ZERO
 from lrip_models.verifier.refusal import require
@@ -34,10 +34,9 @@ def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) 
     region.root.require_known(row)
     load = sum((model.demand[i] for i in inside), ZERO)
     largest = region.root.largest_capacity
-    if row.kind in ("edge", "arc"):
+    if row.kind not in get_args(CutKind):
         require(row in region.rows, "no branch above it imposes it")
-        ends = (inside, inside) if row.kind == "edge" else (inside[:1], inside[1:])
-        return Inequality(1, 1, *ends, everyone)
+        return _imposed(row, nodes, everyone)
     if row.kind == "capacity":  # each visit to the set has one arc fewer than it has stops
         require(row.number <= math.ceil(load / largest), "its customers need fewer vehicles")
         return Inequality(-1, len(inside) - row.number, inside, inside, everyone)
@@ -79,6 +78,16 @@ def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) 
     band = bands[k][number] if kind == "band" else Band(ZERO, model.sources[k].supply)
     require(band is None or load > band.most_load, "its customers fit")
     return Inequality(-1, len(inside), nodes, inside, [k], ((key, 1),))
+
+
+def _imposed(row: Row, nodes: range, everyone: range) -> Inequality:
+    inside = row.customers
+    if row.kind in ("edge", "arc"):
+        ends = (inside, inside) if row.kind == "edge" else (inside[:1], inside[1:])
+        return Inequality(1, 1, *ends, everyone)
+    side, counted = row.kind.split()
+    tails = sorted({*nodes} - {*inside}) if counted == "entries" else nodes
+    return Inequality(1 if side == "least" else -1, row.number, tails, inside, row.sources)
 
 
 def _is_a_cover(row: Row, region: Region) -> bool:

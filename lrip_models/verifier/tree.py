@@ -1,16 +1,11 @@
-"""Walk a certificate's tree. The least bound of its leaves holds for every solution."""
+"""The shape of a certificate's tree: its leaves must cover all solutions."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
+from collections.abc import Iterator
 
 from lrip_models.verifier import work
-from lrip_models.verifier.bound import Bounds
-from lrip_models.verifier.certificate import Part
-from lrip_models.verifier.limits import MOST_DEPTH, Budget
-from lrip_models.verifier.model import Model
+from lrip_models.verifier.certificate import Branch, Part
+from lrip_models.verifier.limits import MOST_DEPTH
 from lrip_models.verifier.refusal import at, require
 from lrip_models.verifier.region import Decision, Region, Root
 
@@ -25,6 +20,10 @@ class Tree:
         self._above: dict[int, tuple[int, Decision]] = {}  # each node's parent
         self.leaves: dict[int | None, list[int]] = defaultdict(list)  # by their proof
         self.path_work = {0: 0}  # of applying the branches above each node
+        # For the first child of each branch that drops routes: that branch, and its proof.
+        self.dropping: dict[int, tuple[Branch, int]] = {}
+        self.pooled: set[int] = set()  # those children, and all nodes below them
+        self.first_pooled: list[int] = []
         path: dict[int, None] = {}
         waiting = [(0, 0)]
         while waiting:
@@ -38,6 +37,11 @@ class Tree:
 
     def region(self, number: int) -> Region:
         return Region(self._root, self._decisions(number))
+
+    def requirement(self, leaf: int) -> Branch | None:
+        """Return the parent's branch, if the leaf has the solutions with what that drops."""
+        branch, is_first = next(self._decisions(leaf), (None, True))
+        return branch if branch and branch.kind.startswith("drop") and not is_first else None
 
     def _decisions(self, number: int) -> Iterator[Decision]:
         while number:
@@ -62,49 +66,17 @@ class Tree:
             require(child not in self.path_work, "a child is the root, or has two parents")
             self._above[child] = number, (node.branch, is_first)
             self.path_work[child] = self.path_work[number] + work.for_branch(node.branch)
+        if number in self.pooled:
+            self.pooled.update(node.children)
+        if node.branch.kind == "drop routes":
+            self._note_dropping(node.branch, *node.children)
         return node.children
 
-
-def derived_bound(
-    model: Model, part: Part, budget: Budget, threads: int, on_proof: Callable[[], None]
-) -> Fraction | None:
-    """Return a lower bound on the model's solutions, or None if it has none."""
-    budget.spend_operations(work.for_bands(model, part) + work.for_nodes(part))
-    bounds = Bounds(model, part, budget)
-    tree = Tree(part, bounds.root)
-    _spend_operations(tree, model, part, bounds, budget)
-
-    def least_of_its_leaves(number: int | None) -> Fraction | None:
-        prices = None
-        if number is not None:
-            proof = part.proofs[number]
-            with at(f"node {proof.node}, proof {number}"):
-                prices = bounds.priced(proof, tree.region(proof.node))
-            on_proof()
-        return _least(bounds.at(tree.region(leaf), prices) for leaf in tree.leaves[number])
-
-    workers = ThreadPoolExecutor(threads)
-    try:
-        proofs = sorted(tree.leaves, key=lambda number: -1 if number is None else number)
-        least = _least(workers.map(least_of_its_leaves, proofs))
-    finally:
-        workers.shutdown(cancel_futures=True)
-    if least is None or least > model.dearest():
-        return None
-    least = max(least, model.constant)  # no cost is negative
-    step = model.cost_step()
-    return least if step is None else step * math.ceil(least / step)
-
-
-def _spend_operations(tree: Tree, model: Model, part: Part, bounds: Bounds, budget: Budget) -> None:
-    for_leaf = work.for_leaf(bounds.bands)
-    for number, leaves in tree.leaves.items():
-        budget.spend_operations(sum(for_leaf + tree.path_work[leaf] for leaf in leaves))
-        if number is not None:
-            proof = part.proofs[number]
-            branches = tree.path_work[proof.node] * len(model.sources)
-            budget.spend_operations(work.for_proof(model, part, proof) + branches)
-
-
-def _least(bounds: Iterator[Fraction | None]) -> Fraction | None:
-    return min((bound for bound in bounds if bound is not None), default=None)
+    def _note_dropping(self, branch: Branch, first: int, second: int) -> None:
+        leaf = self._part.nodes[second]
+        proof = None if leaf.branch else leaf.proof
+        require(proof is not None, "its second child must be a leaf with a proof")
+        self.dropping[first] = branch, proof or 0
+        if first not in self.pooled:
+            self.pooled.add(first)
+            self.first_pooled.append(first)

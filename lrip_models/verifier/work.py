@@ -19,7 +19,8 @@ def for_nodes(part: Part) -> int:
 
 def for_branch(branch: Branch) -> int:
     """Return the work of applying it, which every leaf and proof below it does."""
-    return 5 + len(branch.sources)
+    digits = max(map(len, branch.arcs), default=0)
+    return 5 + len(branch.sources) + len(branch.customers) // 10 + digits // 300
 
 
 def for_leaf(bands: Sequence[Sequence[Band | None]]) -> int:

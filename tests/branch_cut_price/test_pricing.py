@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from lrip_models.branch_cut_price.pricing.columns import count_in_rank_one
+from lrip_models.branch_cut_price.pricing.enumeration import TrueArcs
 from lrip_models.branch_cut_price.pricing.graph import build_memory
 from lrip_models.branch_cut_price.pricing.labels import new_workspace
 from lrip_models.branch_cut_price.pricing.pricer import Level, Pricer, Shared, Source
@@ -146,16 +147,23 @@ def test_arc_elimination_and_enumeration_lose_no_route_below_the_gap(seed):
     pricer = example.pricer(remembered=3, both_bind=seed % 4 == 0)
     usable = pricer.eliminate_arcs(gap)
     full = example.packed._replace(memory=example.packed.memory | ~example.packed.memory)
-    listed = unpadded(pricer.enumerate(example.true_arcs, full, 100_000))
-    pool = {frozenset(stops): example.length(example.true_arcs, stops) for stops in listed}
+    signature = np.random.default_rng(seed).integers(0, 1 + seed % 3, (N + 1, N + 1), np.uint64)
+    signature[:, N] = 0
+    true_arcs = TrueArcs(example.true_arcs, signature)
+
+    def key(stops):
+        return frozenset(stops), example.length(signature, stops)
+
+    listed = unpadded(pricer.enumerate(true_arcs, full, 100_000)[0])
+    pool = {key(stops): example.length(example.true_arcs, stops) for stops in listed}
     routes = set(example.routes())
     assert len(pool) == len(listed)
     assert set(listed) <= routes
     for stops in (stops for stops in routes if example.cost(stops) < gap):
         assert example.length(~usable * 1, stops) == 0
         if example.cost(stops, full_memory=True) < gap:
-            assert pool[frozenset(stops)] <= example.length(example.true_arcs, stops) + 1e-9
-    assert not listed or pricer.enumerate(example.true_arcs, full, 0) is None
+            assert pool[key(stops)] <= example.length(example.true_arcs, stops) + 1e-9
+    assert not listed or pricer.enumerate(true_arcs, full, 0)[0] is None
 
 
 def test_coefficients_in_rank_one_cuts():

@@ -10,13 +10,17 @@ import pytest
 import lrip_models as lm
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.data import Route
-from lrip_models.branch_and_bound.linear_program import LinearProgram
-from lrip_models.branch_cut_price import branching
+from lrip_models.branch_cut_price import diving, fixing, pooling
+from lrip_models.branch_cut_price.candidates import Candidates
+from lrip_models.branch_cut_price.column_generation import ColumnGeneration
 from lrip_models.branch_cut_price.context import Context, Limits
+from lrip_models.branch_cut_price.cuts import BY_ORDER
 from lrip_models.branch_cut_price.pricing.resources import Timing
 from lrip_models.branch_cut_price.problem import MANY_SOURCES, RouteProblem, SideModel
 from lrip_models.branch_cut_price.recombination import recombine
 from lrip_models.branch_cut_price.rows import Rows
+from lrip_models.branch_cut_price.simplex import program
+from lrip_models.branch_cut_price.simplex.program import Program
 from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of
 from lrip_models.problems.lrip.route_model import RouteModel
@@ -88,40 +92,62 @@ def test_a_stop_at_any_moment_or_a_full_label_pool_leaves_a_true_bound(kind, lab
     assert labels < 1000 or optimum == math.inf or bounds[-1] > 0.5 * optimum
 
 
-@SLOW
-@pytest.mark.parametrize("rule", ["_on_variable", "_on_assignment", "_on_arcs"])
-def test_each_kind_of_branch_keeps_the_optimum(monkeypatch, rule):
-    made, original = [], getattr(branching, rule)
+def prefer(monkeypatch, kind):
+    """Branch on this kind wherever it is a candidate, and add no cuts. Return those chosen."""
+    chosen = []
+    listed = Candidates.listed
 
-    def noting(*arguments, **options):
-        made.append(original(*arguments, **options))
-        return made[-1]
+    def preferring(candidates):
+        found = listed(candidates)
+        chosen.extend(own := [one for one in found if one.decision[0] == kind][:1])
+        return own or found
 
-    candidates = branching._candidates
-
-    def preferring(*arguments):
-        splits = candidates(*arguments)
-        return [split for split in splits if any(split is own for own in made)][:1] or splits
-
-    monkeypatch.setattr(branching, rule, noting)
-    monkeypatch.setattr(branching, "_candidates", preferring)
+    monkeypatch.setattr(Candidates, "listed", preferring)
     monkeypatch.setattr("lrip_models.branch_cut_price.processing._strengthen", lambda *_: False)
+    return chosen
+
+
+@SLOW
+@pytest.mark.parametrize("rule", ["count", "serves", "edge", "entries", "visits"])
+def test_each_kind_of_branch_keeps_the_optimum(monkeypatch, rule):
+    chosen = prefer(monkeypatch, rule)
     for seed, kind in enumerate(["asymmetric", "tight_throughput", "non_metric", "plain"] * 2):
         data = random_instance(kind, seed, customers=10, depots=2)
         judge, optimum = Judge(data, LIMITS["no enumeration"]), brute_force(data)
         assert finish(judge.context).bound == pytest.approx(optimum, rel=1e-6)
-    assert made
+    assert chosen
+
+
+@SLOW
+@pytest.mark.parametrize("rule", ["edge", "entries"])
+def test_a_pool_keeps_the_optimum_under_branches_on_the_order(monkeypatch, rule):
+    chosen = prefer(monkeypatch, rule)
+    enumerate_routes = pooling._enumerate
+
+    def below_a_branch(context, node, *more):
+        is_below = any(cut.kind in BY_ORDER for cut in node.cuts)
+        return enumerate_routes(context, node, *more) if is_below else None
+
+    monkeypatch.setattr(pooling, "_enumerate", below_a_branch)
+    monkeypatch.setattr(fixing, "SHRUNK", math.inf)
+    for seed, kind in enumerate(["asymmetric", "tight_throughput", "non_metric", "plain"] * 4):
+        data = random_instance(kind, seed, customers=10, depots=2)
+        optimum = brute_force(data)
+        judge = Judge(data, Limits(), 1.02 * optimum)
+        judge.context.offer = lambda routes: None
+        assert finish(judge.context).bound == pytest.approx(optimum, rel=1e-6)
+    assert chosen
 
 
 @SLOW
 def test_many_depots_are_split_into_likely_and_unlikely_ones(monkeypatch):
-    sizes, original = [], branching._on_any_open
+    sizes, original = [], Candidates._on_any_open
 
-    def noting(problem, node, opens):
+    def noting(candidates, opens):
         sizes.append(len(opens))
-        return original(problem, node, opens)
+        return original(candidates, opens)
 
-    monkeypatch.setattr(branching, "_on_any_open", noting)
+    monkeypatch.setattr(Candidates, "_on_any_open", noting)
     for seed, kind in enumerate(["asymmetric", "tight_throughput", "non_metric", "plain"] * 2):
         data = random_instance(kind, seed, customers=8, depots=8)
         judge, optimum = Judge(data, LIMITS["no enumeration"]), brute_force(data)
@@ -132,20 +158,62 @@ def test_many_depots_are_split_into_likely_and_unlikely_ones(monkeypatch):
 
 @pytest.mark.parametrize("kind", ["plain", "tight_throughput"])
 def test_an_lp_solver_that_cries_infeasible_closes_no_node(monkeypatch, kind):
-    data, honest, calls = (
-        random_instance(kind, 0, customers=9, depots=3),
-        LinearProgram.run,
-        itertools.count(),
-    )
+    data = random_instance(kind, 0, customers=9, depots=3)
+    honest = Program.solve
+    calls = itertools.count()
 
     def lying(*arguments):
         status = honest(*arguments)
         return Status.kInfeasible if next(calls) >= 3 else status
 
-    monkeypatch.setattr(LinearProgram, "run", lying)
+    monkeypatch.setattr(Program, "solve", lying)
     judge = Judge(data, Limits(), best=1.05 * brute_force(data))
     judge.context.offer = lambda routes: None
     assert finish(judge.context).bound <= brute_force(data)
+    assert next(calls) > 3
+
+
+@pytest.mark.parametrize("kind", ["plain", "tight_throughput"])
+def test_highs_takes_over_an_lp_that_is_too_large(monkeypatch, kind):
+    monkeypatch.setattr(program, "MOST_ROWS", 0)
+    data = random_instance(kind, 0, customers=9, depots=3)
+    assert finish(Judge(data, Limits()).context).bound == pytest.approx(brute_force(data), rel=1e-6)
+
+
+def test_dives_find_a_plan_and_leave_the_bound_alone(monkeypatch):
+    monkeypatch.setattr(diving, "FEW_CUSTOMERS", 12)
+    data = lm.generate("lrip", customers=30, depots=2, seed=3).model_dump()
+    judge = Judge(data, Limits())
+    context = judge.context
+    context.restart(100, lambda: False)
+    node = Tree(context, [], [], 0.0)._queue.take()
+    lp = ColumnGeneration(context, context.master_of(node)).run().lp
+    bound = node.bound
+    arcs = node.packed_arcs
+    context.diving_start = node, lp
+    diver = diving.Diver(context)
+    while context.diving_start:
+        diver.dive_if_due(5.0)
+    assert bound <= judge.best <= 1.02 * lm.solve(judge.instance).objective
+    assert (node.bound, node.packed_arcs) == (bound, arcs)
+
+
+def test_a_depots_capacity_limits_its_routes_as_a_vehicles_would(tmp_path):
+    draw = random.Random(0)
+    places = ({"x": draw.randrange(100), "y": draw.randrange(100)} for _ in itertools.count())
+    data = {
+        "problem": "lrip",
+        "customers": [{"id": f"C{n}", "demand": 1 + n % 2, **next(places)} for n in range(10)],
+        "depots": [
+            {"id": f"D{n}", "throughput_capacity": most, **next(places)}
+            for n, most in enumerate([4, 6, 0, 5, 3])
+        ],
+    }
+    capacities = Judge(data, Limits()).context.rows.problem.capacity
+    assert capacities == pytest.approx([4, 6, 6, 5, 3])
+    result = lm.solve(lm.read(data), certificate=tmp_path / "proof.gz")
+    assert result.objective == pytest.approx(lm.solve(lm.read(data), method="exact").objective)
+    assert lm.verify(lm.read(data), tmp_path / "proof.gz").gap < 1e-6
 
 
 def test_plans_that_the_check_rejects_close_no_node():

@@ -26,6 +26,11 @@ class Tamperer:
         size = self.draw.randint(least, most or count)
         return self.draw.sample(range(count), min(size, count))
 
+    def some_arcs(self):
+        places = 8 * (((self.customer_count + 1) ** 2 + 7) // 8)
+        bits = "".join(self.draw.choices("01", (6, 1), k=places))
+        return f"{int(bits, 2):0{places // 4}x}"
+
     def small_dual(self, proof):
         return max(map(abs, proof["customers"])) * 10 ** self.draw.uniform(-4, -1)
 
@@ -36,7 +41,8 @@ class Tamperer:
         return {"kind": kind, "source": source, "band": band}
 
     def give_dual(self, proofs, row):
-        sign = 1 if row["kind"] in ("supply", "cover", "edge", "arc") else -1
+        at_least = "supply", "cover", "edge", "arc", "least entries", "least visits"
+        sign = 1 if row["kind"] in at_least else -1
         for proof in proofs:
             proof.setdefault("rows", []).append([len(self.rows), sign * self.small_dual(proof)])
         self.rows.append(row)
@@ -113,6 +119,13 @@ class Tamperer:
             "sources": self.some(self.source_count, 1, 1 if kind == "serves" else None),
             "customers": self.some(self.customer_count, *[1 if kind == "serves" else 2] * 2),
         }
+        if kind in ("entries", "visits"):
+            branch["customers"] = self.some(self.customer_count)
+        if kind == "drop arcs":
+            branch["arcs"] = [self.some_arcs() for _ in branch["sources"]]
+        if kind.startswith("drop"):
+            branch["gain"] = 10 * self.small_dual(self.proofs[0])
+        first_proofs = []
         second_proofs = []
         for leaf in self.leaves:
             if leaf.get("proof") is None:
@@ -122,13 +135,35 @@ class Tamperer:
             for child in children:
                 self.nodes.append({"proof": len(self.proofs)})
                 self.proofs.append(copy.deepcopy(self.proofs[leaf["proof"]]) | {"node": child})
+            first_proofs.append(self.proofs[-2])
             second_proofs.append(self.proofs[-1])
+        if kind in ("entries", "visits"):
+            row = {"sources": branch["sources"], "customers": branch["customers"]}
+            self.give_dual(first_proofs, row | {"kind": f"most {kind}", "number": branch["most"]})
+            least = {"kind": f"least {kind}", "number": branch["most"] + 1}
+            self.give_dual(second_proofs, row | least)
         if kind in ("edge", "arc"):
             self.give_dual(second_proofs, {"kind": kind, "customers": branch["customers"]})
         if kind == "any open":
             sources = branch["sources"]
             cover = {"kind": "cover", "sources": sources, "weights": [1] * len(sources)}
             self.give_dual(second_proofs, cover | {"number": 1})
+
+    def drop_more_arcs(self):
+        """The first child may then gain, and the second must lose."""
+        for branch in filter(None, (node.get("branch") for node in self.nodes)):
+            if branch["kind"] == "drop arcs":
+                branch["gain"] *= self.draw.choice([0.5, 1, 3])
+                branch["arcs"] = [
+                    f"{int(own, 16) | int(self.some_arcs(), 16):0{len(own)}x}"
+                    for own in branch["arcs"]
+                ]
+
+    def change_gains(self):
+        """A larger pool has routes that the proofs below it never priced."""
+        for branch in filter(None, (node.get("branch") for node in self.nodes)):
+            if branch["kind"] == "drop routes":
+                branch["gain"] *= self.draw.uniform(0.5, 2.5)
 
     def change_children(self):
         for node in [node for node in self.nodes if node.get("branch")][-1:]:
@@ -180,6 +215,8 @@ CHANGES = (
     Tamperer.add_row,
     Tamperer.change_row,
     Tamperer.split_leaves,
+    Tamperer.drop_more_arcs,
+    Tamperer.change_gains,
     Tamperer.change_children,
     Tamperer.move_proof,
     Tamperer.change_claim,

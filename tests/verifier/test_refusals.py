@@ -11,7 +11,7 @@ import pytest
 import lrip_models as lm
 from lrip_models.api import verification
 from lrip_models.core import parsing
-from lrip_models.verifier import limits, pricing, refusal
+from lrip_models.verifier import limits, pricing, refusal, route_prices
 
 INSTANCE = {
     "problem": "lrip",
@@ -82,6 +82,15 @@ def wide(count):
     )
 
 
+def listed(count, gain):
+    fork = {"branch": {"kind": "drop routes", "gain": gain}, "children": [1, 2]}
+    return part(
+        nodes=[fork, {}, {"proof": 0}],
+        neighbours=[[[]] * count],
+        proofs=[PROOF | {"customers": [0] * count}],
+    )
+
+
 def patched(target, name, value):
     return {"patch": (target, name, value)}
 
@@ -141,6 +150,10 @@ REFUTED = [
     ("customers must be distinct", branch("edge", customers=[1, 1])),
     ("a source and a customer", branch("serves", sources=[0, 1], customers=[0])),
     ("two customers", branch("arc", customers=[0])),
+    *(
+        ("4 digits of arcs for each source", branch("drop arcs", sources=[0], arcs=own))
+        for own in ([], ["000"], ["0000", "0000"])
+    ),
     *(("duals do not fit", proof(**{key: [0]})) for key in PROOF),
     ("no such row", proof(rows=[[0, 0]])),
     ("no list of neighbours", proof(neighbours=1)),
@@ -151,6 +164,8 @@ REFUTED = [
     ("sources must be distinct", row("supply", sources=[0, 0])),
     ("no branch above", row("edge", customers=[0, 1])),
     ("no branch above", first_child_uses_the_imposed_row()),
+    ("no branch above", row("least entries", customers=[0], sources=[0], number=1)),
+    ("no branch above", row("most visits", customers=[0], sources=[0])),
     ("need fewer vehicles", row("capacity", customers=[0, 1], number=2)),
     ("vehicles can do", row("supply", customers=[0, 1], sources=[0], number=1)),
     ("a weight for each source", row("cover", sources=[0], number=1)),
@@ -169,6 +184,12 @@ REFUTED = [
     ("more labels", wide(9), ROOMY | patched(pricing, "most_waiting_labels", lambda _: 20)),
     ("more steps", wide(9), ROOMY | few("steps")),
     ("negative reduced cost take too many", wide(9), ROOMY | few("negative_steps")),
+    ("must be a leaf with a proof", branch("drop routes")),
+    (
+        "more than the checker can list",
+        listed(9, 1e4),
+        ROOMY | patched(route_prices, "most_listed_stops", lambda _: 50),
+    ),
     ("too far below zero", LOOP, {"instance": LIGHT}),
 ]
 
@@ -186,6 +207,8 @@ MALFORMED = [
     ("a text has more than 1,000", certificate(solution={"routes": [{"depot": "D" * 1001}]})),
     ("bands[0]: has 5,001 entries", part(bands=[list(range(1, 5002))])),
     ("rows: has 20,001 entries", proof(rows=[[0, 0]] * 20_001)),
+    ("arcs[0]", branch("drop arcs", sources=[0], arcs=["00G0"])),
+    ("arcs[0]", branch("drop arcs", sources=[0], arcs=["000\n"])),
     ("unknown key 'dual'", proof(dual=1)),
     ("nodes: must not be empty", part(nodes=[])),
     ("rows[0]: must be an object", part(rows=[0] * 1000)),

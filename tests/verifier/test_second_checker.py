@@ -19,7 +19,7 @@ from support import SLOW, second_checker
 from support.extremes import extreme_instance
 from support.problems import lrip, multilevel
 from support.problems.lrip_rules import with_rules
-from support.second_checker.file import BRANCH_KINDS, ROW_KINDS, VARIABLE_KINDS
+from support.second_checker.file import BRANCH_KINDS, COUNTING_KINDS, CUT_KINDS, VARIABLE_KINDS
 from support.tampering import CHANGES, Tamperer, tampered
 
 pytestmark = SLOW
@@ -28,7 +28,7 @@ SHARE_OF_LARGEST_PRICE = Fraction(1, 10**12)
 DOUBLE_PRECISION = 2**-52
 ROUNDINGS = ("ceil", "floor", "nearest")
 TRIALS_OF_A_CHANGE = 24
-TRIALS_OF_RICH_CHANGES = {Tamperer.add_row: 120, Tamperer.split_leaves: 60}
+TRIALS_OF_RICH_CHANGES = {Tamperer.add_row: 180, Tamperer.split_leaves: 100}
 
 
 def ruled(kind, seed, customers=6, depots=3):
@@ -203,7 +203,7 @@ def test_the_solvers_certificates_have_every_kind_of_step(certified):
     found = set().union(*(kinds_in(certified(name).certificate) for name in RUNS))
     # Edges settle instances this small. The changed certificates below branch on arcs.
     assert found >= {("branch", kind) for kind in BRANCH_KINDS if kind != "arc"}
-    assert found >= {("row", kind) for kind in ROW_KINDS if kind != "arc"}
+    assert found >= {("row", kind) for kind in (*CUT_KINDS, "edge", *COUNTING_KINDS)}
     assert found >= {("variable", kind) for kind in VARIABLE_KINDS}
 
 
@@ -243,6 +243,8 @@ EXPECTED_OUTCOMES = {
     Tamperer.add_row: {"falls short", "refuted"},
     Tamperer.change_row: {"falls short", "refuted"},
     Tamperer.split_leaves: {"verified", "falls short"},
+    Tamperer.drop_more_arcs: {"falls short"},
+    Tamperer.change_gains: {"verified", "falls short"},
     Tamperer.change_children: {"refuted"},
     Tamperer.move_proof: {"refuted"},
     Tamperer.change_claim: {"verified", "falls short"},
@@ -252,8 +254,11 @@ EXPECTED_OUTCOMES = {
     Tamperer.misplace_value: {"malformed"},
 }
 EXPECTED_KINDS = {
-    Tamperer.add_row: {("row", kind) for kind in ROW_KINDS if kind not in ("edge", "arc")},
-    Tamperer.split_leaves: {("row", "arc"), *(("branch", kind) for kind in BRANCH_KINDS)},
+    Tamperer.add_row: {("row", kind) for kind in CUT_KINDS},
+    Tamperer.split_leaves: {
+        *(("row", kind) for kind in ("arc", *COUNTING_KINDS)),
+        *(("branch", kind) for kind in BRANCH_KINDS),
+    },
 }
 
 

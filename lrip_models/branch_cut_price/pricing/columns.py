@@ -72,6 +72,16 @@ def add_arc_duals(tails: Flags, heads: Flags, duals: Floats, arcs: Floats) -> No
 
 
 @kernel
+def add_prizes(sources: Flags, heads: Flags, duals: Floats, prizes: Floats) -> None:
+    """Add each row's dual to the visits that it counts. The prizes are sources by nodes."""
+    for row in range(len(duals)):
+        for source in range(len(prizes)):
+            if sources[row, source]:
+                for b in range(prizes.shape[1]):
+                    prizes[source, b] += duals[row] * heads[row, b]
+
+
+@kernel
 def reduce_arcs(cost: Floats, extra: Floats, prize: Floats, usable: Flags, arcs: Floats) -> None:
     """A visit's prize is paid half on the way in and half on the way out, which keeps symmetry."""
     for a in range(len(arcs)):
@@ -81,20 +91,27 @@ def reduce_arcs(cost: Floats, extra: Floats, prize: Floats, usable: Flags, arcs:
 
 
 @kernel
-def route_costs(arcs: Floats, cuts: PackedCuts, stops: Stops, costs: Floats) -> None:
-    """Cost each route on these arcs, with the rank-1 cuts' penalties."""
+def route_costs(arcs: Floats, cuts: PackedCuts, stops: Stops, bar: float, costs: Floats) -> None:
+    """Cost each route on these arcs. While that is below the bar, add the rank-1 penalties."""
     depot = len(arcs) - 1
     state = np.zeros(len(cuts.inner), np.uint64)
+    arcs[depot, depot] = 0.0  # the padding
     for route in range(len(stops)):
+        tail = np.uint16(depot)
+        cost = 0.0
+        for place in range(stops.shape[1]):
+            head = np.uint16(stops[route, place])
+            cost += arcs[tail, head]
+            tail = head
+        cost += arcs[tail, depot]
         for word in range(len(state)):
             state[word] = 0
         a = depot
-        cost = 0.0
-        for place in range(stops.shape[1]):
-            b = as_int(stops[route, place])
-            if b == depot:
+        for place in range(stops.shape[1] if len(state) else 0):
+            b = as_int(np.uint16(stops[route, place]))
+            if b == depot or cost >= bar:
                 break
-            cost += arcs[a, b] + due_at(cuts, state, as_int(0), a, b)
+            cost += due_at(cuts, state, as_int(0), a, b)
             visit(cuts, state, as_int(0), as_int(0), a, b)
             a = b
-        costs[route] = cost + arcs[a, depot]
+        costs[route] = cost

@@ -24,16 +24,26 @@ from lrip_models.branch_cut_price.pricing.labelling import Task, units_of
 from lrip_models.branch_cut_price.pricing.labels import packed_left
 from lrip_models.branch_cut_price.pricing.rank_one import due_at, mirror_into, visit
 
+LEAST_GROWTH = 1.5
 PATH = record(
     cost=np.float64,
     true_cost=np.float64,
     load=np.float64,
     time=np.float64,
+    signature=np.uint64,
     node=np.int32,
     parent=np.int32,
     units=np.int32,
     closes=np.bool_,  # going home from here makes a route that is wanted
 )
+
+
+class TrueArcs(NamedTuple):
+    """What arcs add to a route, whatever the duals are."""
+
+    cost: Floats
+    signature: Words  # the digits of its sum are the route's coefficients in the branching rows
+    every_order: bool = False  # keep the dearer orders of a set too
 
 
 class _Paths(NamedTuple):
@@ -44,10 +54,11 @@ class _Paths(NamedTuple):
 
 
 def enumerate_routes(
-    task: Task, partners: Partners, true_arcs: Floats, most_paths: int
-) -> Stops | None:
-    """Return the cheapest such route through each set of customers, or None if there are too many.
+    task: Task, partners: Partners, true_arcs: TrueArcs, most_paths: int
+) -> tuple[Stops | None, int]:
+    """Return the cheapest such route of each set and signature, or None if there are too many.
 
+    The number of paths comes with them, which is an estimate if they were too many.
     The task's graph lists the arcs out of each node. Its cuts must have full memory, so that a
     path's state follows from its set. A path goes on only if some backward label completes it.
     """
@@ -61,33 +72,38 @@ def enumerate_routes(
     )
     space.paths[["node", "time"]][0] = depot, task.resources.earliest[depot]
     made = _extend_paths(task, partners, true_arcs, space, most_paths)
-    if made < 0:
-        return None
+    if made <= 0:  # the paths that waited would have gone on as those before them did
+        return None, int(most_paths * max(LEAST_GROWTH, most_paths / (1 - made)))
     paths = space.paths[:made]
     last = np.flatnonzero(paths["closes"]).astype(np.int32)
-    cost = paths["true_cost"][last] + true_arcs[paths["node"][last], depot]
-    last = last[np.lexsort((cost, *space.visited[last].T))]
-    first_of_set = np.ones(len(last), np.bool_)
-    first_of_set[1:] = (space.visited[last[1:]] != space.visited[last[:-1]]).any(axis=1)
-    last = last[first_of_set]
+    cost = paths["true_cost"][last] + true_arcs.cost[paths["node"][last], depot]
+    keys = np.column_stack([space.visited[last], paths["signature"][last]])
+    order = np.lexsort((cost, *keys.T))
+    keys = keys[order]
+    is_first = np.ones(len(last), np.bool_)
+    is_first[1:] = (keys[1:] != keys[:-1]).any(axis=1)
+    last = last[order[is_first | true_arcs.every_order]]
     backwards = [paths["node"][last].astype(np.int16)]
     while (last := paths["parent"][last]).any():
         backwards.append(paths["node"][last].astype(np.int16))
-    return packed_left(np.array(backwards[::-1]).T, depot)
+    return packed_left(np.array(backwards[::-1]).T, depot), made
 
 
 @kernel
 def _extend_paths(
-    task: Task, partners: Partners, true_arcs: Floats, space: _Paths, most: int
+    task: Task, partners: Partners, true_arcs: TrueArcs, space: _Paths, most: int
 ) -> int:
-    """Extend breadth first, so that a path can be replaced before it is extended."""
+    """Extend breadth first, so that a path can be replaced before it is extended.
+
+    Return the number of paths, or on giving up, minus the number of those extended.
+    """
     resources = task.resources
     words = len(task.cuts.inner)
     index = as_int(0)
     made = as_int(1)
     while index < made:
         if made > most or partners.store.stop[0]:
-            return -1
+            return -index
         old = space.paths[index]
         i = as_int(old.node)
         for rank in range(task.graph.degree[i]):
@@ -110,14 +126,15 @@ def _extend_paths(
             if not _can_complete(task, partners, space, index, made, j):
                 continue
             new.cost += due_at(task.cuts, space.states, index * words, i, j)
-            new.true_cost = old.true_cost + true_arcs[i, j]
+            new.true_cost = old.true_cost + true_arcs.cost[i, j]
+            new.signature = old.signature + true_arcs.signature[i, j]
             new.node = j
             new.parent = index
             visit(task.cuts, space.states, index * words, made * words, i, j)
             for word in range(space.visited.shape[1]):
                 space.visited[made, word] = space.visited[index, word]
             space.visited[made, j // 64] |= bit
-            made += _insert_unless_dominated(space, made)
+            made += true_arcs.every_order or _insert_unless_dominated(space, made)
         index += 1
     return made
 
@@ -168,6 +185,7 @@ def _insert_unless_dominated(space: _Paths, made: int) -> bool:
     while space.table[slot]:
         index = space.table[slot]
         same = space.paths[index].node == new.node
+        same &= space.paths[index].signature == new.signature
         for word in range(space.visited.shape[1]):
             same = same and space.visited[index, word] == space.visited[made, word]
         if same and _no_worse(space.paths[index], new):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
-from lrip_models.branch_cut_price.pricing.enumeration import enumerate_routes
+from lrip_models.branch_cut_price.pricing.enumeration import TrueArcs, enumerate_routes
 from lrip_models.branch_cut_price.pricing.graph import Memory, Stops, graph_of
 from lrip_models.branch_cut_price.pricing.joining import (
     ENDING,
@@ -134,8 +134,8 @@ class Pricer:
         return None if self._work.forward.stop[0] else useful
 
     def enumerate(
-        self, true_arcs: Floats, full_memory: PackedCuts, most_paths: int
-    ) -> Stops | None:
+        self, true_arcs: TrueArcs, full_memory: PackedCuts, most_paths: int
+    ) -> tuple[Stops | None, int]:
         """List the routes below the gap. It needs the labels of the last `eliminate_arcs`."""
         everything = DominanceRules(False, True, True, True, self._timed, ALL)
         task = self._task(self._limits.forward, False, everything, self._limits.forward.last_units)

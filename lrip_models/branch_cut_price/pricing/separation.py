@@ -13,8 +13,11 @@ ROUNDING_GUARD = 1e-9
 class Flow(NamedTuple):
     """The routes of some sources in a relaxation. Loads are in vehicles."""
 
-    edges: Floats  # between customers, both directions together
+    starts: Ints  # of each customer's edges to others, which have both directions together
+    partners: Ints
+    edges: Floats
     visits: Floats
+    least_visited: Ints  # the customers in that order
     share: Floats  # each customer's demand
     elsewhere: float  # the most that all other sources can carry
 
@@ -29,6 +32,7 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
     count = len(flow.share)
     shared = np.empty(count)  # the flow on the edges between each customer and the set
     inside = np.empty(count, np.bool_)
+    frontier = np.empty(count, np.int32)  # those outside that have such flow
     for row in range(len(order)):
         for i in range(count):
             shared[i] = 0.0
@@ -38,6 +42,8 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
         load = -flow.elsewhere
         violation[row] = 0.0
         sizes[row] = 0
+        reached = 0
+        passed = 0
         for size in range(1, count + 1):
             order[row, size - 1] = newest
             inside[newest] = True
@@ -47,13 +53,26 @@ def grow_sets(flow: Flow, weight: float, order: Ints, sizes: Ints, violation: Fl
             if excess > violation[row] + 0.01:  # a larger set makes a denser row
                 violation[row] = excess
                 sizes[row] = size
-            added = newest
-            best = -np.inf
-            for i in range(count):
-                shared[i] += flow.edges[added, i]
-                merit = shared[i] - flow.visits[i] + weight * flow.share[i] * (shared[i] > 0.0)
-                if merit > best and not inside[i]:
-                    newest, best = i, merit
+            for edge in range(flow.starts[newest], flow.starts[newest + 1]):
+                i = as_int(flow.partners[edge])
+                if not inside[i] and shared[i] == 0.0:
+                    frontier[reached] = i
+                    reached += 1
+                shared[i] += flow.edges[edge]
+            while passed < count - 1 and inside[flow.least_visited[passed]]:
+                passed += 1
+            newest = as_int(flow.least_visited[passed])
+            best = -flow.visits[newest]
+            chosen = -1
+            for rank in range(reached):
+                i = as_int(np.uint32(frontier[rank]))
+                merit = shared[i] - flow.visits[i] + weight * flow.share[i]
+                if merit > best:
+                    best, chosen = merit, rank
+            if chosen >= 0:
+                newest = as_int(frontier[chosen])
+                reached -= 1
+                frontier[chosen] = frontier[reached]
 
 
 @kernel
@@ -162,7 +181,8 @@ def warm_up() -> None:
     empty = np.zeros((0, 0))
     nothing = np.zeros(0)
     ints = np.zeros(0, np.int32)
-    grow_sets(Flow(empty, nothing, nothing, 0.0), 0.0, empty.astype(np.int32), ints, nothing)
+    flow = Flow(ints, ints, nothing, nothing, ints, nothing, 0.0)
+    grow_sets(flow, 0.0, empty.astype(np.int32), ints, nothing)
     find_triples(empty.astype(np.int16), nothing, empty, np.zeros((0, 0, 2), np.int32), empty)
     table = empty.astype(np.int32)
     improve_rows(Support(ints, ints, ints, nothing), ints, 2, table, table, nothing)

@@ -3,11 +3,13 @@
 import numpy as np
 
 from lrip_models.branch_cut_price.pricing import columns, separation
+from lrip_models.branch_cut_price.pricing.enumeration import TrueArcs
 from lrip_models.branch_cut_price.pricing.graph import build_memory, graph_of
 from lrip_models.branch_cut_price.pricing.labels import new_workspace
 from lrip_models.branch_cut_price.pricing.pricer import Level, Pricer, Shared, Source
 from lrip_models.branch_cut_price.pricing.rank_one import pack_cuts
 from lrip_models.branch_cut_price.pricing.resources import source_limits
+from lrip_models.branch_cut_price.simplex.warm_up import warm_up_simplex
 
 _FLAGS = np.zeros((0, 3), np.bool_)
 _INTS = np.zeros(0, np.int32)
@@ -22,7 +24,8 @@ def _warm_up_columns() -> None:
     columns.count_in_rank_one(cuts, _INTS, stops, stops)
     columns.add_arc_duals(_FLAGS, _FLAGS, np.zeros(0), arcs)
     columns.reduce_arcs(arcs, arcs, np.zeros(3), arcs == 0, arcs)
-    columns.route_costs(arcs, cuts, stops, np.zeros(0))
+    columns.route_costs(arcs, cuts, stops, 0.0, np.zeros(0))
+    columns.add_prizes(_FLAGS, _FLAGS, np.zeros(0), arcs)
 
 
 def warm_up_pricing() -> None:
@@ -33,7 +36,8 @@ def warm_up_pricing() -> None:
     pricer = Pricer(arcs, Source(source_limits(np.ones(2), 2.0, None)), shared, work)
     pricer.price(Level.EXACT, 1)
     pricer.eliminate_arcs(5.0)
-    pricer.enumerate(np.ones((3, 3)), cuts, 20)
+    pricer.enumerate(TrueArcs(np.ones((3, 3)), np.zeros((3, 3), np.uint64)), cuts, 20)
     graph_of(arcs, 1)
     _warm_up_columns()
     separation.warm_up()
+    warm_up_simplex()

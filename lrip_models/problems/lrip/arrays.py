@@ -136,6 +136,15 @@ def late_directly(instance: LripInstance) -> Flags | None:
     return np.asarray(~((start <= ROOM * latest) & (back <= ROOM * due[:, None])))
 
 
+def route_capacities(instance: LripInstance) -> Floats:
+    """Return the most that a route of each depot can carry, which is never zero."""
+    given = [depot.throughput_capacity for depot in instance.depots]
+    throughput = np.array([np.inf if own is None else own for own in given])
+    throughput[throughput == 0] = throughput.max() or np.inf
+    vehicle = np.inf if instance.vehicle_capacity is None else instance.vehicle_capacity
+    return np.asarray(ROOM * np.minimum(throughput, min(vehicle, instance.total_demand or 1.0)))
+
+
 def _loads_and_depots(instance: LripInstance) -> tuple[Floats, float, Records]:
     """Return the demands, the vehicle's capacity, and the depots' annual costs and limits."""
     q = instance.periods_per_year
@@ -144,7 +153,7 @@ def _loads_and_depots(instance: LripInstance) -> tuple[Floats, float, Records]:
     def limit(capacity: float | None, at_most: float) -> float:
         return ROOM * (at_most if capacity is None else min(capacity, at_most))
 
-    capacity = limit(instance.vehicle_capacity, total or 1.0)
+    capacity = float(route_capacities(instance).max())
     depots = [
         (
             depot.fixed_cost * (depot.status != "open"),

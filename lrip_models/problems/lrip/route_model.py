@@ -17,7 +17,12 @@ from lrip_models.branch_cut_price.problem import (
     common_step,
     most_travel,
 )
-from lrip_models.problems.lrip.arrays import FEW_CUSTOMERS, least_load, possible_loads
+from lrip_models.problems.lrip.arrays import (
+    FEW_CUSTOMERS,
+    least_load,
+    possible_loads,
+    route_capacities,
+)
 from lrip_models.problems.lrip.formulations.symbols import fewest_depots, fewest_routes
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.solvers.builder import MatrixBuilder
@@ -53,6 +58,7 @@ class RouteModel:
     ) -> None:
         """Build the arc costs and the side model: depots, inventory and the two totals."""
         self.network = network
+        self._capacities = route_capacities(instance)
         self.side = MatrixBuilder()
         self.cost = _arc_costs(network)
         self.usable = _usable_arcs(network)
@@ -119,7 +125,7 @@ class RouteModel:
         return RouteProblem(
             cost=self.cost,
             demand=network.demand,
-            capacity=np.full(len(depots), network.capacity),
+            capacity=self._capacities,
             supply=depots["capacity"].copy(),
             side=side,
             ceiling=ceiling,

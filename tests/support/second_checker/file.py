@@ -8,8 +8,11 @@ from fractions import Fraction
 from math import inf
 from pathlib import Path
 
-BRANCH_KINDS = ("count", "any open", "serves", "edge", "arc")
-ROW_KINDS = ("link", "capacity", "supply", "cover", "overload", "rank one", "edge", "arc")
+BRANCH_KINDS = ("count", "any open", "serves", "edge", "arc", "entries", "visits")
+BRANCH_KINDS += ("drop arcs", "drop routes")
+CUT_KINDS = ("link", "capacity", "supply", "cover", "overload", "rank one")
+COUNTING_KINDS = ("most entries", "least entries", "most visits", "least visits")
+ROW_KINDS = (*CUT_KINDS, "edge", "arc", *COUNTING_KINDS)
 VARIABLE_KINDS = ("open", "routes", "band", "sources", "all routes")
 REQUIRED = object()
 
@@ -42,6 +45,11 @@ def text(value):
         all(unicodedata.category(letter) not in ("Cc", "Cs") for letter in value),
         "no control character",
     )
+    return value
+
+
+def digits(value):
+    expect(type(value) is str and set(value) <= set("0123456789abcdef"), "hexadecimal digits")
     return value
 
 
@@ -96,6 +104,8 @@ branch = object_of(
     most=(index, 0),
     sources=(indices, []),
     customers=(indices, []),
+    arcs=(list_of(digits, most=1000), []),
+    gain=(dual, 0),
 )
 node = object_of(
     branch=(or_null(branch), None), children=(list_of(index), []), proof=(or_null(index), None)
@@ -127,7 +137,7 @@ part = object_of(
     neighbours=(list_of(list_of(indices)), []),
 )
 certificate = object_of(
-    format=(one_of("lrip-certificate/1"), REQUIRED),
+    format=(one_of("lrip-certificate/1", "lrip-certificate/2"), REQUIRED),
     problem=(text, REQUIRED),
     instance=(text, REQUIRED),
     claimed_bound=(or_null(dual), REQUIRED),

@@ -1,5 +1,6 @@
 """The sections "Proofs", "A leaf's bound" and "A part's bound"."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from math import ceil, inf, lcm
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 from . import file
 from .bands import bands_of
-from .pricing import least_reduced_cost
+from .pricing import full_cost, least_reduced_cost, routes_below
 from .refutation import must
 from .rows import checked_row
 from .tree import Variable, reached_nodes
@@ -17,6 +18,7 @@ class Duals(NamedTuple):
     proof: dict
     rows: list  # of (row, y)
     reduced_costs: list  # the least of each source's routes, or 0
+    least_using: Callable | None = None  # the same at a node, for the routes that use some arcs
 
     def price(self, variable):
         return -sum(y * row.factors.get(variable, 0) for row, y in self.rows)
@@ -33,20 +35,45 @@ def least_leaf_bound(part, entry):
             zeros = [0] * len(part.sources)
             return Duals(file.proof({"loads": zeros, "routes": zeros}), [], zeros)
         proof = entry["proofs"][place]
-        return checked_duals(part, bands, nodes[proof["node"]], proof, entry)
+        return checked_duals(part, bands, nodes[proof["node"]], proof, entry, routes_under)
 
-    least = inf
+    @cache
+    def routes_under(ceilings, k):
+        """Return a source's routes that keep these ceilings, over the arcs of the proofs' nodes."""
+        place, gain = ceilings[-1]
+        proof = entry["proofs"][place]
+        pricing = part, k, nodes[proof["node"]], proof, duals_of(place).rows
+        above = routes_under(ceilings[:-1], k) if ceilings[1:] else routes_below(gain, *pricing)
+        cost = full_cost(*pricing)
+        return [stops for stops in above if cost(stops) < gain]
+
     for place, node in nodes.items():
         if entry["nodes"][place]["branch"] is None:
             proof = entry["nodes"][place]["proof"]
             if proof is not None:
                 must(proof < len(entry["proofs"]), "a leaf's proof exists")
                 must(entry["proofs"][proof]["node"] in node.path, "a proof is at or above its leaf")
-            least = min(least, leaf_bound(part, bands, node, duals_of(proof)))
-    return least
+
+    return min(
+        leaf_bound(part, bands, node, duals_of(entry["nodes"][place]["proof"]))
+        for place, node in nodes.items()
+        if entry["nodes"][place]["branch"] is None
+    )
 
 
-def checked_duals(part, bands, node, proof, entry):
+def has_routes(node, k):
+    return min(node.upper_end("open", k), node.upper_end("routes", k)) >= 1
+
+
+def neighbours_of(part, proof, entry):
+    must(proof["neighbours"] < len(entry["neighbours"]), "a proof's neighbours exist")
+    neighbours = entry["neighbours"][proof["neighbours"]]
+    must(len(neighbours) == part.n, "each customer has neighbours")
+    must(all(j < part.n for own in neighbours for j in own), "neighbours are customers")
+    return neighbours
+
+
+def checked_duals(part, bands, node, proof, entry, routes_under):
     must(len(proof["customers"]) == part.n, "each customer has a dual")
     must(len(proof["loads"]) == len(proof["routes"]) == len(part.sources), "each source has duals")
     rows = []
@@ -56,16 +83,19 @@ def checked_duals(part, bands, node, proof, entry):
         must(y * row.sign >= 0, "a row's dual has the right sign")
         rows.append((row, y))
 
-    def reduced_cost(k):
-        if min(node.upper_end("open", k), node.upper_end("routes", k)) < 1:
-            return 0
-        must(proof["neighbours"] < len(entry["neighbours"]), "a proof's neighbours exist")
-        neighbours = entry["neighbours"][proof["neighbours"]]
-        must(len(neighbours) == part.n, "each customer has neighbours")
-        must(all(j < part.n for own in neighbours for j in own), "neighbours are customers")
-        return least_reduced_cost(part, k, node, proof, rows, neighbours)
+    def least_using(k, at, required):
+        if not has_routes(at, k):
+            return inf
+        neighbours = neighbours_of(part, proof, entry)
+        return least_reduced_cost(part, k, at, proof, rows, neighbours, required)
 
-    return Duals(proof, rows, [reduced_cost(k) for k in range(len(part.sources))])
+    def least(k):
+        if node.ceilings and has_routes(node, k):
+            costs = map(full_cost(part, k, node, proof, rows), routes_under(node.ceilings, k))
+            return min([0, *costs])
+        return min(0, least_using(k, node, None))
+
+    return Duals(proof, rows, list(map(least, range(len(part.sources)))), least_using)
 
 
 def leaf_bound(part, bands, leaf, duals):
@@ -76,8 +106,14 @@ def leaf_bound(part, bands, leaf, duals):
         cap = sum(leaf.upper_end(kind, k) for k in sources)
         return min((dual * x for x in leaf.ranges[Variable(total)] if x <= cap), default=inf)
 
+    gain = 0
+    if leaf.required and duals.least_using:
+        arcs, most = leaf.required
+        costs = [] if arcs is None else [duals.least_using(k, leaf, arcs) for k in sources]
+        gain = max(0, min([most, *costs]))
     return (
         part.constant
+        + gain
         + sum(proof["customers"])
         + sum(y * row.right_side for row, y in duals.rows)
         + least_of_total("sources", "open", proof["sources"])

@@ -91,6 +91,7 @@ def lrip_part(instance, widening):
     fewest_open = int(number(instance, "min_depots"))
     most_open = int(min(limit(instance, "max_depots"), len(depots)))
     capacity = min(limit(instance, "vehicle_capacity") * widening, total or 1)
+    largest_throughput = max(limit(depot, "throughput_capacity") for depot in depots) * widening
 
     def source(depot):
         sites = [*customers, depot]
@@ -111,7 +112,7 @@ def lrip_part(instance, widening):
             earliest=[number(site, "earliest") for site in sites],
             latest=[time * widening for time in latest],
             service=[*(number(customer, "service_time") for customer in customers), 0],
-            capacity=capacity,
+            capacity=min(capacity, throughput or largest_throughput or capacity),
             vehicles=vehicles,
             most_load=min(throughput, total, vehicles * capacity),
             always_open=depot.get("status") == "open" or (free and most_open == len(depots)),

@@ -1,7 +1,9 @@
 """The section "Pricing": the least reduced cost of an ng-route, by labels with dominance."""
 
 from fractions import Fraction
+from functools import cache
 from heapq import heappop, heappush
+from itertools import pairwise
 from math import inf, lcm
 from typing import NamedTuple
 
@@ -13,6 +15,7 @@ class Label(NamedTuple):
     at: int
     barred: frozenset  # M
     counts: tuple
+    may_end: bool
 
 
 def visit_prices(part, k, proof):
@@ -30,7 +33,8 @@ def reduced_arc_costs(part, k, node, proof, rows):
     }
 
 
-def least_reduced_cost(part, k, node, proof, rows, neighbours):
+def least_reduced_cost(part, k, node, proof, rows, neighbours, required=None):
+    """With `required` arcs, only routes that use one of them count. Without a route, return inf."""
     source = part.sources[k]
     depot = part.n
     timed = min(source.latest) < inf
@@ -46,14 +50,15 @@ def least_reduced_cost(part, k, node, proof, rows, neighbours):
 
     def dominates(a, b):
         """Say if `a`, whose load is no greater, does as well as `b` on every way home."""
-        if a.cost > b.cost or not a.barred <= b.barred or a.time > b.time:
+        if a.cost > b.cost or not a.barred <= b.barred or a.time > b.time or b.may_end > a.may_end:
             return False
         ahead = zip(penalties, a.counts, b.counts, strict=True)
         return a.cost + sum(penalty for penalty, own, other in ahead if own > other) <= b.cost
 
-    least = 0
+    least = inf
     settled = [[] for _ in range(depot + 1)]
-    waiting = [Label(0, 0, source.earliest[depot], depot, frozenset(), (0,) * len(counters))]
+    start = source.earliest[depot], depot, frozenset(), (0,) * len(counters), required is None
+    waiting = [Label(0, 0, *start)]
     while waiting:
         label = heappop(waiting)
         if any(dominates(other, label) for other in settled[label.at]):
@@ -73,9 +78,54 @@ def least_reduced_cost(part, k, node, proof, rows, neighbours):
                 gain, after = counter.step(count, *arc)
                 cost += gain * penalty
                 counts.append(after)
+            may_end = label.may_end or (k, *arc) in required
             if head == depot:
-                least = min(least, cost)
+                least = min(least, cost) if may_end else least
             else:
                 barred = label.barred & remembered[head] | {head}
-                heappush(waiting, Label(load, cost, time, head, barred, tuple(counts)))
-    return Fraction(least, denominator)
+                heappush(waiting, Label(load, cost, time, head, barred, tuple(counts), may_end))
+    return least if least == inf else Fraction(least, denominator)
+
+
+def full_cost(part, k, node, proof, rows):
+    """Return the function that gives a route's full reduced cost, or inf by a forbidden arc."""
+    costs = reduced_arc_costs(part, k, node, proof, rows)
+    paid = [(row.counter, y) for row, y in rows if row.counter and y]
+
+    def cost(stops):
+        along = sum(costs.get(arc, inf) for arc in pairwise((part.n, *stops, part.n)))
+        return along - sum(
+            y * (sum(own.weights.get(i, 0) for i in stops) // own.divisor) for own, y in paid
+        )
+
+    return cost
+
+
+def routes_below(gain, part, k, node, proof, rows):
+    """Yield the routes that repeat no customer, and cost less than the gain without rank-1 rows."""
+    source = part.sources[k]
+    depot = part.n
+    costs = reduced_arc_costs(part, k, node, proof, rows)
+
+    @cache
+    def heads(at, visited):
+        room = source.capacity - part.demand_of(visited)
+        fitting = (j for j in range(depot) if j not in visited and part.demands[j] <= room)
+        return [j for j in (*fitting, depot) if (at, j) in costs]
+
+    @cache
+    def rest(at, visited):
+        if at == depot:
+            return 0
+        return min((costs[at, j] + rest(j, visited | {j}) for j in heads(at, visited)), default=inf)
+
+    def extensions(stops, cost, time):
+        at = stops[-1] if stops else depot
+        for j in heads(at, visited := frozenset(stops)):
+            start = source.start_at(j, at, time) if min(source.latest) < inf else 0
+            if start <= source.latest[j] and cost + costs[at, j] + rest(j, visited | {j}) < gain:
+                yield from (
+                    [stops] if j == depot else extensions((*stops, j), cost + costs[at, j], start)
+                )
+
+    return extensions((), 0, source.earliest[depot])

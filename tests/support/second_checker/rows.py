@@ -49,6 +49,9 @@ def checked_row(part, bands, node, entry):
     def within(k, tail, head):
         return tail in inside and head in inside
 
+    def enters(*arc):
+        return visits(*arc) and not within(*arc)
+
     if kind == "link":
         must(len(sources) == 1, "a link row has one source")
         return Row(AT_MOST, 0, visits, {Variable("open", sources[0]): -len(inside)})
@@ -58,7 +61,7 @@ def checked_row(part, bands, node, entry):
     if kind == "supply":
         elsewhere = sum(own.most_load for k, own in enumerate(part.sources) if k not in sources)
         must(number <= part.vehicles_for(demand - elsewhere), "a supply row needs so many vehicles")
-        return Row(AT_LEAST, number, lambda *arc: visits(*arc) and not within(*arc))
+        return Row(AT_LEAST, number, enters)
     if kind == "cover":
         return cover_row(part, node, entry)
     if kind == "overload":
@@ -68,7 +71,12 @@ def checked_row(part, bands, node, entry):
         return Row(AT_MOST, len(inside), visits, {variable: 1})
     if kind == "rank one":
         return rank_one_row(part, entry)
-    must(entry in node.imposed, "an arc or edge row is imposed")
+    must(entry in node.imposed, "a branch's row is imposed")
+    sign = AT_MOST if kind.startswith("most") else AT_LEAST
+    if kind.endswith("entries"):
+        return Row(sign, number, enters)
+    if kind.endswith("visits"):
+        return Row(sign, number, visits)
     return Row(AT_LEAST, 1, within if kind == "edge" else lambda k, *arc: list(arc) == inside)
 
 

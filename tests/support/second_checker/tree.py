@@ -20,6 +20,8 @@ class Node:
     forbidden: frozenset = frozenset()  # of (source, tail, head)
     imposed: tuple = ()
     path: tuple = (0,)  # the places of the nodes from the root to this one
+    required: tuple | None = None  # in the second child of a `drop`: the arcs or None, and the gain
+    ceilings: tuple = ()  # the proof and the gain of each `drop routes` whose first child it is in
 
     def cut(self, variables, least=0, most=None):
         ranges = dict(self.ranges)
@@ -58,8 +60,20 @@ def root_of(part, bands):
     return Node(ranges)
 
 
-def children_of(part, node, branch):
+def named_arcs(part, branch):
+    nodes = part.n + 1
+    must(len(branch["arcs"]) == len(branch["sources"]), "each source has its arcs")
+    named = set()
+    for k, digits in zip(branch["sources"], branch["arcs"], strict=True):
+        must(len(digits) == 2 * ((nodes**2 + 7) // 8), "there is a bit for each pair of nodes")
+        bits = "".join(f"{int(digit, 16):04b}" for digit in digits)
+        named |= {(k, *divmod(place, nodes)) for place in range(nodes**2) if bits[place] == "1"}
+    return frozenset(named)
+
+
+def children_of(part, node, branch, second):
     must_name_distinct_members(part, branch)
+    node = replace(node, required=None)
     kind = branch["kind"]
     sources = branch["sources"]
     customers = branch["customers"]
@@ -76,6 +90,23 @@ def children_of(part, node, branch):
         i = customers[0]
         arcs = [arc for j in range(part.n + 1) for arc in ((i, j), (j, i))]
         return node.forbid(sources, arcs), node.forbid(all_sources - set(sources), arcs)
+    if kind in ("entries", "visits"):
+        row = {"sources": sources, "customers": customers}
+        return (
+            node.impose(kind=f"most {kind}", number=branch["most"], **row),
+            node.impose(kind=f"least {kind}", number=branch["most"] + 1, **row),
+        )
+    if kind == "drop routes":
+        must(
+            not second["branch"] and second["proof"] is not None, "a leaf has the dropping's proof"
+        )
+        gain = max(0, branch["gain"])
+        listed = replace(node, ceilings=(*node.ceilings, (second["proof"], gain)))
+        return listed, replace(node, required=(None, gain))
+    if kind == "drop arcs":
+        named = named_arcs(part, branch)
+        without = replace(node, forbidden=node.forbidden | named)
+        return without, replace(node, required=(named, branch["gain"]))
     must(len(customers) == 2, "an arc or edge has two customers")
     arcs = [customers, customers[::-1]] if kind == "edge" else [customers]
     return node.forbid(all_sources, arcs), node.impose(kind=kind, customers=customers)
@@ -91,9 +122,10 @@ def reached_nodes(part, bands, entries):
         if entry["branch"] is None:
             continue
         must(len(entry["children"]) == 2, "a branch has two children")
-        children = children_of(part, nodes[place], entry["branch"])
+        must(max(entry["children"]) < len(entries), "a child exists")
+        children = children_of(part, nodes[place], entry["branch"], entries[entry["children"][1]])
         for child_place, child in zip(entry["children"], children, strict=True):
-            must(child_place < len(entries) and child_place not in nodes, "a child is a new node")
+            must(child_place not in nodes, "a child is a new node")
             nodes[child_place] = replace(child, path=(*child.path, child_place))
             waiting.append(child_place)
     return nodes
