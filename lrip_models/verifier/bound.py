@@ -63,9 +63,10 @@ class Bounds:
             total += own
         return total
 
-    def priced(self, proof: Proof, region: Region, pools: Pools | None) -> Prices:
+    def priced(
+        self, proof: Proof, routes: RoutePrices, region: Region, pools: Pools | None
+    ) -> Prices:
         """Move each row into the objective, and charge each route the least that one may gain."""
-        routes = self.route_prices(proof, region)
         constant = self._model.constant + sum(map(Fraction, proof.customers))
         variables: dict[Key, Fraction] = defaultdict(Fraction)
         for form, dual in routes.rows:
@@ -80,7 +81,7 @@ class Bounds:
             variables["routes", k, 0] += Fraction(proof.routes[k]) + least - variables[ALL_ROUTES]
         return Prices(constant, dict(variables), list(map(Fraction, proof.loads)), routes)
 
-    def route_prices(self, proof: Proof, region: Region) -> RoutePrices:
+    def route_prices(self, proof: Proof, region: Region, largest_gain: float) -> RoutePrices:
         """Check the proof's rows in its region, and restate its duals in whole numbers."""
         model = self._model
         sources = range(len(self.bands))
@@ -99,7 +100,9 @@ class Bounds:
             for k in sources
         ]
         sizes_met = [*(max(own) for own in prizes), *(abs(Fraction(dual)) for *_, dual in rows)]
-        scale = scale_to(max([*sizes_met, Fraction(1, 2**300)]), LARGEST_PRICE)
+        scale = scale_to(
+            max([*sizes_met, Fraction(largest_gain), Fraction(1, 2**300)]), LARGEST_PRICE
+        )
         # Rows' duals are cut to the scale, and just those values are used from here on.
         whole = [(row, form, int(Fraction(dual) * scale)) for row, form, dual in rows]
         cuts = self._cuts([(row, -dual) for row, _, dual in whole if row.kind == "rank one"])

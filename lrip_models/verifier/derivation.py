@@ -13,7 +13,7 @@ from lrip_models.verifier.certificate import Part
 from lrip_models.verifier.limits import Budget
 from lrip_models.verifier.model import Model
 from lrip_models.verifier.refusal import at
-from lrip_models.verifier.route_prices import Pools
+from lrip_models.verifier.route_prices import Pools, RoutePrices
 from lrip_models.verifier.tree import Tree
 
 Bound = Fraction | None  # None is infinity
@@ -48,6 +48,10 @@ class _Leaves:
         self._tree = tree
         self._bounds = bounds
         self._on_proof = on_proof
+        self._largest_gain = {
+            number: max((own.gain for own in map(tree.requirement, leaves) if own), default=0.0)
+            for number, leaves in tree.leaves.items()
+        }
         self._proofs_at = defaultdict[int, list[int]](list)
         for number in sorted(number for number in tree.leaves if number is not None):
             self._proofs_at[part.proofs[number].node].append(number)
@@ -61,10 +65,16 @@ class _Leaves:
         for node in self._tree.first_pooled:
             yield partial(_least, self._below(node))
 
+    def _route_prices(self, number: int) -> RoutePrices:
+        proof = self._part.proofs[number]
+        region = self._tree.region(proof.node)
+        return self._bounds.route_prices(proof, region, self._largest_gain[number])
+
     def _by_proof(self, number: int, pools: Pools | None) -> Bound:
         proof = self._part.proofs[number]
         with at(f"node {proof.node}, proof {number}"):
-            prices = self._bounds.priced(proof, self._tree.region(proof.node), pools)
+            routes = self._route_prices(number)
+            prices = self._bounds.priced(proof, routes, self._tree.region(proof.node), pools)
         self._on_proof()
         return _least(self._bound(leaf, prices) for leaf in self._tree.leaves[number])
 
@@ -92,9 +102,8 @@ class _Leaves:
 
     def _after_dropping(self, node: int, pools: Pools, depth: int) -> Pools:
         branch, number = self._tree.dropping[node]
-        proof = self._part.proofs[number]
         with at(f"node {node}, proof {number}"):
-            routes = self._bounds.route_prices(proof, self._tree.region(proof.node))
+            routes = self._route_prices(number)
             if not depth:
                 return routes.pools(self._tree.region(node), branch)
             routes.drop_from(pools, self._tree.region(node), branch, depth)

@@ -18,7 +18,7 @@ from lrip_models.verifier.region import Region, arcs_of
 from lrip_models.verifier.rows import Inequality
 
 Pools = dict[int, Pool]  # by source; one without a pool has no routes
-LARGEST_SCALED = 2**57  # of a gain, and of what a visit may lose
+LARGEST_LOSS = 2**57  # of a visit, once scaled
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class RoutePrices:
             pools[k].drop_from(self._scaled_gain(branch), self._arcs(k, region), self.cuts, depth)
 
     def _scaled_gain(self, branch: Branch) -> int:
-        return max(0, min(math.floor(Fraction(branch.gain) * self.scale), LARGEST_SCALED))
+        return max(0, math.floor(Fraction(branch.gain) * self.scale))
 
     def _ng_sets(self) -> Sequence[Indices]:
         require(self.neighbours is not None, "it names no list of neighbours")
@@ -78,7 +78,7 @@ class RoutePrices:
 
     def _arcs(self, k: int, region: Region) -> Integers:
         """Return the reduced costs of the arcs that the region leaves to a source."""
-        gained = [max(math.ceil(prize * self.scale), -LARGEST_SCALED) for prize in self.prizes[k]]
+        gained = [max(math.ceil(prize * self.scale), -LARGEST_LOSS) for prize in self.prizes[k]]
         reduced = self.pricers[k].costs(self.scale) - np.array(gained, np.int64)
         for form, dual in self.rows:
             if k in form.sources:

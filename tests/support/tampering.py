@@ -127,8 +127,11 @@ class Tamperer:
             branch["gain"] = 10 * self.small_dual(self.proofs[0])
         first_proofs = []
         second_proofs = []
+        forks = (node for node in self.nodes if node.get("branch"))
+        needed = [node["children"][1] for node in forks if node["branch"]["kind"] == "drop routes"]
+        spared = [id(self.nodes[place]) for place in needed if self.draw.random() < 0.97]
         for leaf in self.leaves:
-            if leaf.get("proof") is None:
+            if leaf.get("proof") is None or id(leaf) in spared:
                 continue
             children = [len(self.nodes), len(self.nodes) + 1]
             leaf |= {"branch": branch, "children": children}

@@ -16,6 +16,7 @@ import pytest
 
 import lrip_models as lm
 from support import SLOW, second_checker
+from support.branching import prefer_branches
 from support.extremes import extreme_instance
 from support.problems import lrip, multilevel
 from support.problems.lrip_rules import with_rules
@@ -68,6 +69,15 @@ def unpackable(seed):
     return data
 
 
+def dear_depots():
+    """What branching gains is many orders above any route's price."""
+    data = lrip.random_instance("tight_throughput", 0, 6, 3)
+    for depot in data["depots"]:
+        depot["order_cost"] *= 1e9
+        depot["holding_cost"] *= 1e9
+    return data
+
+
 def with_supply(seed):
     draw = random.Random(seed)
     data = multilevel.random_instance(multilevel.KINDS[seed % 5], seed, 3)
@@ -93,6 +103,10 @@ def runs():
             yield f"{metric}-{rounding}", rounded(metric, rounding), None
     for seed in (1, 9, 11, 12, 21, 39):
         yield f"twelve-{seed}", without_inventory(seed), None
+    for kind in ("serves", "edge", "entries", "visits"):
+        for seed in range(2):
+            yield f"branching-{kind}-{seed}", lrip.random_instance("asymmetric", seed, 9, 2), None
+    yield "dear-depots", dear_depots(), None
     for seed in range(4):
         tight = lrip.random_instance("tight_throughput", seed, 6, 3)
         yield f"tight-{seed}", tight, None
@@ -120,7 +134,10 @@ def certified(tmp_path_factory):
         data, gap = RUNS[name]
         path = folder / f"{name}.json.gz"
         options = {} if gap is None else {"gap": gap}
-        lm.solve(lm.read(data), certificate=path, threads=1, **options)
+        with pytest.MonkeyPatch.context() as patch:
+            if name.startswith("branching-"):
+                prefer_branches(patch, name.split("-")[1])
+            lm.solve(lm.read(data), certificate=path, threads=1, **options)
         return Certified(data, path, json.loads(gzip.decompress(path.read_bytes())))
 
     return solve
@@ -135,9 +152,10 @@ def written(certificate, folder):
 def leeway(part, entry):
     """Return how far "How far two checkers agree" lets the least bound of the leaves differ."""
     most = 0
+    gain = max(node["branch"]["gain"] if node["branch"] else 0 for node in entry["nodes"])
     for proof in entry["proofs"]:
         if len(proof["customers"]) == part.n and len(proof["loads"]) == len(part.sources):
-            prices = [*proof["routes"], *(abs(y) for _, y in proof["rows"])]
+            prices = [gain, *proof["routes"], *(abs(y) for _, y in proof["rows"])]
             for k in range(len(part.sources)):
                 prices += second_checker.visit_prices(part, k, proof)
             most = max(most, max(prices) * (part.n + len(proof["rows"])))
