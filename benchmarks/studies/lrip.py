@@ -66,16 +66,11 @@ def auto(pattern: str, seconds: float, files: Path) -> Iterator[Row]:
 
 
 def prins_for_longer(files: Path) -> Iterator[Row]:
-    """Give 600 s on one core to each file that `gap-prins` has not proven."""
-
-    def job(name: str) -> Row:
-        path = kept_result(name, 600)
-        row = measure("auto", lm.read(files / name), 600, "--threads", 1, keep=path)
-        return against_best_known(row, name)
-
-    names = [name for name in names_like("prins/*") if kept_status(name, 60) != "optimal"]
-    with ThreadPoolExecutor(2) as workers:
-        yield from workers.map(job, names)
+    """Give 600 s to each file that `gap-prins` has not proven."""
+    for name in names_like("prins/*"):
+        if kept_status(name, 60) != "optimal":
+            row = measure("auto", lm.read(files / name), 600, keep=kept_result(name, 600))
+            yield against_best_known(row, name)
 
 
 def second_core(files: Path, _: Path) -> Iterator[Table]:

@@ -1,5 +1,6 @@
 """Routing files beside two peers: VRPSolverEasy for proofs, and PyVRP for costs."""
 
+import csv
 import json
 import os
 import re
@@ -139,6 +140,20 @@ def exact_peer(files: Path, folder: Path) -> Iterator[Table]:
         "bound below %",
     )
     yield Table("Side by side", columns, lines)
+    if (published := files / "routeopt-times.csv").exists():
+        yield _beside_routeopt(published, [row for row in rows if row["who"] == "ours"])
+
+
+def _beside_routeopt(published: Path, rows: list[Row]) -> Table:
+    """RouteOpt needs a commercial solver, so these are its authors' times, on their machine."""
+    with published.open(encoding="utf-8") as file:
+        theirs = {row["file"]: row["routeopt_s"] for row in csv.DictReader(file)}
+    lines = [
+        (name, row["seconds"] if row["proven"] else "open", theirs[name])
+        for row in rows
+        if (name := Path(row["file"]).stem) in theirs
+    ]
+    return Table("Seconds to a proof", ("file", "ours", "RouteOpt, published"), lines)
 
 
 def with_rules(files: Path) -> Iterator[Row]:

@@ -163,7 +163,7 @@ class Candidates:
     def _on_clusters(self) -> list[Candidate]:
         """Count how often all routes, or one source's, enter a cluster; and that source's visits.
 
-        This is cluster branching (Silva, Uchoa and Subramanian), with the sources told apart.
+        This is cluster branching (Silva, Uchoa and Subramanian 2025), with the sources told apart.
         """
         inside = self._problem.clusters.T[self._lp.routes.stops]  # routes by stops by clusters
         entries = inside[:, 0] + (inside[:, 1:] & ~inside[:, :-1]).sum(axis=1)

@@ -12,8 +12,7 @@ from lrip_heuristics.compiled import Flags
 from lrip_heuristics.routing.data import Route
 from lrip_models.branch_and_bound.linear_program import UnsolvedError
 from lrip_models.branch_cut_price.forecast import PathForecast
-from lrip_models.branch_cut_price.master import Master, Relaxation
-from lrip_models.branch_cut_price.node import Node
+from lrip_models.branch_cut_price.master import Relaxation
 from lrip_models.branch_cut_price.pricing.labels import Workspace, new_workspace
 from lrip_models.branch_cut_price.pricing_workers import PricingWorkers, Value
 from lrip_models.branch_cut_price.proof import Decision
@@ -46,7 +45,6 @@ class Context:
     stop: Flags = field(default_factory=lambda: np.zeros(1, np.bool_))
     deadline: float = math.inf
     path_forecast: PathForecast = field(default_factory=PathForecast)
-    diving_start: tuple[Node, Relaxation] | None = None  # the latest node that was fit for it
     short_of_memory: bool = False
     interrupted: Callable[[], bool] = lambda: False
     latest: Relaxation | None = None
@@ -58,9 +56,6 @@ class Context:
     def workers(self) -> PricingWorkers:
         customers = self.rows.problem.customers
         return PricingWorkers(lambda: new_workspace(customers, self.limits.labels, self.stop))
-
-    def master_of(self, node: Node) -> Master:
-        return Master(self.rows, node, self.magnitude(), self.seconds, self.stop, self.profiler)
 
     def restart(self, seconds: float, interrupted: Callable[[], bool]) -> None:
         self.deadline = time.perf_counter() + seconds
@@ -98,7 +93,7 @@ class Context:
 
     def spent(self) -> float:
         spent = dict(self.profiler.seconds)
-        return sum(spent.values()) - spent.get("search", 0.0) - spent.get("diving", 0.0)
+        return sum(spent.values()) - spent.get("search", 0.0)
 
     def pricing_dominates(self) -> bool:
         """Say whether an idle thread is of more use as a help with pricing than in the search."""

@@ -16,6 +16,7 @@ FIRST_PATHS, MOST_PATHS = 40_000, 1_500_000
 PATHS_PER_SECOND = 200_000
 UNFORECAST_PATHS = 200_000
 WORTH_RECORDING = 0.7  # a certificate's pool shrinks only to this share or less
+LISTED_STOPS = 500_000  # for each customer up to 140, in a checker's pools
 CHECKERS_ROUNDING = 1e-9  # of the costs' magnitude
 
 
@@ -97,6 +98,10 @@ def _enumerate(
     sources = sorted(arcs, key=lambda source: -arcs[source])  # the likeliest failure first
     context.for_each_source(enumerate_source, sources, "enumeration")
     pool = Routes.of([], problem.customers).joined(*(parts[k] for k in sorted(parts)))
+    if context.certifying and pool.stops.size + len(pool) > LISTED_STOPS * min(
+        problem.customers, 140
+    ):
+        return None
     return None if failed else pool
 
 

@@ -1,7 +1,7 @@
 """Work on one node: price, cut, fix, and then close it, split it or put it back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -51,7 +51,7 @@ def process(
     magnitude = context.magnitude()
     if magnitude < node.magnitude / 16:
         _rescale(context, node)
-    master = context.master_of(node)
+    master = Master(context.rows, node, magnitude, context.seconds, context.stop, context.profiler)
     generation = ColumnGeneration(context, master)
     cut_early = partial(_cut_early, context, master, KEPT_FOR_A_BOUND * context.seconds())
     many_sources = len(node.active_sources(problem)) >= MANY_SOURCES and node.pool is None
@@ -61,7 +61,7 @@ def process(
             note(lp.side)
             if not node.depth and last.bound > -np.inf:
                 context.profiler.root_bounds[_latest_family(master)] = node.bound
-            offer_if_whole(context, lp)
+            _offer_if_whole(context, lp)
             context.latest = lp
             context.latest_columns = node.routes
             if node.bound < context.cutoff() and context.workers.is_busy():
@@ -120,7 +120,7 @@ def _rescale(context: Context, node: Node) -> None:
     node.magnitude = context.magnitude()
 
 
-def offer_if_whole(context: Context, lp: Relaxation) -> None:
+def _offer_if_whole(context: Context, lp: Relaxation) -> None:
     """A route and its reverse may share the weight, so take one route for each set of stops."""
     heavy = lp.routes[np.argsort(-lp.weights, kind="stable")]
     routes = {frozenset(route.stops): route for route in reversed(heavy.as_list())}
@@ -218,15 +218,13 @@ def _split(context: Context, master: Master) -> Processed:
     if lp is None:
         return Processed(())
     master.save_basis()
-    if not is_unsettled(master.problem, node, lp):
-        context.diving_start = replace(node, proof_node=None), lp
     if chosen := branch(context, master, lp):
         first, second = chosen.children()
         if node.proof_node and first.proof_node and second.proof_node:
             node.proof_node.decision = chosen.decision
             node.proof_node.children = first.proof_node, second.proof_node
         return Processed((first, second))
-    offer_if_whole(context, lp)
+    _offer_if_whole(context, lp)
     if node.stalled:
         return Processed((), node.bound)
     node.stalled = True  # price it once more before giving it up

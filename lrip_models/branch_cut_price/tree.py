@@ -1,7 +1,6 @@
 """The search tree: threads take the open nodes with the lowest bounds."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
@@ -12,7 +11,6 @@ from lrip_heuristics.compiled import Flags, Floats
 from lrip_heuristics.routing.data import Route
 from lrip_models.branch_and_bound.node_queue import NodeQueue
 from lrip_models.branch_cut_price.context import Context
-from lrip_models.branch_cut_price.diving import Diver
 from lrip_models.branch_cut_price.node import Node
 from lrip_models.branch_cut_price.processing import process
 from lrip_models.branch_cut_price.proof import ProofNode
@@ -42,7 +40,6 @@ class Tree:
         self._problem = context.rows.problem
         self._changed = context.workers.changed
         self._queue = NodeQueue[Node](self._changed, context.cutoff)
-        self._diver = Diver(context)
         self._bytes = 0  # of the open nodes
         self._source_sets: dict[bytes, tuple[float, Flags]] = {}
         customers = self._problem.customers
@@ -142,12 +139,10 @@ class Tree:
     def _work(self) -> None:
         while (node := self._take()) is not None:
             should_yield = partial(self._is_far_above, node)
-            started = time.perf_counter()
             outcome = process(self._context, node, should_yield, partial(self._note, node))
             with self._changed:
                 self._count_bytes(outcome.nodes)
                 self._queue.finish(node, outcome.nodes, outcome.rest)
-            self._diver.dive_if_due(time.perf_counter() - started)
 
     def _is_far_above(self, node: Node) -> bool:
         """Time spent on a node that is well above the lowest does not raise the tree's bound."""

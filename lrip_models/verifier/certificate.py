@@ -8,6 +8,7 @@ from lrip_models.core.schema import Name, Schema
 from lrip_models.verifier.limits import MOST_BANDS, MOST_CUSTOMERS, MOST_ROWS
 
 Entry = TypeVar("Entry")
+INDICES_END = 10**8
 
 
 def _at_most(most: int) -> BeforeValidator:
@@ -21,7 +22,7 @@ def _at_most(most: int) -> BeforeValidator:
 
 # A list is given up at its first fault, since a million faults would take gigabytes.
 List = Annotated[tuple[Entry, ...], Field(fail_fast=True)]
-Index = Annotated[int, Field(ge=0, lt=10**8, strict=True)]
+Index = Annotated[int, Field(ge=0, lt=INDICES_END, strict=True)]
 Indices = Annotated[List[Index], _at_most(MOST_CUSTOMERS)]
 Dual = Annotated[float, Field(ge=-1e100, le=1e100, strict=True, allow_inf_nan=False)]
 Bits = Annotated[str, Field(pattern="^[0-9a-f]*$", strict=True)]

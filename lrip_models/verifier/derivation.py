@@ -81,10 +81,11 @@ class _Leaves:
     def _bound(self, leaf: int, prices: Prices | None) -> Bound:
         bound = self._bounds.at(region := self._tree.region(leaf), prices)
         branch = self._tree.requirement(leaf)
-        if bound is not None and branch and prices and prices.routes:
+        gain = Fraction(0)
+        if branch and prices and prices.routes:
             with at(f"node {leaf}"):
-                bound += prices.routes.gain(region, branch)
-        return bound
+                gain = prices.routes.gain(region, branch)
+        return None if bound is None else bound + gain
 
     def _below(self, top: int) -> Iterator[Bound]:
         """List the routes of a node, and take them down to each proof at or below it."""

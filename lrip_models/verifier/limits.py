@@ -16,6 +16,8 @@ MOST_DEPTH = 5000
 MOST_ROWS = 20_000
 MOST_RANK_ONE = 1000
 MOST_REMEMBERED = 200_000_000  # a proof's rank-1 rows, times the pairs of nodes
+MOST_LISTING_STEPS = 10**11  # for one source's pool
+STEPS_FOR_A_STOP = 10_000  # of a pool; further steps count as those of negative pricing do
 MOST_KEYS = 20_000
 LONGEST_TEXT = 1000
 

@@ -19,9 +19,10 @@ Given = Any
 
 
 class Fleet(NamedTuple):
-    capacity: Fraction  # of a vehicle
+    capacity: Fraction  # of a route
     supply: Fraction  # of all its routes together
     vehicles: int
+    vehicle_capacity: Fraction  # which its depot's throughput does not limit
 
 
 class Times(NamedTuple):
@@ -33,9 +34,10 @@ class Times(NamedTuple):
 @dataclass(frozen=True)
 class Source:
     cost: Matrix
-    capacity: Fraction  # of a vehicle
+    capacity: Fraction  # of a route
     supply: Fraction  # of all its routes together
     vehicles: int
+    vehicle_capacity: Fraction  # which its depot's throughput does not limit
     times: Times | None
     always_open: bool = True  # otherwise it is open just if it has a route
     fixed: Fraction = ZERO
@@ -130,7 +132,7 @@ def areas_of(instance: Given) -> Iterator[tuple[Given, list[Given], list[Fractio
 def _fleet(capacity: float | None, count: int | None, total: Fraction, customers: int) -> Fleet:
     most_load = _limit(capacity, total or Fraction(1))
     vehicles = customers if count is None else min(count, customers)
-    return Fleet(most_load, min(total, vehicles * most_load), vehicles)
+    return Fleet(most_load, min(total, vehicles * most_load), vehicles, most_load)
 
 
 def _limit(given: float | None, at_most: Fraction) -> Fraction:

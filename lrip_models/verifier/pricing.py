@@ -12,7 +12,13 @@ from lrip_models.verifier import labelling, listing
 from lrip_models.verifier.certificate import Row
 from lrip_models.verifier.exact import Matrix
 from lrip_models.verifier.labelling import LARGEST, LEVELS, Cuts, Graph, Integers
-from lrip_models.verifier.limits import Budget, most_label_bytes, most_waiting_labels
+from lrip_models.verifier.limits import (
+    MOST_LISTING_STEPS,
+    STEPS_FOR_A_STOP,
+    Budget,
+    most_label_bytes,
+    most_waiting_labels,
+)
 from lrip_models.verifier.model import Model, Source
 from lrip_models.verifier.pool import Pool, require_representable
 from lrip_models.verifier.refusal import require
@@ -61,7 +67,9 @@ class Pricer:
         self._graph = Graph(
             times[0], demand, capacity, capacity, *timing, no_neighbours, NOTHING_REQUIRED
         )
-        self._light = [i for i, own in enumerate(model.demand) if own < LIGHT * source.capacity]
+        self._light = [
+            i for i, own in enumerate(model.demand) if own < LIGHT * source.vehicle_capacity
+        ]
         self._usable = np.array([[cost is not None for cost in row] for row in source.cost])
         exact = [[math.floor((cost or 0) * 2**PRECISION) for cost in row] for row in source.cost]
         self._exact = np.array(exact, object)
@@ -106,8 +114,11 @@ class Pricer:
         written = 0
         if completions := self._completions(graph, cuts, most):
             budget = self._budget
-            written, steps = listing.list_negative(graph, cuts, completions[1], stops, budget.steps)
-            budget.spend_steps(steps, False)
+            allowed = min(budget.steps, MOST_LISTING_STEPS)
+            written, steps = listing.list_negative(graph, cuts, completions[1], stops, allowed)
+            # Honest steps find routes. The others may be many only in a large file.
+            budget.spend_steps(min(steps, useful := STEPS_FOR_A_STOP * max(written, 0)), False)
+            budget.spend_steps(max(0, steps - useful), True)
         require(written != listing.NO_ROOM, "its routes are more than the checker can list")
         return Pool(stops[:written].copy(), len(arcs) - 1, self._budget)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from lrip_models.verifier.certificate import Branch, CountKind, Row, Variable
+from lrip_models.verifier.certificate import INDICES_END, Branch, CountKind, Row, Variable
 from lrip_models.verifier.model import Model
 from lrip_models.verifier.refusal import are_distinct_below, require
 
@@ -77,8 +77,6 @@ class Root:
 
 def arcs_of(branch: Branch, source: int, nodes: int) -> NDArray[np.bool_]:
     """Flag the arcs of a source that a branch of the kind "drop arcs" names."""
-    if source not in branch.sources:
-        return np.zeros((nodes, nodes), np.bool_)
     packed = np.frombuffer(bytes.fromhex(branch.arcs[branch.sources.index(source)]), np.uint8)
     return np.unpackbits(packed, count=nodes * nodes).reshape(nodes, nodes).astype(np.bool_)
 
@@ -109,7 +107,8 @@ class Region:
         arcs = np.ones((len(self.model.demand) + 1,) * 2, np.bool_)
         for branch, is_first in self._avoided:
             if branch.kind == "drop arcs":
-                arcs &= ~arcs_of(branch, source, len(arcs))
+                if source in branch.sources:
+                    arcs &= ~arcs_of(branch, source, len(arcs))
                 continue
             a = branch.customers[0]
             b = branch.customers[-1]
@@ -133,14 +132,13 @@ class Region:
             weights = (1,) * len(branch.sources)
             self.rows.add(Row(kind="cover", sources=branch.sources, weights=weights, number=1))
         elif branch.kind in ("entries", "visits"):
-            self.rows.add(
-                Row(
-                    kind=COUNTING_ROWS[branch.kind][not is_first],
-                    sources=branch.sources,
-                    customers=branch.customers,
-                    number=branch.most + (not is_first),
+            kind = COUNTING_ROWS[branch.kind][not is_first]
+            if (number := branch.most + (not is_first)) < INDICES_END:  # or no row can name it
+                self.rows.add(
+                    Row(
+                        kind=kind, sources=branch.sources, customers=branch.customers, number=number
+                    )
                 )
-            )
         elif branch.kind == "drop routes":
             pass  # a pool keeps what it leaves
         elif branch.kind == "serves" or is_first:

@@ -43,10 +43,12 @@ class RoutePrices:
     def gain(self, region: Region, branch: Branch) -> Fraction:
         """Return what the bound gains where some route is one that the branch drops."""
         most = self._scaled_gain(branch)
-        for k in filter(region.has_routes, branch.sources if branch.kind == "drop arcs" else ()):
-            arcs = self._arcs(k, region)
-            dropped = arcs_of(branch, k, len(arcs))
-            most = max(0, self.pricers[k].least(arcs, self._ng_sets(), self.cuts, dropped, most))
+        if branch.kind == "drop arcs":
+            neighbours = self._ng_sets()
+            for k in filter(region.has_routes, branch.sources):
+                arcs = self._arcs(k, region)
+                dropped = arcs_of(branch, k, len(arcs))
+                most = max(0, self.pricers[k].least(arcs, neighbours, self.cuts, dropped, most))
         return most / self.scale
 
     def pools(self, region: Region, branch: Branch) -> Pools:
@@ -54,10 +56,11 @@ class RoutePrices:
         sources = list(filter(region.has_routes, range(len(self.pricers))))
         most = self._scaled_gain(branch)
         room = most_listed_stops(len(region.model.demand))
+        neighbours = self._ng_sets()
         pools = {}
         for k in sources:
             arcs = self._arcs(k, region)
-            pools[k] = self.pricers[k].pool(arcs, self._ng_sets(), self.cuts, most, room)
+            pools[k] = self.pricers[k].pool(arcs, neighbours, self.cuts, most, room)
             room -= pools[k].stops
         return pools
 

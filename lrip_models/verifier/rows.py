@@ -45,7 +45,7 @@ def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) 
             source.supply for k, source in enumerate(model.sources) if k not in row.sources
         )
         require(
-            row.number <= math.ceil((load - others) / largest),
+            row.number <= max(0, math.ceil((load - others) / largest)),
             "fewer of its sources' vehicles can do",
         )
         return Inequality(1, row.number, sorted({*nodes} - {*inside}), inside, row.sources)

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+from lrip_models.branch_cut_price.forecast import PathForecast
 from lrip_models.branch_cut_price.pricing.columns import count_in_rank_one
 from lrip_models.branch_cut_price.pricing.enumeration import TrueArcs
 from lrip_models.branch_cut_price.pricing.graph import build_memory
@@ -172,3 +173,13 @@ def test_coefficients_in_rank_one_cuts():
     counts = np.zeros((200, CUTS), np.int16)
     count_in_rank_one(example.packed, np.arange(CUTS, dtype=np.int32), stops, counts)
     assert counts.tolist() == [list(example.coefficients(row)) for row in stops.tolist()]
+
+
+def test_a_failed_enumeration_is_forecast_to_fail_until_the_arcs_are_fewer():
+    forecast = PathForecast()
+    assert forecast.paths(10**6) == 0
+    forecast.learn(5000, 900_000, finished=False)
+    assert forecast.paths(2500) < 300_000 < forecast.paths(4900)
+    for _ in range(10):
+        forecast.learn(2500, 20_000, finished=True)
+    assert forecast.paths(2500) == pytest.approx(20_000, rel=0.05)

@@ -10,9 +10,8 @@ import pytest
 import lrip_models as lm
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.data import Route
-from lrip_models.branch_cut_price import diving, fixing, pooling
+from lrip_models.branch_cut_price import fixing, pooling
 from lrip_models.branch_cut_price.candidates import Candidates
-from lrip_models.branch_cut_price.column_generation import ColumnGeneration
 from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.cuts import BY_ORDER
 from lrip_models.branch_cut_price.pricing.resources import Timing
@@ -164,24 +163,6 @@ def test_highs_takes_over_an_lp_that_is_too_large(monkeypatch, kind):
     monkeypatch.setattr(program, "MOST_ROWS", 0)
     data = random_instance(kind, 0, customers=9, depots=3)
     assert finish(Judge(data, Limits()).context).bound == pytest.approx(brute_force(data), rel=1e-6)
-
-
-def test_dives_find_a_plan_and_leave_the_bound_alone(monkeypatch):
-    monkeypatch.setattr(diving, "FEW_CUSTOMERS", 12)
-    data = lm.generate("lrip", customers=30, depots=2, seed=3).model_dump()
-    judge = Judge(data, Limits())
-    context = judge.context
-    context.restart(100, lambda: False)
-    node = Tree(context, [], [], 0.0)._queue.take()
-    lp = ColumnGeneration(context, context.master_of(node)).run().lp
-    bound = node.bound
-    arcs = node.packed_arcs
-    context.diving_start = node, lp
-    diver = diving.Diver(context)
-    while context.diving_start:
-        diver.dive_if_due(5.0)
-    assert bound <= judge.best <= 1.05 * lm.solve(judge.instance).objective
-    assert (node.bound, node.packed_arcs) == (bound, arcs)
 
 
 def test_a_depots_capacity_limits_its_routes_as_a_vehicles_would(tmp_path):

@@ -236,6 +236,20 @@ def test_the_certificate_that_these_start_from_holds(tmp_path):
     assert (found.verified, found.lower_bound, found.objective) == (True, 2, 10)
 
 
+def test_a_branch_at_the_largest_index_is_no_error(tmp_path):
+    assert attempt(tmp_path, branch("entries", most=10**8 - 1)).verified
+
+
+def test_a_small_throughput_lets_no_light_customer_be_forgotten(tmp_path):
+    """The first format did not count the throughput, and its files need not list such customers."""
+    twins = [{"id": name, "x": 3, "y": 4, "demand": 1} for name in "AB"]
+    heavy = {"id": "C", "x": 0, "y": 1, "demand": 9998}
+    depots = [INSTANCE["depots"][0] | {"throughput_capacity": 500}, INSTANCE["depots"][1]]
+    instance = {"problem": "lrip", "depots": depots, "customers": [*twins, heavy]}
+    data = part(neighbours=[[[]] * 3], proofs=[PROOF | {"customers": [1, 1, 0]}])
+    assert attempt(tmp_path, data | {"claimed_bound": 2}, {"instance": instance}).verified
+
+
 @pytest.mark.parametrize("trial", REFUTED, ids=lambda trial: trial[0])
 def test_a_false_step_is_refuted(trial, tmp_path):
     found = attempt(tmp_path, *trial[1:])

@@ -123,33 +123,37 @@ def _extend_paths(
             new.units = max(units, resources.first_units[j])
             if space.visited[index, j // 64] & bit or new.units > resources.last_units[j]:
                 continue
-            if not _can_complete(task, partners, space, index, made, j):
+            left = as_int(resources.most_units - new.units + resources.own_units[j])
+            arrival = new.cost  # the backward labels count the visit to j in the cuts
+            if arrival + partners.buckets.lowest[left, j] >= task.threshold:
                 continue
             new.cost += due_at(task.cuts, space.states, index * words, i, j)
             new.true_cost = old.true_cost + true_arcs.cost[i, j]
             new.signature = old.signature + true_arcs.signature[i, j]
             new.node = j
             new.parent = index
-            visit(task.cuts, space.states, index * words, made * words, i, j)
             for word in range(space.visited.shape[1]):
                 space.visited[made, word] = space.visited[index, word]
             space.visited[made, j // 64] |= bit
-            made += true_arcs.every_order or _insert_unless_dominated(space, made)
+            slot = 0 if true_arcs.every_order else _free_slot(space, made)
+            if slot >= 0 and _can_complete(task, partners, space, made, arrival, left):
+                visit(task.cuts, space.states, index * words, made * words, i, j)
+                space.table[slot] = made
+                made += 1
         index += 1
     return made
 
 
 @inlined
 def _can_complete(
-    task: Task, partners: Partners, space: _Paths, old: int, new: int, j: int
+    task: Task, partners: Partners, space: _Paths, new: int, cost: float, left: int
 ) -> bool:
-    """Say whether some backward label completes the new path below the threshold."""
+    """Say whether some backward label, of so many units, completes a path below the threshold."""
     path = partners.path[0]
     extended = space.paths[new]
-    left = task.resources.most_units - extended.units + task.resources.own_units[j]
-    if extended.cost + partners.buckets.lowest[left, j] >= task.threshold:
-        return False
-    path.cost = extended.cost
+    old = as_int(extended.parent)
+    j = as_int(extended.node)
+    path.cost = cost
     path.load = space.paths[old].load
     path.time = extended.time
     path.memory = 0
@@ -162,7 +166,7 @@ def _can_complete(
     at = old * len(task.cuts.inner)
     i = as_int(space.paths[old].node)
     mirror_into(task.cuts, space.states, at, i, j, partners.mirrored)
-    return best_partner(task.cuts, partners, j, as_int(left), task.threshold, as_bool(True))[1] >= 0
+    return best_partner(task.cuts, partners, j, left, task.threshold, as_bool(True))[1] >= 0
 
 
 @inlined
@@ -173,8 +177,8 @@ def _no_worse(a: Records, b: Records) -> bool:
 
 
 @inlined
-def _insert_unless_dominated(space: _Paths, made: int) -> bool:
-    """Return whether the path is new, rather than a better or worse order of a known one."""
+def _free_slot(space: _Paths, made: int) -> int:
+    """Return a path's slot, or -1 if it is a worse order of a known one, or has replaced one."""
     new = space.paths[made]
     key = np.uint64(new.node)
     for word in range(space.visited.shape[1]):
@@ -189,10 +193,9 @@ def _insert_unless_dominated(space: _Paths, made: int) -> bool:
         for word in range(space.visited.shape[1]):
             same = same and space.visited[index, word] == space.visited[made, word]
         if same and _no_worse(space.paths[index], new):
-            return False
+            return -1
         if same and _no_worse(new, space.paths[index]):
             space.paths[index] = new
-            return False
+            return -1
         slot = (slot + 1) & (len(space.table) - 1)
-    space.table[slot] = made
-    return True
+    return slot

@@ -33,6 +33,7 @@ from lrip_models.runtime.run import Run
 # Beyond these sizes, a master problem over routes is too slow to help.
 MOST_CUSTOMERS_IN_MASTER = 1000
 MOST_ARCS_IN_MASTER = 25_000_000
+ROUTING_ONLY = 0.3  # of the first search, if there are no depots to choose from
 MOST_HINTS = 3
 DIAGNOSIS_SECONDS = 8.0
 
@@ -181,7 +182,10 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         else:
             # With many depots the root takes long, and leaves a second thread free to search.
             later = self.run.options.threads > 1 and len(self.network.depots) >= MANY_SOURCES
-            self.short_search(0.06 if later else 0.15)
+            seconds = min(
+                (0.06 if later else 0.15) * self.run.options.time_limit, self.useful_seconds()
+            )
+            self.search(seconds * (1.0 if len(self.network.depots) > 1 else ROUTING_ONLY))
             if self._is_worth_charging() and not self.run.options.certifying:
                 self._charge_before_tree()
             if not self.run.stopped():

@@ -23,6 +23,7 @@ from lrip_models.problems.multilevel.solution import MultilevelSolution
 from lrip_models.runtime.planner import Planner
 from lrip_models.runtime.run import Run
 
+BEFORE_TREE = 0.5  # of the search's useful time, as it goes on between the nodes
 MOST_STOPS_IN_MASTER = 1000
 
 MultilevelRun = Run[MultilevelInstance, MultilevelSolution]
@@ -131,7 +132,7 @@ class AreaPlanner(Planner[MultilevelInstance, MultilevelSolution, list[Route]]):
         """Search, then prove. It may be called again, to go on."""
         run = self.run
         if run.options.warm_start and not self._searched:
-            self.short_search()
+            self.search(min(0.2 * run.clock.remaining(), BEFORE_TREE * self.useful_seconds()))
         if not run.stopped():
             self.prove(run.clock.remaining())
         if not run.finished():  # the tree can do no more, for want of memory

@@ -53,6 +53,9 @@ def least_leaf_bound(part, entry):
             if proof is not None:
                 must(proof < len(entry["proofs"]), "a leaf's proof exists")
                 must(entry["proofs"][proof]["node"] in node.path, "a proof is at or above its leaf")
+                arcs_drop = node.required and node.required[0] is not None
+                if arcs_drop or (node.required and not node.ceilings):
+                    neighbours_of(part, entry["proofs"][proof], entry)
 
     return min(
         leaf_bound(part, bands, node, duals_of(entry["nodes"][place]["proof"]))

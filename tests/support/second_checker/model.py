@@ -18,6 +18,7 @@ class Source:
     latest: list
     service: list
     capacity: Fraction  # Q
+    vehicle: Fraction  # Q, but for the throughput
     vehicles: int  # V
     most_load: Fraction  # S
     always_open: bool = True
@@ -113,6 +114,7 @@ def lrip_part(instance, widening):
             latest=[time * widening for time in latest],
             service=[*(number(customer, "service_time") for customer in customers), 0],
             capacity=min(capacity, throughput or largest_throughput or capacity),
+            vehicle=capacity,
             vehicles=vehicles,
             most_load=min(throughput, total, vehicles * capacity),
             always_open=depot.get("status") == "open" or (free and most_open == len(depots)),
@@ -161,6 +163,7 @@ def area_part(instance, area, widening):
             latest=[*(limit(site, "deadline") * widening for site in sites[:n]), inf],
             service=[*(number(site, "service_time") for site in sites[:n]), 0],
             capacity=capacity,
+            vehicle=capacity,
             vehicles=vehicles,
             most_load=min(total, vehicles * capacity),
         )

@@ -60,7 +60,10 @@ def checked_row(part, bands, node, entry):
         return Row(AT_MOST, len(inside) - number, within)
     if kind == "supply":
         elsewhere = sum(own.most_load for k, own in enumerate(part.sources) if k not in sources)
-        must(number <= part.vehicles_for(demand - elsewhere), "a supply row needs so many vehicles")
+        must(
+            number <= max(0, part.vehicles_for(demand - elsewhere)),
+            "a supply row needs so many vehicles",
+        )
         return Row(AT_LEAST, number, enters)
     if kind == "cover":
         return cover_row(part, node, entry)

@@ -36,7 +36,8 @@ class Node:
         return replace(self, forbidden=self.forbidden | more)
 
     def impose(self, **row):
-        return replace(self, imposed=(*self.imposed, file.row(row)))
+        filled = file.row(row | {"number": 0}) | {"number": row.get("number", 0)}
+        return replace(self, imposed=(*self.imposed, filled))
 
     def upper_end(self, kind, source):
         return self.ranges[Variable(kind, source)].stop - 1
