@@ -151,3 +151,10 @@ def test_a_large_area_of_multilevel_gets_the_charges():
         patch.setattr("lrip_heuristics.routing.charges.bound.FEWEST_CUSTOMERS", 1000)
         quick = lm.solve(instance, method="search", iterations=2000, time_limit=50)
     assert 1.03 * quick.lower_bound < result.lower_bound < result.objective
+
+
+def test_the_charges_take_the_trees_place_where_the_depots_are_too_many(monkeypatch):
+    monkeypatch.setattr("lrip_models.problems.lrip.planner.MOST_ARCS_IN_MASTER", 1000)
+    result = lm.solve(lm.generate("lrip", customers=120, depots=8, seed=1), time_limit=3)
+    assert "route charges" in [entry["activity"] for entry in result.breakdown["time_spent"]]
+    assert "The instance is too large for branch, cut and price." in result.notes

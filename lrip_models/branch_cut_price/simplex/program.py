@@ -161,6 +161,7 @@ class Program:
         return True
 
     def _solve_by_highs(self, seconds_left: Callable[[], float]) -> Status:
+        """Hand over the LP and its basis, and take back the optimal basis or a dual ray."""
         if self._stop[0]:
             return Status.kInterrupt
         rows = self.rows

@@ -8,7 +8,6 @@ import numpy as np
 
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.lrip import ga as genetic
-from lrip_heuristics.routing.charges.bound import is_worth_charging
 from lrip_heuristics.routing.regions.assignment import assign
 from lrip_heuristics.routing.search import Search
 from lrip_heuristics.routing.warm_up import warm_up_quick_bound, warm_up_route_charges
@@ -19,7 +18,7 @@ from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.arrays import network_of
 from lrip_models.problems.lrip.generate import generate
 from lrip_models.problems.lrip.large_planner import LargePlanner, is_large
-from lrip_models.problems.lrip.planner import LripPlanner, LripRun
+from lrip_models.problems.lrip.planner import LripPlanner, LripRun, takes_charges
 from lrip_models.runtime.algorithms import Algorithms, Method, auto, search
 from lrip_models.runtime.compiling import compiling_alongside
 
@@ -68,7 +67,7 @@ def compile_kernels(method: str) -> None:
 
 
 def compile_kernels_for(instance: "LripInstance", method: str) -> None:
-    if is_worth_charging(len(instance.customers), tree_follows=method == "auto"):
+    if takes_charges(instance, method):
         warm_up_route_charges()
     if is_large(instance):
         assign(np.ones((1, 1)), np.ones(1), np.ones(1), np.ones(1), np.zeros(1))

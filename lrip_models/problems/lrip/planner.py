@@ -40,6 +40,17 @@ DIAGNOSIS_SECONDS = 8.0
 LripRun = Run[LripInstance, LripSolution]
 
 
+def fits_the_master(instance: LripInstance) -> bool:
+    customers = len(instance.customers)
+    arcs = customers**2 * len(instance.depots)
+    return customers <= MOST_CUSTOMERS_IN_MASTER and arcs <= MOST_ARCS_IN_MASTER
+
+
+def takes_charges(instance: LripInstance, method: str) -> bool:
+    tree_follows = method == "auto" and fits_the_master(instance)
+    return is_worth_charging(len(instance.customers), tree_follows)
+
+
 class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
     QUICK_BOUND_OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
     PROOF_OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
@@ -138,10 +149,16 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
                 pass
 
     def bounds_later(self) -> bool:
-        return self.run.options.method == "auto" and self.is_within_reach()
+        return self.run.options.method == "auto" and (
+            self.is_within_reach() or self._charges_next()
+        )
+
+    def _charges_next(self) -> bool:
+        options = self.run.options
+        return options.warm_start and not options.certifying and self._is_worth_charging()
 
     def _is_worth_charging(self) -> bool:
-        is_worth = is_worth_charging(self.customers, self.run.options.method == "auto")
+        is_worth = takes_charges(self.instance, self.run.options.method)
         return is_worth and not unobeyed(self.instance, self.QUICK_BOUND_OBEYS)
 
     def charge_routes(self, seconds_left: Callable[[], float]) -> Iterator[None]:
@@ -160,8 +177,7 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
             yield from self._depot_tree.grow(seconds_left)
 
     def is_within_reach(self) -> bool:
-        arcs = self.customers**2 * len(self.instance.depots)
-        return self.customers <= MOST_CUSTOMERS_IN_MASTER and arcs <= MOST_ARCS_IN_MASTER
+        return fits_the_master(self.instance)
 
     def prove(self, seconds: float) -> None:
         self._grow(self._new_tree([]), seconds)
@@ -173,23 +189,25 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         return tree
 
     def close_gap(self) -> None:
+        """Search briefly, bound a large instance by the route charges, and then grow the tree."""
         if not self.is_within_reach():
             self.run.log.note("The instance is too large for branch, cut and price.")
-        if not self.can_prove():
-            return
-        if not self.run.options.warm_start:
+        can_prove = self.can_prove()
+        if self.run.options.warm_start and (can_prove or self._charges_next()):
+            self._search_first()
+        if self._charges_next():
+            self._charge_before_tree()
+        if can_prove and not self.run.options.warm_start:
             self.prove(self.run.clock.remaining())
-        else:
-            # With many depots the root takes long, and leaves a second thread free to search.
-            later = self.run.options.threads > 1 and len(self.network.depots) >= MANY_SOURCES
-            seconds = min(
-                (0.06 if later else 0.15) * self.run.options.time_limit, self.useful_seconds()
-            )
-            self.search(seconds * (1.0 if len(self.network.depots) > 1 else ROUTING_ONLY))
-            if self._is_worth_charging() and not self.run.options.certifying:
-                self._charge_before_tree()
-            if not self.run.stopped():
-                self._prove_with_search()
+        elif can_prove and not self.run.stopped():
+            self._prove_with_search()
+
+    def _search_first(self) -> None:
+        """With many depots the root takes long, and leaves a second thread free to search."""
+        depots = len(self.network.depots)
+        share = 0.06 if self.run.options.threads > 1 and depots >= MANY_SOURCES else 0.15
+        seconds = min(share * self.run.options.time_limit, self.useful_seconds())
+        self.search(seconds if depots > 1 else ROUTING_ONLY * seconds)
 
     def _charge_before_tree(self) -> None:
         """Bound by the charges, as the tree's root is slow. Search with the depots they favour."""
