@@ -174,9 +174,8 @@ class Master:
         self._allowed &= self.node.allows(self.problem, self.node.routes)
         if barred is not None:
             self._allowed &= ~barred
-        self._set_bounds(self.node, self._allowed)
-
-    def _set_bounds(self, node: Node, allowed: Flags) -> None:
+        node = self.node
+        allowed = self._allowed
         indices = np.append(np.arange(len(node.lower)), self._first_route + np.arange(len(allowed)))
         lower = np.append(node.lower, np.zeros(len(allowed)))
         upper = np.append(node.upper, np.where(allowed, np.inf, 0.0))

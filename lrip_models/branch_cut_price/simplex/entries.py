@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrip_heuristics.compiled import Floats
-
-Indices = NDArray[np.integer]
+from lrip_models.branch_and_bound.linear_program import Indices
 
 
 class Entries(NamedTuple):

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats
-from lrip_models.branch_and_bound.linear_program import LinearProgram
+from lrip_models.branch_and_bound.linear_program import Indices, LinearProgram
 from lrip_models.branch_cut_price.simplex.basis import (
     AT_LOWER,
     BASIC,
@@ -21,7 +21,7 @@ from lrip_models.branch_cut_price.simplex.basis import (
     border,
     new_inverse,
 )
-from lrip_models.branch_cut_price.simplex.entries import NO_ENTRIES, Entries, Indices
+from lrip_models.branch_cut_price.simplex.entries import NO_ENTRIES, Entries
 from lrip_models.branch_cut_price.simplex.pivoting import OPTIMAL, new_work
 from lrip_models.branch_cut_price.simplex.probing import Prober
 from lrip_models.branch_cut_price.simplex.solving import optimise
