@@ -9,7 +9,6 @@ from lrip_models.branch_cut_price.pricing.labels import new_workspace
 from lrip_models.branch_cut_price.pricing.pricer import Level, Pricer, Shared, Source
 from lrip_models.branch_cut_price.pricing.rank_one import pack_cuts
 from lrip_models.branch_cut_price.pricing.resources import source_limits
-from lrip_models.branch_cut_price.simplex.warm_up import warm_up_simplex
 
 _FLAGS = np.zeros((0, 3), np.bool_)
 _INTS = np.zeros(0, np.int32)
@@ -40,4 +39,3 @@ def warm_up_pricing() -> None:
     graph_of(arcs, 1)
     _warm_up_columns()
     separation.warm_up()
-    warm_up_simplex()

@@ -12,6 +12,7 @@ from lrip_heuristics.routing.regions.assignment import assign
 from lrip_heuristics.routing.search import Search
 from lrip_heuristics.routing.warm_up import warm_up_quick_bound, warm_up_route_charges
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
+from lrip_models.branch_cut_price.simplex.warm_up import warm_up_simplex
 from lrip_models.errors import InputError
 from lrip_models.mip.method import one_model
 from lrip_models.problems.lrip import keys
@@ -58,8 +59,11 @@ def compile_kernels(method: str) -> None:
     """Run the method's compiled parts on a tiny instance."""
     instance = generate(seed=0, customers=3, depots=2)
     network = network_of(instance)
-    with compiling_alongside(warm_up_pricing) if method in ("auto", "exact") else nullcontext():
+    proves = method in ("auto", "exact")
+    with compiling_alongside(warm_up_pricing) if proves else nullcontext():
         warm_up_quick_bound()
+        if proves:
+            warm_up_simplex()
         if method == "ga":
             list(genetic.evolve(network, 0, 1, lambda: False))
         else:
