@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lrip_heuristics.compiled import Longs
 from lrip_heuristics.multilevel.data import Area
 from lrip_heuristics.routing.data import Route
 
@@ -41,6 +42,24 @@ def construct(area: Area) -> list[Route]:
     return split(area, order)
 
 
+def fits(area: Area, route: Route) -> bool:
+    """Say whether a route keeps its vehicle's capacity and the deadlines."""
+    stops = np.array(route.stops)
+    return _longest_start(area, route.depot, np.append(len(area.volume), stops[:-1]), stops) == len(
+        stops
+    )
+
+
+def _longest_start(area: Area, kind: int, previous: Longs, stops: Longs) -> int:
+    """Return how many of the stops, in their order, one vehicle of this type can serve."""
+    possible = np.cumsum(area.volume[stops]) <= area.capacity[kind]
+    if area.timed:
+        possible &= (
+            area.ready[kind] + np.cumsum(area.travel[previous, stops]) <= area.deadline[stops]
+        )
+    return int(np.append(possible, False).argmin())
+
+
 def split(area: Area, order: Sequence[int]) -> list[Route]:
     """Cut the order into feasible routes for the fleet, or return none."""
     stops = np.array(order)
@@ -52,13 +71,8 @@ def split(area: Area, order: Sequence[int]) -> list[Route]:
         kept = sorted(best[start].items(), key=lambda label: label[1])[:MOST_FLEETS]
         rest = stops[start:]
         previous = np.append(depot, rest[:-1])
-        loads = np.cumsum(area.volume[rest])
         for kind, cost in enumerate(area.cost):
-            fits = loads <= area.capacity[kind]
-            if area.timed:
-                arrivals = area.ready[kind] + np.cumsum(area.travel[previous, rest])
-                fits &= arrivals <= area.deadline[rest]
-            longest = int(np.append(fits, False).argmin())
+            longest = _longest_start(area, kind, previous, rest)
             prices = (np.cumsum(cost[previous, rest]) + cost[rest, depot])[:longest].tolist()
             for fleet, (so_far, *_) in kept:
                 if fleet[kind] == area.available[kind]:

@@ -1,13 +1,15 @@
 """The paper's decomposition by product, and a true Lagrangian bound, for one area."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from lrip_heuristics.compiled import Floats
-from lrip_heuristics.multilevel.construction import construct, split
+from lrip_heuristics.effort import Effort
+from lrip_heuristics.multilevel.construction import construct, fits, split
 from lrip_heuristics.multilevel.data import Area
+from lrip_heuristics.multilevel.search import AreaSearch
 from lrip_heuristics.routing.data import Route
 from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.routes import Routes
@@ -17,38 +19,51 @@ from lrip_models.problems.multilevel.area_planner import AreaPlanner, Multilevel
 from lrip_models.problems.multilevel.route_model import route_problem
 from lrip_models.runtime.incumbent import PRUNING_GAP
 
+SEARCH_STEPS = 1500  # for each stop of a single-product problem, as far as its time allows
+GRACE_SECONDS = 1.5  # past the time limit, for areas that have no plan at all
 
-def _solved(area: Area, run: MultilevelRun, seconds: float) -> tuple[list[Route], float]:
-    """Branch and bound on a changed area. Return its best routes, if any, and its bound."""
-    problem, best = route_problem(area), construct(area)
 
-    def cost(routes: list[Route]) -> float:
-        return (
-            float(Routes.of(routes, problem.customers).costs(area.cost).sum())
-            if routes
-            else math.inf
+class _Subproblem:
+    """A changed area, and the best routes that are known for it, if any."""
+
+    def __init__(self, area: Area, run: MultilevelRun) -> None:
+        self._area = area
+        self._run = run
+        self.routes: list[Route] = []
+        self._cost = math.inf
+        self.offer(construct(area))
+
+    def offer(self, routes: list[Route]) -> None:
+        area = self._area
+        stops = len(area.volume)
+        used = np.bincount([route.depot for route in routes], None, len(area.available))
+        once = sorted(stop for route in routes for stop in route.stops) == list(range(stops))
+        if once and np.all(used <= area.available) and all(fits(area, own) for own in routes):
+            cost = float(Routes.of(routes, stops).costs(area.cost).sum())
+            if cost < self._cost:
+                self.routes, self._cost = routes, cost
+
+    def improve(self, start: list[Route], seconds: float) -> None:
+        """Search from a like problem's routes. The paper too builds and improves routes first."""
+        self.offer(start)
+        run = self._run
+        effort = Effort(seconds, SEARCH_STEPS * len(self._area.volume), run.clock.timer(seconds))
+        AreaSearch(self._area, run.options.seed, 1, self.offer).improve(
+            start or self.routes, effort, 1
         )
 
-    least = cost(best)
-
-    def offer(routes: list[Route]) -> None:
-        nonlocal best, least
-        within_fleet = np.all(
-            np.bincount([r.depot for r in routes], None, len(area.available)) <= area.available
+    def branch_and_bound(self, seconds: float) -> float:
+        """Go on to the optimum as far as time allows, and return the bound."""
+        context = Context(
+            Rows(route_problem(self._area)),
+            lambda: self._cost,
+            lambda: self._cost * (1 - PRUNING_GAP),
+            self.offer,
+            Limits(),
         )
-        once = sorted(stop for route in routes for stop in route.stops) == list(
-            range(problem.customers)
-        )
-        if within_fleet and once and cost(routes) < least:
-            best = routes
-            least = cost(routes)
-
-    context = Context(
-        Rows(problem), lambda: least, lambda: least * (1 - PRUNING_GAP), offer, Limits()
-    )
-    tree = Tree(context, best, [], 0.0)
-    tree.run(seconds, 1, run.clock.out_of_time, lambda bound: None)
-    return best, tree.bound
+        tree = Tree(context, self.routes, [], 0.0)
+        tree.run(seconds, 1, self._run.clock.out_of_time, lambda bound: None)
+        return tree.bound
 
 
 def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Floats, float]]:
@@ -65,12 +80,15 @@ def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Float
     shares = totals / totals.sum() if totals.any() else np.eye(len(totals))[0]  # (19), (20)
     carried = np.flatnonzero(shares)
     previous = math.inf
+    routes: list[Route] = []
     for _ in range(most_rounds):
         needed = np.zeros(len(shares))
         least = math.inf
         for place, product in enumerate(carried):
             seconds = 0.5 * run.clock.remaining() / (len(carried) - place)
-            routes = _product_routes(area, volumes[product], shares[product], run, seconds)
+            if run.clock.out_of_time():
+                break
+            routes = _product_routes(planner, volumes[product], shares[product], routes, seconds)
             fills = (volumes[product, list(r.stops)].sum() / area.capacity[r.depot] for r in routes)
             needed[product] = max(fills, default=shares[product])
             if joint := split(area, [stop for route in routes for stop in route.stops]):
@@ -84,15 +102,32 @@ def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Float
 
 
 def _product_routes(
-    area: Area, volume: Floats, share: float, run: MultilevelRun, seconds: float
+    planner: AreaPlanner, volume: Floats, share: float, start: list[Route], seconds: float
 ) -> list[Route]:
     """Solve one product's problem with its share, (21). If that is too little, lend it more."""
-    own = area._replace(volume=volume, capacity=share * area.capacity)
-    if volume.max() <= own.capacity.max() and (routes := _solved(own, run, seconds)[0]):
-        return routes
+    own = planner.area._replace(volume=volume, capacity=share * planner.area.capacity)
     lent = own.capacity * max(1.0, volume.max() / own.capacity.max()) * (1 + 1e-9)
-    enough = np.full(len(area.available), len(volume), np.int32)
-    return _solved(own._replace(capacity=lent, available=enough), run, seconds)[0]
+    enough = np.full(len(own.available), len(volume), np.int32)
+    areas = [own] * bool(volume.max() <= own.capacity.max())
+    for area in (*areas, own._replace(capacity=lent, available=enough)):
+        left = planner.countdown(seconds)
+        subproblem = _Subproblem(area, planner.run)
+        subproblem.improve(start, seconds)
+        if left():
+            subproblem.branch_and_bound(left())
+        if subproblem.routes:
+            break
+    return subproblem.routes
+
+
+def first_plan(planner: AreaPlanner, deadline: Callable[[], bool]) -> None:
+    """Find any plan at all, without the decomposition, even if the area's time is up."""
+    run = planner.run
+    planner.construct()
+    search = AreaSearch(planner.area, run.options.seed, 1, planner.offer)
+    steps = 10 * planner.stops
+    while run.best is None and not deadline():
+        search.improve([], Effort(0.0, steps := 2 * steps, deadline), 1)
 
 
 def levelled(shares: Floats, needed: Floats) -> Floats:
@@ -119,7 +154,9 @@ def lagrangian_steps(planner: AreaPlanner, steps: int) -> Iterator[float]:
     for step in range(steps):
         cost = area.cost + multipliers[:, None, None] * np.append(area.volume, 0.0)
         relaxed = area._replace(cost=cost, volume=np.ones(planner.stops), capacity=unlimited)
-        routes, bound = _solved(relaxed, run, run.clock.remaining() / (steps - step))
+        subproblem = _Subproblem(relaxed, run)
+        bound = subproblem.branch_and_bound(run.clock.remaining() / (steps - step))
+        routes = subproblem.routes
         yield bound - float(multipliers @ room)
         loads = np.bincount(
             [route.depot for route in routes],

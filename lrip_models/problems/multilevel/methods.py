@@ -8,16 +8,23 @@ from lrip_heuristics.multilevel.search import AreaSearch
 from lrip_heuristics.routing.charges.bound import is_worth_charging
 from lrip_heuristics.routing.warm_up import warm_up_quick_bound, warm_up_route_charges
 from lrip_models.branch_cut_price.pricing.warm_up import warm_up_pricing
+from lrip_models.branch_cut_price.simplex.warm_up import warm_up_simplex
 from lrip_models.core.formulation import Scope
 from lrip_models.core.schema import Count, Schema, Steps
 from lrip_models.core.table import Cell, Table
+from lrip_models.errors import some_of
 from lrip_models.mip.method import one_model
 from lrip_models.mip.size import require_buildable
 from lrip_models.problems.multilevel import keys
 from lrip_models.problems.multilevel.area_planner import AreaPlanner, MultilevelRun
 from lrip_models.problems.multilevel.arrays import area_of, single_areas
 from lrip_models.problems.multilevel.generate import generate
-from lrip_models.problems.multilevel.hdc import lagrangian_steps, share_rounds
+from lrip_models.problems.multilevel.hdc import (
+    GRACE_SECONDS,
+    first_plan,
+    lagrangian_steps,
+    share_rounds,
+)
 from lrip_models.problems.multilevel.instance import MultilevelInstance
 from lrip_models.problems.multilevel.planner import MultilevelPlanner
 from lrip_models.runtime.algorithms import Algorithms, Method, auto, search
@@ -62,6 +69,15 @@ def hdc(run: MultilevelRun) -> None:
             bounds[planner].append((areas.name(planner), number, bound))
 
     areas.work("hdc", decompose, areas.planners, 0.8)
+    if without := [planner for planner in areas.planners if planner.run.best is None]:
+        end = run.clock.elapsed() + max(GRACE_SECONDS, 0.5 * run.clock.remaining())
+        for planner in without:
+            first_plan(planner, lambda: run.clock.interrupt.is_set() or run.clock.elapsed() > end)
+        areas.join()
+        if found := [areas.name(planner) for planner in without if planner.run.best]:
+            run.log.note(
+                f"The products' routes gave no plan for {some_of(found)}, so a search did."
+            )
     areas.work("Lagrangian bound", relax, areas.planners, 0.9)
     if run.bounds.infeasible_because is None:
         areas.quick_bound(min(run.clock.remaining(), areas.BOUND_SHARE * run.options.time_limit))
@@ -80,6 +96,7 @@ def compile_kernels(method: str) -> None:
     plain = area._replace(travel=area.travel[:0], available=area.available * 0 + 3)
     with compiling_alongside(warm_up_pricing):
         warm_up_quick_bound()
+        warm_up_simplex()
         for kind in area, plain:
             AreaSearch(kind, 0, 1, lambda routes: None).improve(
                 [], Effort(0.0, 10, lambda: False), 1

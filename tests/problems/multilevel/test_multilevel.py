@@ -69,6 +69,15 @@ def test_hdc_and_search_give_solutions_and_true_bounds(kind):
     assert len(sums) >= 3
 
 
+@quick_one_in(4)
+@pytest.mark.parametrize("preset", [30, 22, 25, 28])
+def test_hdc_has_a_plan_at_any_time_limit(preset):
+    instance = lm.generate("multilevel", preset=preset, seed=1)
+    result = lm.solve(instance, method="hdc", time_limit=0.001)
+    assert lm.validate(instance, result, model_check=False).feasible
+    assert "gave no plan" in result.notes[0]
+
+
 def test_levelling_moves_room_to_the_product_that_lacks_it():
     shares = levelled(np.array([0.5, 0.3, 0.2]), np.array([0.3, 0.3, 0.1]))
     assert shares.sum() == pytest.approx(1)
