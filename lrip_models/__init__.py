@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from lrip_models.core.version import VERSION
 
 if TYPE_CHECKING:
-    from lrip_models import crossdock, fuzzy, lrip, measures, multilevel, planar
+    from lrip_models import crossdock, extending, fuzzy, lrip, measures, multilevel, planar
+    from lrip_models.api.certifying import certify
     from lrip_models.api.files import read_result, read_solution
     from lrip_models.api.generation import generate
     from lrip_models.api.inspection import inspect
@@ -17,12 +18,13 @@ if TYPE_CHECKING:
     from lrip_models.api.plotting import plot
     from lrip_models.api.reading import from_frames, read
     from lrip_models.api.reporting import write_report
-    from lrip_models.api.solving import certify, solve
+    from lrip_models.api.solving import solve
     from lrip_models.api.studies import scenarios
     from lrip_models.api.validation import validate
     from lrip_models.api.verification import verify
     from lrip_models.api.writing import write
     from lrip_models.campaign.running import bench
+    from lrip_models.campaign.summary import Summary, summarize
     from lrip_models.core.front import Point
     from lrip_models.core.inspection import Inspection
     from lrip_models.core.report import Report, Violation
@@ -63,6 +65,7 @@ __all__ = [
     "Scenario",
     "Solution",
     "Study",
+    "Summary",
     "Verification",
     "Violation",
     "bench",
@@ -70,6 +73,7 @@ __all__ = [
     "certify",
     "crossdock",
     "export",
+    "extending",
     "extract_solution",
     "from_frames",
     "fuzzy",
@@ -86,6 +90,7 @@ __all__ = [
     "read_solution",
     "scenarios",
     "solve",
+    "summarize",
     "validate",
     "verify",
     "write",
@@ -109,7 +114,9 @@ _MODULES = {
     "core.report": ("Report", "Violation"),
     "core.result": ("Progress", "Result"),
     "core.schema": ("Instance", "Solution"),
-    "api.solving": ("certify", "solve"),
+    "api.solving": ("solve",),
+    "api.certifying": ("certify",),
+    "campaign.summary": ("Summary", "summarize"),
     "api.studies": ("scenarios",),
     "core.study": ("Scenario", "Study"),
     "api.verification": ("verify",),

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrip_models.core.front import Point
+from lrip_models.core.hypervolume import corner_of
 from lrip_models.core.result import Result
 from lrip_models.core.tolerances import TARDINESS_TOLERANCE
 from lrip_models.errors import InputError
@@ -30,7 +31,6 @@ __all__ = [
 
 Floats = NDArray[np.float64]
 FrontLike = Result | Iterable[Point | Iterable[float]]
-MARGIN = 0.1  # of the reference front's ranges, beyond its worst values
 
 
 def _points(front: FrontLike) -> Floats:
@@ -230,10 +230,9 @@ def all_measures(front: FrontLike, reference: FrontLike) -> dict[str, float]:
     """
     points = _points(front)
     true = moocore.filter_dominated(_points(reference))
-    cost, tardiness = true.max(axis=0) + MARGIN * _ranges(true)
+    corner = corner_of(true)
     return {
         **{alone.__name__: alone(points) for alone in (nps, spacing, maximum_spread, npf, mid)},
         **{against.__name__: against(points, true) for against in (convergence, spread, ratio)},
-        "hypervolume": hypervolume(points, (cost, tardiness))
-        / hypervolume(true, (cost, tardiness)),
+        "hypervolume": hypervolume(points, corner) / hypervolume(true, corner),
     }

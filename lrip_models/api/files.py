@@ -5,14 +5,14 @@ import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Union
 
 from lrip_models.core.data import Data
 from lrip_models.core.front import Point
 from lrip_models.core.parsing import parse
-from lrip_models.core.problem import REGISTRY, Problem, find_problem, problem_of
+from lrip_models.core.problem import Problem, find_problem, problem_names, problem_of
 from lrip_models.core.result import Result
-from lrip_models.core.schema import Instance, Solution, SolutionT_co
+from lrip_models.core.schema import Instance, Solution, SolutionT, SolutionT_co
 from lrip_models.errors import (
     InputError,
     note,
@@ -25,6 +25,8 @@ from lrip_models.formats.tables.data_frames import grid_of
 
 FilePath = str | os.PathLike[str]
 SolutionSource = Solution | Result | Point | Mapping[str, object] | FilePath
+FrontSource = SolutionSource | Sequence[Solution | Result | Point | Mapping[str, object]]
+Given = Union[SolutionT, Result[SolutionT], list[SolutionT]]  # noqa: UP007
 
 
 @contextlib.contextmanager
@@ -68,26 +70,31 @@ def read_result(source: FilePath) -> Result:
         return _result(load_json(read_text(Path(source)), str(source)), str(source))
 
 
-def as_solution(source: SolutionSource, instance: Instance[SolutionT_co]) -> SolutionT_co:
+def as_solution(source: FrontSource, instance: Instance[SolutionT_co]) -> SolutionT_co:
     """Take a solution in any form in which users hold one. Of a front, take the cheapest."""
-    first, *others = as_solutions(source, instance)
-    if others:
-        note(f"the result holds a front of {len(others) + 1} points, and the cheapest was taken")
-    return first
+    solutions = solutions_in(as_given(source, instance), source)
+    if len(solutions) == 1:
+        return solutions[0]
+    note(f"the result holds a front of {len(solutions)} points, and the cheapest was taken")
+    costs = [problem_of(instance).check(instance, own).objective for own in solutions]
+    return solutions[costs.index(min(costs, key=lambda cost: math.inf if cost is None else cost))]
 
 
-def as_solutions(source: SolutionSource, instance: Instance[SolutionT_co]) -> list[SolutionT_co]:
-    found = as_outcome(source, instance)
-    if not isinstance(found, Result):
-        return [found]
-    if found.front:
-        return [point.solution for point in found.front]
-    if found.solution is None:
-        raise InputError(f"{_name_of(source)}: this result holds no solution; it is {found.status}")
-    return [found.solution]
+def solutions_in(given: Given[SolutionT], source: FrontSource) -> list[SolutionT]:
+    if not isinstance(given, Result):
+        return given if isinstance(given, list) else [given]
+    if given.front:
+        return [point.solution for point in given.front]
+    if given.solution is None:
+        raise InputError(f"{_name_of(source)}: this result holds no solution; it is {given.status}")
+    return [given.solution]
 
 
-def _name_of(source: SolutionSource) -> str:
+def is_front(given: Given[SolutionT]) -> bool:
+    return isinstance(given, list) or (isinstance(given, Result) and bool(given.front))
+
+
+def _name_of(source: FrontSource) -> str:
     return str(source) if isinstance(source, str | os.PathLike) else "solution"
 
 
@@ -95,6 +102,15 @@ def as_outcome(
     source: SolutionSource, instance: Instance[SolutionT_co]
 ) -> SolutionT_co | Result[SolutionT_co]:
     """Return a result as it is, and anything else as a solution."""
+    if isinstance(given := as_given(source, instance), list):
+        raise InputError(
+            f"{_name_of(source)}: this is a list of solutions; certify makes a result of it"
+        )
+    return given
+
+
+def as_given(source: FrontSource, instance: Instance[SolutionT_co]) -> Given[SolutionT_co]:
+    """Return a result as it is, the solutions of a front as a list, and all else as a solution."""
     problem = problem_of(instance)
     name = _name_of(source)
     data: Any = source.solution if isinstance(source, Point) else source
@@ -106,6 +122,10 @@ def as_outcome(
             data = _from_routes(
                 instance, routes.read_routes(grid_of("routes", data), known, instance.units.load)
             )
+        if isinstance(data, Mapping) and data.keys() == {"front"}:
+            return _front(data["front"], instance, name)
+        if isinstance(data, list | tuple | Iterator):
+            return _front(list(data), instance, name)
         if isinstance(data, Mapping) and "format" in data:
             if str(data["format"]).startswith("lrip-instance/"):
                 raise InputError(f"{name}: this is an instance, where a solution is needed")
@@ -113,6 +133,29 @@ def as_outcome(
         if isinstance(data, Result) and data.problem != problem.name:
             raise InputError(f"{name}: this is a result of {data.problem}, not of {problem.name}")
         return data if isinstance(data, Result) else parse(problem.solution_type, data, name)
+
+
+def _front(points: object, instance: Instance[SolutionT_co], name: str) -> list[SolutionT_co]:
+    """Read a list of solutions. Each may come with its cost and tardiness, as a result has it."""
+    problem = problem_of(instance)
+    if not problem.has_front:
+        raise InputError(
+            f"{name}: {problem.name} has one objective, so give one solution, not many"
+        )
+    if not isinstance(points, list) or not points:
+        raise InputError(f"{name}: a front must be a list of at least one solution")
+    solutions: list[SolutionT_co] = []
+    for number, point in enumerate(points, 1):
+        place = f"{name}: point {number}"
+        if isinstance(point, Mapping) and "solution" in point:
+            if unknown := sorted(point.keys() - Point.model_fields.keys()):
+                raise InputError(f"{place}: unknown key {unknown[0]!r}")
+            point = point["solution"]
+        if isinstance(point, Result | Point):
+            solutions += solutions_in(as_given(point, instance), point)
+        else:
+            solutions.append(parse(problem.solution_type, point, place))
+    return solutions
 
 
 def _from_routes(instance: Instance, listed: Sequence[route_lines.ListedRoute]) -> Data:
@@ -154,7 +197,8 @@ def _solution_data(path: Path, instance: Instance) -> object:
 
 def named_problem(data: Mapping[str, object], source: str) -> Problem:
     if "problem" not in data:
-        raise InputError(f"{source}: the key 'problem' is missing; it is {' or '.join(REGISTRY)}")
+        choices = " or ".join(problem_names())
+        raise InputError(f"{source}: the key 'problem' is missing; it is {choices}")
     try:
         return find_problem(data["problem"])
     except InputError as error:

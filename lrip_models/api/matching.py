@@ -54,7 +54,9 @@ def _as_solved(instance: Instance, result: Result) -> Instance | None:
 
 def misfit(result: Result, instance: Instance) -> str | None:
     """Say how the result's solutions fare otherwise in this instance than it claims, if they do."""
-    claims = [(point.solution, point.cost) for point in result.front or ()]
+    # A point has no costs by kind, so what a changed model adds to it is not known.
+    points = result.front or () if result.bound_scope != "model" else ()
+    claims = [(point.solution, point.cost) for point in points]
     if result.solution is not None and result.objective is not None and not result.violations:
         claims.append((result.solution, result.objective - result.costs.get("model_extension", 0)))
     for solution, cost in claims:

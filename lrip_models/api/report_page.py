@@ -51,9 +51,8 @@ def report_page(
 
 
 def _decision(sketch: Sketch, result: Result) -> Iterator[str]:
-    if result.solution is not None:
+    if result.solution is not None and (routes := route_count(result.solution)):
         depots = list(map(sketch.name, sketch.open_depots()))
-        routes = route_count(result.solution)
         names = pages.text_html(Listed.of(depots[:MOST_NAMED_DEPOTS])) + " and others" * (
             len(depots) > MOST_NAMED_DEPOTS
         )

@@ -1,4 +1,4 @@
-"""Solve an instance, or certify a solution of it."""
+"""Solve an instance."""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -7,24 +7,15 @@ from pathlib import Path
 
 from lrip_models.api.certificates import require_certifiable, write_certificate
 from lrip_models.api.files import FilePath, SolutionSource, as_solution
-from lrip_models.api.validation import QUICK_TERMS, require_switch, with_model_check
 from lrip_models.core.formulation import Model
 from lrip_models.core.parsing import parse
 from lrip_models.core.problem import Problem, problem_of
-from lrip_models.core.result import (
-    Improvement,
-    Result,
-    relative_gap,
-    status_of,
-    with_details,
-)
+from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, InstanceT, Schema, SolutionT, SolutionT_co
 from lrip_models.core.suspicions import notes_on
 from lrip_models.errors import InputError, require_mapping
 from lrip_models.formats.output import replacing, require_writable
-from lrip_models.mip.size import MOST_TERMS
 from lrip_models.runtime.algorithms import Method, algorithms_of
-from lrip_models.runtime.bounds import ROUNDING_NOISE
 from lrip_models.runtime.compiling import announcing
 from lrip_models.runtime.log import Listener
 from lrip_models.runtime.options import DEFAULT_TIME_LIMIT, Options, available_cores
@@ -32,7 +23,6 @@ from lrip_models.runtime.results import result_of
 from lrip_models.runtime.run import Run
 
 FREE_LOADING_SECONDS = 0.7
-TERMS_PER_SECOND = 100_000  # of a time limit, that the check in a model may have
 
 
 def solve(
@@ -119,7 +109,7 @@ def solve(
         method = "exact"
     chosen = _method(instance, method, for_solver, model is not None, warm_start)
     if certificate is not None:
-        _prepare_certificate(instance, certificate, method == "auto" and model is None)
+        prepare_certificate(instance, certificate, method == "auto" and model is None)
     options = options_of(
         certifying=certificate is not None,
         method=method,
@@ -153,13 +143,13 @@ def solve(
     if model is None:
         if given is not None:
             run.offer(given)
-        _carry_out(run, lambda: chosen.solve(run))
+        carry_out(run, lambda: chosen.solve(run))
     else:
         from lrip_models.mip.users.solving import UsersModel
 
         users = UsersModel(run, model, formulation, given)
         _set_up(users.solver, options)
-        _carry_out(run, users.solve)
+        carry_out(run, users.solve)
     result = result_of(run)
     return result if certificate is None else write_certificate(result, run.proofs(), certificate)
 
@@ -183,7 +173,7 @@ def _method(
     return method
 
 
-def _carry_out(run: Run[InstanceT, SolutionT], algorithm: Callable[[], None]) -> None:
+def carry_out(run: Run[InstanceT, SolutionT], algorithm: Callable[[], None]) -> None:
     """Run the algorithm, unless there is a plain reason why no solution exists."""
     if run.best is None and (reason := run.problem.obstacle(run.instance)):
         run.bounds.scope = "global"  # a user's model can add rules, but not lift any
@@ -195,7 +185,7 @@ def _carry_out(run: Run[InstanceT, SolutionT], algorithm: Callable[[], None]) ->
             algorithm()
 
 
-def _prepare_certificate(instance: Instance, path: FilePath, is_auto: bool) -> None:
+def prepare_certificate(instance: Instance, path: FilePath, is_auto: bool) -> None:
     require_certifiable(instance)
     if not is_auto:
         raise InputError(
@@ -203,94 +193,6 @@ def _prepare_certificate(instance: Instance, path: FilePath, is_auto: bool) -> N
             "a solver's proof, or a changed model, cannot be rechecked from the instance"
         )
     require_writable(path)
-
-
-def certify(
-    instance: Instance[SolutionT_co],
-    solution: SolutionSource,
-    *,
-    time_limit: float = DEFAULT_TIME_LIMIT,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: Listener | None = None,
-    model_check: bool | None = None,
-    certificate: FilePath | None = None,
-) -> Result[SolutionT_co]:
-    """Return the given solution's cost, a proven lower bound, and the gap between them.
-
-    With two objectives, the bound is on the cost of the solutions that are no later than this one.
-
-    Args:
-        instance: An instance from `read`, `from_frames` or `generate`.
-        solution: A solution, a result, a point of a front, a dict like a solution's JSON, a data
-            frame of routes, or the path of any file that `read_solution` takes.
-        time_limit: Seconds of wall time.
-        seed: The seed of all random choices.
-        threads: How many cores to use; by default all.
-        progress: Is called with a `Progress` at each change, on any thread.
-        model_check: Whether to evaluate the constraints of a Pyomo model too, as for `validate`.
-            By default that is done where it takes seconds, and fits into the time limit.
-        certificate: A file to write the proof of the bound to, as for `solve`. It holds the best
-            solution that is known. None is written if the given solution is infeasible.
-
-    Returns:
-        A `Result` for the given solution. A better one found on the way is in `improvement`. An
-        infeasible solution gets the status "infeasible" and its `violations`; that says nothing
-        about the instance.
-
-    Raises:
-        InputError: The solution cannot be read, or an argument is out of range.
-        InternalError: Two of our own computations disagree. Please report it.
-    """
-    called = time.perf_counter()
-    problem = problem_of(instance)
-    require_switch(model_check)
-    given = as_solution(solution, instance)
-    options = options_of(method="auto", time_limit=time_limit, seed=seed, threads=threads)
-    report = problem.check(instance, given)
-    if model_check is not False:
-        quick = min(QUICK_TERMS, TERMS_PER_SECOND * (time_limit + 1))
-        report = with_model_check(report, instance, given, MOST_TERMS if model_check else quick)
-    if report.objective is None or not report.feasible:
-        refusal = {
-            "method": "certify",
-            "status": "infeasible",
-            "reason": f"the given solution is not feasible: {report.violations[0]}",
-            "violations": report.violations,
-            "model_check": report.model_check,
-        }
-        return result_of(Run(problem, instance, options)).model_copy(update=refusal)
-
-    checked = time.perf_counter() - called
-    best = solve(
-        instance,
-        start=given,
-        time_limit=max(0.3 * time_limit, time_limit - checked),
-        seed=seed,
-        threads=threads,
-        progress=progress,
-        tardiness_limit=report.tardiness,
-        certificate=certificate,
-    )
-    improvement = None
-    threshold = report.objective * (1 - ROUNDING_NOISE)
-    if best.solution and best.objective is not None and best.objective < threshold:
-        improvement = Improvement(
-            objective=best.objective, gap=best.gap, costs=best.costs, solution=best.solution
-        )
-    verdict = {
-        "method": "certify",
-        "status": status_of(report.objective, best.lower_bound),
-        "objective": report.objective,
-        "gap": relative_gap(report.objective, best.lower_bound),
-        "costs": report.costs,
-        "tardiness": report.tardiness,
-        "solution": problem.complete(instance, given),
-        "improvement": improvement,
-        "model_check": report.model_check,
-        "runtime": round(checked + best.runtime, 3),
-    }
-    return with_details(best.model_copy(update=verdict), instance)
 
 
 def _set_up(solver: str, options: Options) -> None:

@@ -1,72 +1,136 @@
 """Check a solution twice: against the problem's definition, and inside a Pyomo model."""
 
 import math
+from collections.abc import Sequence
+from typing import Generic, NamedTuple
 
-from lrip_models.api.files import SolutionSource, as_outcome, as_solutions
+from lrip_models.api.files import FrontSource, as_given, is_front, solutions_in
 from lrip_models.api.matching import misfit
 from lrip_models.core.fingerprint import fingerprint
-from lrip_models.core.formulation import Scope
+from lrip_models.core.formulation import Model, Scope
+from lrip_models.core.front import Front, Point
 from lrip_models.core.problem import Problem, problem_of
 from lrip_models.core.remarks import changes_in_words
-from lrip_models.core.report import ModelCheck, Report
+from lrip_models.core.report import CheckedPoint, ModelCheck, Report
 from lrip_models.core.result import Result
-from lrip_models.core.schema import Instance, Solution
+from lrip_models.core.schema import Instance, Solution, SolutionT, SolutionT_co
 from lrip_models.errors import InputError, InternalError, note
 from lrip_models.mip.size import MOST_TERMS
 
 QUICK_TERMS = 600_000  # built and evaluated in a few seconds
 
 
+class Checked(NamedTuple, Generic[SolutionT]):
+    solution: SolutionT
+    report: Report
+
+
 def validate(
-    instance: Instance, solution: SolutionSource, *, model_check: bool | None = None
+    instance: Instance,
+    solution: FrontSource,
+    *,
+    model_check: bool | None = None,
+    model: Model | None = None,
 ) -> Report:
     """Report whether a solution is feasible, what it costs, and every rule that it breaks.
 
     Args:
         instance: An instance from `read`, `from_frames` or `generate`.
         solution: A solution, a result, a point of a front, a dict like a solution's JSON, a data
-            frame of routes, or the path of any file that `read_solution` takes.
-        model_check: Whether to evaluate the constraints of a Pyomo model too. By default that is
-            done where it takes seconds. True asks for it up to the largest model that can be built.
+            frame of routes, or the path of any file that `read_solution` takes. For fuzzy, also a
+            front: a list of solutions, or a result that has one.
+        model_check: Whether to evaluate the constraints of our own Pyomo model too. By default that
+            is done where it takes seconds. True asks for it up to the largest model that can be
+            built.
+        model: A model from `build_model` that you have changed. The solution must then keep your
+            rules too, a violation names the one that it breaks, and the cost is the model's.
 
     Returns:
-        A `Report`. Of a front, every point gets the plain check, and the report is on the first
-        that fails it, or else on the cheapest.
+        A `Report`. Of a front, every point is checked and listed in `points`, and the report is on
+        the first that fails, or else on the cheapest.
 
     Raises:
-        InputError: The solution cannot be read. One that breaks a rule is no error.
+        InputError: The solution cannot be read, or the model has a part that cannot be obeyed. A
+            solution that breaks a rule is no error.
         InternalError: The two checks disagree. Please report it.
     """
-    problem = problem_of(instance)
     require_switch(model_check)
-    outcome = as_outcome(solution, instance)
-    solutions = as_solutions(outcome if _has_solution(outcome) else solution, instance)
-    reports = [problem.check(instance, given) for given in solutions]
-    shown = next((number for number, report in enumerate(reports) if not report.feasible), 0)
-    given, report = solutions[shown], reports[shown]
-    if len(solutions) > 1:
-        note(f"all {len(solutions)} points were checked, and this report is on point {shown + 1}")
-    if isinstance(outcome, Result):
-        _note_another_instance(outcome, instance)
+    given = as_given(solution, instance)
+    checks = checked(instance, solutions_in(given, solution), model)
+    shown = representative(checks)
+    report = checks[shown].report
+    if is_front(given):
+        report = report.model_copy(update={"points": _points(checks)})
+    if len(checks) > 1:
+        note(f"all {len(checks)} points were checked, and this report is on point {shown + 1}")
+    if isinstance(given, Result):
+        _note_another_instance(given, instance)
     if model_check is False:
         return report
-    return with_model_check(report, instance, given, MOST_TERMS if model_check else QUICK_TERMS)
+    terms = MOST_TERMS if model_check else QUICK_TERMS
+    return with_model_check(report, instance, checks[shown].solution, terms)
+
+
+def checked(
+    instance: Instance[SolutionT_co], solutions: Sequence[SolutionT_co], model: Model | None
+) -> list[Checked[SolutionT_co]]:
+    """Check solutions against the problem, and against a user's model if there is one."""
+    if model is None:
+        return [Checked(own, problem_of(instance).check(instance, own)) for own in solutions]
+    from lrip_models.mip.users.judging import judging  # loads Pyomo
+
+    with judging(model, instance) as judge:
+        return [Checked(*judge.judge(own)) for own in solutions]
+
+
+def representative(checks: Sequence[Checked[SolutionT]]) -> int:
+    """Return the place of the first solution that is infeasible, or else of the cheapest."""
+    if failed := [place for place, own in enumerate(checks) if not own.report.feasible]:
+        return failed[0]
+    figures = [(own.report.objective, own.report.tardiness) for own in checks]
+    return figures.index(min(figures))
+
+
+def front_of(checks: Sequence[Checked[SolutionT]]) -> Front[SolutionT]:
+    """Return the feasible solutions that no other dominates."""
+    front = Front[SolutionT]()
+    for solution, report in checks:
+        if report.feasible and report.objective is not None:
+            late = report.tardiness or 0.0
+            front.add(Point(cost=report.objective, tardiness=late, solution=solution))
+    return front
+
+
+def _points(checks: Sequence[Checked[SolutionT]]) -> tuple[CheckedPoint, ...]:
+    unclaimed = {(point.cost, point.tardiness) for point in front_of(checks).points}
+    points = []
+    for _, report in checks:
+        figures = report.objective, report.tardiness
+        points.append(
+            CheckedPoint(
+                feasible=report.feasible,
+                cost=report.objective,
+                tardiness=report.tardiness,
+                dominated=report.feasible and figures not in unclaimed,
+            )
+        )
+        unclaimed -= {figures} if report.feasible else set()
+    return tuple(points)
 
 
 def with_model_check(
     report: Report, instance: Instance, solution: Solution, most_terms: float
 ) -> Report:
-    if report.objective is None:
+    """Add the second check. It knows no user's rules, so it is held against the plain one."""
+    problem = problem_of(instance)
+    plain = problem.check(instance, solution) if report.scope == "model" else report
+    if plain.objective is None:
         second = ModelCheck(ran=False, reason="the solution has parts that no model can hold")
     else:
-        second = _check_in_model(problem_of(instance), instance, solution, most_terms)
-        if report.feasible and second.objective is not None:
-            _require_agreement(report.objective, second.objective, second)
+        second = _check_in_model(problem, instance, solution, most_terms)
+        if plain.feasible and second.objective is not None:
+            _require_agreement(plain.objective, second.objective, second)
     return report.model_copy(update={"model_check": second})
-
-
-def _has_solution(outcome: Solution | Result) -> bool:
-    return not isinstance(outcome, Result) or bool(outcome.front or outcome.solution)
 
 
 def _note_another_instance(result: Result, instance: Instance) -> None:
@@ -86,7 +150,7 @@ def require_switch(model_check: object) -> None:
     if model_check not in (None, True, False):
         raise InputError(
             f"model_check must be True, False or None, not a {type(model_check).__name__}; it "
-            "asks for a check in our own formulation"
+            "asks for a check in our own formulation. Give a changed one as model"
         )
 
 
@@ -98,7 +162,7 @@ def _check_in_model(
 
     solution = problem.complete(instance, solution)
     scope = Scope(solution=solution)
-    for name in ("paper", "strong"):
+    for name in (name for name in ("paper", "strong") if name in problem.formulations):
         formulation = problem.formulation(name)
         if not problem.lacks(name, instance) and formulation.terms(instance, scope) <= most_terms:
             model = formulation.build(instance, scope)

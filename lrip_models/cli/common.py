@@ -4,13 +4,17 @@ import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lrip_models.core.data import Data
 from lrip_models.errors import InputError
 from lrip_models.formats.output import require_writable
+
+if TYPE_CHECKING:
+    from lrip_models.core.formulation import Model
+    from lrip_models.core.schema import Instance
 
 NO_SOLUTION = 1
 BAD_INPUT = 2
@@ -47,6 +51,10 @@ PlanInUse = Annotated[Path | None, flag("The plan in use, to compare with.", "--
 ModelCheck = Annotated[
     bool | None, flag("Also check in a Pyomo model; by default where it is quick.")
 ]
+ChangedModel = Annotated[
+    str | None,
+    flag("Your function from an instance to a changed model.", metavar="FILE.py:FUNCTION"),
+]
 PointName = Annotated[str | None, flag("Of a front: cheapest, punctual, knee or a number.")]
 
 
@@ -57,6 +65,14 @@ def require_outputs(outputs: Iterable[Path | None], **inputs: str | Path | None)
             if source and os.path.realpath(output) == os.path.realpath(source):
                 raise InputError(f"{output}: writing here would overwrite the {kind}")
         require_writable(output)
+
+
+def built(function: str | None, instance: "Instance") -> "Model | None":
+    if function is None:
+        return None
+    from lrip_models.api.user_code import function_named, model_from
+
+    return model_from(function_named(function), instance)
 
 
 def given(**options: object) -> Data:

@@ -54,6 +54,7 @@ def solve(
     tardiness_limit: Annotated[
         float | None, flag("fuzzy: the cheapest plan within this tardiness.")
     ] = None,
+    model: common.ChangedModel = None,
     output: common.ResultOutput = None,
     certificate: common.Certificate = None,
     quiet: common.Quiet = False,
@@ -81,6 +82,7 @@ def solve(
             threads=threads,
             start=start,
             warm_start=warm_start,
+            model=common.built(model, data),
             progress=listener,
             parameters=parameters,
             integrated=integrated,
@@ -113,14 +115,16 @@ def validate(
     instance: common.InstanceFile = None,
     solution: common.SolutionFile = None,
     model_check: common.ModelCheck = None,
+    model: common.ChangedModel = None,
     output: common.JsonOutput = None,
 ) -> None:
-    """Check a solution, and list every rule that it breaks."""
+    """Check a solution or a front, and list every rule that it breaks."""
     from lrip_models.display.terminal import print_report
 
     instance, solution = reading.files(instance, solution)
     data = reading.instance(instance, output)
-    report = lm.validate(data, common.needed(solution, "SOLUTION"), model_check=model_check)
+    given = common.needed(solution, "SOLUTION")
+    report = lm.validate(data, given, model_check=model_check, model=common.built(model, data))
     if output:
         lm.write(report, output)
     print_report(report)
@@ -137,11 +141,12 @@ def certify(
     output: common.ResultOutput = None,
     improved: Annotated[Path | None, flag("Write a better solution here, if one is found.")] = None,
     model_check: common.ModelCheck = None,
+    model: common.ChangedModel = None,
     certificate: common.Certificate = None,
     quiet: common.Quiet = False,
     verbose: common.Verbose = False,
 ) -> None:
-    """Prove how far a solution can be from the optimum."""
+    """Prove how far a solution or a front can be from the optimum."""
     from lrip_models.display.progress import showing_progress
 
     instance, solution = reading.files(instance, solution)
@@ -159,6 +164,7 @@ def certify(
             threads=threads,
             progress=listener,
             model_check=model_check,
+            model=common.built(model, data),
             certificate=certificate,
         )
     if improved and result.improvement:

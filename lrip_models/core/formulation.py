@@ -1,6 +1,6 @@
 """What the shared code needs of a problem that is written in Pyomo."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, Generic
@@ -72,3 +72,7 @@ class Formulation(Generic[InstanceT, SolutionT]):
     rounds: type[Relaxation] = Relaxation
     routing_variables: Sequence[str] = ()  # those that make the model hard
     adjustable_variables: Sequence[str] = ()  # those that a solution's routes leave open
+    # Those to which any solution gives just one value, by their paths; None stands for all. Under a
+    # user's rules, the others are solved for, apart from the members that a solution states.
+    determined_variables: Collection[str] | None = None
+    stated_members: Callable[[Model, SolutionT], Iterable[Component]] = lambda model, solution: ()

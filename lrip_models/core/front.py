@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Generic, NamedTuple
 
 from pydantic import SerializeAsAny
@@ -34,6 +34,25 @@ class Point(Schema, Generic[SolutionT_co]):
     supported: bool | None = None
     lower_bound: float | None = None
     gap: float | None = None
+
+
+class Hypervolume(Schema):
+    """The area of costs and tardinesses that a front dominates, and how much more the true one may.
+
+    Attributes:
+        corner: The cost and the tardiness up to which areas count. It lies a tenth of the ranges
+            beyond the worst values of the best front that is known.
+        area: That of the given front.
+        best_known: That of the given front and the points that were found, together.
+        upper_bound: The true front's is no larger. It is None if there is no bound on the cost.
+        gap: The share of the true front's area that the given one lacks, at most.
+    """
+
+    corner: tuple[float, float]
+    area: float
+    best_known: float
+    upper_bound: float | None
+    gap: float
 
 
 class Line(NamedTuple):
@@ -99,6 +118,13 @@ class Front(Generic[SolutionT]):
         self.points = kept
         return True
 
+    def least_cost(self, tardiness: float, bound: float) -> float:
+        """Return a bound on the solutions that are no later. `bound` holds for all solutions."""
+        # One that costs at most `proven_up_to` would be listed, or dominated by a listed one.
+        listed = (point.cost for point in self.points if no_later(point.tardiness, tardiness))
+        unlisted = min(next(listed, math.inf), self.proven_up_to)
+        return max(bound, unlisted, *(line.at(tardiness) for line in self.lines))
+
     def marked(self, bound: float) -> list[Point[SolutionT]]:
         """Return the points, each with what is known about it. `bound` holds for all solutions."""
         points = []
@@ -107,9 +133,7 @@ class Front(Generic[SolutionT]):
             won = any(point is winner for winner in self.winners)
             # More points can only lower the hull, so a point above it stays so.
             supported = (self.complete or None) if index in on_hull else False
-            # A plan that is as punctual and costs at most `proven_up_to` would be listed.
-            lines = (line.at(point.tardiness) for line in self.lines)
-            least = min(point.cost, max(bound, self.proven_up_to, 0.0, *lines))
+            least = min(point.cost, self.least_cost(point.tardiness, max(bound, 0.0)))
             least = point.cost if won else least
             marks = {
                 "proven": won or point.cost <= self.proven_up_to,
@@ -119,6 +143,23 @@ class Front(Generic[SolutionT]):
             }
             points.append(point.model_copy(update=marks))
         return points
+
+
+def farthest_first(
+    points: Sequence[Point[SolutionT]], chosen: Sequence[Point[SolutionT]]
+) -> Iterator[Point[SolutionT]]:
+    """Yield again and again the point that is farthest from those chosen and those yielded."""
+    first = points[0]
+    last = points[-1]
+
+    def apart(a: Point, b: Point) -> float:
+        cost = abs(a.cost - b.cost) / (last.cost - first.cost or 1.0)
+        return cost + abs(a.tardiness - b.tardiness) / (first.tardiness - last.tardiness or 1.0)
+
+    nearest = [min(apart(point, other) for other in chosen) for point in points]
+    while (farthest := max(nearest)) > 0:
+        yield (new := points[nearest.index(farthest)])
+        nearest = [min(own, apart(p, new)) for own, p in zip(nearest, points, strict=True)]
 
 
 def _on_hull(points: Sequence[Point]) -> set[int]:

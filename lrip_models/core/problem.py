@@ -1,10 +1,10 @@
-"""What a problem folder gives to the shared code, and the registry of those folders."""
+"""What a problem folder gives to the shared code, and the registry of all problems."""
 
-from collections.abc import Callable, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from importlib import import_module
-from types import ModuleType
-from typing import Generic
+from importlib import import_module, metadata
+from typing import Any, Generic, cast
 
 from lrip_models.core.formulation import Formulation
 from lrip_models.core.keys import Keys, refusal, unobeyed
@@ -20,6 +20,7 @@ REGISTRY = {
     "crossdock": "lrip_models.problems.crossdock",
     "fuzzy": "lrip_models.problems.fuzzy",
 }
+ENTRY_POINTS = "lrip_models.problems"  # the group in which other packages list theirs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,12 +57,16 @@ class Problem(Generic[InstanceT, SolutionT]):
     dominant_cost: str | None = None  # the gap is also given net of this kind of cost
     has_numbered_sites: bool = False  # lines of routes may say 3 for C3, as benchmarks do
     has_vehicles_by_depot: bool = False  # and no fleet of vehicle types
+    # For a problem from another package, what stands for each module of a problem's folder.
+    modules: Mapping[str, object] | None = None
 
     @property
     def stages(self) -> int:
         return 2 if self.first_stage else 1
 
-    def module(self, name: str) -> ModuleType:
+    def module(self, name: str) -> Any:
+        if self.modules is not None:
+            return self.modules[name]
         return import_module(f"{REGISTRY[self.name]}.{name}")
 
     def formulation(self, name: str) -> Formulation[InstanceT, SolutionT]:
@@ -79,21 +84,55 @@ class Problem(Generic[InstanceT, SolutionT]):
 
 
 def find_problem(name: object) -> Problem:
-    problem: Problem = _definition(name).PROBLEM
-    return problem
+    if isinstance(name, str) and name in REGISTRY:
+        problem: Problem = import_module(f"{REGISTRY[name]}.definition").PROBLEM
+        return problem
+    if not isinstance(name, str) or name not in _entry_points():
+        raise unknown_choice("problem", name, problem_names())
+    return _from_another_package(name)
 
 
 def problem_of(instance: Instance[SolutionT_co]) -> Problem[Instance[SolutionT_co], SolutionT_co]:
     """Return an instance's problem, unless its plain check would pass over a key."""
     if not isinstance(instance, Instance):
         raise InputError(f"expected an instance from read or generate, not {instance!r:.60}")
-    problem: Problem[Instance[SolutionT_co], SolutionT_co] = _definition(instance.problem).PROBLEM
+    problem = cast(Problem[Instance[SolutionT_co], SolutionT_co], find_problem(instance.problem))
     if lacking := unobeyed(instance, problem.check_obeys):
         raise refusal(f"the check of {problem.name}", instance, lacking, [])
     return problem
 
 
-def _definition(name: object) -> ModuleType:
-    if not isinstance(name, str) or name not in REGISTRY:
-        raise unknown_choice("problem", name, REGISTRY)
-    return import_module(f"{REGISTRY[name]}.definition")
+def problem_names() -> list[str]:
+    return list(dict.fromkeys([*REGISTRY, *_entry_points()]))
+
+
+def plugin_packages() -> set[str]:
+    return {entry.module.partition(".")[0] for own in _entry_points().values() for entry in own}
+
+
+@functools.cache
+def _entry_points() -> dict[str, list[metadata.EntryPoint]]:
+    """None is loaded here, so that a broken package harms only those who ask for its problem."""
+    found: dict[str, list[metadata.EntryPoint]] = {}
+    for entry in metadata.entry_points(group=ENTRY_POINTS):
+        found.setdefault(entry.name, []).append(entry)
+    return found
+
+
+@functools.cache
+def _from_another_package(name: str) -> Problem:
+    entry, *others = _entry_points()[name]
+    if others:
+        raise InputError(
+            f"both {entry.value} and {others[0].value} define the problem {name}; uninstall one"
+        )
+    try:
+        problem = entry.load()
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(
+            f"the problem {name} cannot be loaded from {entry.value}: {cause}"
+        ) from None
+    if not isinstance(problem, Problem) or problem.name != name:
+        raise InputError(f"{entry.value} must come from define_problem, for instances of {name!r}")
+    return problem

@@ -1,8 +1,9 @@
 """What checking a solution finds."""
 
+import math
 from typing import Literal
 
-from lrip_models.core.schema import Schema
+from lrip_models.core.schema import Schema, optional
 
 
 class Violation(Schema):
@@ -18,8 +19,8 @@ class Violation(Schema):
 
     rule: str
     where: str
-    amount: float | None
-    equation: str | None
+    amount: float | None = None
+    equation: str | None = None
     message: str
 
     def __str__(self) -> str:
@@ -44,6 +45,23 @@ class ModelCheck(Schema):
     violations: tuple[Violation, ...] = ()
 
 
+class CheckedPoint(Schema):
+    """One of several solutions that were given as a front.
+
+    Attributes:
+        feasible: Whether it keeps every rule.
+        cost: Its cost, or None if it names what the instance does not have.
+        tardiness: Its second objective.
+        dominated: Whether another feasible one is as good in both, and better in one or earlier in
+            the list.
+    """
+
+    feasible: bool
+    cost: float | None
+    tardiness: float | None
+    dominated: bool
+
+
 class Report(Schema):
     """What `validate` finds.
 
@@ -57,6 +75,9 @@ class Report(Schema):
         violations: Every rule that it breaks.
         tardiness: For fuzzy, the second objective.
         model_check: The second check, against a Pyomo model.
+        scope: "model" if the rules and the cost are those of a changed model, and else "global".
+        points: Of a front, each point in the given order. The other attributes are then those of
+            the first that is infeasible, or else of the cheapest.
     """
 
     format: Literal["lrip-report/1"] = "lrip-report/1"
@@ -68,3 +89,15 @@ class Report(Schema):
     violations: list[Violation]
     tardiness: float | None = None  # the second objective, where a problem has one
     model_check: ModelCheck = ModelCheck(ran=False, reason="it was not asked for")
+    scope: Literal["global", "model"] = optional("global")
+    points: tuple[CheckedPoint, ...] = optional(())
+
+
+def with_models_cost(report: Report, cost: float | None) -> Report:
+    """Count what a user's model charges beyond the problem's own cost as a kind of its own."""
+    if cost is None or report.objective is None:
+        return report.model_copy(update={"objective": None, "costs": {}})
+    if math.isclose(cost, report.objective, rel_tol=1e-7):
+        return report
+    costs = {**report.costs, "model_extension": cost - report.objective}
+    return report.model_copy(update={"objective": cost, "costs": costs})

@@ -9,10 +9,10 @@ from pydantic import SerializeAsAny
 from lrip_models.core.conveniences import convenience
 from lrip_models.core.data import Data
 from lrip_models.core.fingerprint import fingerprint
-from lrip_models.core.front import Point, pick
+from lrip_models.core.front import Hypervolume, Point, pick
 from lrip_models.core.problem import problem_of
 from lrip_models.core.report import ModelCheck, Violation
-from lrip_models.core.schema import Instance, Schema, SolutionT_co
+from lrip_models.core.schema import Instance, Schema, SolutionT_co, optional
 from lrip_models.core.suspicions import warnings_on
 from lrip_models.core.table import Cell
 from lrip_models.errors import InputError
@@ -121,7 +121,8 @@ class Result(Schema, Generic[SolutionT_co]):
         status: "optimal" if the gap is at most 1e-6; "feasible" if there is a solution;
             "infeasible" if there is proven to be none; and otherwise "unknown".
         verdict: The status, with its scope if that is not the whole problem.
-        objective: The solution's cost. A result with a front has none.
+        objective: The solution's cost. A front has none, except that `certify` gives this and the
+            next four of the cheapest point.
         lower_bound: No solution within `bound_scope` costs less.
         gap: (objective - lower_bound) / objective.
         costs: The cost by kind.
@@ -151,6 +152,7 @@ class Result(Schema, Generic[SolutionT_co]):
         front: For fuzzy, the non-dominated points, cheapest first.
         complete: Whether that is proven to be the whole Pareto front.
         proven_up_to: The cost up to which the front is proven.
+        hypervolume: For a front that was given to `certify`, how much it may lack.
         details: Tables that follow from the solution or the method, each as a list of rows.
         breakdown: In the same form, where the time went, and the bound at the root of the tree
             after each family of cuts.
@@ -191,6 +193,7 @@ class Result(Schema, Generic[SolutionT_co]):
     front: list[Point[SolutionT_co]] | None = None
     complete: bool | None = None
     proven_up_to: float | None = None
+    hypervolume: Hypervolume | None = optional()
     details: dict[str, list[dict[str, Cell]]] = {}
     breakdown: dict[str, list[dict[str, Cell]]] = {}
     _origin: Origin = Origin()

@@ -64,7 +64,12 @@ def _front_facts(result: Result, front: Sequence[Point]) -> Facts:
     proven = "complete" if result.complete else "not proven complete"
     if not result.complete and result.proven_up_to is not None:
         proven = f"proven complete up to a cost of {shown(result.proven_up_to)}"
-    facts = [("front", f"{len(front)} points, {proven}"), ("cost bound", shown(result.lower_bound))]
+    facts = [("front", f"{len(front)} points, {proven}{SCOPE_WORDS[result.bound_scope]}")]
+    if area := result.hypervolume:
+        least = max(0.0, 1 - area.area / area.best_known)
+        facts.append(("hypervolume", f"lacks at least {least:.2%} and at most {area.gap:.2%}"))
+    else:
+        facts.append(("cost bound", shown(result.lower_bound)))
     if not result.complete and front[0].gap is not None:
         gaps = [point.gap or 0.0 for point in front]
         knee = result.pick("knee").gap or 0.0
@@ -182,9 +187,16 @@ def report_facts(report: Report) -> Facts:
     return [
         ("objective", shown(report.objective)),
         *([] if report.tardiness is None else [("tardiness", shown(report.tardiness))]),
-        ("plain check", _count(report.violations)),
+        ("changed model" if report.scope == "model" else "plain check", _count(report.violations)),
         ("model check", _in_model(report.model_check)),
     ]
+
+
+def points_table(report: Report) -> Table:
+    rows = [
+        (n, p.cost, p.tardiness, p.feasible, p.dominated) for n, p in enumerate(report.points, 1)
+    ]
+    return Table("Points", ("point", "cost", "tardiness", "feasible", "dominated"), rows)
 
 
 def _in_model(check: ModelCheck) -> str:
@@ -223,7 +235,7 @@ def result_tables(instance: Instance | None, result: Result) -> list[Table]:
     ]
     columns = "point", "cost", "tardiness", "proven", "weights reach it", "lower bound", "gap %"
     tables.append(Table("Front", columns, points))
-    if instance is not None and result.solution is not None:
+    if instance is not None and result.solution is not None and not result.front:
         tables += problem_of(instance).tables(instance, result.solution)
     tables += [Table.of_records(key, records) for key, records in result.details.items()]
     names = {site.id: site.name for site in (sites_of(instance) if instance else ()) if site.name}

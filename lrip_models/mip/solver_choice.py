@@ -37,7 +37,7 @@ def choose_solver(name: str | None, linear: bool) -> str:
     if name in _PACKAGES and importlib.util.find_spec(_PACKAGES[name]) is None:
         raise InputError(f"the solver {name} is not installed; run: pip install {_PACKAGES[name]}")
     if name not in OWN_ADAPTERS:
-        _interface(name)
+        interface_of(name)
     return name
 
 
@@ -45,14 +45,14 @@ def job_for(
     solver: str, model: Matrix | NlFile | Algebra, start: list[float] | None, settings: Settings
 ) -> Job:
     if solver not in OWN_ADAPTERS:
-        name, plugin = _interface(solver)
+        name, plugin = interface_of(solver)
         return Job(name, model, start, settings, plugin=plugin)
     program = shutil.which("couenne") if solver == "couenne" else None
     return Job(solver, model, start, settings, program and str(Path(program).absolute()))
 
 
 @functools.cache
-def _interface(solver: str) -> tuple[str, str]:
+def interface_of(solver: str) -> tuple[str, str]:
     """Return Pyomo's name for the solver, and the module that registers it."""
     for name in _INTERFACES.get(solver, (solver,)):
         with LoggingIntercept(module="pyomo", level=logging.WARNING):

@@ -31,7 +31,7 @@ def result_of(run: Run[Instance[SolutionT_co], SolutionT_co]) -> Result[Solution
         "reason": _why_infeasible(run) if infeasible else _why_unknown(run),
         "runtime": last.seconds,
         "interrupted": run.clock.interrupt.is_set(),
-        "versions": _versions(),
+        "versions": versions(),
         "history": run.log.history,
         "notes": run.log.notes,
         "limits": run.log.limits,
@@ -81,9 +81,9 @@ def _why_unknown(run: Run[InstanceT, SolutionT]) -> str | None:
     return f"the method {run.options.method} ended with no solution, and none was ruled out"
 
 
-def _versions() -> dict[str, str]:
-    versions = {"lrip-models": VERSION}
+def versions() -> dict[str, str]:
+    found = {"lrip-models": VERSION}
     for library in ("pyomo", "highspy", "pyscipopt", "numpy", "numba"):
         with contextlib.suppress(metadata.PackageNotFoundError):
-            versions[library] = metadata.version(library)
-    return versions
+            found[library] = metadata.version(library)
+    return found

@@ -10,7 +10,7 @@ from lrip_heuristics.effort import Effort
 from lrip_models.core.data import Data
 from lrip_models.core.front import Front, Point, no_later
 from lrip_models.core.problem import Problem
-from lrip_models.core.report import Report
+from lrip_models.core.report import Report, with_models_cost
 from lrip_models.core.result import OPTIMALITY_GAP, Progress, relative_gap
 from lrip_models.core.schema import InstanceT, SolutionT
 from lrip_models.runtime.bounds import Bounds, Claim, refutes, require_below
@@ -114,15 +114,12 @@ class Run(Generic[InstanceT, SolutionT]):
         report = self.check(solution)
         if not report.feasible or report.objective is None:
             return False
-        costs = report.costs
         tardiness = report.tardiness
         limit = self.options.tardiness_limit
         if limit is not None and not no_later(tardiness or 0.0, limit):
             return False
-        if objective is None or math.isclose(objective, report.objective, rel_tol=1e-7):
-            objective = report.objective
-        else:
-            costs = {**costs, "model_extension": objective - report.objective}
+        report = report if objective is None else with_models_cost(report, objective)
+        objective, costs = report.objective or 0.0, report.costs
         with self._lock:
             if self.seen is not None:
                 self.seen.append(Incumbent(solution, objective, costs, tardiness))

@@ -92,6 +92,11 @@ def ais(keys: Keys, settings: Settings) -> Iterator[None]:
 
 def ais_afs(keys: Keys, settings: Settings) -> Iterator[None]:
     def swim(ranked: Floats, parents: Longs) -> Floats:
+        """Move each clone towards the best by (42), and mutate it by (43).
+
+        The text also has the mutation draw one solution at random, and never says what the centre
+        is. Here each clone mutates itself, towards the mean of the parents.
+        """
         clones = keys.towards(ranked[parents], ranked[0], settings.step)
         mutated = keys.generator.random((len(clones), 1)) < settings.mutation
         return np.where(mutated, keys.towards(clones, ranked.mean(axis=0), settings.step), clones)

@@ -30,6 +30,7 @@ class Settings(NamedTuple):
     sectors: int
     radius_factor: float  # the paper's t
     sector_factor: float  # the paper's l
+    depots: int | None = None  # in place of the number that the first phase chooses
 
 
 class ThreePhase:
@@ -71,6 +72,8 @@ class ThreePhase:
     def _first_positions(self) -> Points:
         """Raise the number of depots from (23) until the cost (24) has risen twice running."""
         data = self._data
+        if self._settings.depots:
+            return self._scattered(self._settings.depots)
         best = np.empty(0, np.complex128)
         least = previous = math.inf
         rises = 0

@@ -6,10 +6,11 @@ import pyomo.environ as pyo
 from pyomo.core import expr
 
 from lrip_models.core.formulation import Component, Expression, Model
+from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError
 from lrip_models.mip.binary_forms import ranges_of
 from lrip_models.mip.model_check import objective_in
-from lrip_models.mip.users.changes import Changes
+from lrip_models.mip.users.changes import Changes, snapshot_of
 
 _OBEYED = {
     *("Block", "BuildAction", "BuildCheck", "Constraint", "Expression", "Objective", "Param"),
@@ -27,6 +28,17 @@ _OPERATORS = (
     *(expr.SumExpression, expr.ProductExpression, expr.DivisionExpression),
     *(expr.PowExpression, expr.NegationExpression),
 )
+
+
+def changes_to(model: Model, instance: Instance) -> Changes:
+    """Return what the user has changed in a model of whole solutions, if all can be obeyed."""
+    snapshot = snapshot_of(model, instance)
+    if snapshot.stage:
+        raise InputError("the model of one stage has no whole solution; solve the integrated one")
+    changes = Changes(model, snapshot)
+    require_own_variables(changes)
+    require_obeyed(model, changes.added_rows)
+    return changes
 
 
 def require_obeyed(model: Model, added: Iterable[Component]) -> None:

@@ -25,7 +25,7 @@ def conflict_in(
 
     `routing` names the variables that make the model hard. It is first tried without those.
     """
-    with keeping_values(changes.variables), _bounds_as_rows(changes) as names:
+    with keeping_values(changes.variables), bounds_as_rows(changes) as names:
         rules = [*names, *changes.added_rows, *changes.special_sets]
         label = {id(row): name for row, name in names.items()}
 
@@ -77,7 +77,7 @@ def _relaxations(changes: Changes, rules: list[Any], routing: Sequence[str]) -> 
 
 
 @contextlib.contextmanager
-def _bounds_as_rows(changes: Changes) -> Iterator[dict[Any, str]]:
+def bounds_as_rows(changes: Changes) -> Iterator[dict[Any, str]]:
     """Within this, our variables have their first ranges, and rows state the narrower ones."""
     holder = pyo.ConcreteModel()
     names = {}

@@ -49,8 +49,8 @@ class SolutionLoader(Generic[InstanceT, SolutionT]):
         self.changes = changes
         self.model = changes.model
         self.instance = instance
-        self._problem = problem
-        self.formulation = self._problem.formulation(changes.snapshot.formulation)
+        self.problem = problem
+        self.formulation = self.problem.formulation(changes.snapshot.formulation)
         self._fixed = [(v, v.value) for v in changes.variables if v.fixed]
         self._lock = threading.Lock()
 
@@ -60,7 +60,7 @@ class SolutionLoader(Generic[InstanceT, SolutionT]):
         Raise LookupError if the model has no variable for some part of it.
         """
         try:
-            whole = self._problem.complete(self.instance, solution)
+            whole = self.problem.complete(self.instance, solution)
             self.formulation.load(self.model, self.instance, whole)
             return [v for v, value in self._fixed if not math.isclose(v.value, value, abs_tol=1e-9)]
         finally:
@@ -69,16 +69,24 @@ class SolutionLoader(Generic[InstanceT, SolutionT]):
 
     def complete(self, free: Sequence[Any], rows: Sequence[Any], magnitude: float) -> bool | None:
         """Solve for the free variables. `rows` are those of our constraints that they stand in."""
+        rules = [*self.changes.added_rows, *rows, *self.changes.special_sets]
+        return self.solve_for(free, rules, magnitude, COMPLETING_SECONDS)
+
+    def solve_for(
+        self, free: Sequence[Any], rules: Sequence[Any], magnitude: float | None, seconds: float
+    ) -> bool | None:
+        """Keep the rules by the free variables alone, at the least cost unless it has no magnitude.
+
+        Return whether that can be done, or None if it is not known.
+        """
         free = [variable for variable in free if not variable.fixed]
-        changes = self.changes
         chosen = set(map(id, free))
         feasible: bool | None = True
-        with with_fixed((v for v in changes.variables if id(v) not in chosen), True):
+        with with_fixed((v for v in self.changes.variables if id(v) not in chosen), True):
             if free:
-                cost = model_check.objective_in(self.model).expr
+                cost = 0.0 if magnitude is None else model_check.objective_in(self.model).expr
                 cost = cost - split(cost).constant
-                rules = [*changes.added_rows, *rows, *changes.special_sets]
-                feasible = solve_submodel(rules, cost, magnitude, COMPLETING_SECONDS)
+                feasible = solve_submodel(rules, cost, magnitude or 0.0, seconds)
         fill_in(free)
         return feasible
 
@@ -95,7 +103,7 @@ class SolutionLoader(Generic[InstanceT, SolutionT]):
                 return None
             if not set(map(id, overruled)) <= set(map(id, free)):
                 return None
-            size = self._problem.check(self.instance, solution).objective or 0.0
+            size = self.problem.check(self.instance, solution).objective or 0.0
             if not self.complete([*self.changes.added_variables, *free], rows, size):
                 return None
             if self._is_broken(rows):

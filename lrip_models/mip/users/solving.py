@@ -1,10 +1,15 @@
 """Solve a user's model: by our own algorithm where that can obey the changes, or by a solver."""
 
+import contextlib
 import itertools
 import math
+from collections.abc import Iterator
 from typing import Generic
 
+import pyomo.environ as pyo
+
 from lrip_models.core.formulation import Model, Relaxation
+from lrip_models.core.front import latest
 from lrip_models.core.result import OWN_BOUND
 from lrip_models.core.schema import InstanceT, SolutionT
 from lrip_models.errors import InputError
@@ -13,9 +18,9 @@ from lrip_models.mip.exact import accept_outcome
 from lrip_models.mip.model_check import model_violations, objective_in, objective_of
 from lrip_models.mip.model_solving import Taken, Task, minimise
 from lrip_models.mip.solver_choice import choose_solver, takes_only_linear
-from lrip_models.mip.users.changes import Changes, snapshot_of
-from lrip_models.mip.users.components import nonlinear, require_obeyed, require_own_variables
+from lrip_models.mip.users.components import changes_to, nonlinear
 from lrip_models.mip.users.conflict import conflict_in
+from lrip_models.mip.users.judging import Judge
 from lrip_models.mip.users.limits import name_limits
 from lrip_models.mip.users.loading import SolutionLoader, fill_in
 from lrip_models.runtime.algorithms import Decomposition, algorithms_of, planner_for
@@ -25,6 +30,17 @@ from lrip_models.runtime.run import Run
 
 START_SHARE = 0.2  # of the time limit, at most, for finding a start
 MOST_SEARCHES = 4
+
+
+@contextlib.contextmanager
+def _no_later_than(model: Model, limit: float | None) -> Iterator[None]:
+    """Within this, a model with two objectives has a row for the limit on the second."""
+    if limit is not None and not model.tardiness.is_fixed():
+        model.lrip_tardiness_limit = pyo.Constraint(expr=model.tardiness <= latest(limit))
+    try:
+        yield
+    finally:
+        model.del_component("lrip_tardiness_limit")
 
 
 class UsersModel(Generic[InstanceT, SolutionT]):
@@ -38,18 +54,9 @@ class UsersModel(Generic[InstanceT, SolutionT]):
         start: SolutionT | None,
     ) -> None:
         """Find what the user has changed, and choose the solver."""
-        snapshot = snapshot_of(model, run.instance)
-        if snapshot.stage:
-            raise InputError(
-                "the model of one stage has no whole solution; solve the integrated one"
-            )
-        if formulation not in (None, snapshot.formulation):
-            raise InputError(
-                f"the model is the {snapshot.formulation} formulation, not {formulation!r}"
-            )
-        self._changes = Changes(model, snapshot)
-        require_own_variables(self._changes)
-        require_obeyed(model, self._changes.added_rows)
+        self._changes = changes_to(model, run.instance)
+        if formulation not in (None, built := self._changes.snapshot.formulation):
+            raise InputError(f"the model is the {built} formulation, not {formulation!r}")
         self._run = run
         self._model = model
         self._start = start
@@ -76,7 +83,7 @@ class UsersModel(Generic[InstanceT, SolutionT]):
     def solve(self) -> None:
         """Try the problem's own algorithm under `auto`, and leave the rest to a solver."""
         run = self._run
-        if self._start is not None and not self._offer(run, self._start):
+        if self._start is not None and not self._offer_start(self._start):
             run.log.note("The given start does not satisfy the model, so it was not used.")
         make = algorithms_of(run.problem).decomposition
         wanted = self._changed or self._auto
@@ -98,9 +105,23 @@ class UsersModel(Generic[InstanceT, SolutionT]):
         if not run.finished():
             self._with_solver(own)
         elif run.best is not None:
-            self._loader.load_and_complete(run.best.solution)
+            self._load(run.best.solution)
         if run.bounds.infeasible_because is not None and self._changed:
             self._name_conflict()
+
+    def _offer_start(self, start: SolutionT) -> bool:
+        """Offer it at the cost that `validate` gives it, and then with its choices made anew."""
+        taken = False
+        if self._changed:
+            solution, report = Judge(self._loader).judge(start)
+            taken = report.feasible and self._run.offer(solution, report.objective)
+        return self._offer(self._run, start) or taken
+
+    def _load(self, solution: SolutionT) -> bool:
+        """Let the model hold a solution. The judge is slower, but also settles what that leaves."""
+        if self._loader.load_and_complete(solution) is not None:
+            return True
+        return self._changed and Judge(self._loader).judge(solution)[1].feasible
 
     def _offer(self, run: Run[InstanceT, SolutionT], solution: SolutionT) -> bool:
         loaded = self._loader.load_and_complete(solution)
@@ -148,9 +169,7 @@ class UsersModel(Generic[InstanceT, SolutionT]):
             run.accept_solver_bound(
                 Claim(cross_check.bounds.own, OWN_BOUND, cross_check.bounds.infeasible_because)
             )
-        warm = (
-            run.best is not None and self._loader.load_and_complete(run.best.solution) is not None
-        )
+        warm = run.best is not None and self._load(run.best.solution)
         if run.settled() and self._auto:
             return
         if run.options.warm_start and not warm:
@@ -168,7 +187,8 @@ class UsersModel(Generic[InstanceT, SolutionT]):
             cross_checked=cross_check.settled() and not self._changed,
         )
         try:
-            outcome = minimise(run, task, warm, announce=True)
+            with _no_later_than(self._model, run.options.tardiness_limit):
+                outcome = minimise(run, task, warm, announce=True)
         finally:
             self._rounds.restore()
         if outcome.status == "unbounded" and self._changed:
@@ -181,7 +201,7 @@ class UsersModel(Generic[InstanceT, SolutionT]):
         if cross_check.best is not None and cross_check.objective < run.objective:
             run.offer(cross_check.best.solution, cross_check.objective)
         if run.best is not None and run.best is not solvers_best:
-            self._loader.load_and_complete(run.best.solution)
+            self._load(run.best.solution)
 
     def _take(self) -> Taken:
         """Offer the solver's solution, which the model holds."""

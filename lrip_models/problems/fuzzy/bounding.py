@@ -6,8 +6,7 @@ from functools import partial
 
 from lrip_heuristics.fuzzy.data import FuzzyData, Schedule, among_all_depots, with_depots
 from lrip_heuristics.fuzzy.search import Search
-from lrip_models.core.front import Front, Line, Point, latest, pick
-from lrip_models.core.schema import SolutionT
+from lrip_models.core.front import Front, Line, farthest_first, latest, pick
 from lrip_models.dantzig_wolfe.tree import Tree
 from lrip_models.problems.fuzzy.arrays import routes_of
 from lrip_models.problems.fuzzy.instance import FuzzyInstance
@@ -93,7 +92,8 @@ class Bounding:
             knee.solution, knee.cost, knee.tardiness or front.points[0].tardiness
         )
         trees: list[tuple[Tree, float]] = []
-        for point in _spread(front.points, knee):
+        others = farthest_first(front.points, [front.points[0], knee])
+        for point in [knee, *itertools.islice(others, MOST_LIMITS - 1)]:
             if not clock():
                 break
             bound.adopt(routes_of(self._run.instance, point.solution))
@@ -109,18 +109,3 @@ class Bounding:
             own = self._planner.countdown(clock() / (len(trees) - done))
             tree.branch(self._run.options.threads, own, lambda bound: None)
             front.lines.append(Line(tree.bound, 0.0, tardiness))
-
-
-def _spread(points: list[Point[SolutionT]], knee: Point[SolutionT]) -> list[Point[SolutionT]]:
-    """Return the knee, and then again and again the point that is farthest from all so far."""
-    first = points[0]
-    last = points[-1]
-
-    def apart(a: Point, b: Point) -> float:
-        cost = abs(a.cost - b.cost) / (last.cost - first.cost)
-        return cost + abs(a.tardiness - b.tardiness) / (first.tardiness - last.tardiness)
-
-    chosen = [knee]
-    while len(chosen) < min(MOST_LIMITS, len(points) - 1):
-        chosen.append(max(points, key=lambda p: min(apart(p, q) for q in (first, *chosen))))
-    return chosen

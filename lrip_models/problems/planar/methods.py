@@ -31,6 +31,7 @@ class ThreePhaseParameters(Schema):
     sectors: Steps | None = None
     t: Annotated[Positive, Field(lt=1)] = 0.5
     l: Annotated[Positive, Field(le=2)] = 0.6  # noqa: E741
+    depots: Annotated[Steps, Field(le=10_000)] | None = None
 
 
 def three_phase(run: PlanarRun) -> None:
@@ -50,6 +51,7 @@ def three_phase(run: PlanarRun) -> None:
         given.sectors or (10 if large else 30),
         given.t,
         given.l,
+        given.depots,
     )
     run.enter("three-phase")
     rows = []

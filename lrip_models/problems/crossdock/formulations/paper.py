@@ -311,4 +311,5 @@ FORMULATION = Formulation(
     build=BLOCKS.build,
     load=BLOCKS.load,
     read=BLOCKS.read,
+    determined_variables=("x", "y", "H", "H_out", "side.x", "side.Y"),
 )

@@ -280,4 +280,5 @@ FORMULATION = Formulation(
     build=BLOCKS.build,
     load=BLOCKS.load,
     read=BLOCKS.read,
+    determined_variables=("assigned", "listed", "quantity", "side.vehicles", "side.moved"),
 )

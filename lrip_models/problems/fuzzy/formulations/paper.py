@@ -188,6 +188,7 @@ def _add_times(m: Model, s: Symbols) -> None:
 
     @m.Constraint(m.K, doc="(14)")
     def work_time(m: Model, *k: *VehicleIndex) -> Expression:
+        # Repair: the print takes likely times for the legs at a depot, and high ones for the rest.
         return _along(m, k, lambda *path: s.time("high", *path)) <= s.horizon
 
     @m.Constraint(m.J, m.C, doc="(15)")
@@ -260,4 +261,5 @@ FORMULATION = Formulation(
     build=build,
     load=load,
     read=read,
+    determined_variables=("x", "y1", "u", "v"),
 )

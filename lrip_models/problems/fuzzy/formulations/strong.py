@@ -270,4 +270,5 @@ FORMULATION = Formulation(
     build=build,
     load=load,
     read=read,
+    determined_variables=("trunks", "serves", "first", "last", "direct", "reload"),
 )

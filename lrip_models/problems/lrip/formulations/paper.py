@@ -135,4 +135,6 @@ FORMULATION = Formulation(
     read=paper_routing.read_routing,
     routing_variables=paper_routing.ROUTING,
     adjustable_variables=("x", "n", "w", "yn", "yx"),
+    determined_variables=("R", "y"),
+    stated_members=paper_routing.stated_multiples,
 )

@@ -5,7 +5,7 @@ Each component's `doc` is its equation number in Arkat and Ataei (2016).
 
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Expression, Model, Scope
+from lrip_models.core.formulation import Component, Expression, Model, Scope
 from lrip_models.mip.pyomo_tools import assign, chosen
 from lrip_models.problems.lrip.formulations.symbols import (
     Symbols,
@@ -116,6 +116,11 @@ def load_routing(m: Model, solution: LripSolution) -> None:
     assign(m.x, {route.depot: 1 for route in solution.routes})
     assign(m.y, {(route.depot, i): 1 for route in solution.routes for i in route.stops})
     assign(m.M, {(i, k): place for k, route in routes for place, i in enumerate(route.stops)})
+
+
+def stated_multiples(m: Model, solution: LripSolution) -> list[Component]:
+    used = {route.depot for route in solution.routes}
+    return [m.n[j] for j in m.J if j in used and j in solution.order_multiples]
 
 
 def read_routing(m: Model, instance: LripInstance) -> LripSolution:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import pyomo.environ as pyo
 
-from lrip_models.core.formulation import Expression, Formulation, Model, Scope
+from lrip_models.core.formulation import Component, Expression, Formulation, Model, Scope
 from lrip_models.core.limits import Limit
 from lrip_models.mip.pyomo_tools import assign, chosen, loads_on_board
 from lrip_models.problems.lrip import keys
@@ -227,6 +227,10 @@ def read(model: Model, instance: LripInstance) -> LripSolution:
     return LripSolution(routes=routes, order_multiples=dict(chosen(model.orders)))
 
 
+def _stated_orders(model: Model, solution: LripSolution) -> list[Component]:
+    return [model.orders[j, n] for j, n in model.multiples if j in solution.order_multiples]
+
+
 FORMULATION = Formulation(
     obeys=keys.PAPER | keys.TIMES | keys.PLANNING_RULES,
     is_linear=True,
@@ -237,4 +241,6 @@ FORMULATION = Formulation(
     read=read,
     routing_variables=("drive", "flow"),
     adjustable_variables=("orders", "load_at"),
+    determined_variables=("drive", "flow", "open", "routes", "serves", "depot_load"),
+    stated_members=_stated_orders,
 )

@@ -226,4 +226,5 @@ FORMULATION = Formulation(
     load=load,
     read=read,
     rounds=SubtourRounds,
+    determined_variables=("area.X", "area.Y"),
 )

@@ -162,4 +162,5 @@ FORMULATION = Formulation(
     build=build,
     load=load,
     read=read,
+    determined_variables=("area.drive",),
 )

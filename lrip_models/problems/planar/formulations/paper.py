@@ -19,6 +19,7 @@ from lrip_models.problems.planar.formulations.symbols import (
     norm,
     offset,
     solution_with,
+    stated_positions,
     symbols_of,
 )
 from lrip_models.problems.planar.instance import PlanarInstance
@@ -218,4 +219,6 @@ FORMULATION = Formulation(
     load=load,
     read=read,
     rounds=SmoothedNorms,
+    determined_variables=("t", "y", "u", "B"),
+    stated_members=stated_positions,
 )

@@ -26,6 +26,7 @@ from lrip_models.problems.planar.formulations.symbols import (
     norm,
     offset,
     solution_with,
+    stated_positions,
     symbols_of,
 )
 from lrip_models.problems.planar.instance import PlanarInstance
@@ -305,4 +306,6 @@ FORMULATION = Formulation(
     load=load,
     read=read,
     rounds=OuterPolyhedra,
+    determined_variables=("drive", "flow", "open", "serves"),
+    stated_members=stated_positions,
 )

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from lrip_heuristics.planar.counts import fewest
 from lrip_heuristics.planar.data import cost_of
-from lrip_models.core.formulation import Expression, Model, Scope
+from lrip_models.core.formulation import Component, Expression, Model, Scope
 from lrip_models.core.limits import Limit, set_to
 from lrip_models.mip.pyomo_tools import unit_for
 from lrip_models.problems.planar.arrays import Arrays, depot_names
@@ -207,6 +207,12 @@ def load_positions(model: Model, solution: PlanarSolution) -> PlanarSolution:
             Route(depot=name[route.depot], stops=rising(route.stops)) for route in solution.routes
         ],
     )
+
+
+def stated_positions(model: Model, solution: PlanarSolution) -> list[Component]:
+    """Return the coordinates of the solution's depots. The other depots may lie anywhere."""
+    used = load_positions(model, solution).depots
+    return [axis[depot.id] for axis in (model.X, model.Y) for depot in used]
 
 
 def solution_with(model: Model, trunks: list[list[str]], routes: list[Route]) -> PlanarSolution:
