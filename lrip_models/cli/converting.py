@@ -16,7 +16,9 @@ InstanceOutput = Annotated[Path, output_flag("A .json or .xlsx file, or a folder
 
 
 def generate(
-    problem: Annotated[str, argument("PROBLEM", "lrip, planar, multilevel, crossdock or fuzzy.")],
+    problem: Annotated[
+        str, argument("PROBLEM", "lrip, planar, multilevel, crossdock, fuzzy, or a plug-in's.")
+    ],
     output: InstanceOutput,
     customers: Annotated[int | None, flag("The number of customers.")] = None,
     depots: Annotated[int | None, flag("lrip, multilevel, fuzzy.")] = None,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from lrip_models.core.data import Data
-from lrip_models.core.problem import REGISTRY, Problem, find_problem
+from lrip_models.core.problem import REGISTRY, Problem, find_problem, problem_names
 from lrip_models.errors import InputError, require_mapping, unknown_choice
 from lrip_models.formats.quantities.units import unit_of, without_brackets, words_of
 from lrip_models.formats.tables import words
@@ -93,9 +93,11 @@ def problem_in(named: Mapping[str, Grid], settings: Data, source: str) -> Proble
     if grid := named.get("settings"):
         for row, name, value, *_ in setting_rows(grid):
             if normal(grid.cell(row, name)) == "problem" and grid.cell(row, value) is not None:
-                if (typed := normal(grid.cell(row, value))) not in REGISTRY:
-                    raise grid.error(row, value, str(unknown_choice("problem", typed, REGISTRY)))
-                return find_problem(typed)
+                names = {normal(name): name for name in reversed(problem_names())}
+                if (typed := normal(grid.cell(row, value))) not in names:
+                    refusal = unknown_choice("problem", typed, problem_names())
+                    raise grid.error(row, value, str(refusal))
+                return find_problem(names[typed])
     problems = {
         p: set(map(normal, layout_of(find_problem(p).instance_type).lists)) for p in REGISTRY
     }
