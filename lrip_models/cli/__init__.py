@@ -22,7 +22,7 @@ for command in (
     *(solving.solve, solving.validate, solving.certify, solving.verify, studies.scenarios),
     *(showing.pick, showing.plot, showing.report),
     *(converting.generate, converting.inspect, converting.convert, converting.export),
-    campaigns.bench,
+    *(campaigns.bench, campaigns.summarize),
 ):
     app.command()(with_reading_flags(command))
 

@@ -1,6 +1,7 @@
-"""The command `bench`."""
+"""The commands `bench` and `summarize`."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,7 @@ from lrip_models.cli import common
 from lrip_models.cli.common import argument, flag, output_flag
 from lrip_models.cli.reading import Reading
 from lrip_models.core.data import Data
-from lrip_models.errors import InputError
+from lrip_models.errors import InputError, InputWarning
 from lrip_models.formats.output import require_suffix
 
 
@@ -27,6 +28,8 @@ def bench(
         list[str] | None,
         flag("Values of a parameter, or of an option of solve.", metavar="NAME=V1,V2"),
     ] = None,
+    design: Annotated[str, flag("full: all combinations of those; orthogonal: fewer.")] = "full",
+    model: common.ChangedModel = None,
     time_limit: Annotated[float, flag("Seconds for each run.")] = 60.0,
     threads: Annotated[int, flag("Cores for each run.")] = 1,
     workers: Annotated[int | None, flag("Runs at a time; as many as fit by default.")] = None,
@@ -37,12 +40,10 @@ def bench(
     quiet: common.Quiet = False,
 ) -> None:
     """Run instances, methods, seeds and parameters in all combinations, and compare them."""
-    from rich.console import Console
-
     from lrip_models.api.plotting import SUFFIXES, save
-    from lrip_models.campaign import analysis
-    from lrip_models.display.plots.effects import main_effects_figure
-    from lrip_models.display.terminal import print_table
+    from lrip_models.campaign.summary import summary_of
+    from lrip_models.campaign.summary_tables import main_effects
+    from lrip_models.display.plots.campaigns import main_effects_figure
 
     def tell(row: Data, done: int, planned: int) -> None:
         print(
@@ -62,6 +63,8 @@ def bench(
             methods=method or ["auto"],
             seeds=seeds,
             grid=common.named_values(param),
+            design=design,
+            model=model,
             time_limit=time_limit,
             threads=threads,
             workers=workers,
@@ -73,9 +76,47 @@ def bench(
     except KeyboardInterrupt:
         print(f"Stopped. The same command goes on from {output}.", file=sys.stderr)
         raise typer.Exit(common.INTERRUPTED) from None
-    console = Console(width=None if sys.stdout.isatty() else 160)
-    for table in (analysis.summary(rows), analysis.paired_tests(rows), analysis.faults(rows)):
-        print_table(console, table, len(table.rows))
-    save(main_effects_figure(analysis.main_effects(rows)), plot)
-    print(f"\nWrote {output} and {plot}")
+    summary = summary_of(rows, output)
+    _print(summary, ("Means", "Wins", "Friedman", "Faults"))
+    effects = {
+        f"{factor}, {own.problem}" if len(summary._comparisons) > 1 else factor: levels
+        for own in summary._comparisons
+        for factor, levels in main_effects(own).items()
+    }
+    save(main_effects_figure(effects or {"method": {}}), plot)
+    print(f"\nWrote {output} and {plot}. `lrip summarize` makes a paper's tables of the runs.")
     raise typer.Exit(common.NO_SOLUTION if all(row["status"] == "error" for row in rows) else 0)
+
+
+def summarize(
+    runs: Annotated[Path, argument("RUNS.csv", "What `lrip bench` wrote.")],
+    output: Annotated[
+        list[Path] | None, output_flag("A .tex, .md, .csv or .html file; give it once for each.")
+    ] = None,
+    strict: Annotated[bool, flag("Make a warning an error.", "--strict")] = False,
+) -> None:
+    """Make a paper's tables and plots from a campaign: means, certified gaps and tests."""
+    from lrip_models.display.documents import SUFFIXES
+
+    for path in output or ():
+        require_suffix(path, "a summary", SUFFIXES)
+    common.require_outputs(output or (), campaign=runs)
+    if strict:
+        warnings.simplefilter("error", InputWarning)
+    summary = lm.summarize(runs)
+    if not output:
+        _print(summary, ("",))
+    for path in output or ():
+        print(f"Wrote {', '.join(map(str, summary.write(path)))}")
+
+
+def _print(summary: "lm.Summary", titles: tuple[str, ...]) -> None:
+    """Print the tables whose titles begin so. A terminal is too narrow for groups side by side."""
+    from rich.console import Console
+
+    from lrip_models.display.terminal import print_exhibit
+
+    console = Console(width=None if sys.stdout.isatty() else 160)
+    for table in summary._document.all_tables():
+        if table.title.startswith(titles) and (not table.groups or not any(titles)):
+            print_exhibit(console, table.stacked("method"))

@@ -94,14 +94,12 @@ def notes_html(notes: Iterable[str]) -> str:
 
 def instance_fragment(instance: Instance) -> str:
     tables = (folded(t, False, NOTEBOOK_ROWS, NOTEBOOK_COLUMNS) for t in unchecked_tables(instance))
-    return _in_jupyter(
-        f"<b>{escape(instance.name)}</b>: an instance of {instance.problem}", *tables
-    )
+    return in_jupyter(f"<b>{escape(instance.name)}</b>: an instance of {instance.problem}", *tables)
 
 
 def result_fragment(instance: Instance | None, result: Result) -> str:
     tables = describing.result_tables(instance, result)
-    return _in_jupyter(
+    return in_jupyter(
         f"<b>{escape(result.instance)}: {result.verdict}</b>",
         f"<p>{escape(describing.in_words(result))}</p>",
         facts_html(describing.result_facts(result)),
@@ -110,14 +108,14 @@ def result_fragment(instance: Instance | None, result: Result) -> str:
 
 
 def study_fragment(study: Study) -> str:
-    return _in_jupyter(
+    return in_jupyter(
         f"<b>{escape(study.instance)}</b>",
         facts_html(describing.study_facts(study)),
         table_html(describing.study_table(study)),
     )
 
 
-def _in_jupyter(*parts: str) -> str:
+def in_jupyter(*parts: str) -> str:
     """Both classes keep MathJax from typesetting an id between dollar signs."""
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 

@@ -1,5 +1,7 @@
 """Results and reports as people read them in a terminal. Users' text is never taken as markup."""
 
+from collections.abc import Sequence
+
 from rich import box
 from rich.console import Console
 from rich.table import Table as RichTable
@@ -11,6 +13,7 @@ from lrip_models.core.schema import Instance
 from lrip_models.core.table import Table, shown
 from lrip_models.core.verification import Verification
 from lrip_models.display import describing
+from lrip_models.display.exhibits import Exhibit
 
 MOST_ROWS = 60
 _COLOURS = {"optimal": "green", "feasible": "green", "infeasible": "red", "unknown": "yellow"}
@@ -35,6 +38,7 @@ def print_report(report: Report) -> None:
     ):
         print_table(console, describing.violations_table(title, violations), len(violations))
     print_table(console, describing.costs_table(report.costs))
+    print_table(console, describing.points_table(report), len(report.points))
 
 
 def _headed(name: str, verdict: str, colour: str) -> Console:
@@ -46,14 +50,21 @@ def _headed(name: str, verdict: str, colour: str) -> Console:
 
 def print_facts(console: Console, facts: describing.Facts) -> None:
     for label, text in facts:
-        console.print(Text(f"  {label:<13}{text}"), soft_wrap=True)
+        console.print(Text(f"  {label:<12} {text}"), soft_wrap=True)
 
 
-def print_table(console: Console, table: Table, most_rows: int = MOST_ROWS) -> None:
+def print_exhibit(console: Console, exhibit: Exhibit) -> None:
+    print_table(console, exhibit.as_text(), len(exhibit.rows), exhibit.is_numeric())
+    console.print(Text(f" {exhibit.caption}", "dim"))
+
+
+def print_table(
+    console: Console, table: Table, most_rows: int = MOST_ROWS, right: Sequence[bool] = ()
+) -> None:
     if not table.rows:
         return
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False)
-    for column, numeric in zip(table.columns, table.numeric_columns(), strict=True):
+    for column, numeric in zip(table.columns, right or table.numeric_columns(), strict=True):
         drawn.add_column(Text(column), justify="right" if numeric else "left", overflow="fold")
     for row in table.rows[:most_rows]:
         drawn.add_row(*(Text(shown(value)) for value in row))

@@ -9,7 +9,7 @@ import subprocess
 import pytest
 
 import lrip_models as lm
-from lrip_models.campaign import analysis, executors
+from lrip_models.campaign import executors
 from lrip_models.campaign.trial import perform
 from support import CASES, OPTIMA, SLOW, command, lrip
 
@@ -66,7 +66,8 @@ def test_a_killed_campaign_goes_on_where_it_was(tmp_path):
     with path.open("a") as file:
         file.write("a line cut sh")
     second = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert second.stderr.startswith(f"{len(before) + 1}/12")
+    remark, progress, *_ = second.stderr.splitlines()
+    assert ("cut short" in remark, progress.split()[0]) == (True, f"{len(before) + 1}/12")
     assert rows_in(path)[: len(before)] == before
     assert sorted(int(row["seed"]) for row in rows_in(path)) == list(range(12))
 
@@ -127,37 +128,6 @@ def test_another_file_is_not_overwritten(tmp_path):
     assert (tmp_path / "mine.csv").read_text() == "a,b\n1,2\n"
 
 
-def test_the_figures_of_a_summary():
-    def row(number, method, objective, scope):
-        figures = {
-            "objective": objective,
-            "lower_bound": 90,
-            "gap": 0.1,
-            "runtime": 2,
-            "best_known": 80,
-        }
-        return {
-            "instance": number,
-            "method": method,
-            "seed": 0,
-            "run": "",
-            "status": "optimal",
-            "bound_scope": scope,
-            **figures,
-        }
-
-    rows = [row(n, "a", 100, "global") for n in range(6)] + [
-        row(n, "b", 101 + n, "plan") for n in range(6)
-    ]
-    assert analysis.summary(rows).rows == [
-        pytest.approx(("a", 6, 6, 6, 25, 10, 0, 2)),
-        pytest.approx(("b", 6, 6, 0, 29.375, None, 3.5, 2)),
-    ]
-    assert analysis.paired_tests(rows).rows == [("a", "b", 6, 6, 0, 2 / 2**6)]
-    assert analysis.main_effects(rows) == {"method": pytest.approx({"a": 0, "b": 3.5})}
-    assert len(analysis.faults(rows).rows) == 6  # a bound of 90 is above a known 80
-
-
 def one_route_each(instance, seed=0, depot=0):
     return {
         "routes": [
@@ -170,7 +140,7 @@ def test_a_users_function_is_checked_and_held_against_one_bound(tmp_path, monkey
     instance, trials = lm.generate("lrip", customers=5, depots=2), []
 
     def counted(waiting, lanes):
-        trials.extend(trial["method"] for trial in waiting)
+        trials.extend(trial["method"] for trial in waiting if "function" not in trial)
         return enumerate(map(perform, waiting))
 
     monkeypatch.setattr(executors, "locally", counted)
@@ -195,8 +165,7 @@ def test_a_users_function_is_checked_and_held_against_one_bound(tmp_path, monkey
     assert (trials, len(rows)) == (["auto"], 6)
     rows = lm.bench([instance], tmp_path / "both.csv", methods=["auto", one_route_each])
     assert trials == ["auto", "auto"]
-    table = analysis.summary(rows)
-    gaps = [row[table.columns.index("gap to shared bound %")] for row in table.rows]
+    gaps = [row["gap %"] for row in lm.summarize(tmp_path / "both.csv").tables["Means"]]
     assert gaps == pytest.approx([0, 100 * (1 - optimum / cost)], abs=1e-4)
 
 

@@ -54,8 +54,8 @@ def figure_of(axes: Axes) -> Figure:
     return axes.figure
 
 
-def legend(axes: Axes, entries: Mapping[str, Handle]) -> None:
-    labels = [literal(label) for label in entries]
+def legend(axes: Axes, entries: Mapping[str, Handle], longest: int = LONGEST_LABEL) -> None:
+    labels = [literal(label, longest) for label in entries]
     columns = 1 + len(labels) // 25
     handles = list(entries.values())
     axes.legend(
