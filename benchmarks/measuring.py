@@ -8,17 +8,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import lrip_models as lm
-from lrip_models.api.plotting import save
-from lrip_models.campaign import analysis
+from lrip_models.campaign.faults import faults
+from lrip_models.campaign.selection import grouped
 from lrip_models.core.table import Table
-from lrip_models.display.plots.effects import main_effects_figure
 
 Row = dict[str, Any]
 Suite = Callable[[Path, Path], Iterator[Table]]  # gets the public files' folder, and its own
@@ -48,16 +46,9 @@ def kept_status(name: str, seconds: float) -> str | None:
 
 def campaign(instances: Iterable[Any], output: Path, **settings: Any) -> list[Row]:
     rows = lm.bench(instances, output, **settings)
-    if faults := analysis.faults(rows).rows:
-        raise SystemExit(f"{output}: {faults}")
+    if failed := faults(rows).rows:
+        raise SystemExit(f"{output}: {failed}")
     return rows
-
-
-def grouped(rows: Iterable[Row], key: Callable[[Row], Any]) -> dict[Any, list[Row]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return groups
 
 
 def size_of(row: Row) -> str:
@@ -91,14 +82,15 @@ def above(rows: Iterable[Row], exact: Iterable[Row], key: str = "objective") -> 
     return Table(f"Above the exact runs' {key}", columns, lines)
 
 
-def effects(rows: list[Row], picture: Path) -> Iterator[Table]:
-    found = analysis.main_effects(rows)
-    save(main_effects_figure(found), picture)
-    lines = [(factor, *level) for factor, own in found.items() for level in own.items()]
-    yield Table("Main effects", ("factor", "level", "RPD %"), lines)
-    means = analysis.summary(rows)
-    yield Table(means.title, means.columns, sorted(means.rows, key=lambda line: line[6]))
-    yield analysis.paired_tests(rows)
+def summarized(runs: Path, *titles: str) -> Iterator[Table]:
+    """Yield some tables of a campaign's summary, and keep all of it as a page."""
+    summary = lm.summarize(runs, runs.with_suffix(".html"))
+    for title in filter(summary.tables.__contains__, titles):
+        yield Table.of_records(title, summary.tables[title])
+
+
+def effects(runs: Path) -> Iterator[Table]:
+    return summarized(runs, "Main effects", "Means", "Means where no run failed", "Friedman's test")
 
 
 def run_command(*arguments: object, **environment: str) -> tuple[float, float]:

@@ -1,26 +1,42 @@
 """The cross-dock problem: the paper's seven sizes by every method, and one large instance."""
 
+import itertools
+import math
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import pyomo.environ as pyo
+
 import lrip_models as lm
-from lrip_models.campaign import analysis
 from lrip_models.core.table import Table
 from measuring import (
     SEEDS,
+    Row,
     Suite,
     above,
     campaign,
+    effects,
     grouped,
     measure,
     proofs,
     size_of,
+    summarized,
     two_at_a_time,
 )
 
 ALGORITHMS = ["ais", "afs", "ais-afs", "sa-ts"]
+# The paper gives only the levels that it chose: 100, 100, 0.4 and 0.9.
+LEVELS = {
+    "population": [50, 100, 150],
+    "iterations": [50, 100, 150],
+    "step": [0.2, 0.4, 0.6],
+    "mutation": [0.5, 0.7, 0.9],
+}
+# The sizes of its six large instances are missing from the text.
+LARGE_SIZES = [(5 * n, 2 + n, 15 * n, 3 + n // 3) for n in range(2, 8)]
+STAGES = "location", "routing"
 
 
 def presets(_: Path, folder: Path) -> Iterator[Table]:
@@ -39,7 +55,7 @@ def presets(_: Path, folder: Path) -> Iterator[Table]:
     ours = campaign(instances, folder / "search.csv", methods=["search"], threads=2, time_limit=5)
     yield above(paper + ours, whole)
     yield above(paper + ours, whole, "lower_bound")
-    yield analysis.paired_tests(paper)
+    yield from summarized(folder / "paper.csv", "Wins, ties and losses")
 
 
 def generated(size: tuple[int, ...]) -> list[Any]:
@@ -70,9 +86,98 @@ def large_bounds(_: Path, __: Path) -> Iterator[Table]:
     yield Table.of_records("runs", rows)
 
 
+def taguchi(_: Path, folder: Path) -> Iterator[Table]:
+    """Tune the hybrid on the array L9. The signal-to-noise ratio is for smaller-the-better."""
+    instances = [lm.generate("crossdock", preset=n, seed=1) for n in (5, 6, 7)]
+    instances += [generated(size)[0] for size in LARGE_SIZES[:2]]
+    output = folder / "runs.csv"
+    rows = campaign(
+        instances, output, methods=["ais-afs"], grid=LEVELS, design="orthogonal", seeds=5
+    )
+    yield from effects(output)
+    best = {
+        name: min(row["objective"] for row in own)
+        for name, own in grouped(rows, lambda row: row["instance"]).items()
+    }
+    ratios = {
+        levels: -10
+        * math.log10(statistics.fmean((r["objective"] / best[r["instance"]]) ** 2 for r in own))
+        for levels, own in grouped(rows, lambda row: tuple(map(row.get, LEVELS))).items()
+    }
+    lines = [
+        (
+            factor,
+            level,
+            f"{statistics.fmean(r for own, r in ratios.items() if own[place] == level):.3f}",
+        )
+        for place, (factor, levels) in enumerate(LEVELS.items())
+        for level in levels
+    ]
+    yield Table("Signal-to-noise ratios", ("factor", "level", "dB"), lines)
+
+
+def _stage_costs(rows: list[Row], folder: Path) -> list[Row]:
+    results = [lm.read_result(folder / f"{row['run']}.json") for row in rows]
+    return [
+        {**row, **own.costs, "plan": own.solution} for row, own in zip(rows, results, strict=True)
+    ]
+
+
+def six_large(_: Path, folder: Path) -> Iterator[Table]:
+    """Compare the four algorithms by stage, as Tables 7 and 8 do."""
+    instances = [generated(size)[0] for size in LARGE_SIZES]
+    output = folder / "runs.csv"
+    rows = _stage_costs(
+        campaign(instances, output, methods=ALGORITHMS, seeds=3, results=folder), folder
+    )
+    yield from summarized(output, "Means", "Wins, ties and losses", "Friedman's test")
+    records = []
+    for stage, (name, own) in itertools.product(STAGES, grouped(rows, size_of).items()):
+        least = {m: min(row[stage] for row in own if row["method"] == m) for m in ALGORITHMS}
+        rpd = {method: 100 * (cost / min(least.values()) - 1) for method, cost in least.items()}
+        records.append({"stage": stage, "instance": name, **rpd})
+    yield Table.of_records("RPD % of the best of three runs", records)
+
+
+def _least_cost(model: Any) -> float:
+    solver = pyo.SolverFactory("highs")
+    pyo.assert_optimal_termination(solver.solve(model, options={"mip_rel_gap": 1e-6}))
+    return float(pyo.value(model.cost))
+
+
+def stage_gaps(_: Path, folder: Path) -> Iterator[Table]:
+    """Hold the first stage against its optimum, and the routes against the best for their plan."""
+    instances = [lm.generate("crossdock", preset=n, seed=1) for n in range(1, 8)]
+    rows = campaign(instances, folder / "runs.csv", methods=ALGORITHMS, results=folder)
+    records = []
+    for instance in instances:
+        location = _least_cost(lm.build_model(instance, stage=1))
+        for row in _stage_costs([own for own in rows if own["instance"] == instance.name], folder):
+            routing = _least_cost(lm.build_model(instance, stage=2, plan=row["plan"]))
+            gaps = {
+                s: 100 * (row[s] / least - 1)
+                for s, least in zip(STAGES, (location, routing), strict=True)
+            }
+            records.append({"instance": instance.name, "method": row["method"], **gaps})
+    yield Table.of_records("gaps in %", records)
+    lines = [
+        (
+            method,
+            *(f([row[stage] for row in own]) for stage in STAGES for f in (statistics.fmean, max)),
+        )
+        for method, own in grouped(records, lambda row: row["method"]).items()
+    ]
+    yield Table(
+        "By method", ("method", "stage 1, mean %", "worst %", "stage 2, mean %", "worst %"), lines
+    )
+
+
 SUITES: dict[str, Suite] = {
     "crossdock-presets": presets,
     "crossdock-large": large,
+    "crossdock-taguchi": taguchi,
+    "crossdock-six-large": six_large,
+    "crossdock-stages": stage_gaps,
     "crossdock-bounds": bounds,
     "crossdock-large-bounds": large_bounds,
 }

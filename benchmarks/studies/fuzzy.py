@@ -2,6 +2,7 @@
 
 import json
 import statistics
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from measuring import (
     measure,
     proofs,
     size_of,
+    summarized,
     two_at_a_time,
 )
 
@@ -31,6 +33,14 @@ FACTORS = {
     },
     "mosa": {"temperature": [50, 100, 150], "cooling": [0.6, 0.7, 0.8], "moves": [50, 100, 150]},
 }
+# The paper has 8, 8 and 9 instances, and gives the sizes of the first two and of the largest.
+CLASSES = {
+    "small": [(10, 6), (20, 15), (12, 8), (14, 10), (16, 10), (18, 12), (25, 15), (30, 20)],
+    "medium": [(customers, customers // 2) for customers in range(40, 80, 5)],
+    "large": [(100 + 5 * n, 50 + 8 * n) for n in range(8)] + [(140, 115)],
+}
+WINS_SECONDS = 10
+MORE_IS_BETTER = ("nps", "maximum_spread", "ratio", "hypervolume")
 
 
 def generated(sizes: list[tuple[int, int]], seeds: Any) -> list[Any]:
@@ -111,8 +121,29 @@ def tuning(_: Path, folder: Path) -> Iterator[Table]:
     instances = generated([(20, 15), (100, 50)], [1])
     for method, grid in FACTORS.items():
         output = folder / f"{method}.csv"
-        rows = campaign(instances, output, methods=[method], grid=grid, time_limit=1.5)
-        yield from effects(rows, folder / f"{method}.png")
+        campaign(instances, output, methods=[method], grid=grid, time_limit=1.5)
+        yield from effects(output)
+
+
+def wins(_: Path, folder: Path) -> Iterator[Table]:
+    """Count on how many of 25 instances each algorithm is better, as Tables 8 to 10 do."""
+    groups = {name: generated(sizes, [1]) for name, sizes in CLASSES.items()}
+    instances = [instance for own in groups.values() for instance in own]
+    output = folder / "runs.csv"
+    rows = campaign(instances, output, methods=["nsga2", "mosa"], time_limit=WINS_SECONDS)
+    fronts = {(row["instance"], row["method"]): json.loads(row["front"]) for row in rows}
+    records = []
+    for name, own in groups.items():
+        counts: dict[str, Counter[int]] = defaultdict(Counter)
+        for instance in own:
+            pair = [fronts[instance.name, method] for method in ("mosa", "nsga2")]
+            mosa, nsga2 = (lm.measures.all_measures(front, pair[0] + pair[1]) for front in pair)
+            for key in mosa:
+                lead = round(mosa[key] - nsga2[key], 9) * (1 if key in MORE_IS_BETTER else -1)
+                counts[key][(lead > 0) - (lead < 0)] += 1
+        records.append({"class": name} | {key: f"{n[1]}:{n[-1]}" for key, n in counts.items()})
+    yield Table.of_records("wins of mosa : wins of nsga2", records)
+    yield from summarized(output, "Means", "Wins, ties and losses")
 
 
 SUITES: dict[str, Suite] = {
@@ -121,4 +152,5 @@ SUITES: dict[str, Suite] = {
     "fuzzy-bounds": bounds,
     "fuzzy-reach": reach,
     "fuzzy-tuning": tuning,
+    "fuzzy-wins": wins,
 }

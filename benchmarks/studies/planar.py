@@ -1,8 +1,11 @@
 """The planar problem: the paper's three tables, and the largest size for a minute."""
 
+import itertools
+import math
 import statistics
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -14,6 +17,7 @@ from measuring import SEEDS, Row, Suite, above, campaign, commands, effects, mea
 TABLE_1 = (4, 6, 8, 10, 13, 15, 17, 20)
 TABLE_2 = (10, 30, 50, 70, 100, 120, 180, 250, 350)
 TABLE_3 = (3, 4, 5, 6, 7, 8, 15, 20, 40)
+SPREAD = 4
 
 
 def generated(sizes: tuple[int, ...], seeds: Any = SEEDS) -> list[Any]:
@@ -66,8 +70,47 @@ def large(_: Path) -> Iterator[Row]:
 def tuning(_: Path, folder: Path) -> Iterator[Table]:
     grid = {"t": [0.3, 0.5, 0.7], "l": [0.2, 0.6, 1.0, 1.4]}
     instances, output = generated(TABLE_3, [1]), folder / "runs.csv"
-    rows = campaign(instances, output, methods=["three-phase"], grid=grid, seeds=2)
-    yield from effects(rows, folder / "effects.png")
+    campaign(instances, output, methods=["three-phase"], grid=grid, seeds=2)
+    yield from effects(output)
+
+
+def second_series(customers: int, rate: int) -> Any:
+    """Section 4.4 has cheaper depots, and spreads the customers further, by a factor of our own."""
+    data = generated((customers,), [1])[0].model_dump()
+    for site in data["factory"], *data["customers"]:
+        site.update(x=SPREAD * site["x"], y=SPREAD * site["y"])
+    name = f"planar-{customers}-rate{rate}"
+    return lm.read(data | {"name": name, "depot_cost": 7500, "cost_per_distance": rate})
+
+
+def depot_counts(_: Path, folder: Path) -> Iterator[Table]:
+    """Hold the number of depots that the algorithm chooses against others, as the best of ten."""
+    lines = []
+    for instance in itertools.starmap(second_series, itertools.product((30, 50, 70), (1, 10, 20))):
+        runs = partial(campaign, [instance], folder / "runs.csv", methods=["three-phase"], seeds=10)
+        own = min(runs(results=folder), key=lambda row: row["objective"])
+        chosen = len(lm.read_result(folder / f"{own['run']}.json").solution.depots)
+        fewest = math.ceil(instance.total_demand / instance.depot_capacity)
+        counts = [count for count in range(max(fewest, chosen - 2), chosen + 3) if count != chosen]
+        rows = [row for row in runs(grid={"depots": counts}) if row["objective"] is not None]
+        rival = min(rows, key=lambda row: row["objective"])
+        ours = lm.solve(instance, method="search", time_limit=2)
+        changes = (
+            100 * (cost / own["objective"] - 1) for cost in (rival["objective"], ours.objective)
+        )
+        lines.append(
+            (instance.name, fewest, chosen, rival["depots"], len(ours.solution.depots), *changes)
+        )
+    columns = (
+        "instance",
+        "fewest",
+        "chosen",
+        "best other",
+        "search's",
+        "other dearer %",
+        "search dearer %",
+    )
+    yield Table("Numbers of depots", columns, lines)
 
 
 SUITES: dict[str, Suite] = {
@@ -76,4 +119,5 @@ SUITES: dict[str, Suite] = {
     "planar-search": search,
     "planar-large": commands(large),
     "planar-tuning": tuning,
+    "planar-depots": depot_counts,
 }
