@@ -4,13 +4,19 @@ import itertools
 import math
 import statistics
 from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-import pyomo.environ as pyo
+import numpy as np
 
 import lrip_models as lm
+from lrip_heuristics.crossdock import swarms
+from lrip_heuristics.crossdock.data import CrossdockData, Routed, for_location
 from lrip_models.core.table import Table
+from lrip_models.problems.crossdock.arrays import Arrays
+from lrip_models.problems.crossdock.definition import StageCheck
+from lrip_models.problems.crossdock.methods import PAPER_ITERATIONS
 from measuring import (
     SEEDS,
     Row,
@@ -118,9 +124,7 @@ def taguchi(_: Path, folder: Path) -> Iterator[Table]:
 
 def _stage_costs(rows: list[Row], folder: Path) -> list[Row]:
     results = [lm.read_result(folder / f"{row['run']}.json") for row in rows]
-    return [
-        {**row, **own.costs, "plan": own.solution} for row, own in zip(rows, results, strict=True)
-    ]
+    return [{**row, **own.costs} for row, own in zip(rows, results, strict=True)]
 
 
 def six_large(_: Path, folder: Path) -> Iterator[Table]:
@@ -139,37 +143,49 @@ def six_large(_: Path, folder: Path) -> Iterator[Table]:
     yield Table.of_records("RPD % of the best of three runs", records)
 
 
-def _least_cost(model: Any) -> float:
-    solver = pyo.SolverFactory("highs")
-    pyo.assert_optimal_termination(solver.solve(model, options={"mip_rel_gap": 1e-6}))
-    return float(pyo.value(model.cost))
+def _found_by(method: str, data: CrossdockData) -> list[Routed]:
+    """Run one of the four with the paper's settings, and return each solution that was its best."""
+    found: list[Routed] = []
+    steps = swarms.ALGORITHMS[method](swarms.Keys(data, 0, found.append), swarms.Settings())
+    list(itertools.islice(steps, PAPER_ITERATIONS + 1))
+    return found
 
 
-def stage_gaps(_: Path, folder: Path) -> Iterator[Table]:
-    """Hold the first stage against its optimum, and the routes against the best for their plan."""
-    instances = [lm.generate("crossdock", preset=n, seed=1) for n in range(1, 8)]
-    rows = campaign(instances, folder / "runs.csv", methods=ALGORITHMS, results=folder)
-    records = []
-    for instance in instances:
-        location = _least_cost(lm.build_model(instance, stage=1))
-        for row in _stage_costs([own for own in rows if own["instance"] == instance.name], folder):
-            routing = _least_cost(lm.build_model(instance, stage=2, plan=row["plan"]))
-            gaps = {
-                s: 100 * (row[s] / least - 1)
-                for s, least in zip(STAGES, (location, routing), strict=True)
-            }
-            records.append({"instance": instance.name, "method": row["method"], **gaps})
-    yield Table.of_records("gaps in %", records)
-    lines = [
-        (
-            method,
-            *(f([row[stage] for row in own]) for stage in STAGES for f in (statistics.fmean, max)),
-        )
-        for method, own in grouped(records, lambda row: row["method"]).items()
+def _gaps_by_stage(instance: Any, exact: Any, method: str) -> Row:
+    """Solve each stage by itself, the second for the first one's optimum, as Tables 4 and 5 do."""
+    arrays = Arrays(instance)
+    plans = map(arrays.plan_of, _found_by(method, for_location(arrays.data)))
+    location = min(map(StageCheck(instance).location, plans), default=math.inf)
+    planned = arrays.data_for(exact.solution)
+    # The swarms cannot rank an infinite cost.
+    planned = planned._replace(outbound=np.minimum(planned.outbound, 1e3 * exact.objective))
+    solutions = map(arrays.solution_of, _found_by(method, planned))
+    reports = [
+        lm.validate(instance, own, model_check=False)
+        for own in solutions
+        if own.assignment == exact.solution.assignment
     ]
-    yield Table(
-        "By method", ("method", "stage 1, mean %", "worst %", "stage 2, mean %", "worst %"), lines
-    )
+    routing = min((own.costs["routing"] for own in reports if own.feasible), default=math.inf)
+    pairs = zip(STAGES, (location, routing), strict=True)
+    gaps = {stage: 100 * (cost / exact.costs[stage] - 1) for stage, cost in pairs}
+    return {"instance": instance.name, "method": method, **gaps}
+
+
+def stage_gaps(_: Path, __: Path) -> Iterator[Table]:
+    """Leave out an instance whose best first stage cannot be routed."""
+    records = []
+    for number, seed in itertools.product(range(1, 8), SEEDS[:3]):
+        exact = lm.solve(instance := lm.generate("crossdock", preset=number, seed=seed))
+        if exact.stages and all(stage.status == "optimal" for stage in exact.stages):
+            records += [_gaps_by_stage(instance, exact, method) for method in ALGORITHMS]
+    yield Table.of_records("gaps in %", records)
+    lines = []
+    for stage, (method, own) in itertools.product(
+        STAGES, grouped(records, itemgetter("method")).items()
+    ):
+        gaps = [row[stage] for row in own if row[stage] < math.inf]
+        lines.append((stage, method, len(own), len(gaps), statistics.fmean(gaps), max(gaps)))
+    yield Table("By method", ("stage", "method", "instances", "solved", "mean %", "worst %"), lines)
 
 
 SUITES: dict[str, Suite] = {

@@ -23,15 +23,38 @@ def presets(_: Path, folder: Path) -> Iterator[Table]:
 
 
 def _one_product(customers: int, seed: int) -> Any:
-    return lm.generate(
-        "multilevel",
-        customers=customers,
-        products=1,
-        levels=1,
-        depots=1,
-        vehicle_types=1,
-        seed=seed,
-    )
+    sizes = dict.fromkeys(("products", "levels", "depots", "vehicle_types"), 1)
+    return lm.generate("multilevel", customers=customers, seed=seed, **sizes)
+
+
+def _loosened(instance: Any) -> Any:
+    """Return it without deadlines, and with any number of vehicles."""
+    data = instance.model_dump()
+    for part in *data["sites"], *data["areas"][0]["fleet"]:
+        part.pop("deadline" if "deadline" in part else "count")
+    return lm.read(data)
+
+
+def _in_order(instance: Any) -> float | None:
+    """Return how much dearer than the optimum the best split of the stops' own order is, in %."""
+    area = area_of(instance)
+    if not (routes := split(area, range(len(area.volume)))):
+        return None
+    cost = lm.validate(instance, solution_of(instance, routes), model_check=False).objective
+    return 100 * (cost / _optimum(instance) - 1)
+
+
+def _optimum(instance: Any) -> float:
+    result = lm.solve(instance)
+    assert result.status == "optimal"
+    return result.objective
+
+
+def _lp_gap(instance: Any) -> float:
+    model = lm.build_model(instance, "paper")
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model))
+    return 100 * (1 - pyo.value(model.cost) / _optimum(instance))
 
 
 def network_relaxation(_: Path, __: Path) -> Iterator[Table]:
@@ -40,28 +63,20 @@ def network_relaxation(_: Path, __: Path) -> Iterator[Table]:
     Their rules (23) to (27) let a route go on only to the customer with the next number, so the
     best that they leave is the best split of that order. Their bound is the LP relaxation (22).
     """
+    instances = list(itertools.starmap(_one_product, itertools.product((6, 8, 10, 12), SEEDS)))
+    figures = {
+        "in order, above the optimum": map(_in_order, instances),
+        "the same, with no deadlines or fleet limit": map(_in_order, map(_loosened, instances)),
+        "LP bound, below the optimum": map(_lp_gap, instances),
+    }
     lines = []
-    for customers, seed in itertools.product((6, 8, 10, 12), SEEDS):
-        instance = _one_product(customers, seed)
-        optimum = lm.solve(instance)
-        assert optimum.status == "optimal"
-        routes = split(area_of(instance), range(customers))
-        in_order = lm.validate(instance, solution_of(instance, routes), model_check=False)
-        model = lm.build_model(instance, "paper")
-        pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
-        pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model))
-        dearer = 100 * (in_order.objective / optimum.objective - 1) if routes else None
-        lines.append((instance.name, dearer, 100 * (1 - pyo.value(model.cost) / optimum.objective)))
-    yield Table("Runs", ("instance", "in order, dearer %", "LP bound, lower %"), lines)
-    dearer, lower = (
-        [own for own in column if own is not None] for column in list(zip(*lines, strict=True))[1:]
+    for name, values in figures.items():
+        own = [value for value in values if value is not None]
+        spread = (min(own), statistics.fmean(own), max(own)) if own else (None,) * 3
+        lines.append((name, len(instances), len(own), *spread))
+    yield Table(
+        "One product", ("figure", "instances", "with a plan", "least %", "mean %", "most %"), lines
     )
-    sums = [
-        (name, len(own), min(own), statistics.fmean(own), max(own))
-        for name, own in (("in order", dearer), ("LP bound", lower))
-        if own
-    ]
-    yield Table("All", ("figure", "instances", "least %", "mean %", "most %"), sums)
 
 
 SUITES: dict[str, Suite] = {

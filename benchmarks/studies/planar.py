@@ -5,8 +5,8 @@ import math
 import statistics
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from multiprocessing import get_context
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -83,34 +83,39 @@ def second_series(customers: int, rate: int) -> Any:
     return lm.read(data | {"name": name, "depot_cost": 7500, "cost_per_distance": rate})
 
 
+def _best_by_count(instance: Any, folder: Path, **grid: list[int]) -> dict[int, float]:
+    """Return the least cost of ten runs by the depots in use, as one without customers goes."""
+    options = {"methods": ["three-phase"], "seeds": 10, "grid": grid, "results": folder}
+    least: dict[int, float] = {}
+    for row in campaign([instance], folder / "runs.csv", **options):
+        if solution := lm.read_result(folder / f"{row['run']}.json").solution:
+            count = len(solution.depots)
+            least[count] = min(row["objective"], least.get(count, math.inf))
+    return least
+
+
 def depot_counts(_: Path, folder: Path) -> Iterator[Table]:
-    """Hold the number of depots that the algorithm chooses against others, as the best of ten."""
-    lines = []
+    """Hold the number of depots that the algorithm chooses against others."""
+    records = []
     for instance in itertools.starmap(second_series, itertools.product((30, 50, 70), (1, 10, 20))):
-        runs = partial(campaign, [instance], folder / "runs.csv", methods=["three-phase"], seeds=10)
-        own = min(runs(results=folder), key=lambda row: row["objective"])
-        chosen = len(lm.read_result(folder / f"{own['run']}.json").solution.depots)
+        chosen, cost = min(_best_by_count(instance, folder).items(), key=itemgetter(1))
         fewest = math.ceil(instance.total_demand / instance.depot_capacity)
         counts = [count for count in range(max(fewest, chosen - 2), chosen + 3) if count != chosen]
-        rows = [row for row in runs(grid={"depots": counts}) if row["objective"] is not None]
-        rival = min(rows, key=lambda row: row["objective"])
+        others = _best_by_count(instance, folder, depots=counts)
+        rival = min(others.keys() - {chosen}, key=others.__getitem__)
         ours = lm.solve(instance, method="search", time_limit=2)
-        changes = (
-            100 * (cost / own["objective"] - 1) for cost in (rival["objective"], ours.objective)
+        records.append(
+            {
+                "instance": instance.name,
+                "fewest": fewest,
+                "chosen": chosen,
+                "best other": rival,
+                "dearer %": 100 * (others[rival] / cost - 1),
+                "search's": len(ours.solution.depots),
+                "search dearer %": 100 * (ours.objective / cost - 1),
+            }
         )
-        lines.append(
-            (instance.name, fewest, chosen, rival["depots"], len(ours.solution.depots), *changes)
-        )
-    columns = (
-        "instance",
-        "fewest",
-        "chosen",
-        "best other",
-        "search's",
-        "other dearer %",
-        "search dearer %",
-    )
-    yield Table("Numbers of depots", columns, lines)
+    yield Table.of_records("numbers of depots", records)
 
 
 SUITES: dict[str, Suite] = {

@@ -207,3 +207,10 @@ def test_too_few_depots_for_the_packing():
     customers = [{"id": i, "x": i, "y": 0, "demand": 6} for i in range(3)]
     result = lm.solve(lm.read({**case("planar-1"), "customers": customers, "depot_capacity": 10}))
     assert (result.status, "max_depots" in result.reason) == ("infeasible", True)
+
+
+def test_three_phase_with_a_given_number_of_depots():
+    data = lm.generate("planar", customers=20, seed=1).model_dump() | {"depot_cost": 0}
+    instance = lm.read(data | {"cost_per_distance": 1000})
+    runs = [lm.solve(instance, method="three-phase", parameters={"depots": n}) for n in (1, 3, 5)]
+    assert [own.solution and len(own.solution.depots) for own in runs] == [None, 3, 5]
