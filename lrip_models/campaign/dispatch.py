@@ -85,7 +85,7 @@ class Dispatcher:
         if function := entry.function:
             given = {**trial["settings"], "seed": trial["seed"]}.items()
             taken = {k: v for k, v in given if function.takes_any or k in function.keywords}
-            trial |= {"function": self._functions[function], "arguments": taken}
+            trial |= {"function": self._functions[function], "arguments": pickle.dumps(taken).hex()}
         return trial, entry.instance
 
     def _execute(self, jobs: Mapping[str, Job]) -> Iterator[tuple[str, Row]]:

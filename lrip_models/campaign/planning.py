@@ -139,7 +139,7 @@ def _factors(
 
 def _cells(trial: Trial) -> Row:
     settings = trial["settings"].items()
-    cells = {k: json.dumps(v) if isinstance(v, list | tuple) else v for k, v in settings}
+    cells = {k: json.dumps(v) if isinstance(v, list | tuple | dict) else v for k, v in settings}
     return {"method": trial["method"], "seed": trial["seed"], **cells}
 
 

@@ -1,6 +1,7 @@
 """One run of a campaign. It travels as plain data, so a worker needs no disk of ours."""
 
 import json
+import pickle
 import time
 from collections.abc import Iterator, Sequence
 from typing import NotRequired, TypedDict
@@ -41,7 +42,7 @@ class Trial(TypedDict):
     seed: int
     settings: Data
     function: NotRequired[Parcel]  # the method, if it is the user's
-    arguments: NotRequired[Data]  # that the function is called with
+    arguments: NotRequired[str]  # for that function; pickled, as JSON would make a tuple a list
     model: NotRequired[Parcel]  # makes the changed model from the instance
     bound: NotRequired[float | None]  # for a run that has none of its own
 
@@ -89,8 +90,9 @@ def _solve(trial: Trial, instance: Instance, model: Model | None) -> Result:
 def _call(trial: Trial, instance: Instance) -> tuple[Sequence[Solution], float]:
     """Return the solutions of the user's function, and the seconds that it took."""
     function = unpacked(trial["function"])
+    arguments = pickle.loads(bytes.fromhex(trial["arguments"]))
     started = time.perf_counter()
-    returned = function(instance, **trial["arguments"])
+    returned = function(instance, **arguments)
     returned = list(returned) if isinstance(returned, Iterator) else returned
     runtime = round(time.perf_counter() - started, 3)
     if returned is None or (isinstance(returned, list) and not returned):

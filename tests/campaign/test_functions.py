@@ -118,11 +118,11 @@ def test_a_function_with_any_options_gets_the_seed_and_may_keep_state(tmp_path):
         calls.append(options)
         return from_depot(instance)
 
-    grid = {"alpha": [0.5]}
+    grid = {"alpha": [(1, 2)]}
     rows = lm.bench(
         [INSTANCE], tmp_path / "runs.csv", methods=[mine], seeds=2, grid=grid, time_limit=9
     )
-    assert calls == [{"seed": n, "time_limit": 9, "threads": 1, "alpha": 0.5} for n in (0, 1)]
+    assert calls == [{"seed": n, "time_limit": 9, "threads": 1, "alpha": (1, 2)} for n in (0, 1)]
     assert f"lrip-models={lm.__version__} " in rows[0]["versions"]
     assert all(f"{name}=" in rows[0]["versions"] for name in ("highs", "scip", "python"))
     assert f"{os.cpu_count()} cores" in rows[0]["machine"]

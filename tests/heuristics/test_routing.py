@@ -124,3 +124,18 @@ def test_an_arc_that_only_the_times_forbid_does_not_raise_a_bound():
     )
     sparse = territory_of(instance, lambda: network_of(instance), lambda: False).sparse
     assert 1 < bound.quick_bound(sparse, 1e9, lambda: False) <= 1 + 2 * places[-1]
+
+
+def test_a_challenge_goes_to_each_set_in_turn_but_the_best_ones():
+    depots = [{"id": name, "x": x, "y": 0} for name, x in zip("ABC", (50, 90, 1), strict=True)]
+    customers = [{"id": str(n), "x": 0, "y": n, "demand": 1} for n in range(5)]
+    network = network_of(lm.read({"problem": "lrip", "depots": depots, "customers": customers}))
+    search = Search(network, 0, 1, lambda routes: None)
+    sets = list(np.eye(3, dtype=np.bool_))
+    effort = Effort(0.0, 500, lambda: False)
+    search.try_sets(sets[:1], effort)
+    used = []
+    for _ in range(2):
+        search.challenge(sets, effort)
+        used.append({route.depot for route in search.best.routes})
+    assert used == [{0}, {2}]

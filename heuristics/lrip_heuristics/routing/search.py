@@ -6,6 +6,7 @@ Sets compete by successive halving: all get a short run, and the best go on.
 import contextlib
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
@@ -30,6 +31,7 @@ SET_ITERATIONS = 160
 CHILD_ITERATIONS = 60
 FRESH_ITERATIONS = 800
 NOMINAL_ITERATIONS_PER_SECOND = 400_000
+RIVALS = 3
 
 _NO_EFFORT = Effort(0.0, 0, lambda: False)
 
@@ -52,6 +54,7 @@ class Search:
         self._scale = typical_arc(network)
         self._tried: dict[bytes, Annealed] = {}  # the best run that used just these depots
         self._best_cost: dict[bytes, float] = {}  # with these depots allowed
+        self._challenges = Counter[bytes]()
 
     def good_routes(self) -> list[Route]:
         """Return the routes of the best solutions."""
@@ -101,6 +104,17 @@ class Search:
         """Compare the given sets, starting from the best routes so far."""
         starts = [self._start_on(allowed) for allowed in sets[: self._affordable_sets(effort)]]
         self._successive_halving(starts, WARM, effort)
+
+    def challenge(self, sets: Sequence[Flags], effort: Effort) -> None:
+        """Give a whole run to one of the first few sets, each in its turn, but not to the best's.
+
+        Short runs cannot catch up with a plan that has had many, even on a better set.
+        """
+        own = self._used(self.best.routes).tobytes() if self.best else None
+        if rivals := [allowed for allowed in sets[:RIVALS] if allowed.tobytes() != own]:
+            chosen = min(rivals, key=lambda allowed: self._challenges[allowed.tobytes()])
+            self._challenges[chosen.tobytes()] += 1
+            self._run([self._start_on(chosen)], HOT, effort)
 
     def breed(self, effort: Effort) -> None:
         """Cross the best solutions, and anneal each child gently."""

@@ -29,6 +29,10 @@ NOISE = 1e-7  # of the cost, which a solver's tolerances may save
 LIMITS_ADVICE = "build_model can widen the model's limits"
 
 
+class UnsettledError(InputError):
+    """The variables that a solution leaves open could not be solved for."""
+
+
 @contextlib.contextmanager
 def judging(
     model: Model, instance: Instance[SolutionT_co]
@@ -36,12 +40,14 @@ def judging(
     """Give a judge for the model, whose variables have their values back afterwards."""
     changes = changes_to(model, instance)
     with keeping_values(changes.variables):
-        yield Judge(SolutionLoader(changes, problem_of(instance), instance))
+        yield Judge(SolutionLoader(changes, problem_of(instance), instance), SETTLING_SECONDS)
 
 
 class Judge(Generic[InstanceT, SolutionT]):
-    def __init__(self, loader: SolutionLoader[InstanceT, SolutionT]) -> None:
+    def __init__(self, loader: SolutionLoader[InstanceT, SolutionT], seconds: float) -> None:
+        """Each solve for what a solution leaves open gets so many seconds."""
         self._loader = loader
+        self._seconds = seconds
         self._changes = loader.changes
         self._model = loader.model
         self.is_changed = self._changes.any()
@@ -159,12 +165,12 @@ class Judge(Generic[InstanceT, SolutionT]):
         is_solved = set(map(id, solved))
         if any(_violation(rule, {}) for rule in rules if id(rule) not in is_solved):
             return False
-        feasible = self._loader.solve_for(free, solved, size, SETTLING_SECONDS)
+        feasible = self._loader.solve_for(free, solved, size, self._seconds)
         if feasible is None:
-            raise InputError(
+            raise UnsettledError(
                 "no best values were found for the variables that the solution leaves open, such "
                 f"as {free[0].name}: the objective has no lower limit, or it takes over "
-                f"{SETTLING_SECONDS:.0f} s"
+                f"{self._seconds:.0f} s"
             )
         return feasible and not any(_violation(rule, {}, model_check.TOLERANCE) for rule in solved)
 
@@ -179,9 +185,7 @@ class Judge(Generic[InstanceT, SolutionT]):
 
         def conflicts(chosen: list[Component]) -> bool:
             with keeping_values(free):
-                return (
-                    self._loader.solve_for(free, [*ours, *chosen], None, SETTLING_SECONDS) is False
-                )
+                return self._loader.solve_for(free, [*ours, *chosen], None, self._seconds) is False
 
         conflict = quickxplain(conflicts, [], rules)
         labels = [_label(rule, bounds) for rule in conflict]

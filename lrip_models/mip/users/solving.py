@@ -20,9 +20,9 @@ from lrip_models.mip.model_solving import Taken, Task, minimise
 from lrip_models.mip.solver_choice import choose_solver, takes_only_linear
 from lrip_models.mip.users.components import changes_to, nonlinear
 from lrip_models.mip.users.conflict import conflict_in
-from lrip_models.mip.users.judging import Judge
+from lrip_models.mip.users.judging import Judge, UnsettledError
 from lrip_models.mip.users.limits import name_limits
-from lrip_models.mip.users.loading import SolutionLoader, fill_in
+from lrip_models.mip.users.loading import COMPLETING_SECONDS, Loaded, SolutionLoader, fill_in
 from lrip_models.runtime.algorithms import Decomposition, algorithms_of, planner_for
 from lrip_models.runtime.bounds import Claim
 from lrip_models.runtime.cross_check import cross_check_run, fall_back_on
@@ -106,22 +106,28 @@ class UsersModel(Generic[InstanceT, SolutionT]):
             self._with_solver(own)
         elif run.best is not None:
             self._load(run.best.solution)
-        if run.bounds.infeasible_because is not None and self._changed:
+        # A limit on tardiness may be the cause, and is none of the model's rules.
+        by_the_rules = self._changed and run.options.tardiness_limit is None
+        if run.bounds.infeasible_because is not None and by_the_rules:
             self._name_conflict()
 
     def _offer_start(self, start: SolutionT) -> bool:
         """Offer it at the cost that `validate` gives it, and then with its choices made anew."""
-        taken = False
-        if self._changed:
-            solution, report = Judge(self._loader).judge(start)
-            taken = report.feasible and self._run.offer(solution, report.objective)
+        judged = self._judged(start)
+        taken = judged is not None and self._run.offer(*judged)
         return self._offer(self._run, start) or taken
 
     def _load(self, solution: SolutionT) -> bool:
-        """Let the model hold a solution. The judge is slower, but also settles what that leaves."""
-        if self._loader.load_and_complete(solution) is not None:
-            return True
-        return self._changed and Judge(self._loader).judge(solution)[1].feasible
+        return (self._loader.load_and_complete(solution) or self._judged(solution)) is not None
+
+    def _judged(self, solution: SolutionT) -> Loaded[SolutionT] | None:
+        """Load a solution more slowly, with all that it leaves open solved for."""
+        if self._changed:
+            with contextlib.suppress(UnsettledError):
+                solution, report = Judge(self._loader, COMPLETING_SECONDS).judge(solution)
+                if report.feasible and report.objective is not None:
+                    return Loaded(solution, report.objective)
+        return None
 
     def _offer(self, run: Run[InstanceT, SolutionT], solution: SolutionT) -> bool:
         loaded = self._loader.load_and_complete(solution)

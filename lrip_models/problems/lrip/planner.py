@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
+from lrip_heuristics.compiled import Flags
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.bound import quick_bound
 from lrip_heuristics.routing.charges.bound import RouteCharges, is_worth_charging
@@ -216,7 +217,7 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         done = threading.Event()
 
         def favoured(effort: Effort) -> None:
-            search.try_sets(self._depot_tree.favoured_sets() if self._depot_tree else [], effort)
+            search.try_sets(self._favoured_by_charges(), effort)
 
         def work(thread: int) -> None:
             if thread == 0:
@@ -231,6 +232,9 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
 
         run.enter("route charges")
         on_threads(min(run.options.threads, 2), work, run.clock.interrupt.set)
+
+    def _favoured_by_charges(self) -> list[Flags]:
+        return self._depot_tree.favoured_sets() if self._depot_tree else []
 
     def _prove_with_search(self) -> None:
         """Grow the tree. In between, search on, also with the depots that the tree favours."""
@@ -247,7 +251,14 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
 
             return take
 
-        favoured = step(lambda effort: search.try_sets(tree.favoured_sources(), effort))
+        def try_favoured(effort: Effort) -> None:
+            """A large root may never end, and then only the charges have an opinion."""
+            if sets := tree.favoured_sources():
+                search.try_sets(sets, effort)
+            else:
+                search.challenge(self._favoured_by_charges(), effort)
+
+        favoured = step(try_favoured)
         rounding = step(lambda effort: search.complete(self.context.rounded_routes(), effort))
         breeding = step(search.breed)
         steps = [rounding, step(search.intensify), breeding]
