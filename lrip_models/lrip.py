@@ -1,7 +1,7 @@
 """The classes that the instances and solutions of lrip are made of."""
 
 from lrip_models.core.distance import GappedDistance, GappedMatrix
-from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
+from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance, VehicleType
 from lrip_models.problems.lrip.solution import LripSolution, Route
 
 __all__ = [
@@ -12,4 +12,5 @@ __all__ = [
     "LripInstance",
     "LripSolution",
     "Route",
+    "VehicleType",
 ]

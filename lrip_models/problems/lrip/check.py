@@ -4,15 +4,16 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from lrip_models.checking.rules import Rules, excess, length_of
-from lrip_models.core.distance import rate_or_matrix
 from lrip_models.core.report import Report, Violation
-from lrip_models.core.schema import Site
 from lrip_models.core.tolerances import LIMIT_TOLERANCE
-from lrip_models.problems.lrip.instance import Depot, LripInstance
+from lrip_models.errors import some_of
+from lrip_models.problems.lrip.fleet import Vehicle, vehicles_by_id
+from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
+from lrip_models.problems.lrip.parts import in_parts, with_parts_named
 from lrip_models.problems.lrip.solution import LripSolution
+from lrip_models.problems.lrip.timetable import trips
 
 RULES = Rules(
     {
@@ -25,15 +26,9 @@ RULES = Rules(
 )
 
 
-class Call(NamedTuple):
-    site: str
-    arrival: float
-    start: float
-    departure: float
-
-
 def check(instance: LripInstance, solution: LripSolution) -> Report:
-    solution = with_order_multiples(instance, solution)
+    solution = completed(instance, solution)
+    instance = in_parts(instance)
     customers = (customer.id for customer in instance.customers)
     violations = [
         *_route_violations(instance, solution),
@@ -43,13 +38,17 @@ def check(instance: LripInstance, solution: LripSolution) -> Report:
     ]
     if RULES.have_cost(violations):
         violations += _forbidden_arcs(instance, solution)
+    if RULES.have_cost(violations) and instance.max_route_length is not None:
+        violations += _length_violations(instance, solution)
     if RULES.have_cost(violations) and instance.limits_time:
         violations += _time_violations(instance, solution)
     return RULES.report(instance, violations, lambda: _costs(instance, solution))
 
 
-def with_order_multiples(instance: LripInstance, solution: LripSolution) -> LripSolution:
-    """Give the best multiple to each depot that has a load and no multiple."""
+def completed(instance: LripInstance, solution: LripSolution) -> LripSolution:
+    """Name the parts of split customers, and give the best multiple to each load that has none."""
+    solution = with_parts_named(instance, solution)
+    instance = in_parts(instance)
     loads = depot_loads(instance, solution)
     best = {
         depot.id: _eoq_multiple(instance, depot, loads[depot.id])
@@ -83,27 +82,6 @@ def open_depots(instance: LripInstance, solution: LripSolution) -> list[Depot]:
     return [depot for depot in instance.depots if depot.id in used or depot.status == "open"]
 
 
-def timetables(instance: LripInstance, solution: LripSolution) -> list[list[Call]]:
-    """Return each route's calls, the last of which is its return to the depot."""
-    depots = {depot.id: depot for depot in instance.depots}
-    customers = {customer.id: customer for customer in instance.customers}
-    time = rate_or_matrix(instance.distance, instance.time_per_distance, instance.travel_time)
-    routes = []
-    for route in solution.routes:
-        depot = depots[route.depot]
-        calls = []
-        here: Site = depot
-        clock = depot.earliest
-        for customer in (customers[stop] for stop in route.stops):
-            arrival = clock + time(here, customer)
-            start = max(arrival, customer.earliest)
-            here = customer
-            clock = start + customer.service_time
-            calls.append(Call(customer.id, arrival, start, clock))
-        routes.append([*calls, Call(depot.id, *[clock + time(here, depot)] * 3)])
-    return routes
-
-
 def _eoq_multiple(instance: LripInstance, depot: Depot, load: float) -> int:
     """Apply (37) and (38): the better integer around the root, as far as the storage allows."""
     if depot.order_cost == 0:
@@ -131,10 +109,16 @@ def _costs(instance: LripInstance, solution: LripSolution) -> dict[str, float]:
         for name, load in depot_loads(instance, solution).items()
         if load
     ]
+    vehicles = vehicles_by_id(instance)
+    dispatch = []
+    lengths = defaultdict(list)  # by the cost of a unit of distance
+    for route, length in zip(solution.routes, route_lengths(instance, solution), strict=True):
+        dispatch += [depots[route.depot].dispatch_cost, vehicles[route.vehicle].dispatch_cost]
+        lengths[vehicles[route.vehicle].cost_per_distance].append(length)
     return {
         "fixed": math.fsum(depot.fixed_cost for depot in open_depots(instance, solution)),
-        "dispatch": q * math.fsum(depots[route.depot].dispatch_cost for route in solution.routes),
-        "travel": q * instance.cost_per_distance * math.fsum(route_lengths(instance, solution)),
+        "dispatch": q * math.fsum(dispatch),
+        "travel": math.fsum(q * rate * math.fsum(own) for rate, own in lengths.items()),
         "ordering": math.fsum(depot.order_cost * q / n for depot, _, n in stocked),
         "holding": math.fsum(depot.holding_cost * (n - 1) * load / 2 for depot, load, n in stocked),
         "purchase": math.fsum(depot.unit_cost * q * load for depot, load, _ in stocked),
@@ -143,13 +127,54 @@ def _costs(instance: LripInstance, solution: LripSolution) -> dict[str, float]:
 
 def _route_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
     depots = {depot.id for depot in instance.depots}
-    customers = {customer.id for customer in instance.customers}
+    customers = {customer.id: customer for customer in instance.customers}
+    vehicles = vehicles_by_id(instance)
     loads = route_loads(instance, solution)
     for number, (route, load) in enumerate(zip(solution.routes, loads, strict=True), 1):
         where = f"route {number} from {route.depot}"
         yield from RULES.unknown("depot", where, [route.depot], depots)
         yield from RULES.stops("customer", where, route.stops, customers)
-        yield from RULES.over("vehicle_capacity", where, "carries", load, instance.vehicle_capacity)
+        if instance.max_stops and (extra := len(route.stops) - instance.max_stops) > 0:
+            message = f"has {len(route.stops)} stops, and max_stops is {instance.max_stops}"
+            yield RULES.broken("max_stops", where, extra, message)
+        if (vehicle := vehicles.get(route.vehicle)) is None:
+            yield _unknown_vehicle(where, route.vehicle, [name for name in vehicles if name])
+            continue
+        yield from RULES.over("vehicle_capacity", where, "carries", load, vehicle.capacity)
+        if instance.vehicle_types or instance.volume_capacity:
+            stops = [customers[stop] for stop in route.stops if stop in customers]
+            yield from _vehicle_violations(where, vehicle, route.depot, stops)
+    used = (vehicles[route.vehicle].id for route in solution.routes if route.vehicle in vehicles)
+    yield from RULES.fleet("the plan", instance.vehicle_types or (), filter(None, used))
+
+
+def _unknown_vehicle(where: str, name: str | None, types: list[str]) -> Violation:
+    found = "names no vehicle" if name is None else f"{name!r} is not a type of vehicle"
+    known = f"the types are {some_of(types)}" if types else "the instance has no vehicle_types"
+    return RULES.broken("unknown_vehicle", where, None, f"{found}; {known}")
+
+
+def _vehicle_violations(
+    where: str, vehicle: Vehicle, depot: str, stops: list[Customer]
+) -> Iterator[Violation]:
+    volume = math.fsum(customer.volume for customer in stops)
+    yield from RULES.over("volume_capacity", where, "holds", volume, vehicle.volume_capacity)
+    if vehicle.depots is not None and depot not in vehicle.depots:
+        message = f"has the type {vehicle.id}, which may not start there"
+        yield RULES.broken("vehicle_depots", where, None, message)
+    for customer in stops:
+        if not vehicle.may_call(customer):
+            message = f"is served by the type {vehicle.id}, which is not among its vehicle_types"
+            yield RULES.broken("allowed_vehicles", f"customer {customer.id}", None, message)
+
+
+def _length_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
+    lengths = route_lengths(instance, solution)
+    for number, (route, length) in enumerate(zip(solution.routes, lengths, strict=True), 1):
+        if amount := excess(length, longest := instance.max_route_length):
+            where = f"route {number} from {route.depot}"
+            message = f"is {length:.12g} long, where {longest:.12g} is allowed"
+            yield RULES.broken("max_route_length", where, amount, message)
 
 
 def _depot_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
@@ -215,10 +240,10 @@ def _forbidden_arcs(instance: LripInstance, solution: LripSolution) -> Iterator[
 
 def _time_violations(instance: LripInstance, solution: LripSolution) -> Iterator[Violation]:
     """Check the customers' time windows, the depots' hours and the routes' durations."""
-    depots = {depot.id: depot for depot in instance.depots}
     latest = {customer.id: customer.latest for customer in instance.customers}
-    for number, (*calls, back) in enumerate(timetables(instance, solution), 1):
-        depot = depots[back.site]
+    for number, trip in enumerate(trips(instance, solution), 1):
+        depot = trip.depot
+        *calls, back = trip.calls(depot.earliest)
         where = f"route {number} from {back.site}"
         for call in calls:
             if late := excess(call.start, latest[call.site]):
@@ -231,3 +256,8 @@ def _time_violations(instance: LripInstance, solution: LripSolution) -> Iterator
         if longest is not None and (late := excess(back.arrival, depot.earliest + longest)):
             message = f"takes {back.arrival - depot.earliest:.12g}, where {longest:.12g} is allowed"
             yield RULES.broken("max_route_duration", where, late, message)
+        shift = instance.max_shift
+        if shift is not None and excess(trip.shortest_shift(LIMIT_TOLERANCE), shift):
+            needed = trip.shortest_shift()
+            message = f"needs a shift of {needed:.12g} at best, where {shift:.12g} is allowed"
+            yield RULES.broken("max_shift", where, needed - shift, message)

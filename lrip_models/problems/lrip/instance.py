@@ -1,7 +1,7 @@
 """The instance file of the problem."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -14,11 +14,13 @@ from lrip_models.core.schema import (
     Instance,
     NonNegative,
     Positive,
+    Schema,
     Site,
     optional,
     require_known,
     require_unique_ids,
 )
+from lrip_models.problems.lrip.parts import require_distinct_parts
 from lrip_models.problems.lrip.solution import LripSolution
 
 FORBIDDEN_ARCS = "null in a matrix"
@@ -62,9 +64,24 @@ class Customer(Site):
     earliest: NonNegative = optional(0)
     latest: NonNegative | None = optional()
     depots: Annotated[tuple[Id, ...] | None, InOneCell] = optional()
+    volume: NonNegative = optional(0)
+    vehicle_types: Annotated[tuple[Id, ...] | None, InOneCell] = optional()
 
     def accepts(self, depot: Depot) -> bool:
         return self.depots is None or depot.id in self.depots
+
+
+class VehicleType(Schema):
+    """A type of vehicle. A capacity, cost per distance or pace of None is the instance's."""
+
+    id: Id
+    capacity: Positive | None = optional()
+    volume_capacity: Positive | None = optional()
+    cost_per_distance: NonNegative | None = optional()
+    time_per_distance: NonNegative | None = optional()
+    dispatch_cost: NonNegative = optional(0)
+    count: Count | None = optional()
+    depots: Annotated[tuple[Id, ...] | None, InOneCell] = optional()
 
 
 class LripInstance(Instance[LripSolution]):
@@ -81,6 +98,12 @@ class LripInstance(Instance[LripSolution]):
         time_per_distance: The time for one unit of distance.
         travel_time: A matrix of times, in place of `time_per_distance`.
         max_route_duration: The longest that a route may take; None is no limit.
+        volume_capacity: The most volume on one route; None is no limit.
+        max_stops: The most stops on one route; None is no limit.
+        max_route_length: The longest distance of one route; None is no limit.
+        max_shift: The longest time from a vehicle's departure to its return; None is no limit.
+        split_large_demands: Whether a customer that no vehicle can hold is served in parts.
+        vehicle_types: The types of vehicle; None is one type, with the instance's values.
         depots: The candidate depots.
         customers: The customers.
         total_demand: Their demand in one period.
@@ -97,8 +120,15 @@ class LripInstance(Instance[LripSolution]):
     time_per_distance: NonNegative = optional(1)
     travel_time: GappedMatrix | None = optional()
     max_route_duration: NonNegative | None = optional()
+    volume_capacity: Positive | None = optional()
+    max_stops: Annotated[Count, Field(ge=1)] | None = optional()
+    max_route_length: NonNegative | None = optional()
+    max_shift: NonNegative | None = optional()
+    split_large_demands: Annotated[bool, Field(strict=True)] = optional(False)
     depots: Annotated[tuple[Depot, ...], Field(min_length=1)]
     customers: Annotated[tuple[Customer, ...], Field(min_length=1)]
+    vehicle_types: Annotated[tuple[VehicleType, ...], Field(min_length=1)] | None = optional()
+    _split: "tuple[dict[str, list[Customer]], LripInstance] | None" = None  # see parts.py
 
     @model_validator(mode="after")
     def _sites_are_distinct_and_placed(self) -> Self:
@@ -107,10 +137,34 @@ class LripInstance(Instance[LripSolution]):
         if self.travel_time is not None:
             self.travel_time.require_covers(self._places(), "travel_time")
         depots = {depot.id for depot in self.depots}
+        types = {vehicle.id for vehicle in self.vehicle_types or ()}
         for index, customer in enumerate(self.customers):
-            place = f"customers[{index}] ({customer.id}).depots"
-            require_known(customer.depots or (), depots, place, "a depot")
+            place = f"customers[{index}] ({customer.id})"
+            require_known(customer.depots or (), depots, f"{place}.depots", "a depot")
+            accepted = customer.vehicle_types or ()
+            require_known(accepted, types, f"{place}.vehicle_types", "a type of vehicle")
         return self
+
+    @model_validator(mode="after")
+    def _fleet_fits(self) -> Self:
+        require_unique_ids(vehicle_types=self.vehicle_types or ())
+        depots = {depot.id for depot in self.depots}
+        for index, vehicle in enumerate(self.vehicle_types or ()):
+            place = f"vehicle_types[{index}] ({vehicle.id})"
+            require_known(vehicle.depots or (), depots, f"{place}.depots", "a depot")
+            if vehicle.time_per_distance is not None and self.travel_time is not None:
+                raise ValueError(
+                    f"{place}.time_per_distance: the matrix travel_time gives the times of all "
+                    "vehicles; leave out one of the two"
+                )
+        if self.split_large_demands:
+            require_distinct_parts(self)
+        return self
+
+    def model_copy(self, *, update: Mapping[str, object] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        copy._split = None
+        return copy
 
     def due_back(self, depot: Depot) -> float:
         """Combine a depot's closing time with the limit on a route's duration.
@@ -127,7 +181,8 @@ class LripInstance(Instance[LripSolution]):
     @property
     def limits_time(self) -> bool:
         sites: tuple[Depot | Customer, ...] = (*self.depots, *self.customers)
-        return self.max_route_duration is not None or any(s.latest is not None for s in sites)
+        durations = self.max_route_duration, self.max_shift
+        return durations != (None, None) or any(site.latest is not None for site in sites)
 
     @property
     def total_demand(self) -> float:

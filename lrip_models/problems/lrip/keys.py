@@ -19,3 +19,11 @@ PLANNING_RULES = keys(
     depots="status vehicles latest",
     customers="latest depots",
 ) | {FORBIDDEN_ARCS, ZERO_DEMAND}
+# What a route's vehicle is, and may do.
+FLEETS = keys(
+    "volume_capacity max_stops max_route_length max_shift",
+    customers="volume vehicle_types",
+    vehicle_types="id capacity volume_capacity cost_per_distance time_per_distance dispatch_cost "
+    "count depots",
+) | {"split_large_demands"}
+ALL_RULES = PAPER | TIMES | PLANNING_RULES | FLEETS

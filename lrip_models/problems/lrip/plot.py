@@ -9,10 +9,12 @@ from lrip_models.display.drawings import Drawings
 from lrip_models.display.plots.canvas import figure_of, legend
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
-from lrip_models.problems.lrip.check import depot_loads, open_depots, timetables
+from lrip_models.problems.lrip.check import depot_loads, open_depots
 from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.parts import in_parts, parts_of, with_parts_named
 from lrip_models.problems.lrip.solution import LripSolution
 from lrip_models.problems.lrip.tables import has_times
+from lrip_models.problems.lrip.timetable import timetables
 
 MOST_DEPOTS = 12
 MOST_STEPS = 2000
@@ -28,8 +30,13 @@ def _open_depots(instance: LripInstance, solution: LripSolution | None) -> dict[
 def sketch(instance: LripInstance, solution: LripSolution | None) -> Sketch:
     drawn = Sketch([*instance.depots, *instance.customers], instance.distance)
     opened = _open_depots(instance, solution)
+    whole = {part.id: name for name, own in parts_of(instance).items() for part in own}
     drawn.routes(
-        Path(opened[r.depot], [r.depot, *r.stops, r.depot], f"route {number}")
+        Path(
+            opened[r.depot],
+            [r.depot, *(whole.get(stop, stop) for stop in r.stops), r.depot],
+            f"route {number}" + f" ({r.vehicle})" * bool(r.vehicle),
+        )
         for number, r in enumerate(solution.routes if solution else (), 1)
     )
     drawn.customers(customer.id for customer in instance.customers)
@@ -40,7 +47,7 @@ def sketch(instance: LripInstance, solution: LripSolution | None) -> Sketch:
 
 def draw_stock(axes: Axes, instance: LripInstance, solution: LripSolution) -> None:
     """An order's first share leaves on arrival, so a depot with n = 1 holds nothing."""
-    loads = depot_loads(instance, solution)
+    loads = depot_loads(in_parts(instance), with_parts_named(instance, solution))
     multiples = solution.order_multiples
     opened = {j: n for j, n in _open_depots(instance, solution).items() if loads.get(j)}
     peaks = {name: (multiples[name] - 1) * loads[name] for name in opened}
@@ -61,11 +68,14 @@ def draw_stock(axes: Axes, instance: LripInstance, solution: LripSolution) -> No
 
 
 def draw_times(axes: Axes, instance: LripInstance, solution: LripSolution) -> None:
+    solution = with_parts_named(instance, solution)
+    instance = in_parts(instance)
     customers = {customer.id: customer for customer in instance.customers}
     routes = {}
     depots = {depot.id: depot.label for depot in instance.depots}
-    for number, (*calls, back) in enumerate(timetables(instance, solution), 1):
-        routes[f"{number} {depots[back.site]}"] = [
+    for number, (_, *calls, back) in enumerate(timetables(instance, solution), 1):
+        vehicle = solution.routes[number - 1].vehicle
+        routes[f"{number} {depots[back.site]}" + f" {vehicle}" * bool(vehicle)] = [
             Call(c.label, start, end, c.earliest, c.latest, bool(excess(start, c.latest)))
             for site, _, start, end in calls
             for c in [customers[site]]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, PlainSerializer
 
-from lrip_models.core.schema import Id, Number, Schema, Solution
+from lrip_models.core.schema import Id, Number, Schema, Solution, optional
 
 
 def _whole_if_possible(value: float) -> int | float:
@@ -22,6 +22,7 @@ class Route(Schema):
 
     depot: Id
     stops: list[Id]
+    vehicle: Id | None = optional()  # its type, which may be left out where there is just one
 
 
 class LripSolution(Solution):

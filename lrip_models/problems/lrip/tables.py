@@ -2,18 +2,16 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 
 from lrip_models.core.schema import sites_of
 from lrip_models.core.table import Cell, Table, lister, total
-from lrip_models.problems.lrip.check import (
-    depot_loads,
-    open_depots,
-    route_lengths,
-    route_loads,
-    timetables,
-)
+from lrip_models.problems.lrip.check import depot_loads, open_depots, route_lengths, route_loads
+from lrip_models.problems.lrip.fleet import fleet_of, vehicles_by_id
 from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.parts import in_parts, parts_of, with_parts_named
 from lrip_models.problems.lrip.solution import LripSolution
+from lrip_models.problems.lrip.timetable import timetables
 
 
 def has_times(instance: LripInstance) -> bool:
@@ -22,41 +20,102 @@ def has_times(instance: LripInstance) -> bool:
 
 
 def tables(instance: LripInstance, solution: LripSolution) -> list[Table]:
-    """Tabulate the open depots with their orders, and the routes."""
+    """Tabulate the open depots with their orders, the routes, and what there is of a fleet."""
+    solution = with_parts_named(instance, solution)
+    split = in_parts(instance)
+    found = [_depots(split, solution), _routes(split, solution)]
+    if instance.vehicle_types:
+        found.append(_vehicles(split, solution))
+    if parts_of(instance):
+        found.append(_split_customers(instance, solution))
+    return found
+
+
+def _depots(instance: LripInstance, solution: LripSolution) -> Table:
     loads = depot_loads(instance, solution)
     multiples = solution.order_multiples
     routes_from = Counter(route.depot for route in solution.routes)
-    depots: list[tuple[Cell, ...]] = []
+    rows: list[tuple[Cell, ...]] = []
     for j in (depot.id for depot in open_depots(instance, solution)):
         load = loads.get(j, 0.0)
         orders: tuple[Cell, Cell] = (multiples[j], multiples[j] * load) if load else (None, None)
-        depots.append((j, routes_from[j], load, *orders))
+        rows.append((j, routes_from[j], load, *orders))
+    return Table("Depots", ("depot", "routes", "load", "order multiple", "order quantity"), rows)
+
+
+def _routes(instance: LripInstance, solution: LripSolution) -> Table:
+    """A route's fill is the larger of its shares of the two capacities."""
+    routes = solution.routes
+    types = vehicles_by_id(instance)
+    vehicles = [types[route.vehicle] for route in routes]
+    volume = {customer.id: customer.volume for customer in instance.customers}
+    loads = route_loads(instance, solution)
+    volumes = [math.fsum(volume[stop] for stop in route.stops) for route in routes]
+    columns: dict[str, Sequence[Cell]] = {"route": range(1, len(routes) + 1)}
+    columns["depot"] = [route.depot for route in routes]
+    if instance.vehicle_types:
+        columns["vehicle"] = [vehicle.id for vehicle in vehicles]
+    columns["load"] = loads
+    if any(volume.values()):
+        columns["volume"] = volumes
+    if any(min(own.capacity, own.volume_capacity) < math.inf for own in types.values()):
+        columns["fill %"] = [
+            100 * max(load / vehicle.capacity, held / vehicle.volume_capacity)
+            for vehicle, load, held in zip(vehicles, loads, volumes, strict=True)
+        ]
+    columns["length"] = route_lengths(instance, solution)
+    if has_times(instance):
+        calls = timetables(instance, solution)
+        columns["departure"] = [own[0].departure for own in calls]
+        columns["return"] = [own[-1].arrival for own in calls]
     listed = lister(site.id for site in sites_of(instance))
-    figures = zip(route_loads(instance, solution), route_lengths(instance, solution), strict=True)
-    routes = [
-        (number, route.depot, *own, listed(route.stops))
-        for number, (route, own) in enumerate(zip(solution.routes, figures, strict=True), 1)
-    ]
-    return [
-        Table("Depots", ("depot", "routes", "load", "order multiple", "order quantity"), depots),
-        Table("Routes", ("route", "depot", "load", "length", "stops"), routes),
-    ]
+    columns["stops"] = [listed(route.stops) for route in routes]
+    return Table("Routes", tuple(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _vehicles(instance: LripInstance, solution: LripSolution) -> Table:
+    types = vehicles_by_id(instance)
+    figures = route_loads(instance, solution), route_lengths(instance, solution)
+    rows: list[tuple[Cell, ...]] = []
+    for vehicle in fleet_of(instance):
+        own = [n for n, route in enumerate(solution.routes) if types[route.vehicle] == vehicle]
+        sums = (math.fsum(figure[n] for n in own) for figure in figures)
+        rows.append((vehicle.id, len(own), vehicle.count, *sums))
+    return Table("Vehicles", ("vehicle", "routes", "available", "load", "length"), rows)
+
+
+def _split_customers(instance: LripInstance, solution: LripSolution) -> Table:
+    """Add up the parts under each customer's name."""
+    route_of = {stop: n for n, route in enumerate(solution.routes) for stop in route.stops}
+    listed = lister(depot.id for depot in instance.depots)
+    rows: list[tuple[Cell, ...]] = []
+    for name, parts in parts_of(instance).items():
+        served = [part for part in parts if part.id in route_of]
+        routes = sorted({route_of[part.id] for part in served})
+        depots = listed(dict.fromkeys(solution.routes[n].depot for n in routes))
+        load = math.fsum(part.demand for part in served)
+        rows.append((name, len(served), load, depots, " ".join(str(n + 1) for n in routes)))
+    return Table("Split customers", ("customer", "parts", "load", "depots", "routes"), rows)
 
 
 def details(instance: LripInstance, solution: LripSolution) -> list[Table]:
     """Tabulate each route's calls beside their windows, if the instance has any times."""
     if not has_times(instance):
         return []
+    solution = with_parts_named(instance, solution)
+    instance = in_parts(instance)
     depots = {depot.id: depot for depot in instance.depots}
     customers = {customer.id: customer for customer in instance.customers}
     rows: list[tuple[Cell, ...]] = []
-    for number, (*calls, back) in enumerate(timetables(instance, solution), 1):
+    for number, (leaving, *calls, back) in enumerate(timetables(instance, solution), 1):
         depot = depots[back.site]
-        rows.append((number, depot.id, None, None, depot.earliest, None, None))
+        rows.append((number, depot.id, None, None, leaving.departure, None, None))
         for call in calls:
             customer = customers[call.site]
             rows.append((number, *call, customer.earliest or None, customer.latest))
         due = instance.due_back(depot)
+        if instance.max_shift is not None:
+            due = min(due, leaving.departure + instance.max_shift)
         rows.append(
             (number, depot.id, back.arrival, None, None, None, due if due < math.inf else None)
         )
@@ -71,6 +130,19 @@ def input_totals(instance: LripInstance) -> dict[str, float | None]:
     usable = [depot for depot in instance.depots if depot.can_serve]
     capacity = total(depot.throughput_capacity for depot in usable)
     fixed = [depot.fixed_cost for depot in instance.depots]
+    fleet = fleet_of(instance)
+    largest = max(vehicle.capacity for vehicle in fleet)
+    volume = math.fsum(customer.volume for customer in instance.customers)
+    roomiest = max(vehicle.volume_capacity for vehicle in fleet)
+    of_fleets: dict[str, float | None] = {}
+    if instance.vehicle_types:
+        of_fleets["types of vehicle"] = len(fleet)
+        of_fleets["vehicles of all types"] = total(vehicle.count for vehicle in fleet)
+    if volume:
+        of_fleets["volume a period"] = volume
+        of_fleets["volume capacity"] = roomiest if roomiest < math.inf else None
+    if instance.split_large_demands:
+        of_fleets["customers that are split"] = len(parts_of(instance))
     return {
         "customers": len(instance.customers),
         "depots": len(instance.depots),
@@ -80,8 +152,9 @@ def input_totals(instance: LripInstance) -> dict[str, float | None]:
         "capacity of all depots a year": capacity and periods * capacity,
         **({"share of that which is needed, %": 100 * demand / capacity} if capacity else {}),
         "largest demand": max(customer.demand for customer in instance.customers),
-        "vehicle capacity": instance.vehicle_capacity,
-        "full vehicles a period": demand / (instance.vehicle_capacity or demand or 1.0),
+        "vehicle capacity": largest if largest < math.inf else None,
+        "full vehicles a period": demand / (largest if largest < math.inf else demand or 1.0),
+        **of_fleets,
         "vehicles at all depots": total(depot.vehicles for depot in usable),
         "lowest fixed cost a year": min(fixed),
         "highest fixed cost a year": max(fixed),

@@ -1,0 +1,152 @@
+"""Customers that are larger than any vehicle, as several customers at one place."""
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeVar
+
+from lrip_models.core.distance import GappedDistance
+from lrip_models.core.exact_distance import as_typed
+from lrip_models.core.tolerances import LIMIT_TOLERANCE
+from lrip_models.problems.lrip.fleet import Vehicle, fleet_of, vehicles_by_id
+from lrip_models.problems.lrip.solution import LripSolution
+
+if TYPE_CHECKING:
+    from lrip_models.problems.lrip.instance import Customer, LripInstance
+
+MOST_PARTS = 50_000
+MOST_PARTS_IN_A_MATRIX = 2000  # each adds a row and a column
+MatrixT = TypeVar("MatrixT", bound=GappedDistance)
+
+
+def _split(customer: "Customer", fleet: list[Vehicle]) -> tuple[int, Fraction]:
+    """Return the number of parts, and the share of each but the last."""
+
+    def share_held(vehicle: Vehicle) -> Fraction:
+        loads = (customer.demand, vehicle.capacity), (customer.volume, vehicle.volume_capacity)
+        shares = (as_typed(room) / as_typed(load) for load, room in loads if load > room)
+        return min(shares, default=Fraction(1))
+
+    share = max((share_held(own) for own in fleet if own.may_call(customer)), default=Fraction(1))
+    # A rest that the check would let pass as no overload is not worth a visit.
+    count = math.ceil(1 / (share * (1 + as_typed(LIMIT_TOLERANCE) / 2)))
+    return count, max(share, Fraction(1, count))
+
+
+def require_distinct_parts(instance: "LripInstance") -> None:
+    """Refuse a split into too many parts, or into one with the id of another site."""
+    fleet = fleet_of(instance)
+    counts = {customer.id: _split(customer, fleet)[0] for customer in instance.customers}
+    has_matrix = instance.distance.values or instance.travel_time
+    most = MOST_PARTS_IN_A_MATRIX if has_matrix else MOST_PARTS
+    if (total := sum(count for count in counts.values() if count > 1)) > most:
+        largest = max(counts, key=counts.__getitem__)
+        raise ValueError(
+            f"split_large_demands would make {total:.6g} parts, {counts[largest]:.6g} of them of "
+            f"{largest!r}, and the limit is {most:,}; check the units of demands and capacities"
+        )
+    ids = {site.id for site in instance._places()}
+    for name, count in counts.items():
+        for number in range(1, count + 1) if count > 1 else ():
+            if f"{name}/{number}" in ids:
+                raise ValueError(
+                    f"split_large_demands gives a part of {name!r} the id '{name}/{number}', "
+                    "which another site has"
+                )
+
+
+def parts_of(instance: "LripInstance") -> dict[str, list["Customer"]]:
+    """Return the parts of each customer that is split."""
+    return _cached(instance)[0] if instance.split_large_demands else {}
+
+
+def in_parts(instance: "LripInstance") -> "LripInstance":
+    """Return the instance in which each part is a customer, and nothing is left to split."""
+    return _cached(instance)[1] if instance.split_large_demands else instance
+
+
+def _cached(instance: "LripInstance") -> tuple[dict[str, list["Customer"]], "LripInstance"]:
+    if instance._split is None:
+        fleet = fleet_of(instance)
+        parts = {c.id: own for c in instance.customers if len(own := _parts(c, fleet)) > 1}
+        update = {
+            "split_large_demands": False,
+            "customers": tuple(part for c in instance.customers for part in parts.get(c.id, [c])),
+            "distance": _with_rows_for(parts, instance.distance),
+            "travel_time": instance.travel_time and _with_rows_for(parts, instance.travel_time),
+        }
+        instance._split = parts, instance.model_copy(update=update)
+    return instance._split
+
+
+def _parts(customer: "Customer", fleet: list[Vehicle]) -> list["Customer"]:
+    count, share = _split(customer, fleet)
+
+    def part(number: int) -> "Customer":
+        own = share if number < count else 1 - (count - 1) * share
+        loads = {key: float(own * as_typed(getattr(customer, key))) for key in ("demand", "volume")}
+        name = customer.name and f"{customer.name}/{number}"
+        return customer.model_copy(update={"id": f"{customer.id}/{number}", "name": name, **loads})
+
+    return [customer] if count == 1 else [part(number) for number in range(1, count + 1)]
+
+
+def _with_rows_for(parts: dict[str, list["Customer"]], matrix: MatrixT) -> MatrixT:
+    """Give each part its customer's row and column, and no distance from the other parts."""
+    if not parts or matrix.ids is None or matrix.values is None:
+        return matrix
+    new = {part.id for own in parts.values() for part in own}
+    places = {name: n for n, name in enumerate(matrix.ids) if name not in parts and name not in new}
+    for place, name in enumerate(matrix.ids):
+        places |= {part.id: place for part in parts.get(name, ())}
+    rows = {
+        a: tuple(0.0 if a == b else matrix.values[a][b] for b in places.values())
+        for a in set(places.values())
+    }
+    values = tuple(rows[a] for a in places.values())
+    return matrix.model_copy(update={"ids": tuple(places), "values": values})
+
+
+def with_parts_named(instance: "LripInstance", solution: LripSolution) -> LripSolution:
+    """Take each call at a split customer for one of its parts that no route names.
+
+    The last part is the smallest, so it goes to the route with the least room.
+    """
+    parts = parts_of(instance)
+    calls = defaultdict(list)
+    for number, route in enumerate(solution.routes if parts else ()):
+        for position, stop in enumerate(route.stops):
+            if stop in parts:
+                calls[stop].append((number, position))
+    if not calls:
+        return solution
+    rooms = _rooms(instance, solution)
+    stops = [list(route.stops) for route in solution.routes]
+    named = {stop for own in stops for stop in own}
+    for name, own in calls.items():
+        left = [part.id for part in parts[name] if part.id not in named] or [parts[name][-1].id]
+        for place, (number, position) in enumerate(sorted(own, key=lambda call: -rooms[call[0]])):
+            stops[number][position] = left[min(place, len(left) - 1)]
+    routes = zip(solution.routes, stops, strict=True)
+    return solution.model_copy(
+        update={"routes": [route.model_copy(update={"stops": own}) for route, own in routes]}
+    )
+
+
+def _rooms(instance: "LripInstance", solution: LripSolution) -> list[float]:
+    """Return each route's free share of the largest vehicle, if its parts are the smallest."""
+    vehicles = vehicles_by_id(instance)
+    smallest = {customer.id: customer for customer in in_parts(instance).customers}
+    smallest |= {name: own[-1] for name, own in parts_of(instance).items()}
+    rooms = []
+    for route in solution.routes:
+        vehicle = vehicles.get(route.vehicle)
+        stops = [smallest[stop] for stop in route.stops if stop in smallest]
+        free = []
+        for load, limit in ("demand", "capacity"), ("volume", "volume_capacity"):
+            largest = max(getattr(own, limit) for own in vehicles.values())
+            if vehicle and largest < math.inf:
+                carried = sum(getattr(stop, load) for stop in stops)
+                free.append((getattr(vehicle, limit) - carried) / largest)
+        rooms.append(min(free, default=0.0))
+    return rooms
