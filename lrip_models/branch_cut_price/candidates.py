@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats
+from lrip_heuristics.compiled import Floats, Ints
 from lrip_models.branch_cut_price.cuts import Cut, Kind, cover_cut, flags
 from lrip_models.branch_cut_price.master import Relaxation
 from lrip_models.branch_cut_price.node import Node
@@ -49,15 +49,19 @@ def _has_odd_counts(problem: RouteProblem, lp: Relaxation) -> bool:
     return bool((np.abs(counts - np.round(counts)) > CLEARLY_FRACTIONAL).any())
 
 
+def _may_open(problem: RouteProblem, node: Node) -> Ints:
+    return problem.side.open[np.unique(problem.depot_of[node.active_sources(problem)])]
+
+
 def _unused_sources(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
     """Return the `open` variables that are zero without being fixed."""
-    free = problem.side.open[node.active_sources(problem)]
+    free = _may_open(problem, node)
     return list(free[lp.side[free] < FRACTIONAL].tolist())
 
 
 def _unlikely_sources(problem: RouteProblem, node: Node, lp: Relaxation) -> list[int]:
     """Return the `open` variables of the least open sources, while they add up to little."""
-    free = problem.side.open[node.active_sources(problem)]
+    free = _may_open(problem, node)
     free = free[np.argsort(lp.side[free], kind="stable")]
     return sorted(free[np.cumsum(lp.side[free]) < HARDLY_OPEN].tolist())
 

@@ -55,11 +55,11 @@ def flags(nodes: int, members: Sequence[int] | NDArray[np.integer]) -> Flags:
     return marked
 
 
-def link_cut(problem: RouteProblem, source: int, customers: Flags) -> Cut:
-    """A source serves each of these customers no more than it is open."""
+def link_cut(problem: RouteProblem, depot: int, customers: Flags) -> Cut:
+    """A depot serves each of these customers no more than it is open."""
     head = np.append(customers, False)
-    side = {int(problem.side.open[source]): -float(customers.sum())}
-    sources = flags(problem.sources, [source])
+    side = {int(problem.side.open[depot]): -float(customers.sum())}
+    sources = problem.depot_of == depot
     return Cut(Kind.LINK, np.ones_like(head), head, upper=0.0, sources=sources, side=side)
 
 
@@ -79,9 +79,9 @@ def supply_cut(members: Flags, sources: Flags, vehicles: float) -> Cut:
 
 
 def overload_cut(problem: RouteProblem, limit: LoadLimit, customers: NDArray[np.intp]) -> Cut:
-    """A source does not serve all of a set that is too heavy for it while a limit is in force."""
+    """A depot does not serve all of a set that is too heavy for it while a limit is in force."""
     head = flags(problem.customers + 1, customers)
-    sources = flags(problem.sources, [limit.source])
+    sources = problem.depot_of == limit.depot
     side = {limit.variable: 1.0}
     most = float(len(customers))
     return Cut(Kind.OVERLOAD, np.ones_like(head), head, upper=most, sources=sources, side=side)

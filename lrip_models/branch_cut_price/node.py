@@ -78,7 +78,8 @@ class Node:
         self.upper[variable] = upper
 
     def active_sources(self, problem: RouteProblem) -> list[int]:
-        usable = (self.upper[problem.side.open] > 0.5) & (self.upper[problem.side.routes] > 0.5)
+        may_open = self.upper[problem.side.open] > 0.5
+        usable = may_open[problem.depot_of] & (self.upper[problem.side.routes] > 0.5)
         return np.flatnonzero(usable).tolist()
 
     def allows(self, problem: RouteProblem, routes: Routes) -> Flags:

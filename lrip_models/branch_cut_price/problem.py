@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
+from lrip_models.branch_cut_price.pricing.budgets import Budget
 from lrip_models.branch_cut_price.pricing.pricer import Source
 from lrip_models.branch_cut_price.pricing.resources import Timing, source_limits
 from lrip_models.solvers.job import Matrix
@@ -33,9 +34,9 @@ MOST_SINGLE_LINKS = 1500  # beyond so many, a row links a source to a group of c
 
 
 class LoadLimit(NamedTuple):
-    """While a binary side variable is one, a source carries at most so much."""
+    """While a binary side variable is one, a depot ships at most so much."""
 
-    source: int
+    depot: int
     variable: int
     most: float
 
@@ -54,15 +55,15 @@ class Names(NamedTuple):
 
     variables: dict[int, tuple[str, int, int]]  # the whole ones: kind, source and band
     totals: dict[str, int]  # the row that makes each total
-    bands: list[list[int]]  # for each source, the order multiples at which its bands start
+    bands: list[list[int]]  # for each depot, the order multiples at which its bands start
 
 
 @dataclass(frozen=True)
 class SideModel:
     """A MILP of everything but the routes. Its variables have finite bounds and no negative costs.
 
-    The index arrays give each source's variables. The decomposition ties `load` and `routes` to
-    the routes that it picks, and lets a source serve only while `open` is one.
+    The decomposition ties each source's `load` and `routes` to the routes that it picks, and lets
+    a depot's sources serve only while its `open` is one.
     """
 
     matrix: Matrix
@@ -81,6 +82,7 @@ class SideModel:
 class RouteProblem:
     """Put each customer on one route of one source: a depot, or a type of vehicle at a depot.
 
+    With D depots, source k belongs to the depot k % D.
     Matrices are sources by nodes by nodes, the nodes being the customers and then the depot.
     Costs are not negative, may be asymmetric, and need not obey the triangle inequality.
     """
@@ -88,12 +90,15 @@ class RouteProblem:
     cost: Floats
     demand: Floats
     capacity: Floats  # of each source's vehicles
-    supply: Floats  # the most that each source's routes may carry together
+    supply: Floats  # the most that each depot's routes may carry together
     side: SideModel
     ceiling: float  # if there is a solution, the best costs less than this
     cost_step: float = 0.0  # every solution's cost is a whole multiple of it
     timings: Sequence[Timing] | None = None  # of each source
     usable: Flags | None = None  # the arcs that may be driven; by default all
+    budgets: Sequence[Sequence[Budget]] | None = None  # of each source
+    source_supply: Floats | None = None  # the most that each can carry, if a depot has several
+    shares: Sequence[Floats] = ()  # by further measures, the least of a route that customers take
 
     @property
     def customers(self) -> int:
@@ -104,21 +109,30 @@ class RouteProblem:
         return len(self.capacity)
 
     @cached_property
+    def depot_of(self) -> Ints:
+        return np.arange(self.sources, dtype=np.int32) % len(self.supply)
+
+    def by_depot(self, values: Floats) -> Floats:
+        """Add up the rows of each depot's sources."""
+        return np.asarray(values.reshape(-1, len(self.supply), *values.shape[1:]).sum(axis=0))
+
+    @cached_property
     def symmetric(self) -> bool:
         """Say whether a route and its reverse are the same to the problem."""
         if self.side.tallies and self.side.tallies.count_direction:
             return False
         if not all(timing.is_symmetric() for timing in self.timings or ()):
             return False
-        matrices = (*self.cost, *(() if self.usable is None else self.usable))
+        uses = (budget.use for own in self.budgets or () for budget in own)
+        matrices = (*self.cost, *(() if self.usable is None else self.usable), *uses)
         return all(np.array_equal(matrix, matrix.T) for matrix in matrices)
 
     @cached_property
     def pricing(self) -> list[Source]:
-        return [
-            Source(source_limits(self.demand, capacity, self.timings[k] if self.timings else None))
-            for k, capacity in enumerate(self.capacity.tolist())
-        ]
+        timings: Sequence[Timing | None] = self.timings or [None] * self.sources
+        budgets = self.budgets or [()] * self.sources
+        limits = zip(self.capacity.tolist(), timings, budgets, strict=True)
+        return [Source(source_limits(self.demand, *own)) for own in limits]
 
     @cached_property
     def groups(self) -> Flags:
@@ -154,8 +168,9 @@ class RouteProblem:
         total = 0.0
         rate = 0.0
         left = float(self.demand.sum())
+        supply = self.supply if self.source_supply is None else self.source_supply
         for source in sorted(rates, key=rates.__getitem__):
-            if (carried := min(left, float(self.supply[source]))) > 0:
+            if (carried := min(left, float(supply[source]))) > 0:
                 rate = min(rates[source], 0.0)
                 total += rate * carried
                 left -= carried
@@ -167,4 +182,6 @@ class RouteProblem:
         np.fill_diagonal(arcs, False)
         if self.timings:
             arcs &= self.timings[source].usable_arcs()
+        for use, limit in self.budgets[source] if self.budgets else ():
+            arcs &= use <= limit
         return arcs if self.usable is None else arcs & self.usable[source]

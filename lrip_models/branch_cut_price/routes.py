@@ -23,7 +23,7 @@ class Routes:
         stops = np.full((len(routes), width), depot, np.int16)
         for row, route in zip(stops, routes, strict=True):
             row[: len(route.stops)] = route.stops
-        return Routes(np.array([route.depot for route in routes], np.int32), stops, depot)
+        return Routes(np.array([route.source for route in routes], np.int32), stops, depot)
 
     @staticmethod
     def from_source(source: int, stops: Stops, depot: int) -> "Routes":

@@ -39,13 +39,13 @@ def arc_flow(problem: RouteProblem, lp: Relaxation) -> Floats:
 def link_cuts(problem: RouteProblem, lp: Relaxation, singly: bool) -> list[Cut]:
     """One row for a few near customers is nearly as strong as one each, in a smaller LP."""
     opened = lp.side[problem.side.open]
-    excess = assignment(problem, lp) - opened[:, None]
+    excess = problem.by_depot(assignment(problem, lp)) - opened[:, None]
     excess[opened > NEARLY_WHOLE] = 0.0  # only artificials can violate these
     groups = np.eye(problem.customers, dtype=np.bool_) if singly else problem.groups
     excess = excess if singly else excess @ groups.T / groups.sum(axis=1)
     worst = np.argsort(-excess, axis=None)[: min(problem.customers, (excess > 0.01).sum())]
     pairs = (divmod(index, len(groups)) for index in worst.tolist())
-    return [cuts.link_cut(problem, source, groups[group]) for source, group in pairs]
+    return [cuts.link_cut(problem, depot, groups[group]) for depot, group in pairs]
 
 
 def cover_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
@@ -72,11 +72,11 @@ def cover_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
 
 def overload_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
     """Add up, exactly, the loads that may pass a limit by too little for the LP to notice."""
-    served = assignment(problem, lp) > NEARLY_WHOLE
+    served = problem.by_depot(assignment(problem, lp)) > NEARLY_WHOLE
     found = []
     for limit in problem.side.load_limits:
         if lp.side[limit.variable] > NEARLY_WHOLE:
-            own = np.flatnonzero(served[limit.source])
+            own = np.flatnonzero(served[limit.depot])
             own = own[np.argsort(-problem.demand[own], kind="stable")]
             fitting = int((np.cumsum(problem.demand[own]) <= limit.most).sum())
             if fitting < len(own):
@@ -85,36 +85,45 @@ def overload_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
 
 
 def capacity_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
-    everyone = np.ones(problem.sources, np.bool_)
-    found = _violated_sets(problem, lp, everyone, np.arange(problem.customers), CAPACITY_CUTS)
+    everyone = np.ones(len(problem.supply), np.bool_)
+    seeds = np.arange(problem.customers)
+    found = []
+    for share in problem.demand / problem.capacity.max(), *problem.shares:
+        found += _violated_sets(problem, lp, everyone, share, seeds, CAPACITY_CUTS)
     return [cuts.capacity_cut(members, vehicles) for members, vehicles in found]
 
 
 def supply_cuts(problem: RouteProblem, lp: Relaxation) -> list[Cut]:
-    """Try the sets that one, two or all but one of the full sources cannot supply alone."""
-    load = lp.side[problem.side.load] * problem.side.load_unit
+    """Try the sets that one, two or all but one of the full depots cannot supply alone."""
+    load = problem.by_depot(lp.side[problem.side.load]) * problem.side.load_unit
     full = np.flatnonzero((load > 0) & (load > problem.supply - problem.capacity.max())).tolist()
     sizes = {1, 2, len(full) - 1, len(full)} if len(full) <= 5 else {1, len(full)}
-    served = assignment(problem, lp)
+    served = problem.by_depot(assignment(problem, lp))
+    share = problem.demand / problem.capacity.max()
     found = []
     for group in (g for size in sizes - {0, -1} for g in itertools.combinations(full, size)):
-        others = ~cuts.flags(problem.sources, group)
+        others = ~cuts.flags(len(load), group)
         split = np.abs(served[others].sum(axis=0) - 0.4)
-        for members, vehicles in _violated_sets(problem, lp, others, np.argsort(split)[:16], 3):
-            found.append(cuts.supply_cut(members, others, vehicles))
+        seeds = np.argsort(split)[:16]
+        for members, vehicles in _violated_sets(problem, lp, others, share, seeds, 3):
+            found.append(cuts.supply_cut(members, others[problem.depot_of], vehicles))
     return found
 
 
 def _violated_sets(
-    problem: RouteProblem, lp: Relaxation, sources: Flags, seeds: NDArray[np.intp], most: int
+    problem: RouteProblem,
+    lp: Relaxation,
+    depots: Flags,
+    share: Floats,
+    seeds: NDArray[np.intp],
+    most: int,
 ) -> list[tuple[Flags, int]]:
-    """Return sets that the sources' routes enter too seldom, and how often they must."""
-    own = sources[lp.routes.source]
+    """Return sets that the depots' routes enter too seldom, and how often they must."""
+    own = depots[problem.depot_of[lp.routes.source]]
     lp = replace(lp, routes=lp.routes[own], weights=lp.weights[own])
     count = problem.customers
     arcs = arc_flow(problem, lp)
-    capacity = problem.capacity.max()
-    elsewhere = float(problem.supply[~sources].sum() / capacity)
+    elsewhere = float(problem.supply[~depots].sum() / problem.capacity.max())
     visits = assignment(problem, lp).sum(axis=0)
     edges = arcs + arcs.T
     np.fill_diagonal(edges, 0.0)
@@ -125,7 +134,7 @@ def _violated_sets(
         edges.ravel()[places],
         visits,
         np.argsort(visits.round(6), kind="stable").astype(np.int32),
-        problem.demand / capacity,
+        share,
         elsewhere,
     )
     order = np.empty((2, len(seeds), count), np.int32)
@@ -139,7 +148,7 @@ def _violated_sets(
     sets = np.zeros((len(ranked), count + 1), np.bool_)
     is_member = np.arange(count) < sizes[violated][ranked, None]
     np.put_along_axis(sets, order[violated][ranked], is_member, axis=1)
-    chosen = _diverse(sets, most, 0.85 if sources.all() else 0.97)
+    chosen = _diverse(sets, most, 0.85 if depots.all() else 0.97)
     loads = chosen[:, :-1] @ flow.share - elsewhere
     return [(m, math.ceil(load - ROUNDING_GUARD)) for m, load in zip(chosen, loads, strict=True)]
 

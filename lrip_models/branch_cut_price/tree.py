@@ -34,7 +34,7 @@ class Tree:
     ) -> None:
         """Make the root from known routes. `best` is a solution, or empty, and `bound` is true.
 
-        No solution below the cutoff has a `closed` source.
+        No solution below the cutoff has a `closed` depot.
         """
         self._context = context
         self._problem = context.rows.problem
@@ -47,8 +47,8 @@ class Tree:
         routes = Routes.of(sorted({*best, *others}), customers)
         bound = max(bound, self._problem.side.matrix.offset)
         root = Node.root(self._problem, routes, boxstep, bound)
-        for source in () if closed is None else np.flatnonzero(closed):
-            root.set_range(int(self._problem.side.open[source]), 0.0, 0.0)
+        for depot in () if closed is None else np.flatnonzero(closed):
+            root.set_range(int(self._problem.side.open[depot]), 0.0, 0.0)
         self._proof_root = root.proof_node = ProofNode() if context.certifying else None
         self._count_bytes([root])
         self._queue.push(root)

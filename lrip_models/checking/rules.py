@@ -58,14 +58,18 @@ def earliest_arrivals(
     return soonest
 
 
-def too_large(demands: Mapping[str, float], limits: Mapping[str, float | None]) -> str | None:
+def too_large(
+    demands: Mapping[str, float],
+    limits: Mapping[str, float | None],
+    remedy: str = "enter such a customer as several at one place, with a part of the demand each",
+) -> str | None:
     """Name the customers whose demand alone is above one of the limits."""
     for what, limit in limits.items():
         if large := [name for name, demand in demands.items() if sure_excess(demand, limit)]:
             names = some_of([f"{name} ({demands[name]:.12g})" for name in large])
             return (
                 f"the demand of customer {names} is above {what}, {limit:.12g}. Raise that limit, "
-                "or enter such a customer as several at one place, with a part of the demand each"
+                f"or {remedy}"
             )
     return None
 

@@ -263,7 +263,7 @@ def test_vehicle_types_and_deadlines(seed):
 
     def offer(routes):
         covered = sorted(stop for route in routes for stop in route.stops) == list(range(7))
-        if covered and all(sum(r.depot == k for r in routes) <= c for k, c in enumerate(counts)):
+        if covered and all(sum(r.source == k for r in routes) <= c for k, c in enumerate(counts)):
             found.append(sum(fleet_route_cost(problem, *route) for route in routes))
 
     limits = list(LIMITS.values())[seed % 2]

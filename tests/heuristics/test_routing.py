@@ -137,5 +137,5 @@ def test_a_challenge_goes_to_each_set_in_turn_but_the_best_ones():
     used = []
     for _ in range(2):
         search.challenge(sets, effort)
-        used.append({route.depot for route in search.best.routes})
+        used.append({route.source for route in search.best.routes})
     assert used == [{0}, {2}]

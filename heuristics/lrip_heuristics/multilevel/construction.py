@@ -45,9 +45,9 @@ def construct(area: Area) -> list[Route]:
 def fits(area: Area, route: Route) -> bool:
     """Say whether a route keeps its vehicle's capacity and the deadlines."""
     stops = np.array(route.stops)
-    return _longest_start(area, route.depot, np.append(len(area.volume), stops[:-1]), stops) == len(
-        stops
-    )
+    return _longest_start(
+        area, route.source, np.append(len(area.volume), stops[:-1]), stops
+    ) == len(stops)
 
 
 def _longest_start(area: Area, kind: int, previous: Longs, stops: Longs) -> int:

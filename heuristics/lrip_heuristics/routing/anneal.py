@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrip_heuristics.annealing import allowed_rise, cooling, typical_cost
-from lrip_heuristics.compiled import Flags, Ints, Records, Words, kernel, record, step
+from lrip_heuristics.compiled import Flags, Floats, Ints, Records, Words, kernel, record, step
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.data import Network, Route
 from lrip_heuristics.routing.recreate import reinsert
-from lrip_heuristics.routing.ruin import change_depot, remove_strings
+from lrip_heuristics.routing.ruin import change_depot, change_vehicles, remove_strings
 from lrip_heuristics.routing.state import (
     State,
     commit,
@@ -57,10 +57,18 @@ def typical_arc(network: Network) -> float:
     """Return the scale of cost changes, which temperatures and penalties are multiples of."""
     customers = len(network.demand)
     near = network.neighbours[:, 1:9]
-    between = np.take_along_axis(network.cost[:customers], near, axis=1)
-    to_depot = network.cost[:customers, customers:].min(axis=1)
     per_route = min(1.0, network.demand.mean() / network.capacity)
-    between, to_depot = (arcs[arcs < network.rules.forbidden_cost] for arcs in (between, to_depot))
+
+    def arcs_in(matrix: Floats) -> tuple[Floats, Floats]:
+        between = np.take_along_axis(matrix[:customers], near, axis=1)
+        return between, matrix[:customers, customers:].min(axis=1)
+
+    arcs = arcs_in(network.cost)
+    if fleet := network.fleet:
+        rate = fleet.types["rate"].mean() - fleet.least_rate
+        lengths = arcs_in(fleet.length)
+        arcs = arcs[0] + rate * lengths[0], arcs[1] + rate * lengths[1]
+    between, to_depot = (own[own < network.rules.forbidden_cost] for own in arcs)
     return float(typical_cost(between) + per_route * typical_cost(to_depot)) or 1.0
 
 
@@ -121,12 +129,13 @@ def _within_rules(network: Network, routes: Sequence[Route]) -> Sequence[Route]:
         return routes
     opened = rules.depots["kept"].copy()
     spare = rules.depots["vehicles"].copy()
-    for depot, stops in sorted(routes, key=lambda route: -len(route.stops)):
+    for source, stops in sorted(routes, key=lambda route: -len(route.stops)):
+        depot = source % len(opened)
         stops = tuple(stop for stop in stops if not rules.barred[depot, stop])
         if stops and spare[depot] and (opened[depot] or opened.sum() < rules.most_depots):
             opened[depot] = True
             spare[depot] -= 1
-            left.append(Route(depot, stops))
+            left.append(Route(source, stops))
     return left
 
 
@@ -148,12 +157,13 @@ def _iterate(
     for _ in range(iterations):
         limit = penalised_cost(state) + allowed_rise(temperature, state.random)
         seed = below(state.random, len(network.demand))
+        change_vehicles(network, state, state.use, seed)
         if len(state.allowed) > 1 and uniform(state.random) < DEPOT_MOVE_CHANCE:
             change_depot(network, state, seed)
         if reinsert(network, state, remove_strings(network, state, seed), limit):
             _accept(state, progress, tour)
         else:
-            roll_back(network, state)
+            roll_back(network, state, state.use)
         progress.iterations += 1
         progress.vehicles_fit += totals.full_vehicles == 0
         progress.depots_fit += totals.full_depots == 0
@@ -184,8 +194,8 @@ def _adapted(penalty: float, base: float, fits: int, progress: Records) -> float
 @step
 def _accept(state: State, progress: Records, tour: Ints) -> None:
     """Commit the edits, and write the tour of a new best plan."""
-    commit(state)
+    commit(state, state.use)
     merit = penalised_cost(state)
     if is_feasible(state.totals[0]) and merit < progress.best * (1.0 - 1e-12):
         progress.best = merit
-        progress.length = write_tour(state, tour)
+        progress.length = write_tour(state, state.use, tour)

@@ -1,7 +1,7 @@
 """The data of a routing problem with several depots. Sites are the customers, then the depots."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +51,38 @@ def no_rules(depots: int) -> Rules:
     return Rules(times, times, np.empty(0, WINDOW), barred, own, 0, depots, 0.0, np.inf, 1.0)
 
 
+VEHICLE_TYPE = record(
+    capacity=np.float64,
+    volume=np.float64,
+    dispatch=np.float64,
+    rate=np.float64,  # the cost of a unit of length
+    count=np.int32,
+    pace=np.int32,  # its place among the matrices of times
+)
+
+
+class Fleet(NamedTuple):
+    """Types of vehicle, and the limits on a route. One that is not set is infinite."""
+
+    types: Records
+    barred: Flags  # types by depots
+    refused: Flags  # customers by types; empty if all accept all
+    volume: Floats
+    length: Floats  # from site to site
+    travel: Floats  # as in the rules, for each pace; empty if time is free
+    least_rate: float  # that of the network's costs
+    most_stops: int
+    longest: float
+    shift: float
+    # What makes an excess of each kind about as hard to mend as one of load.
+    volume_as_load: float
+    stop_as_load: float
+    length_as_load: float
+
+
 class Network(NamedTuple):
+    """With a fleet, the rest is a relaxation: the cheapest rate, largest load and quickest pace."""
+
     cost: Floats  # cost[a, b] is the cost of driving from site a to site b
     reverse_cost: Floats  # its transpose, so that both directions are read along rows
     demand: Floats
@@ -59,11 +90,16 @@ class Network(NamedTuple):
     depots: Records
     neighbours: Ints  # for each customer the nearest ones, itself first
     rules: Rules
+    fleet: Fleet | None = None  # without one, the compiled search has no trace of it
 
 
 class Route(NamedTuple):
-    depot: int
+    source: int  # its depot, plus the number of depots times its type of vehicle
     stops: tuple[int, ...]
+
+
+def depots_of(network: Network, routes: Sequence[Route]) -> list[int]:
+    return [route.source % len(network.depots) for route in routes]
 
 
 def build_network(cost: Floats, demand: Floats, capacity: float, depots: Records) -> Network:

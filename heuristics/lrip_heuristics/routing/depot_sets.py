@@ -93,7 +93,8 @@ def reassign(network: Network, routes: Sequence[Route], allowed: Flags) -> list[
     for route, depot in zip(routes, owner.tolist(), strict=True):
         first = int(_splice_costs(network, route)[:, depot].argmin())
         first *= not network.rules.windows["earliest"][: len(network.demand)].any()
-        moved.append(Route(depot, route.stops[first:] + route.stops[:first]))
+        source = route.source - route.source % len(allowed) + depot
+        moved.append(Route(source, route.stops[first:] + route.stops[:first]))
     return moved
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags
 from lrip_heuristics.routing.anneal import Annealed
-from lrip_heuristics.routing.data import Network, Route
+from lrip_heuristics.routing.data import Network, Route, depots_of
 
 ELITE_SIZE = 10
 WORST_RATIO = 1.015  # of a member's cost to the best
@@ -44,12 +44,12 @@ class Elite:
         donor = donors[generator.integers(len(donors))]
         routes = _exchange_routes(self._network, host.routes, donor.routes, generator)
         allowed = host.allowed.copy()
-        allowed[[route.depot for route in routes]] = True
+        allowed[depots_of(self._network, routes)] = True
         return allowed, routes
 
 
 def _edges(routes: Sequence[Route]) -> set[tuple[int, int]]:
-    paths = ((~depot, *stops, ~depot) for depot, stops in routes)
+    paths = ((~source, *stops, ~source) for source, stops in routes)
     return {(a, b) if a < b else (b, a) for path in paths for a, b in itertools.pairwise(path)}
 
 
@@ -61,7 +61,7 @@ def _exchange_routes(
     nearest = sorted(donor, key=lambda route: distance[list(route.stops)].mean())
     given = nearest[: max(1, int(len(donor) * generator.uniform(0.15, 0.5)))]
     taken = {stop for route in given for stop in route.stops}
-    left = [Route(depot, tuple(s for s in stops if s not in taken)) for depot, stops in host]
+    left = [Route(source, tuple(s for s in stops if s not in taken)) for source, stops in host]
     # As many routes go as came: those that lost the largest part of their stops.
     order = sorted(range(len(host)), key=lambda r: len(left[r].stops) / len(host[r].stops))
     return given + [left[r] for r in order[len(given) :] if left[r].stops]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lrip_heuristics.compiled import as_int, inlined, step
+from lrip_heuristics.compiled import as_bool, as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.data import Network, load_cost, overload
 from lrip_heuristics.routing.state import (
@@ -11,11 +11,17 @@ from lrip_heuristics.routing.state import (
     insert,
     open_route,
     penalised_cost,
-    retime_edited,
+    refresh_edited,
+)
+from lrip_heuristics.routing.vehicles import (
+    BLINK_CHANCE,
+    NONE,
+    FleetState,
+    cheapest_detour,
+    price_of_a_trip,
 )
 from lrip_heuristics.routing.windows import warp_between
 
-BLINK_CHANCE = 0.01
 FEW_ROUTES = 24  # with more, only the routes of a customer's neighbours are tried
 NEAR_CUSTOMERS = 24
 
@@ -24,11 +30,11 @@ NEAR_CUSTOMERS = 24
 def reinsert(network: Network, state: State, waiting: int, give_up_at: float) -> bool:
     """Insert the waiting customers. Return False, unfinished, once the cost passes the limit."""
     _order_waiting(network, state, waiting)
-    retime_edited(network, state, as_int(0))
+    refresh_edited(network, state, as_int(0), as_bool(True))
     for index in range(waiting):
         customer = as_int(state.waiting[index])
-        insert(network, state, customer, _cheapest_place(network, state, customer))
-        retime_edited(network, state, as_int(state.totals[0].edits - 1))
+        insert(network, state, customer, _cheapest_place(network, state, state.use, customer))
+        refresh_edited(network, state, as_int(state.totals[0].edits - 1), as_bool(True))
         if penalised_cost(state) > give_up_at:
             return False
     return True
@@ -63,7 +69,9 @@ def _added_overload(network: Network, load: float, demand: float, capacity: floa
 
 
 @inlined
-def _price_depots(network: Network, state: State, customer: int) -> tuple[float, int]:
+def _price_depots(
+    network: Network, state: State, fleet: FleetState | None, customer: int
+) -> tuple[float, int]:
     """Note what the customer adds at each depot, and return the cheapest new route."""
     demand = network.demand[customer]
     totals = state.totals[0]
@@ -84,9 +92,12 @@ def _price_depots(network: Network, state: State, customer: int) -> tuple[float,
             use.extra += totals.breach_penalty * rules.barred[number, customer]
             added = breaches_added(network, state, as_int(number), as_int(1))
             extra = use.extra + totals.breach_penalty * added
-        if len(rules.travel):
+        if fleet is not None:
+            extra += price_of_a_trip(network, fleet, totals, customer, as_int(number))
+        elif len(rules.travel):
             home = rules.windows[site]
-            warp = warp_between(rules, customer, site, home.earliest, site, home.latest, 0.0)
+            legs = rules.reverse_travel[customer, site], rules.travel[customer, site]
+            warp = warp_between(rules, customer, legs, home.earliest, home.latest, 0.0)
             extra += totals.warp_penalty * warp
         extra += depot.dispatch + network.cost[customer, site]
         extra += network.reverse_cost[customer, site]
@@ -96,10 +107,10 @@ def _price_depots(network: Network, state: State, customer: int) -> tuple[float,
 
 
 @inlined
-def _cheapest_place(network: Network, state: State, customer: int) -> int:
+def _cheapest_place(network: Network, state: State, fleet: FleetState | None, customer: int) -> int:
     """Return the node that the customer should follow, opening a route if that is cheapest."""
     totals = state.totals[0]
-    best, depot = _price_depots(network, state, customer)
+    best, depot = _price_depots(network, state, fleet, customer)
     after = as_int(-1)
     few = totals.routes <= FEW_ROUTES
     totals.stamp += 1
@@ -116,14 +127,25 @@ def _cheapest_place(network: Network, state: State, customer: int) -> int:
         extra = state.depots[route.depot].extra + totals.vehicle_penalty * excess
         if route.size and extra < best:
             limit = best - extra
-            if len(network.rules.travel):
+            if fleet is not None:
+                plan, stop = (state.nodes, state.times, totals), (as_int(number), customer)
+                detour, node = cheapest_detour(
+                    network, fleet, plan, route, stop, limit, state.random
+                )
+            elif len(network.rules.travel):
                 detour, node = _timely_detour(network, state, customer, as_int(number), limit)
             else:
                 detour, node = _cheapest_detour(network, state, customer, as_int(number), limit)
             if node >= 0:
                 best = extra + detour
                 after = as_int(node)
-    return after if after >= 0 else open_route(network, state, depot)
+    if after >= 0:
+        return after
+    head = open_route(network, state, depot)
+    if fleet is not None:  # noqa: SIM102 (Numba drops only a branch on None alone)
+        if fleet.paid[0].route == NONE and fleet.paid[0].vehicle != NONE:
+            fleet.paid[0].route = state.nodes[head].route
+    return head
 
 
 @inlined
@@ -151,6 +173,7 @@ def _timely_detour(
 ) -> tuple[float, int]:
     """The same, with the penalty for added warp."""
     after = as_int(-1)
+    rules = network.rules
     penalty = state.totals[0].warp_penalty
     warp = state.routes[route].warp
     index = np.uint32(len(network.demand) + route)
@@ -161,9 +184,8 @@ def _timely_detour(
         if detour < best:
             left, right = state.times[index], state.times[np.uint32(node.succ)]
             other = left.warp_before + right.warp_after
-            new = warp_between(
-                network.rules, customer, as_int(tail), left.ready, as_int(head), right.due, other
-            )
+            legs = rules.reverse_travel[customer, tail], rules.travel[customer, head]
+            new = warp_between(rules, customer, legs, left.ready, right.due, other)
             detour += penalty * max(new - warp, 0.0)
             if detour < best and uniform(state.random) > BLINK_CHANCE:
                 best, after = detour, as_int(index)

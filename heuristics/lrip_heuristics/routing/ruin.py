@@ -9,10 +9,14 @@ from lrip_heuristics.compiled import as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
 from lrip_heuristics.routing.data import Network
 from lrip_heuristics.routing.state import State, insert, open_route, remove
+from lrip_heuristics.routing.vehicles import NONE, FleetState, set_vehicle
 
 MEAN_REMOVED = 10.0
 LONGEST_STRING = 10.0
 SPLIT_CHANCE = 0.5
+KEEP_CHANCE = 0.5  # that ruined routes count their vehicles as paid for
+OFFER_CHANCE = 0.3  # that one route is offered a vehicle of any type
+SWAP_CHANCE = 0.1
 
 
 @step
@@ -131,3 +135,29 @@ def change_depot(network: Network, state: State, seed: int) -> None:
     _move_route(network, state, route, target)
     if returned >= 0:
         _move_route(network, state, returned, origin)
+
+
+@step
+def change_vehicles(network: Network, state: State, use: FleetState | None, seed: int) -> None:
+    """No single stop would pay for a larger vehicle, and none frees another route's. So help."""
+    if use is None:
+        return
+    if len(use.fleet.types) == 1:
+        return
+    paid = use.paid[0]
+    paid.committed = uniform(state.random) < KEEP_CHANCE
+    paid.route = paid.vehicle = NONE
+    if uniform(state.random) < OFFER_CHANCE:
+        paid.vehicle = below(state.random, len(use.fleet.types))
+        paid.route = state.nodes[seed].route if uniform(state.random) < 0.5 else NONE
+    elif uniform(state.random) < SWAP_CHANCE:
+        other = below(state.random, len(network.demand))
+        routes = as_int(state.nodes[seed].route), as_int(state.nodes[other].route)
+        own, wanted = as_int(use.routes[routes[0]].vehicle), as_int(use.routes[routes[1]].vehicle)
+        if own != wanted and use.in_use[wanted] >= use.fleet.types[wanted].count:
+            for stop in seed, other:  # so that the journal knows both routes
+                before = as_int(state.nodes[stop].pred)
+                remove(network, state, stop)
+                insert(network, state, stop, before)
+            set_vehicle(use, state.totals[0], routes[0], wanted)
+            set_vehicle(use, state.totals[0], routes[1], own)

@@ -17,7 +17,7 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import new_random
 from lrip_heuristics.routing import depot_sets
 from lrip_heuristics.routing.anneal import Annealed, anneal, typical_arc
-from lrip_heuristics.routing.data import Network, Route
+from lrip_heuristics.routing.data import Network, Route, depots_of
 from lrip_heuristics.routing.elite import ELITE_SIZE, Elite
 from lrip_heuristics.threads import on_threads
 
@@ -154,7 +154,7 @@ class Search:
 
     def _used(self, routes: Sequence[Route]) -> Flags:
         used: Flags = self.network.rules.depots["kept"] & self._everything
-        used[[route.depot for route in routes]] = True
+        used[depots_of(self.network, routes)] = True
         return used
 
     def _affordable_sets(self, effort: Effort) -> int:

@@ -42,7 +42,7 @@ def sparse_network(network: Network, metric: bool, stopped: Callable[[], bool]) 
         if stopped():
             row[:] = 0.0
         else:
-            _shorten(network, row)
+            _shorten(network.cost, network.reverse_cost, row)
     return SparseNetwork(
         network.demand,
         network.capacity,
@@ -66,7 +66,7 @@ def arc_costs_of(network: Network) -> ArcCosts:
 
 
 @kernel
-def _shorten(network: Network, reach: Floats) -> None:
+def _shorten(cost: Floats, reverse_cost: Floats, reach: Floats) -> None:
     """Run Dijkstra's algorithm through the customers, from the costs of the direct arcs."""
     done = np.zeros(len(reach), np.bool_)
     for _ in range(len(reach)):
@@ -78,5 +78,5 @@ def _shorten(network: Network, reach: Floats) -> None:
                 least = reach[i]
         done[nearest] = True
         for i in range(len(reach)):
-            arc = min(network.cost[nearest, i], network.reverse_cost[nearest, i])
+            arc = min(cost[nearest, i], reverse_cost[nearest, i])
             reach[i] = min(reach[i], least + arc)

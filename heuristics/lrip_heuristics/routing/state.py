@@ -13,6 +13,7 @@ from lrip_heuristics.compiled import (
     Ints,
     Records,
     Words,
+    as_bool,
     as_int,
     inlined,
     kernel,
@@ -20,6 +21,7 @@ from lrip_heuristics.compiled import (
     step,
 )
 from lrip_heuristics.routing.data import Network, Route, load_cost, overload
+from lrip_heuristics.routing.vehicles import FleetState, fit, fleet_state, set_vehicle
 from lrip_heuristics.routing.windows import TIMES, timed
 
 NODE = record(succ=np.int32, pred=np.int32, route=np.int32, site=np.int32, arc=np.float64)
@@ -29,7 +31,7 @@ ROUTE = record(
     depot=np.int32,
     size=np.int32,
     slot=np.int32,
-    stale=np.bool_,  # it was edited since it was timed
+    stale=np.bool_,  # it was edited since it was timed, and given its vehicle
     stamp=np.int64,
 )
 DEPOT_USE = record(
@@ -73,6 +75,7 @@ class State(NamedTuple):
     totals: Records
     waiting: Ints  # the customers that are on no route
     random: Words
+    use: FleetState | None
 
 
 def state_with(network: Network, allowed: Flags, routes: Sequence[Route], random: Words) -> State:
@@ -90,6 +93,7 @@ def state_with(network: Network, allowed: Flags, routes: Sequence[Route], random
         np.zeros(1, TOTALS),
         np.zeros(customers, np.int32),
         random,
+        network.fleet and fleet_state(network.fleet, customers, heads),
     )
     state.nodes["site"][:customers] = np.arange(customers)
     state.nodes["route"][:customers] = -1
@@ -99,13 +103,13 @@ def state_with(network: Network, allowed: Flags, routes: Sequence[Route], random
     state.totals["cost"] = rules.standing_cost
     state.totals["open_depots"] = kept
     state.totals["breaches"] = max(0, rules.fewest_depots - kept) + max(0, kept - rules.most_depots)
-    tour = [site for route in routes for site in (customers + route.depot, *route.stops)]
+    tour = [site for route in routes for site in (customers + route.source, *route.stops)]
     _link_tour(network, state, np.array(tour, np.int32))
     return state
 
 
 def routes_of_tour(tour: Ints, customers: int) -> list[Route]:
-    """Split a tour, which lists each route as its depot's site and then its stops."""
+    """Split a tour, which lists each route as `customers` plus its source, and then its stops."""
     sites: list[int] = tour.tolist()
     starts: list[int] = np.flatnonzero(tour >= customers).tolist()
     return [
@@ -122,7 +126,9 @@ def current_routes(state: State) -> list[Route]:
         stops = [succ[customers + number]]
         while stops[-1] < customers:
             stops.append(succ[stops[-1]])
-        routes.append(Route(int(state.routes["depot"][number]), tuple(stops[:-1])))
+        vehicle = state.use.routes["vehicle"][number] if state.use else 0
+        source = state.routes["depot"][number] + len(state.depots) * vehicle
+        routes.append(Route(int(source), tuple(stops[:-1])))
     return routes
 
 
@@ -133,25 +139,37 @@ def _link_tour(network: Network, state: State, tour: Ints) -> None:
     last = 0
     for site in tour:
         if site >= customers:
-            last = open_route(network, state, site - customers)
+            vehicle, depot = divmod(site - customers, len(network.depots))
+            last = open_route(network, state, as_int(depot))
+            _start_with(state, state.use, last - customers, as_int(vehicle))
         else:
             _link(network, state, as_int(site), last)
             last = site
-    for slot in range(state.totals[0].routes * (len(network.rules.travel) > 0)):
-        _retime(network, state, as_int(state.slots[slot]))
+    for slot in range(state.totals[0].routes * _is_refreshed(network, state.use)):
+        _refresh(network, state, state.use, as_int(state.slots[slot]), as_bool(False))
+
+
+@inlined
+def _start_with(state: State, use: FleetState | None, number: int, vehicle: int) -> None:
+    if use is not None:
+        set_vehicle(use, state.totals[0], number, vehicle)
+        use.routes[number].committed = vehicle
 
 
 @step
-def write_tour(state: State, tour: Ints) -> int:
+def write_tour(state: State, use: FleetState | None, tour: Ints) -> int:
     """Write the plan as a tour, and return its length."""
     customers = len(state.waiting)
     length = 0
     for slot in range(state.totals[0].routes):
         node = customers + state.slots[slot]
+        first = length
         for _ in range(state.routes[state.slots[slot]].size + 1):
             tour[length] = state.nodes[node].site
             node = state.nodes[node].succ
             length += 1
+        if use is not None:
+            tour[first] += len(state.depots) * use.routes[state.slots[slot]].vehicle
     return length
 
 
@@ -172,14 +190,24 @@ def is_feasible(totals: Records) -> bool:
     return bool(broken == 0)
 
 
+@inlined
+def _is_refreshed(network: Network, use: FleetState | None) -> bool:
+    return use is not None or len(network.rules.travel) > 0
+
+
 @step
-def _retime(network: Network, state: State, number: int) -> None:
-    """Work out a route's times afresh, and bring the total warp up to date."""
+def _refresh(
+    network: Network, state: State, use: FleetState | None, number: int, chooses: bool
+) -> None:
+    """Work out a route's times afresh, perhaps choose its vehicle, and update the totals."""
     route = state.routes[number]
     totals = state.totals[0]
     warp = 0.0
-    if route.size:
-        warp = timed(network.rules, state.nodes, state.times, len(network.demand) + number)
+    if use is not None:
+        warp = fit(network, use, (state.nodes, state.times, totals), route, number, chooses)
+    elif route.size:
+        head = len(network.demand) + number
+        warp = timed(network.rules, network.rules.travel, state.nodes, state.times, head)
     totals.warp += warp - route.warp
     totals.late_routes += int(warp > 0.0) - int(route.warp > 0.0)
     route.warp = warp
@@ -187,12 +215,12 @@ def _retime(network: Network, state: State, number: int) -> None:
 
 
 @inlined
-def retime_edited(network: Network, state: State, first_edit: int) -> None:
-    """Timing takes a pass over a route, so it waits until the times are needed."""
-    if len(network.rules.travel):
+def refresh_edited(network: Network, state: State, first_edit: int, chooses: bool) -> None:
+    """That takes a pass over a route, so it waits until the times or the vehicle are needed."""
+    if _is_refreshed(network, state.use):
         for index in range(first_edit, state.totals[0].edits):
             if state.routes[state.journal[index].route].stale:
-                _retime(network, state, as_int(state.journal[index].route))
+                _refresh(network, state, state.use, as_int(state.journal[index].route), chooses)
 
 
 @inlined
@@ -324,12 +352,14 @@ def remove(network: Network, state: State, customer: int) -> None:
 
 
 @step
-def commit(state: State) -> None:
+def commit(state: State, use: FleetState | None) -> None:
     """Keep the edits, and free the routes that they emptied."""
     totals = state.totals[0]
     for index in range(totals.edits):
         number = state.journal[index].route
         route = state.routes[number]
+        if use is not None:
+            use.routes[number].committed = use.routes[number].vehicle
         if route.size == 0 and route.slot < totals.routes:
             totals.routes -= 1
             moved = state.slots[totals.routes]
@@ -341,7 +371,7 @@ def commit(state: State) -> None:
 
 
 @step
-def roll_back(network: Network, state: State) -> None:
+def roll_back(network: Network, state: State, use: FleetState | None) -> None:
     """Undo the edits since the last commit, the latest first."""
     for index in range(state.totals[0].edits - 1, -1, -1):
         edit = state.journal[index]
@@ -349,5 +379,8 @@ def roll_back(network: Network, state: State) -> None:
             _unlink(network, state, as_int(edit.customer))
         else:
             _link(network, state, as_int(edit.customer), as_int(edit.after))
-    retime_edited(network, state, as_int(0))
-    commit(state)
+        if use is not None:
+            committed = as_int(use.routes[edit.route].committed)
+            set_vehicle(use, state.totals[0], as_int(edit.route), committed)
+    refresh_edited(network, state, as_int(0), as_bool(False))
+    commit(state, use)

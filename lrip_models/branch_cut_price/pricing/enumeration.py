@@ -18,8 +18,9 @@ from lrip_heuristics.compiled import (
     kernel,
     record,
 )
+from lrip_models.branch_cut_price.pricing.budgets import MOST_BUDGETS, spend, uses_no_more
 from lrip_models.branch_cut_price.pricing.graph import MEMORY_SIZE, ONE, Stops
-from lrip_models.branch_cut_price.pricing.joining import Partners, best_partner
+from lrip_models.branch_cut_price.pricing.joining import Partners, best_partner, note_spare
 from lrip_models.branch_cut_price.pricing.labelling import Task, units_of
 from lrip_models.branch_cut_price.pricing.labels import packed_left
 from lrip_models.branch_cut_price.pricing.rank_one import due_at, mirror_into, visit
@@ -50,6 +51,7 @@ class _Paths(NamedTuple):
     paths: Records
     visited: Words
     states: Words
+    used: Floats  # of the budgets
     table: Ints  # a hash table of paths, by visited set and last stop
 
 
@@ -64,13 +66,16 @@ def enumerate_routes(
     """
     depot = len(task.reach) - 1
     places = most_paths + len(task.reach) + 1
+    start = task.resources.budgets.start
     space = _Paths(
         np.zeros(places, PATH),
         np.zeros((places, -(-depot // 64)), np.uint64),
         np.zeros(places * len(task.cuts.inner), np.uint64),
+        np.zeros(places * MOST_BUDGETS if len(start) else 0),
         np.zeros(2 ** places.bit_length() * 2, np.int32),
     )
     space.paths[["node", "time"]][0] = depot, task.resources.earliest[depot]
+    space.used[: len(start)] = start
     made = _extend_paths(task, partners, true_arcs, space, most_paths)
     if made <= 0:  # the paths that waited would have gone on as those before them did
         return None, int(most_paths * max(LEAST_GROWTH, most_paths / (1 - made)))
@@ -99,6 +104,7 @@ def _extend_paths(
     """
     resources = task.resources
     words = len(task.cuts.inner)
+    budgets = resources.budgets
     index = as_int(0)
     made = as_int(1)
     while index < made:
@@ -114,6 +120,9 @@ def _extend_paths(
             if len(resources.travel):
                 new.time = max(old.time + resources.travel[j, i], resources.earliest[j])
             if new.load > resources.capacity or new.time > resources.latest[j]:
+                continue
+            opens, closes = resources.earliest[j], resources.latest[j]
+            if not spend(budgets, space.used, index, made, i, j, opens, closes):
                 continue
             if j == len(task.reach) - 1:
                 old.closes = new.cost < task.threshold
@@ -135,7 +144,7 @@ def _extend_paths(
             for word in range(space.visited.shape[1]):
                 space.visited[made, word] = space.visited[index, word]
             space.visited[made, j // 64] |= bit
-            slot = 0 if true_arcs.every_order else _free_slot(space, made)
+            slot = 0 if true_arcs.every_order else _free_slot(space, made, len(budgets.start))
             if slot >= 0 and _can_complete(task, partners, space, made, arrival, left):
                 visit(task.cuts, space.states, index * words, made * words, i, j)
                 space.table[slot] = made
@@ -165,19 +174,22 @@ def _can_complete(
         path.memory = np.uint64(path.memory) | (seen << np.uint64(place))
     at = old * len(task.cuts.inner)
     i = as_int(space.paths[old].node)
+    note_spare(partners, task.resources.budgets, space.used, old, i, j)
     mirror_into(task.cuts, space.states, at, i, j, partners.mirrored)
     return best_partner(task.cuts, partners, j, left, task.threshold, as_bool(True))[1] >= 0
 
 
 @inlined
-def _no_worse(a: Records, b: Records) -> bool:
-    """Say whether a dominates b, of two paths through the same set to the same last stop."""
+def _no_worse(space: _Paths, one: int, other: int, budgets: int) -> bool:
+    """Say whether one dominates the other, of two paths through the same set to the same stop."""
+    a, b = space.paths[one], space.paths[other]
     # Reduced cost matters too: the better path's routes must pass the threshold in their turn.
-    return bool(a.true_cost <= b.true_cost and a.cost <= b.cost and a.time <= b.time)
+    is_better = a.true_cost <= b.true_cost and a.cost <= b.cost and a.time <= b.time
+    return bool(is_better and uses_no_more(space.used, one, other, budgets))
 
 
 @inlined
-def _free_slot(space: _Paths, made: int) -> int:
+def _free_slot(space: _Paths, made: int, budgets: int) -> int:
     """Return a path's slot, or -1 if it is a worse order of a known one, or has replaced one."""
     new = space.paths[made]
     key = np.uint64(new.node)
@@ -187,15 +199,17 @@ def _free_slot(space: _Paths, made: int) -> int:
     key = (key ^ (key >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
     slot = as_int(key >> np.uint64(33)) & (len(space.table) - 1)
     while space.table[slot]:
-        index = space.table[slot]
+        index = as_int(space.table[slot])
         same = space.paths[index].node == new.node
         same &= space.paths[index].signature == new.signature
         for word in range(space.visited.shape[1]):
             same = same and space.visited[index, word] == space.visited[made, word]
-        if same and _no_worse(space.paths[index], new):
+        if same and _no_worse(space, index, made, budgets):
             return -1
-        if same and _no_worse(new, space.paths[index]):
+        if same and _no_worse(space, made, index, budgets):
             space.paths[index] = new
+            for n in range(budgets):
+                space.used[index * MOST_BUDGETS + n] = space.used[made * MOST_BUDGETS + n]
             return -1
         slot = (slot + 1) & (len(space.table) - 1)
     return slot

@@ -16,6 +16,7 @@ from lrip_heuristics.compiled import (
     record,
     step,
 )
+from lrip_models.branch_cut_price.pricing.budgets import MOST_BUDGETS, Budgets
 from lrip_models.branch_cut_price.pricing.graph import remembered_at
 from lrip_models.branch_cut_price.pricing.labelling import Buckets, Task, units_of
 from lrip_models.branch_cut_price.pricing.labels import LABEL, Store
@@ -42,6 +43,7 @@ class Partners(NamedTuple):
     rate: Floats  # the least cost for a unit of load so far; minus infinity if it is not wanted
     path: Records
     mirrored: Words  # the path's state in the cuts
+    spare: Floats  # what the path leaves of each budget
 
 
 def partners_in(
@@ -51,7 +53,24 @@ def partners_in(
     limits = last_units, capacity, time_limit if task.rules.enforce_time else np.inf
     rate = np.array([-np.inf if load_per_unit is None else 0.0])
     scratch = np.zeros(1, LABEL), np.zeros(MOST_WORDS, np.uint64)
-    return Partners(store, task.buckets, *limits, load_per_unit or 0.0, rate, *scratch)
+    spare = np.zeros(len(task.resources.budgets.start))
+    return Partners(store, task.buckets, *limits, load_per_unit or 0.0, rate, *scratch, spare)
+
+
+@inlined
+def note_spare(partners: Partners, budgets: Budgets, used: Floats, at: int, i: int, j: int) -> None:
+    """Note what a path leaves of the budgets, once it has driven from i to j."""
+    for n in range(len(partners.spare)):
+        spent = used[at * MOST_BUDGETS + n] + budgets.use[j, i, n]
+        partners.spare[n] = budgets.most[-1, n] - spent
+
+
+@inlined
+def _is_within_spare(partners: Partners, index: int) -> bool:
+    fits = True
+    for n in range(len(partners.spare)):
+        fits &= partners.store.used[index * MOST_BUDGETS + n] <= partners.spare[n]
+    return fits
 
 
 @inlined
@@ -83,7 +102,9 @@ def best_partner(
                 break
             if path.memory & other.memory or load > partners.capacity:
                 continue
-            if path.time + other.time > partners.time_limit:
+            if path.time + other.time > partners.time_limit or not _is_within_spare(
+                partners, index
+            ):
                 continue
             while word < words and cost < bar:
                 both = partners.mirrored[word] & store.states[np.uint64(index * words + word)]
@@ -148,6 +169,7 @@ def _best_by_arc(
             path.cost = label.cost + arc
             path.load = label.load
             path.time = label.time + resources.travel[j, i] if len(resources.travel) else 0.0
+            note_spare(partners, resources.budgets, store.used, as_int(index), i, j)
             mirror_into(task.cuts, store.states, index * words, i, j, partners.mirrored)
             cost, other = best_partner(task.cuts, partners, j, left, ending.cost, any_will_do)
             if other >= 0:

@@ -10,6 +10,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats, Ints, Records, as_int, inlined, kernel, step
 from lrip_heuristics.sorting import shell_sort
+from lrip_models.branch_cut_price.pricing.budgets import MOST_BUDGETS, spend
 from lrip_models.branch_cut_price.pricing.graph import (
     ONE,
     Graph,
@@ -40,6 +41,7 @@ class DominanceRules(NamedTuple):
     enforce_load: bool
     enforce_time: bool
     most_labels: int  # in a bucket
+    compared_budgets: int = 0  # all or none. Each is enforced.
 
 
 class Buckets(NamedTuple):
@@ -120,6 +122,8 @@ def _start(task: Task, store: Store) -> None:
     root.parent = depot * store.room
     for word in range(words):
         store.states[depot * store.room * words + word] = 0
+    for n in range(len(task.resources.budgets.start)):
+        store.used[depot * store.room * MOST_BUDGETS + n] = task.resources.budgets.start[n]
 
 
 @inlined
@@ -226,12 +230,20 @@ def _extended_cost(task: Task, store: Store, index: int, arc: float, i: int, j: 
         time = max(old.time + resources.travel[j, i], resources.earliest[j])
         if time > resources.latest[j]:
             return np.inf
+    if len(resources.budgets.start) and not _spend(task, store, index, len(store.labels), i, j):
+        return np.inf
     cost = old.cost + arc + due_at(task.cuts, store.states, index * len(task.cuts.inner), i, j)
     by_time = rules.compare_time and not rules.compare_load
     if by_time and cost >= task.free_before[j, _span(resources, time)]:
         return np.inf
     beaten = cost >= free.cost and not (rules.compare_load and free.load > load)
     return np.inf if beaten and not (rules.compare_time and free.time > time) else float(cost)
+
+
+@inlined
+def _spend(task: Task, store: Store, old: int, new: int, i: int, j: int) -> bool:
+    own = task.resources
+    return spend(own.budgets, store.used, old, new, i, j, own.earliest[j], own.latest[j])
 
 
 @step
@@ -262,6 +274,8 @@ def _admit(task: Task, store: Store, count: int, j: int) -> bool:
             label.time = max(old.time + resources.travel[j, i], resources.earliest[j])
         label.memory = remembered_at(task.memory, np.uint64(old.memory), i, j) | ONE
         label.parent = parent
+        if len(resources.budgets.start):
+            _spend(task, store, parent, index, i, j)
         visit(task.cuts, store.states, parent * words, index * words, i, j)
         if rules.greedy:
             store.sizes[j] += 1
@@ -269,9 +283,9 @@ def _admit(task: Task, store: Store, count: int, j: int) -> bool:
         sum_up_owed(task.cuts, store, index)
         load = label.load if rules.compare_load else np.inf
         time = label.time if rules.compare_time else np.inf
-        if not is_dominated(task.cuts, store, j, index, load, time):
+        if not is_dominated(task.cuts, store, j, index, load, time, rules.compared_budgets):
             keep(store, j, index)
-            if label.memory == 1:
+            if label.memory == 1 and not rules.compared_budgets:
                 _note_if_free(task, store, index, j)
     return True
 

@@ -10,8 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from lrip_heuristics.compiled import Flags, Ints, Records, Words, as_int, inlined, record, step
+from lrip_heuristics.compiled import (
+    Flags,
+    Floats,
+    Ints,
+    Records,
+    Words,
+    as_int,
+    inlined,
+    record,
+    step,
+)
 from lrip_heuristics.sorting import KEYED
+from lrip_models.branch_cut_price.pricing.budgets import MOST_BUDGETS, uses_no_more
 from lrip_models.branch_cut_price.pricing.graph import ONE, Stops, lowest_bit
 from lrip_models.branch_cut_price.pricing.rank_one import (
     MOST_WORDS,
@@ -31,6 +42,7 @@ Singles = NDArray[np.float32]
 class Store(NamedTuple):
     labels: Records
     states: Words  # of the labels in the rank-1 cuts
+    used: Floats  # of the budgets, by each label and by a spare one
     prefilter: Singles  # a rough copy of the labels, laid out for vector instructions
     memories: NDArray[np.uint32]
     cheapest: Singles  # of each block and all of its node's before it
@@ -61,6 +73,7 @@ def new_workspace(customers: int, labels: int, stop: Flags) -> Workspace:
         return Store(
             _reserved(nodes * room, LABEL),
             _reserved(nodes * room * MOST_WORDS, np.uint64),
+            _reserved((nodes * room + 1) * MOST_BUDGETS, np.float64),
             _reserved(nodes * room * FIELDS, np.float32),
             _reserved(nodes * room, np.uint32),
             _reserved(nodes * room // LANES, np.float32),
@@ -125,12 +138,13 @@ def _may_dominate(
 
 @inlined
 def is_dominated(
-    cuts: PackedCuts, store: Store, node: int, index: int, load: float, time: float
+    cuts: PackedCuts, store: Store, node: int, index: int, load: float, time: float, budgets: int
 ) -> bool:
     """Say whether a kept label can go on in every way that this one can, at no more cost.
 
-    Such a rival has no more than this load and time, and remembers no more. It is cheaper even
-    after paying for the cuts in which its state is higher (Jepsen and others 2008).
+    Such a rival has no more than this load and time, uses no more of so many budgets, and
+    remembers no more. It is cheaper even after paying for the cuts in which its state is higher
+    (Jepsen and others 2008).
     """
     label = store.labels[index]
     owed = store.owed
@@ -148,6 +162,8 @@ def is_dominated(
             passed &= passed - ONE
             rival = store.labels[np.uint64(other)]
             if other >= index or rival.load > load or rival.time > time:
+                continue
+            if budgets and not uses_no_more(store.used, other, index, budgets):
                 continue
             margin = label.cost - rival.cost
             word = 0

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
+from lrip_models.branch_cut_price.pricing.budgets import keeping
 from lrip_models.branch_cut_price.pricing.enumeration import TrueArcs, enumerate_routes
 from lrip_models.branch_cut_price.pricing.graph import Memory, Stops, graph_of
 from lrip_models.branch_cut_price.pricing.joining import (
@@ -56,6 +57,17 @@ class Source:
 
     def __post_init__(self) -> None:
         self.coarse = coarsened(self.limits.forward, GREEDY_UNITS_PER_STOP)
+        self._relax_all_but(np.zeros(len(self.limits.forward.budgets.start), np.bool_))
+
+    def bind(self, budgets: Flags) -> None:
+        """Exact pricing relaxes each budget too, until it is found to bind."""
+        self._relax_all_but(self.relaxed[0] | budgets)
+
+    def _relax_all_but(self, kept: Flags) -> None:
+        forward, backward = (
+            own._replace(budgets=keeping(own.budgets, kept)) for own in self.limits[:2]
+        )
+        self.relaxed = kept, self.limits._replace(forward=forward, backward=backward)
 
 
 class Shared(NamedTuple):
@@ -75,7 +87,7 @@ class Pricer:
         self._source = source
         self._shared = shared
         self._work = work
-        self._limits = source.limits
+        self._binding, self._limits = source.relaxed
         self._depot = len(arcs) - 1
         self._timed = bool(len(source.limits.forward.travel))
 
@@ -89,10 +101,11 @@ class Pricer:
         best = best[best["cost"] < 0]
         ends = np.stack([best["forward"], best["backward"]], axis=1)
         stops = trace(self._work.forward, partners.store, ends)
-        if level == Level.EXACT and not self._source.both_bind and self._timed:
-            stops = stops[fits := self._fit(stops)]
-            if best["cost"][fits].min(initial=0.0) > 0.3 * best["cost"].min(initial=0.0):
-                self._source.both_bind = True
+        if level == Level.EXACT and self._relaxes(rules):
+            broken = self._broken(stops)
+            stops = stops[fits := ~broken.any(axis=1)]
+            lags = best["cost"][fits].min(initial=0.0) > 0.3 * best["cost"].min(initial=0.0)
+            if lags and self._tighten(broken[0], rules):
                 return self.price(level, count)
         complete = complete and not self._work.forward.stop[0]
         labels = int(self._work.forward.sizes.sum())
@@ -138,7 +151,8 @@ class Pricer:
     ) -> tuple[Stops | None, int]:
         """List the routes below the gap. It needs the labels of the last `eliminate_arcs`."""
         everything = DominanceRules(False, True, True, True, self._timed, ALL)
-        task = self._task(self._limits.forward, False, everything, self._limits.forward.last_units)
+        resources = self._source.limits.forward
+        task = self._task(resources, False, everything, resources.last_units)
         task = task._replace(graph=graph_of(self._arcs), cuts=full_memory, threshold=self._gap)
         return enumerate_routes(task, self._partners, true_arcs, most_paths)
 
@@ -148,9 +162,10 @@ class Pricer:
         enforced = second or (self._timed and level != Level.EXACT)
         most = ALL if level == Level.EXACT else FEW_LABELS
         greedy = level == Level.GREEDY
+        budgets = 0 if greedy else len(limits.forward.budgets.start)
         if limits.by_time:
-            return DominanceRules(greedy, second, True, enforced, True, most)
-        return DominanceRules(greedy, not limits.exact_units, second, True, enforced, most)
+            return DominanceRules(greedy, second, True, enforced, True, most, budgets)
+        return DominanceRules(greedy, not limits.exact_units, second, True, enforced, most, budgets)
 
     def _task(
         self, resources: Resources, backward: bool, rules: DominanceRules, reach: Ints, few: int = 0
@@ -172,7 +187,7 @@ class Pricer:
 
     def _both_halves(self, level: Level, rules: DominanceRules) -> tuple[Task, Partners, bool]:
         """A stop belongs to the forward half if the middle of its own units does."""
-        limits = self._limits
+        limits = self._limits if level == Level.EXACT else self._source.limits
         work = self._work
         few = FEW_ARCS * (level != Level.EXACT)
         resources = self._source.coarse if rules.greedy else limits.forward
@@ -199,15 +214,42 @@ class Pricer:
         time_limit = self._time_limit(rules.greedy)
         return forward, partners_in(backward, store, last, time_limit, per_unit), complete
 
-    def _fit(self, stops: Stops) -> Flags:
-        resources = self._limits.forward
+    def _relaxes(self, rules: DominanceRules) -> bool:
+        has_both = rules.enforce_load and rules.enforce_time
+        return (self._timed and not has_both) or not self._binding.all()
+
+    def _tighten(self, broken: Flags, rules: DominanceRules) -> bool:
+        """Enforce a limit that a route breaks. Return False if only rounding let it through."""
+        if broken[0] and self._timed and not (rules.enforce_load and rules.enforce_time):
+            self._source.both_bind = True
+            return True
+        if is_new := bool((broken[1:] & ~self._binding).any()):
+            self._source.bind(broken[1:])
+            self._binding, self._limits = self._source.relaxed
+        return is_new
+
+    def _broken(self, stops: Stops) -> Flags:
+        """Flag for each route whether it breaks the load or a window, and then each budget."""
+        resources = self._source.limits.forward
+        budgets = resources.budgets
         depot = self._depot
         fits: Flags = resources.demand[stops].sum(axis=1) <= resources.capacity
         time = np.full(len(stops), resources.earliest[-1])
+        used = np.tile(budgets.start, (len(stops), 1))
         tails = np.full(len(stops), depot)
         for heads in (*stops.T, np.full(len(stops), depot)):
-            driven = np.where(heads == tails, 0.0, resources.travel[heads, tails])
-            time = np.maximum(time + driven, resources.earliest[heads])
+            drives = heads != tails
+            used += budgets.use[heads, tails] * drives[:, None]
+            if self._timed:
+                driven = resources.travel[heads, tails] * drives
+                time = np.maximum(time + driven, resources.earliest[heads])
+                fits &= time <= resources.latest[heads]
+            if budgets.has_shift:
+                since, leaving = used[:, -2:].T.copy()
+                used[:, -2] = np.maximum(since, leaving + resources.earliest[heads])
+                used[:, -1] = np.maximum(leaving, since - resources.latest[heads])
             tails = heads
-            fits &= time <= resources.latest[heads]
-        return fits
+        over = used > budgets.most[-1]
+        if budgets.has_shift:
+            over[:, -2:] = over[:, -2:].any(axis=1, keepdims=True)
+        return np.column_stack([~fits, over])

@@ -4,11 +4,19 @@ Both are kept as real numbers. One of them, rounded down to whole *units*, also 
 and tells where the two directions meet. The units are rounded so that they never rule out a route.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats, Ints
+from lrip_models.branch_cut_price.pricing.budgets import (
+    Budget,
+    Budgets,
+    least_to_depot,
+    no_budgets,
+    stacked,
+)
 
 MOST_EXACT_UNITS = 1001
 MOST_TIME_UNITS = 252
@@ -22,11 +30,12 @@ class Timing(NamedTuple):
     travel: Floats  # from the start of one stop to the arrival at the next
     earliest: Floats
     latest: Floats
+    shift: float = np.inf  # the longest time from a departure, which may be later, to the return
 
     def is_symmetric(self) -> bool:
         """Say whether only the duration is limited, and is the same in both directions."""
         all_day = self.earliest.max() <= self.earliest[-1] and self.latest.min() >= self.latest[-1]
-        return bool(all_day and np.array_equal(self.travel, self.travel.T))
+        return bool(all_day and self.shift == np.inf and np.array_equal(self.travel, self.travel.T))
 
     def usable_arcs(self) -> Flags:
         soonest = np.maximum(self.earliest, self.earliest[-1])
@@ -48,6 +57,7 @@ class Resources(NamedTuple):
     first_units: Ints  # a path has at least so many at each node
     last_units: Ints
     most_units: int
+    budgets: Budgets
 
 
 class SourceLimits(NamedTuple):
@@ -58,19 +68,37 @@ class SourceLimits(NamedTuple):
     load_per_unit: float  # at least
 
 
-def source_limits(demand: Floats, capacity: float, timing: Timing | None) -> SourceLimits:
-    """Return both directions' resources. Units count time if that limits routes more than load."""
+def source_limits(
+    demand: Floats, capacity: float, timing: Timing | None, budgets: Sequence[Budget] = ()
+) -> SourceLimits:
+    """Return both directions' resources."""
+    limits = _load_and_time(demand, capacity, timing)
+    departures: list[float | None] = [None, None]
+    if timing and timing.shift < np.inf:
+        budgets = [*budgets, Budget(timing.travel, timing.shift)]
+        departures = [timing.latest[-1] - timing.shift, -timing.earliest[-1] - timing.shift]
+    if not budgets:
+        return limits
+    return limits._replace(
+        forward=limits.forward._replace(budgets=stacked(budgets, False, departures[0])),
+        backward=limits.backward._replace(budgets=stacked(budgets, True, departures[1])),
+    )
+
+
+def _load_and_time(demand: Floats, capacity: float, timing: Timing | None) -> SourceLimits:
+    """Units count time if that limits routes more than load."""
     loads = np.append(demand, 0.0)
     nothing = np.zeros(len(demand) + 1)
     own, most, exact = _load_units(demand, capacity)
     no_arcs = np.empty((0, 0), np.int32)
     zeros = np.zeros(len(own), np.int32)
     untimed = np.empty((0, 0)), nothing, nothing, nothing
-    forward = Resources(loads, capacity, *untimed, no_arcs, own, own, zeros + most, most)
+    in_units = no_arcs, own, own, zeros + most
+    forward = Resources(loads, capacity, *untimed, *in_units, most, no_budgets(len(own)))
     per_unit = float((demand / own[:-1]).min())
     if timing is None:
         return SourceLimits(forward, forward, False, exact, per_unit)
-    travel, earliest, latest = timing
+    travel, earliest, latest, _ = timing
     earliest = np.maximum(earliest, earliest[-1])
     backward = _in_time(forward, travel, -latest, -earliest)
     forward = _in_time(forward, travel.T.copy(), earliest, latest)
@@ -92,19 +120,10 @@ def _in_time(resources: Resources, travel: Floats, earliest: Floats, latest: Flo
     """A path must leave time to get back. Both ways are the quickest, not the direct ones."""
     ends = np.array([earliest[-1], latest[-1]])
     rounding = 1e-9 * np.abs(ends[np.isfinite(ends)]).max(initial=0.0)
-    soonest = earliest[-1] + _quickest_to_depot(travel.T) * (1 - 1e-9) - rounding
+    soonest = earliest[-1] + least_to_depot(travel.T) * (1 - 1e-9) - rounding
     if np.isfinite(latest[-1]):
-        latest = np.minimum(latest, latest[-1] - _quickest_to_depot(travel) + rounding)
+        latest = np.minimum(latest, latest[-1] - least_to_depot(travel) + rounding)
     return resources._replace(travel=travel, earliest=earliest, latest=latest, soonest=soonest)
-
-
-def _quickest_to_depot(travel: Floats) -> Floats:
-    """Take heads by tails."""
-    times = np.full(len(travel), np.inf)
-    shorter = np.append(travel[-1, :-1], 0.0)
-    while (shorter < times).any():
-        times, shorter = shorter, np.minimum(shorter, (travel + shorter[:, None]).min(axis=0))
-    return shorter
 
 
 def _load_units(demand: Floats, capacity: float) -> tuple[Ints, int, bool]:
@@ -129,7 +148,7 @@ def _load_units(demand: Floats, capacity: float) -> tuple[Ints, int, bool]:
 
 def _time_units(timing: Timing, stops_by_load: float) -> tuple[Ints, Ints, Ints] | None:
     """Return each arc's units and each node's range of them, unless load limits routes more."""
-    travel, earliest, latest = timing
+    travel, earliest, latest, _ = timing
     back = min(latest[-1], (latest[:-1] + travel[:-1, -1]).max())
     horizon = back - earliest[-1]
     opens = earliest - earliest[-1]

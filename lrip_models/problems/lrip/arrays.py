@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Floats, Longs, Records
+from lrip_heuristics.compiled import Floats, Longs, Records
 from lrip_heuristics.routing.data import (
     DEPOT,
     DEPOT_RULE,
-    WINDOW,
     Network,
     Route,
     Rules,
@@ -23,14 +22,22 @@ from lrip_heuristics.subsets import subset_sums
 from lrip_models.core.distance_matrix import (
     MOST_SITES,
     distance_blocks,
-    distance_matrix,
     obeys_triangle_inequality,
 )
 from lrip_models.core.keys import uses
 from lrip_models.core.length_estimates import Lengths, Some
 from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.lrip import solution as files
+from lrip_models.problems.lrip.fleet import fleet_of
+from lrip_models.problems.lrip.fleet_arrays import (
+    fleet_arrays,
+    least_rate,
+    needs_fleet,
+    unserved,
+    vehicle_counts,
+)
 from lrip_models.problems.lrip.instance import Depot, LripInstance
+from lrip_models.problems.lrip.times import lengths_and_times, paces_of, timing
 
 FEW_CUSTOMERS = 10  # every possible load can then be listed
 FEW_SITES = 1500  # their matrix fits the processor's cache
@@ -42,24 +49,31 @@ def network_of(instance: LripInstance) -> Network:
     lengths, times = lengths_and_times(instance)
     forbidden = np.isinf(lengths)
     lengths[forbidden] = 0.0
-    cost = np.multiply(lengths, instance.periods_per_year * instance.cost_per_distance, out=lengths)
+    has_fleet = needs_fleet(instance)
+    cost = np.multiply(lengths, least_rate(instance), out=None if has_fleet else lengths)
     demand, capacity, records = _loads_and_depots(instance)
     rules = _depot_rules(instance)
+    timings = [] if times is None else [timing(instance, own * times) for own in paces_of(instance)]
+    travels = [travel for travel, _ in timings]
+    fleet = fleet_arrays(instance, lengths, travels, capacity) if has_fleet else None
     if forbidden.any():
-        dearest = 2 * len(demand) * (cost.max() + records["dispatch"].max())
+        leg = cost.max() + records["dispatch"].max()
+        if fleet:
+            leg += (fleet.types["rate"] * lengths.max() + fleet.types["dispatch"]).max()
+        dearest = 2 * len(demand) * leg
         dearest += (records["fixed"] + records["ordering"] + records["unit"] * total).sum()
         rules = rules._replace(forbidden_cost=float(2 * (dearest + rules.standing_cost) or 1.0))
         cost[forbidden] = rules.forbidden_cost
     network = build_network(cost, demand, capacity, records)
-    if times is not None:
-        travel, windows = timing(instance, times)
+    if timings:
+        travel, windows = timings[0]
         near = np.take_along_axis(travel[: len(demand)], network.neighbours[:, 1:5], axis=1)
         short = float(np.median(near) if near.size else 0.0) or float(travel.max()) or 1.0
         reverse = np.ascontiguousarray(travel.T)
         rules = rules._replace(
             travel=travel, reverse_travel=reverse, windows=windows, short_time=short
         )
-    return network._replace(rules=rules)
+    return network._replace(rules=rules, fleet=fleet)
 
 
 def has_metric_costs(instance: LripInstance) -> bool:
@@ -83,14 +97,15 @@ def territory_of(
         }
         return network_of(instance.model_copy(update=part))
 
+    counts = vehicle_counts(instance)
     has_matrix = instance.distance.metric == "matrix" or instance.travel_time is not None
     if has_matrix or len(sites) <= FEW_SITES or (not metric and len(sites) <= MOST_SITES):
         network = full()
         return Territory(
-            sparse_network(network, metric, stopped), arc_costs_of(network), network_on
+            sparse_network(network, metric, stopped), arc_costs_of(network), network_on, counts
         )
     lengths = distance_blocks(instance.distance, sites)
-    rate = instance.periods_per_year * instance.cost_per_distance
+    rate = least_rate(instance)
 
     def costs(tails: Some, heads: Some) -> Floats:
         return rate * lengths(tails, heads)
@@ -98,7 +113,7 @@ def territory_of(
     sparse = _sparse_network(instance, costs)
     if not metric:
         sparse = sparse._replace(potential=np.zeros(sparse.direct.shape))
-    return Territory(sparse, costs, network_on)
+    return Territory(sparse, costs, network_on, counts)
 
 
 def _sparse_network(instance: LripInstance, costs: Lengths) -> SparseNetwork:
@@ -114,35 +129,13 @@ def _sparse_network(instance: LripInstance, costs: Lengths) -> SparseNetwork:
     return SparseNetwork(demand, capacity, depots, rules, neighbours, near, direct, direct)
 
 
-def late_directly(instance: LripInstance) -> Flags | None:
-    """Flag, for each depot, the customers that a trip of their own cannot serve in time."""
-    if not instance.limits_time:
-        return None
-    customers = slice(0, count := len(instance.customers))
-    sites = [*instance.customers, *instance.depots]
-    times = distance_blocks(instance.travel_time or instance.distance, sites)
-    depots = slice(count, len(sites))
-    rate = 1.0 if instance.travel_time else instance.time_per_distance
-    earliest, latest, service = np.array(
-        [
-            (c.earliest, np.inf if c.latest is None else c.latest, c.service_time)
-            for c in instance.customers
-        ]
-    ).T
-    leaving, due = np.array([(d.earliest, instance.due_back(d)) for d in instance.depots]).T
-    with np.errstate(invalid="ignore"):  # a forbidden arc that takes no time
-        start = np.maximum(leaving[:, None] + rate * times(depots, customers), earliest)
-        back = start + service + rate * times(customers, depots).T
-    return np.asarray(~((start <= ROOM * latest) & (back <= ROOM * due[:, None])))
-
-
 def route_capacities(instance: LripInstance) -> Floats:
-    """Return the most that a route of each depot can carry, which is never zero."""
+    """Return the most that a route of each source can carry, which is never zero."""
     given = [depot.throughput_capacity for depot in instance.depots]
     throughput = np.array([np.inf if own is None else own for own in given])
     throughput[throughput == 0] = throughput.max() or np.inf
-    vehicle = np.inf if instance.vehicle_capacity is None else instance.vehicle_capacity
-    return np.asarray(ROOM * np.minimum(throughput, min(vehicle, instance.total_demand or 1.0)))
+    vehicles = [min(own.capacity, instance.total_demand or 1.0) for own in fleet_of(instance)]
+    return np.asarray(ROOM * np.minimum.outer(vehicles, throughput).ravel())
 
 
 def _loads_and_depots(instance: LripInstance) -> tuple[Floats, float, Records]:
@@ -170,43 +163,6 @@ def _loads_and_depots(instance: LripInstance) -> tuple[Floats, float, Records]:
     return demand, capacity, np.array(depots, DEPOT)
 
 
-def lengths_and_times(instance: LripInstance) -> tuple[Floats, Floats | None]:
-    """A forbidden arc is infinitely long, and takes no time. No times means no limit on them."""
-    sites = [*instance.customers, *instance.depots]
-    lengths = distance_matrix(instance.distance, sites)
-    times = None
-    if instance.travel_time is not None:
-        times = distance_matrix(instance.travel_time, sites)
-        lengths[np.isinf(times)] = np.inf
-    if not instance.limits_time:
-        return lengths, None
-    rate, base = (instance.time_per_distance, lengths) if times is None else (1.0, times)
-    return lengths, rate * np.where(np.isinf(lengths), 0.0, base)
-
-
-def timing(instance: LripInstance, times: Floats) -> tuple[Floats, Records]:
-    """Return the times from start to arrival, and the windows.
-
-    All times beyond every limit are alike, so huge ones are cut down.
-    """
-    customers = instance.customers
-    depots = instance.depots
-    windows = np.array(
-        [(c.earliest, np.inf if c.latest is None else c.latest) for c in customers]
-        + [(depot.earliest, instance.due_back(depot)) for depot in depots],
-        WINDOW,
-    )
-    beyond = 2 * windows["latest"][np.isfinite(windows["latest"])].max() or 1.0
-    windows["earliest"] = np.minimum(windows["earliest"], beyond)
-    windows["latest"] *= ROOM
-    service = np.array([c.service_time for c in customers] + [0.0] * len(depots))[:, None]
-    has_windows = any(c.earliest or c.latest is not None for c in customers)
-    if np.array_equal(times, times.T) and not has_windows:
-        # Only durations count. With half a service on each side, a route equals its reverse.
-        service = (service + service.T) / 2
-    return np.minimum(times + service, beyond), windows
-
-
 def _fleet(instance: LripInstance, depot: Depot) -> int:
     most = len(instance.customers) * depot.can_serve
     return most if depot.vehicles is None else min(most, depot.vehicles)
@@ -216,13 +172,20 @@ def _depot_rules(instance: LripInstance) -> Rules:
     """Tabulate barred customers, fleets, kept depots and their count, if any of these is set."""
     depots = instance.depots
     rules = no_rules(len(depots))
-    limits = "min_depots", "max_depots", "depots.status", "depots.vehicles", "customers.depots"
+    limits: tuple[str, ...] = (
+        "min_depots",
+        "max_depots",
+        "depots.status",
+        "depots.vehicles",
+        "customers.depots",
+    )
+    limits += ("vehicle_types.depots",)
     if not any(uses(instance, limit) for limit in limits):
         return rules
     most = len(depots) if instance.max_depots is None else min(instance.max_depots, len(depots))
     serves = [[d.can_serve and c.accepts(d) for c in instance.customers] for d in depots]
     return rules._replace(
-        barred=~np.array(serves),
+        barred=~np.array(serves) | unserved(instance),
         depots=np.array([(_fleet(instance, d), d.status == "open") for d in depots], DEPOT_RULE),
         fewest_depots=instance.min_depots,
         most_depots=most,
@@ -245,18 +208,29 @@ def possible_loads(network: Network, depot: int) -> Floats:
 def solution_of(instance: LripInstance, routes: Iterable[Route]) -> files.LripSolution:
     depots = instance.depots
     customers = instance.customers
+    fleet = fleet_of(instance)
     return files.LripSolution(
         routes=[
-            files.Route(depot=depots[depot].id, stops=[customers[stop].id for stop in stops])
-            for depot, stops in sorted(routes)
+            files.Route(
+                depot=depots[source % len(depots)].id,
+                stops=[customers[stop].id for stop in stops],
+                vehicle=fleet[source // len(depots)].id,
+            )
+            for source, stops in sorted(routes, key=lambda own: (own.source % len(depots), own))
         ]
     )
 
 
 def routes_of(instance: LripInstance, solution: files.LripSolution) -> list[Route]:
+    """A plan for another split or fleet loses the parts, and the types, that are not this one's."""
     depot = {site.id: index for index, site in enumerate(instance.depots)}
     customer = {site.id: index for index, site in enumerate(instance.customers)}
-    return [
-        Route(depot[route.depot], tuple(customer[stop] for stop in route.stops))
+    vehicle = {own.id: index for index, own in enumerate(fleet_of(instance))}
+    routes = (
+        Route(
+            depot[route.depot] + len(depot) * vehicle.get(route.vehicle, 0),
+            tuple(customer[stop] for stop in route.stops if stop in customer),
+        )
         for route in solution.routes
-    ]
+    )
+    return [route for route in routes if route.stops]

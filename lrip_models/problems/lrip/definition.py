@@ -3,6 +3,7 @@
 from lrip_models.core.problem import Problem
 from lrip_models.problems.lrip import check, generate, keys, obstacles, tables
 from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.parts import in_parts
 from lrip_models.problems.lrip.solution import LripSolution
 
 
@@ -18,11 +19,11 @@ PROBLEM = Problem(
     check_obeys=keys.ALL_RULES,
     complete=check.completed,
     find_obstacle=obstacles.obstacle,
-    obstacle_obeys=keys.PAPER | keys.TIMES | keys.PLANNING_RULES,
+    obstacle_obeys=keys.ALL_RULES,
     generate=generate.generate,
     tables=tables.tables,
     totals=tables.input_totals,
-    certificate_size=lambda instance: len(instance.customers),
+    certificate_size=lambda instance: len(in_parts(instance).customers),
     details=tables.details,
     formulations=("strong", "paper", "nonlinear"),
     variants=_without_order_multiples,

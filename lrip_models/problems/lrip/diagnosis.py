@@ -1,5 +1,6 @@
 """Why an instance has no solution, where no plain reason shows: leave out what does not matter."""
 
+import functools
 from collections.abc import Callable
 
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
@@ -8,10 +9,16 @@ from lrip_models.core.schema import Schema, sites_of
 from lrip_models.errors import some_of
 from lrip_models.problems.lrip.instance import FORBIDDEN_ARCS, LripInstance
 
-CAPACITIES = ("vehicle_capacity", "depots.throughput_capacity")
+THROUGHPUT = "depots.throughput_capacity"
+# A type without a capacity takes the instance's, so the two are lifted together.
+CAPACITIES = (
+    ("vehicle_capacity", "vehicle_types.capacity"),
+    ("volume_capacity", "vehicle_types.volume_capacity"),
+)
 LIMITS = (
     *("min_depots", "max_depots", "max_route_duration", "depots.status", "depots.vehicles"),
-    *("depots.latest", "customers.latest", "customers.depots"),
+    *("depots.latest", "customers.latest", "customers.depots", "max_stops", "max_route_length"),
+    *("max_shift", "vehicle_types.count", "vehicle_types.depots", "customers.vehicle_types"),
 )
 
 
@@ -19,23 +26,24 @@ def diagnose(instance: LripInstance, proven_infeasible: Callable[[LripInstance],
     """Name limits, and customers, that leave no solution even without all the others."""
     needed = []
     whole = len(instance.customers)
-    for rule in (*CAPACITIES, *LIMITS):
-        if uses(instance, rule):
-            if proven_infeasible(looser := _without(instance, rule)):
+    for rules in (*CAPACITIES, *zip((THROUGHPUT, *LIMITS))):
+        if used := [rule for rule in rules if uses(instance, rule)]:
+            if proven_infeasible(looser := functools.reduce(_without, used, instance)):
                 instance = looser
             else:
-                needed.append(rule)
+                needed += used
     # Otherwise a customer may be a short cut, or give a depot its route, and so be of help.
     is_metric = obeys_triangle_inequality(instance.distance, sites_of(instance))
     direct = instance.travel_time is None and is_metric
+    limits_ways = instance.limits_time or instance.max_route_length is not None
     if instance._has_forbidden_arcs():
         needed.append(FORBIDDEN_ARCS)
-    elif not instance.min_depots and (direct or not instance.limits_time):
+    elif not instance.min_depots and (direct or not limits_ways):
         instance = _fewest_customers(instance, proven_infeasible)
     who = "all customers"
     if len(instance.customers) < whole:
         who = f"the customers {some_of([customer.id for customer in instance.customers])}"
-    if needed == list(CAPACITIES[1:]):
+    if needed == [THROUGHPUT]:
         return f"the demands of {who} cannot be packed into the depots' throughput capacities"
     return f"no plan serves {who} within these rules together: {', '.join(needed)}"
 

@@ -15,9 +15,10 @@ from lrip_heuristics.routing.search import NOMINAL_ITERATIONS_PER_SECOND
 from lrip_heuristics.threads import on_threads
 from lrip_models.core.distance_matrix import MOST_SITES
 from lrip_models.errors import InputError
-from lrip_models.problems.lrip.arrays import late_directly
 from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.parts import in_parts
 from lrip_models.problems.lrip.planner import LripPlanner, LripRun
+from lrip_models.problems.lrip.times import late_directly
 
 MOST_CUSTOMERS_AS_A_WHOLE = 700
 MOST_CUSTOMERS, MOST_PAIRS = 50_000, 60_000_000  # pairs of a depot and a customer
@@ -27,7 +28,7 @@ TREE_SECONDS = 0.2  # for each customer; with fewer left, the tree would not get
 
 
 def is_large(instance: LripInstance) -> bool:
-    return len(instance.customers) > MOST_CUSTOMERS_AS_A_WHOLE
+    return len(in_parts(instance).customers) > MOST_CUSTOMERS_AS_A_WHOLE
 
 
 class LargePlanner(LripPlanner):

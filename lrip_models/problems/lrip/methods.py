@@ -17,6 +17,7 @@ from lrip_models.errors import InputError
 from lrip_models.mip.method import one_model
 from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.arrays import network_of
+from lrip_models.problems.lrip.fleet_arrays import needs_fleet
 from lrip_models.problems.lrip.generate import generate
 from lrip_models.problems.lrip.large_planner import LargePlanner, is_large
 from lrip_models.problems.lrip.planner import LripPlanner, LripRun, takes_charges
@@ -70,7 +71,15 @@ def compile_kernels(method: str) -> None:
             Search(network, 0, 1, lambda routes: None).explore(Effort(0.0, 10, lambda: False))
 
 
+@functools.cache
+def _compile_search_with_fleet() -> None:
+    instance = generate(seed=0, customers=3, depots=2).model_copy(update={"max_stops": 2})
+    Search(network_of(instance), 0, 1, lambda routes: None).construct()
+
+
 def compile_kernels_for(instance: "LripInstance", method: str) -> None:
+    if method != "ga" and needs_fleet(instance):
+        _compile_search_with_fleet()
     if takes_charges(instance, method):
         warm_up_route_charges()
     if is_large(instance):
@@ -79,8 +88,8 @@ def compile_kernels_for(instance: "LripInstance", method: str) -> None:
 
 ALGORITHMS = Algorithms(
     methods={
-        "auto": Method(auto, keys.PAPER | keys.TIMES | keys.PLANNING_RULES),
-        "search": Method(search, keys.PAPER | keys.TIMES | keys.PLANNING_RULES),
+        "auto": Method(auto, keys.ALL_RULES),
+        "search": Method(search, keys.ALL_RULES),
         "ga": Method(ga, keys.PAPER | keys.TIMES),
         "exact": Method(
             one_model, keys.PAPER | keys.TIMES | keys.PLANNING_RULES, takes_formulation=True

@@ -1,20 +1,28 @@
 """Plain reasons why an instance has no solution."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from lrip_models.checking.rules import MOST_LEGS_TO_TRACE, earliest_arrivals, sure_excess, too_large
+from lrip_models.checking.rules import sure_excess, too_large
 from lrip_models.core.schema import Site
 from lrip_models.errors import some_of
+from lrip_models.problems.lrip.fleet import Vehicle, fleet_of
 from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
+from lrip_models.problems.lrip.parts import in_parts
+from lrip_models.problems.lrip.reach import out_of_reach
 
 MOST_GROUPS = 200  # of customers with the same depots, whose demands are added up
 
 
 def obstacle(instance: LripInstance) -> str | None:
     """Return a simple reason why the instance has no solution, if there is one."""
-    kinds = _contradictions, _loads_that_do_not_fit, _out_of_reach
-    return next((reason for kind in kinds for reason in kind(instance)), None)
+    kinds = (
+        _contradictions,
+        _loads_that_do_not_fit,
+        _loads_beyond_the_fleet,
+        _customers_out_of_reach,
+    )
+    return next((reason for kind in kinds for reason in kind(in_parts(instance))), None)
 
 
 def _ids(sites: Sequence[Site]) -> str:
@@ -59,17 +67,19 @@ def _contradictions(instance: LripInstance) -> Iterator[str]:
 def _loads_that_do_not_fit(instance: LripInstance) -> Iterator[str]:
     """Yield each demand, or sum of demands, that is above all the capacity open to it."""
 
+    capacity = max(vehicle.capacity for vehicle in fleet_of(instance))
+
     def room(depot: Depot) -> float:
-        fleet = (depot.vehicles or math.inf) * (instance.vehicle_capacity or math.inf)
+        fleet = (depot.vehicles or math.inf) * capacity
         return fleet if depot.throughput_capacity is None else min(fleet, depot.throughput_capacity)
 
     usable = _usable_depots(instance)
     demands = {c.id: c.demand for c in instance.customers}
-    largest = {
-        "the vehicle capacity": instance.vehicle_capacity,
-        "the largest throughput capacity of a depot": max(map(room, usable)),
-    }
-    if reason := too_large(demands, largest):
+    vehicle = "the largest vehicle's capacity" if instance.vehicle_types else "the vehicle capacity"
+    if reason := too_large(demands, {vehicle: capacity}, "set split_large_demands"):
+        yield reason
+    depot = "the largest throughput capacity of a depot"
+    if reason := too_large(demands, {depot: max(map(room, usable))}):
         yield reason
     what = "throughput capacity" + " and vehicles" * any(d.vehicles is not None for d in usable)
     total = instance.total_demand
@@ -97,91 +107,41 @@ def _loads_that_do_not_fit(instance: LripInstance) -> Iterator[str]:
             )
 
 
-def _out_of_reach(instance: LripInstance) -> Iterator[str]:
-    """Look for a way through other customers only where no direct trip will do."""
-    if not (instance.limits_time or instance.distance.values or instance.travel_time):
-        return
-    time = _travel_time(instance)
-    usable = _usable_depots(instance)
-    saving = _most_saved_by_a_detour(instance)
-    ways: dict[str, tuple[dict[str, float], dict[str, float]]] = {}
-
-    def direct(customer: Customer, depot: Depot, less: float = 0.0) -> tuple[float, str]:
-        arrival = depot.earliest + max(time(depot, customer) - less, 0.0)
-        return _lateness(instance, customer, depot, arrival, max(time(customer, depot) - less, 0.0))
-
-    def by_any_way(customer: Customer, depot: Depot) -> tuple[float, str]:
-        if saving is not None:
-            return direct(customer, depot, saving)
-        if depot.id not in ways:
-            ways[depot.id] = _quickest_ways(instance, depot, time)
-        there, back = ways[depot.id]
-        return _lateness(instance, customer, depot, there[customer.id], back[customer.id])
-
-    for customer in instance.customers:
-        depots = list(filter(customer.accepts, usable))
-        if all(direct(customer, depot)[0] for depot in depots):
-            late, reason = min(by_any_way(customer, depot) for depot in depots)
-            if late:
-                yield reason
-
-
-def _most_saved_by_a_detour(instance: LripInstance) -> float | None:
-    """Return the most time that a way through others can save, or None to have ways traced."""
-    distance = instance.distance
-    if instance.travel_time or distance.values:
-        return None
-    if distance.rounding == "none":
-        return 0.0
-    legs = len(instance.depots) * len(instance.customers) ** 2
-    if distance.rounding == "ceil" and legs > MOST_LEGS_TO_TRACE:
-        # A leg may be rounded down by a billionth of a step, so a whole way gains at most one.
-        return instance.time_per_distance * 10.0**-distance.decimals
-    return None
+def _loads_beyond_the_fleet(instance: LripInstance) -> Iterator[str]:
+    """Yield each customer that no vehicle can serve, and each total that all cannot carry."""
+    depots = _usable_depots(instance)
+    fleet = [own for own in fleet_of(instance) if any(map(own.starts_at, depots))]
+    for customer in (
+        instance.customers if instance.vehicle_types or instance.volume_capacity else ()
+    ):
+        homes = list(filter(customer.accepts, depots))
+        able = [own for own in fleet if own.may_call(customer) and any(map(own.starts_at, homes))]
+        if not able:
+            yield f"no type of vehicle that customer {customer.id} accepts is at any of its depots"
+        elif all(_is_too_large(customer, own) for own in able):
+            volume = f" and the volume {customer.volume:.12g}" * bool(customer.volume)
+            yield (
+                f"no vehicle that may call at customer {customer.id} holds its demand of "
+                f"{customer.demand:.12g}{volume}. Allow a larger one, or set split_large_demands"
+            )
+    count = len(instance.customers)
+    at_depots = sum(count if depot.vehicles is None else depot.vehicles for depot in depots)
+    counts = [count if own.count is None else own.count for own in fleet]
+    volume = math.fsum(customer.volume for customer in instance.customers)
+    for what, need, rooms in (
+        ("total demand", instance.total_demand, [own.capacity for own in fleet]),
+        ("total volume", volume, [own.volume_capacity for own in fleet]),
+        ("number of customers", count, [instance.max_stops or math.inf] * len(fleet)),
+    ):
+        by_type = math.fsum(n * room for n, room in zip(counts, rooms, strict=True))
+        if sure_excess(need, most := min(by_type, at_depots * max(rooms))):
+            yield f"the {what}, {need:.12g}, is above what all vehicles together take, {most:.12g}"
 
 
-def _travel_time(instance: LripInstance) -> Callable[[Site, Site], float]:
-    """A forbidden arc takes for ever."""
-    length = instance.distance.measure()
-    own = instance.travel_time and instance.travel_time.measure()
-
-    def time(a: Site, b: Site) -> float:
-        if (between := length(a, b)) == math.inf:
-            return between
-        return own(a, b) if own else instance.time_per_distance * between
-
-    return time
+def _is_too_large(customer: Customer, vehicle: Vehicle) -> bool:
+    by_volume = sure_excess(customer.volume, vehicle.volume_capacity)
+    return bool(by_volume or sure_excess(customer.demand, vehicle.capacity))
 
 
-def _quickest_ways(
-    instance: LripInstance, depot: Depot, time: Callable[[Site, Site], float]
-) -> tuple[dict[str, float], dict[str, float]]:
-    """Return the soonest arrival at each customer, and the least time from there to the depot."""
-    customers = [customer for customer in instance.customers if customer.accepts(depot)]
-    there = earliest_arrivals(
-        depot,
-        customers,
-        lambda a, b: depot.earliest * (a is depot) + time(a, b),
-        lambda site, arrival: max(arrival, site.earliest) + site.service_time,
-    )
-    back = earliest_arrivals(
-        depot, customers, lambda a, b: time(b, a), lambda site, rest: rest + site.service_time
-    )
-    return there, back
-
-
-def _lateness(
-    instance: LripInstance, customer: Customer, depot: Depot, arrival: float, way_back: float
-) -> tuple[float, str]:
-    """Return by how much a trip to one customer is too late, or 0, and the reason in words."""
-    if math.inf in (arrival, way_back):
-        way = "to" if arrival == math.inf else "back from"
-        return math.inf, f"every way {way} customer {customer.id} has an arc that may not be driven"
-    start = f"nobody can serve customer {customer.id} in time: at best a vehicle from {depot.id}"
-    if late := sure_excess(arrival, customer.latest):
-        return late, f"{start} arrives at {arrival:.6g}, and its latest is {customer.latest:.6g}"
-    back = max(arrival, customer.earliest) + customer.service_time + way_back
-    due = instance.due_back(depot)
-    rule = "the depot's latest time" if due == depot.latest else "max_route_duration"
-    reason = f"{start} is back at {back:.6g}, and {rule} needs it by {due:.6g}"
-    return sure_excess(back, due), reason
+def _customers_out_of_reach(instance: LripInstance) -> Iterator[str]:
+    return out_of_reach(instance, _usable_depots(instance))

@@ -25,7 +25,9 @@ from lrip_models.core.keys import unobeyed
 from lrip_models.problems.lrip import keys
 from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of, territory_of
 from lrip_models.problems.lrip.diagnosis import diagnose
+from lrip_models.problems.lrip.fleet import fleet_of
 from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.parts import in_parts
 from lrip_models.problems.lrip.route_model import RouteModel
 from lrip_models.problems.lrip.solution import LripSolution
 from lrip_models.runtime.planner import Planner
@@ -43,24 +45,27 @@ LripRun = Run[LripInstance, LripSolution]
 
 def fits_the_master(instance: LripInstance) -> bool:
     customers = len(instance.customers)
-    arcs = customers**2 * len(instance.depots)
+    limits = instance.volume_capacity, instance.max_stops, instance.max_route_length
+    matrices = 1 + sum(limit is not None for limit in (*limits, instance.max_shift))
+    arcs = customers**2 * len(instance.depots) * len(fleet_of(instance)) * matrices
     return customers <= MOST_CUSTOMERS_IN_MASTER and arcs <= MOST_ARCS_IN_MASTER
 
 
 def takes_charges(instance: LripInstance, method: str) -> bool:
+    instance = in_parts(instance)
     tree_follows = method == "auto" and fits_the_master(instance)
     return is_worth_charging(len(instance.customers), tree_follows)
 
 
 class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
-    QUICK_BOUND_OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
-    PROOF_OBEYS = keys.PAPER | keys.TIMES | keys.PLANNING_RULES
+    QUICK_BOUND_OBEYS = keys.ALL_RULES
+    PROOF_OBEYS = keys.ALL_RULES
     NO_SOLUTION = "no plan keeps all the rules"
 
     def __init__(self, run: LripRun, explains: bool = True) -> None:
         super().__init__(run)
         self._explains = explains
-        self.instance = run.instance
+        self.instance = in_parts(run.instance)
         self.customers = len(self.instance.customers)
         self._depot_tree: DepotTree | None = None
         run.proofs = lambda: [self._new_tree([]).certificate_part()]
@@ -76,8 +81,8 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
 
     @cached_property
     def charges(self) -> RouteCharges:
-        sparse, arc_costs, _ = self.territory
-        return RouteCharges(sparse, arc_costs, lambda: self.run.objective)
+        territory = self.territory
+        return RouteCharges(territory.sparse, territory.arc_costs, lambda: self.run.objective)
 
     @cached_property
     def _search(self) -> Search:

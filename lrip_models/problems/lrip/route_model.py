@@ -1,13 +1,12 @@
-"""The problem as the route-based decomposition takes it: each depot is a source."""
+"""The problem as the route-based decomposition takes it: its side model and its sources."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Floats, Ints
-from lrip_heuristics.routing.data import Network, eoq_multiples
-from lrip_models.branch_cut_price.pricing.resources import Timing
+from lrip_heuristics.compiled import Flags, Floats
+from lrip_heuristics.routing.data import Fleet, Network, eoq_multiples
 from lrip_models.branch_cut_price.problem import (
     LoadLimit,
     Names,
@@ -17,13 +16,18 @@ from lrip_models.branch_cut_price.problem import (
     common_step,
     most_travel,
 )
+from lrip_models.problems.lrip import sources
 from lrip_models.problems.lrip.arrays import (
     FEW_CUSTOMERS,
     least_load,
     possible_loads,
     route_capacities,
 )
-from lrip_models.problems.lrip.formulations.symbols import fewest_depots, fewest_routes
+from lrip_models.problems.lrip.formulations.symbols import (
+    fewest_depots,
+    fewest_routes,
+    route_shares,
+)
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.solvers.builder import MatrixBuilder
 
@@ -59,9 +63,10 @@ class RouteModel:
         """Build the arc costs and the side model: depots, inventory and the two totals."""
         self.network = network
         self._capacities = route_capacities(instance)
+        self._shares = route_shares(instance)
         self.side = MatrixBuilder()
-        self.cost = _arc_costs(network)
-        self.usable = _usable_arcs(network)
+        self.cost = sources.arc_costs(network)
+        self.usable = sources.usable_arcs(network)
         if self.usable is not None:
             self.cost[~self.usable] = self.cost[self.usable].max(initial=0.0)
         self.open = list[int]()
@@ -83,6 +88,10 @@ class RouteModel:
         for j in range(len(depots)):
             self._add_depot(j)
             self._add_inventory(j, (multiples or {}).get(j))
+        self.source_routes, self._source_load = self.routes, self.load
+        self._source_supply: Floats | None = None
+        if instance.vehicle_types and network.fleet:
+            self._add_types(network.fleet)
         # The two totals exist to be rounded up and branched on.
         self._all_open = side.variable(rules.most_depots, whole=True)
         all_routes = side.variable(len(network.demand), whole=True)
@@ -108,14 +117,17 @@ class RouteModel:
             purchases = np.outer(depots["unit"], network.demand)
             arcs = network.cost[network.cost < network.rules.forbidden_cost]
             standing = network.rules.standing_cost
+            if fleet := network.fleet:
+                arcs = np.outer(fleet.types["rate"], fleet.length)
+                arcs = np.append(arcs, fleet.types["dispatch"])
             parts = arcs, depots["fixed"], depots["dispatch"], purchases, standing
             step = 0.0 if depots["ordering"].any() else common_step(parts, dearest)
             ceiling = 3 * float(dearest) or 1.0  # a certificate's checker reckons more roughly
         side = SideModel(
             self.side.matrix(),
             open=np.array(self.open, np.int32),
-            routes=np.array(self.routes, np.int32),
-            load=np.array(self.load, np.int32),
+            routes=np.array(self.source_routes, np.int32),
+            load=np.array(self._source_load, np.int32),
             load_unit=network.capacity,
             first_branches=np.array([self._all_open, *self.open], np.int32),
             load_limits=tuple(self._limits),
@@ -130,8 +142,11 @@ class RouteModel:
             side=side,
             ceiling=ceiling,
             cost_step=step,
-            timings=_timings(network),
+            timings=sources.timings(network),
             usable=self.usable,
+            budgets=sources.budgets(network),
+            source_supply=self._source_supply,
+            shares=self._shares,
         )
 
     def _add_depot(self, j: int) -> None:
@@ -154,6 +169,29 @@ class RouteModel:
         whole, part = divmod(limit, 1)
         if 1e-6 < part < 1 - 1e-6:  # mixed-integer rounding of load <= routes and <= limit * open
             side.row({load: 1.0, routes: -part, opened: -(1 - part) * whole}, upper=0.0)
+
+    def _add_types(self, fleet: Fleet) -> None:
+        """Add each source's routes and load, which add up by depot, and its routes also by type."""
+        side = self.side
+        network = self.network
+        names = self._names
+        counts = np.minimum(fleet.types["count"], len(network.demand))
+        most = np.minimum.outer(counts, network.rules.depots["vehicles"]) * ~fleet.barred
+        supply = np.minimum(most * self._capacities.reshape(most.shape), network.depots["capacity"])
+        self._source_supply = supply.ravel()
+        self.source_routes = [side.variable(int(own), whole=True) for own in most.flat]
+        self._source_load = [side.variable(own / network.capacity) for own in supply.flat]
+        for k, column in enumerate(self.source_routes):
+            names.variables[column] = "source routes", k, 0
+        depots = len(network.depots)
+        for j in range(depots):
+            routes, loads = self.source_routes[j::depots], self._source_load[j::depots]
+            names.totals[f"depot routes {j}"] = side.total(self.routes[j], routes)
+            names.totals[f"depot load {j}"] = side.total(self.load[j], loads)
+        for t, count in enumerate(counts.tolist()):
+            names.variables[total := side.variable(count, whole=True)] = "type routes", t, 0
+            own = self.source_routes[t * depots : (t + 1) * depots]
+            names.totals[f"type routes {t}"] = side.total(total, own)
 
     def _add_inventory(self, j: int, multiples: Sequence[int] | None) -> None:
         """Add the strong formulation's inventory block."""
@@ -190,45 +228,6 @@ class RouteModel:
             self._limits.append(LoadLimit(j, orders[-1], 0.0))
         side.total(self.open[j], orders)
         side.row(loads, 0.0, 0.0)
-
-
-def _sites_of(network: Network) -> list[Ints]:
-    customers = np.arange(len(network.demand), dtype=np.int32)
-    return [np.append(customers, len(customers) + j) for j in range(len(network.depots))]
-
-
-def _timings(network: Network) -> list[Timing] | None:
-    travel = network.rules.travel
-    windows = network.rules.windows
-    if not len(travel):
-        return None
-    return [
-        Timing(travel[np.ix_(sites, sites)], windows["earliest"][sites], windows["latest"][sites])
-        for sites in _sites_of(network)
-    ]
-
-
-def _usable_arcs(network: Network) -> Flags | None:
-    rules = network.rules
-    if rules.forbidden_cost == np.inf and not rules.barred.any():
-        return None
-    allowed = network.cost < rules.forbidden_cost
-    usable = np.array([allowed[np.ix_(sites, sites)] for sites in _sites_of(network)])
-    for j, barred in enumerate(rules.barred):
-        usable[j, :-1][barred] = False
-        usable[j, :, :-1][:, barred] = False
-    return usable
-
-
-def _arc_costs(network: Network) -> Floats:
-    customers = len(network.demand)
-    depots = network.depots
-    cost = np.empty((len(depots), customers + 1, customers + 1))
-    for j, sites in enumerate(_sites_of(network)):
-        # What buying costs here beyond the cheapest depot goes on a customer's two arcs.
-        half = np.append(network.demand, 0.0) * (depots["unit"][j] - depots["unit"].min()) / 2
-        cost[j] = network.cost[np.ix_(sites, sites)] + (half[:, None] + half)
-    return cost
 
 
 def _exactly(network: Network, j: int, multiples: Sequence[int]) -> list[Band]:

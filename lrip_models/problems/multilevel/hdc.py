@@ -36,7 +36,7 @@ class _Subproblem:
     def offer(self, routes: list[Route]) -> None:
         area = self._area
         stops = len(area.volume)
-        used = np.bincount([route.depot for route in routes], None, len(area.available))
+        used = np.bincount([route.source for route in routes], None, len(area.available))
         once = sorted(stop for route in routes for stop in route.stops) == list(range(stops))
         if once and np.all(used <= area.available) and all(fits(area, own) for own in routes):
             cost = float(Routes.of(routes, stops).costs(area.cost).sum())
@@ -89,7 +89,9 @@ def share_rounds(planner: AreaPlanner, most_rounds: int) -> Iterator[tuple[Float
             if run.clock.out_of_time():
                 break
             routes = _product_routes(planner, volumes[product], shares[product], routes, seconds)
-            fills = (volumes[product, list(r.stops)].sum() / area.capacity[r.depot] for r in routes)
+            fills = (
+                volumes[product, list(r.stops)].sum() / area.capacity[r.source] for r in routes
+            )
             needed[product] = max(fills, default=shares[product])
             if joint := split(area, [stop for route in routes for stop in route.stops]):
                 planner.offer(joint)
@@ -159,7 +161,7 @@ def lagrangian_steps(planner: AreaPlanner, steps: int) -> Iterator[float]:
         routes = subproblem.routes
         yield bound - float(multipliers @ room)
         loads = np.bincount(
-            [route.depot for route in routes],
+            [route.source for route in routes],
             [area.volume[list(route.stops)].sum() for route in routes],
             len(multipliers),
         )

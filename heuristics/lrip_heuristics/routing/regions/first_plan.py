@@ -8,10 +8,10 @@ from lrip_heuristics.compiled import Floats, Ints, Longs
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import new_random
 from lrip_heuristics.routing.anneal import anneal, typical_arc
-from lrip_heuristics.routing.data import Route
+from lrip_heuristics.routing.data import Network, Route
 from lrip_heuristics.routing.facility_location import FacilityLocation, typical_leg
 from lrip_heuristics.routing.regions.assignment import assign
-from lrip_heuristics.routing.regions.region import Outside, Territory, region_network
+from lrip_heuristics.routing.regions.region import Outside, Territory, in_whole, region_network
 from lrip_heuristics.routing.search import COLD, GENTLE
 from lrip_heuristics.routing.sparse import ArcCosts, SparseNetwork
 
@@ -41,19 +41,33 @@ def first_plan(
     if owner is None:
         return None
     routes: list[Route] = []
-    for depot in np.unique(owner).tolist():
-        outside = Outside(np.zeros(1), np.zeros(1, np.int64), 0)
+    left = len(owner)
+    in_use = np.zeros_like(territory.counts)
+    for depot in np.unique(owner)[:, None].astype(np.int64):
+        before = len(routes)
         for customers in _parts(territory.arc_costs, np.flatnonzero(owner == depot)):
-            part = region_network(territory, customers, np.array([depot]), outside, np.zeros(1))
-            part = part._replace(rules=part.rules._replace(fewest_depots=0))
-            heats = GENTLE * typical_arc(part), COLD * typical_arc(part)
-            effort = Effort(0.0, ITERATIONS * len(customers), stopped)
-            run = anneal(part, np.ones(1, np.bool_), [], heats, effort, new_random(generator))
-            if not run.routes:
+            # Leave the later parts their share of a scarce type, unless this one needs it.
+            reserved = (territory.counts - in_use) * (left - len(customers)) // left
+            for taken in in_use + reserved, in_use:
+                outside = Outside(np.zeros(1), np.array([len(routes) - before]), 0, taken)
+                part = region_network(territory, customers, depot, outside, np.zeros(1))
+                if found := _routed(part, generator, stopped):
+                    break
+            else:
                 return None
-            routes += [Route(depot, tuple(customers[list(own)].tolist())) for _, own in run.routes]
-            outside.routes[0] += len(run.routes)
+            routes += [in_whole(route, customers, depot, len(network.depots)) for route in found]
+            np.add.at(in_use, [route.source for route in found], 1)
+            left -= len(customers)
     return routes
+
+
+def _routed(
+    part: Network, generator: np.random.Generator, stopped: Callable[[], bool]
+) -> list[Route]:
+    part = part._replace(rules=part.rules._replace(fewest_depots=0))
+    heats = GENTLE * typical_arc(part), COLD * typical_arc(part)
+    effort = Effort(0.0, ITERATIONS * len(part.demand), stopped)
+    return anneal(part, np.ones(1, np.bool_), [], heats, effort, new_random(generator)).routes
 
 
 def _with_slack(network: SparseNetwork) -> SparseNetwork:

@@ -8,8 +8,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags, Longs
 from lrip_heuristics.routing.data import Route
-from lrip_heuristics.routing.regions.region import Outside
-from lrip_heuristics.routing.sparse import SparseNetwork
+from lrip_heuristics.routing.regions.region import Outside, Territory
 
 ADJACENT = 8  # a customer's neighbours whose routes lie beside its own
 
@@ -17,8 +16,10 @@ ADJACENT = 8  # a customer's neighbours whose routes lie beside its own
 class Plan:
     """Feasible routes. Call its methods from one thread at a time."""
 
-    def __init__(self, network: SparseNetwork, routes: Sequence[Route]) -> None:
-        self._network = network
+    def __init__(self, territory: Territory, routes: Sequence[Route]) -> None:
+        self._network = network = territory.sparse
+        self._counts = territory.counts
+        self._in_use = np.zeros_like(territory.counts)
         self._numbers = itertools.count()
         self.routes: dict[int, Route] = {}
         self._route_of = np.zeros(len(network.demand), np.int64)
@@ -27,6 +28,12 @@ class Plan:
         self._taken: set[int] = set()
         for route in routes:
             self._add(route)
+
+    def depot_of(self, route: Route) -> int:
+        return route.source % len(self._at_depot)
+
+    def _vehicle_of(self, route: Route) -> int:
+        return route.source // len(self._at_depot)
 
     def take(self, seed: int, size: int) -> list[int]:
         """Reserve routes with about so many stops, spreading out from a customer's.
@@ -39,7 +46,7 @@ class Plan:
         while waiting and stops < size:
             if (first := waiting.popleft()) in self._taken:
                 continue
-            siblings = self._at_depot[self.routes[first].depot]
+            siblings = self._at_depot[self.depot_of(self.routes[first])]
             is_small = len(siblings) * len(self.routes[first].stops) < size / 2
             for number in sorted(siblings - self._taken) if is_small else [first]:
                 own = list(self.routes[number].stops)
@@ -58,7 +65,9 @@ class Plan:
         load = np.array([sum(self._loads[number] for number in own) for own in others], np.float64)
         opened = self._opened()
         opened[depots] = False
-        return Outside(load, np.array([len(own) for own in others]), int(opened.sum()))
+        vehicles = self._in_use.copy()
+        np.subtract.at(vehicles, [self._vehicle_of(self.routes[number]) for number in numbers], 1)
+        return Outside(load, np.array([len(own) for own in others]), int(opened.sum()), vehicles)
 
     def put_back(self, numbers: list[int], routes: Sequence[Route] | None) -> bool:
         """Free the routes, and replace them if others are given that still fit. Say if they did."""
@@ -67,7 +76,7 @@ class Plan:
             return False
         old = [self._remove(number) for number in numbers]
         new = [self._add(route) for route in routes]
-        if self._keeps_limits({route.depot for route in routes}):
+        if self._keeps_limits(set(map(self.depot_of, routes))):
             return True
         for number in new:  # another region has used up the same room meanwhile
             self._remove(number)
@@ -83,6 +92,8 @@ class Plan:
             is_full = sum(self._loads[number] for number in own) > network.depots["capacity"][depot]
             if is_full or len(own) > rules.depots["vehicles"][depot]:
                 return False
+        if (self._in_use > self._counts).any():
+            return False
         return rules.fewest_depots <= int(self._opened().sum()) <= rules.most_depots
 
     def _opened(self) -> Flags:
@@ -95,11 +106,13 @@ class Plan:
         self.routes[number] = route
         self._route_of[stops] = number
         self._loads[number] = float(self._network.demand[stops].sum())
-        self._at_depot[route.depot].add(number)
+        self._at_depot[self.depot_of(route)].add(number)
+        self._in_use[self._vehicle_of(route)] += 1
         return number
 
     def _remove(self, number: int) -> Route:
         route = self.routes.pop(number)
         del self._loads[number]
-        self._at_depot[route.depot].remove(number)
+        self._at_depot[self.depot_of(route)].remove(number)
+        self._in_use[self._vehicle_of(route)] -= 1
         return route

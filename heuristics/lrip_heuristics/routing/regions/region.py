@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Floats, Longs
-from lrip_heuristics.routing.data import Network, eoq_multiples
+from lrip_heuristics.routing.data import Network, Route, eoq_multiples
 from lrip_heuristics.routing.sparse import ArcCosts, SparseNetwork
 
 
@@ -16,14 +16,23 @@ class Territory(NamedTuple):
     sparse: SparseNetwork
     arc_costs: ArcCosts
     network_on: Callable[[Longs, Longs], Network]
+    counts: Longs  # of each type of vehicle
 
 
 class Outside(NamedTuple):
-    """What the other routes carry and count at a region's depots, and the other open depots."""
+    """What the other routes carry and count at a region's depots, and what they use elsewhere."""
 
     load: Floats
     routes: Longs
     open_depots: int
+    vehicles: Longs  # of each type
+
+
+def in_whole(route: Route, customers: Longs, depots: Longs, all_depots: int) -> Route:
+    """Renumber a route of the region with these customers and depots."""
+    vehicle, depot = divmod(route.source, len(depots))
+    stops = customers[list(route.stops)].tolist()
+    return Route(vehicle * all_depots + int(depots[depot]), tuple(stops))
 
 
 def region_network(
@@ -49,6 +58,8 @@ def region_network(
     fleets["vehicles"] -= outside.routes.astype(np.int32)
     barred = whole.rules.barred
     part = territory.network_on(customers, numbers)
+    if part.fleet:
+        part.fleet.types["count"] = territory.counts - outside.vehicles
     rules = part.rules._replace(
         barred=np.ascontiguousarray(barred[np.ix_(numbers, customers)]) if len(barred) else barred,
         depots=fleets,

@@ -12,9 +12,9 @@ from lrip_heuristics.effort import Effort
 from lrip_heuristics.randomness import new_random
 from lrip_heuristics.routing import depot_sets
 from lrip_heuristics.routing.anneal import anneal, cost_of, typical_arc
-from lrip_heuristics.routing.data import Network, Route
+from lrip_heuristics.routing.data import Network, Route, depots_of
 from lrip_heuristics.routing.regions.plan import Plan
-from lrip_heuristics.routing.regions.region import Territory, region_network
+from lrip_heuristics.routing.regions.region import Territory, in_whole, region_network
 from lrip_heuristics.routing.search import COLD
 from lrip_heuristics.routing.sparse import SparseNetwork
 
@@ -48,7 +48,7 @@ class RegionSearch:
         self.ruled_out: Flags = np.zeros(len(territory.sparse.depots), np.bool_)
         self.gains = 0
         self._territory = territory
-        self._plan = Plan(territory.sparse, routes)
+        self._plan = Plan(territory, routes)
         self._near_depots = _nearest_depots(territory.sparse)
         self._generator = np.random.default_rng(seed)
         self._lock = threading.Lock()
@@ -66,7 +66,7 @@ class RegionSearch:
         network = region.network
         scale = typical_arc(network)
         used = network.rules.depots["kept"].copy()
-        used[[route.depot for route in region.routes]] = True
+        used[depots_of(network, region.routes)] = True
         cheap = network.depots["fixed"] + network.depots["ordering"] < CHEAP * scale
         allowed = used | cheap
         start = region.routes
@@ -85,10 +85,8 @@ class RegionSearch:
         run = anneal(network, allowed, start, heats, effort, new_random(self._generator))
         better = None
         if run.cost < cost_of(network, region.routes) * (1 - 1e-12):
-            better = [
-                Route(int(region.depots[depot]), tuple(region.customers[list(stops)].tolist()))
-                for depot, stops in run.routes
-            ]
+            sites = region.customers, region.depots, len(self.ruled_out)
+            better = [in_whole(route, *sites) for route in run.routes]
         with self._lock:
             self.gains += self._plan.put_back(region.numbers, better)
         return max(iterations, 1)
@@ -105,16 +103,18 @@ class RegionSearch:
             visits = float(self._visits[customers].mean())
             self._visits[customers] += 1
             near = np.unique(self._near_depots[customers])
-            depots = np.union1d(near[~self.ruled_out[near]], [route.depot for route in routes])
+            depots = np.union1d(near[~self.ruled_out[near]], [*map(self._plan.depot_of, routes)])
             outside = self._plan.outside(numbers, depots)
         own = []
         load = np.zeros(len(depots))
         first = 0
-        for depot, stops in routes:
+        for source, stops in routes:
+            vehicle, depot = divmod(source, len(self.ruled_out))
+            depot = int(depots.searchsorted(depot))
             own.append(
-                Route(int(depots.searchsorted(depot)), tuple(range(first, first + len(stops))))
+                Route(vehicle * len(depots) + depot, tuple(range(first, first + len(stops))))
             )
-            load[own[-1].depot] += self._territory.sparse.demand[list(stops)].sum()
+            load[depot] += self._territory.sparse.demand[list(stops)].sum()
             first += len(stops)
         network = region_network(self._territory, customers, depots, outside, load)
         return Region(numbers, customers, depots, network, own, visits)

@@ -12,10 +12,10 @@ from lrip_models.core.formulation import Expression, Model, Scope
 from lrip_models.core.limits import Limit, set_to
 from lrip_models.core.tolerances import ROOM
 from lrip_models.mip.pyomo_tools import assign
-from lrip_models.problems.lrip.arrays import lengths_and_times, timing
 from lrip_models.problems.lrip.formulations.symbols import Arc, Symbols, arcs_of
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
+from lrip_models.problems.lrip.times import lengths_and_times, paces_of, timing
 
 
 def may_be_empty(s: Symbols, j: str) -> bool:
@@ -90,6 +90,7 @@ def _times(instance: LripInstance, scope: Scope[LripSolution]) -> _Times:
     """Where a site has no latest time, take one that no route reaches unless it idles."""
     times = lengths_and_times(instance)[1]
     assert times is not None
+    times = paces_of(instance)[0] * times
     travel, windows = timing(instance, times)
     earliest, latest = windows["earliest"], windows["latest"]
     unit = float(latest[np.isfinite(latest)].max()) or 1.0

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lrip_heuristics.compiled import Floats
 from lrip_heuristics.routing.data import eoq_multiples
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.core.formulation import Scope
@@ -15,12 +16,13 @@ from lrip_models.core.schema import sites_of
 from lrip_models.mip.pyomo_tools import follow, tour_arcs, unit_for
 from lrip_models.problems.lrip.arrays import (
     FEW_CUSTOMERS,
-    lengths_and_times,
     network_of,
     possible_loads,
 )
+from lrip_models.problems.lrip.fleet import fleet_of
 from lrip_models.problems.lrip.instance import Depot, LripInstance
 from lrip_models.problems.lrip.solution import LripSolution, Route
+from lrip_models.problems.lrip.times import lengths_and_times
 
 Arc = tuple[str, str]
 
@@ -90,7 +92,7 @@ def arc_count(instance: LripInstance) -> int:
 
 
 def vehicle_load_limit(instance: LripInstance) -> float:
-    return min(instance.vehicle_capacity or math.inf, instance.total_demand or 1.0)
+    return min(max(own.capacity for own in fleet_of(instance)), instance.total_demand or 1.0)
 
 
 def depot_load_limit(instance: LripInstance, depot: Depot) -> float:
@@ -98,9 +100,19 @@ def depot_load_limit(instance: LripInstance, depot: Depot) -> float:
     return min(limit, instance.total_demand)
 
 
+def route_shares(instance: LripInstance) -> list[Floats]:
+    """Return the least share of a route that each customer takes, by volume and by stops."""
+    customers = instance.customers
+    room = max(own.volume_capacity for own in fleet_of(instance))
+    shares = [np.array([customer.volume / room for customer in customers])]
+    shares.append(np.full(len(customers), 1 / (instance.max_stops or math.inf)))
+    return [own for own in shares if own.sum() > 1]
+
+
 def fewest_routes(instance: LripInstance) -> int:
     """Err low where rounding could decide."""
-    return max(1, math.ceil(instance.total_demand / vehicle_load_limit(instance) - 1e-7))
+    by_load = instance.total_demand / vehicle_load_limit(instance)
+    return max(1, math.ceil(max([by_load, *map(math.fsum, route_shares(instance))]) - 1e-7))
 
 
 def fewest_depots(instance: LripInstance) -> int:
