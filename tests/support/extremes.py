@@ -3,6 +3,7 @@
 import itertools
 import random
 
+from support.problems.lrip_fleets import with_fleets
 from support.problems.lrip_rules import with_rules
 
 FORBIDDEN = 1e12
@@ -234,10 +235,12 @@ def fuzzy(h, size):
     }
 
 
-def extreme_instance(problem, seed, size):
+def extreme_instance(problem, seed, size, fleets=False):
     """Return an instance's data, and its hardships in words."""
     hardships = Hardships(problem, seed)
     data = globals()[problem](hardships, size)
     if problem == "lrip" and seed // 5 % 2:
         data = with_rules(data, seed, hardships.near)
+    if problem == "lrip" and fleets:
+        data = with_fleets(data, seed, hardships.near)
     return {"problem": problem, "name": f"{problem}-{seed}", **data}, str(hardships)

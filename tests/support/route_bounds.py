@@ -21,6 +21,7 @@ from lrip_models.problems.crossdock.relaxation import model
 from lrip_models.problems.fuzzy.arrays import data_of
 from lrip_models.problems.fuzzy.relaxation import bound as fuzzy
 from lrip_models.problems.lrip.arrays import network_of
+from lrip_models.problems.lrip.parts import in_parts
 from lrip_models.problems.multilevel.arrays import area_of, single_areas
 
 ABOVE = 1.5  # the cutoff, in optima
@@ -61,7 +62,7 @@ def fuzzy_bounds(instance, front, most=3, seconds=2):
 def route_charges(instance, target, largest_ball):
     """Return the charges of an lrip instance or a single area, with all that large ones use."""
     if instance.problem == "lrip":
-        network = network_of(instance)
+        network = network_of(in_parts(instance))
     else:
         network = relaxed_network(area_of(single_areas(instance)[0]))
     sparse = sparse_network(network, False, lambda: False)

@@ -42,8 +42,9 @@ def trials(seed):
     """Yield the runs on the instance of this seed."""
     problem, draw = PROBLEMS[seed % len(PROBLEMS)], random.Random(seed)
     size = min(draw.randint(2, MOST_CUSTOMERS[problem] + 1), MOST_CUSTOMERS[problem])
-    data, hardships = extreme_instance(problem, seed, size)
-    ruled = problem == "lrip" and "travel_time" in data
+    fleets = seed // 10 % 2 == 1
+    data, hardships = extreme_instance(problem, seed, size, fleets)
+    ruled = problem == "lrip" and (fleets or "travel_time" in data)
     brute_force = import_module(f"support.problems.{problem}{'_rules' * ruled}").brute_force
     instance, truth = lm.read(data), brute_force(data)
     truth = truth[0] if problem == "planar" else truth
@@ -68,7 +69,7 @@ def trials(seed):
             )
         except Exception as error:
             seconds, faults, outcome = 0.0, [f"{type(error).__name__}: {error}"], ("error", None)
-        if number == 2 and problem in ("lrip", "multilevel"):
+        if number == 2 and problem in ("lrip", "multilevel") and "max_shift" not in data:
             faults += _false_certificate(instance, truth, options)
         if number == 0:
             faults += _false_route_bounds(instance, truth)

@@ -7,7 +7,7 @@ A route from that depot rises to its largest p and comes back, so for any theta 
         >= 2 * theta * max p + the sum, over its customers, of half their two cheapest remainders.
 
 And max p is at least the sum of p * demand / capacity. That gives each customer a cost at each
-depot.
+depot: the least over the types of vehicle.
 """
 
 from collections.abc import Callable
@@ -50,9 +50,11 @@ def charges(network: SparseNetwork, theta: float) -> Floats:
                 rest = network.near_cost[i, rank]
                 rest -= theta * abs(p - potential[network.neighbours[i, rank]])
                 first, second = min(first, rest), min(second, max(first, rest))
-            share = network.demand[i] / network.capacity
-            charge[j, i] = share * (2.0 * theta * p + network.depots[j].dispatch)
-            charge[j, i] += (first + second) / 2.0
+            charge[j, i] = np.inf
+            for own in network.vehicles:
+                trip = 2.0 * theta * p * own.factor + network.depots[j].dispatch + own.dispatch
+                legs = own.factor * (first + second) / 2.0
+                charge[j, i] = min(charge[j, i], network.demand[i] / own.capacity * trip + legs)
             if len(network.rules.barred) and network.rules.barred[j, i]:
                 charge[j, i] = np.inf
     return charge

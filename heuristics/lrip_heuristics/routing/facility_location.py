@@ -4,6 +4,7 @@ Relaxing "one depot for each customer" leaves a knapsack at each depot (Cornuéj
 Thizy 1991). Any multipliers give a bound, and subgradient steps improve them.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -154,10 +155,15 @@ def estimated_charges(network: SparseNetwork) -> Floats:
 
     That is Daganzo's (1984) continuous approximation. It bounds nothing.
     """
-    charge = 1.8 * network.direct
-    charge += network.depots["dispatch"][:, None]
-    charge *= network.demand / network.capacity
-    charge += 0.8 * _legs(network)
+
+    def with_type(vehicle: Records) -> Floats:
+        charge: Floats = 1.8 * vehicle["factor"] * network.direct
+        charge += network.depots["dispatch"][:, None] + vehicle["dispatch"]
+        charge *= network.demand / min(vehicle["capacity"], network.capacity)
+        charge += 0.8 * vehicle["factor"] * _legs(network)
+        return charge
+
+    charge = functools.reduce(np.minimum, map(with_type, network.vehicles))
     if len(network.rules.barred):
         charge[network.rules.barred] = np.inf
     return charge

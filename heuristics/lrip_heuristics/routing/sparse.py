@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Floats, Ints, Records, kernel
+from lrip_heuristics.compiled import Floats, Ints, Records, kernel, record
 from lrip_heuristics.routing.data import Network, Rules
 
 NEAR = 24
+# A type's arcs cost `factor` times the network's, and its dispatch adds to the depot's.
+RELAXED_TYPE = record(capacity=np.float64, factor=np.float64, dispatch=np.float64)
 
 ArcCosts = Callable[[Ints, Ints], Floats]  # between some customers, in the cheaper direction
 
@@ -24,6 +26,18 @@ class SparseNetwork(NamedTuple):
     near_cost: Floats  # of the arcs to those. No arc to another customer costs less than the last.
     direct: Floats  # depots by customers
     potential: Floats  # the same, but along no arc does a row change by more than the arc costs
+    vehicles: Records  # every route costs at least what it would with one of these
+
+
+def relaxed_types(types: Records, least_rate: float) -> Records:
+    """Keep the types that no other beats, as if each were at every depot and in any number."""
+    available = types[types["count"] > 0] if types["count"].any() else types
+    factor = available["rate"] / least_rate * (1 - 1e-15) if least_rate else np.ones(len(available))
+    rows = set(
+        zip(-available["capacity"], np.maximum(factor, 1.0), available["dispatch"], strict=True)
+    )
+    best = [own for own in rows if not any(a != own and np.less_equal(a, own).all() for a in rows)]
+    return np.array([(-room, *costs) for room, *costs in sorted(best)], RELAXED_TYPE)
 
 
 def sparse_network(network: Network, metric: bool, stopped: Callable[[], bool]) -> SparseNetwork:
@@ -43,6 +57,9 @@ def sparse_network(network: Network, metric: bool, stopped: Callable[[], bool]) 
             row[:] = 0.0
         else:
             _shorten(network.cost, network.reverse_cost, row)
+    vehicles = np.array([(network.capacity, 1.0, 0.0)], RELAXED_TYPE)
+    if fleet := network.fleet:
+        vehicles = relaxed_types(fleet.types, fleet.least_rate)
     return SparseNetwork(
         network.demand,
         network.capacity,
@@ -52,6 +69,7 @@ def sparse_network(network: Network, metric: bool, stopped: Callable[[], bool]) 
         near_cost,
         direct,
         potential,
+        vehicles,
     )
 
 

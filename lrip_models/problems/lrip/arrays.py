@@ -17,7 +17,13 @@ from lrip_heuristics.routing.data import (
     no_rules,
 )
 from lrip_heuristics.routing.regions.region import Territory
-from lrip_heuristics.routing.sparse import NEAR, SparseNetwork, arc_costs_of, sparse_network
+from lrip_heuristics.routing.sparse import (
+    NEAR,
+    SparseNetwork,
+    arc_costs_of,
+    relaxed_types,
+    sparse_network,
+)
 from lrip_heuristics.subsets import subset_sums
 from lrip_models.core.distance_matrix import (
     MOST_SITES,
@@ -33,11 +39,12 @@ from lrip_models.problems.lrip.fleet_arrays import (
     fleet_arrays,
     least_rate,
     needs_fleet,
+    type_table,
     unserved,
     vehicle_counts,
 )
 from lrip_models.problems.lrip.instance import Depot, LripInstance
-from lrip_models.problems.lrip.times import lengths_and_times, paces_of, timing
+from lrip_models.problems.lrip.times import floating_shift, lengths_and_times, paces_of, timing
 
 FEW_CUSTOMERS = 10  # every possible load can then be listed
 FEW_SITES = 1500  # their matrix fits the processor's cache
@@ -53,7 +60,10 @@ def network_of(instance: LripInstance) -> Network:
     cost = np.multiply(lengths, least_rate(instance), out=None if has_fleet else lengths)
     demand, capacity, records = _loads_and_depots(instance)
     rules = _depot_rules(instance)
-    timings = [] if times is None else [timing(instance, own * times) for own in paces_of(instance)]
+    shift = floating_shift(instance)
+    timings = (
+        [] if times is None else [timing(instance, p * times, shift) for p in paces_of(instance)]
+    )
     travels = [travel for travel, _ in timings]
     fleet = fleet_arrays(instance, lengths, travels, capacity) if has_fleet else None
     if forbidden.any():
@@ -126,7 +136,10 @@ def _sparse_network(instance: LripInstance, costs: Lengths) -> SparseNetwork:
         row[:] = costs(slice(site, site + 1), customers)
     demand, capacity, depots = _loads_and_depots(instance)
     rules = _depot_rules(instance)
-    return SparseNetwork(demand, capacity, depots, rules, neighbours, near, direct, direct)
+    vehicles = relaxed_types(type_table(instance, capacity), least_rate(instance))
+    return SparseNetwork(
+        demand, capacity, depots, rules, neighbours, near, direct, direct, vehicles
+    )
 
 
 def route_capacities(instance: LripInstance) -> Floats:

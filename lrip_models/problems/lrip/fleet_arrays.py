@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lrip_heuristics.compiled import Flags, Floats, Longs
+from lrip_heuristics.compiled import Flags, Floats, Longs, Records
 from lrip_heuristics.routing.data import VEHICLE_TYPE, Fleet
 from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.lrip.fleet import fleet_of
@@ -45,10 +45,8 @@ def unserved(instance: LripInstance) -> Flags:
     return np.asarray(~(~_barred(instance).T @ ~_refused(instance).T))
 
 
-def fleet_arrays(
-    instance: LripInstance, lengths: Floats, travels: list[Floats], capacity: float
-) -> Fleet:
-    """Take the times at each pace, and the most that any route carries."""
+def type_table(instance: LripInstance, capacity: float) -> Records:
+    """Take the most that any route carries."""
     q = instance.periods_per_year
     paces = paces_of(instance)
     types = [
@@ -62,6 +60,13 @@ def fleet_arrays(
         )
         for own, count in zip(fleet_of(instance), vehicle_counts(instance), strict=True)
     ]
+    return np.array(types, VEHICLE_TYPE)
+
+
+def fleet_arrays(
+    instance: LripInstance, lengths: Floats, travels: list[Floats], capacity: float
+) -> Fleet:
+    """Take the times at each pace."""
     customers = len(instance.customers)
     volume = np.array([customer.volume for customer in instance.customers], np.float64)
     refused = _refused(instance)
@@ -69,7 +74,7 @@ def fleet_arrays(
     load = instance.total_demand / customers or capacity / customers
     near = np.sort(lengths[: min(customers, 50)], axis=1)[:, 1:5].mean() or lengths.max() or 1.0
     return Fleet(
-        types=np.array(types, VEHICLE_TYPE),
+        types=type_table(instance, capacity),
         barred=_barred(instance),
         refused=np.ascontiguousarray(refused if refused.any() else refused[:0]),
         volume=volume,

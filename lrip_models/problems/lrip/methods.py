@@ -91,9 +91,7 @@ ALGORITHMS = Algorithms(
         "auto": Method(auto, keys.ALL_RULES),
         "search": Method(search, keys.ALL_RULES),
         "ga": Method(ga, keys.PAPER | keys.TIMES),
-        "exact": Method(
-            one_model, keys.PAPER | keys.TIMES | keys.PLANNING_RULES, takes_formulation=True
-        ),
+        "exact": Method(one_model, keys.ALL_RULES, takes_formulation=True),
     },
     planner=LripPlanner,
     special_planner=lambda instance: LargePlanner if is_large(instance) else None,

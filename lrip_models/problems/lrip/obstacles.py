@@ -119,10 +119,10 @@ def _loads_beyond_the_fleet(instance: LripInstance) -> Iterator[str]:
         if not able:
             yield f"no type of vehicle that customer {customer.id} accepts is at any of its depots"
         elif all(_is_too_large(customer, own) for own in able):
-            volume = f" and the volume {customer.volume:.12g}" * bool(customer.volume)
+            bulk = f" and the volume {customer.volume:.12g}" * bool(customer.volume)
             yield (
                 f"no vehicle that may call at customer {customer.id} holds its demand of "
-                f"{customer.demand:.12g}{volume}. Allow a larger one, or set split_large_demands"
+                f"{customer.demand:.12g}{bulk}. Allow a larger one, or set split_large_demands"
             )
     count = len(instance.customers)
     at_depots = sum(count if depot.vehicles is None else depot.vehicles for depot in depots)

@@ -51,14 +51,14 @@ def floating_shift(instance: LripInstance) -> float:
     return ROOM * shift if binds else math.inf
 
 
-def timing(instance: LripInstance, times: Floats) -> tuple[Floats, Records]:
-    """Return the times from start to arrival, and the windows.
+def timing(instance: LripInstance, times: Floats, shift: float) -> tuple[Floats, Records]:
+    """Return the times from start to arrival, and the windows. The caller keeps this shift.
 
     All times beyond every limit are alike, so huge ones are cut down.
     """
     customers = instance.customers
     depots = instance.depots
-    deadline = instance.max_shift if _shift_is_a_deadline(instance) else None
+    deadline = instance.max_shift if shift == math.inf and _shift_is_a_deadline(instance) else None
 
     def due(depot: Depot) -> float:
         by_shift = math.inf if deadline is None else depot.earliest + ROOM * deadline
@@ -69,7 +69,7 @@ def timing(instance: LripInstance, times: Floats) -> tuple[Floats, Records]:
         + [(depot.earliest, due(depot)) for depot in depots],
         WINDOW,
     )
-    limits = np.append(windows["latest"], shift := floating_shift(instance))
+    limits = np.append(windows["latest"], shift)
     beyond = 2 * limits[np.isfinite(limits)].max() or 1.0
     if shift == math.inf:
         windows["earliest"] = np.minimum(windows["earliest"], beyond)

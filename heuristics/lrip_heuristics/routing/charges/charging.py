@@ -14,6 +14,7 @@ from lrip_heuristics.routing.charges.master import Master
 from lrip_heuristics.routing.charges.pricing import (
     HUGE,
     NewRoutes,
+    Pricer,
     Reach,
     negative_routes,
     new_pricer,
@@ -43,6 +44,15 @@ class Priced(NamedTuple):
     merit: Floats
 
 
+class Vehicle(NamedTuple):
+    """A type of vehicle, with its pricers."""
+
+    factor: float
+    dispatch: float
+    fine: Pricer
+    coarse: Pricer | None
+
+
 class Charging:
     """Prices all depots. `scale` is the cost of a typical arc."""
 
@@ -59,23 +69,30 @@ class Charging:
         self._fine = new_pricer(
             steps.weight, steps.limit, scale, largest * (not self.has_too_many_steps)
         )
-        weight, limit, _, _ = steps_of_load(demand, network.capacity, COARSE_STEPS)
-        self._coarse = (
-            self._fine._replace(weight=weight, limit=limit)
-            if 2 * limit < self._fine.limit
-            else None
-        )
+        rough = steps_of_load(demand, network.capacity, COARSE_STEPS)
+        coarse = self._fine._replace(weight=rough.weight) if 2 * rough.limit < steps.limit else None
+        self._vehicles = [
+            Vehicle(
+                factor,
+                dispatch,
+                self._fine._replace(limit=steps.within(capacity)),
+                coarse and coarse._replace(limit=rough.within(capacity)),
+            )
+            for capacity, factor, dispatch in network.vehicles.tolist()
+        ]
         self.most_work = 0  # for a depot in a round, in the search for elementary routes
         self.most_work_in_time = math.inf  # the same in a pass, by the time that is left
         self.was_cut_short = False  # a ball of the last pass was smaller than its prizes needed
-        self._arc_seconds = ARC_SECONDS + STEP_SECONDS * (self._coarse or self._fine).limit
+        self._arc_seconds = ARC_SECONDS + STEP_SECONDS * (rough if coarse else steps).limit
         self._arcs_priced = 0
         self._orders: dict[int, Ints] = {}
-        self._reaches: dict[int, Reach] = {}
+        self._reaches: dict[int, list[Reach]] = {}  # for each type
 
     def largest_ball(self, seconds: float, depots: int) -> int:
         """Return the size at which pricing so many balls takes about so long."""
-        size = math.sqrt(min(seconds, 1e6) / max(depots, 1) / self._arc_seconds)
+        size = math.sqrt(
+            min(seconds, 1e6) / max(depots, 1) / len(self._vehicles) / self._arc_seconds
+        )
         return int(min(max(size, 200), LARGEST_BALL))
 
     def new_routes(self, master: Master, stopped: Callable[[], bool]) -> list[NewRoutes]:
@@ -85,18 +102,22 @@ class Charging:
         """
         prizes = master.prizes()[0]
         found = []
-        for j, reach in self._reaches.items():
+        for j, reaches in self._reaches.items():
             depot = master.depots[j]
             if not depot["upper"] or stopped():
                 continue
-            own = reach.customers
+            own = reaches[0].customers
             price = depot["slope"] + depot["price"]
             prize = prizes[own] - price * master.load[own] - master.link_duals(j)[own]
-            given = self._fine, master.cuts, reach, prize, depot["surcharge"]
-            found.append(negative_routes(*given, -depot["cycle_cost"]))
+            work = 0
+            for vehicle, reach in zip(self._vehicles, reaches, strict=True):
+                given = vehicle.fine, master.cuts, reach, prize, depot["surcharge"]
+                found.append(negative_routes(*given, -depot["cycle_cost"]))
+                if self.most_work:
+                    listed = rates(*given, 0.0, self.most_work)
+                    found.append(listed.routes)
+                    work = max(work, listed.work)
             if self.most_work:
-                _, _, work, routes = rates(*given, 0.0, self.most_work)
-                found.append(routes)
                 factor = (
                     0.8 if work >= self.most_work else 1.0 if 3 * work > self.most_work else 1.15
                 )
@@ -149,24 +170,30 @@ class Charging:
         in_use = master.customers_of(j)[order]
         fewest = min(int(np.flatnonzero(in_use).max(initial=SMALLEST_BALL)) + 1, largest)
         weight = self._fine.weight[order]
-        size, most = ball_for(
-            network.potential[j, order],
-            weight / self._fine.limit,
-            prize,
-            float(network.depots["dispatch"][j]),
-            (fewest, largest),
-        )
-        rate, error = self._rates(master, self._reach(j, order[:size]), prize[:size])
-        most[:size] = np.minimum(most[:size], prize[:size] + rate * weight[:size] - error)
-        charge[order] = 0.0 if np.isnan(most).any() else most
-        self._arcs_priced += size**2
-        self.was_cut_short |= largest == size < len(order)
-        near = np.flatnonzero(
-            in_use[:size] | (rate < 0.99 * MARGIN * self._scale / self._fine.limit)
-        )
-        return Priced(order[near], np.where(in_use[near], -np.inf, rate[near]))
+        least = np.full(len(order), np.inf)
+        merit = least.copy()
+        for vehicle in self._vehicles:
+            size, most = ball_for(
+                vehicle.factor * network.potential[j, order],
+                weight / vehicle.fine.limit,
+                prize,
+                float(network.depots["dispatch"][j]) + vehicle.dispatch,
+                (fewest, largest),
+            )
+            reach = self._reach(j, order[:size], vehicle)
+            rate, error = self._rates(master, vehicle, reach, prize[:size])
+            most[:size] = np.minimum(most[:size], prize[:size] + rate * weight[:size] - error)
+            np.minimum(least, most, out=least)
+            self._arcs_priced += size**2
+            self.was_cut_short |= largest == size < len(order)
+            rate[rate >= 0.99 * MARGIN * self._scale / vehicle.fine.limit] = np.inf
+            merit[:size] = np.minimum(merit[:size], np.where(in_use[:size], -np.inf, rate))
+        charge[order] = 0.0 if np.isnan(least).any() else least
+        return Priced(order[merit < np.inf], merit[merit < np.inf])
 
-    def _rates(self, master: Master, reach: Reach, prize: Floats) -> tuple[Floats, float]:
+    def _rates(
+        self, master: Master, vehicle: Vehicle, reach: Reach, prize: Floats
+    ) -> tuple[Floats, float]:
         """Return the customers' rates, and by how much rounding may have raised a charge.
 
         A customer whose routes are all above the margin with coarse loads needs no closer look.
@@ -174,13 +201,13 @@ class Charging:
         margin = MARGIN * self._scale
         surcharge = master.depots["surcharge"][reach.depot]
         work = int(min(MORE_WORK_IN_A_PASS * self.most_work, self.most_work_in_time))
-        if self._coarse is None or len(prize) <= SMALL_BALL:
-            return rates(self._fine, master.cuts, reach, prize, surcharge, margin, work)[:2]
-        rough = rates(self._coarse, master.cuts, reach, prize, 0.0, 1.001 * margin, 0)
-        near = np.flatnonzero(rough.rate * self._coarse.limit < margin)
-        closer = self._reach(reach.depot, reach.customers[near])
-        fine = rates(self._fine, master.cuts, closer, prize[near], surcharge, margin, work)
-        rate = np.full(len(prize), margin / self._fine.limit)
+        if vehicle.coarse is None or len(prize) <= SMALL_BALL:
+            return rates(vehicle.fine, master.cuts, reach, prize, surcharge, margin, work)[:2]
+        rough = rates(vehicle.coarse, master.cuts, reach, prize, 0.0, 1.001 * margin, 0)
+        near = np.flatnonzero(rough.rate * vehicle.coarse.limit < margin)
+        closer = self._reach(reach.depot, reach.customers[near], vehicle)
+        fine = rates(vehicle.fine, master.cuts, closer, prize[near], surcharge, margin, work)
+        rate = np.full(len(prize), margin / vehicle.fine.limit)
         rate[near] = fine.rate
         return rate, max(fine.error, rough.error)
 
@@ -188,29 +215,32 @@ class Charging:
         """Settle on whom each depot is priced in the coming rounds."""
         merits = np.sort(np.concatenate([[np.inf], *(own.merit for own in priced.values())]))
         count = min(PAIRS_EACH * len(master.load), len(merits) - 1)
+        most_arcs = MOST_ARCS / len(self._vehicles)
         while True:
             chosen = {j: own.customers[own.merit <= merits[count]] for j, own in priced.items()}
-            if sum(len(own) ** 2 for own in chosen.values()) <= MOST_ARCS or not count:
+            if sum(len(own) ** 2 for own in chosen.values()) <= most_arcs or not count:
                 break
             count = int(0.8 * count)
         master.within_reach[:] = False
         self._reaches.clear()
         for j, own in chosen.items():
-            self._reaches[j] = self._reach(j, own)
+            self._reaches[j] = [self._reach(j, own, vehicle) for vehicle in self._vehicles]
             master.within_reach[own] = True
 
-    def _reach(self, depot: int, customers: Ints) -> Reach:
+    def _reach(self, depot: int, customers: Ints, vehicle: Vehicle) -> Reach:
         """Tabulate arcs in single precision. A huge cost is cut down, which keeps bounds valid."""
         count = len(customers)
+        unit = self._scale / vehicle.factor
         arcs = np.full((count, padded(count)), np.inf, np.float32)
         height = 1 + 15_000 // max(count, 1)
         for first in range(0, count, height):  # the upper triangle, in blocks that fit the cache
             rows = slice(first, first + height)
-            block = self._arc_costs(customers[rows], customers[first:]) / self._scale
+            block = self._arc_costs(customers[rows], customers[first:]) / unit
             arcs[rows, first:count] = np.minimum(block, HUGE, out=block)
             arcs[first:, first : first + len(block)] = block.T
         np.fill_diagonal(arcs, np.inf)
         direct = np.full(padded(count), np.inf, np.float32)
-        direct[:count] = np.minimum(self._network.direct[depot, customers] / self._scale, HUGE)
-        dispatch = min(float(self._network.depots["dispatch"][depot]) / self._scale, HUGE)
-        return Reach(depot, customers, arcs, direct, dispatch, self.classes.last_step[depot])
+        direct[:count] = np.minimum(self._network.direct[depot, customers] / unit, HUGE)
+        dispatch = float(self._network.depots["dispatch"][depot]) + vehicle.dispatch
+        last_step = np.minimum(self.classes.last_step[depot], vehicle.fine.limit)
+        return Reach(depot, customers, arcs, direct, min(dispatch / self._scale, HUGE), last_step)

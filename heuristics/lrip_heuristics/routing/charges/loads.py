@@ -20,6 +20,10 @@ class Steps(NamedTuple):
     size: float
     extra: int
 
+    def within(self, capacity: float) -> int:
+        """Return the most steps on a smaller vehicle."""
+        return max(1, min(self.limit, int(capacity / self.size * (1 + 1e-9)) + self.extra))
+
 
 def steps_of_load(demand: Floats, capacity: float, steps_a_stop: int) -> Steps:
     """Round the loads down. What would be zero gets a step, and the vehicle room for all those."""

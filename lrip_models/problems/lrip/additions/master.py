@@ -13,7 +13,7 @@ from lrip_heuristics.routing.data import Network
 from lrip_models.branch_cut_price.problem import RouteProblem, Tallies
 from lrip_models.mip.users.changes import Range
 from lrip_models.mip.users.propagation import ContradictionError, Rule, propagate
-from lrip_models.problems.lrip.additions.quantities import Additions, Quantity
+from lrip_models.problems.lrip.additions.quantities import ANY, Additions, Quantity
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.route_model import RouteModel
 
@@ -104,36 +104,43 @@ class ExtendedModel:
         for (_, j), columns in groups.items():
             side.row(dict.fromkeys([self._model.open[j], *columns], 1.0), upper=1.0)
 
+    def _sources(self, depot: int, vehicle: int) -> Flags:
+        vehicles, depots = np.divmod(np.arange(len(self._model.cost)), len(self._model.open))
+        return np.asarray(
+            ((depot == ANY) | (depots == depot)) & ((vehicle == ANY) | (vehicles == vehicle))
+        )
+
     def _arcs_of(self, quantity: Quantity) -> tuple[Ints, float]:
         """Return the flat places of the arcs that count, and by how much each does."""
-        shape = self._model.cost.shape
         depot = self._customers
-        kind, first, second = quantity
+        kind, first, second, vehicle = quantity
         if kind == "serves":  # half on the way in, and half on the way out
-            others = np.delete(np.arange(depot + 1), second)
-            ends = np.append(others, [second] * depot), np.append([second] * depot, others)
-            return np.ravel_multi_index((first, *ends), shape).astype(np.int32), 0.5
-        home = max(first, second) - depot
-        sources = np.arange(shape[0]) if home < 0 else np.array([home])
-        arc = min(first, depot), min(second, depot)
-        return np.ravel_multi_index((sources, *arc), shape).astype(np.int32), 1.0
+            return self._arcs_at(self._sources(first, vehicle), second), 0.5
+        sources = self._sources(max(first - depot, second - depot, ANY), vehicle)
+        arcs = np.flatnonzero(sources), min(first, depot), min(second, depot)
+        return np.ravel_multi_index(arcs, self._model.cost.shape).astype(np.int32), 1.0
+
+    def _arcs_at(self, sources: Flags, customer: int) -> Ints:
+        others = np.delete(np.arange(self._customers + 1), customer)
+        own = np.full(len(others), customer)
+        arcs = np.flatnonzero(sources)[:, None], np.append(others, own), np.append(own, others)
+        return np.ravel_multi_index(arcs, self._model.cost.shape).astype(np.int32).ravel()
 
     def _forbid_arcs(self) -> None:
         """Take the arcs that the ranges rule out from the graph, so that they need no row."""
         model = self._model
-        barred = list[Quantity]()
+        barred = list[Ints]()
         for quantity, span in self.ranges.items():
             if quantity.kind in ON_ROUTES and not span.upper:
-                barred.append(quantity)
+                barred.append(self._arcs_of(quantity)[0])
             elif quantity.kind == "serves" and span.lower:
-                others = set(range(len(model.open))) - {quantity.first}
-                barred += [quantity._replace(first=j) for j in others]
+                others = ~self._sources(quantity.first, quantity.vehicle)
+                barred.append(self._arcs_at(others, quantity.second))
         if barred:
             usable: Flags = (
                 np.ones(model.cost.shape, np.bool_) if model.usable is None else model.usable
             )
-            for quantity in barred:
-                usable.flat[self._arcs_of(quantity)[0]] = False
+            usable.flat[np.concatenate(barred)] = False
             model.usable = usable
 
     def _charge_arcs(self) -> None:
@@ -151,13 +158,15 @@ class ExtendedModel:
             self._model.side.offset -= 2 * float(lift.sum())
 
     def _column(self, quantity: Quantity) -> Linear:
-        model, (kind, j, n) = self._model, quantity
+        model, (kind, j, n, vehicle) = self._model, quantity
         if quantity not in self._columns and kind == "own":
             lower, upper, whole = self.ranges[quantity]
             lower, upper = (
                 (math.ceil(lower - 1e-9), math.floor(upper + 1e-9)) if whole else (lower, upper)
             )
             self._columns[quantity] = {model.side.variable(upper - lower, whole=whole): 1.0}, lower
+        if kind == "routes" and vehicle != ANY:
+            return {model.source_routes[vehicle * len(model.open) + j]: 1.0}, 0.0
         if kind in ("open", "routes", "depot_load"):
             columns = {"open": model.open, "routes": model.routes, "depot_load": model.load}[kind]
             return {columns[j]: 1.0}, 0.0
@@ -229,7 +238,7 @@ class ExtendedModel:
                 rows.append(np.full(len(arcs), row))
                 places.append(arcs)
                 weights.append(np.full(len(arcs), weight * share))
-                reverse = Quantity("drive", quantity.second, quantity.first), weight
+                reverse = quantity._replace(first=quantity.second, second=quantity.first), weight
                 direction |= quantity.kind == "drive" and reverse not in terms
         entries = np.concatenate(weights), (np.concatenate(rows), np.concatenate(places))
         return Tallies(

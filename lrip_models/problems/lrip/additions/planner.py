@@ -13,6 +13,7 @@ from lrip_models.problems.lrip.additions.master import ExtendedModel
 from lrip_models.problems.lrip.additions.quantities import Additions
 from lrip_models.problems.lrip.arrays import network_of
 from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.parts import in_parts
 from lrip_models.problems.lrip.planner import LripPlanner, LripRun
 from lrip_models.problems.lrip.solution import LripSolution
 
@@ -25,14 +26,15 @@ class Decomposition:
 
     def __init__(self, loader: LripLoader) -> None:
         self._loader = loader
-        network = network_of(loader.instance)
+        instance = in_parts(loader.instance)
+        network = network_of(instance)
         changes = loader.changes
         self._extended: ExtendedModel | None = None  # stays so if the rules contradict
         reasons = [f"{changes.loosened} is no longer as it was built"] if changes.loosened else []
         self.is_relaxation = not reasons
         with contextlib.suppress(ContradictionError):
-            additions = Additions(changes, loader.instance, network)
-            self._extended = ExtendedModel(additions, loader.instance, network)
+            additions = Additions(changes, instance, network)
+            self._extended = ExtendedModel(additions, instance, network)
             reasons += self._extended.left_out
             self.is_relaxation &= self._extended.has_all_costs
         self.left_out = reasons[0] if reasons else None

@@ -20,6 +20,7 @@ from lrip_models.problems.lrip.formulations.meanings import Meaning
 from lrip_models.problems.lrip.formulations.symbols import vehicle_load_limit
 from lrip_models.problems.lrip.instance import LripInstance
 
+ANY = -1  # type of vehicle, or depot
 BINARY = Range(0, 1, True)
 _MEANINGS = {"strong": strong.MEANINGS, "paper": paper.MEANINGS, "nonlinear": nonlinear.MEANINGS}
 
@@ -29,12 +30,13 @@ class Quantity(NamedTuple):
 
     The kinds are the strong formulation's variables; "own" for a user's; and, since the paper's
     models allow it, "idle" for a depot that is paid for without a route, with "spare" for its
-    order multiple.
+    order multiple. Routes, drives and services may be those of one type of vehicle.
     """
 
     kind: str
     first: int
     second: int = 0
+    vehicle: int = ANY
 
 
 class UntranslatedError(Exception):
@@ -49,8 +51,9 @@ class Additions:
         self._model = changes.model
         self._network = network
         declared = _MEANINGS[changes.snapshot.formulation]
-        self._meanings = {id(self._model.component(name)): declared[name] for name in declared}
+        self._meanings = {id(self._model.find_component(name)): declared[name] for name in declared}
         self._site = {s.id: n for n, s in enumerate((*instance.customers, *instance.depots))}
+        self._type = {own.id: n for n, own in enumerate(instance.vehicle_types or ())}
         self._customers = len(instance.customers)
         self._vehicles = network.capacity / vehicle_load_limit(instance)
         self._own = {id(variable): n for n, variable in enumerate(changes.added_variables)}
@@ -120,6 +123,14 @@ class Additions:
         """Return the variable with this meaning and index as a weighted sum of quantities."""
         if meaning is Meaning.DRIVES:
             return {Quantity("drive", self._site[index[0]], self._site[index[1]]): 1.0}
+        if meaning is Meaning.TYPE_DRIVES:
+            a, b, t = index
+            return {Quantity("drive", self._site[a], self._site[b], self._type[t]): 1.0}
+        if meaning is Meaning.TYPE_CALLS:
+            return {Quantity("serves", ANY, self._site[index[1]], self._type[index[0]]): 1.0}
+        if meaning is Meaning.TYPE_ROUTES:
+            j = self._site[index[1]] - self._customers
+            return {Quantity("routes", j, 0, self._type[index[0]]): 1.0}
         depot, rest = index if isinstance(index, tuple) else (index, None)
         j = self._site[depot] - self._customers
         match meaning:

@@ -18,6 +18,9 @@ class Meaning(Enum):
     SERVES = auto()  # j, i
     DRIVES = auto()  # a, b
     VEHICLE_DRIVES = auto()  # a, b, k
+    TYPE_DRIVES = auto()  # a, b, t: a vehicle of the type t drives the arc
+    TYPE_CALLS = auto()  # t, i
+    TYPE_ROUTES = auto()  # t, j
     ORDERS = auto()  # j, n: the depot has a load, and this order multiple
     LOAD_AT_MULTIPLE = auto()  # j, n: its load if so, in full vehicles
     HAS_MULTIPLE = auto()  # j, n: as ORDERS, but a depot without a load may have one too

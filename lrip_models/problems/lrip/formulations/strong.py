@@ -9,10 +9,11 @@ from collections.abc import Sequence
 import pyomo.environ as pyo
 
 from lrip_models.core.formulation import Component, Expression, Formulation, Model, Scope
+from lrip_models.core.keys import uses
 from lrip_models.core.limits import Limit
 from lrip_models.mip.pyomo_tools import assign, chosen, loads_on_board
 from lrip_models.problems.lrip import keys
-from lrip_models.problems.lrip.formulations import planning_rules
+from lrip_models.problems.lrip.formulations import fleets, planning_rules, times
 from lrip_models.problems.lrip.formulations.meanings import Meaning
 from lrip_models.problems.lrip.formulations.symbols import (
     Arc,
@@ -30,6 +31,7 @@ from lrip_models.problems.lrip.formulations.symbols import (
     vehicle_load_limit,
 )
 from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.parts import in_parts
 from lrip_models.problems.lrip.solution import LripSolution
 
 MEANINGS = {
@@ -40,25 +42,39 @@ MEANINGS = {
     "drive": Meaning.DRIVES,
     "orders": Meaning.ORDERS,
     "load_at": Meaning.LOAD_AT_MULTIPLE,
+    "vehicle_types.drive": Meaning.TYPE_DRIVES,
+    "vehicle_types.calls": Meaning.TYPE_CALLS,
+    "vehicle_types.routes": Meaning.TYPE_ROUTES,
 }
+OF_FLEETS = (
+    *("vehicle_types.drive", "vehicle_types.calls", "vehicle_types.routes"),
+    *(f"{block}.used" for block in fleets.BUDGETS),
+)
 
 
 def limits(instance: LripInstance, scope: Scope[LripSolution]) -> list[Limit]:
-    of_routes = "open routes depot_load serves drive flow visit_order.rank"
+    instance = in_parts(instance)
+    of_routes = " ".join(["open routes depot_load serves drive flow visit_order.rank", *OF_FLEETS])
     return [
-        multiple_limit(instance, scope, f"{of_routes} timetable.start"),
-        planning_rules.waiting_limit(instance, scope, f"{of_routes} orders load_at"),
+        multiple_limit(instance, scope, f"{of_routes} timetable.start shifts.departure"),
+        times.waiting_limit(instance, scope, f"{of_routes} orders load_at"),
     ]
 
 
 def terms(instance: LripInstance, scope: Scope[LripSolution]) -> int:
+    instance = in_parts(instance)
     multiples = sum(map(len, multiples_of(instance, scope).values()))
     same_depot = 5 * len(instance.customers) ** 2 * len(instance.depots)
-    return (16 + 8 * instance.limits_time) * arc_count(instance) + same_depot + 12 * multiples
+    limited = instance.max_stops, instance.max_route_length, instance.max_shift
+    blocks = sum(limit is not None for limit in limited) + uses(instance, "customers.volume")
+    each = 16 + 8 * (instance.limits_time + blocks)
+    each += len(instance.vehicle_types or ()) * (5 + 2 * instance.limits_time + blocks)
+    return each * arc_count(instance) + same_depot + 12 * multiples
 
 
 def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
     """Assemble the depots, inventory, routes, flow, assignment and planning rules."""
+    instance = in_parts(instance)
     s = symbols_of(instance)
     m = pyo.ConcreteModel(name=instance.name)
     m.I = pyo.Set(initialize=s.customers, doc="customers")
@@ -74,10 +90,15 @@ def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
     _add_routes(m, s)
     _add_flow(m, s)
     _add_assignment(m, s)
-    planning_rules.add(m, instance, s, scope)
+    planning_rules.add(m, instance, s)
+    fleets.add(m, instance)
+    times.add(m, instance, scope)
 
     dispatch = sum(s.depot[j].dispatch_cost * m.routes[j] for j in m.J)
-    travel = sum(s.tc[arc] * m.drive[arc] for arc in m.arcs)
+    if instance.vehicle_types:
+        travel = fleets.cost_of_types(m, instance)
+    else:
+        travel = sum(s.tc[arc] * m.drive[arc] for arc in m.arcs)
     m.routing_cost = pyo.Expression(expr=s.q * (dispatch + travel))
     m.cost = pyo.Objective(expr=m.location_cost + m.routing_cost + m.inventory_cost)
     return m
@@ -203,6 +224,7 @@ def _add_assignment(m: Model, s: Symbols) -> None:
 
 def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
     """Set every variable from a solution. A depot with the status open is so without a route."""
+    instance = in_parts(instance)
     vc = vehicle_load_limit(instance)
     n = solution.order_multiples
     share = {customer.id: customer.demand / vc for customer in instance.customers}
@@ -219,11 +241,12 @@ def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
     assign(model.depot_load, loads)
     assign(model.orders, {(j, n[j]): 1 for j, load in loads.items() if load})
     assign(model.load_at, {(j, n[j]): load for j, load in loads.items() if load})
-    planning_rules.load(model, instance, solution)
+    for rules in planning_rules, fleets, times:
+        rules.load(model, instance, solution)
 
 
 def read(model: Model, instance: LripInstance) -> LripSolution:
-    routes = follow_arcs(chosen(model.drive), model.open)
+    routes = fleets.with_vehicles(model, follow_arcs(chosen(model.drive), model.open))
     return LripSolution(routes=routes, order_multiples=dict(chosen(model.orders)))
 
 
@@ -232,7 +255,7 @@ def _stated_orders(model: Model, solution: LripSolution) -> list[Component]:
 
 
 FORMULATION = Formulation(
-    obeys=keys.PAPER | keys.TIMES | keys.PLANNING_RULES,
+    obeys=keys.ALL_RULES,
     is_linear=True,
     limits=limits,
     terms=terms,
@@ -241,6 +264,6 @@ FORMULATION = Formulation(
     read=read,
     routing_variables=("drive", "flow"),
     adjustable_variables=("orders", "load_at"),
-    determined_variables=("drive", "flow", "open", "routes", "serves", "depot_load"),
+    determined_variables=("drive", "flow", "open", "routes", "serves", "depot_load", *OF_FLEETS),
     stated_members=_stated_orders,
 )
