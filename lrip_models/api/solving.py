@@ -151,7 +151,9 @@ def solve(
         _set_up(users.solver, options)
         carry_out(run, users.solve)
     result = result_of(run)
-    return result if certificate is None else write_certificate(result, run.proofs(), certificate)
+    if certificate is None:
+        return result
+    return write_certificate(instance, result, run.proofs(), certificate)
 
 
 def _method(

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 
-from lrip_models.api.certificates import require_certifiable
+from lrip_models.api.certificates import certificate_size, require_certifiable
 from lrip_models.api.files import FilePath
 from lrip_models.core.parsing import parse
 from lrip_models.core.problem import problem_of
@@ -84,7 +84,8 @@ def _checked_solution(instance: Instance, given: Certificate, place: str) -> Rep
     if given.solution is None:
         return None
     problem = problem_of(instance)
-    require_small_solution(given.solution, len(sites_of(instance)), place)
+    sites = max(len(sites_of(instance)), certificate_size(instance))  # split customers are more
+    require_small_solution(given.solution, sites, place)
     return problem.check(instance, parse(problem.solution_type, given.solution, place))
 
 

@@ -1,18 +1,19 @@
 """The Lagrangian bound that one proof's duals give. Any duals give a true one."""
 
+import itertools
 from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 
 from lrip_models.verifier.certificate import Part, Proof, Row
-from lrip_models.verifier.depots import bands_of, least_cost, possible_loads
+from lrip_models.verifier.depots import bands_of, least_cost, least_of_source, possible_loads
 from lrip_models.verifier.exact import ZERO
 from lrip_models.verifier.labelling import Cuts
 from lrip_models.verifier.limits import MOST_RANK_ONE, MOST_REMEMBERED, Budget
 from lrip_models.verifier.model import Model
 from lrip_models.verifier.pricing import Pricer, packed_cuts, scale_to
 from lrip_models.verifier.refusal import at, require
-from lrip_models.verifier.region import ALL_ROUTES, SOURCES, Key, Region, Root
+from lrip_models.verifier.region import Key, Region, Root
 from lrip_models.verifier.route_prices import Pools, RoutePrices
 from lrip_models.verifier.rows import Inequality, justified
 
@@ -22,78 +23,107 @@ LARGEST_PRICE = 2**43
 
 @dataclass(frozen=True)
 class Prices:
-    """Every solution costs at least `constant`, plus its sources' own costs, plus these prices."""
+    """Every solution costs at least `constant`, plus its depots' own costs, plus these prices."""
 
     constant: Fraction
     variables: dict[Key, Fraction]
-    loads: list[Fraction]
+    loads: list[Fraction]  # by depot
+    source_loads: list[Fraction]  # empty without types of vehicle
     routes: RoutePrices | None = None
 
 
 class Bounds:
     def __init__(self, model: Model, part: Part, budget: Budget) -> None:
+        kind = "depots" if model.type_routes else "sources"
         require(
-            len(part.bands) == len(model.sources),
-            f"it must have bands for {len(model.sources)} sources",
+            len(part.bands) == len(model.depots),
+            f"it must have bands for {len(model.depots)} {kind}",
         )
         self._model = model
         self._part = part
         loads = possible_loads(model)
         self.bands = [
-            bands_of(model, source, starts, loads)
-            for source, starts in zip(model.sources, part.bands, strict=True)
+            bands_of(model, depot, starts, loads)
+            for depot, starts in zip(model.depots, part.bands, strict=True)
         ]
         self.root = Root(model, [len(own) for own in self.bands])
         self._pricers = [Pricer(model, source, budget) for source in model.sources]
+        source_loads = [ZERO] * len(model.sources) if model.type_routes else []
+        self._no_prices = Prices(model.constant, {}, [ZERO] * len(model.depots), source_loads)
 
     def at(self, region: Region, prices: Prices | None) -> Fraction | None:
         """Return a bound on the region's solutions, or None if its ranges leave none."""
-        prices = prices or Prices(self._model.constant, {}, [ZERO] * len(self.bands))
+        prices = prices or self._no_prices
         total = prices.constant
-        for key, part in (SOURCES, "open"), (ALL_ROUTES, "routes"):
-            most = sum(region.range_of((part, k, 0))[1] for k in range(len(self.bands)))
+        for key, parts in self.root.totals.items():
             low, high = region.range_of(key)
-            high = min(high, most)
+            high = min(high, sum(region.range_of(part)[1] for part in parts))
             if low > high:
                 return None
             total += min(prices.variables.get(key, ZERO) * end for end in (low, high))
-        for k, bands in enumerate(self.bands):
-            if (own := least_cost(region, k, bands, prices.variables, prices.loads[k])) is None:
+        depots = (
+            least_cost(region, j, bands, prices.variables, prices.loads[j])
+            for j, bands in enumerate(self.bands)
+        )
+        sources = (
+            least_of_source(region, k, prices.variables.get(("source routes", k, 0), ZERO), own)
+            for k, own in enumerate(prices.source_loads)
+        )
+        for least in itertools.chain(depots, sources):
+            if least is None:
                 return None
-            total += own
+            total += least
         return total
 
     def priced(
         self, proof: Proof, routes: RoutePrices, region: Region, pools: Pools | None
     ) -> Prices:
         """Move each row into the objective, and charge each route the least that one may gain."""
-        constant = self._model.constant + sum(map(Fraction, proof.customers))
+        model = self._model
+        constant = model.constant + sum(map(Fraction, proof.customers))
         variables: dict[Key, Fraction] = defaultdict(Fraction)
         for form, dual in routes.rows:
             constant += form.right * dual / routes.scale
             for key, factor in form.terms:
                 variables[key] -= factor * dual / routes.scale
-        variables[SOURCES] = Fraction(proof.sources)
-        variables[ALL_ROUTES] = Fraction(proof.all_routes)
-        for k in range(len(self.bands)):
-            least = routes.least(k, region, pools)
-            variables["open", k, 0] -= variables[SOURCES]
-            variables["routes", k, 0] += Fraction(proof.routes[k]) + least - variables[ALL_ROUTES]
-        return Prices(constant, dict(variables), list(map(Fraction, proof.loads)), routes)
+        totals = proof.sources, proof.all_routes, *proof.type_routes
+        for (total, parts), price in zip(self.root.totals.items(), totals, strict=True):
+            variables[total] += Fraction(price)
+            for key in parts:
+                variables[key] -= Fraction(price)
+        kind = "source routes" if model.type_routes else "routes"
+        for k, price in enumerate(proof.routes):
+            variables[kind, k, 0] += Fraction(price) + routes.least(k, region, pools)
+        loads = list(map(Fraction, proof.loads))
+        if not model.type_routes:
+            return Prices(constant, dict(variables), loads, [], routes)
+        depot_loads = list(map(Fraction, proof.depot_loads))
+        for j, price in enumerate(proof.depot_routes):
+            variables["routes", j, 0] += Fraction(price)
+        for k, source in enumerate(model.sources):
+            variables[kind, k, 0] -= Fraction(proof.depot_routes[source.depot])
+            loads[k] -= depot_loads[source.depot]
+        return Prices(constant, dict(variables), depot_loads, loads, routes)
 
     def route_prices(self, proof: Proof, region: Region, largest_gain: float) -> RoutePrices:
         """Check the proof's rows in its region, and restate its duals in whole numbers."""
         model = self._model
-        sources = range(len(self.bands))
-        sizes = len(proof.customers), len(proof.loads), len(proof.routes)
-        require(
-            sizes == (len(model.demand), len(sources), len(sources)),
-            "its duals do not fit the instance",
+        sources = range(len(model.sources))
+        depots = len(model.depots) if model.type_routes else 0
+        sizes = (
+            (proof.customers, len(model.demand)),
+            (proof.loads, len(sources)),
+            (proof.routes, len(sources)),
+            (proof.depot_loads, depots),
+            (proof.depot_routes, depots),
+            (proof.type_routes, len(model.type_routes)),
         )
+        require(all(len(own) == size for own, size in sizes), "its duals do not fit the instance")
         rows = self._rows(proof, region)
+        units = [model.depots[source.depot].unit for source in model.sources]
         prizes = [
             [
-                Fraction(dual) + (Fraction(proof.loads[k]) - model.sources[k].unit) * own
+                Fraction(dual) + (Fraction(proof.loads[k]) - units[k]) * own
                 for dual, own in zip(proof.customers, model.demand, strict=True)
             ]
             + [Fraction(proof.routes[k])]

@@ -1,23 +1,36 @@
 """The plain causes of infeasibility, decided in exact arithmetic from the instance alone."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from lrip_models.core.exact_distance import as_typed
 from lrip_models.errors import some_of
-from lrip_models.verifier.exact import ZERO, is_above, widened
-from lrip_models.verifier.model import (
+from lrip_models.verifier.exact import ZERO, at_most, is_above, widened
+from lrip_models.verifier.fleets import (
     Fleet,
-    Given,
+    Measure,
     area_fleets,
-    areas_of,
     depot_fleet,
-    latest_return,
-    needs_of,
+    fewest,
+    measures,
+    type_fleet,
+    vehicle_types,
 )
+from lrip_models.verifier.instances import areas_of, needs_of
+from lrip_models.verifier.keys import Given
+from lrip_models.verifier.reach import Reach, obeys_triangle_inequality, soonest, travel_times
+from lrip_models.verifier.splitting import with_customers_split
 
-Travel = Callable[[int, int], Fraction | None]  # between places in a list of sites
+
+class _Usable(NamedTuple):
+    """A type of vehicle at a depot, which may have a route."""
+
+    type: int
+    depot: Given
+    fleet: Fleet
 
 
 def _shown(number: Fraction) -> str:
@@ -26,21 +39,37 @@ def _shown(number: Fraction) -> str:
 
 def lrip_causes(instance: Given) -> Iterator[str]:
     """Yield what rules out every plan: the number of depots, loads, and unreachable customers."""
-    total = sum((as_typed(customer.demand) for customer in instance.customers), ZERO)
-    fleets = {depot.id: depot_fleet(instance, depot, total) for depot in instance.depots}
+    instance = with_customers_split(instance)
+    types = vehicle_types(instance)
+    demands = [as_typed(customer.demand) for customer in instance.customers]
+    total = sum(demands, ZERO)
+    sources = [
+        _Usable(t, depot, fleet)
+        for t, vehicle in enumerate(types)
+        for depot in instance.depots
+        if (fleet := type_fleet(instance, depot, vehicle, total)).vehicles
+    ]
     kept = {depot.id for depot in instance.depots if depot.status == "open"}
-    serving = {name for name, fleet in fleets.items() if fleet.vehicles}
-    usable = serving & kept if len(kept) == instance.max_depots else serving
-    yield from _depot_counts(instance, len(kept), len(serving - kept))
-    for customer in instance.customers:
-        if not any(_accepts(customer, name) for name in usable):
-            yield f"none of the depots of customer {customer.id} may have a route"
-    yield from _loads(instance, total, {name: fleets[name].supply for name in usable})
-    yield from _out_of_reach(instance, usable)
-
-
-def _accepts(customer: Given, depot: str) -> bool:
-    return customer.depots is None or depot in customer.depots
+    yield from _depot_counts(instance, len(kept), len({own.depot.id for own in sources} - kept))
+    if len(kept) == instance.max_depots:
+        sources = [own for own in sources if own.depot.id in kept]
+    loads = [Measure("demand", demands, [widened(own.capacity) for own in types])]
+    loads += measures(instance)
+    able = []
+    for i, customer in enumerate(instance.customers):
+        left = [own for own in sources if types[own.type].may_serve(customer, own.depot)]
+        if not left:
+            yield f"none of the depots and vehicles of customer {customer.id} may have a route"
+        for name, amounts, rooms in loads:
+            if not (left := [own for own in left if not is_above(amounts[i], rooms[own.type])]):
+                yield f"the {name} of customer {customer.id} is above the vehicle capacity"
+        if not (left := [own for own in left if demands[i] <= own.fleet.supply]):
+            yield f"the demand of customer {customer.id} is above what any depot can ship"
+        able.append(left)
+    supplies = {depot.id: depot_fleet(instance, depot, total).supply for depot in instance.depots}
+    for load in loads:
+        yield from _totals(instance, load, sources, supplies if load is loads[0] else {})
+    yield from _out_of_reach(instance, able)
 
 
 def _depot_counts(instance: Given, kept: int, others: int) -> Iterator[str]:
@@ -52,114 +81,51 @@ def _depot_counts(instance: Given, kept: int, others: int) -> Iterator[str]:
         yield f"min_depots is {instance.min_depots}, but only {possible} depots can be open"
 
 
-def _loads(instance: Given, total: Fraction, supplies: dict[str, Fraction]) -> Iterator[str]:
-    """Compare demands with what the usable depots can ship."""
-    largest = sorted(supplies.values(), reverse=True)
-    for customer in instance.customers:
-        demand = as_typed(customer.demand)
-        if is_above(demand, widened(instance.vehicle_capacity)):
-            yield f"the demand of customer {customer.id} is above the vehicle capacity"
-        if demand > largest[0]:
-            yield f"the demand of customer {customer.id} is above what any depot can ship"
-    if total > (most := sum(largest[: instance.max_depots], ZERO)):
-        yield f"the total demand, {_shown(total)}, is above what depots can ship, {_shown(most)}"
-    tied: dict[frozenset[str], Fraction] = {}
-    for customer in (customer for customer in instance.customers if customer.depots is not None):
-        group = frozenset(customer.depots)
-        tied[group] = tied.get(group, ZERO) + as_typed(customer.demand)
+def _totals(
+    instance: Given, load: Measure, sources: Sequence[_Usable], supplies: dict[str, Fraction]
+) -> Iterator[str]:
+    """Compare the customers' amounts with what the types, and the depots, can carry."""
+    total = sum(load.amounts, ZERO)
+    rooms = [at_most(total, room) for room in load.rooms]
+    by_types = ZERO
+    for t, vehicle in enumerate(vehicle_types(instance)):
+        at_depots = sum(own.fleet.vehicles for own in sources if own.type == t)
+        by_types += fewest(at_depots, vehicle.most_routes) * rooms[t]
+    by_depot = defaultdict[str, Fraction](Fraction)
+    for t, depot, _ in sources:
+        carried = fewest(len(load.amounts), depot.vehicles) * rooms[t]
+        by_depot[depot.id] = max(by_depot[depot.id], at_most(carried, supplies.get(depot.id)))
+    by_depots = sum(sorted(by_depot.values(), reverse=True)[: instance.max_depots], ZERO)
+    for most, what in (by_depots, "depots can ship"), (by_types, "vehicles can carry"):
+        if total > most:
+            yield f"the total {load.name}, {_shown(total)}, is above what {what}, {_shown(most)}"
+    tied = defaultdict[frozenset[str], Fraction](Fraction)
+    for customer, amount in zip(instance.customers, load.amounts, strict=True):
+        if customer.depots is not None:
+            tied[frozenset(customer.depots)] += amount
     for group in tied:
-        need = sum((demand for own, demand in tied.items() if own <= group), ZERO)
-        if need > (most := sum((supplies.get(name, ZERO) for name in group), ZERO)):
+        need = sum((amount for own, amount in tied.items() if own <= group), ZERO)
+        if need > (most := sum((by_depot[name] for name in group), ZERO)):
             yield (
-                f"the customers that only {some_of(sorted(group))} may serve need {_shown(need)}, "
-                f"and those can ship {_shown(most)}"
+                f"the customers that only {some_of(sorted(group))} may serve have a {load.name} of "
+                f"{_shown(need)}, and those can ship {_shown(most)}"
             )
 
 
-def _out_of_reach(instance: Given, usable: set[str]) -> Iterator[str]:
+def _out_of_reach(instance: Given, able: Sequence[Sequence[_Usable]]) -> Iterator[str]:
     """Look for a way through other customers only where no direct trip will do."""
-    customers = instance.customers
-    sites = [*customers, *instance.depots]
-    travel = _travel(instance, sites)
-    earliest = [as_typed(site.earliest) for site in sites]
-    service = [as_typed(customer.service_time) for customer in customers]
-    depots = [k for k in range(len(customers), len(sites)) if sites[k].id in usable]
-
-    def is_in_time(i: int, k: int, arrival: Fraction | None, way_back: Fraction | None) -> bool:
-        if arrival is None or way_back is None:
-            return False
-        start = max(arrival, earliest[i])
-        return not (
-            is_above(start, widened(customers[i].latest))
-            or is_above(start + service[i] + way_back, latest_return(instance, sites[k]))
-        )
-
-    def has_direct_trip(i: int, k: int) -> bool:
-        there = travel(k, i)
-        return there is not None and is_in_time(i, k, earliest[k] + there, travel(i, k))
-
-    @functools.cache
-    def ways(k: int) -> tuple[dict[int, Fraction], dict[int, Fraction]]:
-        stops = [i for i, customer in enumerate(customers) if _accepts(customer, sites[k].id)]
-        there = _soonest(
-            k, earliest[k], stops, travel, lambda i, t: max(t, earliest[i]) + service[i]
-        )
-        back = _soonest(k, ZERO, stops, lambda a, b: travel(b, a), lambda i, t: t + service[i])
-        return there, back
-
-    for i, customer in enumerate(customers):
-        own = [k for k in depots if _accepts(customer, sites[k].id)]
-        if any(has_direct_trip(i, k) for k in own):
-            continue
-        if _obeys_triangle_inequality(instance) or not any(
-            is_in_time(i, k, ways(k)[0].get(i), ways(k)[1].get(i)) for k in own
+    types = vehicle_types(instance)
+    depots = {depot.id: depot for depot in instance.depots}
+    reach = functools.cache(lambda t, name: Reach(instance, types[t], depots[name]))
+    length = ", within max_route_length" * (instance.max_route_length is not None)
+    limits = f"in time{length} and on its arcs"
+    for i, (customer, sources) in enumerate(zip(instance.customers, able, strict=True)):
+        trips = [reach(own.type, own.depot.id) for own in sources]
+        if not (
+            any(own.by_direct_trip(i) for own in trips)
+            or any(own.by_way_of_others(i) for own in trips)
         ):
-            yield f"no vehicle can serve customer {customer.id} and return, in time and on its arcs"
-
-
-def _obeys_triangle_inequality(instance: Given) -> bool:
-    """Unrounded lengths in the plane and on the globe do. Of a matrix, nothing is assumed."""
-    distance = instance.distance
-    return not instance.travel_time and distance.metric != "matrix" and distance.rounding == "none"
-
-
-def _travel(instance: Given, sites: Sequence[Given]) -> Travel:
-    length = instance.distance.exact_measure()
-    own = instance.travel_time and instance.travel_time.exact_measure()
-    rate = as_typed(instance.time_per_distance)
-
-    @functools.cache
-    def travel(a: int, b: int) -> Fraction | None:
-        if (between := length(sites[a], sites[b])) is None:
-            return None
-        time: Fraction | None = own(sites[a], sites[b]) if own else rate * between
-        return time
-
-    return travel
-
-
-def _soonest(
-    home: int,
-    start: Fraction,
-    stops: Sequence[int],
-    travel: Travel,
-    departure: Callable[[int, Fraction], Fraction],
-) -> dict[int, Fraction]:
-    """Apply Dijkstra's algorithm, and return the soonest arrival at each stop that has a way."""
-    arrivals: dict[int, Fraction] = {}
-    waiting = set(stops)
-    here = home
-    leaving = start
-    while True:
-        for stop in waiting:
-            known = arrivals.get(stop)
-            if (known is None or leaving < known) and (leg := travel(here, stop)) is not None:
-                arrivals[stop] = leaving + leg if known is None else min(known, leaving + leg)
-        if not (reached := waiting & arrivals.keys()):
-            return arrivals
-        here = min(reached, key=arrivals.__getitem__)
-        leaving = departure(here, arrivals[here])
-        waiting.remove(here)
+            yield f"no vehicle can serve customer {customer.id} and return, {limits}"
 
 
 def multilevel_causes(instance: Given) -> Iterator[str]:
@@ -182,10 +148,10 @@ def _stops_out_of_reach(
 ) -> Iterator[str]:
     """Name the stops that no vehicle holds, or reaches by the deadline."""
     depot = len(demand)
-    travel = _travel(instance, sites)
+    travel = travel_times(instance, sites, instance.time_per_distance)
     service = [as_typed(site.service_time) for site in sites]
-    soonest = functools.cache(
-        lambda: _soonest(depot, ZERO, range(depot), travel, lambda i, t: t + service[i])
+    quickest = functools.cache(
+        lambda: soonest(depot, ZERO, range(depot), travel, lambda i, t: t + service[i])
     )
     for i, site in enumerate(sites[:depot]):
         able = [vehicle for vehicle, fleet in fleets if demand[i] <= fleet.capacity]
@@ -195,6 +161,6 @@ def _stops_out_of_reach(
         ready = min(as_typed(vehicle.ready_time) for vehicle in able)
         deadline = widened(site.deadline)
         if is_above(ready + (travel(depot, i) or ZERO), deadline) and (
-            _obeys_triangle_inequality(instance) or is_above(ready + soonest()[i], deadline)
+            obeys_triangle_inequality(instance) or is_above(ready + quickest()[i], deadline)
         ):
             yield f"no vehicle can be at site {site.id} by its deadline, {site.deadline:.12g}"

@@ -30,10 +30,10 @@ Multiple = Annotated[int, Field(ge=1, le=10**30, strict=True)]
 
 
 class Variable(Schema):
-    """A whole number that describes a solution. "sources" and "all routes" are totals."""
+    """A whole number that describes a solution. "sources" counts the open depots."""
 
-    kind: Literal["open", "routes", "band", "sources", "all routes"]
-    source: Index = 0
+    kind: Literal["open", "routes", "band", "sources", "all routes", "source routes", "type routes"]
+    source: Index = 0  # a depot, but for the last two kinds
     band: Index = 0
 
 
@@ -71,6 +71,9 @@ class Proof(Schema):
     customers: List[Dual] = ()
     loads: List[Dual] = ()
     routes: List[Dual] = ()
+    depot_loads: List[Dual] = ()
+    depot_routes: List[Dual] = ()
+    type_routes: List[Dual] = ()
     sources: Dual = 0.0
     all_routes: Dual = 0.0
     rows: Annotated[List[tuple[Index, Dual]], _at_most(MOST_ROWS)] = ()
@@ -94,7 +97,7 @@ class Part(Schema):
 
 
 class Certificate(Schema):
-    format: Literal["lrip-certificate/1", "lrip-certificate/2"]
+    format: Literal["lrip-certificate/1", "lrip-certificate/2", "lrip-certificate/3"]
     problem: Name
     instance: Name
     claimed_bound: Dual | None  # None claims that there is no solution

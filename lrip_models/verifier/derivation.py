@@ -112,7 +112,7 @@ class _Leaves:
 
 
 def _spend_operations(tree: Tree, model: Model, part: Part, bounds: Bounds, budget: Budget) -> None:
-    for_leaf = work.for_leaf(bounds.bands)
+    for_leaf = work.for_leaf(model, bounds.bands)
     budget.spend_operations(5 * len(tree.pooled) * len(model.sources))
     for number, leaves in tree.leaves.items():
         budget.spend_operations(sum(for_leaf + tree.path_work[leaf] for leaf in leaves))

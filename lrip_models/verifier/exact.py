@@ -25,6 +25,10 @@ def is_above(amount: Fraction, limit: Fraction | None) -> bool:
     return limit is not None and amount > limit
 
 
+def at_most(amount: Fraction, limit: Fraction | None) -> Fraction:
+    return amount if limit is None else min(amount, limit)
+
+
 def distances(distance: Distance, sites: Sequence[Site]) -> Matrix:
     between = distance.exact_measure()
     if distance.metric == "matrix":

@@ -1,9 +1,21 @@
 """The instance's keys that the checker obeys. It keeps its own list, apart from the algorithms'."""
 
+from typing import Any
+
 from lrip_models.core.keys import keys
+
+Given = Any  # an instance or a part of one, whose classes may not be imported here
 
 _MATRIX = "metric scale rounding decimals lat_lon ids values"
 _VEHICLE = keys("id count capacity ready_time cost_per_distance", arc_cost=_MATRIX)
+
+# A checker of the earlier formats does not know these.
+OF_THE_THIRD_FORMAT = keys(
+    "volume_capacity max_stops max_route_length split_large_demands customers.volume "
+    "customers.vehicle_types",
+    vehicle_types="id capacity volume_capacity cost_per_distance time_per_distance dispatch_cost "
+    "count depots",
+)
 
 OBEYED = {
     "lrip": keys(
@@ -15,7 +27,8 @@ OBEYED = {
         "storage_capacity throughput_capacity status vehicles earliest latest",
         customers="id x y demand service_time earliest latest depots",
     )
-    | {"null in a matrix", "a demand of 0"},
+    | {"null in a matrix", "a demand of 0"}
+    | OF_THE_THIRD_FORMAT,
     "multilevel": keys(
         "time_per_distance",
         products="id volume",

@@ -32,6 +32,8 @@ class Graph(NamedTuple):
     travel: Integers
     earliest: Integers
     latest: Integers
+    use: Integers  # tails by heads by resources, such as volume, stops and length
+    room: Integers  # nodes by resources: the most that a path to the node may have used
     neighbours: NDArray[np.uint64]  # of each node, as a set of bits
     required: NDArray[np.bool_]  # a route must drive one of these arcs, unless this has no rows
 
@@ -84,6 +86,7 @@ def least_reduced_cost(
     depot = len(graph.demand) - 1
     words = graph.neighbours.shape[1]
     count = len(cuts.penalty)
+    resources = graph.room.shape[1]
     cost = np.empty(most, np.int64)
     time = np.empty(most, np.int64)
     before = np.empty(most, np.int64)
@@ -91,13 +94,15 @@ def least_reduced_cost(
     latest_at = np.full(depot + 1, -1)
     memory = np.zeros((most, words), np.uint64)
     state = np.zeros((most, count), np.uint8)
+    used = np.zeros((most, resources), np.int64)
     cost[0], time[0], stop[0] = 0, graph.earliest[depot], depot
     # Until a path has driven a required arc, it remembers the depot, and so may not go there.
     depot_bit = np.uint64(len(graph.required) > 0) << np.uint64(depot % 64)
     memory[0, depot // 64] = depot_bit
-    # For each node, the cost and time from which a label there is surely dominated.
+    # For each node, the cost, time and use from which a label there is surely dominated.
     dominated_cost = np.full(depot + 1, LARGEST)
     dominated_time = np.zeros(depot + 1, np.int64)
+    dominated_use = np.zeros((depot + 1, resources), np.int64)
     # A heap of load, cost, node and parent. Numba, unlike mypy, takes int64 and int for one type.
     waiting: list[Any] = [(np.int64(0), np.int64(0), np.int64(depot), np.int64(0))]
     best = 0
@@ -125,6 +130,8 @@ def least_reduced_cost(
                 if word == depot // 64 and depot_bit and not graph.required[i, j]:
                     memory[new, word] |= memory[old, word] & depot_bit
                 remembers |= memory[new, word] != 0
+            for r in range(resources):
+                used[new, r] = used[old, r] + graph.use[i, j, r]
             memory[new, j // 64] |= np.uint64(1) << np.uint64(j % 64)
             cost[new], stop[new], before[new] = min(paid, LARGEST), j, latest_at[j]
             steps += 2 * count
@@ -132,7 +139,7 @@ def least_reduced_cost(
             if cost[new] + rest >= best:
                 continue
             is_dominated, compared = _dominance(
-                new, cost, time, memory, state, before, cuts.penalty
+                new, cost, time, used, memory, state, before, cuts.penalty
             )
             steps += compared
             if is_dominated:
@@ -141,12 +148,21 @@ def least_reduced_cost(
             reached[j, load // step] = min(reached[j, load // step], cost[new])
             if not remembers and cost[new] + owed < dominated_cost[j]:
                 dominated_cost[j], dominated_time[j] = cost[new] + owed, time[new]
-        steps += 3 * (depot + 1)
+                for r in range(resources):
+                    dominated_use[j, r] = used[new, r]
+        steps += (3 + resources) * (depot + 1)
         for h in range(depot + 1):
             further = cost[new] + graph.cost[j, h]
             more = load + graph.demand[h]
             start = max(time[new] + graph.travel[j, h], graph.earliest[h])
             if graph.cost[j, h] == LARGEST or more > graph.most_load or start > graph.latest[h]:
+                continue
+            fits = True
+            is_worse = further >= dominated_cost[h] and start >= dominated_time[h]
+            for r in range(resources):
+                fits &= used[new, r] + graph.use[j, h, r] <= graph.room[h, r]
+                is_worse &= used[new, r] + graph.use[j, h, r] >= dominated_use[h, r]
+            if not fits:
                 continue
             if further < -LARGEST:
                 return TOO_LOW, steps, True
@@ -155,7 +171,7 @@ def least_reduced_cost(
                     best = min(best, further)
             elif not (
                 memory[new, h // 64] >> np.uint64(h % 64) & np.uint64(1)
-                or (further >= dominated_cost[h] and start >= dominated_time[h])
+                or is_worse
                 or further + completion[h, (graph.capacity - load) // step] >= best
             ):
                 heapq.heappush(waiting, (more, further, np.int64(h), np.int64(new)))
@@ -171,6 +187,7 @@ def _dominance(
     new: int,
     cost: Integers,
     time: Integers,
+    used: Integers,
     memory: NDArray[np.uint64],
     state: NDArray[np.uint8],
     before: Integers,
@@ -178,16 +195,19 @@ def _dominance(
 ) -> tuple[bool, int]:
     """Return whether the new label is dominated, and the steps taken.
 
-    An earlier label can go on in every way that this one can, if it is no later and remembers
-    no more. It then pays at most one more penalty in each cut in which its state is higher.
+    An earlier label can go on in every way that this one can, if it is no later, and has used and
+    remembers no more. It then pays at most one more penalty in each cut where its state is higher.
     """
     steps = 0
     rival = before[new]
     while rival >= 0:
-        steps += 3 + memory.shape[1]
+        steps += 3 + memory.shape[1] + used.shape[1]
         margin = cost[new] - cost[rival] if time[rival] <= time[new] else -1
         for word in range(memory.shape[1]):
             margin = -1 if memory[rival, word] & ~memory[new, word] else margin
+        if margin >= 0:
+            for r in range(used.shape[1]):
+                margin = -1 if used[rival, r] > used[new, r] else margin
         if margin >= 0:
             steps += len(penalty) // 2
             for cut in range(len(penalty)):

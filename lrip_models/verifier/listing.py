@@ -39,6 +39,8 @@ def list_negative(
     load = np.zeros(depot + 1, np.int64)
     time = np.full(depot + 1, graph.earliest[depot])
     state = np.zeros((depot + 1, len(cuts.penalty)), np.uint8)
+    resources = graph.room.shape[1]
+    used = np.zeros((depot + 2, resources), np.int64)
     visited = np.zeros(depot + 1, np.bool_)
     path[0] = depot
     depth = 0
@@ -48,7 +50,7 @@ def list_negative(
         i = path[depth]
         path[depth + 1] += 1
         j = path[depth + 1]
-        steps += 3
+        steps += 3 + resources
         if j > depot:
             visited[i] = False
             depth -= 1
@@ -57,7 +59,11 @@ def list_negative(
         if visited[j] or i == j or graph.cost[i, j] == LARGEST:
             continue
         start = max(time[depth] + graph.travel[i, j], graph.earliest[j])
-        if load[depth] + graph.demand[j] > graph.capacity or start > graph.latest[j]:
+        fits = load[depth] + graph.demand[j] <= graph.capacity and start <= graph.latest[j]
+        for r in range(resources):
+            used[depth + 1, r] = used[depth, r] + graph.use[i, j, r]
+            fits &= used[depth + 1, r] <= graph.room[j, r]
+        if not fits:
             continue
         if steps > most_steps or written + depth >= len(stops) or further == -LARGEST:
             return NO_ROOM, steps

@@ -19,7 +19,7 @@ from lrip_models.verifier.limits import (
     most_label_bytes,
     most_waiting_labels,
 )
-from lrip_models.verifier.model import Model, Source
+from lrip_models.verifier.model import Model, Resource, Source
 from lrip_models.verifier.pool import Pool, require_representable
 from lrip_models.verifier.refusal import require
 
@@ -47,13 +47,35 @@ def _table(matrix: Matrix, scale: Fraction, most: int) -> Integers:
     return np.array([_floors(row, scale, most) for row in matrix])
 
 
+def _whole_resources(resources: Sequence[Resource], nodes: int) -> tuple[Integers, Integers]:
+    """Return what each arc uses of each resource, and the most that a route may use."""
+    use = np.zeros((nodes, nodes, len(resources)), np.int64)
+    most = np.zeros(len(resources), np.int64)
+    for r, own in enumerate(resources):
+        # A limit of 0 gives no scale, and must still bar each arc that uses any.
+        size = own.most or min((v for row in own.use for v in row if v), default=Fraction(1))
+        scale = scale_to(size, RESOURCE)
+        use[:, :, r] = _table(own.use, scale, 2 * RESOURCE)
+        most[r] = math.floor(own.most * scale)
+    return use, most
+
+
+def _room(use: Integers, most: Integers) -> Integers:
+    """Return what a path to each node may have used, if it is still to get to the depot."""
+    rest = use[:, -1].copy()
+    rest[-1] = 0
+    while ((by_another := (use + rest).min(axis=1)) < rest).any():
+        rest = np.minimum(rest, by_another)
+    return most - rest
+
+
 class Pricer:
-    """Loads and times are rounded down. A sum of integers that passes a limit's floor passes it."""
+    """All that a route uses up is rounded down. A sum that passes a limit's floor passes it."""
 
     def __init__(self, model: Model, source: Source, budget: Budget) -> None:
         """Scale loads and times to integers, and keep costs precise until a proof scales them."""
         nodes = len(model.demand) + 1
-        scale = scale_to(source.capacity, RESOURCE)
+        scale = scale_to(source.fleet.capacity, RESOURCE)
         demand = _floors([*model.demand, Fraction(0)], scale, 2 * RESOURCE)
         times = [np.zeros(shape, np.int64) for shape in ((nodes, nodes), nodes, nodes)]
         if source.times:
@@ -61,14 +83,16 @@ class Pricer:
             per_time = scale_to(max(filter(None, latest), default=Fraction(1)), RESOURCE)
             times[:2] = _table(travel, per_time, RESOURCE), _floors(earliest, per_time, RESOURCE)
             times[2] = _floors(latest, per_time, NEVER)
-        capacity = math.floor(source.capacity * scale)
+        capacity = math.floor(source.fleet.capacity * scale)
         no_neighbours = np.zeros((0, 0), np.uint64)
-        timing = times[0], times[1], times[2]
+        use, most = _whole_resources(source.resources, nodes)
+        limits = times[0], times[1], times[2], use, _room(use, most)
+        self._room_backwards = _room(use.transpose(1, 0, 2), most)
         self._graph = Graph(
-            times[0], demand, capacity, capacity, *timing, no_neighbours, NOTHING_REQUIRED
+            times[0], demand, capacity, capacity, *limits, no_neighbours, NOTHING_REQUIRED
         )
         self._light = [
-            i for i, own in enumerate(model.demand) if own < LIGHT * source.vehicle_capacity
+            i for i, own in enumerate(model.demand) if own < LIGHT * source.fleet.vehicle_capacity
         ]
         self._usable = np.array([[cost is not None for cost in row] for row in source.cost])
         exact = [[math.floor((cost or 0) * 2**PRECISION) for cost in row] for row in source.cost]
@@ -151,7 +175,8 @@ class Pricer:
         unknown = np.full((len(graph.demand), LEVELS), -4 * LARGEST)
         reached = np.full(unknown.shape, LARGEST)
         mirrored = cuts._replace(remembered=cuts.remembered.transpose(1, 0, 2).copy())
-        least = self._search(_backwards(graph), mirrored, (unknown, unknown), reached, unpaid)
+        backwards = _backwards(graph, self._room_backwards)
+        least = self._search(backwards, mirrored, (unknown, unknown), reached, unpaid)
         return least, np.minimum.accumulate(reached, axis=1)
 
     def _search(
@@ -165,7 +190,7 @@ class Pricer:
         """Label with ever more memory, and pay for the steps. `unpaid` is what cuts would add."""
         budget = self._budget
         customers = len(graph.demand) - 1
-        label_bytes = 32 + 8 * graph.neighbours.shape[1] + len(cuts.penalty)
+        label_bytes = 32 + 8 * (graph.neighbours.shape[1] + graph.room.shape[1]) + len(cuts.penalty)
         most = most_label_bytes(customers) // label_bytes
         for labels in most // 200, most // 15, most:
             limits = labelling.Limits(
@@ -188,13 +213,15 @@ class Pricer:
         return int(least)
 
 
-def _backwards(graph: Graph) -> Graph:
+def _backwards(graph: Graph, room: Integers) -> Graph:
     """Return the graph whose routes are the same, from their ends and in reversed time."""
     return graph._replace(
         cost=np.ascontiguousarray(graph.cost.T),
         travel=np.ascontiguousarray(graph.travel.T),
         earliest=NEVER - graph.latest,
         latest=NEVER - graph.earliest,
+        use=graph.use.transpose(1, 0, 2).copy(),
+        room=room,
     )
 
 

@@ -27,21 +27,40 @@ class Root:
     """The variables of a part, and their ranges over all solutions."""
 
     def __init__(self, model: Model, band_counts: Sequence[int]) -> None:
-        """Bound each variable, with the fewest sources and routes that can carry all demand."""
+        """Bound each variable, with the fewest depots and routes that can carry all demand."""
         total = sum(model.demand)
-        supplies = sorted((source.supply for source in model.sources), reverse=True)
+        supplies = sorted((depot.fleet.supply for depot in model.depots), reverse=True)
         needed = 1 + sum(room < total for room in itertools.accumulate(supplies))
         self.model = model
         self.total_demand = total
-        self.largest_capacity = max(source.capacity for source in model.sources)
+        self.largest_capacity = max(source.fleet.capacity for source in model.sources)
+        self._largest_rooms = [
+            (own.amounts, max(filter(None, own.rooms))) for own in model.measures if all(own.rooms)
+        ]
+        customers = range(len(model.demand))
         self.ranges: dict[Key, Range] = {
-            SOURCES: (max(model.open_sources[0], needed), model.open_sources[1]),
-            ALL_ROUTES: (max(1, math.ceil(total / self.largest_capacity)), len(model.demand)),
+            SOURCES: (max(model.open_depots[0], needed), model.open_depots[1]),
+            ALL_ROUTES: (max(1, self.routes_for(customers)), len(customers)),
         }
-        for k, source in enumerate(model.sources):
-            self.ranges["open", k, 0] = int(source.always_open), 1
-            self.ranges["routes", k, 0] = 0, source.vehicles
-            self.ranges |= {("band", k, band): (0, 1) for band in range(band_counts[k])}
+        for j, depot in enumerate(model.depots):
+            self.ranges["open", j, 0] = int(depot.always_open), 1
+            self.ranges["routes", j, 0] = 0, depot.fleet.vehicles
+            self.ranges |= {("band", j, band): (0, 1) for band in range(band_counts[j])}
+        self.totals: dict[Key, list[Key]] = {  # each is the sum of these variables
+            total: [(kind, j, 0) for j in range(len(model.depots))]
+            for total, kind in ((SOURCES, "open"), (ALL_ROUTES, "routes"))
+        }
+        for t, most in enumerate(model.type_routes):
+            self.ranges["type routes", t, 0] = 0, most
+            self.totals["type routes", t, 0] = []
+        for k, source in enumerate(model.sources if model.type_routes else ()):
+            self.ranges["source routes", k, 0] = 0, source.fleet.vehicles
+            self.totals["type routes", source.type, 0].append(("source routes", k, 0))
+
+    def routes_for(self, customers: Sequence[int]) -> int:
+        """Return the fewest routes that hold these customers, by demand, volume and stops."""
+        loads = [(self.model.demand, self.largest_capacity), *self._largest_rooms]
+        return max(math.ceil(sum(own[i] for i in customers) / room) for own, room in loads)
 
     def key(self, variable: Variable | None) -> Key:
         key = (variable.kind, variable.source, variable.band) if variable else ("", 0, 0)
@@ -49,7 +68,8 @@ class Root:
         return key
 
     def require_known(self, entry: Branch | Row) -> None:
-        sources = len(self.model.sources)
+        lists_depots = entry.kind in ("any open", "cover")
+        sources = len(self.model.depots if lists_depots else self.model.sources)
         customers = len(self.model.demand)
         require(
             are_distinct_below(entry.customers, customers),
@@ -100,7 +120,11 @@ class Region:
         return self.narrowed.get(key) or self.root.ranges[key]
 
     def has_routes(self, source: int) -> bool:
-        return all(self.range_of((kind, source, 0))[1] >= 1 for kind in ("open", "routes"))
+        depot = self.model.sources[source].depot
+        keys = [("open", depot, 0), ("routes", depot, 0)]
+        if self.model.type_routes:
+            keys.append(("source routes", source, 0))
+        return all(self.range_of(key)[1] >= 1 for key in keys)
 
     def arcs(self, source: int) -> NDArray[np.bool_]:
         """Flag the arcs that the branches leave to a source."""
@@ -126,8 +150,8 @@ class Region:
             side = (0, branch.most) if is_first else (branch.most + 1, 10**9)
             self._narrow(self.root.key(branch.variable), *side)
         elif branch.kind == "any open" and is_first:
-            for k in branch.sources:
-                self._narrow(("open", k, 0), 0, 0)
+            for j in branch.sources:
+                self._narrow(("open", j, 0), 0, 0)
         elif branch.kind == "any open":
             weights = (1,) * len(branch.sources)
             self.rows.add(Row(kind="cover", sources=branch.sources, weights=weights, number=1))

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple, get_args
 
 from lrip_models.verifier.certificate import CutKind, Row
 from lrip_models.verifier.depots import Band
 from lrip_models.verifier.exact import ZERO
+from lrip_models.verifier.model import Model
 from lrip_models.verifier.refusal import require
 from lrip_models.verifier.region import Key, Region
 
@@ -32,20 +34,17 @@ def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) 
     nodes = range(len(model.demand) + 1)
     everyone = range(len(model.sources))
     region.root.require_known(row)
-    load = sum((model.demand[i] for i in inside), ZERO)
-    largest = region.root.largest_capacity
     if row.kind not in get_args(CutKind):
         require(row in region.rows, "no branch above it imposes it")
         return _imposed(row, nodes, everyone)
     if row.kind == "capacity":  # each visit to the set has one arc fewer than it has stops
-        require(row.number <= math.ceil(load / largest), "its customers need fewer vehicles")
+        require(row.number <= region.root.routes_for(inside), "its customers need fewer vehicles")
         return Inequality(-1, len(inside) - row.number, inside, inside, everyone)
     if row.kind == "supply":
-        others = sum(
-            source.supply for k, source in enumerate(model.sources) if k not in row.sources
-        )
+        outside = {model.sources[k].depot for k in {*everyone} - {*row.sources}}
+        rest = _demand(model, inside) - sum(model.depots[j].fleet.supply for j in outside)
         require(
-            row.number <= max(0, math.ceil((load - others) / largest)),
+            row.number <= max(0, math.ceil(rest / region.root.largest_capacity)),
             "fewer of its sources' vehicles can do",
         )
         return Inequality(1, row.number, sorted({*nodes} - {*inside}), inside, row.sources)
@@ -55,7 +54,7 @@ def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) 
             row in region.rows or _is_a_cover(row, region), "sources of less weight can supply all"
         )
         terms = tuple(
-            (("open", k, 0), weight) for k, weight in zip(row.sources, row.weights, strict=True)
+            (("open", j, 0), weight) for j, weight in zip(row.sources, row.weights, strict=True)
         )
         return Inequality(1, row.number, terms=terms)
     if row.kind == "rank one":  # fractions of the customers' rows, added up and rounded down
@@ -69,15 +68,20 @@ def justified(row: Row, region: Region, bands: Sequence[Sequence[Band | None]]) 
             "its memory must be arcs",
         )
         return Inequality(-1, sum(row.weights) // row.number)
-    require(len(row.sources) == 1, "it needs one source")
-    k = row.sources[0]
-    if row.kind == "link":  # only an open source serves
-        return Inequality(-1, 0, nodes, inside, [k], ((("open", k, 0), -len(inside)),))
+    depots = {model.sources[k].depot for k in row.sources}
+    require(len(depots) == 1, "it needs one source, or several of one depot")
+    j = depots.pop()
+    if row.kind == "link":  # only an open depot serves
+        return Inequality(-1, 0, nodes, inside, row.sources, ((("open", j, 0), -len(inside)),))
     kind, own, number = key = region.root.key(row.variable)
-    require(own == k and kind in ("open", "band"), "its variable must be the source's open or band")
-    band = bands[k][number] if kind == "band" else Band(ZERO, model.sources[k].supply)
-    require(band is None or load > band.most_load, "its customers fit")
-    return Inequality(-1, len(inside), nodes, inside, [k], ((key, 1),))
+    require(own == j and kind in ("open", "band"), "its variable must be the depot's open or band")
+    band = bands[j][number] if kind == "band" else Band(ZERO, model.depots[j].fleet.supply)
+    require(band is None or _demand(model, inside) > band.most_load, "its customers fit")
+    return Inequality(-1, len(inside), nodes, inside, row.sources, ((key, 1),))
+
+
+def _demand(model: Model, customers: Sequence[int]) -> Fraction:
+    return sum((model.demand[i] for i in customers), ZERO)
 
 
 def _imposed(row: Row, nodes: range, everyone: range) -> Inequality:
@@ -91,12 +95,12 @@ def _imposed(row: Row, nodes: range, everyone: range) -> Inequality:
 
 
 def _is_a_cover(row: Row, region: Region) -> bool:
-    """Solve a knapsack: the most that open sources of too little weight can supply."""
+    """Solve a knapsack: the most that open depots of too little weight can supply."""
     require(0 < row.number <= LARGEST_COVER, "its number is out of range")
     weights = dict(zip(row.sources, row.weights, strict=True))
     most = {0: ZERO}  # by the total weight
-    for k, source in enumerate(region.model.sources):
+    for j, depot in enumerate(region.model.depots):
         for weight, supply in list(most.items()):
-            if (heavier := weight + weights.get(k, 0)) < row.number:
-                most[heavier] = max(most.get(heavier, ZERO), supply + source.supply)
+            if (heavier := weight + weights.get(j, 0)) < row.number:
+                most[heavier] = max(most.get(heavier, ZERO), supply + depot.fleet.supply)
     return max(most.values()) < region.root.total_demand

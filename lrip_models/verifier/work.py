@@ -23,8 +23,9 @@ def for_branch(branch: Branch) -> int:
     return 5 + len(branch.sources) + len(branch.customers) // 10 + digits // 300
 
 
-def for_leaf(bands: Sequence[Sequence[Band | None]]) -> int:
-    return 30 + sum(20 + len(own) // 20 + 25 * sum(map(bool, own)) for own in bands)
+def for_leaf(model: Model, bands: Sequence[Sequence[Band | None]]) -> int:
+    for_types = 40 * len(model.type_routes) * (len(model.depots) + 1)
+    return 30 + for_types + sum(20 + len(own) // 20 + 25 * sum(map(bool, own)) for own in bands)
 
 
 def for_proof(model: Model, part: Part, proof: Proof) -> int:
@@ -33,16 +34,19 @@ def for_proof(model: Model, part: Part, proof: Proof) -> int:
     sources = len(model.sources)
     lists = part.neighbours[proof.neighbours] if proof.neighbours < len(part.neighbours) else ()
     neighbours = sum(map(len, lists[:nodes])) // 5
+    resources = max(len(source.resources) for source in model.sources)
     rows = sum(
-        _for_row(part.rows[number], nodes, sources)
+        _for_row(part.rows[number], nodes, sources, 1 + len(model.measures))
         for number, _ in proof.rows
         if number < len(part.rows)
     )
-    return rows + 100 + sources * (200 + 20 * nodes + nodes**2 // 4 + neighbours)
+    arcs = nodes**2 // 4 + resources * nodes**2 // 100
+    return rows + 100 + sources * (200 + 20 * nodes + arcs + neighbours)
 
 
-def _for_row(row: Row, nodes: int, sources: int) -> int:
-    work = 30 + 2 * len(row.customers) + 10 * sources + (len(row.memory) + len(row.weights)) // 4
+def _for_row(row: Row, nodes: int, sources: int, loads: int) -> int:
+    work = 30 + 2 * loads * len(row.customers) + 10 * sources
+    work += (len(row.memory) + len(row.weights)) // 4
     if row.kind == "rank one":
         return work + nodes**2 // 100
     if row.kind == "cover":
