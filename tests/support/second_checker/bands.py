@@ -18,31 +18,31 @@ class Band(NamedTuple):
 
 
 def bands_of(part, lists):
-    """Return each source's bands, with None for an empty one."""
-    must(len(lists) == len(part.sources), "each source has bands")
+    """Return each depot's bands, with None for an empty one."""
+    must(len(lists) == len(part.depots), "each depot has bands")
     bands = []
-    for source, multiples in zip(part.sources, lists, strict=True):
+    for depot, multiples in zip(part.depots, lists, strict=True):
         must(multiples[:1] == [1], "bands start at 1")
         must(all(a < b for a, b in pairwise(multiples)), "bands rise strictly")
-        positive = [band(part, source, *ends) for ends in pairwise([*multiples, None])]
+        positive = [band(part, depot, *ends) for ends in pairwise([*multiples, None])]
         bands.append([Band(0, 0, 0, 0), *positive])
     return bands
 
 
-def threshold(source, multiple):
+def threshold(depot, multiple):
     if multiple == 1:
         return inf
-    if not source.order_cost:
+    if not depot.order_cost:
         return 0
-    holding = source.holding_cost * multiple * (multiple - 1)
-    return min(source.storage / (multiple - 1), source.order_cost / holding if holding else inf)
+    holding = depot.holding_cost * multiple * (multiple - 1)
+    return min(depot.storage / (multiple - 1), depot.order_cost / holding if holding else inf)
 
 
-def band(part, source, multiple, following):
+def band(part, depot, multiple, following):
     least = min((demand for demand in part.demands if demand), default=inf)
     if following:
-        least = max(least, threshold(source, following))
-    most = min(source.most_load, threshold(source, multiple))
+        least = max(least, threshold(depot, following))
+    most = min(depot.most_load, threshold(depot, multiple))
     if least > most:
         return None
     if part.n <= MOST_CUSTOMERS_FOR_NARROWING:
@@ -50,15 +50,15 @@ def band(part, source, multiple, following):
             load
             for load in subset_sums(part.demands)
             if least <= load <= most
-            and source.pays(multiple, load)
-            and not (following and source.pays(following, load))
+            and depot.pays(multiple, load)
+            and not (following and depot.pays(following, load))
         ]
         if not loads:
             return None
         least = min(loads)
         most = max(loads)
-    ordering = Fraction(source.order_cost, following - 1) if following else 0
-    return Band(least, most, ordering, source.holding_cost * (multiple - 1))
+    ordering = Fraction(depot.order_cost, following - 1) if following else 0
+    return Band(least, most, ordering, depot.holding_cost * (multiple - 1))
 
 
 def subset_sums(demands):

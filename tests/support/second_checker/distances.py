@@ -59,6 +59,8 @@ def length(rule, metric, a, b):
         return great_circle(a, b)
     if metric == "euclidean":
         return square_root(Fraction(sum((number(a, key) - number(b, key)) ** 2 for key in "xy")))
+    if a["id"] == b["id"]:  # two pieces of one customer
+        return 0
     ids = [str(name) for name in rule["ids"]]
     value = rule["values"][ids.index(str(a["id"]))][ids.index(str(b["id"]))]
     return None if value is None else Fraction(repr(float(value)))

@@ -14,6 +14,7 @@ CUT_KINDS = ("link", "capacity", "supply", "cover", "overload", "rank one")
 COUNTING_KINDS = ("most entries", "least entries", "most visits", "least visits")
 ROW_KINDS = (*CUT_KINDS, "edge", "arc", *COUNTING_KINDS)
 VARIABLE_KINDS = ("open", "routes", "band", "sources", "all routes")
+TYPED_KINDS = ("source routes", "type routes")
 REQUIRED = object()
 
 
@@ -97,7 +98,9 @@ def row_dual(value):
 
 index = whole(0, 10**8 - 1)
 indices = list_of(index, most=1000)
-variable = object_of(kind=(one_of(*VARIABLE_KINDS), REQUIRED), source=(index, 0), band=(index, 0))
+variable = object_of(
+    kind=(one_of(*VARIABLE_KINDS, *TYPED_KINDS), REQUIRED), source=(index, 0), band=(index, 0)
+)
 branch = object_of(
     kind=(one_of(*BRANCH_KINDS), REQUIRED),
     variable=(or_null(variable), None),
@@ -125,6 +128,9 @@ proof = object_of(
     customers=(list_of(dual), []),
     loads=(list_of(dual), []),
     routes=(list_of(dual), []),
+    depot_loads=(list_of(dual), []),
+    depot_routes=(list_of(dual), []),
+    type_routes=(list_of(dual), []),
     sources=(dual, 0),
     all_routes=(dual, 0),
     rows=(list_of(row_dual, most=20_000), []),
@@ -137,7 +143,7 @@ part = object_of(
     neighbours=(list_of(list_of(indices)), []),
 )
 certificate = object_of(
-    format=(one_of("lrip-certificate/1", "lrip-certificate/2"), REQUIRED),
+    format=(one_of(*(f"lrip-certificate/{n}" for n in (1, 2, 3))), REQUIRED),
     problem=(text, REQUIRED),
     instance=(text, REQUIRED),
     claimed_bound=(or_null(dual), REQUIRED),

@@ -4,6 +4,7 @@ from math import inf
 
 from .distances import limit, number
 from .model import WIDENING, accepts, need
+from .pieces import lists, split_customers, types_of
 
 
 def has_plain_cause(instance, parts):
@@ -14,29 +15,61 @@ def has_plain_cause(instance, parts):
 
 def lrip_causes(instance, part):
     depots = instance["depots"]
-    customers = instance["customers"]
+    customers = split_customers(instance)
+    kinds = types_of(instance)
     most_open = limit(instance, "max_depots")
-    kept = {k for k, depot in enumerate(depots) if depot.get("status") == "open"}
-    with_fleet = {k for k, source in enumerate(part.sources) if source.vehicles}
-    usable = with_fleet & kept if len(kept) == most_open else with_fleet
-    accepted = [{k for k, depot in enumerate(depots) if accepts(own, depot)} for own in customers]
-    listed = [i for i, customer in enumerate(customers) if customer.get("depots") is not None]
-
-    def most_loads(sources):
-        return sorted((part.sources[k].most_load for k in sources & usable), reverse=True)
-
+    kept = {j for j, depot in enumerate(depots) if depot.get("status") == "open"}
+    with_fleet = [source for source in part.sources if source.vehicles]
+    usable = [own for own in with_fleet if own.depot in kept or len(kept) != most_open]
     yield most_open < max(part.fewest_open, len(kept))
-    yield part.fewest_open > len(kept) + min(part.n, len(with_fleet - kept))
-    yield any(not own & usable for own in accepted)
-    yield max(part.demands) > limit(instance, "vehicle_capacity") * WIDENING
-    yield max(part.demands) > most_loads(usable)[0]
-    yield part.total_demand > sum(most_loads(usable)[: part.most_open])
-    for i in listed:
-        confined = [j for j in listed if accepted[j] <= accepted[i]]
-        yield part.demand_of(confined) > sum(most_loads(accepted[i]))
-    reached = {k: within_reach(part.sources[k], part.n) for k in usable}
-    for i, own in enumerate(accepted):
-        yield not any(i in reached[k] for k in own & usable)
+    yield part.fewest_open > len(kept) + min(part.n, len({own.depot for own in with_fleet} - kept))
+
+    accepted = {
+        i: {j for j, depot in enumerate(depots) if lists(customer, "depots", depot)}
+        for i, customer in enumerate(customers)
+        if customer.get("depots") is not None
+    }
+    for amounts, rooms in (
+        (part.demands, [limit(kind, "capacity") * WIDENING for kind in kinds]),
+        (part.volumes, [limit(kind, "volume_capacity") * WIDENING for kind in kinds]),
+        ([1] * part.n, [part.most_stops] * len(kinds)),
+    ):
+        by_types = 0
+        for t, count in enumerate(part.types.values() or [part.n]):
+            if vehicles := sum(own.vehicles for own in usable if own.kind == t):
+                by_types += rooms[t] * min(count, vehicles)
+        yield sum(amounts) > by_types
+        carried = []
+        for j, depot in enumerate(part.depots):
+            most = max(
+                (depot.vehicles * rooms[own.kind] for own in usable if own.depot == j), default=0
+            )
+            carried.append(min(most, depot.most_load) if amounts is part.demands else most)
+        yield sum(amounts) > sum(sorted(carried, reverse=True)[: part.most_open])
+        for group in accepted.values():
+            confined = sum(amounts[i] for i, own in accepted.items() if own <= group)
+            yield confined > sum(carried[j] for j in group)
+
+    def served_by(source):
+        return {
+            i
+            for i in within_reach(source, part.n) & within_length(source, part)
+            if accepts(customers[i], depots[source.depot], kinds[source.kind])
+            and part.demands[i] <= min(source.capacity, source.most_load)
+            and part.volumes[i] <= source.volume_capacity
+        }
+
+    yield len(set().union(*map(served_by, usable))) < part.n
+
+
+def within_length(source, part):
+    there = {part.n: 0}
+    back = {part.n: 0}
+    for _ in range(part.n):
+        for (tail, head), length in source.length.items():
+            there[head] = min(there.get(head, inf), there.get(tail, inf) + length)
+            back[tail] = min(back.get(tail, inf), back.get(head, inf) + length)
+    return {i for i in range(part.n) if there.get(i, inf) + back.get(i, inf) <= part.longest}
 
 
 def soonest_starts(source, n):

@@ -7,6 +7,8 @@ from itertools import pairwise
 from math import inf, lcm
 from typing import NamedTuple
 
+from .model import NOTHING_USED
+
 
 class Label(NamedTuple):
     load: Fraction
@@ -16,10 +18,11 @@ class Label(NamedTuple):
     barred: frozenset  # M
     counts: tuple
     may_end: bool
+    used: tuple = NOTHING_USED
 
 
 def visit_prices(part, k, proof):
-    rate = proof["loads"][k] - part.sources[k].unit_cost
+    rate = proof["loads"][k] - part.depots[part.sources[k].depot].unit_cost
     duals = zip(proof["customers"], part.demands, strict=True)
     return [dual + rate * demand for dual, demand in duals]
 
@@ -52,6 +55,8 @@ def least_reduced_cost(part, k, node, proof, rows, neighbours, required=None):
         """Say if `a`, whose load is no greater, does as well as `b` on every way home."""
         if a.cost > b.cost or not a.barred <= b.barred or a.time > b.time or b.may_end > a.may_end:
             return False
+        if any(own > other for own, other in zip(a.used, b.used, strict=True)):
+            return False
         ahead = zip(penalties, a.counts, b.counts, strict=True)
         return a.cost + sum(penalty for penalty, own, other in ahead if own > other) <= b.cost
 
@@ -72,6 +77,8 @@ def least_reduced_cost(part, k, node, proof, rows, neighbours, required=None):
             time = source.start_at(head, label.at, label.time) if timed else 0
             if load > source.capacity or (timed and time > source.latest[head]):
                 continue
+            if (used := part.after(source, label.used, *arc)) is None:
+                continue
             cost = label.cost + costs[arc]
             counts = []
             for counter, count, penalty in zip(counters, label.counts, penalties, strict=True):
@@ -83,7 +90,9 @@ def least_reduced_cost(part, k, node, proof, rows, neighbours, required=None):
                 least = min(least, cost) if may_end else least
             else:
                 barred = label.barred & remembered[head] | {head}
-                heappush(waiting, Label(load, cost, time, head, barred, tuple(counts), may_end))
+                heappush(
+                    waiting, Label(load, cost, time, head, barred, tuple(counts), may_end, used)
+                )
     return least if least == inf else Fraction(least, denominator)
 
 
@@ -119,13 +128,13 @@ def routes_below(gain, part, k, node, proof, rows):
             return 0
         return min((costs[at, j] + rest(j, visited | {j}) for j in heads(at, visited)), default=inf)
 
-    def extensions(stops, cost, time):
+    def extensions(stops, cost, time, used):
         at = stops[-1] if stops else depot
         for j in heads(at, visited := frozenset(stops)):
             start = source.start_at(j, at, time) if min(source.latest) < inf else 0
-            if start <= source.latest[j] and cost + costs[at, j] + rest(j, visited | {j}) < gain:
-                yield from (
-                    [stops] if j == depot else extensions((*stops, j), cost + costs[at, j], start)
-                )
+            more = part.after(source, used, at, j)
+            further = cost + costs[at, j]
+            if more and start <= source.latest[j] and further + rest(j, visited | {j}) < gain:
+                yield from [stops] if j == depot else extensions((*stops, j), further, start, more)
 
-    return extensions((), 0, source.earliest[depot])
+    return extensions((), 0, source.earliest[depot], NOTHING_USED)

@@ -11,6 +11,7 @@ def must(holds, rule):
 
 
 def must_name_distinct_members(part, entry):
-    for key, count in (("customers", part.n), ("sources", len(part.sources))):
+    listed = part.depots if entry["kind"] in ("any open", "cover") else part.sources
+    for key, count in (("customers", part.n), ("sources", len(listed))):
         must(len(set(entry[key])) == len(entry[key]), f"{key} are distinct")
         must(all(place < count for place in entry[key]), f"{key} exist")

@@ -42,6 +42,7 @@ def checked_row(part, bands, node, entry):
     sources = entry["sources"]
     number = entry["number"]
     demand = part.demand_of(inside)
+    depots = {own.depot for k, own in enumerate(part.sources) if k in sources}
 
     def visits(k, tail, head):
         return k in sources and head in inside
@@ -53,13 +54,14 @@ def checked_row(part, bands, node, entry):
         return visits(*arc) and not within(*arc)
 
     if kind == "link":
-        must(len(sources) == 1, "a link row has one source")
-        return Row(AT_MOST, 0, visits, {Variable("open", sources[0]): -len(inside)})
+        must(len(depots) == 1, "a link row has sources of one depot")
+        return Row(AT_MOST, 0, visits, {Variable("open", *depots): -len(inside)})
     if kind == "capacity":
-        must(number <= part.vehicles_for(demand), "a capacity row needs so many vehicles")
+        must(number <= part.routes_for(inside), "a capacity row needs so many vehicles")
         return Row(AT_MOST, len(inside) - number, within)
     if kind == "supply":
-        elsewhere = sum(own.most_load for k, own in enumerate(part.sources) if k not in sources)
+        others = {own.depot for k, own in enumerate(part.sources) if k not in sources}
+        elsewhere = sum(part.depots[j].most_load for j in others)
         must(
             number <= max(0, part.vehicles_for(demand - elsewhere)),
             "a supply row needs so many vehicles",
@@ -69,7 +71,7 @@ def checked_row(part, bands, node, entry):
         return cover_row(part, node, entry)
     if kind == "overload":
         variable = node.variable(entry["variable"])
-        must(sources == [variable.source], "an overload row has its variable's source")
+        must(depots == {variable.source}, "an overload row has sources of its variable's depot")
         must(overloads(part, bands, variable, demand), "an overload row's customers do not fit")
         return Row(AT_MOST, len(inside), visits, {variable: 1})
     if kind == "rank one":
@@ -87,7 +89,7 @@ def overloads(part, bands, variable, demand):
     if variable.kind == "band":
         band = bands[variable.source][variable.band]
         return band is None or demand > band.most
-    return variable.kind == "open" and demand > part.sources[variable.source].most_load
+    return variable.kind == "open" and demand > part.depots[variable.source].most_load
 
 
 def cover_row(part, node, entry):
@@ -95,11 +97,11 @@ def cover_row(part, node, entry):
     weights = dict(zip(entry["sources"], entry["weights"], strict=True))
     if entry not in node.imposed:
         must(1 <= entry["number"] <= 10_000, "a cover's number is from 1 to 10,000")
-        count = len(part.sources)
+        count = len(part.depots)
         for size in range(count + 1):
             for chosen in combinations(range(count), size):
                 heavy = sum(weights.get(k, 0) for k in chosen) >= entry["number"]
-                load = sum(part.sources[k].most_load for k in chosen)
+                load = sum(part.depots[k].most_load for k in chosen)
                 must(heavy or load < part.total_demand, "no lighter set covers the demand")
     factors = {Variable("open", k): weight for k, weight in weights.items()}
     return Row(AT_LEAST, entry["number"], factors=factors)

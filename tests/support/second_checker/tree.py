@@ -48,16 +48,20 @@ class Node:
 
 
 def root_of(part, bands):
-    largest_first = sorted((source.most_load for source in part.sources), reverse=True)
+    largest_first = sorted((depot.most_load for depot in part.depots), reverse=True)
     needed = 1 + sum(load < part.total_demand for load in accumulate(largest_first))
     ranges = {
         Variable("sources"): range(max(needed, part.fewest_open), part.most_open + 1),
-        Variable("all routes"): range(max(1, part.vehicles_for(part.total_demand)), part.n + 1),
+        Variable("all routes"): range(max(1, part.routes_for(range(part.n))), part.n + 1),
     }
-    for k, source in enumerate(part.sources):
-        ranges[Variable("open", k)] = range(source.always_open, 2)
-        ranges[Variable("routes", k)] = range(source.vehicles + 1)
-        ranges |= {Variable("band", k, b): range(2) for b in range(len(bands[k]))}
+    for j, depot in enumerate(part.depots):
+        ranges[Variable("open", j)] = range(depot.always_open, 2)
+        ranges[Variable("routes", j)] = range(depot.vehicles + 1)
+        ranges |= {Variable("band", j, b): range(2) for b in range(len(bands[j]))}
+    for t, count in enumerate(part.types.values()):
+        ranges[Variable("type routes", t)] = range(count + 1)
+    for k, source in enumerate(part.sources if part.types else []):
+        ranges[Variable("source routes", k)] = range(source.vehicles + 1)
     return Node(ranges)
 
 
