@@ -111,6 +111,7 @@ class PartWriter:
         duals = zip(proof.cuts, values[master.fixed :].tolist(), strict=True)
         neighbours = [[i for i in own if i >= 0] for own in proof.ng_members.tolist()]
         return {
+            **self._by_types(totals, proof.least),
             "customers": (customers + common * problem.demand).tolist(),
             "loads": loads.tolist(),
             "routes": (routes + proof.least).tolist(),
@@ -118,6 +119,20 @@ class PartWriter:
             "all_routes": totals["all routes"] + proof.least,
             "rows": [[self._row_number(cut), dual] for cut, dual in duals if dual],
             "neighbours": self._neighbours.place_of(neighbours),
+        }
+
+    def _by_types(self, totals: dict[str, float], least: float) -> Data:
+        """Return the duals of the sums over sources, which only types of vehicle bring."""
+        if "type routes 0" not in totals:
+            return {}
+        side = self._problem.side
+        depots = range(len(side.open))
+        types = range(self._problem.sources // len(depots))
+        return {
+            "depot_loads": [totals[f"depot load {j}"] / side.load_unit for j in depots],
+            # The shift of the sources' routes passes through their depots to the total.
+            "depot_routes": [totals[f"depot routes {j}"] + least for j in depots],
+            "type_routes": [totals[f"type routes {t}"] for t in types],
         }
 
     def _row_number(self, cut: Cut) -> int:

@@ -55,9 +55,8 @@ class Bounds:
         """Return a bound on the region's solutions, or None if its ranges leave none."""
         prices = prices or self._no_prices
         total = prices.constant
-        for key, parts in self.root.totals.items():
-            low, high = region.range_of(key)
-            high = min(high, sum(region.range_of(part)[1] for part in parts))
+        for key in self.root.totals:
+            low, high = region.range_of_total(key)
             if low > high:
                 return None
             total += min(prices.variables.get(key, ZERO) * end for end in (low, high))

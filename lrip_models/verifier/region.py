@@ -119,6 +119,14 @@ class Region:
     def range_of(self, key: Key) -> Range:
         return self.narrowed.get(key) or self.root.ranges[key]
 
+    def range_of_total(self, key: Key) -> Range:
+        """Cap a total's range at what its terms can add up to."""
+        sums = [self.root.totals[key]]
+        if key == ALL_ROUTES and self.model.type_routes:
+            sums.append([("source routes", k, 0) for k in range(len(self.model.sources))])
+        low, high = self.range_of(key)
+        return low, min(high, *(sum(self.range_of(term)[1] for term in own) for own in sums))
+
     def has_routes(self, source: int) -> bool:
         depot = self.model.sources[source].depot
         keys = [("open", depot, 0), ("routes", depot, 0)]

@@ -117,6 +117,8 @@ def leaf_bound(part, bands, leaf, duals):
 
     def least_of_total(total, kind, members, dual):
         cap = sum(leaf.upper_end(kind, own) for own in members)
+        if total.kind == "all routes" and part.types:
+            cap = min(cap, sum(leaf.upper_end("source routes", k) for k in sources))
         return min((dual * x for x in leaf.ranges[total] if x <= cap), default=inf)
 
     by_types = 0
