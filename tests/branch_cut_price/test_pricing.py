@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from lrip_models.branch_cut_price.forecast import PathForecast
+from lrip_models.branch_cut_price.pricing.budgets import Budget
 from lrip_models.branch_cut_price.pricing.columns import count_in_rank_one
 from lrip_models.branch_cut_price.pricing.enumeration import TrueArcs
 from lrip_models.branch_cut_price.pricing.graph import build_memory
@@ -16,6 +17,7 @@ from lrip_models.branch_cut_price.pricing.resources import Timing, source_limits
 from support import quick_one_in
 
 N, CUTS = 7, 50
+WITH_BUDGETS = 60  # from this seed on
 FRACTIONS = [
     ((1, 1, 1), 2),
     ((1,), 2),
@@ -49,6 +51,17 @@ class Example:
             Timing(travel, np.zeros(N + 1), np.append(draw.uniform(4, 12, N), np.inf)),
             Timing(travel, np.append(opens, 1.0), np.append(opens + draw.uniform(0, 8, N), 19.0)),
         ][timed]
+        self.budgets = []
+        if seed >= WITH_BUDGETS:
+            uses = (
+                even(draw.uniform(0, 4, self.arcs.shape)),
+                even(draw.integers(0, 3, travel.shape)),
+            )
+            self.budgets = [Budget(use * 1.0, 9.0 - 4 * n) for n, use in enumerate(uses)][
+                : seed % 3
+            ]
+            if timed == 4 or (timed and not self.symmetric and seed % 4):
+                self.timing = self.timing._replace(shift=[0, 11, 24, 10, 9.5][timed] + 0.01)
         self.cuts = []
         for number in range(CUTS):
             numerators, denominator = FRACTIONS[number % len(FRACTIONS)]
@@ -67,8 +80,11 @@ class Example:
 
     def pricer(self, remembered, labels=100_000, both_bind=False):
         source = Source(
-            source_limits(self.demand, 20.0, self.timing), 0.3 + 0.07 * remembered, both_bind
+            source_limits(self.demand, 20.0, self.timing, self.budgets),
+            0.3 + 0.07 * remembered,
+            both_bind,
         )
+        source.bind(np.array(both_bind))
         memory = build_memory((np.arange(N)[:, None] + np.arange(remembered)) % N)
         shared = Shared(memory, self.packed, self.packed.reversed(), self.symmetric)
         return Pricer(self.arcs, source, shared, new_workspace(N, labels, np.zeros(1, bool)))
@@ -101,12 +117,33 @@ class Example:
                 return False
         return True
 
+    def keeps_budgets(self, stops):
+        return all(self.length(use, stops) <= limit for use, limit in self.budgets)
+
+    def fits_a_shift(self, stops):
+        """The best departure makes some start touch its window, so try all of those."""
+        if self.timing is None or self.timing.shift == np.inf:
+            return True
+        travel, earliest, latest, shift = self.timing
+        arcs = list(itertools.pairwise([N, *stops, N]))
+        since = np.cumsum([travel[arc] for arc in arcs])
+        ends = np.concatenate([own[[*stops, N]] - since for own in (earliest, latest)])
+        for departure in [earliest[N], *ends[(earliest[N] <= ends) & (ends < np.inf)]]:
+            time = departure
+            for a, b in arcs:
+                time = max(time + travel[a, b], earliest[b])
+                time = time if time <= latest[b] + 1e-9 else np.inf
+            if time - departure <= shift:
+                return True
+        return False
+
     def routes(self, stops=()):
         for stop in set(range(N)) - set(stops):
             longer = (*stops, stop)
             drivable = self.arcs[stops[-1] if stops else N, stop] < np.inf
             if drivable and self.demand[list(longer)].sum() <= 20 and self.is_on_time(longer):
-                if self.is_on_time([*longer, N]):
+                closes = self.keeps_budgets(longer) and self.fits_a_shift(longer)
+                if closes and self.is_on_time([*longer, N]):
                     yield longer
                 yield from self.routes(longer)
 
@@ -116,13 +153,13 @@ def unpadded(rows):
 
 
 @quick_one_in(3)
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(2 * WITH_BUDGETS))
 def test_exact_pricing(seed):
     example = Example(seed)
     costs = {stops: example.cost(stops) for stops in example.routes()}
-    least = min(0, *costs.values())
+    least = min([0, *costs.values()])
     loads = {stops: example.demand[list(stops)].sum() for stops in costs}
-    rate = min(0, *(costs[stops] / load for stops, load in loads.items() if load))
+    rate = min([0, *(costs[stops] / load for stops, load in loads.items() if load)])
     priced = example.pricer(remembered=N, both_bind=True).price(Level.EXACT, 5)
     assert priced.complete
     assert priced.least == pytest.approx(least)
@@ -142,7 +179,7 @@ def test_exact_pricing(seed):
 
 
 @quick_one_in(3)
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(2 * WITH_BUDGETS))
 def test_arc_elimination_and_enumeration_lose_no_route_below_the_gap(seed):
     example, gap = Example(seed), 1.5
     pricer = example.pricer(remembered=3, both_bind=seed % 4 == 0)

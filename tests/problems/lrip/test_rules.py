@@ -9,30 +9,13 @@ import pytest
 import lrip_models as lm
 from support import CASES, assert_solved, broken_rules, case, quick_one_in
 from support.problems.lrip import random_instance
-from support.problems.lrip_rules import brute_force, with_rules
+from support.problems.lrip_rules import KINDS, PLAN, brute_force, line, with_rules
 
 OPTIMA = json.loads((CASES / "rules" / "expected.json").read_text())
-KINDS = "plain", "asymmetric", "non_metric", "tight_throughput", "no_inventory", "huge_demands"
-PLAN = {"routes": [{"depot": "D", "stops": ["A", "B"]}, {"depot": "D", "stops": ["C"]}]}
 
 
 def mixed(seed, customers):
     return with_rules(random_instance(KINDS[seed % len(KINDS)], seed, customers, 3), seed)
-
-
-def line(**changes):
-    """D is at 0 and E at 40. The plan reaches A at 10 and B at 22, and is back at 44."""
-    places = {"A": 10, "B": 20, "C": -5}
-    data = {
-        "problem": "lrip",
-        "vehicle_capacity": 10,
-        "depots": [{"id": n, "x": x, "y": 0, "fixed_cost": 7} for n, x in (("D", 0), ("E", 40))],
-        "customers": [
-            {"id": n, "x": x, "y": 0, "demand": 4, "service_time": 2} for n, x in places.items()
-        ],
-    }
-    settings = {name.replace("__", "."): value for name, value in changes.items()}
-    return lm.read(data, settings=settings).model_dump(exclude_none=True)
 
 
 def without_arcs(*arcs):

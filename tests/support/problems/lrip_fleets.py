@@ -59,7 +59,8 @@ def with_fleets(data, seed, near=lambda value: value, without=()):
     data |= {k: v for rule in settings if rule in mix for k, v in settings[rule].items()}
     if "split" in mix:
         customers[0]["demand"] = near(capacity * draw.choice([1, 1.25, 1.5, 2]))
-        while len(customers_in_parts(data)) > 7 and len(customers) > 1:
+        most = min(len(customers) + 1, 7)
+        while len(customers_in_parts(data)) > most and len(customers) > 1:
             customers.pop()
     return data
 

@@ -5,9 +5,29 @@ import math
 import operator
 import random
 
+import lrip_models as lm
 from support import distance, fits, submasks
 from support.problems.lrip import depot_cost
 from support.problems.lrip_fleets import customers_in_parts, types_of
+
+KINDS = "plain", "asymmetric", "non_metric", "tight_throughput", "no_inventory", "huge_demands"
+PLAN = {"routes": [{"depot": "D", "stops": ["A", "B"]}, {"depot": "D", "stops": ["C"]}]}
+
+
+def line(types=None, **changes):
+    """D is at 0 and E at 40. The plan reaches A at 10 and B at 22, and is back at 44."""
+    places = {"A": 10, "B": 20, "C": -5}
+    data = {
+        "problem": "lrip",
+        "vehicle_capacity": 10,
+        "depots": [{"id": n, "x": x, "y": 0, "fixed_cost": 7} for n, x in (("D", 0), ("E", 40))],
+        "customers": [
+            {"id": n, "x": x, "y": 0, "demand": 4, "service_time": 2} for n, x in places.items()
+        ],
+    }
+    data |= {"vehicle_types": types} if types else {}
+    settings = {name.replace("__", "."): value for name, value in changes.items()}
+    return lm.read(data, settings=settings).model_dump(exclude_none=True)
 
 
 def with_rules(data, seed, near=lambda value: value):
