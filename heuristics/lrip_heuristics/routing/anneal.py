@@ -97,11 +97,12 @@ def anneal(
     state.waiting[: len(missing)] = missing
     penalties = state.totals[["vehicle_penalty", "depot_penalty", "warp_penalty"]]
     penalties[0] = tuple(PENALTY_RANGE * p for p in (penalty, penalty, warp_penalty))
-    _iterate(network, state, progress, tour, len(missing), 0, hot)
+    plain = network._replace(fleet=None)  # the state has it, and each call copies its arguments
+    _iterate(plain, state, progress, tour, len(missing), 0, hot)
     penalties[0] = penalty, penalty, warp_penalty
     for spent, iterations, temperature in cooling(hot, cold, effort):
         progress["wanted_fit"] = 0.5 if spent < 0.9 else 0.7
-        _iterate(network, state, progress, tour, 0, iterations, temperature)
+        _iterate(plain, state, progress, tour, 0, iterations, temperature)
     routes = routes_of_tour(tour[: progress["length"][0]], len(network.demand))
     # Costed afresh, since huge arcs that came and went leave rounding errors in a running total.
     cost = cost_of(network, routes) if routes else np.inf

@@ -92,6 +92,10 @@ def _price_depots(
             use.extra += totals.breach_penalty * rules.barred[number, customer]
             added = breaches_added(network, state, as_int(number), as_int(1))
             extra = use.extra + totals.breach_penalty * added
+        extra += depot.dispatch + network.cost[customer, site]
+        extra += network.reverse_cost[customer, site]
+        if extra >= best:
+            continue
         if fleet is not None:
             extra += price_of_a_trip(network, fleet, totals, customer, as_int(number))
         elif len(rules.travel):
@@ -99,8 +103,6 @@ def _price_depots(
             legs = rules.reverse_travel[customer, site], rules.travel[customer, site]
             warp = warp_between(rules, customer, legs, home.earliest, home.latest, 0.0)
             extra += totals.warp_penalty * warp
-        extra += depot.dispatch + network.cost[customer, site]
-        extra += network.reverse_cost[customer, site]
         if extra < best:
             best, chosen = extra, as_int(number)
     return best, int(chosen)

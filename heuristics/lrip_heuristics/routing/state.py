@@ -195,7 +195,7 @@ def _is_refreshed(network: Network, use: FleetState | None) -> bool:
     return use is not None or len(network.rules.travel) > 0
 
 
-@step
+@inlined
 def _refresh(
     network: Network, state: State, use: FleetState | None, number: int, chooses: bool
 ) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrip_heuristics.compiled import Ints, Records, Words, as_int, inlined, record, step
+from lrip_heuristics.compiled import Ints, Records, Words, as_int, inlined, record
 from lrip_heuristics.randomness import uniform
 from lrip_heuristics.routing.data import LEAST_OVERLOAD, Fleet, Network, overload
 from lrip_heuristics.routing.windows import (
@@ -137,7 +137,7 @@ def _measure(use: FleetState, nodes: Records, head: int, number: int) -> None:
     use.routes[number].length = length + fleet.length[site, nodes[head].site]
 
 
-@step
+@inlined
 def _warp(
     network: Network, use: FleetState, nodes: Records, times: Records, head: int, pace: int
 ) -> float:
@@ -148,7 +148,7 @@ def _warp(
     return warp
 
 
-@step
+@inlined
 def fit(
     network: Network,
     use: FleetState,
@@ -198,7 +198,7 @@ def _refusal(fleet: Fleet, totals: Records, customer: int, vehicle: int) -> floa
     return float(totals.breach_penalty if is_refused else 0.0)
 
 
-@step
+@inlined
 def price_of_a_trip(
     network: Network, use: FleetState, totals: Records, customer: int, depot: int
 ) -> float:
@@ -249,7 +249,7 @@ def _price_of_room(
     return max(best - sunk, 0.0), chosen
 
 
-@step
+@inlined
 def cheapest_detour(
     network: Network,
     use: FleetState,
@@ -265,18 +265,25 @@ def cheapest_detour(
     fleet = use.fleet
     own = use.routes[number]
     after = as_int(NONE)
-    room, vehicle = _price_of_room(network, use, totals, route, number, customer)
-    rate = fleet.types[vehicle].rate - fleet.least_rate
+    room = rate = 0.0
+    is_priced = False  # most routes are too far for their types to matter
     too_long = _beyond(network, own.length, fleet.longest, fleet.length_as_load)
     pace = fleet.types[own.vehicle].pace
     index = np.uint32(len(network.demand) + number)
-    for _ in range((route.size + 1) * (room < best)):
+    for _ in range(route.size + 1):
         node = nodes[index]
         following = np.uint32(node.succ)
         tail, head = np.uint32(node.site), np.uint32(nodes[following].site)
         price = (
             room + network.reverse_cost[customer, tail] + network.cost[customer, head] - node.arc
         )
+        if price < best and not is_priced:
+            room, vehicle = _price_of_room(network, use, totals, route, number, customer)
+            if room >= best:
+                break
+            rate = fleet.types[vehicle].rate - fleet.least_rate
+            price += room
+            is_priced = True
         if price < best:
             way = fleet.length[tail, customer] + fleet.length[customer, head]
             way -= fleet.length[tail, head]
