@@ -20,7 +20,7 @@ from lrip_models.errors import (
     unknown_choice,
     warn,
 )
-from lrip_models.formats import schneider
+from lrip_models.formats import schneider, vrplib_text
 from lrip_models.formats.benchmark_files import TextFiles
 from lrip_models.formats.encodings import read_text
 from lrip_models.formats.json_text import load_json, looks_like_json
@@ -179,6 +179,7 @@ class Reader:
             tables = self._new_tables(name, path.stem)
             tables.grids = workbook.read_workbook(path)
             return instance_from(tables)
+        vehicles = []
         if looks_like_json(text := read_text(path, self._texts.encoding)):
             data = load_json(text, name)
             data = schneider.translate(data, name) if schneider.recognises(data) else data
@@ -188,7 +189,10 @@ class Reader:
             )
         else:
             data = self._texts.translate(text, path)
-        return _parsed({"name": path.stem, **data}, name)
+            vehicles = data.pop(vrplib_text.VEHICLES, [])
+        instance = _parsed({"name": path.stem, **data}, name)
+        instance._remarks = replace(instance._remarks, vehicles=tuple(vehicles))
+        return instance
 
     def _parts(self, parts: Mapping[str, object]) -> Instance:
         """A setting that is text or a time, or has a speed beside it, is read as a cell is."""

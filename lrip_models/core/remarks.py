@@ -2,13 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from lrip_models.core.periods import PeriodicAmount
 
 Changes = dict[str, Any]  # values by names such as "D1.status"
+
+
+class NumberedVehicle(NamedTuple):
+    """A vehicle that an instance's file lists. A .sol file knows it only by its number."""
+
+    depot: str
+    vehicle_type: str | None
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,7 @@ class Remarks:
     steps: tuple[Changes, ...] = ()  # each call's changes, in order
     periodic: tuple[PeriodicAmount, ...] = ()
     as_read: BaseModel | None = None  # before any of those steps
+    vehicles: tuple[NumberedVehicle, ...] = ()
 
     @property
     def changes(self) -> Changes:

@@ -14,12 +14,13 @@ from lrip_models.formats import (
     other_problems,
     prodhon,
     solomon,
+    taillard,
     vrplib_text,
 )
 from lrip_models.formats.encodings import read_text
 from lrip_models.formats.text import Line, numbered_lines, with_plain_numbers
 
-NAMES = "Prodhon, Akca, Schneider, Barreto, Duhamel, Cordeau, Solomon or VRPLIB"
+NAMES = "Prodhon, Akca, Schneider, Barreto, Duhamel, Cordeau, Solomon, Taillard or VRPLIB"
 
 
 class TextFiles(NamedTuple):
@@ -36,7 +37,7 @@ class TextFiles(NamedTuple):
         if barreto_pairs.recognises(lines):
             return self.pair(*barreto_pairs.pair_of(path, lines))
         other_problems.refuse_if_known(lines, name)
-        for reader in (duhamel, solomon, cordeau, akca, prodhon):
+        for reader in (duhamel, solomon, taillard, cordeau, akca, prodhon):
             if reader.recognises(lines):
                 return dict(reader.translate(lines, name))
         raise InputError(

@@ -1,12 +1,12 @@
 """The multi-depot files of Cordeau, Gendreau and Laporte."""
 
 from lrip_models.core.data import Data
-from lrip_models.formats.other_problems import MIXED_FLEET, PERIODIC, refusal
+from lrip_models.formats.other_problems import MIXED_FLEET, PERIODIC, not_read, refusal
 from lrip_models.formats.text import Line, Numbers
 
 MULTI_DEPOT = 2
+_PERIODIC_TYPES = (1, 5)
 _OTHER_TYPES = {
-    **dict.fromkeys((1, 5), PERIODIC),
     **dict.fromkeys((3, 7), "site dependence, a kind of mixed fleet"),
     **dict.fromkeys((4, 6), "time windows and free departure times"),
 }
@@ -22,8 +22,11 @@ def translate(lines: list[Line], source: str) -> Data:
     """Return an lrip instance. Other types of file, and fleets of mixed capacity, are refused."""
     numbers = Numbers(lines, source)
     if (kind := numbers.choice("the problem's type", 10)) != MULTI_DEPOT:
-        problem = _OTHER_TYPES.get(kind, "another structure than the multi-depot type 2")
-        raise refusal(f"{source}, of Cordeau's type {kind}", problem)
+        place = f"{source}, of Cordeau's type {kind}"
+        if kind in _OTHER_TYPES:
+            raise not_read(place, _OTHER_TYPES[kind])
+        other = "another structure than the multi-depot type 2"
+        raise refusal(place, PERIODIC if kind in _PERIODIC_TYPES else other)
     vehicles = numbers.count("the number of vehicles at each depot")
     customer_count = numbers.count("the number of customers")
     depots = numbers.count("the number of depots")
@@ -34,7 +37,7 @@ def translate(lines: list[Line], source: str) -> Data:
         capacities.add(numbers.positive(f"the vehicle capacity of D{index}"))
         numbers.end_line(f"the limits of D{index}")
     if len(capacities) > 1:
-        raise refusal(source, MIXED_FLEET)
+        raise not_read(source, MIXED_FLEET)
     sites = [_site(numbers, f"C{index}", index) for index in range(1, customer_count + 1)]
     homes = [_site(numbers, f"D{n}", customer_count + n) for n in range(1, depots + 1)]
     numbers.finish()

@@ -4,12 +4,20 @@ from lrip_models.errors import InputError
 from lrip_models.formats.text import Line
 
 TWO_ECHELONS = "two echelons (goods pass through satellites)"
-PERIODIC = "periodic routing (customers are visited on some days)"
 MIXED_FLEET = "a mixed fleet (vehicles of several sizes and costs)"
+PERIODIC = "periodic routing (customers are visited on some days)"
 
 
 def refusal(place: str, problem: str) -> InputError:
     return InputError(f"{place}: this file states a problem with {problem}, which we do not solve")
+
+
+def not_read(place: str, feature: str) -> InputError:
+    """Refuse what an instance can have, but what the reader of this format does not take."""
+    return InputError(
+        f"{place}: this file states a problem with {feature}, which we do not read in this format; "
+        "give it as tables, or in PyVRP's dialect of VRPLIB"
+    )
 
 
 def refuse_if_known(lines: list[Line], source: str) -> None:
@@ -28,7 +36,6 @@ def refuse_if_known(lines: list[Line], source: str) -> None:
             and 0 <= 9 + 3 * a + 4 * b - sum(widths) <= 1,
         ),
         "Prodhon's periodic": (PERIODIC, widths[: 3 + a] == [1, 1, 2] + [4] * a),
-        "Taillard's": (MIXED_FLEET, b == 0 and widths[: 2 + a] == [1] + [4] * (1 + a)),
     }
     for author, (problem, fits) in shapes.items():
         if fits:

@@ -108,7 +108,7 @@ class Numbers:
         if self.left_on_line():
             raise self.error(f"too many numbers for {what}")
 
-    def finish(self) -> None:
+    def finish(self, what_calls: str = "the numbers of customers and depots call") -> None:
         if self.any_left():
             self._taken += 1
-            raise self.error("more data than the numbers of customers and depots call for")
+            raise self.error(f"more data than {what_calls} for")

@@ -5,13 +5,17 @@ from collections.abc import Collection
 from pathlib import Path
 
 from lrip_models.core.data import Data
+from lrip_models.core.remarks import NumberedVehicle
 from lrip_models.errors import note
-from lrip_models.formats import edge_weights, limits
+from lrip_models.formats import edge_weights, limits, vrplib_fleet
 from lrip_models.formats.text import Line
 from lrip_models.formats.vrplib_sections import Sections
 
+VEHICLES = "numbered vehicles"  # under this key, they go along with the instance's data
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW")
-_DURATIONS = ("DISTANCE", "VEHICLES_MAX_DURATION")
+_TYPES_OF_FLEETS = ("HFVRP", "HFVRPTW", "SDVRP", "SDVRPTW")
+_SHIFT = "VEHICLES_MAX_DURATION"
+_RANGE = "VEHICLES_MAX_DISTANCE"
 _FLEET = re.compile(r"-k(\d+)\b|(?:trucks|vehicles)\s*[:=]\s*(\d+)", re.IGNORECASE)
 
 
@@ -20,10 +24,15 @@ def recognises(lines: list[Line]) -> bool:
 
 
 def translate(lines: list[Line], source: str, overruled: Collection[str]) -> Data:
-    """One depot and no times make `multilevel`; anything more makes `lrip`."""
+    """One depot, one kind of vehicle and no times make `multilevel`; anything more makes `lrip`."""
     file = Sections(lines, source)
-    kind = file.choice("TYPE", _TYPES)
+    kind = file.choice("TYPE", (*_TYPES, *_TYPES_OF_FLEETS))
     metric = file.choice("EDGE_WEIGHT_TYPE", edge_weights.METRICS, needed=True)
+    if kind.startswith("SD") and vrplib_fleet.ALLOWED not in file.rows:
+        raise file.error(
+            f"TYPE {kind} needs a {vrplib_fleet.ALLOWED}_SECTION; split deliveries, for which "
+            "the name also stands, are not supported"
+        )
     if kind.endswith("TW"):
         file.table("TIME_WINDOW", 2)
     sites: list[Data] = [
@@ -31,15 +40,28 @@ def translate(lines: list[Line], source: str, overruled: Collection[str]) -> Dat
         for node, (demand,) in enumerate(file.table("DEMAND", 1))
     ]
     distance = _distance(file, metric, sites)
-    depots = _depots(file, sites)
-    if "distance.rounding" not in overruled:
+    is_pyvrps = kind in _TYPES_OF_FLEETS or _has_fields_of_pyvrp(file)
+    depots = _depots(file, sites, may_be_implied=is_pyvrps and file.has_its_end)
+    if is_pyvrps and metric == "EUC_2D":
+        distance = edge_weights.from_points("EXACT_2D", [], [])
+        if "distance.rounding" not in overruled:
+            note(
+                f"{source}: distances are exact, as for the published solutions in PyVRP's "
+                "dialect; --rounding nearest rounds them, as EUC_2D does elsewhere"
+            )
+    elif "distance.rounding" not in overruled:
         _note_rounding(file, metric, sites, len(depots))
     if "vehicles" not in overruled:
         _note_fleet(file)
-    timed = {"TIME_WINDOW", "SERVICE_TIME", *_DURATIONS} & {*file.texts, *file.rows}
-    own = _as_lrip if timed or len(depots) > 1 else _as_multilevel
+    timed = any(map(file.has, ("TIME_WINDOW", "SERVICE_TIME", "DISTANCE", _SHIFT)))
+    own = _as_lrip if is_pyvrps or timed or len(depots) > 1 else _as_multilevel
     name = {"name": file.texts["NAME"]} if file.texts.get("NAME") else {}
     return {**name, "distance": distance, **own(file, sites, depots)}
+
+
+def _has_fields_of_pyvrp(file: Sections) -> bool:
+    has_shifts = _SHIFT in file.rows or (file.number(_SHIFT) and "TIME_WINDOW" in file.rows)
+    return bool(has_shifts) or file.has(_RANGE) or vrplib_fleet.describes_vehicles(file)
 
 
 def _distance(file: Sections, metric: str, sites: list[Data]) -> Data:
@@ -71,8 +93,8 @@ def _distance(file: Sections, metric: str, sites: list[Data]) -> Data:
     return edge_weights.from_values(layout, values, ids)
 
 
-def _depots(file: Sections, sites: list[Data]) -> list[int]:
-    nodes = file.values("DEPOT")
+def _depots(file: Sections, sites: list[Data], may_be_implied: bool) -> list[int]:
+    nodes = [1.0] if may_be_implied and "DEPOT" not in file.rows else file.values("DEPOT")
     nodes = nodes[:-1] if nodes[-1] == -1 else nodes
     if not 0 < len(nodes) == len(set(nodes) & set(range(1, len(sites) + 1))) < len(sites):
         raise file.error("DEPOT_SECTION must list some of the nodes, each once, and end in -1")
@@ -138,33 +160,44 @@ def _as_lrip(file: Sections, sites: list[Data], depots: list[int]) -> Data:
     windows = file.table("TIME_WINDOW", 2) if "TIME_WINDOW" in file.rows else []
     for site, (earliest, latest) in zip(sites, windows, strict=False):
         site.update(earliest=earliest, latest=latest)
-    durations = [limit for key in _DURATIONS if (limit := file.number(key))]
-    if durations and windows:
-        raise file.error(
-            "a longest route together with time windows is not supported: the file lets a vehicle "
-            "leave late to save time, and ours leave when their depot opens"
-        )
-    for node, vehicles in zip(depots, _fleets(file, depots), strict=True):
+    for node in depots:
         del sites[node]["demand"]
-        sites[node]["vehicles"] = vehicles
-    return {
+    data: Data = {
         "problem": "lrip",
-        "vehicle_capacity": file.needed_number("CAPACITY"),
-        "max_route_duration": min(durations, default=None),
+        **_route_limits(file),
         "depots": [sites[node] for node in depots],
         "customers": [site for node, site in enumerate(sites) if node not in depots],
     }
+    if vrplib_fleet.describes_vehicles(file):
+        vehicles = vrplib_fleet.add_fleet(file, data)
+    else:
+        data["vehicle_capacity"] = file.needed_number("CAPACITY")
+        vehicles = _place_equal_vehicles(file, data["depots"])
+    return data | {VEHICLES: vehicles}
 
 
-def _fleets(file: Sections, depots: list[int]) -> list[float | None]:
+def _route_limits(file: Sections) -> Data:
+    """Without windows no vehicle waits, so a shift is just a route's duration."""
+    shift = vrplib_fleet.limit_of_all(file, _SHIFT) or None
+    duration = file.number("DISTANCE")
+    length = {"max_route_length": vrplib_fleet.limit_of_all(file, _RANGE)}
+    if "TIME_WINDOW" not in file.rows:
+        return length | {"max_route_duration": min(filter(None, (shift, duration)), default=None)}
+    if duration:
+        raise file.error(
+            "DISTANCE together with time windows is not supported, as it may limit a route's "
+            f"length or its time; name it {_RANGE} or {_SHIFT}"
+        )
+    return length | {"max_shift": shift}
+
+
+def _place_equal_vehicles(file: Sections, depots: list[Data]) -> list[NumberedVehicle]:
     count = file.number("VEHICLES", whole=True)
-    if "VEHICLES_DEPOT" in file.rows:
-        homes = [node - 1 for (node,) in file.table("VEHICLES_DEPOT", 1, "VEHICLES")]
-        if not set(homes) <= set(depots):
-            raise file.error("VEHICLES_DEPOT_SECTION names a node that is no depot")
-        return [homes.count(node) for node in depots]
-    if count is not None and len(depots) > 1:
+    homes = vrplib_fleet.homes_of(file, depots) if "VEHICLES_DEPOT" in file.rows else []
+    if not homes and count is not None and len(depots) > 1:
         note(
             f"{file.source}: no section places the {count:.0f} vehicles, so each depot has so many"
         )
-    return [count] * len(depots)
+    for depot in depots:
+        depot["vehicles"] = homes.count(depot["id"]) if homes else count
+    return [NumberedVehicle(home, None) for home in homes]

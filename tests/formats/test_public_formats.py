@@ -180,8 +180,8 @@ def test_a_pair_of_files(tmp_path):
         ("1\n1\n0 0\n1 1\n2 2\n5\n9\n9\n3\n7\n1\n2\n0\n", "two echelons"),
         ("1\n1\n5 7\n2 2 3 1\n1 1 9 9\n", "periodic"),
         (CORDEAU.replace("2 1 2 2", "1 1 2 2"), "periodic"),
-        ("1\n0 0 0 0\n1 2 2 3\n1\n20 20 1.0 0 4\n", "mixed fleet"),
-        (vrp(keys="CAPACITY_SECTION\n1 5"), "mixed fleet"),
+        (CORDEAU.replace("30 9", "30 8", 1), "mixed fleet .* do not read in this format"),
+        (vrp(keys="VEHICLE_KINDS : 2"), "mixed fleet .* do not read in this format"),
     ],
 )
 def test_other_problems_are_refused_by_name(read, text, name):
