@@ -22,11 +22,13 @@ from lrip_models.formats.encodings import read_text
 from lrip_models.formats.json_text import load_json
 from lrip_models.formats.tables import csv_files, routes, workbook
 from lrip_models.formats.tables.data_frames import grid_of
+from lrip_models.formats.tables.grid import Grid
 
 FilePath = str | os.PathLike[str]
 SolutionSource = Solution | Result | Point | Mapping[str, object] | FilePath
 FrontSource = SolutionSource | Sequence[Solution | Result | Point | Mapping[str, object]]
 Given = Union[SolutionT, Result[SolutionT], list[SolutionT]]  # noqa: UP007
+PYVRP_SCALES = (0.01, 1000.0)  # of the cost in its .sol files
 
 
 @contextlib.contextmanager
@@ -118,10 +120,8 @@ def as_given(source: FrontSource, instance: Instance[SolutionT_co]) -> Given[Sol
         if isinstance(source, str | os.PathLike):
             data = _solution_data(Path(source), instance)
         elif hasattr(data, "itertuples"):
-            known = set(route_lines.ids_in(instance))
-            data = _from_routes(
-                instance, routes.read_routes(grid_of("routes", data), known, instance.units.load)
-            )
+            listed = _tabled(grid_of("routes", data), instance, _ids_in_routes(instance))
+            data = _from_routes(instance, listed)
         if isinstance(data, Mapping) and data.keys() == {"front"}:
             return _front(data["front"], instance, name)
         if isinstance(data, list | tuple | Iterator):
@@ -164,6 +164,17 @@ def _from_routes(instance: Instance, listed: Sequence[route_lines.ListedRoute]) 
     return data
 
 
+def _ids_in_routes(instance: Instance) -> set[str]:
+    """A problem's routes may also name what its instance only implies."""
+    implied = getattr(problem_of(instance).module("routes"), "implied_ids", lambda _: ())
+    return {*route_lines.ids_in(instance), *implied(instance)}
+
+
+def _tabled(grid: Grid, instance: Instance, known: set[str]) -> list[route_lines.ListedRoute]:
+    has_types = getattr(instance, "vehicle_types", ...) is not None  # only here are they optional
+    return routes.read_routes(grid, known, instance.units.load, has_types)
+
+
 def _solution_data(path: Path, instance: Instance) -> object:
     """Read a file of JSON, a table of routes or lines of routes, whichever it turns out to be."""
     problem = problem_of(instance)
@@ -172,7 +183,7 @@ def _solution_data(path: Path, instance: Instance) -> object:
     text = None if workbook.is_workbook(path) else read_text(path)
     if text is not None and (text.lstrip()[0] == "{" or path.suffix.lower() == ".json"):
         return load_json(text, name)
-    known = set(route_lines.ids_in(instance))
+    known = _ids_in_routes(instance)
     grid = None
     numbered = route_lines.aliases(known) if problem.has_numbered_sites else {}
     known |= numbered.keys()
@@ -183,14 +194,17 @@ def _solution_data(path: Path, instance: Instance) -> object:
         is_table = routes.holds_routes(csv_files.parse_csv(text + "\n", "routes", name))
         grid = csv_files.parse_csv(text, "routes", name) if is_table else None
     if grid is not None:
-        listed = routes.read_routes(grid, known, instance.units.load)
+        listed = _tabled(grid, instance, known)
     else:
         listed, stated = route_lines.read_lines(text or "", name, known)
-    for word in (word for route in listed for word in route.words):
+    for word in (word for route in listed for word in route.words if word.column != "vehicle"):
         word.name = numbered.get(word.name, word.name)
     solution = parse(problem.solution_type, _from_routes(instance, listed), name)
     cost = None if stated is None else problem.check(instance, solution).objective
-    if stated is not None and cost is not None and not math.isclose(cost, stated, rel_tol=1e-5):
+    if stated is None or cost is None:
+        return solution
+    scales = (1.0, *PYVRP_SCALES) if instance._remarks.vehicles else (1.0,)
+    if not any(math.isclose(scale * cost, stated, rel_tol=1e-5) for scale in scales):
         note(f"{name}: the file states a cost of {stated:.12g}, but its routes cost {cost:.12g}")
     return solution
 

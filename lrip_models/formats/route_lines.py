@@ -12,7 +12,7 @@ from lrip_models.formats import limits
 from lrip_models.formats.numbers import is_number
 
 RELOAD = "|"
-_LABEL = re.compile(r"(route|tour)\s*#?\s*\d*\s*:", re.IGNORECASE)
+_LABEL = re.compile(r"(route|tour)\s*#?\s*(\d*)\s*:", re.IGNORECASE)
 _COST = re.compile(r"(total\s+)?(cost|objective)\s*[:=]?\s*(\S+)", re.IGNORECASE)
 _GAP = r"(?:[\s,;:\u060c\u2192]|->|(?<!\S)-(?!\S))"
 _GAPS = re.compile(rf"{_GAP}*")
@@ -33,6 +33,7 @@ _VALUES = re.compile(r"\s*\(([^()]*)\)")
 class Word:
     name: str
     values: dict[str, float] = field(default_factory=dict)  # those without names are x and y
+    column: str | None = None  # of a table, if the word is its route's depot, vehicle or area
 
 
 @dataclass
@@ -41,6 +42,7 @@ class ListedRoute:
 
     place: str
     words: list[Word]
+    number: int | None = None  # as in "Route #3:"
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
@@ -176,7 +178,8 @@ def read_lines(
                 is_route = any(word.name in known or word.values for word in words)
                 if not is_route and first.rstrip(":").lower() != "factory":
                     raise InputError(f"{place}: {line!r:.40} names nothing in the instance")
-                routes.append(ListedRoute(place, words))
+                numbered = int(label[2][:20]) if label and label[2] else None
+                routes.append(ListedRoute(place, words, numbered))
     if not routes:
         raise InputError(f"{source}: the file has no routes")
     if passed:

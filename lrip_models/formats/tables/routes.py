@@ -27,7 +27,8 @@ _SYNONYMS = {
         *words.codes_for("dock"),
         *words.names_for("depot"),
     ],
-    "vehicle": ["vehicle type", "vehicle id"],
+    "vehicle": ["vehicle id"],
+    "vehicle_type": ["truck type", "type of vehicle"],
     "stop": _STOPS,
     "stops": ["customers"],
     "order": [
@@ -73,7 +74,10 @@ def _synonyms(name: str) -> list[str]:
 
 
 _HEADERS = Headers(
-    [(name,) for name in ("route", *HEAD, "trip", "stop", "stops", "product", *NUMBERS)],
+    [
+        (name,)
+        for name in ("route", *HEAD, "vehicle_type", "trip", "stop", "stops", "product", *NUMBERS)
+    ],
     lambda path: (
         Key("load") if path == ("quantity",) else Key("distance" if path[0] in "xy" else "text")
     ),
@@ -181,9 +185,27 @@ def _columns(grid: Grid, known: Collection[str], load: str | None) -> tuple[int,
     return found.row, {match.path[0]: column for column, match in found.matches.items()}
 
 
-def read_routes(grid: Grid, known: Collection[str], load: str | None) -> list[ListedRoute]:
-    """`load` is the instance's unit of load."""
+def _settle_the_vehicle(grid: Grid, header: int, names: dict[str, int], has_types: bool) -> None:
+    """Leave under "vehicle" only a column of types. Any other is a route's label."""
+    label = names.pop("vehicle", None) if "vehicle_type" in names or not has_types else None
+    kind = names.pop("vehicle_type", None)
+    if kind is not None and has_types:
+        names["vehicle"] = kind
+    elif kind is not None:
+        warn(
+            f"{grid.place(header, kind)}: {grid.cell(header, kind)!r} does NOT count, as the "
+            "instance has no types of vehicle; give it some, or delete the column"
+        )
+    if label is not None:
+        names["label" if "route" in names else "route"] = label
+
+
+def read_routes(
+    grid: Grid, known: Collection[str], load: str | None, has_types: bool
+) -> list[ListedRoute]:
+    """`load` is the instance's unit of load, and `has_types` says if it has types of vehicle."""
     header, names = _columns(grid, known, load)
+    _settle_the_vehicle(grid, header, names, has_types)
     style = NumberStyle()
     if ("stop" in names) == ("stops" in names) or not ("stops" in names or "route" in names):
         raise grid.error(header, None, "give the columns route and stop, or the column stops")
@@ -219,14 +241,15 @@ def _route(grid: Grid, group: list[Record], splitter: Splitter) -> ListedRoute:
     place = grid.place(group[0]["row"])
     head = Data()
     for record in group:
-        for name in (name for name in (*HEAD, "x", "y") if record.get(name) is not None):
+        for name in (name for name in (*HEAD, "label", "x", "y") if record.get(name) is not None):
             if head.setdefault(name, record[name]) != record[name]:
+                what = name.replace("label", "vehicle")
                 raise grid.error(
-                    record["row"], None, f"the route's {name} is {head[name]} in an earlier row"
+                    record["row"], None, f"the route's {what} is {head[name]} in an earlier row"
                 )
     position = {axis: head[axis] for axis in "xy" if axis in head}
     listed = [
-        Word(head[name], position if name == "depot" else {}) for name in HEAD if name in head
+        Word(head[name], position if name == "depot" else {}, name) for name in HEAD if name in head
     ]
     if "stops" in group[0]:
         stops = splitter.words(group[0]["stops"] or "", place)
