@@ -37,6 +37,23 @@ def suspicions(instance: Any) -> Iterator[str]:
         yield from _cut_off(sites, distance)
     if distance.values and len(placed) > 3:
         yield from _unlike_the_coordinates(placed, distance, straight)
+    if hasattr(instance, "volume_capacity") and hasattr(instance, "vehicle_types"):
+        yield from _half_a_volume_rule(instance)
+
+
+def _half_a_volume_rule(instance: Any) -> Iterator[str]:
+    has_volumes = any(customer.volume for customer in instance.customers)
+    has_limit = any(own.volume_capacity for own in (instance, *(instance.vehicle_types or ())))
+    if has_volumes and not has_limit:
+        yield (
+            "the customers' volume does NOT count, as no vehicle has a volume_capacity; give one, "
+            "or leave the volumes out"
+        )
+    if has_limit and not has_volumes:
+        yield (
+            "volume_capacity does NOT count, as no customer has a volume beside its demand; give "
+            "volumes, or give it as the vehicles' capacity if the demand is a volume"
+        )
 
 
 def _names(sites: Sequence[Site]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from lrip_models.core.schema import CORNERS
+from lrip_models.formats.quantities.vocabulary import VOLUME
 
 Path = tuple[str, ...]
 
@@ -28,6 +29,7 @@ _A_DELIVERY = "period delivery stop order"
 
 # A key may be narrowed to a table, or to one of a problem. Of two words, the earlier is likelier.
 # A word with a "?" counts only above times of day, and "a /b" only where the header says "per b".
+# One with "=b" counts only where the header's unit measures b.
 # fmt: off
 _TABLE = {
     "x": ("distance", "x coord, x coordinate, xcoord, coord x, easting"),
@@ -44,6 +46,15 @@ _TABLE = {
     "weight": ("weight per load",),
     "customers.weight": ("number",),
     "volume": ("volume per load",),
+    "customers.volume": (f"{VOLUME} per {_A_DELIVERY} customer site", "cube, order volume, demand =volume, quantity =volume, qty =volume"),
+    "volume_capacity": (f"{VOLUME} per vehicle route", "max volume, maximum volume, vehicle volume, truck volume, load volume, cargo volume, volume limit, cubic capacity"),
+    "vehicle_types.volume_capacity": (f"{VOLUME} per vehicle route", "volume, max volume, maximum volume, load volume, cargo volume, volume limit, cubic capacity, cube, capacity =volume"),
+    "vehicle_types.capacity": ("load per vehicle route", "vehicle capacity, truck capacity, payload, max payload, load capacity, weight capacity, max load, maximum load, max weight, pallet capacity, pallets, volume"),
+    "vehicle_types.dispatch_cost": ("money per route vehicle", "route cost, cost per route, cost per trip, trip cost, fixed cost, fixed costs, cost per vehicle"),
+    "vehicle_types.cost_per_distance": ("money per distance vehicle", "transport cost, travel cost, driving cost, distance cost, cost /distance, variable cost /distance, running cost /distance, rate /distance"),
+    "vehicle_types.count": ("number", "number available, available, vehicles available, number of vehicles, number of trucks, fleet size, max vehicles, vehicles, trucks, quantity, qty, number, no"),
+    "vehicle_types.depots": ("text", "allowed depots, home depot, based at, depot, warehouses, warehouse, base"),
+    "vehicle_types": ("text", "vehicle type, allowed vehicle types, allowed vehicles, vehicles allowed, permitted vehicles, truck types, truck type, allowed trucks"),
     "max_weight": ("weight per vehicle route",),
     "max_volume": ("volume per vehicle route",),
     "fixed_cost": ("money per year vehicle route", "fixed costs, rent, rental cost, lease, opening cost, setup cost, facility cost, fixed"),
@@ -64,7 +75,11 @@ _TABLE = {
     "reload_time": ("time per route vehicle",),
     "travel_time": ("time",),
     "time_per_distance": ("time per distance", "speed, average speed, time /distance"),
-    "max_route_duration": ("time per route vehicle", "maximum route duration, max route time, max duration, shift length"),
+    "max_route_duration": ("time per route vehicle", "maximum route duration, max route time, max duration"),
+    "max_shift": ("time per route vehicle", "shift, shift length, shift duration, shift time, shift limit, driver shift, maximum shift, max shift length, maximum shift length, max shift duration, working time, max working time, shift hours, max shift hours, working hours, max working hours, maximum working hours, working hours per day, working hours per shift, hours per shift"),
+    "max_route_length": ("distance per route vehicle", "maximum route length, max route distance, maximum route distance, max distance, maximum distance, vehicle range"),
+    "max_stops": ("number per route vehicle", "maximum stops, max number of stops, maximum number of stops, max drops, maximum drops"),
+    "split_large_demands": ("text", "split large orders, split large customers, split large deliveries"),
     "max_work_time": ("time per vehicle period",),
     "earliest": ("time of day", "ready time, earliest time, earliest start, earliest arrival, window start, time window start, tw start, opens, opening time, open from, start?, start time?, from?, open?, window from?"),
     "latest": ("time of day", "due time, due date, latest time, latest start, latest arrival, window end, time window end, tw end, closes, closing time, open until, deadline, end?, end time?, to?, until?, close?, window to?"),
@@ -94,4 +109,4 @@ def key_of(problem: str, table: str, path: Path, maps: Collection[Path] = ()) ->
     owner, name = (table, *path)[-2:]
     names = f"{problem}.{owner}.{name}", f"{owner}.{name}", name
     key = next((KEYS[own] for own in names if own in KEYS), TEXT)
-    return key._replace(words=KEYS.get(name, key).words)
+    return key._replace(words=key.words or KEYS.get(name, key).words)

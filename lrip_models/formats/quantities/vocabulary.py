@@ -73,6 +73,7 @@ _EVENTS = (
 )
 
 ANY_LOAD = Named("unit", "load", 0)
+VOLUME = "load volume"  # the kind of a load's second measure, which may also be pallets
 CLOCK = Named("hh:mm", "time")  # minutes, from a time such as 8:30
 
 
@@ -151,6 +152,6 @@ NOTATIONS = {
 
 def fits(named: Named, kind: str) -> bool:
     """Say whether a unit measures this kind of thing."""
-    if kind in ("load", "space"):
+    if kind in ("load", "space", VOLUME):
         return named.family not in ("money", "distance", "time", "period", "angle", "event")
     return named.family == ("period" if kind == "year" else kind)

@@ -18,6 +18,7 @@ from lrip_models.formats.tables.account import Account
 from lrip_models.formats.tables.building import Builder
 from lrip_models.formats.tables.converting import Converting
 from lrip_models.formats.tables.doubts import add_doubts
+from lrip_models.formats.tables.fleet_doubts import doubt_the_fleet
 from lrip_models.formats.tables.grid import Grid
 from lrip_models.formats.tables.layout import layout_of
 from lrip_models.formats.tables.naming import GivenNames, by_name, problem_in
@@ -61,6 +62,7 @@ def instance_from(tables: Tables) -> Instance:
         carry_over_midnight(account, units["time"].size)
     if not account.faults:
         add_doubts(account, units, converted.periods, {**tables.settings, **tables.overruled})
+        doubt_the_fleet(account, {*tables.settings, *tables.overruled})
     builder = Builder(account, layout_of(schema))
     data = builder.data | {"name": builder.data.get("name", tables.name), **tables.settings}
     if converted.periods is not None:

@@ -13,6 +13,7 @@ from lrip_models.formats.tables.layout import Layout, layout_of, singular
 from lrip_models.formats.tables.sites import summary_in
 
 Parents = Mapping[str, tuple[int, Data]]  # by id, each with its place in its table
+_ANY = ("all", "any", "-", "\u2013", "n/a")  # in place of a list of ids
 
 
 def _put(entry: Data, path: Path, value: object) -> None:
@@ -47,8 +48,8 @@ class Builder:
             self._rows[column.path] = column.grid, column.row, {column.index: ()}
             self._fill({column.row: self.data}, column, layout)
         self.data.pop("problem", None)
-        for name, schema in layout.lists.items():
-            if schema is not None and name in account.tables:
+        for name, schema in sorted(layout.lists.items(), key=lambda own: own[0] == "customers"):
+            if schema is not None and name in account.tables:  # customers name the others' ids
                 self.data[name] = self._entries(name, layout_of(schema))
         for column in account.matrices.values():
             if column.table == "settings":
@@ -87,6 +88,8 @@ class Builder:
                     if matrix := self._account.matrices.get(cell.value):
                         _put_matrix(entries[cell.row], column.path, matrix)
                 elif splitter:
+                    if cell.value.casefold() in _ANY and self._known(cell.value) not in self._ids:
+                        continue
                     names = (
                         word.name for word in splitter.words(cell.value, column.place_of(cell))
                     )

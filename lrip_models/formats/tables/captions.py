@@ -15,7 +15,7 @@ from lrip_models.formats.quantities.units import (
     without_brackets,
     words_of,
 )
-from lrip_models.formats.quantities.vocabulary import fits
+from lrip_models.formats.quantities.vocabulary import VOLUME, fits
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Column
 from lrip_models.formats.tables.cells import settling_flag
@@ -26,6 +26,7 @@ _SUBJECTS = {
     "money": "cost costs price prices rent rents fee fees currency money",
     "load": "demand demands quantity quantities capacity capacities load loads weight weights "
     "volume volumes supply throughput",
+    VOLUME: "volume volumes",
     "time": "time times window windows duration durations",
     "distance": "distance distances dist coordinates length lengths",
     "angle": "coordinates",
@@ -36,7 +37,9 @@ _FILLERS = (
     "matrix travel driving road from to id ids origin destination"
 )
 _FACTOR = re.compile(r"(?:\bx|[\u00d7*]|\btimes) ?\d|\d ?(?:x\b|\u00d7)|\bin 10+\b", re.IGNORECASE)
-_SETTINGS = {normal(word) for name, key in KEYS.items() for word in (name, *key.words)}
+_SETTINGS = {
+    normal(word) for name, key in KEYS.items() if "." not in name for word in (name, *key.words)
+}
 
 
 def account_for_captions(

@@ -9,7 +9,7 @@ from lrip_models.errors import InputError
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of, words_of
 from lrip_models.formats.quantities.values import ON_THE_CLOCK, quantity_of, signed
-from lrip_models.formats.quantities.vocabulary import UNITS, Named
+from lrip_models.formats.quantities.vocabulary import UNITS, VOLUME, Named
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.account import Account, Cell, Column
 from lrip_models.formats.tables.grid import Formatted, normal
@@ -17,7 +17,10 @@ from lrip_models.formats.tables.headers import column_flag
 from lrip_models.formats.tables.number_formats import NumberFormat
 
 _NOTHING = {"-", "\u2013", "\u2014", "n/a", "none", "no limit", "unlimited"}
-_LIMITS = ("capacity", "latest", "deadline", "vehicles", "count", "budget", "duration", "depots")
+_LIMITS = (
+    *("capacity", "latest", "deadline", "vehicles", "count", "budget", "duration", "depots"),
+    *("max_shift", "max_stops", "max_route_length"),
+)
 # What a header may add where the cells hold words.
 _CHOICES = {
     *("y", "n", "yes", "no", "true", "false", "open", "closed", "candidate"),
@@ -65,7 +68,7 @@ def _header_is_understood(column: Column, account: Account) -> bool:
     word = unit.unknown[0]
     is_one_word = len(words_of(" ".join(unit.unknown))) == 1
     may_be_a_unit = is_one_word and word.isalpha() and not (unit.above or unit.is_contradictory)
-    if kind in ("load", "space") and may_be_a_unit:
+    if kind in ("load", "space", VOLUME) and may_be_a_unit:
         name = word.removesuffix("s")  # doubts.py warns, unless another column has it too
         column.unit = replace(unit, above=Named(name, name), unknown=())
         return True

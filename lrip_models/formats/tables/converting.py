@@ -63,24 +63,27 @@ class Converting:
         return next((column.cells[0].number for column in columns), None)
 
     def _turn_into_a_pace(self, column: Column) -> None:
-        cell = column.cells[0]
-        unit = column.units()[0]
+        """Each cell then has its whole unit, as the header's is that of a speed."""
         timed = (own for c in self._account.columns() if c.key.kind == "time" for own in c.units())
-        if not unit and ("time" in self.converter.units or any(own.above for own in timed)):
-            unit = self._unit_of_a_plain_speed(column)
-        try:
-            cell.number, column.unit = as_pace(cell.number, unit)
-            cell.unit = NO_UNIT
-        except ValueError as error:
-            self._refuse(column, cell, f"{column.header} {error}")
+        times_have_units = "time" in self.converter.units or any(own.above for own in timed)
+        for cell in column.cells:
+            unit = column.unit_of(cell)
+            if not unit and times_have_units:
+                unit = self._unit_of_a_plain_speed(column, cell.number)
+            try:
+                cell.number, cell.unit = as_pace(cell.number, unit)
+            except ValueError as error:
+                self._refuse(column, cell, f"{column.header} {error}")
+        column.unit = NO_UNIT
+        faulty = set(column.faulty_rows)
+        column.cells = [cell for cell in column.cells if cell.row not in faulty]
 
-    def _unit_of_a_plain_speed(self, column: Column) -> Unit:
+    def _unit_of_a_plain_speed(self, column: Column, speed: float) -> Unit:
         """Take a usual road speed as per hour, and any other as per unit of the other times."""
         lengths = [
             u.above for c in self._account.columns() if c.key.kind == "distance" for u in c.units()
         ]
         length = self.converter.units.get("distance") or next(filter(None, lengths), None)
-        speed = column.cells[0].number
         advice = "write its unit beside it, as in 50 km/h"
         if not ROAD_SPEEDS[0] <= speed <= ROAD_SPEEDS[1]:
             doubt = f"the speed {speed:g} was taken per unit of the other times; {advice}"
@@ -168,6 +171,9 @@ class Converting:
         account = self._account
         pace = self._known.get("time_per_distance") or self._setting("time_per_distance")
         pace = pace or self._setting("time_per_distance", "likely")
+        of_types = (c for c in account.columns() if c.table == "vehicle_types")
+        paces = (own.number for c in of_types if c.name == "time_per_distance" for own in c.cells)
+        pace = pace or next(paces, None)
         named = unit_of_the_clock(pace if isinstance(pace, int | float) else 1)
         times = account.matrices.get("travel_time")
         is_plain = times is not None and not any(unit.above for unit in times.units())

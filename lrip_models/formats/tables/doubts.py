@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from lrip_models.core.periods import by_the_period
 from lrip_models.formats.quantities.units import Unit
 from lrip_models.formats.quantities.values import LONGEST_CALL, dotted_time_in
-from lrip_models.formats.quantities.vocabulary import CLOCK, UNITS, Named, fits
+from lrip_models.formats.quantities.vocabulary import CLOCK, UNITS, VOLUME, Named, fits
 from lrip_models.formats.tables.account import Account, Column
 from lrip_models.formats.tables.headers import column_flag
 
@@ -14,7 +14,7 @@ HOUR = 60.0  # minutes
 SHORTEST_DAY = HOUR / 2
 LONGEST_DAY = 48 * HOUR
 WEEK = 7 * 24 * HOUR
-_LIMITS = ("latest", "deadline", "due", "max_route_duration", "max_work_time")
+_LIMITS = ("latest", "deadline", "due", "max_route_duration", "max_shift", "max_work_time")
 _PACES = ("time_per_distance", "travel_time")
 _PIECES = re.compile(r"(?<!per )(?<!/)(?<!/ )\b(unit|item)s?\b", re.IGNORECASE)
 
@@ -27,9 +27,10 @@ def add_doubts(
 ) -> None:
     """`units` are the instance's. `overruled` has the values that arguments and flags give."""
     columns = [c for c in account.columns() if c.cells and c.name not in overruled]
-    for kind in "load", "time", "distance":
+    for kind in "load", VOLUME, "time", "distance":
         _doubt_plain_columns([c for c in columns if _kind(c) == kind], kind, units, account)
-    _doubt_own_units([column for column in columns if _kind(column) == "load"], account)
+    for kind in "load", VOLUME:
+        _doubt_own_units([column for column in columns if _kind(column) == kind], account)
     _doubt_the_period(columns, periods, account)
     _doubt_the_pace(columns, units, overruled, account)
     for column in columns:
@@ -40,10 +41,6 @@ def add_doubts(
             _doubt_the_measure(column, units, account)
         if "time" in units:
             _doubt_distant_limits(column, units["time"], account)
-        if column.word == "shiftlength" and any(c.path == ("earliest",) for c in columns):
-            doubt = "was taken for max_route_duration, which counts from the depot's earliest time"
-            advice = "and not from the departure; if that is meant, name it so"
-            account.warn(column.place, f"{column.header!r} {doubt} {advice}")
 
 
 def _kind(column: Column) -> str:
@@ -99,7 +96,8 @@ def _doubt_own_units(columns: list[Column], account: Account) -> None:
     own = [c for c in columns if c.unit.above and c.unit.above not in UNITS.values()]
     if len({column.path[0] for column in own}) == 1:
         column = own[0]
-        doubt = f"{column.unit.text!r} is no unit that we know, and was taken as the unit of load"
+        taken = f"was taken as the unit of {_kind(column)}"
+        doubt = f"{column.unit.text!r} is no unit that we know, and {taken}"
         advice = f"if so, give {column_flag(f'{column.name} (as is)', column.header)}"
         account.warn(column.place, f"{doubt}; {advice}")
 
@@ -131,7 +129,7 @@ def _doubt_the_rate(column: Column, account: Account) -> None:
 
 
 def _doubt_the_period(columns: list[Column], periods: float | None, account: Account) -> None:
-    """Beside a yearly demand that is delivered weekly, a plain capacity may be for either."""
+    """Beside a yearly demand that is delivered weekly, a plain load may be for either."""
 
     def period_of(column: Column) -> Named | None:
         return next((n for unit in column.units() for n in unit.below if fits(n, "period")), None)
@@ -139,7 +137,7 @@ def _doubt_the_period(columns: list[Column], periods: float | None, account: Acc
     named = next((period_of(column) for column in columns if column.path == ("demand",)), None)
     if named and named.size and periods and by_the_period(1, named.name, periods) != 1:
         for column in columns:
-            if column.path == ("throughput_capacity",) and not (
+            if column.path in (("throughput_capacity",), ("volume",)) and not (
                 period_of(column) or column.is_settled
             ):
                 account.warn(

@@ -43,12 +43,14 @@ class _Flattener:
         self._matrices: list[Table] = []
         distance = _at(instance, ("distance",))
         self._on_a_sphere = distance.is_geographic and distance.metric != "euclidean"
-        self._listed = lister(site.id for site in sites_of(instance))
+        types = getattr(instance, "vehicle_types", None) or ()
+        self._listed = lister(entry.id for entry in (*sites_of(instance), *types))
         settings = self._cells(layout, instance, numbered=False)
         self.tables = [Table("settings", ("setting", "value"), list(settings.items()))]
         for name, schema in layout.lists.items():
             assert schema is not None
-            self._add_list(name, layout_of(schema), [({}, e) for e in getattr(instance, name)])
+            if (entries := getattr(instance, name)) is not None:
+                self._add_list(name, layout_of(schema), [({}, entry) for entry in entries])
         for name, columns in layout.nested.items():
             self.tables.append(Table(name, columns, list(_leaves(getattr(instance, name)))))
         self.tables += self._matrices

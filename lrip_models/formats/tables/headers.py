@@ -20,6 +20,7 @@ from lrip_models.formats.quantities.units import (
     words_of,
 )
 from lrip_models.formats.quantities.values import is_clock_time
+from lrip_models.formats.quantities.vocabulary import VOLUME
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.grid import Grid, normal
 
@@ -38,7 +39,7 @@ class Match(NamedTuple):
     key: Key = TEXT
     unit: Unit = NO_UNIT
     word: str = ""  # the part of the header that names it
-    condition: str = ""  # "?" or "/family"; see quantities/keys.py
+    condition: str = ""  # "?", "/family" or "=family"; see quantities/keys.py
     is_settled: bool = False  # the user has stated its unit
 
 
@@ -90,7 +91,7 @@ class Headers:
         }
 
     def _learn(self, word: str, match: Match) -> None:
-        name, condition = re.split(r"(?=[?/]|$)", word)[:2]
+        name, condition = re.split(r"(?=[?/=]|$)", word)[:2]
         self._known[normal(name)].append(match._replace(word=normal(name), condition=condition))
 
     def names(self) -> list[str]:
@@ -107,7 +108,7 @@ class Headers:
         if self.is_ignored(header):
             return []
         if (ours := self.given.get(normal(header))) and (own := self._plain_matches(ours)):
-            match = own[0]._replace(rank=GIVEN)
+            match = min(own, key=lambda match: match.rank)._replace(rank=GIVEN)
             if without_brackets(ours)[1] or match.unit:
                 return [match._replace(is_settled=True)]
             return [match._replace(unit=_unit_beside_a_name(header, _kind(match)))]
@@ -138,12 +139,12 @@ class Headers:
                 rest = "", ""
             if any(rest) and not _is_a_unit(rest, kind):
                 continue
-            implied = kind == "load" and unit_of(name).above  # as in "Pallets"
             unit = unit_in_parts([*rest, *bracketed], kind)
-            if implied and not unit.above:
-                unit = unit_of(name, kind).beside(unit)
-            needs = match.condition.removeprefix("/")
-            if needs in ("", "?") or any(named.family == needs for named in unit.below):
+            if not unit.above and (implied := _implied_unit(name, kind)):
+                unit = implied.beside(unit)
+            met = [f"/{named.family}" for named in unit.below]
+            met += [f"={unit.above.family}"] if unit.above else []
+            if match.condition in ("", "?", *met):
                 yield match._replace(unit=unit)
 
     def _product_match(self, header: str, bare: str, bracketed: list[str]) -> Match | None:
@@ -179,8 +180,17 @@ class Headers:
         parts = [".".join(p) for p in absent if len(p) > 1 and normal(p[0]) == normal(group)]
         return list(dict.fromkeys([*(names[own] for own in alike), *plain, *parts]))
 
-    def find(self, grid: Grid, prefers: Callable[[Match], bool] = lambda _: False) -> Found:
-        """Find the row of headers, and give each of our columns to its best match there."""
+    def find(
+        self,
+        grid: Grid,
+        prefers: Callable[[Match], bool] = lambda _: False,
+        has_volumes: bool = False,
+    ) -> Found:
+        """Find the row of headers, and give each of our columns to its best match there.
+
+        A header such as "Volume" may name either measure of a load. It is the first if `prefers`
+        says so, or if nothing else is and no other table `has_volumes` as a second.
+        """
         row = grid.header_row(lambda cell: any(m.condition != "?" for m in self.matches(cell)))
         if row is None:
             raise InputError(
@@ -197,11 +207,18 @@ class Headers:
         # Beside due.likely, "due.min" is a misnamed part, and not a whole `due` in minutes.
         in_parts = {match.path[:-1] for match, _ in options}
         options = [(m, column) for m, column in options if not (m.unit and m.path in in_parts)]
+        volumes = {column for match, column in options if match.key.kind == VOLUME}
+
+        def gives_way(match: Match, column: int) -> bool:
+            return column in volumes and match.key.kind != VOLUME and not prefers(match)
+
+        options = [option for option in options if not (has_volumes and gives_way(*option))]
 
         def order(option: tuple[Match, int]) -> tuple[bool, ...]:
             """An id comes first, so that a lone column of names is taken as the ids."""
             match = option[0]
-            return match.rank > GIVEN, match.path != ("id",), match.rank > OWN, not prefers(match)
+            late = match.key.kind == VOLUME, gives_way(*option), match.rank > OWN
+            return match.rank > GIVEN, match.path != ("id",), *late, not prefers(match)
 
         found = Found(row, {}, {}, [])
         taken = dict[Path, int]()
@@ -209,7 +226,7 @@ class Headers:
             if (winner := taken.get(match.path)) is None:
                 if found.matches.setdefault(column, match) is match:
                     taken[match.path] = column
-            elif match.rank == found.matches[winner].rank < 0:
+            elif match.rank == found.matches[winner].rank < 0 and not gives_way(match, column):
                 cause = f"{texts[column]!r} repeats the column {texts[winner]!r}"
                 found.faults.append(str(grid.error(row, column, cause)))
             elif match.path not in (("id",), ("name",)):
@@ -219,6 +236,13 @@ class Headers:
 
 def _kind(match: Match) -> str:
     return "distance" if match.word.endswith("speed") else match.key.kind
+
+
+def _implied_unit(name: str, kind: str) -> Unit:
+    """Return the unit that a name itself states, as "Pallets" and "Working hours" do."""
+    if kind == "load" and unit_of(name).above:
+        return unit_of(name, kind)
+    return unit_of("h", kind) if kind == "time" and "hours" in name else NO_UNIT
 
 
 def _is_a_unit(rest: Sequence[str], kind: str) -> bool:

@@ -27,6 +27,10 @@ class Layout:
     choices: list[Path] = field(default_factory=list)  # cells whose letter case does not count
     nested: dict[str, list[str]] = field(default_factory=dict)  # a table of keys and a value
 
+    @property
+    def needed_lists(self) -> list[str]:
+        return [name for name in self.lists if (name,) not in self.optional]
+
 
 def _bare(annotation: object) -> Any:
     origin, parts = get_origin(annotation), get_args(annotation)

@@ -75,7 +75,7 @@ def _is_another_year(text: str, chosen: object) -> bool:
     return re.sub(r"\d", "", normal(text)) == re.sub(r"\d", "", normal(chosen))
 
 
-def _counts_the_rows(cells: Sequence[object]) -> bool:
+def counts_the_rows(cells: Sequence[object]) -> bool:
     typed = [str(cell) for cell in cells]
     return any(typed == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 
@@ -137,7 +137,7 @@ def judge_columns(
         elif (
             words.is_a_remark(text)
             or not _holds_values(cells, ids)
-            or (not text and _counts_the_rows(cells))
+            or (not text and counts_the_rows(cells))
         ):
             account.pass_over(place, text or label)
             harmless.append(label)
@@ -157,7 +157,8 @@ def judge_columns(
 def judge_table(grid: Grid, layout: Layout, present: Collection[str], account: Account) -> None:
     """Account for a table that is not used. Refuse one that was surely meant to count."""
     name = normal(grid.name)
-    optional = (*layout.nested, *map(".".join, layout.matrices), "settings")
+    lists = (own for own in layout.lists if own not in layout.needed_lists)
+    optional = (*lists, *layout.nested, *map(".".join, layout.matrices), "settings")
     absent = {normal(table): table for table in optional if normal(table) not in present}
     settings = [".".join(path) for path in layout.cells if normal(path[0]) == name]
     is_known = words.is_an_output(grid.name) or words.is_a_remark(grid.name)

@@ -99,7 +99,7 @@ def problem_in(named: Mapping[str, Grid], settings: Data, source: str) -> Proble
                     raise grid.error(row, value, str(refusal))
                 return find_problem(names[typed])
     problems = {
-        p: set(map(normal, layout_of(find_problem(p).instance_type).lists)) for p in REGISTRY
+        p: set(map(normal, layout_of(find_problem(p).instance_type).needed_lists)) for p in REGISTRY
     }
     present = set.union(*problems.values()) & named.keys()
     if fitting := [problem for problem, lists in problems.items() if lists == present]:

@@ -57,9 +57,9 @@ def _follow(data: Data, table: str, renamed: dict[str, str]) -> None:
     def keys(fees: Data) -> Data:
         return {renamed.get(key, key): value for key, value in fees.items()}
 
-    for customer in data["customers"] if table == "depots" else ():
-        if "depots" in customer:
-            customer["depots"] = [renamed.get(name, name) for name in customer["depots"]]
+    for entry in (*data["customers"], *(data.get("vehicle_types") or ())):
+        if table == "depots" and isinstance(entry, dict) and entry.get("depots"):
+            entry["depots"] = [renamed.get(name, name) for name in entry["depots"]]
     if (fees := {"docks": "outbound_cost", "suppliers": "inbound_cost"}.get(table, "")) in data:
         data[fees] = keys(data[fees])
     if table == "docks" and "inbound_cost" in data:

@@ -1,5 +1,6 @@
 """The first step of reading: walk through the tables that a schema has, and make the account."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -10,7 +11,7 @@ from lrip_models.core.schema import CORNERS
 from lrip_models.errors import InputError, some_of
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.quantities.keys import ANGLE, Key, Path, key_of
-from lrip_models.formats.quantities.units import NO_UNIT, unit_of
+from lrip_models.formats.quantities.units import NO_UNIT, Unit, unit_of
 from lrip_models.formats.tables import osrm, words
 from lrip_models.formats.tables.account import Account, Cell, Column, Table
 from lrip_models.formats.tables.captions import (
@@ -25,7 +26,7 @@ from lrip_models.formats.tables.cells import read_cells
 from lrip_models.formats.tables.data_frames import ARGUMENTS, matrix_grid
 from lrip_models.formats.tables.gaps import fill_gaps
 from lrip_models.formats.tables.grid import Grid, normal
-from lrip_models.formats.tables.headers import Headers, Match
+from lrip_models.formats.tables.headers import Headers
 from lrip_models.formats.tables.layout import Layout, layout_of, singular
 from lrip_models.formats.tables.leftovers import judge_columns, judge_table, judge_visibility
 from lrip_models.formats.tables.matrix import MatrixTable, Read
@@ -33,6 +34,7 @@ from lrip_models.formats.tables.naming import GivenNames
 from lrip_models.formats.tables.settings import setting_columns
 
 _SITES = ("suppliers", "docks", "depots", "sites", "customers")  # as `distance_matrix` has them
+TYPES = "vehicle_types"
 
 
 class Survey:
@@ -51,13 +53,15 @@ class Survey:
         """`overruled` has the values that flags will change afterwards."""
         self._overruled = overruled
         self._problem = problem
-        self._grids = grids
-        self._unused = dict(grids)
+        self._layout = layout_of(problem.instance_type)
+        self._grids = dict(grids)
+        if TYPES in self._layout.lists and normal(TYPES) not in grids and "fleet" in grids:
+            self._grids[normal(TYPES)] = self._grids.pop("fleet")  # elsewhere a table of its own
+        self._unused = dict(self._grids)
         self._style = style
         self._source = source
         self._given = given
         self._account = account
-        self._layout = layout_of(problem.instance_type)
         self._walk()
         self._judge_other_tables()
         for grid, row, text in account.asides:
@@ -73,8 +77,9 @@ class Survey:
                 self._settings(grid)
         for name, schema in layout.lists.items():
             assert schema is not None
-            with account.collecting(name):
-                self._list(name, layout_of(schema))
+            if name in layout.needed_lists or self._has_entries(name, layout_of(schema)):
+                with account.collecting(name):
+                    self._list(name, layout_of(schema))
         for path in layout.matrices:
             if grid := self._take("".join(path)):
                 with account.collecting(*path):
@@ -97,6 +102,21 @@ class Survey:
         self._unused.pop(normal(name), None)
         return self._grids.get(normal(name))
 
+    def _has_entries(self, name: str, layout: Layout) -> bool:
+        """A table that may be absent may as well be empty, or hold just its headers."""
+        grid = self._grids.get(normal(name))
+        if grid is None or grid.is_empty:
+            return False
+        headers = self._list_headers(name, layout, list(layout.cells))
+        header = grid.header_row(lambda cell: bool(headers.matches(cell)))
+        if header is None or any(map(grid.filled, range(header + 1, len(grid.rows)))):
+            return True
+        if any(map(grid.filled, range(header))):  # they may be names with values beside them
+            return True
+        self._take(name)
+        self._account.leave(grid.source, "a table", "this table has no rows, and does NOT count")
+        return False
+
     def _needed(self, name: str) -> Grid:
         if (grid := self._take(name)) is None:
             raise InputError(
@@ -116,6 +136,12 @@ class Survey:
         return Headers(
             paths, keys, synonyms, maps, self._ids("products"), self._given.within(table)
         )
+
+    def _list_headers(self, name: str, layout: Layout, paths: Sequence[Path]) -> Headers:
+        entry = singular(name)
+        ids = words.TYPE_IDS if name == TYPES else words.codes_for(entry) + words.names_for(entry)
+        synonyms = {"id": ids, "name": words.names_for(entry)}
+        return self._headers(name, [*paths, *layout.triangles], synonyms, layout.maps)
 
     def _ids(self, *tables: str) -> list[str]:
         present = (self._account.tables[name] for name in tables if name in self._account.tables)
@@ -149,14 +175,14 @@ class Survey:
         needed = [singular(owner)] if owner else []
         texts = dict.fromkeys([*layout.matrices, *((key,) for key in needed)], str)
         kinds = {path: str if kind is list else kind for path, kind in layout.cells.items()} | texts
-        entry = singular(name)
-        synonyms = {
-            "id": words.codes_for(entry) + words.names_for(entry),
-            "name": words.names_for(entry),
-        }
-        headers = self._headers(name, [*kinds, *layout.triangles], synonyms, layout.maps)
+        headers = self._list_headers(name, layout, list(kinds))
         table = self._table(name, self._needed(name), headers, kinds, needed)
         table.owner = owner
+        if (demand := table.column("demand")) and (volume := table.column("volume")):
+            text = (
+                f"{volume.header!r} was taken for volume, a second measure beside {demand.header!r}"
+            )
+            self._account.note(volume.place, text)
         products = self._ids("products")
         for column in (c for c in table.columns if c.path[:-1] in layout.maps and c.cells):
             if products and column.path[-1] not in products:
@@ -191,7 +217,9 @@ class Survey:
     ) -> Table:
         """Account for a table's headers, the text around them, its other columns and its cells."""
         account = self._account
-        found = headers.find(grid, self._goes_with_the_vehicle)
+        families = self._measures_of_demand() if name == TYPES else self._measures_of_vehicles()
+        has_volumes = any(column.name == "volume" and column.cells for column in account.columns())
+        found = headers.find(grid, lambda m: _measure(m.unit, m.word) in families, has_volumes)
         account.faults += found.faults
         texts = {index: str(grid.cell(found.row, index)) for index in grid.filled(found.row)}
         self._given.used |= set(map(normal, filter(headers.is_named_by_the_user, texts.values())))
@@ -231,14 +259,23 @@ class Survey:
         account.tables[name] = Table(grid, found.row, rows, columns)
         return account.tables[name]
 
-    def _goes_with_the_vehicle(self, match: Match) -> bool:
+    def _measures_of_demand(self) -> set[str]:
+        demands = (column for column in self._account.columns() if column.name == "demand")
+        return {_measure(unit, column.word) for column in demands for unit in column.units()}
+
+    def _measures_of_vehicles(self) -> set[str]:
         """Of a weight and a volume, the demand is the one that the vehicle's capacity measures."""
-        capacities = (c for c in self._account.settings if c.name.endswith("capacity"))
-        flags = (str(own) for name, own in self._overruled.items() if name.endswith("capacity"))
+        capacities = (c for c in self._account.settings if _is_a_capacity(c.name))
+        flags = (str(own) for name, own in self._overruled.items() if _is_a_capacity(name))
         flagged = [unit for unit in map(unit_of, flags) if unit.above]
         units = flagged or [unit for column in capacities for unit in column.units()]
-        families = {unit.above.family for unit in units if unit.above}
-        return (match.unit.above.family if match.unit.above else match.word) in families
+        grid = self._grids.get(normal(TYPES))
+        if grid and (schema := self._layout.lists.get(TYPES)):
+            layout = layout_of(schema)
+            with contextlib.suppress(InputError):  # its own survey reports that
+                found = self._list_headers(TYPES, layout, list(layout.cells)).find(grid)
+                units += [m.unit for m in found.matches.values() if m.path == ("capacity",)]
+        return {unit.above.family for unit in units if unit.above}
 
     def _matrices(self, path: Path, grid: Grid) -> None:
         """One table may hold both the distances and the times."""
@@ -325,6 +362,15 @@ class Survey:
         fill_gaps(read, set(self._ids("customers")), can_forbid, is_ours, self._account)
         self._account.matrices[name] = read.column
         return read.column
+
+
+def _is_a_capacity(name: str) -> bool:
+    return name.endswith("capacity") and not name.endswith("volume_capacity")
+
+
+def _measure(unit: Unit, word: str) -> str:
+    """Without a unit, a header such as "Weight" says what it measures."""
+    return unit.above.family if unit.above else word
 
 
 def _missing(grid: Grid, header: int, name: str) -> InputError:

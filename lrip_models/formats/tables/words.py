@@ -10,6 +10,8 @@ _TABLES = {
     "settings": "setting, parameters, params, config, options",
     "customers": "customer, clients, stores, shops",
     "depots": "depot, warehouses, dcs, facilities, hubs",
+    "vehicle_types": "vehicle type, vehicles, vehicle, trucks, truck types, vans, lorries, "
+    "vehicle fleet, fleet types",
     "distance": "distances, distance matrix, distances matrix, matrix, road distances, od matrix, "
     "dist",
     "travel_time": "travel times, travel time matrix, time matrix, times, durations, "
@@ -40,6 +42,13 @@ _ENTRIES = {
     "stop": f"stop customer client store shop {_PLACES}",
     "route": "route tour",
 }
+
+# A type has no place, and its "Number" is how many there are.
+TYPE_IDS = (
+    *("type id", "type code", "vehicle id", "truck id", "code", "vehicle type", "truck type"),
+    *("type", "vehicle", "truck", "van", "lorry", "name", "vehicle name", "type name", "class"),
+    *("vehicle class", "model", "label", "plate", "registration", "vehicle no", "vehicle number"),
+)
 
 
 def names_for(entry: str) -> list[str]:
@@ -81,12 +90,13 @@ _WITH_A_VALUE = re.compile(
     re.IGNORECASE,
 )
 _HOUR = r"\d\d?(?:[:.h]\d\d)? ?(?:[ap]m|h|uhr)?"
+_SPAN = rf"(?:{_HOUR} ?(?:[-\u2013]|to|bis)|before|after|by|until|from) ?{_HOUR}"
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
-# A cell that is a rule whatever its header: a state, a span of the day, or days of the week.
+# A cell that is a rule whatever its header: a state, spans of the day, or days of the week.
 _RULE_IN_A_CELL = re.compile(
     r"open|closed|inactive|disabled|blocked|forbidden|excluded?|skip|cancell?ed|one.?way|"
     r"zero.results|not.found|no.route|unreachable|"
-    rf"(?=.*[:.hm])(?:{_HOUR} ?(?:[-\u2013]|to|bis)|before|after|by|until|from) ?{_HOUR}|"
+    rf"(?=.*[:.hm]){_SPAN}(?: ?(?:[,;/&+ ]|and|or) ?{_SPAN}){{0,5}}|"
     rf"{_WEEKDAY}(?:\W+{_WEEKDAY})*",
     re.IGNORECASE,
 )
