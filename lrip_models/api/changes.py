@@ -5,6 +5,7 @@ import datetime
 import itertools
 import numbers
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
@@ -14,12 +15,12 @@ from lrip_models.core.data import Data
 from lrip_models.core.parsing import parse
 from lrip_models.core.periods import PeriodicAmount, by_the_period
 from lrip_models.core.problem import find_problem
-from lrip_models.core.remarks import Remarks
 from lrip_models.core.schema import Instance, Units
 from lrip_models.core.suspicions import notes_on, warnings_on
-from lrip_models.errors import InputError, collecting_notes, suggestion
+from lrip_models.errors import InputError, collecting_notes, suggestion, warn
 from lrip_models.formats.quantities.conversion import require_same_units
 from lrip_models.formats.quantities.values import clock_text, without_numpy
+from lrip_models.formats.tables.grid import TRUTH
 
 ROUNDINGS: dict[str, Data] = {
     **{
@@ -27,6 +28,12 @@ ROUNDINGS: dict[str, Data] = {
         for name in ("none", "nearest", "ceil", "floor")
     },
     "tenths": {"distance.rounding": "floor", "distance.decimals": 1},
+}
+# The settings that a type of vehicle may overrule, each with the type's key.
+_OF_A_TYPE = {
+    "vehicle_capacity": "capacity",
+    "speed": "time_per_distance",
+    **{key: key for key in ("volume_capacity", "cost_per_distance", "time_per_distance")},
 }
 
 
@@ -53,6 +60,7 @@ def changed(instance: Instance, changes: Mapping[str, object], source: str) -> I
                     require_same_units(labels, data["units"])
                 except ValueError as error:
                     raise InputError(f"{source}: {name}: {error}") from None
+        _doubt_overruled_settings(data, step)
     other = parse(type(instance), data, source)
     warnings = (
         tuple(dict.fromkeys([*warnings_on(instance), *map(str, doubts)]))
@@ -60,13 +68,26 @@ def changed(instance: Instance, changes: Mapping[str, object], source: str) -> I
         else remarks.warnings
     )
     notes = tuple(dict.fromkeys([*warnings, *notes_on(instance)])) if doubts else remarks.notes
-    other._remarks = Remarks(notes, warnings, (*remarks.steps, step), remarks.periodic, as_read)
+    other._remarks = replace(
+        remarks, notes=notes, warnings=warnings, steps=(*remarks.steps, step), as_read=as_read
+    )
     return other
+
+
+def _doubt_overruled_settings(data: Data, names: Iterable[str]) -> None:
+    types = _lists(data).get("vehicle_types")
+    for name in (name for name in names if name in _OF_A_TYPE):
+        if types and all(own.get(_OF_A_TYPE[name]) is not None for own in types):
+            key = name.removeprefix("vehicle_")
+            warn(
+                f"{name} changes nothing, as each type of vehicle has its own; change "
+                f"vehicle_types.{key}, or {types[0]['id']}.{key} for one type"
+            )
 
 
 def _comes_later(change: tuple[str, object]) -> tuple[bool, bool]:
     """Other values are converted by the units and the periods, and a speed may bring its units."""
-    return not change[0].startswith(("units", "periods_per_year")), change[0] != "speed"
+    return not change[0].startswith(("units", "periods_per_year")), not change[0].endswith("speed")
 
 
 def periods_in(changes: Mapping[str, object], source: str) -> Data:
@@ -114,7 +135,9 @@ def _plain(value: Any) -> Any:
 
 def _lists(data: Data) -> dict[str, list[Data]]:
     lists = {
-        key: own for key, own in data.items() if isinstance(own, list) and isinstance(own[0], dict)
+        key: own
+        for key, own in data.items()
+        if isinstance(own, list) and own and all(isinstance(entry, dict) for entry in own)
     }
     fleets = [vehicle for area in lists.get("areas", ()) for vehicle in area["fleet"]]
     return lists | ({"fleet": fleets} if fleets else {})
@@ -133,6 +156,8 @@ def _change(data: Data, name: str, value: object) -> None:
     elif name == "vehicles":
         _set_fleets(data, lists, value)
     elif name in data and name not in (*lists, "problem", "format"):
+        if isinstance(data[name], bool):
+            value = TRUTH.get(str(value).lower(), value)
         data[name] = in_own_units(data, "settings", data, name, value)
         if name == "units":
             data[name] = _plain(parse(Units, value or {}, name))
@@ -141,12 +166,16 @@ def _change(data: Data, name: str, value: object) -> None:
         if value in ("open", "closed", "candidate") and key != "status":
             owner = name
             key = "status"
-        for table, entry in _owners(data, lists, owner, key):
-            if key not in entry or key == "id":
+        wanted = "time_per_distance" if key == "speed" else key
+        if key in ("depots", "vehicle_types") and isinstance(value, str | int):
+            value = [value]
+        for table, entry in _owners(data, lists, owner, wanted if owner else key):
+            if wanted not in entry or key == "id":
                 raise ValueError(f"{owner} has no {key!r} to change{suggestion(key, entry)}")
-            if key == "depots" and isinstance(value, str):
-                value = [value]
-            entry[key] = in_own_units(data, table, entry, key, value)
+            if key == "speed" and value is not None:
+                entry[wanted] = pace_of(data, value)
+            else:
+                entry[wanted] = in_own_units(data, table, entry, wanted, value)
 
 
 def _owners(
@@ -157,6 +186,8 @@ def _owners(
         return [(owner, data[owner])]
     if owner in lists:
         return [(owner, entry) for entry in lists[owner]]
+    if owner == "vehicle_types" and owner in data:
+        raise ValueError("the instance has no types of vehicle; change its own settings")
     entries = [(table, entry) for table, own in lists.items() for entry in own if "id" in entry]
     having = [(table, entry) for table, entry in entries if wanted in entry]
     for among, key in itertools.product((having, entries), ("id", "name")):
@@ -179,6 +210,8 @@ def _scale_demand(lists: dict[str, list[Data]], factor: object) -> None:
         entry["demand"] = (
             {k: v * factor for k, v in own.items()} if isinstance(own, dict) else own * factor
         )
+        if "volume" in entry:  # a second measure of the same goods
+            entry["volume"] *= factor
 
 
 def _set_fleets(data: Data, lists: dict[str, list[Data]], count: object) -> None:
