@@ -150,7 +150,7 @@ def setting(line):
             {"vehicle_types.depots": [("depot A",)]},
         ),
         (
-            customers("demand,Allowed vehicles", '1,"van, big truck"') | vehicles("Qty", 1, 2),
+            customers("demand,Allowed vehicles", "1,Van / Big\xa0Truck") | vehicles("Qty", 1, 2),
             {"customers.vehicle_types": [("van", "big truck")], "vehicle_types.count": [1, 2]},
         ),
         (
@@ -202,7 +202,7 @@ def test_a_shift_may_start_late():
         (vehicles("Capacity", 9, 9), "a type with any number of vehicles"),
         ({"Trucks": "Plate,Payload\nB-1,9\nB-2,12"}, "a type with any number of vehicles"),
         (vehicles("No.", 1, 2), "may number the rows"),
-        (vehicles("Cost per km", 2, ""), "empty in row 3, which gives a cost of 1"),
+        (vehicles("Qty,Cost per km", "1,2", "1,"), "empty in row 3, which gives a cost of 1"),
         (vehicles("Cost per hour", 2), "'Cost per hour' looks like a cost or a rule"),
         (vehicles("Max shift (h)", 8), r"'Max shift \(h\)' looks like a cost or a rule"),
         (vehicles("Capacity"), "has no rows"),
@@ -229,6 +229,8 @@ def test_what_is_in_doubt_gets_a_warning(read, tables, message):
         (vehicles("Available", "yes"), "cell B2: count must be a finite number"),
         (BOTH | vehicles("Max volume (pallets)", 9), "cannot be converted to m3"),
         (customers("demand,Vehicle type", "1,vann") | vehicles("Qty", 1), "did you mean 'van'"),
+        ({"Fleet": "Type,Payload\nvan,9\nAs of May,"}, "cell A3: 'As of May' seems to be no type"),
+        ({"Fleet": "Type,Qty\nvan,9\nTotal,9"}, "cell A3: 'Total' seems to be no type"),
         ({"Vehicles": "Capacity\n9"}, "the column id is missing"),
         ({"vehicle_typs": "id\nvan"}, "name it vehicle_types"),
         (setting("Working hours per week,40"), "not counted per week"),

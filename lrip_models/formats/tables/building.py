@@ -1,5 +1,6 @@
 """The second step of reading: put the account's values together, as in the instance's JSON."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from lrip_models.core.data import Data
@@ -8,7 +9,7 @@ from lrip_models.errors import InputError
 from lrip_models.formats.quantities.keys import Path
 from lrip_models.formats.route_lines import Splitter
 from lrip_models.formats.tables.account import Account, Column, Place, Table
-from lrip_models.formats.tables.grid import Grid
+from lrip_models.formats.tables.grid import Grid, folded
 from lrip_models.formats.tables.layout import Layout, layout_of, singular
 from lrip_models.formats.tables.sites import summary_in
 
@@ -90,12 +91,7 @@ class Builder:
                 elif splitter:
                     if cell.value.casefold() in _ANY and self._known(cell.value) not in self._ids:
                         continue
-                    names = (
-                        word.name for word in splitter.words(cell.value, column.place_of(cell))
-                    )
-                    listed = [
-                        self._known(name) for name in names if name != "|" or "|" in self._ids
-                    ]
+                    listed = self._listed(cell.value, splitter, column.place_of(cell))
                     _put(entries[cell.row], column.path, listed)
                 else:
                     is_choice = column.path in layout.choices
@@ -109,8 +105,19 @@ class Builder:
             except ValueError as error:
                 self._account.refuse(column.place_of(cell), str(error))
 
+    def _listed(self, text: str, splitter: Splitter, place: str) -> list[str]:
+        """Return a cell's ids. One with a space is found only as typed, or between separators."""
+        names = (word.name for word in splitter.words(text, place))
+        listed = [self._known(name) for name in names if name != "|" or "|" in self._ids]
+        found = [name in self._ids for name in listed]
+        if all(found):
+            return listed
+        pieces = [self._known(piece.strip()) for piece in re.split("[,;/]", text) if piece.strip()]
+        is_better = not any(found) or all(piece in self._ids for piece in pieces)
+        return pieces if pieces and is_better else listed
+
     def _known(self, name: str) -> str:
-        return self._ids.get(name, self._ids.get(name.casefold(), name))
+        return self._ids.get(name, self._ids.get(folded(name), name))
 
     def _records(self, table: Table, layout: Layout) -> dict[int, Data]:
         records = {row: Data() for row in table.rows}
@@ -146,7 +153,7 @@ class Builder:
         if entries and (summary := summary_in(entries)):
             account.refuse(table.grid.place(table.rows[-1]), f"{summary}; delete it")
         for entry in (entry for entry in entries if "id" in entry):
-            self._ids.setdefault(entry["id"].casefold(), entry["id"])
+            self._ids.setdefault(folded(entry["id"]), entry["id"])
             self._ids[entry["id"]] = entry["id"]
         self._add_children(layout, entries)
         return entries

@@ -1,11 +1,13 @@
-"""Warn where a table of vehicles, as planners keep one, may not mean what we take it for."""
+"""Say where a table of vehicles, as planners keep one, may not mean what we take it for."""
 
 from collections.abc import Collection
 
 from lrip_models.errors import some_of
 from lrip_models.formats.tables.account import Account, Table
+from lrip_models.formats.tables.grid import normal
 from lrip_models.formats.tables.headers import IGNORE, column_flag
 from lrip_models.formats.tables.leftovers import counts_the_rows
+from lrip_models.formats.tables.sites import TOTALS
 
 _OF_ONE_VEHICLE = ("vehicleid", "truckid", "plate", "registration", "vehicleno", "vehiclenumber")
 # For each key of a type, the setting that an empty cell takes, and what holds without that.
@@ -20,12 +22,26 @@ _FALLBACKS = {
 def doubt_the_fleet(account: Account, overruled: Collection[str]) -> None:
     """`overruled` has the names of the values that arguments and flags give."""
     if table := account.tables.get("vehicle_types"):
+        _refuse_rows_of_text(table, account)
         _doubt_the_counts(table, account)
         _doubt_fixed_costs(table, account)
         given = {*overruled, *(column.name for column in account.settings if column.cells)}
         _doubt_empty_cells(
             table, given | {"time_per_distance"} if "speed" in given else given, account
         )
+
+
+def _refuse_rows_of_text(table: Table, account: Account) -> None:
+    """A type needs only an id, so a footnote would become a free vehicle that holds anything."""
+    ids = table.column("id")
+    if ids is None or all(column.header == column.name for column in table.columns):
+        return  # as `convert` writes it
+    others = [column.index for column in table.columns if column is not ids]
+    for cell in ids.cells:
+        is_bare = all(table.grid.cell(cell.row, index) is None for index in others)
+        if (others and is_bare) or normal(cell.number) in TOTALS:
+            cause = f"{cell.number!r:.40} seems to be no type of vehicle"
+            account.refuse(ids.place_of(cell), f"{cause}; delete the row, or give it its values")
 
 
 def _doubt_the_counts(table: Table, account: Account) -> None:

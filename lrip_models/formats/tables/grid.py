@@ -31,6 +31,11 @@ def normal(name: object) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
 
 
+def folded(name: str) -> str:
+    """Return an id without its case, and with any gap as one plain space."""
+    return " ".join(name.casefold().split())
+
+
 def cleaned(cell: object) -> object:
     return cell.strip(INVISIBLE) or None if isinstance(cell, str) else cell
 

@@ -6,6 +6,7 @@ from lrip_models.core.data import Data
 from lrip_models.core.remarks import NumberedVehicle
 from lrip_models.errors import some_of
 from lrip_models.formats.route_lines import ListedRoute
+from lrip_models.formats.tables.grid import folded
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.parts import parts_of
 
@@ -47,7 +48,7 @@ def _type_in_a_column(route: ListedRoute, types: Collection[str]) -> str | None:
     route.words = [word for word in route.words if word.column != "vehicle"]
     if typed is None or typed in types:
         return typed
-    alike = [name for name in types if name.casefold() == typed.casefold()]
+    alike = [name for name in types if folded(name) == folded(typed)]
     if len(alike) != 1:
         raise route.error(f"{typed!r} is not a type of vehicle; the types are {some_of([*types])}")
     return alike[0]
