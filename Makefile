@@ -20,7 +20,8 @@ test-slow: compiled notebooks
 # Compile once, and not in each worker. The first problem brings the shared code.
 compiled: .venv/installed-dev
 	$(BIN)/lrip solve example:lrip --quiet > /dev/null
-	echo fuzzy planar crossdock multilevel | xargs -n 1 -P 2 sh -c '$(BIN)/lrip solve example:$$0 --quiet' > /dev/null
+	printf '%s\n' fuzzy planar crossdock 'lrip --set max_stops=5' multilevel | \
+		xargs -I {} -P 2 sh -c '$(BIN)/lrip solve example:{} --quiet' > /dev/null
 
 notebooks: .venv/installed-dev compiled
 	$(BIN)/python notebooks/execute.py $(SAVE)

@@ -28,6 +28,7 @@ from lrip_heuristics.routing.state import (
 DEPOT_MOVE_CHANCE = 0.03
 PENALTY_PERIOD = 50
 PENALTY_RANGE = 1e6
+LEG_WITH_WINDOWS = 4.0  # in near arcs: few neighbours suit both a stop's window and its vehicle
 
 PROGRESS = record(
     best=np.float64,
@@ -69,6 +70,8 @@ def typical_arc(network: Network) -> float:
         lengths = arcs_in(fleet.length)
         arcs = arcs[0] + rate * lengths[0], arcs[1] + rate * lengths[1]
     between, to_depot = (own[own < network.rules.forbidden_cost] for own in arcs)
+    if fleet and np.isfinite(network.rules.windows["latest"][:customers]).any():
+        between = LEG_WITH_WINDOWS * between
     return float(typical_cost(between) + per_route * typical_cost(to_depot)) or 1.0
 
 

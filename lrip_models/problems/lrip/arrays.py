@@ -34,6 +34,7 @@ from lrip_models.core.keys import uses
 from lrip_models.core.length_estimates import Lengths, Some
 from lrip_models.core.tolerances import ROOM
 from lrip_models.problems.lrip import solution as files
+from lrip_models.problems.lrip.entries import Depot
 from lrip_models.problems.lrip.fleet import fleet_of
 from lrip_models.problems.lrip.fleet_arrays import (
     fleet_arrays,
@@ -43,7 +44,7 @@ from lrip_models.problems.lrip.fleet_arrays import (
     unserved,
     vehicle_counts,
 )
-from lrip_models.problems.lrip.instance import Depot, LripInstance
+from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.times import floating_shift, lengths_and_times, paces_of, timing
 
 FEW_CUSTOMERS = 10  # every possible load can then be listed

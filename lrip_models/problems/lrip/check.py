@@ -9,8 +9,9 @@ from lrip_models.checking.rules import Rules, excess, length_of
 from lrip_models.core.report import Report, Violation
 from lrip_models.core.tolerances import LIMIT_TOLERANCE
 from lrip_models.errors import some_of
+from lrip_models.problems.lrip.entries import Customer, Depot
 from lrip_models.problems.lrip.fleet import Vehicle, vehicles_by_id
-from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
+from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.parts import in_parts, with_parts_named
 from lrip_models.problems.lrip.solution import LripSolution
 from lrip_models.problems.lrip.timetable import trips

@@ -2,7 +2,8 @@
 
 import random
 
-from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
+from lrip_models.problems.lrip.entries import Customer, Depot
+from lrip_models.problems.lrip.instance import LripInstance
 
 SIDE = 10  # the paper gives no coordinates
 

@@ -9,79 +9,21 @@ from pydantic import Field, model_validator
 from lrip_models.core.distance import GappedDistance, GappedMatrix
 from lrip_models.core.schema import (
     Count,
-    Id,
-    InOneCell,
     Instance,
     NonNegative,
     Positive,
-    Schema,
     Site,
     optional,
     require_known,
     require_unique_ids,
 )
-from lrip_models.problems.lrip.parts import require_distinct_parts
+from lrip_models.problems.lrip.entries import Customer, Depot, VehicleType
+from lrip_models.problems.lrip.fleet import fleet_of
 from lrip_models.problems.lrip.solution import LripSolution
+from lrip_models.problems.lrip.splitting import require_distinct_parts
 
 FORBIDDEN_ARCS = "null in a matrix"
 ZERO_DEMAND = "a demand of 0"
-
-
-class Depot(Site):
-    """A candidate depot, with its costs and limits."""
-
-    fixed_cost: NonNegative = 0
-    dispatch_cost: NonNegative = 0
-    order_cost: NonNegative = 0
-    holding_cost: NonNegative = 0
-    unit_cost: NonNegative = 0
-    storage_capacity: NonNegative | None = None
-    throughput_capacity: NonNegative | None = None
-    status: Literal["candidate", "open", "closed"] = optional("candidate")
-    vehicles: Count | None = optional()
-    earliest: NonNegative = optional(0)
-    latest: NonNegative | None = optional()
-
-    @property
-    def can_serve(self) -> bool:
-        return self.status != "closed" and self.vehicles != 0
-
-    @model_validator(mode="after")
-    def _has_a_best_order(self) -> Self:
-        if self.order_cost > 0 and self.holding_cost == 0 and self.storage_capacity is None:
-            raise ValueError(
-                "with an order_cost but no holding_cost and no storage_capacity, a larger order "
-                "is always cheaper; give one of the two"
-            )
-        return self
-
-
-class Customer(Site):
-    """A customer, with its demand for one period."""
-
-    demand: NonNegative
-    service_time: NonNegative = optional(0)
-    earliest: NonNegative = optional(0)
-    latest: NonNegative | None = optional()
-    depots: Annotated[tuple[Id, ...] | None, InOneCell] = optional()
-    volume: NonNegative = optional(0)
-    vehicle_types: Annotated[tuple[Id, ...] | None, InOneCell] = optional()
-
-    def accepts(self, depot: Depot) -> bool:
-        return self.depots is None or depot.id in self.depots
-
-
-class VehicleType(Schema):
-    """A type of vehicle. A capacity, cost per distance or pace of None is the instance's."""
-
-    id: Id
-    capacity: Positive | None = optional()
-    volume_capacity: Positive | None = optional()
-    cost_per_distance: NonNegative | None = optional()
-    time_per_distance: NonNegative | None = optional()
-    dispatch_cost: NonNegative = optional(0)
-    count: Count | None = optional()
-    depots: Annotated[tuple[Id, ...] | None, InOneCell] = optional()
 
 
 class LripInstance(Instance[LripSolution]):
@@ -158,7 +100,8 @@ class LripInstance(Instance[LripSolution]):
                     "vehicles; leave out one of the two"
                 )
         if self.split_large_demands:
-            require_distinct_parts(self)
+            has_matrix = bool(self.distance.values or self.travel_time)
+            require_distinct_parts(self.customers, self._places(), fleet_of(self), has_matrix)
         return self
 
     def model_copy(self, *, update: Mapping[str, object] | None = None, deep: bool = False) -> Self:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from lrip_models.checking.rules import sure_excess, too_large
 from lrip_models.core.schema import Site
 from lrip_models.errors import some_of
+from lrip_models.problems.lrip.entries import Customer, Depot
 from lrip_models.problems.lrip.fleet import Vehicle, fleet_of
-from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
+from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.parts import in_parts
 from lrip_models.problems.lrip.reach import out_of_reach
 

@@ -2,70 +2,30 @@
 
 import math
 from collections import defaultdict
-from fractions import Fraction
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from lrip_models.core.distance import GappedDistance
 from lrip_models.core.exact_distance import as_typed
-from lrip_models.core.tolerances import LIMIT_TOLERANCE
+from lrip_models.problems.lrip.entries import Customer
 from lrip_models.problems.lrip.fleet import Vehicle, fleet_of, vehicles_by_id
+from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
+from lrip_models.problems.lrip.splitting import split_of
 
-if TYPE_CHECKING:
-    from lrip_models.problems.lrip.instance import Customer, LripInstance
-
-MOST_PARTS = 50_000
-MOST_PARTS_IN_A_MATRIX = 2000  # each adds a row and a column
 MatrixT = TypeVar("MatrixT", bound=GappedDistance)
 
 
-def _split(customer: "Customer", fleet: list[Vehicle]) -> tuple[int, Fraction]:
-    """Return the number of parts, and the share of each but the last."""
-
-    def share_held(vehicle: Vehicle) -> Fraction:
-        loads = (customer.demand, vehicle.capacity), (customer.volume, vehicle.volume_capacity)
-        shares = (as_typed(room) / as_typed(load) for load, room in loads if load > room)
-        return min(shares, default=Fraction(1))
-
-    share = max((share_held(own) for own in fleet if own.may_call(customer)), default=Fraction(1))
-    # A rest that the check would let pass as no overload is not worth a visit.
-    count = math.ceil(1 / (share * (1 + as_typed(LIMIT_TOLERANCE) / 2)))
-    return count, max(share, Fraction(1, count))
-
-
-def require_distinct_parts(instance: "LripInstance") -> None:
-    """Refuse a split into too many parts, or into one with the id of another site."""
-    fleet = fleet_of(instance)
-    counts = {customer.id: _split(customer, fleet)[0] for customer in instance.customers}
-    has_matrix = instance.distance.values or instance.travel_time
-    most = MOST_PARTS_IN_A_MATRIX if has_matrix else MOST_PARTS
-    if (total := sum(count for count in counts.values() if count > 1)) > most:
-        largest = max(counts, key=counts.__getitem__)
-        raise ValueError(
-            f"split_large_demands would make {total:.6g} parts, {counts[largest]:.6g} of them of "
-            f"{largest!r}, and the limit is {most:,}; check the units of demands and capacities"
-        )
-    ids = {site.id for site in instance._places()}
-    for name, count in counts.items():
-        for number in range(1, count + 1) if count > 1 else ():
-            if f"{name}/{number}" in ids:
-                raise ValueError(
-                    f"split_large_demands gives a part of {name!r} the id '{name}/{number}', "
-                    "which another site has"
-                )
-
-
-def parts_of(instance: "LripInstance") -> dict[str, list["Customer"]]:
+def parts_of(instance: LripInstance) -> dict[str, list[Customer]]:
     """Return the parts of each customer that is split."""
     return _cached(instance)[0] if instance.split_large_demands else {}
 
 
-def in_parts(instance: "LripInstance") -> "LripInstance":
+def in_parts(instance: LripInstance) -> LripInstance:
     """Return the instance in which each part is a customer, and nothing is left to split."""
     return _cached(instance)[1] if instance.split_large_demands else instance
 
 
-def _cached(instance: "LripInstance") -> tuple[dict[str, list["Customer"]], "LripInstance"]:
+def _cached(instance: LripInstance) -> tuple[dict[str, list[Customer]], LripInstance]:
     if instance._split is None:
         fleet = fleet_of(instance)
         parts = {c.id: own for c in instance.customers if len(own := _parts(c, fleet)) > 1}
@@ -79,10 +39,10 @@ def _cached(instance: "LripInstance") -> tuple[dict[str, list["Customer"]], "Lri
     return instance._split
 
 
-def _parts(customer: "Customer", fleet: list[Vehicle]) -> list["Customer"]:
-    count, share = _split(customer, fleet)
+def _parts(customer: Customer, fleet: list[Vehicle]) -> list[Customer]:
+    count, share = split_of(customer, fleet)
 
-    def part(number: int) -> "Customer":
+    def part(number: int) -> Customer:
         own = share if number < count else 1 - (count - 1) * share
         loads = {key: float(own * as_typed(getattr(customer, key))) for key in ("demand", "volume")}
         name = customer.name and f"{customer.name}/{number}"
@@ -91,7 +51,7 @@ def _parts(customer: "Customer", fleet: list[Vehicle]) -> list["Customer"]:
     return [customer] if count == 1 else [part(number) for number in range(1, count + 1)]
 
 
-def _with_rows_for(parts: dict[str, list["Customer"]], matrix: MatrixT) -> MatrixT:
+def _with_rows_for(parts: dict[str, list[Customer]], matrix: MatrixT) -> MatrixT:
     """Give each part its customer's row and column, and no distance from the other parts."""
     if not parts or matrix.ids is None or matrix.values is None:
         return matrix
@@ -107,7 +67,7 @@ def _with_rows_for(parts: dict[str, list["Customer"]], matrix: MatrixT) -> Matri
     return matrix.model_copy(update={"ids": tuple(places), "values": values})
 
 
-def with_parts_named(instance: "LripInstance", solution: LripSolution) -> LripSolution:
+def with_parts_named(instance: LripInstance, solution: LripSolution) -> LripSolution:
     """Take each call at a split customer for one of its parts that no route names.
 
     The last part is the smallest, so it goes to the route with the least room.
@@ -133,7 +93,7 @@ def with_parts_named(instance: "LripInstance", solution: LripSolution) -> LripSo
     )
 
 
-def _rooms(instance: "LripInstance", solution: LripSolution) -> list[float]:
+def _rooms(instance: LripInstance, solution: LripSolution) -> list[float]:
     """Return each route's free share of the largest vehicle, if its parts are the smallest."""
     vehicles = vehicles_by_id(instance)
     smallest = {customer.id: customer for customer in in_parts(instance).customers}

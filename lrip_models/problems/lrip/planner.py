@@ -19,6 +19,7 @@ from lrip_heuristics.threads import on_threads
 from lrip_models.branch_cut_price.context import Context, Limits
 from lrip_models.branch_cut_price.heuristic_scheduler import HeuristicScheduler
 from lrip_models.branch_cut_price.problem import MANY_SOURCES, RouteProblem
+from lrip_models.branch_cut_price.recombination import recombine
 from lrip_models.branch_cut_price.rows import Rows
 from lrip_models.branch_cut_price.tree import Tree
 from lrip_models.core.keys import unobeyed
@@ -278,7 +279,13 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
             self._grow(tree, run.clock.remaining())
 
     def further_searches(self) -> list[Callable[[Effort], None]]:
-        return []
+        return [self._recombine] if self.instance.vehicle_types else []
+
+    def _recombine(self, effort: Effort) -> None:
+        """Let a MILP pick from known routes. It sees the whole fleet, and a user's additions."""
+        if effort.seconds >= 0.5:  # starting a solver would take all of less
+            routes = sorted({*self.best_routes(), *self._search.good_routes()})
+            recombine(self.context, routes, effort)
 
     def _grow(self, tree: Tree, seconds: float) -> None:
         self.run.enter("branch and price")

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 
 from lrip_models.checking.rules import MOST_LEGS_TO_TRACE, earliest_arrivals, sure_excess
 from lrip_models.core.schema import Site
+from lrip_models.problems.lrip.entries import Customer, Depot
 from lrip_models.problems.lrip.fleet import fleet_of
-from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
+from lrip_models.problems.lrip.instance import LripInstance
 
 Measure = Callable[[Site, Site], float]
 Finding = tuple[float, str]  # by how much a limit is passed, or 0, and the reason in words

@@ -8,8 +8,9 @@ from lrip_heuristics.compiled import Flags, Floats, Records
 from lrip_heuristics.routing.data import WINDOW
 from lrip_models.core.distance_matrix import distance_blocks, distance_matrix
 from lrip_models.core.tolerances import ROOM
+from lrip_models.problems.lrip.entries import Depot
 from lrip_models.problems.lrip.fleet import fleet_of
-from lrip_models.problems.lrip.instance import Depot, LripInstance
+from lrip_models.problems.lrip.instance import LripInstance
 
 LATEST_START = 100  # in shifts; from a later one, rounding would blur a deadline's tolerance
 

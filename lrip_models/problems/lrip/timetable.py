@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from lrip_models.core.distance import rate_or_matrix
 from lrip_models.core.schema import Site
+from lrip_models.problems.lrip.entries import Customer, Depot
 from lrip_models.problems.lrip.fleet import vehicles_by_id
-from lrip_models.problems.lrip.instance import Customer, Depot, LripInstance
+from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution
 
 

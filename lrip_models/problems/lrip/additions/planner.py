@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from lrip_heuristics.effort import Effort
 from lrip_heuristics.routing.data import Route
 from lrip_models.branch_cut_price.problem import RouteProblem
-from lrip_models.branch_cut_price.recombination import recombine
 from lrip_models.mip.users.loading import SolutionLoader
 from lrip_models.mip.users.propagation import ContradictionError
 from lrip_models.problems.lrip.additions.master import ExtendedModel
@@ -87,13 +86,6 @@ class _RulesPlanner(LripPlanner):
 
     def further_searches(self) -> list[Callable[[Effort], None]]:
         return [self._recombine]
-
-    def _recombine(self, effort: Effort) -> None:
-        """The search does not know the additions, so let a MILP that does pick from its routes."""
-        if effort.seconds >= 0.5:  # starting a solver would take all of less
-            recombine(
-                self.context, sorted({*self.best_routes(), *self._search.good_routes()}), effort
-            )
 
     def auto(self) -> None:
         """Leave the time that the tree cannot use to a solver, which knows all the rules."""

@@ -19,8 +19,9 @@ from lrip_models.problems.lrip.arrays import (
     network_of,
     possible_loads,
 )
+from lrip_models.problems.lrip.entries import Depot
 from lrip_models.problems.lrip.fleet import fleet_of
-from lrip_models.problems.lrip.instance import Depot, LripInstance
+from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.solution import LripSolution, Route
 from lrip_models.problems.lrip.times import lengths_and_times
 
