@@ -51,7 +51,7 @@ def bands_of(
         """Bound the loads whose best multiple is from `first` to below `following`, if any is."""
         least = smallest if following is None else max(smallest, _threshold_load(depot, following))
         most = min(depot.fleet.supply, _threshold_load(depot, first))
-        if not smallest or least > most:
+        if not smallest or least > most or not _count_paying(depot, first, [smallest]):
             return None
         if loads is not None:
             start = bisect.bisect_left(loads, least)

@@ -40,6 +40,8 @@ def threshold(depot, multiple):
 
 def band(part, depot, multiple, following):
     least = min((demand for demand in part.demands if demand), default=inf)
+    if least == inf or not depot.pays(multiple, least):
+        return None
     if following:
         least = max(least, threshold(depot, following))
     most = min(depot.most_load, threshold(depot, multiple))
