@@ -17,7 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 # No arc, penalty or label is further from zero than LARGEST, so no sum of three overflows.
 LARGEST = 2**60
-TOO_MANY, TOO_LOW = 1, 2  # what is returned in place of a cost, which is never positive
+TOO_MANY, TOO_LOW, AGAIN = 1, 2, 3  # what is returned in place of a cost, which is never positive
 LEVELS = 256  # of load, in a table of completion bounds
 HEAP_STEPS = 100  # what a label's way through the heap is counted as
 
@@ -72,6 +72,7 @@ def least_reduced_cost(
     completions: tuple[Integers, Integers],
     reached: Integers,
     limits: Limits,
+    binding: NDArray[np.bool_],
 ) -> tuple[int, int, bool]:
     """Return the least cost of a route, or 0 if none is negative; the steps taken; and whether
     a route was below `limits.negative`.
@@ -79,6 +80,9 @@ def least_reduced_cost(
     Each of `completions` has, at [i, level], a lower bound on the way home from i for a load of
     that level, which counts i. The first leaves out the cuts. `reached` is filled in with the
     least cost of getting to i with such a load.
+
+    Only the `binding` resources limit paths and count in dominance, since each makes the search
+    much slower. Once a path that is kept breaks another, that is flagged, and the result is AGAIN.
     """
     without_cuts, completion = completions
     most = limits.labels
@@ -139,11 +143,15 @@ def least_reduced_cost(
             if cost[new] + rest >= best:
                 continue
             is_dominated, compared = _dominance(
-                new, cost, time, used, memory, state, before, cuts.penalty
+                new, cost, time, used, binding, memory, state, before, cuts.penalty
             )
             steps += compared
             if is_dominated:
                 continue
+            for r in range(resources):
+                if used[new, r] > graph.room[j, r]:
+                    binding[r] = True
+                    return AGAIN, steps, best < limits.negative
             latest_at[j] = new
             reached[j, load // step] = min(reached[j, load // step], cost[new])
             if not remembers and cost[new] + owed < dominated_cost[j]:
@@ -160,14 +168,19 @@ def least_reduced_cost(
             fits = True
             is_worse = further >= dominated_cost[h] and start >= dominated_time[h]
             for r in range(resources):
-                fits &= used[new, r] + graph.use[j, h, r] <= graph.room[h, r]
-                is_worse &= used[new, r] + graph.use[j, h, r] >= dominated_use[h, r]
+                if binding[r]:
+                    fits &= used[new, r] + graph.use[j, h, r] <= graph.room[h, r]
+                    is_worse &= used[new, r] + graph.use[j, h, r] >= dominated_use[h, r]
             if not fits:
                 continue
             if further < -LARGEST:
                 return TOO_LOW, steps, True
             if h == depot:
                 if not memory[new, depot // 64] & depot_bit or graph.required[j, h]:
+                    for r in range(resources if further < best else 0):
+                        if used[new, r] + graph.use[j, h, r] > graph.room[h, r]:
+                            binding[r] = True
+                            return AGAIN, steps, best < limits.negative
                     best = min(best, further)
             elif not (
                 memory[new, h // 64] >> np.uint64(h % 64) & np.uint64(1)
@@ -188,6 +201,7 @@ def _dominance(
     cost: Integers,
     time: Integers,
     used: Integers,
+    binding: NDArray[np.bool_],
     memory: NDArray[np.uint64],
     state: NDArray[np.uint8],
     before: Integers,
@@ -207,7 +221,7 @@ def _dominance(
             margin = -1 if memory[rival, word] & ~memory[new, word] else margin
         if margin >= 0:
             for r in range(used.shape[1]):
-                margin = -1 if used[rival, r] > used[new, r] else margin
+                margin = -1 if binding[r] and used[rival, r] > used[new, r] else margin
         if margin >= 0:
             steps += len(penalty) // 2
             for cut in range(len(penalty)):

@@ -187,24 +187,28 @@ class Pricer:
         reached: Integers,
         unpaid: int = 0,
     ) -> int:
-        """Label with ever more memory, and pay for the steps. `unpaid` is what cuts would add."""
+        """Label with ever more memory and resources, and pay for the steps. Cuts add `unpaid`."""
         budget = self._budget
         customers = len(graph.demand) - 1
         label_bytes = 32 + 8 * (graph.neighbours.shape[1] + graph.room.shape[1]) + len(cuts.penalty)
         most = most_label_bytes(customers) // label_bytes
-        for labels in most // 200, most // 15, most:
+        sizes = [most // 200, most // 15, most]
+        binding = np.zeros(graph.room.shape[1], np.bool_)
+        while sizes:
             limits = labelling.Limits(
-                labels,
+                sizes[0],
                 most_waiting_labels(customers),
                 budget.steps,
                 CLEARLY_NEGATIVE - unpaid,
                 budget.negative_steps,
             )
             least, steps, is_negative = labelling.least_reduced_cost(
-                graph, cuts, completions, reached, limits
+                graph, cuts, completions, reached, limits, binding
             )
             budget.spend_steps(steps, is_negative)
-            if least != labelling.TOO_MANY:
+            if least == labelling.TOO_MANY:
+                del sizes[0]
+            elif least != labelling.AGAIN:
                 break
         require(
             least != labelling.TOO_MANY, "its pricing needs more labels than the checker allows"
