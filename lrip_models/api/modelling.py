@@ -145,7 +145,9 @@ def export(
     from lrip_models.formats.model_file import write_model
 
     suffix = require_suffix(path, "a model file", EXPORT_SUFFIXES)
-    if suffix != ".nl" and not problem_of(instance).formulation(formulation).is_linear:
+    if suffix != ".nl" and not problem_of(instance).formulation(formulation).suits_a_linear_solver(
+        instance
+    ):
         raise InputError(f"{path}: the {formulation} formulation is not linear; export it as .nl")
     with replacing(path) as draft:
         model = build_model(instance, formulation, stage=stage, plan=plan, limits=limits)

@@ -136,7 +136,9 @@ def solve(
     if chosen.takes_formulation and model is None:
         from lrip_models.mip.exact import solver_for
 
-        _set_up(solver_for(problem.formulation(options.formulation), options.solver), options)
+        _set_up(
+            solver_for(problem.formulation(options.formulation), instance, options.solver), options
+        )
     run = Run(problem, instance, options, load_kernels(instance, options, called))
     run.log.listener = progress
     run.log.notes += notes_on(instance)

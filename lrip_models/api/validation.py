@@ -63,6 +63,10 @@ def validate(
         report = report.model_copy(update={"points": _points(checks)})
     if len(checks) > 1:
         note(f"all {len(checks)} points were checked, and this report is on point {shown + 1}")
+    if report.objective is not None:
+        problem = problem_of(instance)
+        for remark in problem.notes(instance, problem.complete(instance, checks[shown].solution)):
+            note(remark)
     if isinstance(given, Result):
         _note_another_instance(given, instance)
     if model_check is False:

@@ -16,6 +16,7 @@ from lrip_models.branch_cut_price.duals import Duals
 from lrip_models.branch_cut_price.master import Master, Relaxation
 from lrip_models.branch_cut_price.pricing.pricer import Level
 from lrip_models.branch_cut_price.proof import DualProof
+from lrip_models.branch_cut_price.risk_separation import polymatroid_cuts
 from lrip_models.branch_cut_price.routes import Routes
 
 # Wentges smoothing: the weight of the last duals that gave routes. It makes the bound lag.
@@ -26,6 +27,7 @@ FEW_ROUTES, MANY_ROUTES = 0.15, 0.35  # of those that a round can give
 FEW_LABELS = 150  # for each customer; with fewer, exact pricing is as quick as sparse
 SMALL_MASTER = 150  # customers
 CLOSE_ENOUGH = 0.05  # of the node's gap
+WORTH_A_CUT = 0.02  # of the node's gap, in safety stock at one depot
 BOUND_INTERVAL = 8.0  # seconds without a bound before an exact round is due
 
 
@@ -72,7 +74,8 @@ class ColumnGeneration:
         master = self._master
         self._restart()
         while (lp := master.solve(self._context.cutoff())) is not None:
-            if cuts := separation.link_cuts(self._problem, lp, singly=False):
+            cuts = separation.link_cuts(self._problem, lp, singly=False)
+            if cuts := cuts + polymatroid_cuts(self._problem, lp, self._worth_a_cut(lp)):
                 master.add_cuts(cuts)
                 if self._centre is not None:
                     self._centre = np.append(self._centre, np.zeros(len(cuts)))
@@ -83,7 +86,7 @@ class ColumnGeneration:
                     continue
                 cut_early = None
             if len(self._node.routes) > 2 * routes_to_keep(master):
-                kept = master.shrink(routes_to_keep(master), {Kind.LINK})
+                kept = master.shrink(routes_to_keep(master), {Kind.LINK, Kind.POLYMATROID})
                 lp = replace(lp, duals=lp.duals[kept])
                 self._centre = None if self._centre is None else self._centre[kept]
             last = self._add_routes(lp)
@@ -142,6 +145,11 @@ class ColumnGeneration:
             else:
                 return found
         raise UnsolvedError
+
+    def _worth_a_cut(self, lp: Relaxation) -> float:
+        magnitude = self._context.magnitude()
+        gap = min(self._context.cutoff() - lp.value, 0.02 * magnitude)
+        return max(WORTH_A_CUT * gap, (1e-3 if lp.artificial else 1e-7) * magnitude)
 
     def _boxed_in(self, lp: Relaxation) -> bool:
         """Moving the box will gain more than pricing harder within it."""

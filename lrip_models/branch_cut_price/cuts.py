@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lrip_heuristics.compiled import Flags, Floats, Ints
 from lrip_models.branch_cut_price.pricing.columns import CutTable, count_in_rank_one, count_in_rows
 from lrip_models.branch_cut_price.pricing.rank_one import PackedCuts, RankOne, pack_cuts
-from lrip_models.branch_cut_price.problem import LoadLimit, RouteProblem
+from lrip_models.branch_cut_price.problem import LoadLimit, Risk, RouteProblem
 from lrip_models.branch_cut_price.routes import Routes
 
 
@@ -22,6 +22,7 @@ class Kind(Enum):
     SUPPLY = auto()
     OVERLOAD = auto()
     RANK_ONE = auto()
+    POLYMATROID = auto()
     # The rest are branches.
     BRANCH = auto()  # an edge or an arc is driven
     ENTRIES = auto()  # how often some sources' routes enter a set
@@ -44,6 +45,7 @@ class Cut:
     sources: Flags | None = None  # whose routes count; None for all
     rank_one: RankOne | None = None  # such a cut has no tails and heads
     side: dict[int, float] = field(default_factory=dict)
+    weights: Floats | None = None  # of a visit to each node, in place of tails and heads
 
     def with_full_memory(self) -> "Cut":
         return replace(self, rank_one=self.rank_one._replace(arcs=None)) if self.rank_one else self
@@ -87,6 +89,16 @@ def overload_cut(problem: RouteProblem, limit: LoadLimit, customers: NDArray[np.
     return Cut(Kind.OVERLOAD, np.ones_like(head), head, upper=most, sources=sources, side=side)
 
 
+def polymatroid_cut(problem: RouteProblem, risk: Risk, shares: Floats, unit: float) -> Cut:
+    """A depot's standard deviation is at least its customers' shares. The row counts in units."""
+    nowhere = flags(problem.customers + 1, [])
+    sources = problem.depot_of == risk.depot
+    side, weights = {risk.variable: -1 / unit}, np.append(shares / unit, 0.0)
+    return Cut(
+        Kind.POLYMATROID, nowhere, nowhere, upper=0.0, sources=sources, side=side, weights=weights
+    )
+
+
 def rank_one_cut(nodes: int, cut: RankOne) -> Cut:
     """Add fractions of some customers' rows, and round down (Chvátal and Gomory)."""
     nowhere = flags(nodes, [])
@@ -106,6 +118,7 @@ class CutList:
         self.tail = stacked([cut.tail for cut in cuts])
         self.head = stacked([cut.head for cut in cuts])
         self.rank_one = [cut.rank_one for cut in cuts if cut.rank_one]
+        self.weights = np.array([cut.weights for cut in cuts if cut.weights is not None])
         self.lower: Floats = np.array([cut.lower for cut in cuts], np.float64)
         self.upper: Floats = np.array([cut.upper for cut in cuts], np.float64)
         every = np.ones(problem.sources, np.bool_)
@@ -129,14 +142,20 @@ class CutList:
         """Flag the rows that only routes can satisfy."""
         return ~self.of(Kind.COVER) & np.isfinite(self.lower)
 
-    def coefficients(self, routes: Routes) -> NDArray[np.int16]:
+    def coefficients(self, routes: Routes) -> NDArray[np.int16] | Floats:
         """Return a matrix of routes by cuts."""
         counts = np.zeros((len(routes), len(self)), np.int16)
         count_in_rows(self._table, routes.source, routes.stops, counts)
         if self.rank_one:
             rows = np.flatnonzero(self.of(Kind.RANK_ONE)).astype(np.int32)
             count_in_rank_one(self._packed, rows, routes.stops, counts)
-        return counts
+        if not len(self.weights):
+            return counts
+        weighted = self.of(Kind.POLYMATROID)
+        sums = self.weights.T[routes.stops].sum(axis=1)
+        real = counts.astype(np.float64)
+        real[:, weighted] = sums * self.sources[weighted].T[routes.source]
+        return real
 
     @cached_property
     def _packed(self) -> PackedCuts:

@@ -85,6 +85,9 @@ class Duals:
             values != 0
         )
         add_prizes(cuts.sources[rows], cuts.head[rows], values[rows], prizes)
+        if len(cuts.weights):
+            rows = cuts.of(Kind.POLYMATROID)
+            prizes += (values[rows] * cuts.sources[rows].T) @ cuts.weights
         return prizes
 
     @cached_property

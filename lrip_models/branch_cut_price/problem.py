@@ -50,6 +50,17 @@ class Tallies(NamedTuple):
     count_direction: bool  # some differ between a route and its reverse
 
 
+class Risk(NamedTuple):
+    """A side variable is at least the root of the variance of a depot's customers.
+
+    That variance is at most one in any solution.
+    """
+
+    depot: int
+    variable: int
+    variance: Floats
+
+
 class Names(NamedTuple):
     """What the side model's parts are to a certificate, which knows only the instance."""
 
@@ -76,6 +87,7 @@ class SideModel:
     load_limits: tuple[LoadLimit, ...] = ()
     tallies: Tallies | None = None
     names: Names | None = None
+    risks: Sequence[Risk] = ()
 
 
 @dataclass(frozen=True)
@@ -133,6 +145,12 @@ class RouteProblem:
         budgets = self.budgets or [()] * self.sources
         limits = zip(self.capacity.tolist(), timings, budgets, strict=True)
         return [Source(source_limits(self.demand, *own)) for own in limits]
+
+    @cached_property
+    def remoteness(self) -> Floats:
+        """Return how much farther each customer is from each depot than from the mean depot."""
+        trips = self.by_depot(self.cost[:, -1, :-1] + self.cost[:, :-1, -1])
+        return np.asarray(trips - trips.mean(axis=0))
 
     @cached_property
     def groups(self) -> Flags:

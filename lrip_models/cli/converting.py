@@ -30,6 +30,9 @@ def generate(
     vehicle_types: Annotated[int | None, flag("multilevel.")] = None,
     suppliers: Annotated[int | None, flag("crossdock.")] = None,
     docks: Annotated[int | None, flag("crossdock.")] = None,
+    uncertainty: Annotated[
+        int | None, flag("lrip: adds safety stock, for demands that vary by so many per cent.")
+    ] = None,
     seed: common.Seed = 0,
 ) -> None:
     """Draw a random instance, as the problem's paper does."""
@@ -42,6 +45,7 @@ def generate(
         vehicle_types=vehicle_types,
         suppliers=suppliers,
         docks=docks,
+        uncertainty=uncertainty,
     )
     _write_instance(lm.generate(problem, seed=seed, **sizes), output)
 

@@ -33,6 +33,8 @@ class Scope(Generic[SolutionT_co]):
 class Relaxation:
     """How a model is solved in rounds, each a relaxation. This one takes a single round."""
 
+    LINEARISES = False  # its rounds let a linear solver take a model with cones
+
     def __init__(self, model: Model, solver: str) -> None:
         self.model = model
         self.solver = solver
@@ -70,9 +72,14 @@ class Formulation(Generic[InstanceT, SolutionT]):
     load: Callable[[Model, InstanceT, SolutionT], None]
     read: Callable[[Model, InstanceT], SolutionT]
     rounds: type[Relaxation] = Relaxation
+    has_cones: Callable[[InstanceT], bool] = lambda instance: False  # though linear otherwise
     routing_variables: Sequence[str] = ()  # those that make the model hard
     adjustable_variables: Sequence[str] = ()  # those that a solution's routes leave open
     # Those to which any solution gives just one value, by their paths; None stands for all. Under a
     # user's rules, the others are solved for, apart from the members that a solution states.
     determined_variables: Collection[str] | None = None
     stated_members: Callable[[Model, SolutionT], Iterable[Component]] = lambda model, solution: ()
+
+    def suits_a_linear_solver(self, instance: InstanceT, in_rounds: bool = False) -> bool:
+        is_linear = self.is_linear and not self.has_cones(instance)
+        return is_linear or (in_rounds and self.rounds.LINEARISES)

@@ -51,6 +51,8 @@ class Problem(Generic[InstanceT, SolutionT]):
     variants: Callable[[SolutionT], list[SolutionT]] = lambda solution: []
     # What follows from a solution, and is stored with a result.
     details: Callable[[InstanceT, SolutionT], list[Table]] = lambda instance, solution: []
+    # What a reader of a completed solution should know, though it breaks no rule.
+    notes: Callable[[InstanceT, SolutionT], list[str]] = lambda instance, solution: []
     # For a problem in two stages, a solution's first stage, which is refused if it is infeasible.
     first_stage: Callable[[InstanceT, SolutionT], SolutionT] | None = None
     has_front: bool = False  # tardiness is a second objective

@@ -316,4 +316,6 @@ def with_details(
     if problem.dominant_cost and result.lower_bound is not None:
         left_out = result.costs[problem.dominant_cost]
         net_gap = relative_gap(result.objective - left_out, result.lower_bound - left_out)
-    return result.model_copy(update={"details": result.details | derived, "net_gap": net_gap})
+    notes = list(dict.fromkeys([*result.notes, *problem.notes(instance, result.solution)]))
+    changes = {"details": result.details | derived, "net_gap": net_gap, "notes": notes}
+    return result.model_copy(update=changes)

@@ -39,6 +39,8 @@ def suspicions(instance: Any) -> Iterator[str]:
         yield from _unlike_the_coordinates(placed, distance, straight)
     if hasattr(instance, "volume_capacity") and hasattr(instance, "vehicle_types"):
         yield from _half_a_volume_rule(instance)
+    if instance.problem == "lrip":
+        yield from _half_a_safety_stock(instance)
 
 
 def _half_a_volume_rule(instance: Any) -> Iterator[str]:
@@ -54,6 +56,17 @@ def _half_a_volume_rule(instance: Any) -> Iterator[str]:
             "volume_capacity does NOT count, as no customer has a volume beside its demand; give "
             "volumes, or give it as the vehicles' capacity if the demand is a volume"
         )
+
+
+def _half_a_safety_stock(instance: Any) -> Iterator[str]:
+    is_uncertain = any(customer.demand_sd for customer in instance.customers)
+    if instance.service_level is None:
+        if is_uncertain:
+            yield "demand_sd is NOT used, as there is no service_level; give one, such as 0.95"
+    elif not is_uncertain:
+        yield "service_level does NOT count, as no customer has a demand_sd"
+    elif not any(depot.holding_cost for depot in instance.depots):
+        yield "safety stock costs NOTHING, as no depot has a holding_cost"
 
 
 def _names(sites: Sequence[Site]) -> str:

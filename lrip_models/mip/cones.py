@@ -43,6 +43,8 @@ class SmoothedNorms(Relaxation):
 class OuterPolyhedra(SmoothedNorms):
     """For a linear solver, replace `model.cone`: length >= the norm of (`cone_x`, `cone_y`)."""
 
+    LINEARISES = True
+
     def __init__(self, model: Model, solver: str) -> None:
         super().__init__(model, solver)
         self._rotations = list(ROTATIONS) if takes_only_linear(solver) else []

@@ -4,7 +4,6 @@ import math
 
 from lrip_models.core.formulation import Formulation, Scope
 from lrip_models.core.schema import InstanceT, SolutionT
-from lrip_models.mip.cones import OuterPolyhedra
 from lrip_models.mip.model_solving import Taken, Task, minimise
 from lrip_models.mip.size import require_buildable
 from lrip_models.mip.solver_choice import choose_solver, takes_only_linear
@@ -15,10 +14,13 @@ from lrip_models.runtime.run import Run
 from lrip_models.solvers.job import Outcome
 
 
-def solver_for(formulation: Formulation[InstanceT, SolutionT], asked: str | None) -> str:
+def solver_for(
+    formulation: Formulation[InstanceT, SolutionT], instance: InstanceT, asked: str | None
+) -> str:
     """A linear solver, if asked for, also takes a nonlinear formulation with linear rounds."""
-    in_rounds = takes_only_linear(asked) and formulation.rounds is OuterPolyhedra
-    return choose_solver(asked, formulation.is_linear or in_rounds)
+    return choose_solver(
+        asked, formulation.suits_a_linear_solver(instance, takes_only_linear(asked))
+    )
 
 
 def accept_outcome(run: Run[InstanceT, SolutionT], outcome: Outcome, solver: str) -> None:
@@ -32,7 +34,7 @@ def solve_one_model(run: Run[InstanceT, SolutionT]) -> None:
     """Build the chosen formulation, and solve it. The quick bound is left out, for comparisons."""
     options = run.options
     formulation = run.problem.formulation(options.formulation)
-    solver = solver_for(formulation, options.solver)
+    solver = solver_for(formulation, run.instance, options.solver)
     require_buildable(run.instance, options.formulation, _scope_around(run))
     run.enter("search")
     if options.warm_start:

@@ -3,7 +3,7 @@
 import itertools
 import random
 
-from support.problems.lrip_fleets import with_fleets
+from support.problems.lrip_fleets import with_fleets, with_safety_stock
 from support.problems.lrip_rules import with_rules
 
 FORBIDDEN = 1e12
@@ -235,7 +235,7 @@ def fuzzy(h, size):
     }
 
 
-def extreme_instance(problem, seed, size, fleets=False):
+def extreme_instance(problem, seed, size, fleets=False, safety=False):
     """Return an instance's data, and its hardships in words."""
     hardships = Hardships(problem, seed)
     data = globals()[problem](hardships, size)
@@ -243,4 +243,6 @@ def extreme_instance(problem, seed, size, fleets=False):
         data = with_rules(data, seed, hardships.near)
     if problem == "lrip" and fleets:
         data = with_fleets(data, seed, hardships.near)
+    if problem == "lrip" and safety:
+        data = with_safety_stock(data, seed)
     return {"problem": problem, "name": f"{problem}-{seed}", **data}, str(hardships)

@@ -22,6 +22,7 @@ HEURISTICS = {
     "crossdock": ["search", "ais", "afs", "ais-afs", "sa-ts"],
     "fuzzy": ["search", "nsga2", "mosa"],
 }
+UNCERTIFIED = {"max_shift", "service_level"}
 FOR_RULES = {"method": "search", "iterations": 600, "formulation": "strong"}
 MOST_CUSTOMERS = {"lrip": 8, "planar": 3, "multilevel": 8, "crossdock": 3, "fuzzy": 4}
 MOST_IN_A_MODEL = {"lrip": 5, "multilevel": 5, "fuzzy": 3}
@@ -42,9 +43,9 @@ def trials(seed):
     """Yield the runs on the instance of this seed."""
     problem, draw = PROBLEMS[seed % len(PROBLEMS)], random.Random(seed)
     size = min(draw.randint(2, MOST_CUSTOMERS[problem] + 1), MOST_CUSTOMERS[problem])
-    fleets = seed // 10 % 2 == 1
-    data, hardships = extreme_instance(problem, seed, size, fleets)
-    ruled = problem == "lrip" and (fleets or "travel_time" in data)
+    fleets, safety = seed // 10 % 2 == 1, seed % 3 == 2
+    data, hardships = extreme_instance(problem, seed, size, fleets, safety)
+    ruled = problem == "lrip" and (fleets or safety or "travel_time" in data)
     brute_force = import_module(f"support.problems.{problem}{'_rules' * ruled}").brute_force
     instance, truth = lm.read(data), brute_force(data)
     truth = truth[0] if problem == "planar" else truth
@@ -69,7 +70,7 @@ def trials(seed):
             )
         except Exception as error:
             seconds, faults, outcome = 0.0, [f"{type(error).__name__}: {error}"], ("error", None)
-        if number == 2 and problem in ("lrip", "multilevel") and "max_shift" not in data:
+        if number == 2 and problem in ("lrip", "multilevel") and not UNCERTIFIED & data.keys():
             faults += _false_certificate(instance, truth, options)
         if number == 0:
             faults += _false_route_bounds(instance, truth)

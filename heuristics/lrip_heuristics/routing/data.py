@@ -13,6 +13,7 @@ LEAST_OVERLOAD = 1e-3  # in vehicles
 
 # A depot with load D that orders for n periods at a time costs
 # fixed + unit * D + ordering / n + holding * (n - 1) * D, and each of its routes costs dispatch.
+# With customers of the variance V, its safety stock costs safety * sqrt(pooled + V) more.
 DEPOT = record(
     fixed=np.float64,
     dispatch=np.float64,
@@ -21,6 +22,8 @@ DEPOT = record(
     holding=np.float64,
     storage=np.float64,
     capacity=np.float64,
+    safety=np.float64,
+    pooled=np.float64,  # the variance of its customers outside this network
 )
 
 
@@ -90,6 +93,7 @@ class Network(NamedTuple):
     depots: Records
     neighbours: Ints  # for each customer the nearest ones, itself first
     rules: Rules
+    variance: Floats = np.empty(0)  # of each customer's demand; empty without safety stock
     fleet: Fleet | None = None  # without one, the compiled search has no trace of it
 
 
@@ -172,6 +176,12 @@ def load_cost(depot: Records, load: float) -> float:
     if depot.ordering == 0.0 or load <= 0.0:
         return float(depot.unit * load)
     return float(depot.unit * load + _stock_cost(depot, load, eoq_multiple(depot, load)))
+
+
+@inlined
+def safety_cost(depot: Records, variance: float) -> float:
+    """Return what customers of this variance add to the cost of a depot's safety stock."""
+    return float(depot.safety * (math.sqrt(depot.pooled + variance) - math.sqrt(depot.pooled)))
 
 
 @kernel

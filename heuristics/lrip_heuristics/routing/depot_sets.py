@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats, Ints, Records, as_int, kernel, step
-from lrip_heuristics.routing.data import Network, Route, load_cost
+from lrip_heuristics.routing.data import Network, Route, load_cost, safety_cost
 
 MOST_PARCELS = 600
 MOST_MOVES = 400
@@ -21,6 +21,7 @@ class Parcels(NamedTuple):
 
     weight: Floats
     rate: Floats  # parcels by depots
+    variance: float  # for each unit, on average
 
 
 def customer_parcels(network: Network, generator: np.random.Generator) -> Parcels:
@@ -32,7 +33,13 @@ def customer_parcels(network: Network, generator: np.random.Generator) -> Parcel
     weight = demand[sample] * demand.sum() / demand[sample].sum()
     unfit = _out_of_reach(network)[:, sample].T | (trip >= network.rules.forbidden_cost)
     trip = np.where(unfit, UNFIT * trip[~unfit].max(initial=0.0), trip)
-    return Parcels(weight, (0.8 * trip + network.depots["dispatch"]) / network.capacity)
+    return Parcels(
+        weight, (0.8 * trip + network.depots["dispatch"]) / network.capacity, _variance(network)
+    )
+
+
+def _variance(network: Network) -> float:
+    return float(network.variance.sum() / _weights(network).sum())
 
 
 def _weights(network: Network) -> Floats:
@@ -71,7 +78,9 @@ def route_parcels(network: Network, routes: Sequence[Route]) -> Parcels:
     weight = np.array([demand[list(route.stops)].sum() for route in routes])
     splice = np.array([_splice_costs(network, route).min(axis=0) for route in routes])
     splice += np.abs(splice).max() * np.array([out[:, r.stops].mean(axis=1) for r in routes])
-    return Parcels(weight, (splice + network.depots["dispatch"]) / weight[:, None])
+    return Parcels(
+        weight, (splice + network.depots["dispatch"]) / weight[:, None], _variance(network)
+    )
 
 
 def _splice_costs(network: Network, route: Route) -> Floats:
@@ -223,7 +232,7 @@ def _dual_value(parcels: Parcels, depots: Records, auction: _Auction) -> float:
         depot = depots[number]
         load = auction.load[number]
         if load > 1e-9 * parcels.weight[0]:
-            value += load_cost(depot, load)
+            value += load_cost(depot, load) + safety_cost(depot, parcels.variance * load)
         if auction.price[number] > depot.unit:
             value += (auction.price[number] - depot.unit) * (load - depot.capacity)
     return value

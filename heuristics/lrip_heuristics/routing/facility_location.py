@@ -13,6 +13,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats, Ints, Records, kernel, record, step
 from lrip_heuristics.routing.data import load_cost
+from lrip_heuristics.routing.risk import chords
 from lrip_heuristics.routing.sparse import SparseNetwork
 from lrip_heuristics.sorting import KEYED, shell_sort
 
@@ -53,21 +54,47 @@ class FacilityLocation:
     def evaluate(self) -> Choice:
         """Return the bound of the present multipliers, without the kept depots' fixed costs."""
         network = self.network
-        _fill_depots(
-            network.depots,
-            network.demand,
-            self.charge,
-            self.multiplier,
-            self.usable,
-            self.fillings,
-            self._served,
-        )
+        if len(network.variance):
+            self._fill_along_chords()
+        else:
+            self._fill(self.charge, self.usable, self.fillings, self._served)
         self.fillings["value"][self.usable] -= self.rebate[self.usable]
         idle = network.rules.depots["kept"] & (self.fillings["value"] > 0)
         self.fillings[["value", "count"]][idle] = 0.0, 0
         value, opened = self._choose(self.forced)
         error = 1e-14 * np.abs(self.multiplier).sum()
         return Choice(float(value + self.multiplier.sum() - error), opened)
+
+    def _fill(self, charge: Floats, usable: Flags, fillings: Records, served: Ints) -> None:
+        network = self.network
+        arguments = network.depots, network.demand, charge, self.multiplier
+        _fill_depots(*arguments, usable, fillings, served)
+
+    def _fill_along_chords(self) -> None:
+        """Safety stock costs at least what the lowest of some chords says, so try each of them.
+
+        Their slopes rise, so none can do better than the last one's knapsack plus its own height.
+        """
+        network = self.network
+        safety = network.depots["safety"]
+        trial, served = self.fillings.copy(), np.empty_like(self._served)
+        charge = np.empty(self.charge.shape)
+        self.fillings["value"][self.usable] = np.inf
+        trial["value"] = -np.inf
+        for height, slope in zip(*chords(network.variance.sum()), strict=True):
+            tried = self.usable & (trial["value"] + safety * height < self.fillings["value"])
+            charge[tried] = self.charge[tried] + np.outer(slope * safety[tried], network.variance)
+            self._fill(charge, tried, trial, served)
+            better = tried & (trial["value"] + safety * height < self.fillings["value"])
+            self.fillings[better], self._served[better] = trial[better], served[better]
+            self.fillings["value"][better] += safety[better] * height
+
+    def pooled_variance(self) -> Floats:
+        """Return the variance of the customers in each depot's knapsack."""
+        counts = enumerate(self.fillings["count"].tolist())
+        return np.array(
+            [self.network.variance[self._served[j, :count]].sum() for j, count in counts]
+        )
 
     def ascend(self, target: float, steps: int, pace: float, stopped: Callable[[], bool]) -> float:
         """Take Polyak's steps towards a target cost, and return the best multipliers' bound."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from lrip_heuristics.compiled import as_bool, as_int, inlined, step
 from lrip_heuristics.randomness import below, uniform
-from lrip_heuristics.routing.data import Network, load_cost, overload
+from lrip_heuristics.routing.data import Network, load_cost, overload, safety_cost
 from lrip_heuristics.routing.state import (
     State,
     breaches_added,
@@ -82,8 +82,10 @@ def _price_depots(
         depot, use = network.depots[number], state.depots[number]
         extra = totals.depot_penalty * _added_overload(network, use.load, demand, depot.capacity)
         # Opening costs are left out: no single customer would pay them, so depots would stay shut.
-        if use.size and depot.ordering > 0.0:
+        if use.size and (depot.ordering > 0.0 or len(network.variance)):
             extra += depot.fixed + load_cost(depot, use.load + demand) - use.cost
+            if len(network.variance):
+                extra += safety_cost(depot, use.variance + network.variance[customer])
         else:
             extra += depot.unit * demand
         use.extra = extra

@@ -27,6 +27,7 @@ class SparseNetwork(NamedTuple):
     direct: Floats  # depots by customers
     potential: Floats  # the same, but along no arc does a row change by more than the arc costs
     vehicles: Records  # every route costs at least what it would with one of these
+    variance: Floats
 
 
 def relaxed_types(types: Records, least_rate: float) -> Records:
@@ -70,6 +71,7 @@ def sparse_network(network: Network, metric: bool, stopped: Callable[[], bool]) 
         direct,
         potential,
         vehicles,
+        network.variance,
     )
 
 

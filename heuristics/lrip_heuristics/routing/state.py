@@ -20,7 +20,7 @@ from lrip_heuristics.compiled import (
     record,
     step,
 )
-from lrip_heuristics.routing.data import Network, Route, load_cost, overload
+from lrip_heuristics.routing.data import Network, Route, load_cost, overload, safety_cost
 from lrip_heuristics.routing.vehicles import FleetState, fit, fleet_state, set_vehicle
 from lrip_heuristics.routing.windows import TIMES, timed
 
@@ -38,6 +38,8 @@ DEPOT_USE = record(
     load=np.float64,
     cost=np.float64,
     extra=np.float64,
+    variance=np.float64,
+    uncertain=np.int32,  # its stops that have one
     size=np.int32,
     loaded=np.int32,  # its stops that have a demand
     routes=np.int32,
@@ -291,6 +293,11 @@ def _update_totals(
     use.loaded += stops * (demand != 0.0)
     use.load = use.load + demand if use.loaded else 0.0
     use.cost = depot.fixed + load_cost(depot, use.load) if use.size else 0.0
+    if len(network.variance):
+        variance = stops * network.variance[customer]
+        use.uncertain += stops * (variance != 0.0)
+        use.variance = max(use.variance + variance, 0.0) if use.uncertain else 0.0
+        use.cost += safety_cost(depot, use.variance)
     after = overload(network, use.load, depot.capacity)
     totals.depot_excess += after - before
     totals.full_depots += int(after > 0.0) - int(before > 0.0)

@@ -19,7 +19,7 @@ class Entries(NamedTuple):
 NO_ENTRIES = Entries(np.zeros(0, np.uint32), np.zeros(0, np.int64), np.zeros(0))
 
 
-def entries_of(counts: NDArray[np.int16]) -> Entries:
+def entries_of(counts: NDArray[np.int16] | Floats) -> Entries:
     """Take a dense table of columns by rows."""
     places = np.flatnonzero(counts != 0)
     columns = places // max(counts.shape[1], 1)

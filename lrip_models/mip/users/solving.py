@@ -13,7 +13,6 @@ from lrip_models.core.front import latest
 from lrip_models.core.result import OWN_BOUND
 from lrip_models.core.schema import InstanceT, SolutionT
 from lrip_models.errors import InputError
-from lrip_models.mip.cones import OuterPolyhedra
 from lrip_models.mip.exact import accept_outcome
 from lrip_models.mip.model_check import model_violations, objective_in, objective_of
 from lrip_models.mip.model_solving import Taken, Task, minimise
@@ -72,13 +71,13 @@ class UsersModel(Generic[InstanceT, SolutionT]):
     def _solver_for(self, asked: str | None) -> str:
         formulation = self._loader.formulation
         linear_only = takes_only_linear(asked)
-        cones = formulation.rounds is OuterPolyhedra and linear_only
+        is_linear = formulation.suits_a_linear_solver(self._run.instance, linear_only)
         part = next(nonlinear([*self._changes.added_rows, objective_in(self._model)]), None)
         if part is not None and linear_only:
             raise InputError(
                 f"the solver {asked} takes only linear models, and {part.name} is not; use scip"
             )
-        return choose_solver(asked, part is None and (formulation.is_linear or cones))
+        return choose_solver(asked, part is None and is_linear)
 
     def solve(self) -> None:
         """Try the problem's own algorithm under `auto`, and leave the rest to a solver."""

@@ -68,7 +68,7 @@ class Stages:
         self._instance = run.instance
         self._formulation = run.problem.formulation(run.options.formulation)
         self._blocks, self._side_terms = _SIDE_MODELS[run.options.formulation]
-        self._solver = solver_for(self._formulation, run.options.solver)
+        self._solver = solver_for(self._formulation, run.instance, run.options.solver)
         self._planner = CrossdockPlanner(run)
         self._check = StageCheck(run.instance)
         self._location = Best[CrossdockSolution]()

@@ -92,7 +92,7 @@ class Scalarised:
             self._formulation, takes = route_based.FORMULATION, route_based.takes
         else:
             self._formulation, takes = strong.FORMULATION, strong.takes
-        self.solver = solver_for(self._formulation, run.options.solver)
+        self.solver = solver_for(self._formulation, run.instance, run.options.solver)
         self._pool = run.sub_run(front=True, tardiness_limit=None, gap=0.0)
         self.known = self._pool.front or Front()
         for solution in [p.solution for p in run.front.points] if run.front else []:

@@ -45,6 +45,7 @@ from lrip_models.problems.lrip.fleet_arrays import (
     vehicle_counts,
 )
 from lrip_models.problems.lrip.instance import LripInstance
+from lrip_models.problems.lrip.risk import safety_rates, variances
 from lrip_models.problems.lrip.times import floating_shift, lengths_and_times, paces_of, timing
 
 FEW_CUSTOMERS = 10  # every possible load can then be listed
@@ -73,6 +74,7 @@ def network_of(instance: LripInstance) -> Network:
             leg += (fleet.types["rate"] * lengths.max() + fleet.types["dispatch"]).max()
         dearest = 2 * len(demand) * leg
         dearest += (records["fixed"] + records["ordering"] + records["unit"] * total).sum()
+        dearest += records["safety"].sum() * math.sqrt(variances(instance).sum())
         rules = rules._replace(forbidden_cost=float(2 * (dearest + rules.standing_cost) or 1.0))
         cost[forbidden] = rules.forbidden_cost
     network = build_network(cost, demand, capacity, records)
@@ -84,7 +86,7 @@ def network_of(instance: LripInstance) -> Network:
         rules = rules._replace(
             travel=travel, reverse_travel=reverse, windows=windows, short_time=short
         )
-    return network._replace(rules=rules, fleet=fleet)
+    return network._replace(rules=rules, variance=variances(instance), fleet=fleet)
 
 
 def has_metric_costs(instance: LripInstance) -> bool:
@@ -139,7 +141,16 @@ def _sparse_network(instance: LripInstance, costs: Lengths) -> SparseNetwork:
     rules = _depot_rules(instance)
     vehicles = relaxed_types(type_table(instance, capacity), least_rate(instance))
     return SparseNetwork(
-        demand, capacity, depots, rules, neighbours, near, direct, direct, vehicles
+        demand,
+        capacity,
+        depots,
+        rules,
+        neighbours,
+        near,
+        direct,
+        direct,
+        vehicles,
+        variances(instance),
     )
 
 
@@ -170,8 +181,10 @@ def _loads_and_depots(instance: LripInstance) -> tuple[Floats, float, Records]:
             depot.holding_cost / 2,
             limit(depot.storage_capacity, np.inf),
             min(limit(depot.throughput_capacity, total), _fleet(instance, depot) * capacity),
+            safety,
+            0.0,
         )
-        for depot in instance.depots
+        for depot, safety in zip(instance.depots, safety_rates(instance), strict=True)
     ]
     demand = np.array([customer.demand for customer in instance.customers], np.float64)
     return demand, capacity, np.array(depots, DEPOT)

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from statistics import NormalDist
 
 from lrip_models.checking.rules import Rules, excess, length_of
 from lrip_models.core.report import Report, Violation
@@ -83,6 +84,22 @@ def open_depots(instance: LripInstance, solution: LripSolution) -> list[Depot]:
     return [depot for depot in instance.depots if depot.id in used or depot.status == "open"]
 
 
+def safety_stocks(instance: LripInstance, solution: LripSolution) -> dict[str, float]:
+    """Return what each depot with a route holds against its customers' pooled risk."""
+    if instance.service_level is None:
+        return {}
+    z = NormalDist().inv_cdf(instance.service_level)
+    deviation = {customer.id: customer.demand_sd for customer in instance.customers}
+    pooled = defaultdict[str, list[float]](list)
+    for route in solution.routes:
+        pooled[route.depot] += [deviation[stop] for stop in route.stops]
+    return {
+        depot.id: z * math.sqrt(depot.lead_time) * math.hypot(*pooled[depot.id])
+        for depot in instance.depots
+        if depot.id in pooled
+    }
+
+
 def _eoq_multiple(instance: LripInstance, depot: Depot, load: float) -> int:
     """Apply (37) and (38): the better integer around the root, as far as the storage allows."""
     if depot.order_cost == 0:
@@ -102,7 +119,7 @@ def _eoq_multiple(instance: LripInstance, depot: Depot, load: float) -> int:
 
 
 def _costs(instance: LripInstance, solution: LripSolution) -> dict[str, float]:
-    """Return the six yearly costs. Only a depot with a load orders, holds and buys."""
+    """Return the yearly costs. Only a depot with a load orders, holds and buys."""
     q = instance.periods_per_year
     depots = {depot.id: depot for depot in instance.depots}
     stocked = [
@@ -116,12 +133,14 @@ def _costs(instance: LripInstance, solution: LripSolution) -> dict[str, float]:
     for route, length in zip(solution.routes, route_lengths(instance, solution), strict=True):
         dispatch += [depots[route.depot].dispatch_cost, vehicles[route.vehicle].dispatch_cost]
         lengths[vehicles[route.vehicle].cost_per_distance].append(length)
+    safety = (depots[j].holding_cost * own for j, own in safety_stocks(instance, solution).items())
     return {
         "fixed": math.fsum(depot.fixed_cost for depot in open_depots(instance, solution)),
         "dispatch": q * math.fsum(dispatch),
         "travel": math.fsum(q * rate * math.fsum(own) for rate, own in lengths.items()),
         "ordering": math.fsum(depot.order_cost * q / n for depot, _, n in stocked),
         "holding": math.fsum(depot.holding_cost * (n - 1) * load / 2 for depot, load, n in stocked),
+        **({} if instance.service_level is None else {"safety": math.fsum(safety)}),
         "purchase": math.fsum(depot.unit_cost * q * load for depot, load, _ in stocked),
     }
 

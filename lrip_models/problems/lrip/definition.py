@@ -24,6 +24,7 @@ PROBLEM = Problem(
     tables=tables.tables,
     totals=tables.input_totals,
     certificate_size=lambda instance: len(in_parts(instance).customers),
+    notes=tables.notes,
     details=tables.details,
     formulations=("strong", "paper", "nonlinear"),
     variants=_without_order_multiples,

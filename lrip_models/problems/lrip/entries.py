@@ -30,6 +30,7 @@ class Depot(Site):
     vehicles: Count | None = optional()
     earliest: NonNegative = optional(0)
     latest: NonNegative | None = optional()
+    lead_time: NonNegative = optional(1)
 
     @property
     def can_serve(self) -> bool:
@@ -53,6 +54,7 @@ class Customer(Site):
     earliest: NonNegative = optional(0)
     latest: NonNegative | None = optional()
     depots: Annotated[tuple[Id, ...] | None, InOneCell] = optional()
+    demand_sd: NonNegative = optional(0)
     volume: NonNegative = optional(0)
     vehicle_types: Annotated[tuple[Id, ...] | None, InOneCell] = optional()
 

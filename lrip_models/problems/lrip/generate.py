@@ -6,16 +6,22 @@ from lrip_models.problems.lrip.entries import Customer, Depot
 from lrip_models.problems.lrip.instance import LripInstance
 
 SIDE = 10  # the paper gives no coordinates
+SERVICE_LEVEL, LEAD_TIME = 0.95, 7  # a week, since a period is a day
 
 
-def generate(*, seed: int, customers: int = 25, depots: int = 6) -> LripInstance:
-    """Draw sites in a square, with uniform demands, order costs and holding costs."""
+def generate(
+    *, seed: int, customers: int = 25, depots: int = 6, uncertainty: int = 0
+) -> LripInstance:
+    """Draw sites in a square, with uniform demands, order costs and holding costs.
+
+    `uncertainty` is the mean standard deviation of a demand, in per cent of it.
+    """
     generator = random.Random(seed)
 
     def draw(low: float, high: float) -> float:
         return round(generator.uniform(low, high), 3)
 
-    return LripInstance(
+    instance = LripInstance(
         name=f"lrip-{depots}x{customers}-seed{seed}",
         periods_per_year=365,
         vehicle_capacity=100,
@@ -38,3 +44,15 @@ def generate(*, seed: int, customers: int = 25, depots: int = 6) -> LripInstance
             for number in range(1, customers + 1)
         ),
     )
+    if not uncertainty:
+        return instance
+    spread = (own.demand * uncertainty / 100 for own in instance.customers)
+    changes = {
+        "service_level": SERVICE_LEVEL,
+        "depots": tuple(own.model_copy(update={"lead_time": LEAD_TIME}) for own in instance.depots),
+        "customers": tuple(
+            own.model_copy(update={"demand_sd": draw(mean / 2, 1.5 * mean)})
+            for own, mean in zip(instance.customers, spread, strict=True)
+        ),
+    }
+    return instance.model_copy(update=changes)

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from lrip_models.core.distance import GappedDistance, GappedMatrix
 from lrip_models.core.schema import (
     Count,
     Instance,
     NonNegative,
+    Number,
     Positive,
     Site,
     optional,
@@ -24,6 +25,13 @@ from lrip_models.problems.lrip.splitting import require_distinct_parts
 
 FORBIDDEN_ARCS = "null in a matrix"
 ZERO_DEMAND = "a demand of 0"
+
+
+def _is_a_service_level(level: float) -> float:
+    if not 0.5 <= level < 1:
+        hint = f'; write {level / 100:g} or "{level:g}%"' * (50 <= level < 100)
+        raise ValueError(f"must be at least 0.5 and below 1, not {level:g}{hint}")
+    return level
 
 
 class LripInstance(Instance[LripSolution]):
@@ -45,6 +53,8 @@ class LripInstance(Instance[LripSolution]):
         max_route_length: The longest distance of one route; None is no limit.
         max_shift: The longest time from a vehicle's departure to its return; None is no limit.
         split_large_demands: Whether a customer that no vehicle can hold is served in parts.
+        service_level: The chance that a depot does not run out during a lead time; None holds no
+            safety stock.
         vehicle_types: The types of vehicle; None is one type, with the instance's values.
         depots: The candidate depots.
         customers: The customers.
@@ -67,6 +77,7 @@ class LripInstance(Instance[LripSolution]):
     max_route_length: NonNegative | None = optional()
     max_shift: NonNegative | None = optional()
     split_large_demands: Annotated[bool, Field(strict=True)] = optional(False)
+    service_level: Annotated[Number, AfterValidator(_is_a_service_level)] | None = optional()
     depots: Annotated[tuple[Depot, ...], Field(min_length=1)]
     customers: Annotated[tuple[Customer, ...], Field(min_length=1)]
     vehicle_types: Annotated[tuple[VehicleType, ...], Field(min_length=1)] | None = optional()

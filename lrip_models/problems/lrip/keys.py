@@ -26,4 +26,5 @@ FLEETS = keys(
     vehicle_types="id capacity volume_capacity cost_per_distance time_per_distance dispatch_cost "
     "count depots",
 ) | {"split_large_demands"}
-ALL_RULES = PAPER | TIMES | PLANNING_RULES | FLEETS
+SAFETY_STOCK = keys("service_level", depots="lead_time", customers="demand_sd")
+ALL_RULES = PAPER | TIMES | PLANNING_RULES | FLEETS | SAFETY_STOCK

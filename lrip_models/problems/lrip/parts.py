@@ -45,6 +45,7 @@ def _parts(customer: Customer, fleet: list[Vehicle]) -> list[Customer]:
     def part(number: int) -> Customer:
         own = share if number < count else 1 - (count - 1) * share
         loads = {key: float(own * as_typed(getattr(customer, key))) for key in ("demand", "volume")}
+        loads["demand_sd"] = customer.demand_sd * math.sqrt(own)  # a share of the variance
         name = customer.name and f"{customer.name}/{number}"
         return customer.model_copy(update={"id": f"{customer.id}/{number}", "name": name, **loads})
 

@@ -9,7 +9,7 @@ from lrip_models.display.drawings import Drawings
 from lrip_models.display.plots.canvas import figure_of, legend
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
-from lrip_models.problems.lrip.check import depot_loads, open_depots
+from lrip_models.problems.lrip.check import depot_loads, open_depots, safety_stocks
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.parts import in_parts, parts_of, with_parts_named
 from lrip_models.problems.lrip.solution import LripSolution
@@ -47,7 +47,9 @@ def sketch(instance: LripInstance, solution: LripSolution | None) -> Sketch:
 
 def draw_stock(axes: Axes, instance: LripInstance, solution: LripSolution) -> None:
     """An order's first share leaves on arrival, so a depot with n = 1 holds nothing."""
-    loads = depot_loads(in_parts(instance), with_parts_named(instance, solution))
+    solution = with_parts_named(instance, solution)
+    loads = depot_loads(in_parts(instance), solution)
+    safety = safety_stocks(in_parts(instance), solution)
     multiples = solution.order_multiples
     opened = {j: n for j, n in _open_depots(instance, solution).items() if loads.get(j)}
     peaks = {name: (multiples[name] - 1) * loads[name] for name in opened}
@@ -57,12 +59,14 @@ def draw_stock(axes: Axes, instance: LripInstance, solution: LripSolution) -> No
     entries = {}
     for name in (name for name in opened if name in fullest):
         n = int(multiples[name])
-        stock = (n - 1 - times % n) * loads[name]
+        stock = (n - 1 - times % n) * loads[name] + safety.get(name, 0.0)
         entries[f"{name}: n = {n}"] = axes.step(
             times, stock, where="post", color=colour(opened[name])
         )[0]
     some = f" of the {MOST_DEPOTS} fullest depots" if len(opened) > MOST_DEPOTS else ""
-    axes.set(xlabel="period", ylabel=f"stock{some}")
+    axes.set(xlabel="period", ylabel="mean " * bool(safety) + f"stock{some}")
+    if safety:
+        axes.set_ylim(bottom=0)
     figure_of(axes).set_size_inches(9, 4)
     legend(axes, entries)
 
@@ -85,6 +89,7 @@ def draw_times(axes: Axes, instance: LripInstance, solution: LripSolution) -> No
 
 def empty(instance: LripInstance, solution: LripSolution) -> list[str]:
     stocked = any(multiple > 1 for multiple in solution.order_multiples.values())
+    stocked |= instance.service_level is not None
     return ["stock"] * (not stocked) + ["timetable"] * (not has_times(instance))
 
 

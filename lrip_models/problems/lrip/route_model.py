@@ -7,9 +7,11 @@ import numpy as np
 
 from lrip_heuristics.compiled import Flags, Floats
 from lrip_heuristics.routing.data import Fleet, Network, eoq_multiples
+from lrip_heuristics.routing.risk import most_variance
 from lrip_models.branch_cut_price.problem import (
     LoadLimit,
     Names,
+    Risk,
     RouteProblem,
     SideModel,
     Tallies,
@@ -92,6 +94,11 @@ class RouteModel:
         self._source_supply: Floats | None = None
         if instance.vehicle_types and network.fleet:
             self._add_types(network.fleet)
+        self._risks = [
+            self._add_risk(j)
+            for j in np.flatnonzero(depots["safety"]).tolist()
+            if len(network.variance)
+        ]
         # The two totals exist to be rounded up and branched on.
         self._all_open = side.variable(rules.most_depots, whole=True)
         all_routes = side.variable(len(network.demand), whole=True)
@@ -114,6 +121,7 @@ class RouteModel:
             # At worst, every depot orders in each period.
             dearest = self.most_travel() + len(network.demand) * depots["dispatch"].max()
             dearest += (depots["fixed"] + depots["ordering"]).sum() + self.side.offset
+            dearest += depots["safety"].sum() * np.sqrt(network.variance.sum())
             purchases = np.outer(depots["unit"], network.demand)
             arcs = network.cost[network.cost < network.rules.forbidden_cost]
             standing = network.rules.standing_cost
@@ -121,7 +129,7 @@ class RouteModel:
                 arcs = np.outer(fleet.types["rate"], fleet.length)
                 arcs = np.append(arcs, fleet.types["dispatch"])
             parts = arcs, depots["fixed"], depots["dispatch"], purchases, standing
-            step = 0.0 if depots["ordering"].any() else common_step(parts, dearest)
+            step = 0.0 if depots["ordering"].any() or self._risks else common_step(parts, dearest)
             ceiling = 3 * float(dearest) or 1.0  # a certificate's checker reckons more roughly
         side = SideModel(
             self.side.matrix(),
@@ -133,6 +141,7 @@ class RouteModel:
             load_limits=tuple(self._limits),
             tallies=tallies,
             names=self._names,
+            risks=self._risks,
         )
         return RouteProblem(
             cost=self.cost,
@@ -192,6 +201,14 @@ class RouteModel:
             names.variables[total := side.variable(count, whole=True)] = "type routes", t, 0
             own = self.source_routes[t * depots : (t + 1) * depots]
             names.totals[f"type routes {t}"] = side.total(total, own)
+
+    def _add_risk(self, j: int) -> Risk:
+        """Add the standard deviation of a depot's demand, as a share of the most that it can be."""
+        network = self.network
+        most = most_variance(network.demand, network.variance, network.depots["capacity"][j])
+        most = most or float(network.variance.sum())
+        cost = float(network.depots["safety"][j] * np.sqrt(most))
+        return Risk(j, self.side.variable(1, cost), network.variance / most)
 
     def _add_inventory(self, j: int, multiples: Sequence[int] | None) -> None:
         """Add the strong formulation's inventory block."""

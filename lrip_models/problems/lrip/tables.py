@@ -4,9 +4,16 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
+from lrip_models.checking.rules import excess
 from lrip_models.core.schema import sites_of
 from lrip_models.core.table import Cell, Table, lister, total
-from lrip_models.problems.lrip.check import depot_loads, open_depots, route_lengths, route_loads
+from lrip_models.problems.lrip.check import (
+    depot_loads,
+    open_depots,
+    route_lengths,
+    route_loads,
+    safety_stocks,
+)
 from lrip_models.problems.lrip.fleet import fleet_of, vehicles_by_id
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.parts import in_parts, parts_of, with_parts_named
@@ -35,12 +42,32 @@ def _depots(instance: LripInstance, solution: LripSolution) -> Table:
     loads = depot_loads(instance, solution)
     multiples = solution.order_multiples
     routes_from = Counter(route.depot for route in solution.routes)
+    safety = safety_stocks(instance, solution)
     rows: list[tuple[Cell, ...]] = []
-    for j in (depot.id for depot in open_depots(instance, solution)):
-        load = loads.get(j, 0.0)
+    for depot in open_depots(instance, solution):
+        load = loads.get(j := depot.id, 0.0)
         orders: tuple[Cell, Cell] = (multiples[j], multiples[j] * load) if load else (None, None)
-        rows.append((j, routes_from[j], load, *orders))
-    return Table("Depots", ("depot", "routes", "load", "order multiple", "order quantity"), rows)
+        against_risk = (own := safety.get(j, 0.0), own + depot.lead_time * load) if safety else ()
+        rows.append((j, routes_from[j], load, *orders, *against_risk))
+    columns = "depot", "routes", "load", "order multiple", "order quantity"
+    return Table("Depots", columns + ("safety stock", "reorder point") * bool(safety), rows)
+
+
+def notes(instance: LripInstance, solution: LripSolution) -> list[str]:
+    """Only the cycle stock must fit a depot's storage, so say where both together do not."""
+    instance = in_parts(instance)
+    loads = depot_loads(instance, solution)
+    safety = safety_stocks(instance, solution)
+    found = []
+    for depot in instance.depots:
+        cycle = (solution.order_multiples.get(depot.id, 1) - 1) * loads.get(depot.id, 0.0)
+        if (own := safety.get(depot.id)) and excess(cycle + own, depot.storage_capacity):
+            found.append(
+                f"At {depot.label}, the cycle stock of {cycle:.6g} and the safety stock of "
+                f"{own:.6g} together pass the storage_capacity of {depot.storage_capacity:.6g}, "
+                "which limits only the first."
+            )
+    return found
 
 
 def _routes(instance: LripInstance, solution: LripSolution) -> Table:
@@ -134,15 +161,20 @@ def input_totals(instance: LripInstance) -> dict[str, float | None]:
     largest = max(vehicle.capacity for vehicle in fleet)
     volume = math.fsum(customer.volume for customer in instance.customers)
     roomiest = max(vehicle.volume_capacity for vehicle in fleet)
-    of_fleets: dict[str, float | None] = {}
+    optional: dict[str, float | None] = {}
     if instance.vehicle_types:
-        of_fleets["types of vehicle"] = len(fleet)
-        of_fleets["vehicles of all types"] = total(vehicle.count for vehicle in fleet)
+        optional["types of vehicle"] = len(fleet)
+        optional["vehicles of all types"] = total(vehicle.count for vehicle in fleet)
     if volume:
-        of_fleets["volume a period"] = volume
-        of_fleets["volume capacity"] = roomiest if roomiest < math.inf else None
+        optional["volume a period"] = volume
+        optional["volume capacity"] = roomiest if roomiest < math.inf else None
+    if instance.service_level is not None:
+        optional["service level, %"] = 100 * instance.service_level
+        deviations = (customer.demand_sd for customer in instance.customers)
+        optional["standard deviation of a period's demand"] = math.hypot(*deviations)
+        optional["longest lead time, in periods"] = max(d.lead_time for d in instance.depots)
     if instance.split_large_demands:
-        of_fleets["customers that are split"] = len(parts_of(instance))
+        optional["customers that are split"] = len(parts_of(instance))
     return {
         "customers": len(instance.customers),
         "depots": len(instance.depots),
@@ -154,7 +186,7 @@ def input_totals(instance: LripInstance) -> dict[str, float | None]:
         "largest demand": max(customer.demand for customer in instance.customers),
         "vehicle capacity": largest if largest < math.inf else None,
         "full vehicles a period": demand / (largest if largest < math.inf else demand or 1.0),
-        **of_fleets,
+        **optional,
         "vehicles at all depots": total(depot.vehicles for depot in usable),
         "lowest fixed cost a year": min(fixed),
         "highest fixed cost a year": max(fixed),

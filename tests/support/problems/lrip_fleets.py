@@ -65,6 +65,18 @@ def with_fleets(data, seed, near=lambda value: value, without=()):
     return data
 
 
+def with_safety_stock(data, seed):
+    """Deviations go by a typical demand too, so that some customers have one and no demand."""
+    draw = random.Random(f"safety {seed}")
+    usual = statistics.fmean(customer["demand"] for customer in data["customers"]) or 1
+    for customer in data["customers"]:
+        base = draw.choice([0, usual, customer["demand"], customer["demand"]])
+        customer["demand_sd"] = min(base * draw.choice([0.1, 0.5, 0.5, 3, 1e-4]), 1e12)
+    for depot in data["depots"]:
+        depot["lead_time"] = draw.choice([0, 0.5, 1, 1, 4, 30])
+    return data | {"service_level": draw.choice([0.5, 0.8, 0.95, 0.95, 0.999999])}
+
+
 def _some_ids(draw, entries):
     return draw.sample([entry["id"] for entry in entries], draw.randint(1, len(entries)))
 
@@ -105,5 +117,7 @@ def customers_in_parts(data):
         shares = [share] * math.floor(1 / share)
         if (rest := 1 - sum(shares)) > 4e-12:
             shares.append(rest)
-        parts += [customer | {key: own * load for key, load in loads.items()} for own in shares]
+        for own in shares:
+            deviation = {"demand_sd": customer.get("demand_sd", 0) * math.sqrt(own)}
+            parts.append(customer | deviation | {key: own * load for key, load in loads.items()})
     return parts

@@ -5,6 +5,8 @@ import math
 import operator
 import random
 
+from scipy.special import ndtri
+
 import lrip_models as lm
 from support import distance, fits, submasks
 from support.problems.lrip import depot_cost
@@ -176,6 +178,12 @@ def _costs_by_set(data, customers, depot):
     for mask, used in best:
         load = math.fsum(c["demand"] for i, c in enumerate(customers) if mask >> i & 1)
         best[mask, used] += depot_cost(depot, load, q) if load else depot["fixed_cost"]
+        if level := data.get("service_level"):
+            pooled = sum(
+                c.get("demand_sd", 0) ** 2 for i, c in enumerate(customers) if mask >> i & 1
+            )
+            stock = ndtri(level) * math.sqrt(depot.get("lead_time", 1) * pooled) if pooled else 0
+            best[mask, used] += depot["holding_cost"] * stock
     return best
 
 

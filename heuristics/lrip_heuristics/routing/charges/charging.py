@@ -107,8 +107,7 @@ class Charging:
             if not depot["upper"] or stopped():
                 continue
             own = reaches[0].customers
-            price = depot["slope"] + depot["price"]
-            prize = prizes[own] - price * master.load[own] - master.link_duals(j)[own]
+            prize = (prizes - master.stock_costs(j) - master.link_duals(j))[own]
             work = 0
             for vehicle, reach in zip(self._vehicles, reaches, strict=True):
                 given = vehicle.fine, master.cuts, reach, prize, depot["surcharge"]
@@ -164,8 +163,8 @@ class Charging:
         # A closed depot's duals need not use up its fixed cost, and lower prizes price faster.
         dearest_open = master.depots["reduced"][master.depots["opened"] > 0].max(initial=0.0)
         spare = max(depot["reduced"] - dearest_open, 0.0) / (depot["room"] or 1.0)
-        price = depot["slope"] + depot["price"] + spare / 2
-        prize = (prizes - price * master.load - master.link_duals(j))[order]
+        costs = master.stock_costs(j) + spare / 2 * master.load
+        prize = (prizes - costs - master.link_duals(j))[order]
         prize = np.clip(prize, -HUGE * self._scale, HUGE * self._scale)
         in_use = master.customers_of(j)[order]
         fewest = min(int(np.flatnonzero(in_use).max(initial=SMALLEST_BALL)) + 1, largest)

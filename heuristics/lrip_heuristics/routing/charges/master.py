@@ -40,6 +40,7 @@ IDLE_ROUTES = 1.5  # that are kept, for each customer
 DEPOT = record(
     fixed=np.float64,
     slope=np.float64,  # the cost of a unit of load
+    risk=np.float64,  # and that of a unit of variance
     multiple=np.float64,  # the order multiple at which those two hold
     room=np.float64,
     lower=np.float64,
@@ -89,7 +90,7 @@ class Master:
 
     def _first_links(self, j: int, charge: Floats) -> Cuts:
         """Give a depot the links whose duals bring its prizes down to these charges."""
-        dual = self.duals - (self.depots["slope"][j] + self.depots["price"][j]) * self.load - charge
+        dual = self.duals - self.stock_costs(j) - charge
         own = np.flatnonzero(dual > 0)
         links = cuts_of(LINK, j, Ragged(np.arange(len(own) + 1), own.astype(np.int32)))
         links.rows["dual"] = dual[own]
@@ -108,6 +109,12 @@ class Master:
         usable = self.depots["upper"] > 0
         holds = self.depots["room"][usable].sum() >= self.load.sum() * (1 - 1e-9)
         return bool(holds and usable.sum() >= max(self._count[0], 1))
+
+    def stock_costs(self, depot: int) -> Floats:
+        """Return what each customer's stock costs at a depot, with the price of its room."""
+        own = self.depots[depot]
+        costs: Floats = (own["slope"] + own["price"]) * self.load
+        return costs + own["risk"] * self._network.variance if own["risk"] else costs
 
     def link_duals(self, depot: int) -> Floats:
         rows, members = self.cuts
@@ -170,9 +177,8 @@ class Master:
     def prizes_within(self, charge: Floats) -> Floats:
         """Lower the prizes until no depot gains more by these charges than the duals allow it."""
         prizes = self.prizes()[0]
-        price = self.depots["slope"] + self.depots["price"]
         for j in np.flatnonzero(self.depots["upper"]).tolist():
-            np.minimum(prizes, charge[j] + price[j] * self.load + self.link_duals(j), out=prizes)
+            np.minimum(prizes, charge[j] + self.stock_costs(j) + self.link_duals(j), out=prizes)
         return prizes
 
     def linearise(self, location: FacilityLocation) -> None:
@@ -184,6 +190,15 @@ class Master:
             multiple[j] = eoq_multiples(given, j, loads[j : j + 1])[0] if loads[j] else 1.0
         self.depots["fixed"] = given["fixed"] + given["ordering"] / multiple
         self.depots["slope"] = self.unit * (given["unit"] + given["holding"] * (multiple - 1))
+        if len(variance := self._network.variance):  # take the root's tangent
+            typical = variance.sum() * max(
+                np.median(loads[loads > 0].tolist() or 0.0) / (self._network.demand.sum() or 1.0),
+                1 / len(variance),
+            )
+            pooled = location.pooled_variance()
+            root = np.sqrt(np.where(pooled > 0, np.maximum(pooled, typical / 4), typical))
+            self.depots["fixed"] += given["safety"] * root / 2
+            self.depots["risk"] = given["safety"] / (2 * root)
 
     def _route_loads(self) -> Floats:
         return np.add.reduceat(self.load[self.stops.items], self.stops.start[:-1])
@@ -211,12 +226,12 @@ class Master:
             cuts_at,
         )
         own = depots[routes["depot"]]
+        cost = routes["cost"] + own["slope"] * loads + own["cycle_cost"] * routes["has_cycle"]
+        if len(variance := self._network.variance):
+            cost += own["risk"] * np.add.reduceat(variance[self.stops.items], self.stops.start[:-1])
         program = primal_dual.Program(
             *matrix,
-            cost=np.append(
-                depots["fixed"],
-                routes["cost"] + own["slope"] * loads + own["cycle_cost"] * routes["has_cycle"],
-            ),
+            cost=np.append(depots["fixed"], cost),
             least=np.concatenate((self.within_reach, np.zeros(2 * len(depots)), rows["least"])),
             equations=customers,
             lower=depots["lower"].copy(),

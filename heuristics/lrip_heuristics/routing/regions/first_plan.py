@@ -49,7 +49,9 @@ def first_plan(
             # Leave the later parts their share of a scarce type, unless this one needs it.
             reserved = (territory.counts - in_use) * (left - len(customers)) // left
             for taken in in_use + reserved, in_use:
-                outside = Outside(np.zeros(1), np.array([len(routes) - before]), 0, taken)
+                outside = Outside(
+                    np.zeros(1), np.zeros(1), np.array([len(routes) - before]), 0, taken
+                )
                 part = region_network(territory, customers, depot, outside, np.zeros(1))
                 if found := _routed(part, generator, stopped):
                     break

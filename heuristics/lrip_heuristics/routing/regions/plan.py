@@ -25,6 +25,7 @@ class Plan:
         self._route_of = np.zeros(len(network.demand), np.int64)
         self._at_depot: list[set[int]] = [set() for _ in network.depots]
         self._loads: dict[int, float] = {}
+        self._variances: dict[int, float] = {}
         self._taken: set[int] = set()
         for route in routes:
             self._add(route)
@@ -62,12 +63,17 @@ class Plan:
     def outside(self, numbers: list[int], depots: Longs) -> Outside:
         """Return what other routes load and count at these depots, and how many others are open."""
         others = [self._at_depot[depot].difference(numbers) for depot in depots.tolist()]
-        load = np.array([sum(self._loads[number] for number in own) for own in others], np.float64)
+        load, variance = (
+            np.array([sum(each[number] for number in own) for own in others], np.float64)
+            for each in (self._loads, self._variances)
+        )
         opened = self._opened()
         opened[depots] = False
         vehicles = self._in_use.copy()
         np.subtract.at(vehicles, [self._vehicle_of(self.routes[number]) for number in numbers], 1)
-        return Outside(load, np.array([len(own) for own in others]), int(opened.sum()), vehicles)
+        return Outside(
+            load, variance, np.array([len(own) for own in others]), int(opened.sum()), vehicles
+        )
 
     def put_back(self, numbers: list[int], routes: Sequence[Route] | None) -> bool:
         """Free the routes, and replace them if others are given that still fit. Say if they did."""
@@ -106,13 +112,15 @@ class Plan:
         self.routes[number] = route
         self._route_of[stops] = number
         self._loads[number] = float(self._network.demand[stops].sum())
+        variance = self._network.variance
+        self._variances[number] = float(variance[stops].sum()) if len(variance) else 0.0
         self._at_depot[self.depot_of(route)].add(number)
         self._in_use[self._vehicle_of(route)] += 1
         return number
 
     def _remove(self, number: int) -> Route:
         route = self.routes.pop(number)
-        del self._loads[number]
+        del self._loads[number], self._variances[number]
         self._at_depot[self.depot_of(route)].remove(number)
         self._in_use[self._vehicle_of(route)] -= 1
         return route

@@ -23,6 +23,7 @@ class Outside(NamedTuple):
     """What the other routes carry and count at a region's depots, and what they use elsewhere."""
 
     load: Floats
+    variance: Floats
     routes: Longs
     open_depots: int
     vehicles: Longs  # of each type
@@ -53,6 +54,7 @@ def region_network(
         depots["ordering"][j] = 0.0
     depots["fixed"][outside.routes > 0] = 0.0
     depots["capacity"] -= outside.load
+    depots["pooled"] = outside.variance
     fleets = whole.rules.depots[numbers]
     fleets["kept"] |= outside.routes > 0
     fleets["vehicles"] -= outside.routes.astype(np.int32)

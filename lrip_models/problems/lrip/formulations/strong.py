@@ -13,7 +13,7 @@ from lrip_models.core.keys import uses
 from lrip_models.core.limits import Limit
 from lrip_models.mip.pyomo_tools import assign, chosen, loads_on_board
 from lrip_models.problems.lrip import keys
-from lrip_models.problems.lrip.formulations import fleets, planning_rules, times
+from lrip_models.problems.lrip.formulations import fleets, planning_rules, safety_stock, times
 from lrip_models.problems.lrip.formulations.meanings import Meaning
 from lrip_models.problems.lrip.formulations.symbols import (
     Arc,
@@ -46,15 +46,18 @@ MEANINGS = {
     "vehicle_types.calls": Meaning.TYPE_CALLS,
     "vehicle_types.routes": Meaning.TYPE_ROUTES,
 }
-OF_FLEETS = (
+FOLLOW_FROM_ROUTES = (
     *("vehicle_types.drive", "vehicle_types.calls", "vehicle_types.routes"),
     *(f"{block}.used" for block in fleets.BUDGETS),
+    "safety_stock.deviation",
 )
 
 
 def limits(instance: LripInstance, scope: Scope[LripSolution]) -> list[Limit]:
     instance = in_parts(instance)
-    of_routes = " ".join(["open routes depot_load serves drive flow visit_order.rank", *OF_FLEETS])
+    of_routes = " ".join(
+        ["open routes depot_load serves drive flow visit_order.rank", *FOLLOW_FROM_ROUTES]
+    )
     return [
         multiple_limit(instance, scope, f"{of_routes} timetable.start shifts.departure"),
         times.waiting_limit(instance, scope, f"{of_routes} orders load_at"),
@@ -94,6 +97,7 @@ def build(instance: LripInstance, scope: Scope[LripSolution]) -> Model:
     fleets.add(m, instance)
     times.add(m, instance, scope)
 
+    m.inventory_cost.expr += safety_stock.add(m, instance)
     dispatch = sum(s.depot[j].dispatch_cost * m.routes[j] for j in m.J)
     if instance.vehicle_types:
         travel = fleets.cost_of_types(m, instance)
@@ -243,6 +247,7 @@ def load(model: Model, instance: LripInstance, solution: LripSolution) -> None:
     assign(model.load_at, {(j, n[j]): load for j, load in loads.items() if load})
     for rules in planning_rules, fleets, times:
         rules.load(model, instance, solution)
+    safety_stock.load(model)
 
 
 def read(model: Model, instance: LripInstance) -> LripSolution:
@@ -257,6 +262,8 @@ def _stated_orders(model: Model, solution: LripSolution) -> list[Component]:
 FORMULATION = Formulation(
     obeys=keys.ALL_RULES,
     is_linear=True,
+    has_cones=safety_stock.has_cones,
+    rounds=safety_stock.PolymatroidRounds,
     limits=limits,
     terms=terms,
     build=build,
@@ -264,6 +271,14 @@ FORMULATION = Formulation(
     read=read,
     routing_variables=("drive", "flow"),
     adjustable_variables=("orders", "load_at"),
-    determined_variables=("drive", "flow", "open", "routes", "serves", "depot_load", *OF_FLEETS),
+    determined_variables=(
+        "drive",
+        "flow",
+        "open",
+        "routes",
+        "serves",
+        "depot_load",
+        *FOLLOW_FROM_ROUTES,
+    ),
     stated_members=_stated_orders,
 )
