@@ -11,7 +11,7 @@ from lrip_models.core.version import VERSION
 if TYPE_CHECKING:
     from lrip_models import crossdock, extending, fuzzy, lrip, measures, multilevel, planar
     from lrip_models.api.certifying import certify
-    from lrip_models.api.files import read_result, read_solution
+    from lrip_models.api.files import read_result, read_solution, read_study
     from lrip_models.api.generation import generate
     from lrip_models.api.inspection import inspect
     from lrip_models.api.modelling import build_model, export, extract_solution, load_solution
@@ -88,6 +88,7 @@ __all__ = [
     "read",
     "read_result",
     "read_solution",
+    "read_study",
     "scenarios",
     "solve",
     "summarize",
@@ -107,7 +108,7 @@ _MODULES = {
     "core.front": ("Point",),
     "api.plotting": ("plot",),
     "api.reporting": ("write_report",),
-    "api.files": ("read_result", "read_solution"),
+    "api.files": ("read_result", "read_solution", "read_study"),
     "api.writing": ("write",),
     "api.generation": ("generate",),
     "api.modelling": ("build_model", "export", "extract_solution", "load_solution"),

@@ -13,6 +13,7 @@ from lrip_models.core.parsing import parse
 from lrip_models.core.problem import Problem, find_problem, problem_names, problem_of
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, Solution, SolutionT, SolutionT_co
+from lrip_models.core.study import Study
 from lrip_models.errors import (
     InputError,
     note,
@@ -70,6 +71,47 @@ def read_result(source: FilePath) -> Result:
     """
     with within_memory(source):
         return _result(load_json(read_text(Path(source)), str(source)), str(source))
+
+
+def read_study(source: FilePath) -> Study:
+    """Read a study that `write_report` or `lrip scenarios` has stored as JSON.
+
+    Args:
+        source: The path of its file.
+
+    Returns:
+        A `Study`. `write_report` takes it, with the instance, to make a page or a workbook.
+
+    Raises:
+        InputError: It cannot be read. The message names the file, the place and the cause.
+    """
+    with within_memory(source):
+        return _study(load_json(read_text(Path(source)), str(source)), str(source))
+
+
+def _study(data: Data, source: str) -> Study:
+    """Each result has a solution of its own problem's class, so it is read first."""
+
+    def with_results(part: object, place: str) -> object:
+        if isinstance(part, list):
+            return [with_results(own, f"{place}[{n}]") for n, own in enumerate(part)]
+        if isinstance(part, dict) and isinstance(part.get("result"), dict):
+            return part | {"result": _result(part["result"], f"{source}: {place}.result")}
+        return part
+
+    if data.get("format") != Study.model_fields["format"].default:
+        raise InputError(f"{source}: its format is {data.get('format')!r:.40}, so it is no study")
+    return parse(Study, {key: with_results(part, key) for key, part in data.items()}, source)
+
+
+def stored_study(source: object) -> Study | None:
+    """Read a path if it is that of a study."""
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
+        with within_memory(source):
+            data = load_json(read_text(Path(source)), str(source))
+        if str(data.get("format")).startswith("lrip-study/"):
+            return _study(data, str(source))
+    return None
 
 
 def as_solution(source: FrontSource, instance: Instance[SolutionT_co]) -> SolutionT_co:

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
-from lrip_models.api.files import FilePath, SolutionSource, as_outcome, as_solution
+from lrip_models.api.files import FilePath, SolutionSource, as_outcome, as_solution, stored_study
 from lrip_models.api.matching import matched, result_of_solution
 from lrip_models.api.study_files import write_study
 from lrip_models.api.validation import validate
@@ -60,8 +60,8 @@ def write_report(
     Args:
         instance: An instance from `read`, `from_frames` or `generate`.
         result: A solution, a result, a point of a front, a dict like a solution's JSON, a data
-            frame of routes, or the path of any file that `read_solution` takes. Or a study, which
-            can also go to .csv, .json, .png, .svg or .pdf.
+            frame of routes, or the path of any file that `read_solution` takes. Or a study or its
+            file, which can also go to .csv, .json, .png, .svg or .pdf.
         path: The file to write, ending in .html, .xlsx or .geojson.
         point: The point of a front to show in full: "cheapest", "punctual", "knee" or a number from
             1. By default it is the knee.
@@ -71,6 +71,7 @@ def write_report(
     Raises:
         InputError: The plan names what the instance lacks, or the file cannot be written.
     """
+    result = stored_study(result) or result
     if isinstance(result, Study):
         write_study(instance, result, path)
         return

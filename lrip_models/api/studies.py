@@ -5,41 +5,43 @@ import math
 import time
 from collections.abc import Iterable, Mapping
 
-from lrip_models.api.changes import changed
 from lrip_models.api.files import SolutionSource, as_solution
 from lrip_models.api.matching import result_of_solution
 from lrip_models.api.solving import load_kernels, options_of
+from lrip_models.api.study_depots import DepotQuestions, Transferred, has_depots_to_choose
+from lrip_models.api.study_runs import Case, Runner, open_depots, solutions_of
 from lrip_models.core.data import Data
-from lrip_models.core.problem import Problem, problem_of
-from lrip_models.core.result import Origin, Progress, Result
-from lrip_models.core.schema import Instance, Solution, route_count
-from lrip_models.core.study import Scenario, Study
+from lrip_models.core.problem import problem_of
+from lrip_models.core.result import Origin, Result
+from lrip_models.core.schema import Instance, Solution, route_count, sites_of
+from lrip_models.core.study import Saving, Scenario, Study, Transfer
 from lrip_models.core.suspicions import notes_on, warnings_on
-from lrip_models.display.drawings import drawings_of
-from lrip_models.display.sketch import id_of
 from lrip_models.errors import InputError, require_mapping
-from lrip_models.runtime.algorithms import algorithms_of
 from lrip_models.runtime.log import Listener
 from lrip_models.runtime.options import DEFAULT_TIME_LIMIT
-from lrip_models.runtime.profiler import Profiler
-from lrip_models.runtime.results import result_of
 from lrip_models.runtime.run import Run
 
 MOST_SCENARIOS = 200
-PASSES = 3  # the later ones give what the quick scenarios leave to the slow ones
+LATER_PASSES = 2  # they give what the quick runs leave to the slow scenarios
+SCENARIOS_SHARE = 0.75  # of the time, if there are also questions about depots
+MOST_SITES_FOR_ALTERNATIVES = 1000
+UNCHANGED = "as things are"
 
 
 def scenarios(
     instance: Instance,
-    vary: Mapping[str, Iterable[object]],
+    vary: Mapping[str, Iterable[object]] | None = None,
     *,
+    named: Mapping[str, Mapping[str, object]] | None = None,
     plan: SolutionSource | None = None,
+    start: SolutionSource | None = None,
+    alternatives: bool = True,
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
     threads: int | None = None,
     progress: Listener | None = None,
 ) -> Study:
-    """Solve an instance for each combination of some changed values.
+    """Solve an instance under named changes, and for each combination of some changed values.
 
     The runs start from one another's solutions. Ctrl-C ends the study with what is known so far.
 
@@ -48,7 +50,11 @@ def scenarios(
         vary: The values to try, by name. "depots" is the number of open depots, and "demand" a
             factor on all demands. Any other name is a setting, such as "vehicle_capacity"; a key of
             one site, such as "D1.status"; or a key of a whole table, such as "depots.vehicles".
+        named: Further scenarios, each with its changes, such as {"growth": {"demand*": 1.1}}. A
+            name that ends in * or + is relative. Those of a sheet `scenarios` come by themselves.
         plan: The plan in use, to compare with, in any form that `validate` takes.
+        start: A plan for the runs to start from, in any such form. It may break their rules.
+        alternatives: For lrip, whether to spend a quarter of the time on other sets of depots.
         time_limit: Seconds of wall time for all runs together.
         seed: The seed of all random choices.
         threads: How many cores to use; by default all.
@@ -63,42 +69,75 @@ def scenarios(
     """
     called = time.perf_counter()
     problem = problem_of(instance)
-    changes = _combinations(vary)
-    instances = [changed(instance, own, f"the scenario {_name(own)}") for own in changes]
-    given = None if plan is None else as_solution(plan, instance)
+    wanted = _wanted(instance, vary, named)
+    given, first = (None if own is None else as_solution(own, instance) for own in (plan, start))
     options = options_of(
         method="auto", time_limit=time_limit, seed=seed, threads=threads, integrated=True
     )
     whole = Run(problem, instance, options, load_kernels(instance, options, called))
-    runs = [whole.sub_run(own) for own in instances]
-    for run, own in zip(runs, changes, strict=True):
-        run.log.notes = notes_on(run.instance)
-        run.profiler = Profiler()
-        run.log.listener = progress and _naming(progress, _name(own))
+    runner = Runner(whole, progress, [own for own in (first, given) if own is not None])
+    cases = [runner.case(name, changes) for name, changes in wanted]
+    best = questions = None
+    notes = notes_on(instance)
+    if has_depots_to_choose(instance, problem.check_obeys):
+        if alternatives and len(sites_of(instance)) > MOST_SITES_FOR_ALTERNATIVES:
+            notes.append("The instance is too large to try other sets of depots.")
+            alternatives = False
+        unchanged = (case for case in cases if case.run.instance == instance)
+        best = next(unchanged, None) or runner.case(UNCHANGED, {})
+        questions = DepotQuestions(runner, best, given)
+    main = list(dict.fromkeys(filter(None, [best, *cases])))
     with whole.clock.catching_interrupts():
-        seconds = _solve_all(whole, runs, [] if given is None else [given])
-    found = []
-    for run, own, spent in zip(runs, changes, seconds, strict=True):
-        result = result_of(run)
-        cut_short = result.interrupted and not run.settled()
-        result = result.model_copy(
-            update={"runtime": round(spent, 3), "history": [], "interrupted": cut_short}
-        )
-        found.append(_scenario(problem, run.instance, _name(own), own, result, given))
+        has_more = questions and (alternatives or questions.baseline)
+        runner.share_out(main, SCENARIOS_SHARE if has_more else 1.0, main)
+        if questions:
+            questions.ask(cases, alternatives)
+        for _ in range(LATER_PASSES):
+            if not whole.clock.out_of_time():
+                runner.share_out(main, 1.0, main)
+    known = solutions_of(main)
+    for case in main:
+        case.offer([*known, *runner.given])
+    answers = _answers(questions, best, given) if questions and best else {}
     in_use = None
     if given is not None:
         result = result_of_solution(instance, given, problem.check(instance, given))
-        in_use = _scenario(problem, instance, "plan in use", {}, result, None)
+        in_use = Scenario(
+            name="plan in use", changes={}, result=result, **_layout(instance, result)
+        )
     study = Study(
         instance=instance.name,
-        scenarios=found,
+        scenarios=[_scenario(case, best, given) for case in cases],
         plan=in_use,
         changes=instance._remarks.changes,
         warnings=warnings_on(instance),
-        notes=notes_on(instance),
+        notes=notes,
+        **answers,
     )
     study._origin = Origin(instance)
     return study
+
+
+def _wanted(
+    instance: Instance,
+    vary: Mapping[str, Iterable[object]] | None,
+    named: Mapping[str, Mapping[str, object]] | None,
+) -> list[tuple[str, Data]]:
+    """Return each scenario's name and changes. With none at all, take the instance as it is."""
+    example = '{"growth": {"demand*": 1.1}}'
+    require_mapping(named or {}, "named", example)
+    wanted = []
+    for name, changes in {
+        **dict(getattr(instance._remarks, "scenarios", {})),
+        **(named or {}),
+    }.items():
+        require_mapping(changes, f"the scenario {name}", example)
+        wanted.append((str(name), dict(changes)))
+    if vary is not None and (vary or not wanted):
+        wanted += [(_name(changes), changes) for changes in _combinations(vary)]
+    if len(wanted) > MOST_SCENARIOS:
+        raise InputError(f"{len(wanted)} scenarios are too many; the limit is {MOST_SCENARIOS}")
+    return wanted or [(UNCHANGED, {})]
 
 
 def _combinations(vary: Mapping[str, Iterable[object]]) -> list[Data]:
@@ -117,62 +156,58 @@ def _name(changes: Mapping[str, object]) -> str:
     return ", ".join(f"{name} = {'none' if v is None else v}" for name, v in changes.items())
 
 
-def _naming(listener: Listener, name: str) -> Listener:
-    def tell(progress: Progress) -> None:
-        listener(progress.model_copy(update={"phase": f"{name}: {progress.phase}"}))
-
-    return tell
-
-
-def _solve_all(whole: Run, runs: list[Run], known: list[Solution]) -> list[float]:
-    """Return the seconds that each run took."""
-    problem = whole.problem
-    seconds = dict.fromkeys(runs, 0.0)
-    for run in runs:
-        if reason := problem.obstacle(run.instance):
-            run.prove_infeasible(reason)
-    for _ in range(PASSES):
-        waiting = [run for run in runs if not run.settled()]
-        for place, run in enumerate(waiting):
-            share = whole.clock.remaining() / (len(waiting) - place)
-            if run.best and share <= 0.5 * seconds[run]:  # a fresh tree would not get as far
-                continue
-            started = whole.clock.elapsed()
-            whole.set_budget(run, max(share, 1e-3), whole.options.threads)
-            _offer(run, known)
-            run.hints = known[::-1]
-            algorithms_of(problem).method("auto", run.instance).solve(run)
-            seconds[run] += whole.clock.elapsed() - started
-            known += [run.best.solution] if run.best else []
-        if whole.clock.out_of_time():
-            break
-    for run in runs:
-        _offer(run, known)
-    return list(seconds.values())
+def _answers(questions: DepotQuestions, best: Case, plan: Solution | None) -> Data:
+    questions.settle()
+    as_it_is = _scenario(best, best, plan)
+    answers: Data = {
+        "best": as_it_is,
+        "near_ties": tuple(_scenario(case, best, None) for case in questions.near_ties()),
+        "forced": tuple(_scenario(case, best, None) for case in questions.forced()),
+        "transfers": tuple(map(_transfer, questions.transfers)),
+    }
+    if questions.baseline:
+        answers["baseline"] = baseline = _scenario(questions.baseline, best, None)
+        if baseline.extra_cost is not None:
+            today = as_it_is.plan_cost
+            by_routes = None if today is None else today - questions.baseline.run.objective
+            answers["saving"] = Saving(by_routes=by_routes, by_depots=baseline.extra_cost)
+    return answers
 
 
-def _offer(run: Run, solutions: Iterable[Solution]) -> None:
-    for solution in solutions:
-        for variant in solution, *run.problem.variants(solution):
-            run.offer(variant)
+def _transfer(transferred: Transferred) -> Transfer:
+    depots, scenario, case = transferred
+    if case is None:
+        return Transfer(depots=depots, scenario=scenario.name, status="infeasible")
+    result = case.result()
+    is_comparable = result.objective is not None and scenario.run.best is not None
+    return Transfer(
+        depots=depots,
+        scenario=scenario.name,
+        status=result.status,
+        cost=result.objective,
+        lower_bound=result.lower_bound,
+        extra_cost=case.run.objective - scenario.run.objective if is_comparable else None,
+    )
 
 
-def _scenario(
-    problem: Problem,
-    instance: Instance,
-    name: str,
-    changes: Data,
-    result: Result,
-    plan: Solution | None,
-) -> Scenario:
-    """Set a scenario's result beside what the plan in use would cost in it."""
-    figures: Data = {}
+def _scenario(case: Case, best: Case | None, plan: Solution | None) -> Scenario:
+    """Set a case's result beside the best plan, and beside the plan in use as it costs there."""
+    result = case.result()
+    figures = _layout(case.run.instance, result)
     if plan is not None:
-        report = problem.check(instance, plan)
+        report = case.run.check(plan)
         figures |= {"plan_cost": report.objective, "plan_violations": report.violations}
-        if figures["plan_cost"] is not None and result.objective is not None:
-            figures["difference"] = result.objective - figures["plan_cost"]
-    if result.solution is not None:
-        depots = drawings_of(instance).sketch(instance, result.solution).open_depots()
-        figures |= {"depots": list(map(id_of, depots)), "routes": route_count(result.solution)}
-    return Scenario(name=name, changes=changes, result=result, **figures)
+        if report.objective is not None and result.objective is not None:
+            figures["difference"] = result.objective - report.objective
+    if best and best.run.best and result.objective is not None and best is not case:
+        cost, bound = best.run.objective, best.run.progress().lower_bound or 0.0
+        figures["extra_cost"] = result.objective - cost
+        figures["least_extra_cost"] = (result.lower_bound or 0.0) - cost
+        figures["most_extra_cost"] = result.objective - bound
+    return Scenario(name=case.name, changes=case.changes, result=result, **figures)
+
+
+def _layout(instance: Instance, result: Result) -> Data:
+    if (solution := result.solution) is None:
+        return {}
+    return {"depots": open_depots(instance, solution), "routes": route_count(solution)}

@@ -14,14 +14,17 @@ from lrip_models.cli.reading import Reading
 from lrip_models.formats.output import require_suffix
 
 VARY = "depots=1..6, D1.status=open,closed, demand=0.9,1.2, or any setting. Several combine."
+ALTERNATIVES = "For lrip, also try other sets of depots, in a quarter of the time."
 OUTPUT = "Write .html with the maps, .png, .csv, .xlsx or .json. Give it once for each."
 
 
 def scenarios(
     reading: Reading,
-    vary: Annotated[list[str], flag(VARY, metavar="NAME=A,B")],
     instance: common.InstanceFile = None,
+    vary: Annotated[list[str] | None, flag(VARY, metavar="NAME=A,B")] = None,
     plan: common.PlanInUse = None,
+    start: Annotated[Path | None, flag("A plan for the runs to start from.")] = None,
+    alternatives: Annotated[bool, flag(ALTERNATIVES)] = True,
     time_limit: Annotated[float, flag("Seconds for all scenarios together.")] = 60.0,
     seed: common.Seed = 0,
     threads: common.Threads = None,
@@ -38,14 +41,16 @@ def scenarios(
 
     for path in (outputs := output or []):
         require_suffix(path, "a study", STUDY_SUFFIXES)
-    common.require_outputs(outputs, plan=plan)
+    common.require_outputs(outputs, plan=plan, start=start)
     data = reading.instance(instance, *outputs)
     values = {name: _with_ranges(own) for name, own in common.named_values(vary, "--vary").items()}
     with showing_progress(quiet) as listener:
         study = lm.scenarios(
             data,
-            values,
+            values or None,
             plan=plan,
+            start=start,
+            alternatives=alternatives,
             time_limit=time_limit,
             seed=seed,
             threads=threads,
