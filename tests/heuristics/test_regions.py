@@ -87,7 +87,7 @@ def test_two_regions_cannot_both_take_a_depots_last_room():
     for customer in data["customers"]:
         customer["demand"] = 15
     routes = [Route(0, (i,)) for i in range(39)] + [Route(1, (i,)) for i in range(39, 60)]
-    plan = Plan(territory(lm.read(data)).sparse, routes)
+    plan = Plan(territory(lm.read(data)), routes)
     first, second = plan.take(40, 1), plan.take(41, 1)
     assert plan.put_back(first, [Route(0, (40,))])
     assert not plan.put_back(second, [Route(0, (41,))])

@@ -21,18 +21,26 @@ def members(model, path):
     return [v for v in model.component_data_objects(pyo.Var) if path_of(v) == path]
 
 
+@functools.cache
+def paths_of(problem, formulation, with_cones):
+    if with_cones and problem != "lrip":
+        return paths_of(problem, formulation, False)
+    instance = instance_with_all_variables(problem, formulation, with_cones)
+    return set(map(path_of, lm.build_model(instance, formulation).component_objects(pyo.Var)))
+
+
 def every_variable():
     for problem in PROBLEMS:
         for formulation in find_problem(problem).formulations:
-            model = lm.build_model(instance_with_all_variables(problem, formulation), formulation)
-            quick = problem == "lrip" and formulation != "nonlinear"
-            for path in sorted(set(map(path_of, model.component_objects(pyo.Var)))):
+            plain = paths_of(problem, formulation, False)
+            for path in sorted(paths_of(problem, formulation, True)):
+                quick = problem == "lrip" and formulation != "nonlinear" and path in plain
                 yield pytest.param(problem, formulation, path, marks=[] if quick else [SLOW])
 
 
 @functools.cache
-def solved_model(problem, formulation):
-    instance = instance_with_all_variables(problem, formulation)
+def solved_model(problem, formulation, with_cones):
+    instance = instance_with_all_variables(problem, formulation, with_cones)
     model = lm.build_model(instance, formulation)
     return instance, model, lm.solve(instance, model=model, threads=1).objective
 
@@ -67,11 +75,16 @@ def change(model, path, kind, price):
 @pytest.mark.parametrize("kind", ["at most", "at least", "charge", "reward"])
 @pytest.mark.parametrize(("problem", "formulation", "path"), list(every_variable()))
 def test_auto_agrees_with_a_solver(problem, formulation, path, kind, tmp_path):
-    instance, original, cost = solved_model(problem, formulation)
+    with_cones = path not in paths_of(problem, formulation, False)
+    instance, original, cost = solved_model(problem, formulation, with_cones)
     model = original.clone()
     change(model, path, kind, cost / 2)
     definition = find_problem(problem).formulation(formulation)
-    optimum = optimum_by_pyomo(model) if definition.is_linear else optimum_by_scip(model, tmp_path)
+    optimum = (
+        optimum_by_pyomo(model)
+        if definition.suits_a_linear_solver(instance)
+        else optimum_by_scip(model, tmp_path)
+    )
     # A warm start that happens to be optimal would hide a false bound.
     result = lm.solve(instance, model=model, threads=1, warm_start=False)
     if optimum == math.inf:

@@ -212,7 +212,7 @@ FORMULATIONS = [(p, name) for p in PROBLEMS for name in find_problem(p).formulat
 @pytest.mark.parametrize(("problem", "formulation"), FORMULATIONS)
 def test_no_freed_variable_can_turn_the_solution_into_another(problem, formulation):
     """With all variables priced, all that a formulation does not call determined are solved for."""
-    instance = instance_with_all_variables(problem, formulation)
+    instance = instance_with_all_variables(problem, formulation, with_cones=True)
     definition = find_problem(problem).formulation(formulation)
     model = lm.build_model(instance, formulation)
     variables = list(model.component_data_objects(pyo.Var))

@@ -212,7 +212,7 @@ def test_each_limit_is_documented_and_names_real_variables(problem):
     page = (ROOT / "docs" / "modelling.md").read_text(encoding="utf-8")
     definition, paths, named = find_problem(problem), set(), set()
     for formulation in definition.formulations:
-        instance = instance_with_all_variables(problem, formulation)
+        instance = instance_with_all_variables(problem, formulation, with_cones=True)
         paths |= set(map(path_of, lm.build_model(instance, formulation).component_objects(pyo.Var)))
         for limit in definition.formulation(formulation).limits(instance, Scope()):
             assert f"| `{problem}` | `{limit.name}` |" in page

@@ -10,6 +10,7 @@ import lrip_models as lm
 from lrip_models.core.problem import find_problem
 from support import CASES, PROBLEMS, ROOT
 from support.problems import multilevel
+from support.variables import instance_with_all_variables
 
 PAGE = (ROOT / "docs" / "components.md").read_text(encoding="utf-8")
 FORMULATIONS = [(p, f) for p in PROBLEMS for f in find_problem(p).formulations]
@@ -28,6 +29,7 @@ def components(problem, formulation):
         instances.append(lm.read(multilevel.random_instance("empty_stops", 1, stops=3)))
     if (problem, formulation) == ("lrip", "strong"):
         instances += [lm.read(path) for path in (CASES / "rules").glob("rules-*.json")]
+        instances.append(instance_with_all_variables(problem, formulation, with_cones=True))
         instances.append(lm.read(instances[0].model_dump(), settings={"customers.demand": 0}))
     models = [lm.build_model(instance, formulation) for instance in instances]
     return [part for model in models for part in model.component_objects()]

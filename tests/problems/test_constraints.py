@@ -97,6 +97,7 @@ def test_the_witnesses_switch_on_every_constraint_in_the_source(problem):
     formulations = formulations_of(problem)
     folder = Path(find_problem(problem).module("formulations").__file__).parent
     in_source = {name for path in folder.glob("*.py") for name in declared(path)}
+    in_source -= {"cuts"} if problem == "lrip" else set()  # test_safety_stock.py solves with them
     paths = {name for formulation in formulations for name in built(problem, formulation)}
     assert in_source
     assert in_source <= {path.split("[")[0].split(".")[-1] for path in paths}

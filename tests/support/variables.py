@@ -34,6 +34,17 @@ def _lrip(with_rules):
     return data | rules | {"distance": {"metric": "matrix", "ids": ids, "values": values}}
 
 
+def _with_fleet_and_safety_stock(data):
+    data["vehicle_types"] = [
+        {"id": "van", "capacity": 4, "cost_per_distance": 0.6, "time_per_distance": 0.8},
+        {"id": "truck", "count": 2, "dispatch_cost": 2, "depots": ["D"]},
+    ]
+    for customer in data["customers"]:
+        customer |= {"volume": 2, "demand_sd": customer["demand"] / 2}
+    limits = {"volume_capacity": 5, "max_stops": 2, "max_route_length": 25, "max_shift": 30}
+    return data | limits | {"service_level": 0.9}
+
+
 def _multilevel():
     data = multilevel.random_instance("empty_stops", 1, stops=3)
     data["sites"][-1]["deadline"] = 500
@@ -48,7 +59,10 @@ def _crossdock():
     return data
 
 
-def instance_with_all_variables(problem, formulation):
+def instance_with_all_variables(problem, formulation, with_cones=False):
+    """Fleets come with the cones, since both make the model of lrip slow to solve."""
+    if with_cones and (problem, formulation) == ("lrip", "strong"):
+        return lm.read(_with_fleet_and_safety_stock(_lrip(True)))
     makers = {
         "lrip": lambda: _lrip(formulation == "strong"),
         "planar": lambda: planar.random_instance("plain", 1, customers=2) | {"max_depots": 1},

@@ -147,7 +147,7 @@ def test_random_rules_against_a_brute_force():
 
 @pytest.mark.parametrize("legs", [0, 10**6], ids=["estimated", "traced"])
 def test_a_way_through_another_customer_may_beat_a_length_that_is_rounded_up(legs, monkeypatch):
-    monkeypatch.setattr(obstacles, "MOST_LEGS_TO_TRACE", legs)
+    monkeypatch.setattr("lrip_models.problems.lrip.reach.MOST_LEGS_TO_TRACE", legs)
     for latest, is_late in (20, False), (19, True):
         far = {"x": 20, "y": 0.00023, "latest": latest}
         instance = lm.read(lrip(a={"x": 10, "y": 0.0001}, b=far, distance={"rounding": "ceil"}))

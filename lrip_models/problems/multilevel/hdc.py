@@ -36,16 +36,21 @@ class _Subproblem:
     def offer(self, routes: list[Route]) -> None:
         area = self._area
         stops = len(area.volume)
-        used = np.bincount([route.source for route in routes], None, len(area.available))
         once = sorted(stop for route in routes for stop in route.stops) == list(range(stops))
-        if once and np.all(used <= area.available) and all(fits(area, own) for own in routes):
+        if once and self._has_vehicles_for(routes) and all(fits(area, own) for own in routes):
             cost = float(Routes.of(routes, stops).costs(area.cost).sum())
             if cost < self._cost:
                 self.routes, self._cost = routes, cost
 
+    def _has_vehicles_for(self, routes: list[Route]) -> bool:
+        available = self._area.available
+        used = np.bincount([route.source for route in routes], None, len(available))
+        return bool(np.all(used <= available))
+
     def improve(self, start: list[Route], seconds: float) -> None:
         """Search from a like problem's routes. The paper too builds and improves routes first."""
         self.offer(start)
+        start = start if self._has_vehicles_for(start) else []  # it may have been lent some
         run = self._run
         effort = Effort(seconds, SEARCH_STEPS * len(self._area.volume), run.clock.timer(seconds))
         AreaSearch(self._area, run.options.seed, 1, self.offer).improve(

@@ -227,7 +227,7 @@ def test_an_explicit_vrplib_matrix(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("DEPOT_S", "PRIZE_SECTION\n1 0\nDEPOT_S", "'PRIZE_SECTION' is not supported"),
+        ("DEPOT_S", "PRIZE_SECTION\n1 0\nDEPOT_S", "PRIZE_SECTION: .* with prizes"),
         ("CVRP", "VRPTW", "TIME_WINDOW_SECTION is missing"),
         ("EUC_2D", "XRAY1", "'XRAY1' is not supported"),
         ("1\n-1", "1\n2\n-1", "a depot must have no demand"),

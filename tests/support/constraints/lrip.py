@@ -49,6 +49,20 @@ def without_arc(matrix, a, b):
     return matrix
 
 
+def two_on_one_way(first=(), second=(), **own):
+    """One route is much shorter than two."""
+    customers = [customer("A", 9, **dict(first)), customer("B", 10, **dict(second))]
+    return instance([depot("D")], customers, **own)
+
+
+def van_and_truck(**van):
+    return [{"id": "van", "cost_per_distance": 0.25, **van}, {"id": "truck", "dispatch_cost": 5}]
+
+
+def budget(block):
+    return {"strong": [f"{block}.{row}" for row in ("starts", "grows", "within_the_limit")]}
+
+
 ROOMY_STORE = instance(
     [
         depot("D", fixed_cost=7, order_cost=60, holding_cost=2),
@@ -174,6 +188,46 @@ WITNESSES = {
         ),
         {"strong": ["timetable.start_after_arrival"]},
     ),
+    "too_much_for_a_van": Witness(
+        two_on_one_way(vehicle_types=van_and_truck(capacity=1)),
+        {"strong": ["vehicle_types.capacity", "vehicle_types.one_type_drives"]},
+    ),
+    "no_van_left": Witness(
+        two_on_one_way(vehicle_types=van_and_truck(count=0)),
+        {"strong": ["vehicle_types.available", "vehicle_types.type_starts"]},
+    ),
+    "a_van_from_elsewhere": Witness(
+        two_on_one_way(vehicle_types=van_and_truck(depots=[])),
+        {"strong": ["vehicle_types.not_based_there"]},
+    ),
+    "a_customer_who_takes_no_van": Witness(
+        two_on_one_way({"vehicle_types": ["truck"]}, vehicle_types=van_and_truck()),
+        {"strong": [f"vehicle_types.{row}" for row in ("refused", "type_enters", "type_leaves")]},
+    ),
+    "too_bulky_for_one_route": Witness(
+        two_on_one_way({"volume": 2}, {"volume": 2}, volume_capacity=3), budget("route_volume")
+    ),
+    "one_stop_at_most": Witness(two_on_one_way(max_stops=1), budget("route_stops")),
+    "too_long_a_way_round": Witness(
+        instance([depot("D")], [customer("A", 9, 3), customer("B", 9, -3)], max_route_length=20),
+        budget("route_length"),
+    ),
+    "too_long_a_wait_between_two_windows": Witness(
+        two_on_one_way({"latest": 5}, {"earliest": 20, "latest": 30}, max_shift=9),
+        {
+            "strong": [
+                f"shifts.{row}" for row in ("left_before", "same_departure", "within_the_shift")
+            ]
+        },
+    ),
+    "risks_that_are_not_pooled": Witness(
+        instance(
+            [depot("D", 0, holding_cost=1), depot("E", 20, holding_cost=1)],
+            [customer("A", 1, demand_sd=3), customer("B", 19, demand_sd=4)],
+            service_level=0.9,
+        ),
+        {"strong": ["safety_stock.cone"]},
+    ),
     # No optimum rests on the rest, but the meaning of a variable does, and so does a user's rule.
     "an_empty_depot_orders_nothing": Witness(
         instance([depot("D", status="open"), depot("E")], [customer("A", depots=["E"])]),
@@ -209,6 +263,7 @@ REDUNDANT = {
         "carry_the_next_demand": "implied: a customer unloads from its one arc in",
         "load_leaves_the_depot": "implied: the flow out of a depot is the demand that it serves",
         "load_is_the_demand_served": "implied: the flow out of a depot is that demand",
+        "safety_stock.above_the_chord": "valid inequality: a root lies above its chord",
         "empty_depots.load_needs_orders": "implied: a load lies at a multiple that is chosen",
     },
     "paper": {"one_route_per_vehicle": ONE_ROUTE},

@@ -49,14 +49,16 @@ MEANINGS = {
 FOLLOW_FROM_ROUTES = (
     *("vehicle_types.drive", "vehicle_types.calls", "vehicle_types.routes"),
     *(f"{block}.used" for block in fleets.BUDGETS),
-    "safety_stock.deviation",
 )
 
 
 def limits(instance: LripInstance, scope: Scope[LripSolution]) -> list[Limit]:
     instance = in_parts(instance)
     of_routes = " ".join(
-        ["open routes depot_load serves drive flow visit_order.rank", *FOLLOW_FROM_ROUTES]
+        [
+            "open routes depot_load serves drive flow visit_order.rank safety_stock.deviation",
+            *FOLLOW_FROM_ROUTES,
+        ]
     )
     return [
         multiple_limit(instance, scope, f"{of_routes} timetable.start shifts.departure"),
