@@ -3,7 +3,7 @@
 import copy
 from itertools import pairwise
 
-from support.second_checker.file import BRANCH_KINDS, ROW_KINDS, VARIABLE_KINDS
+from support.second_checker.file import BRANCH_KINDS, ROW_KINDS, TYPED_KINDS, VARIABLE_KINDS
 
 DEFAULTS = (0, [], None)
 
@@ -20,7 +20,10 @@ class Tamperer:
         self.rows = self.part.setdefault("rows", [])
         self.proofs = self.part["proofs"]
         self.customer_count = len(self.proofs[0]["customers"])
-        self.source_count = len(self.part["bands"])
+        self.source_count = len(self.proofs[0]["routes"])
+        self.depot_count = len(self.part["bands"])
+        self.type_count = len(self.proofs[0].get("type_routes", []))
+        self.typed_duals = ["depot_loads", "depot_routes", "type_routes"] * bool(self.type_count)
 
     def some(self, count, least=0, most=None):
         size = self.draw.randint(least, most or count)
@@ -34,9 +37,14 @@ class Tamperer:
     def small_dual(self, proof):
         return max(map(abs, proof["customers"])) * 10 ** self.draw.uniform(-4, -1)
 
-    def variable(self, kinds=VARIABLE_KINDS):
-        kind = self.draw.choice(kinds)
-        source = 0 if kind in ("sources", "all routes") else self.draw.randrange(self.source_count)
+    def listed_by(self, kind):
+        return self.depot_count if kind in ("any open", "cover") else self.source_count
+
+    def variable(self, kinds=None):
+        kind = self.draw.choice(kinds or VARIABLE_KINDS + TYPED_KINDS * 2 * bool(self.type_count))
+        counts = {"sources": 1, "all routes": 1}
+        counts |= {"source routes": self.source_count, "type routes": self.type_count}
+        source = self.draw.randrange(counts.get(kind, self.depot_count))
         band = self.draw.randint(0, len(self.part["bands"][source])) if kind == "band" else 0
         return {"kind": kind, "source": source, "band": band}
 
@@ -50,17 +58,17 @@ class Tamperer:
     def perturb_duals(self):
         share = 10 ** self.draw.uniform(-8, -1)
         for proof in self.proofs:
-            for key in ("customers", "loads", "routes"):
+            for key in ("customers", "loads", "routes", *self.typed_duals):
                 proof[key] = [dual * self.draw.gauss(1, share) for dual in proof[key]]
             for pair in proof.get("rows", []):
                 pair[1] *= self.draw.gauss(1, share)
 
     def shift_duals(self):
-        key = self.draw.choice(["sources", "all_routes", "routes"])
+        key = self.draw.choice(["sources", "all_routes", "routes", *self.typed_duals])
         for proof in self.proofs:
             shift = self.draw.choice([-1, 1]) * self.small_dual(proof)
-            if key == "routes":
-                proof[key][self.draw.randrange(self.source_count)] += shift
+            if key in ("routes", *self.typed_duals):
+                proof[key][self.draw.randrange(len(proof[key]))] += shift
             else:
                 proof[key] = proof.get(key, 0) + shift
 
@@ -83,11 +91,13 @@ class Tamperer:
     def add_row(self):
         kind = self.draw.choice(ROW_KINDS)
         row = {"kind": kind, "customers": self.some(self.customer_count)}
-        row["sources"] = self.some(self.source_count)
+        row["sources"] = self.some(self.listed_by(kind))
         row["number"] = self.draw.randint(0, 3)
         if kind in ("link", "overload"):
             row["variable"] = self.variable(("open", "band"))
-            row["sources"] = [row["variable"]["source"]]
+            row["sources"] = [
+                *range(row["variable"]["source"], self.source_count, self.depot_count)
+            ]
         if kind == "cover":
             row["weights"] = [self.draw.randint(0, 3) for _ in row["sources"]]
         if kind == "rank one":
@@ -116,7 +126,7 @@ class Tamperer:
             "kind": kind,
             "variable": self.variable(),
             "most": self.draw.randint(0, 2),
-            "sources": self.some(self.source_count, 1, 1 if kind == "serves" else None),
+            "sources": self.some(self.listed_by(kind), 1, 1 if kind == "serves" else None),
             "customers": self.some(self.customer_count, *[1 if kind == "serves" else 2] * 2),
         }
         if kind in ("entries", "visits"):

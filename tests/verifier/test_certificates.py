@@ -14,6 +14,7 @@ from lrip_models.core.distance import Distance
 from lrip_models.core.schema import Site
 from lrip_models.verifier.exact import distances
 from support import CASES, case, lrip, quick_one_in, scale_keys
+from support.certificates import certified, checked
 from support.problems import lrip as plain
 from support.problems import lrip_rules
 
@@ -22,17 +23,6 @@ NAMES = [
     for pattern in ("lrip-?.json", "multilevel-?.json", "rules/rules-*.json")
     for path in sorted(CASES.glob(pattern))
 ]
-
-
-def written(instance, folder, **options):
-    path = folder / "proof.json.gz"
-    result = lm.solve(instance, certificate=path, threads=1, **options)
-    return result, json.loads(gzip.decompress(path.read_bytes()))
-
-
-def checked(instance, data, folder):
-    (folder / "other.gz").write_bytes(gzip.compress(json.dumps(data).encode()))
-    return lm.verify(instance, folder / "other.gz", threads=1)
 
 
 def hard(seed):
@@ -47,7 +37,7 @@ def hard(seed):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_cases_are_verified_optimal(name, tmp_path):
     instance = lm.read(case(name))
-    result, data = written(instance, tmp_path)
+    result, data = certified(instance, tmp_path)
     found = checked(instance, data, tmp_path)
     assert (result.status, found.verified, found.objective) == ("optimal", True, result.objective)
     assert found.lower_bound == pytest.approx(result.lower_bound, rel=1e-6)
@@ -56,7 +46,7 @@ def test_the_cases_are_verified_optimal(name, tmp_path):
 @pytest.mark.parametrize("kind", ["asymmetric", "tight_storage", "no_inventory"])
 def test_a_tree_over_many_depots_is_verified(kind, tmp_path):
     data = plain.random_instance(kind, 0, 8, 8)
-    found = checked(lm.read(data), written(lm.read(data), tmp_path)[1], tmp_path)
+    found = checked(lm.read(data), certified(lm.read(data), tmp_path)[1], tmp_path)
     assert found.lower_bound == pytest.approx(plain.brute_force(data), rel=1e-6)
 
 
@@ -92,7 +82,7 @@ def tamper(part, draw):
 def test_tampering_never_gives_a_false_bound(seed, tmp_path):
     data, brute_force = hard(seed)
     instance, optimum, draw = lm.read(data), brute_force(data), random.Random(seed)
-    _, honest = written(instance, tmp_path, warm_start=False)
+    _, honest = certified(instance, tmp_path, warm_start=False)
     found = checked(instance, honest, tmp_path)
     assert found.verified
     assert (found.lower_bound or math.inf) == pytest.approx(optimum, rel=1e-6)
@@ -152,10 +142,21 @@ def test_each_kind_of_invalid_row_is_named(row, dual, cause, tmp_path):
 def test_a_run_that_is_cut_short_certifies_what_it_reached(tmp_path):
     instance = lm.generate("lrip", customers=40, depots=5, seed=2)
     for limit in ({"time_limit": 0.01}, {"gap": 0.02}):
-        result, data = written(instance, tmp_path, **limit)
+        result, data = certified(instance, tmp_path, **limit)
         found = checked(instance, data, tmp_path)
         assert found.verified
         assert (result.lower_bound or 0) * (1 - 1e-5) <= found.lower_bound <= result.objective
+
+
+def test_a_multiple_that_just_ties_at_the_least_demand_needs_no_band(tmp_path):
+    """At a load of 1, the multiples 4 and 5 cost the same. Eleven loads are too many to list."""
+    customers = [{"id": f"C{i}", "x": 0, "y": 0, "demand": 1} for i in range(11)]
+    depot = {"id": "D", "x": 0, "y": 0, "order_cost": 20, "holding_cost": 2}
+    instance = lm.read({"problem": "lrip", "depots": [depot], "customers": customers})
+    head = {"format": "lrip-certificate/2", "problem": "lrip", "instance": "", "claimed_bound": 0}
+    opening = {"branch": {"kind": "count", "variable": {"kind": "open"}}, "children": [1, 2]}
+    part = {"bands": [[1, 2, 3, 4, 5]], "nodes": [opening, {}, {}]}
+    assert checked(instance, head | {"parts": [part]}, tmp_path).lower_bound == 20 / 4 + 3
 
 
 def test_a_vehicle_that_holds_all_demand_is_certified(tmp_path):
@@ -169,7 +170,7 @@ def test_a_vehicle_that_holds_all_demand_is_certified(tmp_path):
     instance = lm.read(
         {"problem": "lrip", "depots": depots, "customers": customers, "max_route_duration": 420}
     )
-    assert checked(instance, written(instance, tmp_path)[1], tmp_path).verified
+    assert checked(instance, certified(instance, tmp_path)[1], tmp_path).verified
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -199,7 +200,7 @@ def test_the_backward_search_for_cuts_loses_no_route_in_time_windows(seed, tmp_p
 
 def test_the_stated_bound_is_never_reported(tmp_path):
     instance = lm.read(case("lrip-1"))
-    result, data = written(instance, tmp_path)
+    result, data = certified(instance, tmp_path)
     found = checked(instance, data | {"claimed_bound": 2 * result.objective}, tmp_path)
     assert (found.verified, found.lower_bound) == (False, pytest.approx(result.objective))
     data["solution"]["routes"].pop()

@@ -9,9 +9,11 @@ import pytest
 
 import lrip_models as lm
 from lrip_models.core.problem import problem_of
-from lrip_models.problems.lrip import obstacles
+from lrip_models.problems.lrip import obstacles, reach
 from lrip_models.verifier.problems import plain_cause
+from support.problems import lrip as plain
 from support.problems import lrip_rules
+from support.problems.lrip_fleets import with_fleets
 
 A = {"id": "A", "x": 3, "y": 4, "demand": 1}
 B = {"id": "B", "x": 6, "y": 8, "demand": 1}
@@ -44,6 +46,15 @@ def both(**keys):
     return {"d": keys, "e": keys}
 
 
+def types(*vehicles, **settings):
+    return lrip(
+        vehicle_types=[{"id": f"v{n}", **own} for n, own in enumerate(vehicles)], **settings
+    )
+
+
+BULKY = {"a": {"volume": 1}, "b": {"volume": 1}}
+SHORT_CUT = times(9) | {"metric": "matrix"}
+
 # Each has no solution for x below 1, and has one for x = 1.
 LIMITS = {
     "vehicle": lambda x: lrip(vehicle_capacity=x),
@@ -60,6 +71,18 @@ LIMITS = {
     "short cut": lambda x: lrip(
         a={"earliest": 2, "service_time": 1}, b={"latest": 4 * x}, travel_time=times(9)
     ),
+    "accepted type": lambda x: types({"capacity": x}, {}, a={"vehicle_types": ["v0"]}),
+    "usable type": lambda x: types({"volume_capacity": x}, {"count": 0}, **BULKY),
+    "counts": lambda x: (
+        types({"capacity": 1.5 * x, "count": 1}, {"capacity": 0.5 * x, "count": 1})
+        | {"customers": [A | {"demand": 1.5}, B | {"demand": 0.5}]}
+    ),
+    "total volume": lambda x: types({"volume_capacity": 2 * x, "count": 1}, **BULKY),
+    "pace": lambda x: types(
+        {"time_per_distance": 2}, {}, b={"latest": 20 * x, "vehicle_types": ["v0"]}
+    ),
+    "length": lambda x: lrip(max_route_length=20 * x),
+    "length by a short cut": lambda x: lrip(max_route_length=3 * x, distance=SHORT_CUT),
     "volume": lambda x: levels([{"capacity": x}]),
     "area's fleet": lambda x: levels([{"capacity": 2 * x, "count": 1}]),
     "supply": lambda x: levels(supply={"p": 2 * x}),
@@ -79,6 +102,12 @@ CONTRADICTIONS = {
     "no way there": lrip(travel_time=times(None, None)),
     "no way back": lrip(travel_time=times(1, back=None)),
     "barred short cut": lrip(a={"depots": ["D"]}, b={"depots": ["E"]}, travel_time=times(None)),
+    "type elsewhere": types({"depots": ["D"]}, a={"depots": ["E"]}),
+    "too few stops": types({"count": 1}, max_stops=1),
+    "too few stops at depots": lrip({"vehicles": 1}, {"vehicles": 0}, max_stops=1),
+    "too many pieces": types(
+        {"count": 3, "capacity": 1}, a={"demand": 2.5}, max_stops=1, split_large_demands=True
+    ),
     "no vehicles": levels([{"count": 0}]),
     "unlisted supply": levels(supply={"q": 5}),
 }
@@ -145,9 +174,23 @@ def test_random_rules_against_a_brute_force():
     assert causes > 100
 
 
+@pytest.mark.filterwarnings("ignore:nothing reaches")
+def test_random_fleets_against_a_brute_force():
+    causes = 0
+    for seed in range(300):
+        data = plain.random_instance(plain.KINDS[seed % 13], seed, 1 + seed % 4, 1 + seed % 3)
+        data = lrip_rules.with_rules(data, seed) if seed % 2 else data
+        instance = lm.read(data := with_fleets(data, seed, without=["max_shift"]))
+        cause = plain_cause(instance)
+        assert cause or not obstacles.obstacle(instance), seed
+        assert not cause or lrip_rules.brute_force(data) == math.inf, seed
+        causes += bool(cause)
+    assert causes > 50
+
+
 @pytest.mark.parametrize("legs", [0, 10**6], ids=["estimated", "traced"])
 def test_a_way_through_another_customer_may_beat_a_length_that_is_rounded_up(legs, monkeypatch):
-    monkeypatch.setattr(obstacles, "MOST_LEGS_TO_TRACE", legs)
+    monkeypatch.setattr(reach, "MOST_LEGS_TO_TRACE", legs)
     for latest, is_late in (20, False), (19, True):
         far = {"x": 20, "y": 0.00023, "latest": latest}
         instance = lm.read(lrip(a={"x": 10, "y": 0.0001}, b=far, distance={"rounding": "ceil"}))

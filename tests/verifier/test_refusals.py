@@ -113,6 +113,18 @@ LOOP = row("supply", 1, 20_000, customers=[1], sources=[0, 1])
 LOOP["parts"][0] |= {"neighbours": [[[], [], []]]}
 LOOP["parts"][0]["proofs"][0]["customers"] = [0, 0, 0]
 SIBLINGS = [{"branch": SPLIT, "children": [1, 2]}, {"proof": 0}, {"proof": 0}]
+# Sources 0 and 2 are at the first depot, which can ship only one of the two customers.
+TYPES = INSTANCE | {"vehicle_types": [{"id": "van", "volume_capacity": 1}, {"id": "truck"}]}
+TYPES["depots"] = [INSTANCE["depots"][0] | {"throughput_capacity": 1}, INSTANCE["depots"][1]]
+TYPES["customers"] = [customer | {"volume": 1} for customer in INSTANCE["customers"]]
+BY_TYPES = {"depot_loads": [0, 0], "depot_routes": [0, 0], "type_routes": [0, 0]}
+
+
+def typed(data, **changes):
+    own = data["parts"][0]
+    own["proofs"] = [own["proofs"][0] | {"loads": [0] * 4, "routes": [0] * 4} | BY_TYPES | changes]
+    return data, {"instance": TYPES}
+
 
 REFUTED = [
     ("it is a certificate of multilevel", certificate(problem="multilevel")),
@@ -180,6 +192,23 @@ REFUTED = [
     ("open or band", row("overload", sources=[1], variable={"kind": "open"})),
     ("open or band", row("overload", sources=[0], variable={"kind": "routes"})),
     ("customers fit", row("overload", customers=[0, 1], sources=[0], variable={"kind": "open"})),
+    ("bands for 2 depots", *typed(part(bands=[[1]] * 4))),
+    *(("duals do not fit", *typed(proof(), **{key: [0]})) for key in BY_TYPES),
+    *(("duals do not fit", proof(**{key: [0, 0]})) for key in BY_TYPES),
+    *(
+        ("no variable", branch("count", variable={"kind": kind}))
+        for kind in ("source routes", "type routes")
+    ),
+    *(
+        ("no variable", *typed(branch("count", variable={"kind": kind, "source": source})))
+        for kind, source in (("open", 2), ("source routes", 4), ("type routes", 2))
+    ),
+    ("among the instance's 2", *typed(branch("any open", sources=[2]))),
+    ("among the instance's 2", *typed(row("cover", sources=[3], weights=[1], number=1))),
+    ("several of one depot", *typed(row("link", sources=[0, 3]))),
+    ("open or band", *typed(row("overload", sources=[3], variable={"kind": "open"}))),
+    ("need fewer vehicles", *typed(row("capacity", customers=[0, 1], number=2))),
+    ("vehicles can do", *typed(row("supply", customers=[0, 1], sources=[0, 1, 2], number=1))),
     ("more labels", wide(9), ROOMY | patched(pricing, "most_label_bytes", lambda _: 20_000)),
     ("more labels", wide(9), ROOMY | patched(pricing, "most_waiting_labels", lambda _: 20)),
     ("more steps", wide(9), ROOMY | few("steps")),
@@ -234,6 +263,16 @@ def attempt(folder, data, options=()):
 def test_the_certificate_that_these_start_from_holds(tmp_path):
     found = attempt(tmp_path, certificate(claimed_bound=2, solution=SOLUTION))
     assert (found.verified, found.lower_bound, found.objective) == (True, 2, 10)
+
+
+def test_rows_with_types_hold_by_depot(tmp_path):
+    both = {"customers": [0, 1]}
+    for data in (
+        row("supply", **both, sources=[1, 3], number=1),
+        row("overload", **both, sources=[0, 2], variable={"kind": "open"}),
+        row("link", **both, sources=[1, 3]),
+    ):
+        assert attempt(tmp_path, *typed(data)).verified
 
 
 def test_a_branch_at_the_largest_index_is_no_error(tmp_path):

@@ -3,11 +3,9 @@
 import ast
 import gzip
 import json
-import math
 import random
 import sys
 from collections import Counter
-from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -17,16 +15,22 @@ import pytest
 import lrip_models as lm
 from support import SLOW, second_checker
 from support.branching import prefer_branches
+from support.certificates import agreed_outcome, stored
 from support.extremes import extreme_instance
 from support.problems import lrip, multilevel
+from support.problems.lrip_fleets import with_fleets
 from support.problems.lrip_rules import with_rules
-from support.second_checker.file import BRANCH_KINDS, COUNTING_KINDS, CUT_KINDS, VARIABLE_KINDS
+from support.second_checker.file import (
+    BRANCH_KINDS,
+    COUNTING_KINDS,
+    CUT_KINDS,
+    TYPED_KINDS,
+    VARIABLE_KINDS,
+)
 from support.tampering import CHANGES, Tamperer, tampered
 
 pytestmark = SLOW
 
-SHARE_OF_LARGEST_PRICE = Fraction(1, 10**12)
-DOUBLE_PRECISION = 2**-52
 ROUNDINGS = ("ceil", "floor", "nearest")
 TRIALS_OF_A_CHANGE = 24
 TRIALS_OF_RICH_CHANGES = {Tamperer.add_row: 180, Tamperer.split_leaves: 100}
@@ -34,6 +38,11 @@ TRIALS_OF_RICH_CHANGES = {Tamperer.add_row: 180, Tamperer.split_leaves: 100}
 
 def ruled(kind, seed, customers=6, depots=3):
     return with_rules(lrip.random_instance(kind, seed, customers, depots), f"{kind} {seed}")
+
+
+def with_vehicles(data, seed):
+    data["vehicle_capacity"] = data["vehicle_capacity"] or 40
+    return with_fleets(data, seed, without=["max_shift"])
 
 
 def without_inventory(seed):
@@ -92,6 +101,12 @@ def runs():
         yield kind, lrip.random_instance(kind, 0, 7, 3), None
         for seed in range(2):
             yield f"rules-{kind}-{seed}", ruled(kind, seed), None
+        for seed, data in enumerate([lrip.random_instance(kind, 1, 6, 2), ruled(kind, 2, 5, 2)]):
+            yield f"fleets-{kind}-{seed}", with_vehicles(data, f"{kind} {seed}"), None
+    yield "fleets-by-type", with_vehicles(lrip.random_instance("asymmetric", 27, 6, 2), 27), None
+    for seed in range(12):
+        data = with_vehicles(extreme_instance("lrip", seed, 5)[0], seed)
+        yield f"extreme-fleets-{seed}", data, 0.05 if seed % 4 == 0 else None
     for kind in multilevel.KINDS:
         for seed in range(2):
             yield f"multilevel-{kind}-{seed}", multilevel.random_instance(kind, seed, 6), None
@@ -143,61 +158,6 @@ def certified(tmp_path_factory):
     return solve
 
 
-def written(certificate, folder):
-    path = folder / "changed.json.gz"
-    path.write_bytes(gzip.compress(json.dumps(certificate).encode()))
-    return path
-
-
-def leeway(part, entry):
-    """Return how far "How far two checkers agree" lets the least bound of the leaves differ."""
-    most = 0
-    gain = max(node["branch"]["gain"] if node["branch"] else 0 for node in entry["nodes"])
-    for proof in entry["proofs"]:
-        if len(proof["customers"]) == part.n and len(proof["loads"]) == len(part.sources):
-            prices = [gain, *proof["routes"], *(abs(y) for _, y in proof["rows"])]
-            for k in range(len(part.sources)):
-                prices += second_checker.visit_prices(part, k, proof)
-            most = max(most, max(prices) * (part.n + len(proof["rows"])))
-    # The error in a source's least reduced cost counts once for each route that it may have.
-    return most * SHARE_OF_LARGEST_PRICE * sum(source.vehicles for source in part.sources)
-
-
-def allowed_bounds(verdict):
-    if not verdict.checked_parts:
-        return verdict.bound, verdict.bound
-    least = 0
-    most = 0
-    for part, entry, least_leaf in verdict.checked_parts:
-        least += second_checker.part_bound(part, least_leaf - leeway(part, entry))
-        most += second_checker.part_bound(part, least_leaf + leeway(part, entry))
-    if verdict.cost is not None:
-        least = min(least, verdict.cost)
-    return least * (1 - 4 * DOUBLE_PRECISION), most
-
-
-def agreed_outcome(data, path):
-    """Return what both say. A certificate "falls short" if only its claim or solution fails."""
-    instance = lm.read(data)
-    try:
-        second = second_checker.check(data, path)
-    except second_checker.Malformed:
-        with pytest.raises(lm.InputError):
-            lm.verify(instance, path, threads=1)
-        return "malformed"
-    first = lm.verify(instance, path, threads=1)
-    bound = math.inf if first.infeasible else first.lower_bound
-    assert first.verified == second.verified, (first.reason, second.broken_rule)
-    assert (bound is None) == (second.bound is None), (first.reason, second.broken_rule)
-    if bound is None:
-        return "refuted"
-    least, most = allowed_bounds(second)
-    assert least <= bound <= most
-    if second.cost is not None:
-        assert first.objective == pytest.approx(float(second.cost), rel=1e-12, abs=0)
-    return "verified" if second.verified else "falls short"
-
-
 def kinds_in(certificate):
     """Return the kinds of the branches, of their variables, and of the rows that have a dual."""
     kinds = set()
@@ -222,7 +182,7 @@ def test_the_solvers_certificates_have_every_kind_of_step(certified):
     # Edges settle instances this small. The changed certificates below branch on arcs.
     assert found >= {("branch", kind) for kind in BRANCH_KINDS if kind != "arc"}
     assert found >= {("row", kind) for kind in (*CUT_KINDS, "edge", *COUNTING_KINDS)}
-    assert found >= {("variable", kind) for kind in VARIABLE_KINDS}
+    assert found >= {("variable", kind) for kind in (*VARIABLE_KINDS, *TYPED_KINDS)}
 
 
 def test_the_solvers_certificates_have_every_kind_of_ending(certified):
@@ -285,7 +245,7 @@ def test_both_judge_a_changed_certificate_alike(certified, change, tmp_path):
     outcomes = set()
     kinds = set()
     for data, certificate in changed_certificates(certified, change):
-        outcome = agreed_outcome(data, written(certificate, tmp_path))
+        outcome = agreed_outcome(data, stored(certificate, tmp_path))
         outcomes.add(outcome)
         if change in EXPECTED_KINDS and outcome != "refuted":
             kinds |= kinds_in(certificate)
@@ -294,16 +254,17 @@ def test_both_judge_a_changed_certificate_alike(certified, change, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:nothing reaches")
-@pytest.mark.parametrize("problem", ["lrip", "multilevel"])
+@pytest.mark.parametrize("problem", ["lrip", "fleets", "multilevel"])
 def test_both_find_the_same_plain_causes(problem, tmp_path):
     bare_claim = {"format": "lrip-certificate/1", "instance": "", "claimed_bound": None}
-    path = written(bare_claim | {"problem": problem}, tmp_path)
+    path = stored(bare_claim | {"problem": problem.replace("fleets", "lrip")}, tmp_path)
     outcomes = Counter()
     for seed in range(200):
-        if problem == "lrip":
-            data = ruled(lrip.KINDS[seed % 13], seed, 1 + seed % 5, 1 + seed % 4)
-        else:
+        if problem == "multilevel":
             data = with_supply(seed)
+        else:
+            data = ruled(lrip.KINDS[seed % 13], seed, 1 + seed % 5, 1 + seed % 4)
+            data = with_vehicles(data, seed) if problem == "fleets" else data
         outcomes[agreed_outcome(data, path)] += 1
     assert min(outcomes["verified"], outcomes["refuted"]) >= 20
 
