@@ -43,6 +43,7 @@ def cross(longest):
     return data
 
 
+HEAD = {"format": "lrip-certificate/3", "problem": "lrip", "instance": "", "claimed_bound": 0}
 JUST_BELOW = 1 - 1e-9
 # A rule's instance, a value that makes the optimum dearer, and one that does not.
 RULES = {
@@ -117,15 +118,41 @@ def test_both_price_routes_alike_under_any_duals(seed, tmp_path):
     memory = [end for _ in range(30) for end in draw.sample(range(6), 2)]
     row = {"kind": "rank one", "customers": [0, 1, 2], "weights": [1, 1, 1], "number": 2}
     part = {"bands": [[1]], "rows": [row | {"memory": memory}]}
-    part["neighbours"] = [[draw.sample(range(6), 4) for _ in range(6)]]
+    part["neighbours"] = [[draw.sample(range(6), 4 * (seed % 4 < 2)) for _ in range(6)]]
     dropping = {"branch": {"kind": "drop routes", "gain": 1e4}, "children": [1, 2]}
-    head = {"format": "lrip-certificate/3", "problem": "lrip", "instance": "", "claimed_bound": 0}
     for nodes, proofs in (
         ([{"proof": 0}], [proof]),
         ([dropping, {"proof": 1}, {"proof": 0}], [proof, proof | {"node": 1}]),
     ):
-        path = stored(head | {"parts": [part | {"nodes": nodes, "proofs": proofs}]}, tmp_path)
+        path = stored(HEAD | {"parts": [part | {"nodes": nodes, "proofs": proofs}]}, tmp_path)
         assert agreed_outcome(data, path) == "verified"
+
+
+def bound_by_duals(lengths, duals, folder, **limits):
+    """Return the bound beyond the duals' sum, with one vehicle and only the arcs in `lengths`."""
+    ids = [*duals, "P"]
+    values = [[lengths.get(a + b) for b in ids] for a in ids]
+    data = {"problem": "lrip", "distance": {"metric": "matrix", "ids": ids, "values": values}}
+    data["depots"] = [{"id": "P", "status": "open", "fixed_cost": 1000, "vehicles": 1}]
+    data["customers"] = [{"id": name, "demand": 1} for name in duals]
+    proof = {"customers": list(duals.values()), "loads": [0], "routes": [0]}
+    part = {"bands": [[1]], "neighbours": [[[]] * len(duals)], "nodes": [{"proof": 0}]}
+    certificate = HEAD | {"parts": [part | {"proofs": [proof]}]}
+    found = checked(lm.read(data | limits), certificate, folder)
+    return found.lower_bound - 1000 - sum(duals.values())
+
+
+def test_the_last_arc_counts_in_a_length(tmp_path):
+    """A's direct way home is too long, though every path before it can still get home."""
+    lengths = {"PA": 1, "AP": 10, "AB": 1, "BP": 1}
+    assert bound_by_duals(lengths, {"A": 100, "B": -50}, tmp_path, max_route_length=5) == 3 - 50
+
+
+def test_a_cheap_path_does_not_hide_a_short_one(tmp_path):
+    """C is cheapest to reach directly, but only the way by A and B leaves room for D."""
+    lengths = {"PC": 6, "PA": 1, "AB": 1, "BC": 1, "CP": 1, "CD": 3, "DP": 3}
+    duals = {"A": -5, "B": -5, "C": 0, "D": 100}
+    assert bound_by_duals(lengths, duals, tmp_path, max_route_length=9) == 9 - 90
 
 
 @pytest.mark.parametrize("key", ["loads", "routes", "depot_loads", "depot_routes", "type_routes"])

@@ -208,6 +208,11 @@ REFUTED = [
     ("several of one depot", *typed(row("link", sources=[0, 3]))),
     ("open or band", *typed(row("overload", sources=[3], variable={"kind": "open"}))),
     ("need fewer vehicles", *typed(row("capacity", customers=[0, 1], number=2))),
+    (
+        "need fewer vehicles",
+        typed(row("capacity", customers=[0, 1], number=2))[0],
+        {"instance": TYPES | {"volume_capacity": 2}},
+    ),
     ("vehicles can do", *typed(row("supply", customers=[0, 1], sources=[0, 1, 2], number=1))),
     ("more labels", wide(9), ROOMY | patched(pricing, "most_label_bytes", lambda _: 20_000)),
     ("more labels", wide(9), ROOMY | patched(pricing, "most_waiting_labels", lambda _: 20)),
