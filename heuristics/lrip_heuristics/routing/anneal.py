@@ -28,6 +28,7 @@ from lrip_heuristics.routing.state import (
 DEPOT_MOVE_CHANCE = 0.03
 PENALTY_PERIOD = 50
 PENALTY_RANGE = 1e6
+LEG_WITH_WINDOWS = 4.0  # in near arcs: few neighbours suit both a stop's window and its vehicle
 
 PROGRESS = record(
     best=np.float64,
@@ -69,6 +70,8 @@ def typical_arc(network: Network) -> float:
         lengths = arcs_in(fleet.length)
         arcs = arcs[0] + rate * lengths[0], arcs[1] + rate * lengths[1]
     between, to_depot = (own[own < network.rules.forbidden_cost] for own in arcs)
+    if fleet and np.isfinite(network.rules.windows["latest"][:customers]).any():
+        between = LEG_WITH_WINDOWS * between
     return float(typical_cost(between) + per_route * typical_cost(to_depot)) or 1.0
 
 
@@ -97,11 +100,12 @@ def anneal(
     state.waiting[: len(missing)] = missing
     penalties = state.totals[["vehicle_penalty", "depot_penalty", "warp_penalty"]]
     penalties[0] = tuple(PENALTY_RANGE * p for p in (penalty, penalty, warp_penalty))
-    _iterate(network, state, progress, tour, len(missing), 0, hot)
+    plain = network._replace(fleet=None)  # the state has it, and each call copies its arguments
+    _iterate(plain, state, progress, tour, len(missing), 0, hot)
     penalties[0] = penalty, penalty, warp_penalty
     for spent, iterations, temperature in cooling(hot, cold, effort):
         progress["wanted_fit"] = 0.5 if spent < 0.9 else 0.7
-        _iterate(network, state, progress, tour, 0, iterations, temperature)
+        _iterate(plain, state, progress, tour, 0, iterations, temperature)
     routes = routes_of_tour(tour[: progress["length"][0]], len(network.demand))
     # Costed afresh, since huge arcs that came and went leave rounding errors in a running total.
     cost = cost_of(network, routes) if routes else np.inf
