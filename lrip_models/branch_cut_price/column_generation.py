@@ -75,7 +75,7 @@ class ColumnGeneration:
         self._restart()
         while (lp := master.solve(self._context.cutoff())) is not None:
             cuts = separation.link_cuts(self._problem, lp, singly=False)
-            if cuts := cuts + polymatroid_cuts(self._problem, lp, self._worth_a_cut(lp)):
+            if cuts := cuts + polymatroid_cuts(master, lp, self._worth_a_cut(lp)):
                 master.add_cuts(cuts)
                 if self._centre is not None:
                     self._centre = np.append(self._centre, np.zeros(len(cuts)))

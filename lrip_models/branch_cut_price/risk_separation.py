@@ -8,21 +8,21 @@ import numpy as np
 
 from lrip_heuristics.routing.risk import shares_of_the_root
 from lrip_models.branch_cut_price.cuts import Cut, polymatroid_cut
-from lrip_models.branch_cut_price.master import Relaxation
-from lrip_models.branch_cut_price.problem import RouteProblem
+from lrip_models.branch_cut_price.master import Master, Relaxation
 from lrip_models.branch_cut_price.separation import assignment
 
 CORE = 0.5  # of the customers that a depot serves most, who share their part evenly
-SMALLEST_UNIT = 1e-6
+UNIT, SMALLEST_UNIT = 0.1, 1e-6  # of a row: in its deviations, and in the largest one
 NEARLY_WHOLE = 1e-4
-LEAST_VIOLATION = 2e-8  # of the deviation; an LP would not see less
+LEAST_VIOLATION = 2e-7  # in units; an LP would not see less
 
 
-def polymatroid_cuts(problem: RouteProblem, lp: Relaxation, worth: float) -> list[Cut]:
+def polymatroid_cuts(master: Master, lp: Relaxation, worth: float) -> list[Cut]:
     """Cut at each depot whose safety stock the LP charges more than `worth` too little for.
 
     Where no assignment is left to branch on, any shortfall is worth a cut.
     """
+    problem = master.problem
     if not problem.side.risks:
         return []
     found = []
@@ -37,8 +37,16 @@ def polymatroid_cuts(problem: RouteProblem, lp: Relaxation, worth: float) -> lis
         core = int(CORE * (level == level.max()).sum())
         shares = np.minimum(shares_of_the_root(risk.variance, order, core, 1.0), 1.0)
         deviation = float(shares @ own)
-        short = deviation - lp.side[risk.variable]
-        is_seen = short > LEAST_VIOLATION * max(deviation, SMALLEST_UNIT)
-        if is_seen and short * problem.side.matrix.cost[risk.variable] > worth:
-            found.append(polymatroid_cut(problem, risk, shares, max(deviation, SMALLEST_UNIT)))
+        # The LP may leave a cut violated within its tolerance, and a copy would not help.
+        present = (cut for cut in master.cuts.items if risk.variable in cut.side)
+        charged = [
+            c.weights[:-1] @ own / -c.side[risk.variable] for c in present if c.weights is not None
+        ]
+        short = deviation - max([lp.side[risk.variable], *charged])
+        unit = max(UNIT * deviation, SMALLEST_UNIT)
+        if (
+            short > LEAST_VIOLATION * unit
+            and short * problem.side.matrix.cost[risk.variable] > worth
+        ):
+            found.append(polymatroid_cut(problem, risk, shares, unit))
     return found

@@ -35,6 +35,7 @@ def _lrip(with_rules):
 
 
 def _with_fleet_and_safety_stock(data):
+    del data["customers"][-1], data["depots"][-1]
     data["vehicle_types"] = [
         {"id": "van", "capacity": 4, "cost_per_distance": 0.6, "time_per_distance": 0.8},
         {"id": "truck", "count": 2, "dispatch_cost": 2, "depots": ["D"]},

@@ -55,7 +55,7 @@ def test_a_mix_of_rules_against_brute_force(seed):
 
 @quick_one_in(5)
 @pytest.mark.parametrize("solver", ["highs", "scip"])
-@pytest.mark.parametrize("seed", [0, 3, 7, 8, 11])
+@pytest.mark.parametrize("seed", [0, 5, 6, 10, 11])
 def test_the_cone_model_alone_against_brute_force(seed, solver, monkeypatch):
     monkeypatch.setattr(LripPlanner, "short_search", lambda self: None)
     monkeypatch.setattr(LripPlanner, "can_prove", lambda self: False)

@@ -55,6 +55,12 @@ def two_on_one_way(first=(), second=(), **own):
     return instance([depot("D")], customers, **own)
 
 
+def far_village(**own):
+    """Two routes would do, if one could serve all three in the village."""
+    village = [customer(name, 20, y, volume=1) for y, name in enumerate("ABC")]
+    return instance([depot("D")], [*village, customer("F", -5, volume=1)], **own)
+
+
 def van_and_truck(**van):
     return [{"id": "van", "cost_per_distance": 0.25, **van}, {"id": "truck", "dispatch_cost": 5}]
 
@@ -190,7 +196,11 @@ WITNESSES = {
     ),
     "too_much_for_a_van": Witness(
         two_on_one_way(vehicle_types=van_and_truck(capacity=1)),
-        {"strong": ["vehicle_types.capacity", "vehicle_types.one_type_drives"]},
+        {"strong": ["vehicle_types.capacity"]},
+    ),
+    "a_call_with_nothing_on_board": Witness(
+        instance([depot("D")], [customer("A", 9, demand=0)], vehicle_types=van_and_truck()),
+        {"strong": ["vehicle_types.one_type_drives"]},
     ),
     "no_van_left": Witness(
         two_on_one_way(vehicle_types=van_and_truck(count=0)),
@@ -204,10 +214,8 @@ WITNESSES = {
         two_on_one_way({"vehicle_types": ["truck"]}, vehicle_types=van_and_truck()),
         {"strong": [f"vehicle_types.{row}" for row in ("refused", "type_enters", "type_leaves")]},
     ),
-    "too_bulky_for_one_route": Witness(
-        two_on_one_way({"volume": 2}, {"volume": 2}, volume_capacity=3), budget("route_volume")
-    ),
-    "one_stop_at_most": Witness(two_on_one_way(max_stops=1), budget("route_stops")),
+    "too_bulky_for_one_route": Witness(far_village(volume_capacity=2), budget("route_volume")),
+    "two_stops_at_most": Witness(far_village(max_stops=2), budget("route_stops")),
     "too_long_a_way_round": Witness(
         instance([depot("D")], [customer("A", 9, 3), customer("B", 9, -3)], max_route_length=20),
         budget("route_length"),
