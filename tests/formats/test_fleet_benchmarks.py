@@ -145,7 +145,7 @@ def test_a_route_is_driven_by_the_vehicle_of_its_number(read, tmp_path):
     with pytest.warns(lm.InputNote, match="states a cost of 1,"):
         routes = lm.read_solution(path, instance).routes
     assert [(r.vehicle, r.stops) for r in routes] == [("V2", ["3", "4"]), ("V1", ["1", "2"])]
-    with pytest.raises(lm.InputError, match="line 2: the route must name its type"):
+    with pytest.warns(lm.InputNote, match="line 2: no type of vehicle is named for 2 of"):
         lm.read_solution(path, lm.read(instance.model_dump()))
     path.write_text("Route #4: 1 2 3 4\n")
     with pytest.raises(lm.InputError, match=r"line 1: .* the vehicles 1 to 3"):

@@ -273,12 +273,11 @@ def test_a_plan_names_types_and_parts(plan, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("N: A", "line 1: the route must name its type .* one of small van, 7.5t"),
         ("depot,vehicle,stops\nN,T1,A", "row 2: 'T1' is not a type of vehicle"),
         ("vehicle,depot,stop\n7.5t,N,A", "give the columns route and stop"),
     ],
 )
-def test_a_plan_without_its_types_is_refused(plan, text, message):
+def test_a_plan_with_unknown_types_is_refused(plan, text, message):
     with pytest.raises(lm.InputError, match=message):
         plan(text)
 
