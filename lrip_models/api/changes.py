@@ -13,11 +13,11 @@ from pydantic import BaseModel
 from lrip_models.api.typed_values import in_own_units, pace_of
 from lrip_models.core.data import Data
 from lrip_models.core.parsing import parse
-from lrip_models.core.periods import PeriodicAmount, by_the_period
+from lrip_models.core.periods import PeriodicAmount, in_periods
 from lrip_models.core.problem import find_problem
 from lrip_models.core.schema import Instance, Units
 from lrip_models.core.suspicions import notes_on, warnings_on
-from lrip_models.errors import InputError, collecting_notes, suggestion, warn
+from lrip_models.errors import InputError, InputWarning, collecting_notes, suggestion, warn
 from lrip_models.formats.quantities.conversion import require_same_units
 from lrip_models.formats.quantities.values import clock_text, without_numpy
 from lrip_models.formats.tables.grid import TRUTH
@@ -51,7 +51,7 @@ def changed(instance: Instance, changes: Mapping[str, object], source: str) -> I
     periods = periods_in(step, source)
     if recounts:
         _recount(data, remarks.periodic, periods["periods_per_year"], source)
-    with collecting_notes() as doubts:
+    with collecting_notes() as said:
         for own in steps:
             for name, value in sorted((own | periods).items(), key=_comes_later):
                 labels = dict(data["units"])
@@ -62,12 +62,12 @@ def changed(instance: Instance, changes: Mapping[str, object], source: str) -> I
                     raise InputError(f"{source}: {name}: {error}") from None
         _doubt_overruled_settings(data, step)
     other = parse(type(instance), data, source)
-    warnings = (
-        tuple(dict.fromkeys([*warnings_on(instance), *map(str, doubts)]))
-        if doubts
-        else remarks.warnings
-    )
-    notes = tuple(dict.fromkeys([*warnings, *notes_on(instance)])) if doubts else remarks.notes
+    warnings = remarks.warnings
+    notes = remarks.notes
+    if said:
+        doubts = (str(own) for own in said if isinstance(own, InputWarning))
+        warnings = tuple(dict.fromkeys([*warnings_on(instance), *doubts]))
+        notes = tuple(dict.fromkeys([*warnings, *notes_on(instance), *map(str, said)]))
     other._remarks = replace(
         remarks, notes=notes, warnings=warnings, steps=(*remarks.steps, step), as_read=as_read
     )
@@ -119,9 +119,9 @@ def _as_json(value: Any) -> Any:
 
 
 def _recount(data: Data, amounts: Iterable[PeriodicAmount], periods: object, source: str) -> None:
-    for table, row, key, amount, period in amounts:
+    for table, row, key, amount, period, scaling in amounts:
         try:
-            data[table][row][key] = by_the_period(amount, period, periods)
+            data[table][row][key] = in_periods(amount, period, periods, scaling)
         except ValueError as error:
             raise InputError(f"{source}: {key} per {period} {error}") from None
 
@@ -163,7 +163,7 @@ def _change(data: Data, name: str, value: object) -> None:
             data[name] = _plain(parse(Units, value or {}, name))
     else:
         owner, _, key = name.rpartition(".")
-        if value in ("open", "closed", "candidate") and key != "status":
+        if value in ("open", "closed", "candidate", "current") and key != "status":
             owner = name
             key = "status"
         wanted = "time_per_distance" if key == "speed" else key
@@ -210,8 +210,8 @@ def _scale_demand(lists: dict[str, list[Data]], factor: object) -> None:
         entry["demand"] = (
             {k: v * factor for k, v in own.items()} if isinstance(own, dict) else own * factor
         )
-        if "volume" in entry:  # a second measure of the same goods
-            entry["volume"] *= factor
+        for key in entry.keys() & {"volume", "demand_sd"}:  # they measure the same goods
+            entry[key] *= factor
 
 
 def _set_fleets(data: Data, lists: dict[str, list[Data]], count: object) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from lrip_models.core.data import Data
 from lrip_models.core.periods import tidied
-from lrip_models.errors import warn
+from lrip_models.errors import note, warn
 from lrip_models.formats.numbers import NumberStyle
 from lrip_models.formats.quantities.conversion import Converter, as_pace, unit_of_the_clock
 from lrip_models.formats.quantities.keys import ANGLE, Key, key_of
@@ -42,9 +42,13 @@ def in_own_units(data: Data, table: str, entry: Data, name: str, value: Any) -> 
     number, unit = _quantity(value, key)
     if key is ANGLE:
         number = signed(number, unit.hemispheres, name, True)
-    if unit.percent:
+    if unit.percent and name == "service_level":
+        number /= 100
+    elif unit.percent:
         if name != "holding_cost" or not entry.get("unit_cost"):
-            raise ValueError("only holding_cost can be a percentage, of the depot's unit_cost")
+            raise ValueError(
+                "only holding_cost can be a percentage, of the depot's unit_cost, and service_level"
+            )
         number *= entry["unit_cost"] / 100
     converted = _converted(data, number, unit, key)
     is_a_call = name in ("service_time", "reload_time")
@@ -88,7 +92,11 @@ def _converted(data: Data, number: float, unit: Unit, key: Key) -> float:
     if unit is ON_THE_CLOCK:
         pace = data.get("time_per_distance")
         converter.adopt(unit_of_the_clock(pace if isinstance(pace, int | float) else 1), "time")
-    value = converter.conversion(unit, key).apply(number, data.get("periods_per_year"))
+    conversion = converter.conversion(unit, key)
+    periods = data.get("periods_per_year")
+    value = conversion.apply(number, periods)
+    if (how := conversion.assumption(periods)) and value != number:
+        note(f"{number:g} {unit.text} became {value:.6g}, {how}")
     for kind in sorted(converter.units.keys() - known.keys() - {"money"}):
         label = converter.units[kind].name
         settling = f"--set units.{kind}={label}" if kind in data["units"] else "a plain number"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel
 
-from lrip_models.core.keys import LABELS
+from lrip_models.core.keys import LABELS, defaults_of
 from lrip_models.core.schema import Instance
 
 
@@ -23,11 +23,10 @@ def fingerprint(instance: Instance) -> str:
 
 def _canonical(value: object) -> object:
     if isinstance(value, BaseModel):
-        fields = type(value).model_fields
         return {
             key: _matrix_digest(part) if key == "values" else _canonical(part)
             for key, part in value
-            if key not in LABELS and part != fields[key].default
+            if key not in LABELS and part not in defaults_of(type(value), key)
         }
     if isinstance(value, dict):
         return {key: _canonical(part) for key, part in value.items()}

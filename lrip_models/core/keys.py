@@ -44,12 +44,19 @@ def schema_within(annotation: object) -> type[BaseModel] | None:
 
 
 def uses(instance: Instance, key: str) -> bool:
-    """Say whether any entry gives this key another value than its default."""
+    """Say whether any entry gives this key a value that means something else than its default."""
     *path, last = key.split(".")
     entries: Iterable[BaseModel] = [instance]
     for step in path:
         entries = _parts(entries, step)
-    return any(getattr(entry, last) != type(entry).model_fields[last].default for entry in entries)
+    return any(getattr(entry, last) not in defaults_of(type(entry), last) for entry in entries)
+
+
+@functools.cache
+def defaults_of(schema: type[BaseModel], key: str) -> tuple[object, object]:
+    """Return a key's default, and the value that means the same, if there is another."""
+    default = schema.model_fields[key].default
+    return default, getattr(schema, "_like_the_default", {}).get(key, default)
 
 
 def _parts(entries: Iterable[BaseModel], name: str) -> Iterator[BaseModel]:

@@ -1,8 +1,11 @@
 """Amounts that a table gave per week or per year, where the instance counts per delivery period."""
 
-from typing import NamedTuple
+import math
+from typing import Literal, NamedTuple
 
 PER_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 365}
+# How a value goes with the length of a period: as a demand, its standard deviation, or a lead time.
+Scaling = Literal["amount", "deviation", "span"]
 
 
 class PeriodicAmount(NamedTuple):
@@ -13,6 +16,25 @@ class PeriodicAmount(NamedTuple):
     key: str
     amount: float
     period: str
+    scaling: Scaling = "amount"
+
+
+def in_periods(value: float, period: str, periods_per_year: object, scaling: Scaling) -> float:
+    """Convert a value that is for, or in, days, weeks and so on. Raise ValueError if in doubt."""
+    if scaling == "amount":
+        return by_the_period(value, period, periods_per_year)
+    if scaling == "deviation":  # the periods are independent, so their variances add up
+        return tidied(value * math.sqrt(by_the_period(1, period, periods_per_year)))
+    return tidied(value / period_length(period, periods_per_year))
+
+
+def period_length(unit: str, periods_per_year: object) -> float:
+    """Return the days, weeks and so on in a period. Unless it is a day, days are the calendar's."""
+    is_daily = isinstance(periods_per_year, int | float) and 200 <= periods_per_year <= 366
+    if unit != "day" or is_daily:
+        return by_the_period(1, unit, periods_per_year)
+    weeks = by_the_period(1, "week", periods_per_year)
+    return 7 if weeks == 1 else weeks * PER_YEAR["day"] / PER_YEAR["week"]
 
 
 def by_the_period(amount: float, period: str, periods_per_year: object) -> float:

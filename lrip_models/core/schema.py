@@ -158,6 +158,10 @@ class Instance(Schema, Generic[SolutionT_co]):
     def _places(self) -> Sequence[Site]:
         raise NotImplementedError
 
+    def _needed_switches(self) -> dict[str, str]:
+        """Return the settings that are off though no solution does without them, each with why."""
+        return {}
+
     def _special_values(self) -> Mapping[str, Callable[[], bool]]:
         """Return, by name, tests for values that not all algorithms of their key can obey."""
         return {}

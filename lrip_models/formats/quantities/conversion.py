@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from lrip_models.core.periods import by_the_period, tidied
+from lrip_models.core.periods import Scaling, in_periods, period_length, tidied
 from lrip_models.formats.quantities.keys import Key
 from lrip_models.formats.quantities.units import Unit, unit_of
-from lrip_models.formats.quantities.vocabulary import CLOCK, UNITS, Named, fits
+from lrip_models.formats.quantities.vocabulary import CLOCK, SPAN, UNITS, Named, fits
 
 LABELLED = ("money", "distance", "load", "time")  # the kinds that `instance.units` names
 FASTEST_IN_MINUTES = 0.2  # for a unit of distance; a faster pace is taken to be in hours
@@ -18,11 +18,22 @@ class Conversion(NamedTuple):
 
     factor: float
     period: str | None = None
+    scaling: Scaling = "amount"
 
     def apply(self, value: float, periods_per_year: object) -> float:
         if self.period is not None:
-            return by_the_period(value * self.factor, self.period, periods_per_year)
+            return in_periods(value * self.factor, self.period, periods_per_year, self.scaling)
         return value if self.factor == 1 else tidied(value * self.factor)
+
+    def assumption(self, periods_per_year: object) -> str:
+        """Say what a conversion rests on, where a planner might expect another."""
+        if self.period is None or self.scaling == "amount":
+            return ""
+        if self.scaling == "deviation":
+            return "by the square root of the ratio of the periods"
+        length = period_length(self.period, periods_per_year)
+        unit = "calendar day" if self.period == "day" and length != 1 else self.period
+        return f"taking a period for {length:.4g} {unit}{'s' * (length != 1)}"
 
 
 class Converter:
@@ -48,6 +59,8 @@ class Converter:
         """Raise ValueError with the cause. A percentage is left to the caller."""
         if unit.unknown:
             raise ValueError(unit.complaint())
+        if key.kind == SPAN and unit.above and not unit.below:
+            return _span(unit.above, unit.scale)
         factor = unit.scale / unit.per_count * self._above(unit.above, key)
         period = None
         slots = list(key.per)
@@ -63,7 +76,7 @@ class Converter:
                 factor *= share
             elif named.family != "event":
                 factor /= self._ratio(named, slot)
-        return Conversion(factor, period)
+        return Conversion(factor, period, "deviation" if key.is_a_deviation else "amount")
 
     def _resolved(self, kind: str) -> str:
         """A vehicle's room is a volume where products have one, and otherwise a load."""
@@ -105,6 +118,15 @@ class Converter:
         if "period" not in self.units and not sets_it:
             raise ValueError("cannot be converted, as the demand's header names no period")
         return named.size / self.units.setdefault("period", named).size, None
+
+
+def _span(named: Named, scale: float) -> Conversion:
+    """Convert a length of time to a number of periods."""
+    if named.family == "time":
+        return Conversion(scale * named.size / 1440, "day", "span")
+    if named.family != "period":
+        raise ValueError(f"cannot be converted, as {named.name} is no length of time")
+    return Conversion(scale, named.name if named.size else None, "span")
 
 
 def _labelled(label: str, kind: str) -> Named:

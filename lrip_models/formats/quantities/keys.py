@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from lrip_models.core.schema import CORNERS
-from lrip_models.formats.quantities.vocabulary import VOLUME
+from lrip_models.formats.quantities.vocabulary import SPAN, VOLUME
 
 Path = tuple[str, ...]
 
@@ -16,13 +16,15 @@ class Key(NamedTuple):
     per: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
     is_time_of_day: bool = False
+    is_a_deviation: bool = False
 
 
 def _key(dimension: str, words: str = "") -> Key:
-    """Read a line of the table. "time of day" is a kind of time."""
+    """Read a line of the table. "time of day" is a kind of time, and "load deviation" of load."""
     kind, _, per = dimension.partition(" per ")
     listed = tuple(words.split(", ")) if words else ()
-    return Key(kind.removesuffix(" of day"), tuple(per.split()), listed, kind == "time of day")
+    plain = kind.removesuffix(" of day").removesuffix(" deviation")
+    return Key(plain, tuple(per.split()), listed, kind == "time of day", kind == "load deviation")
 
 
 _A_DELIVERY = "period delivery stop order"
@@ -36,6 +38,9 @@ _TABLE = {
     "y": ("distance", "y coord, y coordinate, ycoord, coord y, northing"),
     "distance": ("distance",),
     "demand": (f"load per {_A_DELIVERY} customer site", "quantity, qty, order quantity, order size, load, amount, volume, weight, pallets"),
+    "demand_sd": (f"load deviation per {_A_DELIVERY} customer site", "demand std dev, demand standard deviation, demand stdev, demand std, standard deviation of demand, std dev of demand, sd of demand, standard deviation, std deviation, std dev, stdev, sd, sigma"),
+    "lead_time": (SPAN, "replenishment lead time, supplier lead time, supply lead time, inbound lead time"),
+    "service_level": ("number", "cycle service level, target service level, service level target"),
     "supply": ("load per period site",),
     "capacity": ("load per period delivery depot site vehicle route",),
     "fleet.capacity": ("space per period vehicle route",),
@@ -63,9 +68,9 @@ _TABLE = {
     "fuzzy.delivery_fleet.fixed_cost": ("money per year vehicle",),  # a vehicle makes several trips
     "depot_cost": ("money per year depot site",),
     "dispatch_cost": ("money per route vehicle", "route cost, cost per route, cost per trip, trip cost, cost per vehicle"),
-    "order_cost": ("money per order delivery", "ordering cost, cost per order"),
+    "order_cost": ("money per order delivery", "ordering cost, cost per order, inbound order cost, replenishment order cost"),
     "holding_cost": ("money per load year", "carrying cost, inventory cost, holding, holding rate"),
-    "unit_cost": ("money per load", "variable cost, purchase cost, cost per unit, unit price"),
+    "unit_cost": ("money per load", "variable cost, purchase cost, cost per unit, unit price, purchase price, handling cost /load, handling costs /load, handling fee /load, handling /load"),
     "overflow_penalty": ("money per load",),
     "cost_per_distance": ("money per distance vehicle", "transport cost, travel cost, driving cost, distance cost, cost /distance"),
     "arc_cost": ("money per route vehicle",),
@@ -86,7 +91,7 @@ _TABLE = {
     "deadline": ("time of day", "due time, latest"),
     "due": ("time of day",),
     "ready_time": ("time of day",),
-    "periods_per_year": ("number per year", "deliveries per year, periods"),
+    "periods_per_year": ("number per year", "deliveries per year, periods, weeks per year, working weeks per year, delivery weeks per year"),
     "vehicles": ("number per depot site", "fleet, fleet size, trucks, vans, number of vehicles, number of trucks, max vehicles"),
     "count": ("number per depot site", "number of vehicles, available, vehicles"),
     "max_depots": ("number", "maximum depots, maximum number of depots, max number of depots"),

@@ -74,6 +74,7 @@ _EVENTS = (
 
 ANY_LOAD = Named("unit", "load", 0)
 VOLUME = "load volume"  # the kind of a load's second measure, which may also be pallets
+SPAN = "span"  # the kind of a time that is counted in periods
 CLOCK = Named("hh:mm", "time")  # minutes, from a time such as 8:30
 
 
@@ -126,6 +127,7 @@ FOR_KIND = {
     "number": dict.fromkeys(("count", "number", "no", "time", "factor", "ratio"), ""),
     "money": {"m": "million", "mm": "million", "b": "billion", "pound": "gbp"},
     "time": {"m": "min", "d": "day", "std": "h", "uhr": "", "local": "", "time": ""},
+    SPAN: {"d": "day"},
     "angle": {
         "north": "n",
         "south": "s",

@@ -12,6 +12,7 @@ from lrip_models.errors import InputError
 from lrip_models.formats.quantities.keys import Key, Path
 from lrip_models.formats.quantities.units import NO_UNIT, Unit
 from lrip_models.formats.tables.grid import Grid
+from lrip_models.formats.tables.words import HANDLING
 
 Place = tuple[str | int, ...]  # in the instance's JSON, with "*" for any row
 Values = list[list[float | None]]  # of a matrix; None where there is no way
@@ -60,6 +61,10 @@ class Column:
     @property
     def is_speed(self) -> bool:
         return self.word.endswith("speed")
+
+    @property
+    def is_handling(self) -> bool:
+        return self.word.startswith(HANDLING)
 
     @property
     def kind_of_unit(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from lrip_models.core.data import Data
-from lrip_models.core.parsing import faults_in, one_error
+from lrip_models.core.parsing import faults_in, one_error, parse
 from lrip_models.core.periods import PeriodicAmount
 from lrip_models.core.problem import Problem
 from lrip_models.core.remarks import Remarks
@@ -23,7 +23,7 @@ from lrip_models.formats.tables.grid import Grid
 from lrip_models.formats.tables.layout import layout_of
 from lrip_models.formats.tables.naming import GivenNames, by_name, problem_in
 from lrip_models.formats.tables.sites import make_ids_distinct
-from lrip_models.formats.tables.survey import Survey
+from lrip_models.formats.tables.survey import TYPES, Survey
 from lrip_models.formats.tables.windows import carry_over_midnight
 
 
@@ -86,8 +86,24 @@ def instance_from(tables: Tables) -> Instance:
             [*dict.fromkeys(account.faults), *(found if isinstance(found, list) else ())],
             tables.source,
         )
+    found = _with_needed_switches(found, data, tables)
     found._remarks = Remarks(periodic=_periodic_amounts(converted, account))
     return found
+
+
+def _with_needed_switches(instance: Instance, data: Data, tables: Tables) -> Instance:
+    """Turn on what tables with vehicles leave unstated, if there is no plan without it."""
+    if TYPES not in tables.account.tables:
+        return instance
+    needed = instance._needed_switches()
+    unstated = [name for name in needed if name not in data and name not in tables.overruled]
+    for name in unstated:
+        warn(
+            f"{tables.source}: {needed[name]}, so {name} was turned ON; a setting {name} with yes "
+            f"or no settles that, as does --set {name}=yes"
+        )
+    switched = data | dict.fromkeys(unstated, True)
+    return parse(type(instance), switched, tables.source) if unstated else instance
 
 
 def _survey(tables: Tables) -> Problem:
@@ -114,8 +130,10 @@ def _survey(tables: Tables) -> Problem:
 def _periodic_amounts(converted: Converting, account: Account) -> tuple[PeriodicAmount, ...]:
     places = {name: {row: n for n, row in enumerate(t.rows)} for name, t in account.tables.items()}
     return tuple(
-        PeriodicAmount(c.table, places[c.table][cell.row], c.path[0], cell.number * factor, period)
-        for c, cell, (factor, period) in converted.periodic
+        PeriodicAmount(
+            c.table, places[c.table][cell.row], c.path[0], cell.number * factor, period, scaling
+        )
+        for c, cell, (factor, period, scaling) in converted.periodic
         if period is not None
     )
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from lrip_models.core.data import Data
+from lrip_models.core.periods import tidied
 from lrip_models.core.schema import CORNERS
 from lrip_models.errors import InputError
 from lrip_models.formats.quantities.keys import Path
@@ -88,6 +89,10 @@ class Builder:
                 if column.path in layout.matrices:
                     if matrix := self._account.matrices.get(cell.value):
                         _put_matrix(entries[cell.row], column.path, matrix)
+                elif column.is_handling and column.name in (entry := entries[cell.row]):
+                    if min(entry[column.name], cell.value) < 0:
+                        raise ValueError("a price and a handling cost must be zero or positive")
+                    entry[column.name] = tidied(entry[column.name] + cell.value)
                 elif splitter:
                     if cell.value.casefold() in _ANY and self._known(cell.value) not in self._ids:
                         continue

@@ -23,7 +23,7 @@ _LIMITS = (
 )
 # What a header may add where the cells hold words.
 _CHOICES = {
-    *("y", "n", "yes", "no", "true", "false", "open", "closed", "candidate"),
+    *("y", "n", "yes", "no", "true", "false", "open", "closed", "candidate", "current"),
     *("/", "or", "id", "ids", "list", "optional"),
 }
 ALIKE = 10.0  # numbers within this factor of one another may well share a unit

@@ -131,6 +131,8 @@ class Converting:
         """Return a unit's conversion and record it. A demand's period may set the periods."""
         if unit.above == CLOCK and "time" not in self.converter.units:
             self._guess_the_unit_of_time(column)
+        if unit.percent and column.path == ("service_level",):
+            return self.converter.conversion(unit, column.key)._replace(factor=unit.scale / 100)
         if unit.percent and (column.path != ("holding_cost",) or unit.above):
             raise _share_of_nothing()
         is_demand = column.path[0] == "demand"
@@ -147,8 +149,12 @@ class Converting:
         factor = conversion.apply(1.0, self.periods)
         if unit.percent:
             self.changed["holding_cost from a percentage of unit_cost"] = None
+        elif conversion.scaling == "span" and conversion.period:
+            how = conversion.assumption(self.periods)
+            self.changed[f"{column.name} from {unit.text!r} to periods, {how}"] = None
         elif not math.isclose(factor, 1) and unit.above != CLOCK and not column.is_speed:
-            self.changed[f"{column.name} from {unit.text!r} (times {factor:.6g})"] = None
+            how = f"times {factor:.6g}, {conversion.assumption(self.periods)}".removesuffix(", ")
+            self.changed[f"{column.name} from {unit.text!r} ({how})"] = None
         return conversion
 
     def _apply(self, column: Column, cell: Cell, conversion: Conversion) -> None:
@@ -157,7 +163,7 @@ class Converting:
             price = next(
                 (own.value for own in (prices.cells if prices else ()) if own.row == cell.row), None
             )
-            if not price:
+            if not price or (prices and prices.is_handling):  # handling is not what stock is worth
                 raise _share_of_nothing()
             conversion = conversion._replace(factor=conversion.factor * price / 100)
         if conversion.period is not None:

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from lrip_models.core.periods import by_the_period
 from lrip_models.formats.quantities.units import Unit
 from lrip_models.formats.quantities.values import LONGEST_CALL, dotted_time_in
-from lrip_models.formats.quantities.vocabulary import CLOCK, UNITS, VOLUME, Named, fits
+from lrip_models.formats.quantities.vocabulary import CLOCK, SPAN, UNITS, VOLUME, Named, fits
 from lrip_models.formats.tables.account import Account, Column
+from lrip_models.formats.tables.grid import normal
 from lrip_models.formats.tables.headers import column_flag
+from lrip_models.formats.tables.words import ROAD_FACTORS
 
 HOUR = 60.0  # minutes
 SHORTEST_DAY = HOUR / 2
@@ -37,6 +39,7 @@ def add_doubts(
         _doubt_dotted_times(column, account)
         _doubt_long_calls(column, account)
         _doubt_the_rate(column, account)
+        _doubt_the_words(column, account)
         if "load" in units and _kind(column) == "load":
             _doubt_the_measure(column, units, account)
         if "time" in units:
@@ -128,6 +131,19 @@ def _doubt_the_rate(column: Column, account: Account) -> None:
         account.warn(column.place, f"{doubt}; write (%) or a currency in its header")
 
 
+def _doubt_the_words(column: Column, account: Account) -> None:
+    """Some of a planner's words mean our key only in the usual case."""
+    if column.key.kind == SPAN and _is_plain(column) and column.header != column.name:
+        doubt = "has no unit, and was taken in periods; write (days), (weeks) or (periods) there"
+    elif column.word in map(normal, ROAD_FACTORS) and "distance" in account.matrices:
+        doubt = "also multiplies the table of distances; delete it, or name it distance.scale"
+    elif column.word.endswith("weeksperyear") and not 46 <= column.cells[0].value <= 53:
+        doubt = "was taken for the deliveries of a whole year; if so, name it periods_per_year"
+    else:
+        return
+    account.warn(column.place, f"{column.header!r} {doubt}")
+
+
 def _doubt_the_period(columns: list[Column], periods: float | None, account: Account) -> None:
     """Beside a yearly demand that is delivered weekly, a plain load may be for either."""
 
@@ -137,7 +153,7 @@ def _doubt_the_period(columns: list[Column], periods: float | None, account: Acc
     named = next((period_of(column) for column in columns if column.path == ("demand",)), None)
     if named and named.size and periods and by_the_period(1, named.name, periods) != 1:
         for column in columns:
-            if column.path in (("throughput_capacity",), ("volume",)) and not (
+            if column.path in (("throughput_capacity",), ("volume",), ("demand_sd",)) and not (
                 period_of(column) or column.is_settled
             ):
                 account.warn(

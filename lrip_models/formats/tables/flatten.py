@@ -46,6 +46,7 @@ class _Flattener:
         types = getattr(instance, "vehicle_types", None) or ()
         self._listed = lister(entry.id for entry in (*sites_of(instance), *types))
         settings = self._cells(layout, instance, numbered=False)
+        settings |= dict.fromkeys(instance._needed_switches(), False)  # or reading turns them on
         self.tables = [Table("settings", ("setting", "value"), list(settings.items()))]
         for name, schema in layout.lists.items():
             assert schema is not None

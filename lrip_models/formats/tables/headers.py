@@ -20,7 +20,7 @@ from lrip_models.formats.quantities.units import (
     words_of,
 )
 from lrip_models.formats.quantities.values import is_clock_time
-from lrip_models.formats.quantities.vocabulary import VOLUME
+from lrip_models.formats.quantities.vocabulary import VOLUME, fits
 from lrip_models.formats.tables import words
 from lrip_models.formats.tables.grid import Grid, normal
 
@@ -81,8 +81,8 @@ class Headers:
             self._learn("".join(path), Match(OWN, path, key_of(path)))
             for word in (word for word, axis in words.ON_A_SPHERE.items() if axis == path[-1]):
                 self._learn("".join(path[:-1]) + word, Match(OWN, path, ANGLE))
-            others = [*key_of(path).words, *(synonyms or {}).get(path[0], ())]
-            for rank, word in enumerate(others if len(path) == 1 else ()):
+            usual = key_of(path).words if len(path) == 1 else ()
+            for rank, word in enumerate([*usual, *(synonyms or {}).get(".".join(path), ())]):
                 self._learn(word, Match(rank, path, key_of(path)))
         starts = {path: r"[\s_.-]*".join(re.split("_", "_".join(path))) for path in maps}
         self._maps = {
@@ -143,6 +143,7 @@ class Headers:
             if not unit.above and (implied := _implied_unit(name, kind)):
                 unit = implied.beside(unit)
             met = [f"/{named.family}" for named in unit.below]
+            met += ["/load" for named in unit.below if fits(named, "load")]
             met += [f"={unit.above.family}"] if unit.above else []
             if match.condition in ("", "?", *met):
                 yield match._replace(unit=unit)
@@ -226,12 +227,20 @@ class Headers:
             if (winner := taken.get(match.path)) is None:
                 if found.matches.setdefault(column, match) is match:
                     taken[match.path] = column
+            elif _adds_to_a_price(match, found):
+                found.matches.setdefault(column, match)
             elif match.rank == found.matches[winner].rank < 0 and not gives_way(match, column):
                 cause = f"{texts[column]!r} repeats the column {texts[winner]!r}"
                 found.faults.append(str(grid.error(row, column, cause)))
             elif match.path not in (("id",), ("name",)):
                 found.rivals[column] = winner
         return found
+
+
+def _adds_to_a_price(match: Match, found: Found) -> bool:
+    """One handling cost may share its key with a purchase price."""
+    is_first = not any(own.word.startswith(words.HANDLING) for own in found.matches.values())
+    return match.word.startswith(words.HANDLING) and is_first
 
 
 def _kind(match: Match) -> str:

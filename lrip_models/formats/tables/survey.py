@@ -153,7 +153,9 @@ class Survey:
         layout = self._layout
         account = self._account
         crisp = [path for path in layout.triangles if (*path, CORNERS[0]) in layout.cells]
-        headers = self._headers("settings", [*layout.cells, *crisp], {})
+        headers = self._headers(
+            "settings", [*layout.cells, *crisp], {"distance.scale": words.ROAD_FACTORS}
+        )
         columns = setting_columns(grid, headers, account)
         if name := name_with_a_unit(grid):
             account_for_caption(name, grid.source, columns, (), account)
@@ -183,6 +185,9 @@ class Survey:
                 f"{volume.header!r} was taken for volume, a second measure beside {demand.header!r}"
             )
             self._account.note(volume.place, text)
+        if len(costs := [column for column in table.columns if column.name == "unit_cost"]) > 1:
+            text = f"unit_cost is the sum of {costs[0].header!r} and {costs[1].header!r}"
+            self._account.note(costs[1].place, text)
         products = self._ids("products")
         for column in (c for c in table.columns if c.path[:-1] in layout.maps and c.cells):
             if products and column.path[-1] not in products:

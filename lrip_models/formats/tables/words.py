@@ -28,6 +28,8 @@ ENDS = {
     "from": ("from", "origin", "source", "start", "input", "i"),
     "to": ("to", "destination", "dest", "target", "end", "j"),
 }
+ROAD_FACTORS = ("road factor", "detour factor", "circuity factor", "road distance factor")
+HANDLING = "handling"  # how the words begin for a unit cost that adds to a purchase price
 ON_A_SPHERE = {"lat": "y", "latitude": "y", "lon": "x", "lng": "x", "long": "x", "longitude": "x"}
 YES_OR_NO = {normal(words) for words in KEYS["status"].words}
 

@@ -1,6 +1,6 @@
 """The entries of an instance's lists: depots, customers and types of vehicle."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -26,11 +26,17 @@ class Depot(Site):
     unit_cost: NonNegative = 0
     storage_capacity: NonNegative | None = None
     throughput_capacity: NonNegative | None = None
-    status: Literal["candidate", "open", "closed"] = optional("candidate")
+    status: Literal["candidate", "current", "open", "closed"] = optional("candidate")
     vehicles: Count | None = optional()
     earliest: NonNegative = optional(0)
     latest: NonNegative | None = optional()
     lead_time: NonNegative = optional(1)
+    # "current" marks today's depots, and binds nothing.
+    _like_the_default: ClassVar[dict[str, object]] = {"status": "current"}
+
+    @property
+    def is_free_to_choose(self) -> bool:
+        return self.status in ("candidate", "current")
 
     @property
     def can_serve(self) -> bool:

@@ -18,10 +18,11 @@ from lrip_models.core.schema import (
     require_known,
     require_unique_ids,
 )
+from lrip_models.errors import some_of
 from lrip_models.problems.lrip.entries import Customer, Depot, VehicleType
 from lrip_models.problems.lrip.fleet import fleet_of
 from lrip_models.problems.lrip.solution import LripSolution
-from lrip_models.problems.lrip.splitting import require_distinct_parts
+from lrip_models.problems.lrip.splitting import require_distinct_parts, split_of
 
 FORBIDDEN_ARCS = "null in a matrix"
 ZERO_DEMAND = "a demand of 0"
@@ -144,6 +145,14 @@ class LripInstance(Instance[LripSolution]):
 
     def _has_forbidden_arcs(self) -> bool:
         return any(matrix and matrix.has_gaps for matrix in (self.distance, self.travel_time))
+
+    def _needed_switches(self) -> dict[str, str]:
+        if self.split_large_demands or not self.vehicle_types:
+            return {}
+        fleet = fleet_of(self)
+        large = [customer.label for customer in self.customers if split_of(customer, fleet)[0] > 1]
+        cause = f"no single vehicle can deliver all of the demand of {some_of(large)}"
+        return {"split_large_demands": cause} if large else {}
 
     def _special_values(self) -> dict[str, Callable[[], bool]]:
         return {

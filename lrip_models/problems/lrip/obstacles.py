@@ -40,7 +40,7 @@ def _usable_depots(instance: LripInstance) -> list[Depot]:
 def _contradictions(instance: LripInstance) -> Iterator[str]:
     """Yield the settings that contradict one another, whatever the demands and distances."""
     kept = [depot for depot in instance.depots if depot.status == "open"]
-    free = sum(depot.status == "candidate" and depot.can_serve for depot in instance.depots)
+    free = sum(depot.is_free_to_choose and depot.can_serve for depot in instance.depots)
     least = instance.min_depots
     most = instance.max_depots
     usable = _usable_depots(instance)

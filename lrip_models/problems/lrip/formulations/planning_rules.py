@@ -21,7 +21,7 @@ def add(m: Model, instance: LripInstance, s: Symbols) -> None:
     if s.forbidden:
         m.forbidden_arcs = b = pyo.Block()
         b.unused = pyo.Constraint(s.forbidden, rule=lambda _, a, i: m.drive[a, i] == 0)
-    if given := {d.id: int(d.status == "open") for d in instance.depots if d.status != "candidate"}:
+    if given := {d.id: int(d.status == "open") for d in instance.depots if not d.is_free_to_choose}:
         m.depot_status = b = pyo.Block()
         b.as_given = pyo.Constraint(list(given), rule=lambda _, j: m.open[j] == given[j])
     if instance.min_depots or instance.max_depots is not None:
