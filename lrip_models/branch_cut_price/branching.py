@@ -13,10 +13,12 @@ PHASES = (12, 12), (40, 3), (200, 1)  # the most pivots, and how many candidates
 def branch(context: Context, master: Master, lp: Relaxation) -> Candidate | None:
     """Try many candidates briefly, and the best of them at length. Idle threads take a part."""
     history = context.pseudo_costs
-    candidates = Candidates(master.problem, master.node, lp, history).listed()
+    gap = min(max(context.cutoff() - lp.value, 1e-9 * context.magnitude()), context.magnitude())
+    candidates = Candidates(master.problem, master.node, lp, history).listed(
+        min(gap, 0.03 * abs(lp.value))
+    )
     if len(candidates) < 2 or not (prober := master.prober()):
         return next(iter(candidates), None)
-    gap = min(max(context.cutoff() - lp.value, 1e-9 * context.magnitude()), context.magnitude())
     forms = master.forms_of([candidate.row for candidate in candidates])
     most = np.array([candidate.most for candidate in candidates], np.float64)
 

@@ -12,6 +12,7 @@ from lrip_heuristics.compiled import Floats, Ints
 from lrip_models.branch_cut_price.cuts import Cut, Kind, cover_cut, flags
 from lrip_models.branch_cut_price.master import Relaxation
 from lrip_models.branch_cut_price.node import Node
+from lrip_models.branch_cut_price.pooled_risk import Shortfall, shortfall, split_variance
 from lrip_models.branch_cut_price.problem import MANY_SOURCES, RouteProblem
 from lrip_models.branch_cut_price.proof import Decision
 from lrip_models.branch_cut_price.separation import arc_flow, assignment
@@ -19,6 +20,7 @@ from lrip_models.branch_cut_price.separation import arc_flow, assignment
 FRACTIONAL = 1e-5
 CLEARLY_FRACTIONAL = 0.1
 HARDLY_OPEN = 0.3  # for a set of sources together
+WORTH_A_SPLIT = 0.25  # of the node's gap, in safety stock that the LP does not charge
 CONSIDERED = 100  # the most fractional of each kind
 # How many of each kind go on to strong branching.
 VARIABLES, ASSIGNMENTS, EDGES, CUTSETS, ENTRIES, VISITS = 8, 8, 20, 12, 16, 10
@@ -38,10 +40,20 @@ def _most_fractional(values: Floats, count: int) -> list[int]:
     return list(np.argsort(-distance)[: min(count, (distance > FRACTIONAL).sum())].tolist())
 
 
-def is_unsettled(problem: RouteProblem, node: Node, lp: Relaxation) -> bool:
+def is_unsettled(problem: RouteProblem, node: Node, lp: Relaxation, gap: float) -> bool:
     """Say whether the next branch will be on the sources, or on a count such as their routes."""
     fractional = _most_fractional(lp.side[problem.side.first_branches], 1)
-    return bool(fractional or _unused_sources(problem, node, lp) or _has_odd_counts(problem, lp))
+    on_sources = fractional or _unused_sources(problem, node, lp)
+    return bool(
+        on_sources or _has_odd_counts(problem, lp) or _large_shortfall(problem, node, lp, gap)
+    )
+
+
+def _large_shortfall(
+    problem: RouteProblem, node: Node, lp: Relaxation, gap: float
+) -> Shortfall | None:
+    found = shortfall(problem, node, lp)
+    return found if found and found.cost > WORTH_A_SPLIT * gap else None
 
 
 def _has_odd_counts(problem: RouteProblem, lp: Relaxation) -> bool:
@@ -78,7 +90,7 @@ class Candidates:
         self._history = history
         self._nodes = problem.customers + 1
 
-    def listed(self) -> list[Candidate]:
+    def listed(self, gap: float) -> list[Candidate]:
         """Return those of the first kinds that apply: on sources, on counts, and on the routes."""
         problem = self._problem
         lp = self._lp
@@ -89,6 +101,11 @@ class Candidates:
             return list(map(self._on_variable, first[chosen].tolist()))
         if unused := _unused_sources(problem, self._node, lp):
             return [self._on_any_open(unused)]
+        if short := _large_shortfall(problem, self._node, lp, gap):
+            children = partial(split_variance, self._node, short.risk, short.variance)
+            return [
+                Candidate(("variance", short.risk), cover_cut(self._nodes, {}, 0.0), 0, children)
+            ]
         whole = np.flatnonzero(problem.side.matrix.integer)
         chosen = whole[_most_fractional(lp.side[whole], VARIABLES)].tolist()
         found = list(map(self._on_variable, chosen))

@@ -14,9 +14,9 @@ from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.cuts import Kind
 from lrip_models.branch_cut_price.duals import Duals
 from lrip_models.branch_cut_price.master import Master, Relaxation
+from lrip_models.branch_cut_price.pooled_risk import risk_cuts
 from lrip_models.branch_cut_price.pricing.pricer import Level
 from lrip_models.branch_cut_price.proof import DualProof
-from lrip_models.branch_cut_price.risk_separation import polymatroid_cuts
 from lrip_models.branch_cut_price.routes import Routes
 
 # Wentges smoothing: the weight of the last duals that gave routes. It makes the bound lag.
@@ -75,7 +75,7 @@ class ColumnGeneration:
         self._restart()
         while (lp := master.solve(self._context.cutoff())) is not None:
             cuts = separation.link_cuts(self._problem, lp, singly=False)
-            if cuts := cuts + polymatroid_cuts(master, lp, self._worth_a_cut(lp)):
+            if cuts := cuts + risk_cuts(master, lp, self._worth_a_cut(lp)):
                 master.add_cuts(cuts)
                 if self._centre is not None:
                     self._centre = np.append(self._centre, np.zeros(len(cuts)))
@@ -86,7 +86,7 @@ class ColumnGeneration:
                     continue
                 cut_early = None
             if len(self._node.routes) > 2 * routes_to_keep(master):
-                kept = master.shrink(routes_to_keep(master), {Kind.LINK, Kind.POLYMATROID})
+                kept = master.shrink(routes_to_keep(master), {Kind.LINK, Kind.RISK})
                 lp = replace(lp, duals=lp.duals[kept])
                 self._centre = None if self._centre is None else self._centre[kept]
             last = self._add_routes(lp)

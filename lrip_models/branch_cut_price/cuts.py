@@ -22,7 +22,7 @@ class Kind(Enum):
     SUPPLY = auto()
     OVERLOAD = auto()
     RANK_ONE = auto()
-    POLYMATROID = auto()
+    RISK = auto()
     # The rest are branches.
     BRANCH = auto()  # an edge or an arc is driven
     ENTRIES = auto()  # how often some sources' routes enter a set
@@ -89,13 +89,19 @@ def overload_cut(problem: RouteProblem, limit: LoadLimit, customers: NDArray[np.
     return Cut(Kind.OVERLOAD, np.ones_like(head), head, upper=most, sources=sources, side=side)
 
 
-def polymatroid_cut(problem: RouteProblem, risk: Risk, shares: Floats, unit: float) -> Cut:
-    """A depot's standard deviation is at least its customers' shares. The row counts in units."""
+def risk_cut(problem: RouteProblem, risk: Risk, height: float, shares: Floats, unit: float) -> Cut:
+    """A depot's standard deviation is at least a height and its customers' shares, in units."""
     nowhere = flags(problem.customers + 1, [])
     sources = problem.depot_of == risk.depot
     side, weights = {risk.variable: -1 / unit}, np.append(shares / unit, 0.0)
     return Cut(
-        Kind.POLYMATROID, nowhere, nowhere, upper=0.0, sources=sources, side=side, weights=weights
+        Kind.RISK,
+        nowhere,
+        nowhere,
+        upper=-height / unit,
+        sources=sources,
+        side=side,
+        weights=weights,
     )
 
 
@@ -151,7 +157,7 @@ class CutList:
             count_in_rank_one(self._packed, rows, routes.stops, counts)
         if not len(self.weights):
             return counts
-        weighted = self.of(Kind.POLYMATROID)
+        weighted = self.of(Kind.RISK)
         sums = self.weights.T[routes.stops].sum(axis=1)
         real = counts.astype(np.float64)
         real[:, weighted] = sums * self.sources[weighted].T[routes.source]

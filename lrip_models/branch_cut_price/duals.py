@@ -86,7 +86,7 @@ class Duals:
         )
         add_prizes(cuts.sources[rows], cuts.head[rows], values[rows], prizes)
         if len(cuts.weights):
-            rows = cuts.of(Kind.POLYMATROID)
+            rows = cuts.of(Kind.RISK)
             prizes += (values[rows] * cuts.sources[rows].T) @ cuts.weights
         return prizes
 

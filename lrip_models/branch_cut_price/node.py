@@ -29,6 +29,7 @@ class Node:
     ng_members: Ints
     routes: Routes
     boxstep: Boxstep
+    variances: Floats  # for each risk, the range that holds it
     cuts: tuple[Cut, ...] = ()
     proof_node: ProofNode | None = None
     depth: int = 0
@@ -50,7 +51,8 @@ class Node:
         cost = problem.cost.min(axis=0)
         members = nearest_customers(cost, cost.T, problem.customers, FIRST_MEMORY)
         side = problem.side.matrix
-        return Node(bound, side.lower, side.upper, arcs, members, routes, boxstep)
+        variances = np.tile([0.0, 1.0], (len(problem.side.risks), 1))
+        return Node(bound, side.lower, side.upper, arcs, members, routes, boxstep, variances)
 
     def child(self) -> "Node":
         below = self.proof_node and ProofNode(self.proof_node.proof)

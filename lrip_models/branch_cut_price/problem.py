@@ -59,6 +59,7 @@ class Risk(NamedTuple):
     depot: int
     variable: int
     variance: Floats
+    unit: float  # the variance that counts as one
 
 
 class Names(NamedTuple):

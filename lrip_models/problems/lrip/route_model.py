@@ -208,7 +208,7 @@ class RouteModel:
         most = most_variance(network.demand, network.variance, network.depots["capacity"][j])
         most = most or float(network.variance.sum())
         cost = float(network.depots["safety"][j] * np.sqrt(most))
-        return Risk(j, self.side.variable(1, cost), network.variance / most)
+        return Risk(j, self.side.variable(1, cost), network.variance / most, most)
 
     def _add_inventory(self, j: int, multiples: Sequence[int] | None) -> None:
         """Add the strong formulation's inventory block."""
