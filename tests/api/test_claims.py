@@ -165,11 +165,11 @@ def test_a_study_keeps_what_was_said_of_its_input(tmp_path):
     for name in "study.html", "study.json", "study.csv":
         lm.write_report(instance, study, tmp_path / name)
         text = (tmp_path / name).read_text(encoding="utf-8")
-        assert "Handling cost" in text
+        assert "Cooling cost" in text
         assert "vehicle_capacity" in text
     lm.write(study, tmp_path / "study.xlsx")
-    assert "Handling cost" in cells(tmp_path / "study.xlsx")
-    assert "Handling cost" in study._repr_html_()
+    assert "Cooling cost" in cells(tmp_path / "study.xlsx")
+    assert "Cooling cost" in study._repr_html_()
 
 
 def test_a_study_says_where_the_plan_in_use_breaks_a_rule(tmp_path):

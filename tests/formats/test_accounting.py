@@ -451,12 +451,12 @@ def test_conversions_fold_into_one_note_and_warnings_come_first(tmp_path):
     assert done.stderr.startswith("warning: ")
     assert done.stdout.splitlines()[1].split()[0] == "warning"
     result = lm.read_result(tmp_path / "r.json")
-    assert ["Handling cost" in text for text in result.warnings] == [True]
+    assert ["Cooling cost" in text for text in result.warnings] == [True]
     instance = lm.read(TINY.parent / "ignored-cost")
     lm.write_report(instance, result, tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert page.count("Handling cost (€ per pallet)&#x27; looks") == 1
-    assert page.index("Handling cost") < page.index("This plan costs")
+    assert page.count("Cooling cost (€ per pallet)&#x27; looks") == 1
+    assert page.index("Cooling cost") < page.index("This plan costs")
     lm.write_report(instance, result, tmp_path / "r.xlsx")
     assert openpyxl.load_workbook(tmp_path / "r.xlsx").worksheets[0]["A2"].value == "warning"
     strict = lrip("solve", TINY.parent / "ignored-cost", "--strict")
@@ -476,7 +476,7 @@ def test_inspect_shows_each_column_what_is_left_and_the_totals(capsys):
     rent = next(entry for entry in found.entries if entry.taken_for == "fixed_cost")
     assert (rent.unit, rent.before, rent.after) == ("€ per month", "10000", "120000")
     assert [e.text for e in found.entries if e.verdict == "left over"] == [
-        "Handling cost (€ per pallet)"
+        "Cooling cost (€ per pallet)"
     ]
     assert (found.totals["demand a year"], found.totals["capacity of all depots a year"]) == (
         1612,
