@@ -10,11 +10,13 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from lrip_models.api import relative
 from lrip_models.api.typed_values import in_own_units, pace_of
 from lrip_models.core.data import Data
 from lrip_models.core.parsing import parse
 from lrip_models.core.periods import PeriodicAmount, in_periods
 from lrip_models.core.problem import find_problem
+from lrip_models.core.remarks import PLUS, TIMES, name_and_sign
 from lrip_models.core.schema import Instance, Units
 from lrip_models.core.suspicions import notes_on, warnings_on
 from lrip_models.errors import InputError, InputWarning, collecting_notes, suggestion, warn
@@ -30,11 +32,10 @@ ROUNDINGS: dict[str, Data] = {
     "tenths": {"distance.rounding": "floor", "distance.decimals": 1},
 }
 # The settings that a type of vehicle may overrule, each with the type's key.
-_OF_A_TYPE = {
-    "vehicle_capacity": "capacity",
-    "speed": "time_per_distance",
-    **{key: key for key in ("volume_capacity", "cost_per_distance", "time_per_distance")},
+_OF_A_TYPE = {setting: key for key, setting in relative.INHERITED.items()} | {
+    "speed": relative.PACE
 }
+PERIODS = "periods_per_year"
 
 
 def changed(instance: Instance, changes: Mapping[str, object], source: str) -> Instance:
@@ -45,15 +46,16 @@ def changed(instance: Instance, changes: Mapping[str, object], source: str) -> I
     step = {name: _as_json(value) for name, value in changes.items()}
     as_read = remarks.as_read or instance
     # Amounts per week were converted for the old periods, so go back to them as they were typed.
-    recounts = "periods_per_year" in step
+    periods = _periods_after(instance, step, source)
+    recounts = bool(periods)
     data = _plain(as_read if recounts else instance)
     steps = (*remarks.steps, step) if recounts and remarks.as_read else (step,)
-    periods = periods_in(step, source)
     if recounts:
         _recount(data, remarks.periodic, periods["periods_per_year"], source)
     with collecting_notes() as said:
         for own in steps:
-            for name, value in sorted((own | periods).items(), key=_comes_later):
+            others = {name: v for name, v in own.items() if name_and_sign(name)[0] != PERIODS}
+            for name, value in _in_order(others | periods):
                 labels = dict(data["units"])
                 try:
                     _change(data, name, copy.deepcopy(value))
@@ -61,6 +63,8 @@ def changed(instance: Instance, changes: Mapping[str, object], source: str) -> I
                 except ValueError as error:
                     raise InputError(f"{source}: {name}: {error}") from None
         _doubt_overruled_settings(data, step)
+        if recounts and periods[PERIODS] != getattr(as_read, PERIODS, None):
+            _doubt_plain_deviations(as_read, remarks.periodic)
     other = parse(type(instance), data, source)
     warnings = remarks.warnings
     notes = remarks.notes
@@ -85,16 +89,56 @@ def _doubt_overruled_settings(data: Data, names: Iterable[str]) -> None:
             )
 
 
-def _comes_later(change: tuple[str, object]) -> tuple[bool, bool]:
-    """Other values are converted by the units and the periods, and a speed may bring its units."""
-    return not change[0].startswith(("units", "periods_per_year")), not change[0].endswith("speed")
+def _doubt_plain_deviations(as_read: Any, amounts: Iterable[PeriodicAmount]) -> None:
+    keys = {amount.key for amount in amounts}
+    if "demand" in keys and "demand_sd" not in keys and any(c.demand_sd for c in as_read.customers):
+        warn(
+            "demand_sd names no period, so it was NOT converted to the new periods_per_year, as "
+            "the demand was; write its period in its header"
+        )
+
+
+def _in_order(changes: Data) -> list[tuple[str, Any]]:
+    """Other values are converted by the units and the periods, and a speed may bring its units.
+
+    A speed does not pass a relative change, which depends on what comes before it.
+    """
+    ranks = {}
+    stage = 0
+    for change in changes:
+        name, sign = name_and_sign(change)
+        stage += bool(sign)
+        is_early = bool(sign) or name.endswith("speed")
+        ranks[change] = not name.startswith(("units", PERIODS)), stage, not is_early
+    return sorted(changes.items(), key=lambda change: ranks[change[0]])
+
+
+def _periods_after(instance: Instance, step: Data, source: str) -> Data:
+    """Return the periods that these changes leave, or nothing if they do not touch them."""
+    periods = Data()
+    for change, value in step.items():
+        name, sign = name_and_sign(change)
+        if name == PERIODS and not sign:
+            periods = periods_in({PERIODS: value}, source)
+        elif name == PERIODS:
+            data = _bare_instance() | {PERIODS: getattr(instance, PERIODS, None)} | periods
+            try:
+                relative.change_setting(data, PERIODS, sign, value)
+            except ValueError as error:
+                raise InputError(f"{source}: {change}: {error}") from None
+            periods = {PERIODS: data[PERIODS]}
+    return periods
+
+
+def _bare_instance() -> Data:
+    return {"problem": "", "units": {}, "distance": {"metric": ""}}
 
 
 def periods_in(changes: Mapping[str, object], source: str) -> Data:
     """Tables must know this setting while they are read, to convert amounts for other periods."""
     if "periods_per_year" not in changes:
         return {}
-    data = {"problem": "", "units": {}, "distance": {"metric": ""}}
+    data = _bare_instance()
     try:
         periods = in_own_units(
             data, "", {}, "periods_per_year", _as_json(changes["periods_per_year"])
@@ -143,11 +187,14 @@ def _lists(data: Data) -> dict[str, list[Data]]:
     return lists | ({"fleet": fleets} if fleets else {})
 
 
-def _change(data: Data, name: str, value: object) -> None:
+def _change(data: Data, change: str, value: object) -> None:
     """Apply one change to an instance's data: a shorthand, a setting, or a key of entries."""
     lists = _lists(data)
+    name, sign = name_and_sign(change)
     value = None if value == "none" and "rounding" not in name else value
-    if name == "depots" and "min_depots" in data:
+    if sign:
+        _change_relatively(data, lists, name, sign, value)
+    elif name == "depots" and "min_depots" in data:
         data["min_depots"] = data["max_depots"] = value
     elif name == "demand":
         _scale_demand(lists, value)
@@ -170,12 +217,39 @@ def _change(data: Data, name: str, value: object) -> None:
         if key in ("depots", "vehicle_types") and isinstance(value, str | int):
             value = [value]
         for table, entry in _owners(data, lists, owner, wanted if owner else key):
-            if wanted not in entry or key == "id":
-                raise ValueError(f"{owner} has no {key!r} to change{suggestion(key, entry)}")
+            _require_key(entry, owner, key)
             if key == "speed" and value is not None:
                 entry[wanted] = pace_of(data, value)
             else:
                 entry[wanted] = in_own_units(data, table, entry, wanted, value)
+
+
+def _change_relatively(
+    data: Data, lists: dict[str, list[Data]], name: str, sign: str, value: object
+) -> None:
+    if name == "vehicles" and find_problem(data["problem"]).has_vehicles_by_depot:
+        name = "depots.vehicles"
+    if (name, sign) == ("demand", TIMES):
+        _scale_demand(lists, relative.factor_of(value))
+    elif (name, sign) == ("demand", PLUS):
+        raise ValueError("give a factor, as in demand*=1.1, or add to each with customers.demand+")
+    elif name in (*lists, "vehicles"):
+        raise ValueError(
+            f"this has no one value to start from; set it, or name a key: ID.KEY{sign}"
+        )
+    elif (relative.PACE if name == "speed" else name) in data:
+        relative.change_setting(data, name, sign, value)
+    else:
+        owner, _, key = name.rpartition(".")
+        wanted = relative.PACE if key == "speed" and owner else key
+        for table, entry in _owners(data, lists, owner, wanted):
+            _require_key(entry, owner, key)
+            relative.change_entry(data, table, entry, key, sign, value)
+
+
+def _require_key(entry: Data, owner: str, key: str) -> None:
+    if (relative.PACE if key == "speed" else key) not in entry or key == "id":
+        raise ValueError(f"{owner} has no {key!r} to change{suggestion(key, entry)}")
 
 
 def _owners(

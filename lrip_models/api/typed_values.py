@@ -22,7 +22,9 @@ from lrip_models.formats.quantities.values import (
 from lrip_models.formats.quantities.vocabulary import UNITS
 
 
-def in_own_units(data: Data, table: str, entry: Data, name: str, value: Any) -> Any:
+def in_own_units(
+    data: Data, table: str, entry: Data, name: str, value: Any, is_a_difference: bool = False
+) -> Any:
     """Convert text as a cell's would be. `data` is the instance, and `entry` the part that changes.
 
     Raise ValueError with the cause.
@@ -55,7 +57,7 @@ def in_own_units(data: Data, table: str, entry: Data, name: str, value: Any) -> 
     if is_a_call and unit is ON_THE_CLOCK and number > LONGEST_CALL and ":" in value:
         warn(f"{name}: {value} was taken as hours and minutes; write a unit, as in 15 min or 15 h")
     is_overnight = name == "latest" and (not number or converted < entry["earliest"])
-    if unit is ON_THE_CLOCK and is_overnight:
+    if unit is ON_THE_CLOCK and is_overnight and not is_a_difference:
         start = entry["earliest"] * number / converted if number else 0
         if may_end_after_noon(start, number, value):
             warn(f"{name}: {value} was taken for the next morning; {MORNING_OR_AFTERNOON}")

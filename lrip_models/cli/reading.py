@@ -49,7 +49,9 @@ class Reading:
     )
     settings: Annotated[
         list[str] | None,
-        flag("Overrule any value, as in C7.latest=10.", "--set", metavar="NAME=VALUE"),
+        flag(
+            "Overrule any value, as in C7.latest=10 or demand*=1.1.", "--set", metavar="NAME=VALUE"
+        ),
     ] = None
     column: Annotated[
         list[str] | None,
