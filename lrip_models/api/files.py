@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Union
 
+from lrip_models.api.examples import plan_path
 from lrip_models.core.data import Data
 from lrip_models.core.front import Point
 from lrip_models.core.parsing import parse
@@ -118,7 +119,7 @@ def as_given(source: FrontSource, instance: Instance[SolutionT_co]) -> Given[Sol
     data: Any = source.solution if isinstance(source, Point) else source
     with within_memory(name):
         if isinstance(source, str | os.PathLike):
-            data = _solution_data(Path(source), instance)
+            data = _solution_data(plan_path(source), instance)
         elif hasattr(data, "itertuples"):
             listed = _tabled(grid_of("routes", data), instance, _ids_in_routes(instance))
             data = _from_routes(instance, listed)

@@ -7,6 +7,7 @@ from lrip_models.api.files import FilePath
 from lrip_models.api.reading import Reader
 from lrip_models.core.inspection import Entry, Inspection
 from lrip_models.core.problem import problem_of
+from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.schema import Instance
 from lrip_models.errors import InputError, InputWarning, collecting_notes
 from lrip_models.formats.quantities.keys import ANGLE
@@ -95,6 +96,11 @@ def _entries(account: Account) -> Iterator[Entry]:
         )
         yield from map(_entry, sorted(table.columns, key=lambda column: column.index))
     yield from map(_entry, (*account.settings, *account.matrices.values()))
+    for place, name, changes in account.scenarios:
+        words = changes_in_words({change.name: change.value for change in changes})
+        yield Entry(
+            place=place, text=name, verdict="used", taken_for="scenario", after=words or "no change"
+        )
     for place, text, verdict in dict.fromkeys(account.unused):
         yield Entry(place=place, text=text, verdict=verdict)
 

@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from lrip_models.api.changes import ROUNDINGS, changed, periods_in
+from lrip_models.api.examples import instance_path
 from lrip_models.api.files import FilePath, named_problem, within_memory
+from lrip_models.api.named_scenarios import checked_scenarios
 from lrip_models.core.parsing import parse
 from lrip_models.core.problem import find_problem
 from lrip_models.core.schema import INSTANCE_FORMAT, Instance
@@ -28,8 +30,6 @@ from lrip_models.formats.quantities.values import without_numpy
 from lrip_models.formats.tables import csv_files, data_frames, folder, workbook
 from lrip_models.formats.tables.assemble import Tables, instance_from
 from lrip_models.formats.tables.naming import ColumnNames, GivenNames, table_meant_by
-
-EXAMPLE_PREFIX = "example:"
 
 
 def read(
@@ -131,7 +131,7 @@ class Reader:
     def read(self, source: FilePath | Mapping[str, object]) -> Instance:
         if isinstance(source, Mapping):
             return self._with_remarks(lambda: _parsed(source, "instance"), "instance")
-        path = _locate(source)
+        path = instance_path(source)
         return self._with_remarks(lambda: self._file(path, str(source)), str(source))
 
     def from_parts(self, parts: Mapping[str, object]) -> Instance:
@@ -149,8 +149,12 @@ class Reader:
 
     def _with_remarks(self, make: Callable[[], Instance], source: str) -> Instance:
         """Make an instance and change it, and let it keep all that is noted meanwhile."""
+        self.tables = None
         with within_memory(source), collecting_notes() as notes:
             instance = changed(make(), self._changes, source)
+            if self.tables and (listed := self.tables.account.scenarios):
+                named = checked_scenarios(listed, instance)
+                instance._remarks = replace(instance._remarks, scenarios=named)
             for suspicion in suspicions(instance):
                 warn(suspicion)
             warnings = [str(own) for own in notes if isinstance(own, InputWarning)]
@@ -219,19 +223,6 @@ class Reader:
         tables.grids = [*grids, *[data_frames.grid_of_settings(typed)] * bool(typed)]
         tables.settings = {**settings, **tables.settings}
         return instance_from(tables)
-
-
-def _locate(source: FilePath) -> Path:
-    if not isinstance(source, str) or not source.startswith(EXAMPLE_PREFIX):
-        return Path(source)
-    package = Path(__file__).parents[1]
-    # A wheel holds the examples inside the package, and a checkout beside it.
-    data = package / "data" if (package / "data").is_dir() else package.parent / "data"
-    examples = {path.stem: path for path in sorted(data.glob("*.json")) if "." not in path.stem}
-    name = source.removeprefix(EXAMPLE_PREFIX)
-    if name not in examples:
-        raise unknown_choice("example", name, examples)
-    return examples[name]
 
 
 def _parsed(data: Mapping[str, object], source: str) -> Instance:

@@ -12,7 +12,7 @@ from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, Schema, Solution
 from lrip_models.core.study import Study
 from lrip_models.core.verification import Verification
-from lrip_models.errors import InputError
+from lrip_models.errors import InputError, note
 from lrip_models.formats.json_text import write_json
 from lrip_models.formats.output import require_json_name
 from lrip_models.formats.tables import csv_files
@@ -49,5 +49,7 @@ def write(
         write_report(instance, item, path)
     else:
         require_json_name(path)
+        if isinstance(item, Instance) and item._remarks.scenarios:
+            note(f"{path}: JSON does not hold the table of scenarios; a workbook or a folder does")
         item = item.solution if isinstance(item, Point) else item
         write_json(item.model_dump(mode="json", exclude_none=isinstance(item, Instance)), path)

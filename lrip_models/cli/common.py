@@ -1,6 +1,5 @@
 """The arguments and steps that several commands share."""
 
-import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,6 +9,8 @@ import typer
 
 from lrip_models.core.data import Data
 from lrip_models.errors import InputError
+from lrip_models.formats.assignments import name_of, values_of
+from lrip_models.formats.assignments import value_of as value_of
 from lrip_models.formats.output import require_writable
 
 if TYPE_CHECKING:
@@ -85,14 +86,6 @@ def needed(file: Path | None, name: str) -> Path:
     return file
 
 
-def value_of(text: str) -> object:
-    """A value is JSON if it can be, and else text."""
-    try:
-        return json.loads(text.lower() if text.lower() in ("true", "false") else text)
-    except ValueError:
-        return text
-
-
 def named_values(texts: Iterable[str] | None, option: str = "--param") -> dict[str, list[object]]:
     """Read NAME=VALUE or NAME=VALUE,VALUE."""
     named: dict[str, list[object]] = {}
@@ -100,12 +93,7 @@ def named_values(texts: Iterable[str] | None, option: str = "--param") -> dict[s
         name, _, values = text.partition("=")
         if not name or not values:
             raise InputError(f"{option} takes NAME=VALUE, not {text!r}")
-        whole = value_of(f"[{values}]")
-        parts = (
-            whole if isinstance(whole, list) else [value_of(v.strip()) for v in values.split(",")]
-        )
-        owner, dot, key = name.strip().rpartition(".")
-        named.setdefault(owner + dot + key.replace("-", "_"), []).extend(parts)
+        named.setdefault(name_of(name), []).extend(values_of(values))
     return named
 
 

@@ -97,6 +97,18 @@ class Table:
         return next((column for column in self.columns if column.path == path), None)
 
 
+class ListedChange(NamedTuple):
+    place: str
+    name: str
+    value: object
+
+
+class ListedScenario(NamedTuple):
+    place: str
+    name: str
+    changes: list[ListedChange]
+
+
 class Unused(NamedTuple):
     place: str
     text: str
@@ -108,6 +120,7 @@ class Account:
     settings: list[Column] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
     matrices: dict[str, Column] = field(default_factory=dict)  # by key, or by a vehicle's table
+    scenarios: list[ListedScenario] = field(default_factory=list)
     unused: list[Unused] = field(default_factory=list)
     asides: list[tuple[Grid, int, str]] = field(default_factory=list)  # rows of free text
     faults: list[str] = field(default_factory=list)

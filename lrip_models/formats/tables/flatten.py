@@ -1,5 +1,6 @@
 """An instance as tables: its settings, one table for each list, and one for each matrix."""
 
+import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from lrip_models.core.table import Cell, Table, lister
 from lrip_models.formats.quantities.keys import Path
 from lrip_models.formats.tables.guarding import wrapped
 from lrip_models.formats.tables.layout import Layout, layout_of, singular
+from lrip_models.formats.tables.scenarios import SCENARIOS, setting_of
 
 NO_WAY = "null"
 COORDINATES = {"x": "lon", "y": "lat"}
@@ -26,8 +28,26 @@ def tables_of(instance: Instance) -> list[Table]:
 
     return [
         Table(table.title, list(map(wrapped, table.columns)), list(map(kept, table.rows)))
-        for table in unchecked_tables(instance)
+        for table in (*unchecked_tables(instance), *_scenarios(instance))
     ]
+
+
+def _scenarios(instance: Instance) -> list[Table]:
+    """The scenarios that its own tables had. A value is JSON, unless it is plain text."""
+
+    def cell(value: object) -> Cell:
+        if isinstance(value, int | float) or (isinstance(value, str) and _is_plain(value)):
+            return value
+        return json.dumps(value, ensure_ascii=False)
+
+    rows: list[tuple[Cell, ...]] = []
+    for name, changes in instance._remarks.scenarios.items():
+        rows += [(name, what, cell(v)) for what, v in changes.items()] or [(name, None, None)]
+    return [Table(SCENARIOS, ("scenario", "what", "value"), rows)] if rows else []
+
+
+def _is_plain(text: str) -> bool:
+    return setting_of(text) == text and "." not in text and not text.lstrip("+-").isdecimal()
 
 
 def _at(entry: Any, path: Path) -> Any:

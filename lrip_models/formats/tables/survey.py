@@ -31,6 +31,7 @@ from lrip_models.formats.tables.layout import Layout, layout_of, singular
 from lrip_models.formats.tables.leftovers import judge_columns, judge_table, judge_visibility
 from lrip_models.formats.tables.matrix import MatrixTable, Read
 from lrip_models.formats.tables.naming import GivenNames
+from lrip_models.formats.tables.scenarios import SCENARIOS, survey_scenarios
 from lrip_models.formats.tables.settings import setting_columns
 
 _SITES = ("suppliers", "docks", "depots", "sites", "customers")  # as `distance_matrix` has them
@@ -63,6 +64,10 @@ class Survey:
         self._given = given
         self._account = account
         self._walk()
+        if (grid := self._grids.get(SCENARIOS)) and not grid.is_empty:
+            self._take(SCENARIOS)
+            with account.collecting(SCENARIOS):
+                survey_scenarios(grid, style, given, account)
         self._judge_other_tables()
         for grid, row, text in account.asides:
             elsewhere = [column for column in account.columns() if column.grid is not grid]

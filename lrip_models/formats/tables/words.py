@@ -8,6 +8,7 @@ from lrip_models.formats.tables.grid import normal
 
 _TABLES = {
     "settings": "setting, parameters, params, config, options",
+    "scenarios": "scenario, what if, what ifs",
     "customers": "customer, clients, stores, shops",
     "depots": "depot, warehouses, dcs, facilities, hubs",
     "vehicle_types": "vehicle type, vehicles, vehicle, trucks, truck types, vans, lorries, "
