@@ -15,6 +15,7 @@ from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
 from lrip_models.core.distance_matrix import distance_matrix
+from lrip_models.problems.lrip.fleet import fleet_of
 
 SCALE = 1000  # PyVRP works in integers
 PLAIN_DEPOTS = 20  # that a customer may use in the plain plan
@@ -104,9 +105,26 @@ def _route_depot(instance: Any, distance: Any, j: int, served: Any, seconds: flo
 
 
 def pyvrp_with_rules(instance: Any, seconds: float) -> Any:
-    """Route an instance with free depots, fleets and times. Return a solution as plain data."""
+    """Route an instance with free depots, fleets and times. Return a solution as plain data.
+
+    Each type of vehicle has a matrix of its own costs, in which a refused call is very dear.
+    """
     depots, customers = instance.depots, instance.customers
     lengths = np.ceil(SCALE * instance.distance_matrix()[1] - 1e-6).astype(np.int64)
+
+    fleet = fleet_of(instance)
+    sources = [
+        (t, j) for t, own in enumerate(fleet) for j, d in enumerate(depots) if own.starts_at(d)
+    ]
+    rate = min(own.cost_per_distance for own in fleet)
+    unit = SCALE if instance.vehicle_types else 1  # so that its penalties can outweigh a vehicle
+    shift = {"shift_duration": round(SCALE * instance.max_shift)} if instance.max_shift else {}
+
+    def costs(vehicle: Any) -> Any:
+        own = np.round(lengths * (vehicle.cost_per_distance / rate)).astype(np.int64)
+        own[:, [False] * len(depots) + [not vehicle.may_call(c) for c in customers]] = 2**40
+        np.fill_diagonal(own, 0)
+        return own
 
     def window(earliest: float, latest: float | None) -> dict[str, int]:
         end = {} if latest in (None, math.inf) else {"tw_late": round(SCALE * latest)}
@@ -117,7 +135,7 @@ def pyvrp_with_rules(instance: Any, seconds: float) -> Any:
         clients=[
             pyvrp.Client(
                 place,
-                delivery=[round(c.demand)],
+                delivery=[round(unit * c.demand)],
                 service_duration=round(SCALE * c.service_time),
                 **window(c.earliest, c.latest),
             )
@@ -126,22 +144,33 @@ def pyvrp_with_rules(instance: Any, seconds: float) -> Any:
         depots=[pyvrp.Depot(location=j) for j in range(len(depots))],
         vehicle_types=[
             pyvrp.VehicleType(
-                depot.vehicles,
-                [round(instance.vehicle_capacity)],
+                min(fleet[t].count or len(customers), depots[j].vehicles or len(customers)),
+                [round(unit * fleet[t].capacity)],
                 start_depot=j,
                 end_depot=j,
-                **window(depot.earliest, instance.due_back(depot)),
+                fixed_cost=round(SCALE * fleet[t].dispatch_cost / rate),
+                profile=t,
+                **window(depots[j].earliest, instance.due_back(depots[j])),
+                **shift,
             )
-            for j, depot in enumerate(depots)
+            for t, j in sources
         ],
-        distance_matrices=[lengths],
-        duration_matrices=[lengths],
+        distance_matrices=list(map(costs, fleet)),
+        duration_matrices=[lengths] * len(fleet),
     )
     routes = [
-        (route.vehicle_type(), [customers[stop.idx].id for stop in route if stop.is_client()])
+        (
+            *sources[route.vehicle_type()],
+            [customers[stop.idx].id for stop in route if stop.is_client()],
+        )
         for route in pyvrp.solve(data, MaxRuntime(seconds), collect_stats=False).best.routes()
     ]
-    return {"routes": [{"depot": depots[j].id, "stops": stops} for j, stops in routes]}
+    return {
+        "routes": [
+            {"depot": depots[j].id, "stops": stops, "vehicle": fleet[t].id}
+            for t, j, stops in routes
+        ]
+    }
 
 
 def plain_plan(instance: Any, workers: ProcessPoolExecutor) -> Any:

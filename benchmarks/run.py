@@ -9,7 +9,7 @@ from rich.console import Console
 
 from lrip_models.display.terminal import print_table
 from measuring import RUNS, run_command
-from studies import crossdock, fuzzy, large, lrip, multilevel, planar, routing
+from studies import crossdock, fleets, fuzzy, large, lrip, multilevel, planar, routing
 
 PROBLEMS = {
     "lrip": lrip,
@@ -18,7 +18,7 @@ PROBLEMS = {
     "crossdock": crossdock,
     "fuzzy": fuzzy,
 }
-STUDIES = *PROBLEMS.values(), routing, large
+STUDIES = *PROBLEMS.values(), routing, large, fleets
 SUITES = {name: suite for module in STUDIES for name, suite in module.SUITES.items()}
 
 
@@ -35,6 +35,7 @@ def main() -> None:
         parser.error(f"{arguments.files} has no folder prins; docs/figures.md says where to get it")
     for problem in PROBLEMS:  # compile before anything is timed
         run_command("solve", f"example:{problem}", "-q")
+    run_command("solve", "example:study", "--method", "search", "--iterations", 9, "-q")
     console = Console(width=280)
     for name in (name for _, names in chosen for name in names):
         if not arguments.resume:

@@ -157,17 +157,22 @@ def _beside_routeopt(published: Path, rows: list[Row]) -> Table:
 
 
 def with_rules(files: Path) -> Iterator[Row]:
+    return beside_pyvrp(files, names_like("cordeau/*", "solomon/*"), lambda name: "all")
+
+
+def beside_pyvrp(files: Path, names: list[str], group: Callable[[str], str]) -> Iterator[Row]:
     """PyVRP gets as long as our run took. It has one thread, so two files go at once."""
-    names, rows = names_like("cordeau/*", "solomon/*"), []
+    rows = []
     for name in names:
-        rows.append(against_best_known(measure("auto", read(files, name), SECONDS), name))
+        row = measure(f"auto, {group(name)}", read(files, name), SECONDS)
+        rows.append(against_best_known(row, name))
         yield rows[-1]
     with ProcessPoolExecutor(2, get_context("spawn")) as workers:
         instances = [read(files, name) for name in names]
         plans = workers.map(peers.pyvrp_with_rules, instances, [row["seconds"] for row in rows])
         for name, instance, plan in zip(names, instances, plans, strict=True):
             report = lm.validate(instance, plan, model_check=False)
-            row = {"group": "PyVRP", "instance": instance.name}
+            row = {"group": f"PyVRP, {group(name)}", "instance": instance.name}
             yield against_best_known(
                 row | {"objective": report.objective if report.feasible else None}, name
             )

@@ -12,6 +12,7 @@ from lrip_models.api.study_depots import DepotQuestions, Transferred, has_depots
 from lrip_models.api.study_runs import Case, Runner, open_depots, solutions_of
 from lrip_models.core.data import Data
 from lrip_models.core.problem import problem_of
+from lrip_models.core.remarks import name_and_sign
 from lrip_models.core.result import Origin, Result
 from lrip_models.core.schema import Instance, Solution, route_count, sites_of
 from lrip_models.core.study import Saving, Scenario, Study, Transfer
@@ -128,7 +129,7 @@ def _wanted(
     require_mapping(named or {}, "named", example)
     wanted = []
     for name, changes in {
-        **dict(getattr(instance._remarks, "scenarios", {})),
+        **instance._remarks.scenarios,
         **(named or {}),
     }.items():
         require_mapping(changes, f"the scenario {name}", example)
@@ -153,7 +154,10 @@ def _combinations(vary: Mapping[str, Iterable[object]]) -> list[Data]:
 
 
 def _name(changes: Mapping[str, object]) -> str:
-    return ", ".join(f"{name} = {'none' if v is None else v}" for name, v in changes.items())
+    def sign(name: str) -> str:
+        return f"{name[:-1]} {name[-1]}=" if name_and_sign(name)[1] else f"{name} ="
+
+    return ", ".join(f"{sign(name)} {'none' if v is None else v}" for name, v in changes.items())
 
 
 def _answers(questions: DepotQuestions, best: Case, plan: Solution | None) -> Data:

@@ -11,9 +11,11 @@ import lrip_models as lm
 from lrip_models.cli import common
 from lrip_models.cli.common import flag, output_flag
 from lrip_models.cli.reading import Reading
+from lrip_models.errors import InputError
 from lrip_models.formats.output import require_suffix
 
 VARY = "depots=1..6, D1.status=open,closed, demand=0.9,1.2, or any setting. Several combine."
+SCENARIO = 'Such as "Growth: demand*=1.1, D1.status=closed". Give it once for each.'
 ALTERNATIVES = "For lrip, also try other sets of depots, in a quarter of the time."
 OUTPUT = "Write .html with the maps, .png, .csv, .xlsx or .json. Give it once for each."
 
@@ -22,6 +24,7 @@ def scenarios(
     reading: Reading,
     instance: common.InstanceFile = None,
     vary: Annotated[list[str] | None, flag(VARY, metavar="NAME=A,B")] = None,
+    scenario: Annotated[list[str] | None, flag(SCENARIO, metavar="NAME:CHANGES")] = None,
     plan: common.PlanInUse = None,
     start: Annotated[Path | None, flag("A plan for the runs to start from.")] = None,
     alternatives: Annotated[bool, flag(ALTERNATIVES)] = True,
@@ -48,6 +51,7 @@ def scenarios(
         study = lm.scenarios(
             data,
             values or None,
+            named=_named(scenario or []),
             plan=plan,
             start=start,
             alternatives=alternatives,
@@ -63,6 +67,17 @@ def scenarios(
         lm.write_report(data, study, path)
         print(f"Wrote {path}")
     raise typer.Exit(0 if any(s.result.solution for s in study.scenarios) else common.NO_SOLUTION)
+
+
+def _named(texts: list[str]) -> dict[str, dict[str, object]]:
+    from lrip_models.api.named_scenarios import parse_scenario
+
+    named: dict[str, dict[str, object]] = {}
+    for name, changes in map(parse_scenario, texts):
+        if name in named:
+            raise InputError(f"--scenario: two scenarios are called {name!r}")
+        named[name] = dict(changes)
+    return named
 
 
 def _with_ranges(values: list[object]) -> list[object]:
