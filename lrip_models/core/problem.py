@@ -51,6 +51,10 @@ class Problem(Generic[InstanceT, SolutionT]):
     variants: Callable[[SolutionT], list[SolutionT]] = lambda solution: []
     # What follows from a solution, and is stored with a result.
     details: Callable[[InstanceT, SolutionT], list[Table]] = lambda instance, solution: []
+    # The cost by depot, route and customer, from a completed solution, its costs and their total.
+    cost_to_serve: Callable[[InstanceT, SolutionT, dict[str, float], float], list[Table]] | None = (
+        None
+    )
     # What a reader of a completed solution should know, though it breaks no rule.
     notes: Callable[[InstanceT, SolutionT], list[str]] = lambda instance, solution: []
     # For a problem in two stages, a solution's first stage, which is refused if it is infeasible.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 Cell = str | bool | int | float | None
 
@@ -19,6 +19,20 @@ class Listed(str):
         text.parts = parts
         text.separator = separator
         return text
+
+
+class Formatted(float):
+    """A number that brings its own text, and its format for a spreadsheet."""
+
+    text: str
+    number_format: str
+
+    @staticmethod
+    def of(value: float, text: str, number_format: str) -> "Formatted":
+        number = Formatted(value)
+        number.text = text
+        number.number_format = number_format
+        return number
 
 
 def lister(known: Iterable[str]) -> Callable[[Iterable[str]], Listed]:
@@ -38,6 +52,10 @@ class Table:
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    # The rest is for readers only.
+    money: Sequence[str] = ()  # the columns of money whose names do not say so
+    caption: str = ""
+    has_total: bool = False  # in its last row
 
     @property
     def key(self) -> str:
@@ -55,7 +73,7 @@ class Table:
     def without_empty_columns(self) -> "Table":
         used = [n for n in range(len(self.columns)) if any(row[n] is not None for row in self.rows)]
         rows = [[row[n] for n in used] for row in self.rows]
-        return Table(self.title, [self.columns[n] for n in used], rows) if rows else self
+        return replace(self, columns=[self.columns[n] for n in used], rows=rows) if rows else self
 
     def numeric_columns(self) -> list[bool]:
         return [
@@ -71,6 +89,8 @@ def total(limits: Iterable[float | None]) -> float | None:
 
 
 def shown(value: Cell) -> str:
+    if isinstance(value, Formatted):
+        return value.text
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -2,6 +2,7 @@
 
 from lrip_models.core.problem import Problem
 from lrip_models.problems.lrip import check, generate, keys, obstacles, tables
+from lrip_models.problems.lrip.cost_to_serve import cost_to_serve
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.parts import in_parts
 from lrip_models.problems.lrip.solution import LripSolution
@@ -24,6 +25,7 @@ PROBLEM = Problem(
     tables=tables.tables,
     totals=tables.input_totals,
     certificate_size=lambda instance: len(in_parts(instance).customers),
+    cost_to_serve=cost_to_serve,
     notes=tables.notes,
     details=tables.details,
     formulations=("strong", "paper", "nonlinear"),

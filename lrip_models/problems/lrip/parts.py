@@ -20,6 +20,11 @@ def parts_of(instance: LripInstance) -> dict[str, list[Customer]]:
     return _cached(instance)[0] if instance.split_large_demands else {}
 
 
+def whole_ids(instance: LripInstance) -> dict[str, str]:
+    """Return the id of each part's customer."""
+    return {part.id: name for name, own in parts_of(instance).items() for part in own}
+
+
 def in_parts(instance: LripInstance) -> LripInstance:
     """Return the instance in which each part is a customer, and nothing is left to split."""
     return _cached(instance)[1] if instance.split_large_demands else instance

@@ -70,26 +70,37 @@ def notes(instance: LripInstance, solution: LripSolution) -> list[str]:
     return found
 
 
+def _route_volumes(instance: LripInstance, solution: LripSolution) -> list[float]:
+    volume = {customer.id: customer.volume for customer in instance.customers}
+    return [math.fsum(volume[stop] for stop in route.stops) for route in solution.routes]
+
+
+def route_fills(instance: LripInstance, solution: LripSolution) -> list[float]:
+    """Return each route's larger share of the two capacities, in percent, if there are any."""
+    types = vehicles_by_id(instance)
+    if all(min(own.capacity, own.volume_capacity) == math.inf for own in types.values()):
+        return []
+    vehicles = (types[route.vehicle] for route in solution.routes)
+    carried = route_loads(instance, solution), _route_volumes(instance, solution)
+    return [
+        100 * max(load / vehicle.capacity, volume / vehicle.volume_capacity)
+        for vehicle, load, volume in zip(vehicles, *carried, strict=True)
+    ]
+
+
 def _routes(instance: LripInstance, solution: LripSolution) -> Table:
-    """A route's fill is the larger of its shares of the two capacities."""
     routes = solution.routes
     types = vehicles_by_id(instance)
     vehicles = [types[route.vehicle] for route in routes]
-    volume = {customer.id: customer.volume for customer in instance.customers}
-    loads = route_loads(instance, solution)
-    volumes = [math.fsum(volume[stop] for stop in route.stops) for route in routes]
     columns: dict[str, Sequence[Cell]] = {"route": range(1, len(routes) + 1)}
     columns["depot"] = [route.depot for route in routes]
     if instance.vehicle_types:
         columns["vehicle"] = [vehicle.id for vehicle in vehicles]
-    columns["load"] = loads
-    if any(volume.values()):
-        columns["volume"] = volumes
-    if any(min(own.capacity, own.volume_capacity) < math.inf for own in types.values()):
-        columns["fill %"] = [
-            100 * max(load / vehicle.capacity, held / vehicle.volume_capacity)
-            for vehicle, load, held in zip(vehicles, loads, volumes, strict=True)
-        ]
+    columns["load"] = route_loads(instance, solution)
+    if any(customer.volume for customer in instance.customers):
+        columns["volume"] = _route_volumes(instance, solution)
+    if fills := route_fills(instance, solution):
+        columns["fill %"] = fills
     columns["length"] = route_lengths(instance, solution)
     if has_times(instance):
         calls = timetables(instance, solution)
