@@ -8,7 +8,8 @@ from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance
 from lrip_models.core.study import Study
 from lrip_models.core.table import Table
-from lrip_models.display.describing import result_tables, study_table, summary_table
+from lrip_models.display.describing import result_tables, summary_table
+from lrip_models.display.study_tables import study_table
 from lrip_models.errors import optional
 from lrip_models.formats.tables.flatten import tables_of
 

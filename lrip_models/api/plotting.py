@@ -12,6 +12,8 @@ from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.core.table import shown
 from lrip_models.display.drawings import drawings_of
+from lrip_models.display.messages import named_changes
+from lrip_models.display.notation import Notation
 from lrip_models.display.plots.canvas import Picture, literal
 from lrip_models.display.plots.front import draw_front
 from lrip_models.display.plots.network import draw_map
@@ -74,12 +76,13 @@ def plot(
         )
     figure = Picture()
     title = instance.name
+    notation = Notation(instance)
     axes = figure.add_subplot()
     axes.spines[["top", "right"]].set_visible(False)
     if front and kind == "front":
-        draw_front(axes, front)
+        draw_front(axes, front, notation)
     elif isinstance(given, Result) and kind == "progress":
-        draw_progress(axes, given)
+        draw_progress(axes, given, notation)
     else:
         if isinstance(given, Result):
             given = (
@@ -89,14 +92,15 @@ def plot(
             report = problem.check(instance, given)
             if report.objective is None:
                 raise InputError(f"the solution cannot be drawn: {report.violations[0]}")
-            title += f": cost {shown(report.objective)}"
+            title += f": cost {notation.money(report.objective)}"
             title += "" if report.tardiness is None else f", tardiness {shown(report.tardiness)}"
             title += "" if report.feasible else " (infeasible)"
             given = problem.complete(instance, given)
         if kind == "map":
-            draw_map(axes, drawings_of(instance).sketch(instance, given))
+            draw_map(axes, drawings_of(instance).sketch(instance, given), notation)
         elif given is not None:
             drawings_of(instance).plots[kind](axes, instance, given)
+    changes = named_changes(changes, notation)
     lines = [title, *[f"changes: {changes_in_words(changes)}"] * bool(changes)]
     axes.set_title("\n".join(literal(line, 90) for line in lines), loc="left")
     return figure

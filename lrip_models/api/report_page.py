@@ -1,20 +1,22 @@
 """The report as a page. It opens with the decision, and leaves out what would be empty."""
 
 from collections.abc import Iterator, Sequence
-from html import escape
+from dataclasses import replace
 
 from lrip_models.api.plotting import kinds_for, plot
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance, route_count, sites_of
-from lrip_models.core.table import Listed, Table
+from lrip_models.core.table import Table
 from lrip_models.display import describing, pages
-from lrip_models.display.comparison import Comparison
+from lrip_models.display.claims import in_words
+from lrip_models.display.comparison import Comparison, decision
 from lrip_models.display.drawings import drawings_of
-from lrip_models.display.page_map import map_html
+from lrip_models.display.notation import Notation
+from lrip_models.display.page_map import MAP_HELP, Maps
+from lrip_models.display.presenting import for_reading
 from lrip_models.display.sketch import Sketch
 
 MOST_SITES_IN_VECTORS = 1500
-MOST_NAMED_DEPOTS = 12
 
 
 def report_page(
@@ -26,54 +28,67 @@ def report_page(
     checks: describing.Facts,
 ) -> str:
     """`single` is the plan to show: the whole result, or one point of its front."""
+    notation = Notation(instance)
     sketch = drawings_of(instance).sketch(instance, single.solution)
-    warning = " warning" * (whole.status in ("infeasible", "unknown"))
-    lines = [pages.sentence_html(describing.in_words(whole)), *_decision(sketch, single)]
-    lines += [pages.sentence_html(comparison.sentence)] if comparison else []
-    costs = comparison.tables[0] if comparison else describing.costs_table(single.costs)
-    rest = [table for table in tables if table.title not in ("Costs", "Saving")]
+    lines = [in_words(whole, notation), *decision(instance, single, comparison)]
+    costs = comparison.costs if comparison else _costs(single)
+    rest = [for_reading(own, notation) for own in tables if own.title not in ("Costs", "Saving")]
+    to_serve = [for_reading(own, notation) for own in describing.cost_to_serve(instance, single)]
     said = {*whole.notes, *whole.warnings}
-    facts = [fact for fact in describing.result_facts(whole) if fact[1] not in said]
+    facts = [fact for fact in describing.result_facts(whole, notation) if fact[1] not in said]
     parts = [
-        f"<h1><bdi>{escape(whole.instance)}</bdi></h1><p>{whole.problem}: {whole.verdict}</p>",
+        pages.heading(whole.instance, f"{whole.problem}: {whole.verdict}"),
         pages.warnings_html(whole.warnings),
-        f'<div class="verdict{warning}">{"".join(f"<p>{line}</p>" for line in lines)}</div>',
-        f'<div class="scrolls">{pages.table_html(costs)}</div>' * bool(costs.rows),
-        pages.notes_html([*describing.plain_notes(whole), *describing.plain_notes(single)]),
-        *_maps(sketch, comparison),
+        pages.tiles(_key_figures(whole, sketch, comparison, notation)),
+        pages.verdict_html(lines, is_bad=whole.status in ("infeasible", "unknown")),
+        pages.section(for_reading(costs, notation)) * bool(single.costs),
+        *_maps(sketch, comparison, notation),
+        *_folded("Cost to serve", to_serve),
         *_pictures(instance, whole, single),
-        "<h2>Tables</h2>" * bool(rest),
-        *(pages.folded(table, len(table.rows) <= pages.OPEN_UP_TO) for table in rest),
+        *_folded("Tables", rest),
         f"<h2>Proof and checks</h2>{pages.facts_html([*facts, *checks])}",
         "<p>The plan was checked again when this page was written.</p>" * bool(checks),
+        pages.notes_html([*describing.plain_notes(whole), *describing.plain_notes(single)]),
     ]
     return pages.page(whole.instance, parts)
 
 
-def _decision(sketch: Sketch, result: Result) -> Iterator[str]:
-    if result.solution is not None and (routes := route_count(result.solution)):
-        depots = list(map(sketch.name, sketch.open_depots()))
-        names = pages.text_html(Listed.of(depots[:MOST_NAMED_DEPOTS])) + " and others" * (
-            len(depots) > MOST_NAMED_DEPOTS
-        )
-        yield (
-            f"It has {routes} route{'s' * (routes != 1)}, and {len(depots)} open "
-            f"depot{'s' * (len(depots) != 1)}: <strong>{names}</strong>."
-        )
+def _costs(result: Result) -> Table:
+    table = describing.costs_table(result.costs)
+    return replace(table, rows=[*table.rows, ("total", result.objective)], has_total=True)
 
 
-def _maps(sketch: Sketch, comparison: Comparison | None) -> Iterator[str]:
-    if comparison is None:
-        yield f"<h2>Map</h2>{map_html(sketch)}"
+def _key_figures(
+    result: Result, sketch: Sketch, comparison: Comparison | None, notation: Notation
+) -> Iterator[tuple[str, str]]:
+    if result.solution is None or result.front:
         return
-    yield "<h2>Before and after</h2>"
-    yield "<p>Customers who change depot have a yellow ring.</p>" * bool(comparison.moved)
-    maps = {"Before: the plan in use": comparison.before, "After": comparison.after}
+    yield f"cost{notation.a_year}", notation.money(result.objective)
+    if comparison:
+        yield "saving on the plan in use", notation.money(comparison.saving)
+    yield "open depots", f"{len(sketch.open_depots()):,}"
+    yield "routes", f"{route_count(result.solution):,}"
+
+
+def _folded(title: str, tables: Sequence[Table]) -> Iterator[str]:
+    yield f"<h2>{title}</h2>" * bool(tables)
+    for table in tables:
+        yield pages.caption_html(table) + pages.folded(table, len(table.rows) <= pages.OPEN_UP_TO)
+
+
+def _maps(sketch: Sketch, comparison: Comparison | None, notation: Notation) -> Iterator[str]:
+    maps = Maps(notation)
+    if comparison is None:
+        yield f"<h2>Map</h2>{MAP_HELP}{maps.html(sketch)}"
+        return
+    rings = "<p>Customers who change depot have a yellow ring.</p>" * bool(comparison.moved)
+    plans = {"Before: the plan in use": comparison.before, "After": comparison.after}
     sections = (
-        f"<section><h3>{title}</h3>{map_html(own, comparison.moved)}</section>"
-        for title, own in maps.items()
+        f"<section><h3>{title}</h3>{maps.html(own, comparison.moved)}</section>"
+        for title, own in plans.items()
     )
-    yield f'<div class="maps">{"".join(sections)}</div>'
+    yield f'<section class="whole"><h2>Before and after</h2>{rings}{MAP_HELP}'
+    yield f'<div class="maps">{"".join(sections)}</div></section>'
 
 
 def _pictures(instance: Instance, whole: Result, single: Result) -> Iterator[str]:

@@ -1,8 +1,5 @@
 """A result as one page, or as a workbook with the same tables."""
 
-import itertools
-import textwrap
-from collections.abc import Sequence
 from pathlib import Path
 
 from lrip_models.api.files import FilePath, SolutionSource, as_outcome, as_solution, stored_study
@@ -15,33 +12,18 @@ from lrip_models.core.result import Improvement, Result, status_of, with_details
 from lrip_models.core.schema import Instance, Solution
 from lrip_models.core.study import Study
 from lrip_models.core.suspicions import notes_on, warnings_on
-from lrip_models.core.table import Cell, Table
+from lrip_models.core.table import Table
 from lrip_models.display import describing
-from lrip_models.display.comparison import compared
+from lrip_models.display.comparison import compared, decision
 from lrip_models.display.drawings import drawings_of
 from lrip_models.display.geojson import features_of
+from lrip_models.display.notation import Notation
+from lrip_models.display.workbooks import write_tables
 from lrip_models.errors import InputError
 from lrip_models.formats.json_text import dump_json
 from lrip_models.formats.output import replacing, require_suffix
-from lrip_models.formats.tables.guarding import wrapped
-from lrip_models.formats.tables.workbook import LONGEST_TEXT
-from lrip_models.formats.tables.workbook_writing import write_workbook
 
 REPORT_SUFFIXES = (".html", ".htm", ".xlsx", ".geojson")
-
-
-def _continued(table: Table) -> Table:
-    """Text that is too long for one of Excel's cells goes on in the rows below."""
-
-    def parts(cell: Cell) -> Sequence[Cell]:
-        cell = wrapped(cell) if isinstance(cell, str) and cell else cell
-        too_long = isinstance(cell, str) and len(cell) > LONGEST_TEXT
-        return (
-            textwrap.wrap(str(cell), LONGEST_TEXT, break_on_hyphens=False) if too_long else [cell]
-        )
-
-    rows = [line for row in table.rows for line in itertools.zip_longest(*map(parts, row))]
-    return Table(table.title, table.columns, rows)
 
 
 def write_report(
@@ -89,15 +71,16 @@ def write_report(
     if plan is not None:
         before = _in_use(instance, as_solution(plan, instance))
     comparison = compared(instance, before, single) if before and single.solution else None
-    tables = [
-        *(comparison.tables if comparison else ()),
-        *describing.result_tables(instance, whole),
-    ]
-    tables += describing.result_tables(instance, single) if whole.front else []
+    tables = [comparison.costs, *comparison.tables] if comparison else []
+    tables += describing.plain_tables(instance, whole)
+    tables += describing.plain_tables(instance, single) if whole.front else []
     checks = describing.report_facts(report)[-2:] if report else []
     if suffix == ".xlsx":
-        summary = [describing.summary_table(whole), Table("Checks", ("check", "finding"), checks)]
-        write_workbook([_continued(table) for table in (*summary, *tables)], Path(path))
+        notation = Notation(instance)
+        summary = describing.summary_sheet(whole, notation, decision(instance, single, comparison))
+        tables += describing.cost_to_serve(instance, single)
+        tables.append(Table("Checks", ("check", "finding"), checks))
+        write_tables(summary, tables, notation, Path(path))
         return
     if suffix == ".geojson":
         features = features_of(drawings_of(instance).sketch(instance, single.solution))

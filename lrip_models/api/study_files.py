@@ -1,23 +1,23 @@
 """A study as a page with its maps, a workbook, a CSV file, a picture or JSON."""
 
-from html import escape
+from dataclasses import replace
 from pathlib import Path
 
 from lrip_models.api.changes import changed
 from lrip_models.api.files import FilePath
 from lrip_models.core.fingerprint import fingerprint
-from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.schema import Instance
-from lrip_models.core.study import Scenario, Study
-from lrip_models.core.table import Cell, Listed, Table, shown
-from lrip_models.display import describing, pages
-from lrip_models.display.drawings import drawings_of
-from lrip_models.display.page_map import map_html
+from lrip_models.core.study import Study
+from lrip_models.core.table import Table
+from lrip_models.display import describing
+from lrip_models.display.notation import Notation
+from lrip_models.display.study_findings import findings
+from lrip_models.display.study_tables import further_tables, main_tables, study_table
+from lrip_models.display.workbooks import write_tables
 from lrip_models.errors import InputError
 from lrip_models.formats.json_text import write_json
 from lrip_models.formats.output import replacing, require_suffix
 from lrip_models.formats.tables.csv_files import csv_text
-from lrip_models.formats.tables.workbook_writing import write_workbook
 
 STUDY_SUFFIXES = (".html", ".htm", ".xlsx", ".csv", ".json", ".png", ".svg", ".pdf")
 
@@ -25,23 +25,26 @@ STUDY_SUFFIXES = (".html", ".htm", ".xlsx", ".csv", ".json", ".png", ".svg", ".p
 def write_study(instance: Instance, study: Study, path: FilePath) -> None:
     """Write a study in the format that the path's suffix names."""
     suffix = require_suffix(path, "a study", STUDY_SUFFIXES)
-    table = describing.study_table(study)
     instance = _as_studied(instance, study)
-    facts = describing.study_facts(study)
     if suffix == ".json":
         write_json(study.model_dump(mode="json"), path)
     elif suffix == ".xlsx":
-        remarks = [Table("Input", ("item", "value"), facts)] * bool(facts)
-        tables = [*remarks, table] if study.warnings else [table, *remarks]
-        write_workbook([*tables, *_parts(instance, study)], Path(path))
-    elif suffix in (".csv", ".html", ".htm"):
-        text = _as_csv(table, facts) if suffix == ".csv" else _page(instance, study)
+        _write_workbook(instance, study, Path(path))
+    elif suffix == ".csv":
+        text = _as_csv(study_table(study), describing.study_facts(study))
         with replacing(path) as draft:
-            draft.write_bytes(text.encode("utf-8-sig" if suffix == ".csv" else "utf-8"))
+            draft.write_bytes(text.encode("utf-8-sig"))
+    elif suffix in (".html", ".htm"):
+        from lrip_models.api.study_page import study_page  # loads Matplotlib
+
+        text = study_page(instance, study)
+        with replacing(path) as draft:
+            draft.write_bytes(text.encode())
     else:
         from lrip_models.api.plotting import save
+        from lrip_models.display.plots.study import study_figure
 
-        save(study.plot(), path)
+        save(study_figure(study, Notation(instance)), path)
 
 
 def _as_studied(instance: Instance, study: Study) -> Instance:
@@ -65,61 +68,34 @@ def _as_csv(table: Table, facts: describing.Facts) -> str:
     return csv_text([header, *([*row, *extra] for row in table.rows)])
 
 
+def _write_workbook(instance: Instance, study: Study, path: Path) -> None:
+    notation = Notation(instance)
+    facts = describing.study_facts(study)
+    facts += [("finding", text) for text in findings(study, notation)]
+    facts.sort(key=lambda fact: fact[0] == "note")
+    tables = [*main_tables(study, notation), *further_tables(study, notation)]
+    tables += [study_table(study, notation), *_parts(instance, study)]
+    write_tables(Table("Summary", ("item", "value"), facts), tables, notation, path)
+
+
 def _parts(instance: Instance, study: Study) -> list[Table]:
-    """Return the results' tables, each with the rows of all scenarios."""
-    records: dict[str, list[dict[str, Cell]]] = {}
-    for scenario in study.scenarios:
+    """Return the results' tables, each with the rows of all scenarios and of the best plans."""
+    others = [own for own in (study.best, study.baseline) if own and own not in study.scenarios]
+    parts: dict[str, list[tuple[str, Table]]] = {}
+    for scenario in [*study.scenarios, *others]:
         own = changed(instance, scenario.changes, scenario.name)
-        for table in describing.result_tables(own, scenario.result):
-            rows = ({"scenario": scenario.name, **record} for record in table.records())
-            records.setdefault(table.key, []).extend(rows)
-    return [Table.of_records(key, rows) for key, rows in records.items()]
+        for tables in describing.plain_tables, describing.cost_to_serve:
+            for table in tables(own, scenario.result):
+                parts.setdefault(table.key, []).append((scenario.name, table))
+    return [_stacked(key, own) for key, own in parts.items()]
 
 
-def _page(instance: Instance, study: Study) -> str:
-    """Return a study as HTML: its conclusion, table and plot, and a map of each scenario."""
-    maps = []
-    for scenario in [*filter(None, [study.plan]), *study.scenarios]:
-        result = scenario.result
-        own = changed(instance, scenario.changes, scenario.name)
-        body = f"<p>{pages.sentence_html(describing.in_words(result))}</p>"
-        if result.solution is not None:
-            body += map_html(drawings_of(own).sketch(own, result.solution))
-        maps.append(f"<section><h3>{pages.sentence_html(scenario.name)}</h3>{body}</section>")
-    parts = [
-        f"<h1><bdi>{escape(study.instance)}</bdi></h1><p>{len(study.scenarios)} scenarios</p>",
-        pages.warnings_html(study.warnings),
-        f'<div class="verdict"><p>{_conclusion(study)}</p></div>',
-        f'<div class="scrolls">{pages.table_html(describing.study_table(study))}</div>',
-        pages.notes_html(describing.plain_notes(study)),
-        pages.picture_html(study.plot(), "cost by scenario"),
-        "<h2>Maps</h2><p>What is proven of a plan holds within its own scenario.</p>",
-        f'<div class="maps">{"".join(maps)}</div>',
+def _stacked(key: str, parts: list[tuple[str, Table]]) -> Table:
+    """Rows of totals are left out, so that a pivot table counts nothing twice."""
+    records = [
+        {"scenario": name, **record}
+        for name, table in parts
+        for record in table.records()[: -1 if table.has_total else None]
     ]
-    return pages.page(study.instance, parts)
-
-
-def _conclusion(study: Study) -> str:
-    sentences = []
-    if study.changes:
-        changes = pages.sentence_html(changes_in_words(study.changes))
-        sentences.append(f"In every scenario, the instance's file was changed: {changes}.")
-    solved = [scenario for scenario in study.scenarios if scenario.result.objective is not None]
-    best = min(solved, key=lambda scenario: scenario.result.objective or 0.0, default=None)
-    sentences.append(_cheapest(best) if best else "No scenario has a plan.")
-    proven = sum(s.result.status in ("optimal", "infeasible") for s in study.scenarios)
-    sentences.append(f"Of the {len(study.scenarios)} results, {proven} are proven.")
-    if cut := sum(scenario.result.interrupted for scenario in study.scenarios):
-        sentences.append(f"The study was interrupted, which cut {cut} of them short.")
-    return " ".join(sentences)
-
-
-def _cheapest(best: Scenario) -> str:
-    text = f"The cheapest scenario is {pages.sentence_html(best.name)}. It costs "
-    text += f"{shown(best.result.objective)}, with {pages.text_html(Listed.of(best.depots))} open."
-    if best.difference is not None:
-        way = "more" if best.difference > 0 else "less"
-        text += f" That is {shown(abs(best.difference))} {way} than the plan in use."
-    if broken := describing.broken_rules(best):
-        text += f" In that scenario, the plan in use breaks a rule: {pages.sentence_html(broken)}."
-    return text
+    money = [column for _, table in parts for column in table.money]
+    return replace(Table.of_records(key, records), money=money, caption=parts[0][1].caption)

@@ -127,7 +127,7 @@ def validate(
     report = lm.validate(data, given, model_check=model_check, model=common.built(model, data))
     if output:
         lm.write(report, output)
-    print_report(report)
+    print_report(data, report)
     raise typer.Exit(0 if report.feasible else common.NO_SOLUTION)
 
 

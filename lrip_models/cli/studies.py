@@ -35,9 +35,8 @@ def scenarios(
     from rich.console import Console
 
     from lrip_models.api.study_files import STUDY_SUFFIXES
-    from lrip_models.display.describing import study_facts, study_table
     from lrip_models.display.progress import showing_progress
-    from lrip_models.display.terminal import print_facts, print_table
+    from lrip_models.display.terminal import print_study
 
     for path in (outputs := output or []):
         require_suffix(path, "a study", STUDY_SUFFIXES)
@@ -56,9 +55,7 @@ def scenarios(
             threads=threads,
             progress=listener,
         )
-    table = study_table(study)
-    print_facts(Console(), study_facts(study))
-    print_table(Console(width=None if sys.stdout.isatty() else 200), table, len(table.rows))
+    print_study(Console(width=None if sys.stdout.isatty() else 200), data, study)
     for path in outputs:
         lm.write_report(data, study, path)
         print(f"Wrote {path}")

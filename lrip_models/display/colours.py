@@ -2,6 +2,8 @@
 
 INK = "#1c2430"
 FAINT = "#aab3bf"
+SEA = "#e3eef6"
+LAND = "#fbfaf6"
 LATE = "#c0392b"
 _COLOURS = (
     *("#2a6ebb", "#e08214", "#1b9e77", "#8e44ad", "#d6457b", "#7f8c2b"),

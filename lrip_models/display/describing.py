@@ -1,6 +1,6 @@
 """What there is to say about a result, for a terminal, a page and a workbook alike."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from lrip_models.core.front import Point
 from lrip_models.core.problem import problem_of
@@ -8,15 +8,15 @@ from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.report import ModelCheck, Report, Violation
 from lrip_models.core.result import OWN_BOUND, SCOPE_WORDS, Result
 from lrip_models.core.schema import Instance, sites_of
-from lrip_models.core.study import Scenario, Study
-from lrip_models.core.table import Cell, Listed, Table, shown
+from lrip_models.core.study import Study
+from lrip_models.core.table import Cell, Formatted, Table, shown
+from lrip_models.display.claims import MODEL_SCOPE, in_words
+from lrip_models.display.messages import readable
+from lrip_models.display.notation import PLAIN, Notation
+from lrip_models.display.presenting import with_names
 
 Facts = list[tuple[str, str]]
 
-MODEL_SCOPE = (
-    "The status, bound and gap hold for the changed model only. Without its changes, the instance "
-    "may have other plans, and cheaper ones."
-)
 _SUMMARY = (
     *("instance", "problem", "method", "status", "objective", "lower_bound", "gap", "bound_scope"),
     *("bound_source", "certificate", "net_gap", "tardiness", "complete", "proven_up_to"),
@@ -24,9 +24,9 @@ _SUMMARY = (
 )
 
 
-def result_facts(result: Result) -> Facts:
+def result_facts(result: Result, notation: Notation = PLAIN) -> Facts:
     """List a result's figures, who proved its bound, and how the run went, with labels."""
-    facts = _front_facts(result, result.front) if result.front else _plan_facts(result)
+    facts = _front_facts(result, result.front) if result.front else _plan_facts(result, notation)
     if result.bound_source is not None:
         facts.append(("proven by", _prover(result.bound_source)))
     if result.certificate is not None:
@@ -43,19 +43,24 @@ def result_facts(result: Result) -> Facts:
     if result.model_check:
         facts.append(("model check", _in_model(result.model_check)))
     if result.improvement:
-        facts.append(("better found", f"{shown(result.improvement.objective)} (not shown below)"))
+        facts.append(
+            (
+                "better found",
+                f"{notation.exact_money(result.improvement.objective)} (not shown below)",
+            )
+        )
     if result.reason:
-        facts.append(("reason", result.reason))
+        facts.append(("reason", readable(result.reason, notation)))
     if result.interrupted:
         facts.append(("note", "Interrupted: this is the best result so far."))
     return [*_caveats(result), *facts, *_notes(result)]
 
 
-def _plan_facts(result: Result) -> Facts:
+def _plan_facts(result: Result, notation: Notation) -> Facts:
     scope = SCOPE_WORDS[result.bound_scope]
     return [
-        ("objective", shown(result.objective)),
-        ("lower bound", shown(result.lower_bound) + scope),
+        ("objective", notation.exact_money(result.objective)),
+        ("lower bound", notation.exact_money(result.lower_bound) + scope),
         ("gap", "-" if result.gap is None else f"{result.gap:.3%}{scope}"),
     ]
 
@@ -108,88 +113,30 @@ def summary_table(result: Result) -> Table:
     return Table("Summary", ("item", "value"), [row for row in rows if row[1] is not None])
 
 
-def in_words(result: Result) -> str:
-    """Say what the status and the gap mean, to someone who knows neither word."""
-    proof = " The proof has a certificate, which anyone can recheck." * bool(result.certificate)
-    text = _claim(result) + f" {MODEL_SCOPE}" * (result.bound_scope == "model")
-    if result.limits:
-        text += f" They also assume that {' and that '.join(result.limits.values())}."
-    if result.changes:
-        text = f"The instance's file was changed: {changes_in_words(result.changes)}. {text}"
-    return text + proof
-
-
-def _claim(result: Result) -> str:
-    changed = " with these changes" * bool(result.changes)
-    if result.status == "infeasible":
-        start = f"No plan{changed} can meet all the rules"
-        if result.violations:
-            start = "The given plan breaks a rule"
-        scope = " of the changed model" * (result.bound_scope == "model")
-        return f"{start}{scope}: {result.reason}."
-    if result.front:
-        return _front_claim(result, result.front, changed)
-    return _plan_claim(result, changed)
-
-
-def _front_claim(result: Result, front: Sequence[Point], changed: str) -> str:
-    """Say how much of a front is proven complete, and how far its points may be from the best."""
-    start = f"There are {len(front)} plans here, each less late and dearer than the one before. "
-    if result.complete:
-        return start + (
-            f"It is proven that no other plan{changed} is better than any of them in one "
-            "respect and as good in the other."
-        )
-    if gaps := [point.gap for point in front if point.gap is not None]:
-        start += (
-            f"No plan{changed} that is as punctual as one of them is more than "
-            f"{max(gaps):.2%} cheaper. "
-        )
-    if result.proven_up_to is not None:
-        return start + (
-            f"Up to a cost of {shown(result.proven_up_to)} it is proven that none is "
-            "missing; beyond that, better plans may exist."
-        )
-    return start + "Other plans, and better ones, may exist."
-
-
-def _plan_claim(result: Result, changed: str) -> str:
-    """Say what a plan costs, among which plans its bound holds, and what could still be saved."""
-    if result.objective is None:
-        cause = f": {result.reason}" if result.reason else ""
-        return f"There is no plan to show{cause}. That does not mean that there is none."
-    start = f"This plan costs {shown(result.objective)}. "
-    rivals = "no plan"
-    if result.bound_scope == "plan":
-        rivals = "no routing of these docks, assignments and shipments"
-    elif result.bound_scope == "model":
-        rivals = "no plan that the changed model allows"
-    elif result.tardiness is not None and result.method == "certify":
-        rivals = "no plan that is as punctual"
-    elif result.tardiness is not None:
-        rivals = "no plan within the run's limits"
-    if result.lower_bound is None or result.gap is None:
-        return start + "Nothing is proven about how much a better one might save."
-    rivals += changed
-    claim = f"It is proven that {rivals} costs less."
-    if result.status != "optimal":
-        saving = f"{shown(result.objective - result.lower_bound)}, or {result.gap:.2%}"
-        claim = (
-            f"It is proven that {rivals} costs less than {shown(result.lower_bound)}, so at "
-            f"most {saving}, could still be saved."
-        )
-    if result.bound_scope == "plan":
-        claim += " Other docks, assignments or shipments may give a lower total."
-    return start + claim
-
-
-def report_facts(report: Report) -> Facts:
+def report_facts(report: Report, notation: Notation = PLAIN) -> Facts:
     return [
-        ("objective", shown(report.objective)),
+        ("objective", notation.exact_money(report.objective)),
         *([] if report.tardiness is None else [("tardiness", shown(report.tardiness))]),
         ("changed model" if report.scope == "model" else "plain check", _count(report.violations)),
         ("model check", _in_model(report.model_check)),
     ]
+
+
+def summary_sheet(result: Result, notation: Notation, decision: Sequence[str]) -> Table:
+    """Return the summary for a workbook, which opens with the sentences."""
+    figures: dict[str, Cell] = {}
+    for key in (key for key in _SUMMARY if getattr(result, key) is not None):
+        value = getattr(result, key)
+        if key in ("objective", "lower_bound", "proven_up_to"):
+            (value,) = notation.column([value], "money")
+        elif key.endswith("gap"):
+            value = Formatted.of(value, f"{value:.2%}", "0.00%")
+        elif key == "runtime":
+            value = Formatted.of(value, shown(value), '0.0 "s"')
+        figures[key] = readable(value, notation) if key == "reason" else value
+    words = [("in words", in_words(result, notation)), *(("decision", own) for own in decision)]
+    rows = [*_caveats(result), *words, *figures.items(), *_notes(result)]
+    return Table("Summary", ("item", "value"), rows)
 
 
 def points_table(report: Report) -> Table:
@@ -220,7 +167,7 @@ def violations_table(title: str, violations: Sequence[Violation]) -> Table:
     )
 
 
-def result_tables(instance: Instance | None, result: Result) -> list[Table]:
+def plain_tables(instance: Instance | None, result: Result) -> list[Table]:
     """Return the tables that have rows: violations, costs, stages, the front and the plan."""
     tables = [violations_table("Violations", result.violations), costs_table(result.costs)]
     stages = [
@@ -238,62 +185,19 @@ def result_tables(instance: Instance | None, result: Result) -> list[Table]:
     if instance is not None and result.solution is not None and not result.front:
         tables += problem_of(instance).tables(instance, result.solution)
     tables += [Table.of_records(key, records) for key, records in result.details.items()]
+    return [table for table in tables if table.rows]
+
+
+def result_tables(instance: Instance | None, result: Result) -> list[Table]:
+    """Return those tables with names beside the ids, as data frames have them."""
     names = {site.id: site.name for site in (sites_of(instance) if instance else ()) if site.name}
-    return [_with_names(table, names) for table in tables if table.rows]
+    return [with_names(table, names) for table in plain_tables(instance, result)]
 
 
-def _with_names(table: Table, names: Mapping[str, str]) -> Table:
-    """Put names beside the ids, which stay, so that routes can be read back."""
-    columns = list(table.columns)
-    rows = [list(row) for row in table.rows]
-    for place, column in reversed(list(enumerate(table.columns)) if names else ()):
-        if column in ("depot", "dock", "site", "stops", "customers"):
-            cells = [_named(row[place], names) for row in rows]
-            if cells != [row[place] for row in rows]:
-                columns.insert(
-                    place + 1, f"{column.removesuffix('s')} name{'s' * (column[-1] == 's')}"
-                )
-                for row, cell in zip(rows, cells, strict=True):
-                    row.insert(place + 1, cell)
-    return Table(table.title, columns, rows)
-
-
-def _named(cell: Cell, names: Mapping[str, str]) -> Cell:
-    if not isinstance(cell, Listed):
-        return names.get(str(cell), cell)
-    ids = [part[1:-1].replace('""', '"') if part[0] == '"' else part for part in cell.parts]
-    return Listed.of([names.get(name, name) for name in ids]) if names.keys() & ids else cell
-
-
-def study_table(study: Study) -> Table:
-    """Give each scenario a row, after that of the plan in use, with its costs by kind."""
-    scenarios = [*filter(None, [study.plan]), *study.scenarios]
-    costs = [scenario.result.costs for scenario in scenarios]
-    kinds = dict.fromkeys(kind for own in costs for kind, cost in own.items() if cost)
-    records: list[dict[str, Cell]] = [
-        {
-            "scenario": scenario.name,
-            "status": status_of_scenario(scenario),
-            "cost": scenario.result.objective,
-            "difference": scenario.difference,
-            **{kind.replace("_", " "): own.get(kind) for kind in kinds},
-            "routes": scenario.routes,
-            "gap %": scenario.result.gap and round(100 * scenario.result.gap, 4),
-            "open depots": Listed.of(scenario.depots) or None,
-            "reason": scenario.result.reason,
-            "the plan in use breaks": broken_rules(scenario),
-        }
-        for scenario, own in zip(scenarios, costs, strict=True)
-    ]
-    return Table.of_records("scenarios", records).without_empty_columns()
-
-
-def status_of_scenario(scenario: Scenario) -> str:
-    return scenario.result.status + ", cut short" * scenario.result.interrupted
-
-
-def broken_rules(scenario: Scenario) -> str | None:
-    """Say where the plan in use breaks a rule of this scenario."""
-    if not (violations := scenario.plan_violations):
-        return None
-    return f"{violations[0]}" + f" (and {len(violations) - 1} more)" * (len(violations) > 1)
+def cost_to_serve(instance: Instance, result: Result) -> list[Table]:
+    """Return the cost by depot, route and customer, if the problem can split it."""
+    problem = problem_of(instance)
+    if not problem.cost_to_serve or result.solution is None or result.objective is None:
+        return []
+    solution = problem.complete(instance, result.solution)
+    return problem.cost_to_serve(instance, solution, result.costs, result.objective)

@@ -22,7 +22,7 @@ def features_of(sketch: Sketch) -> Data:
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
     def point(key: SiteKey) -> Position:
-        x, y = sketch.at[key]
+        x, y = sketch.sites[key].x, sketch.sites[key].y
         return _wrapped(x) if sketch.on_a_sphere else x, y
 
     features = [feature("Point", point(key), own) for key, own in site_figures(sketch).items()]

@@ -1,4 +1,11 @@
 "use strict";
+// What is folded away is printed too.
+addEventListener("beforeprint", () => {
+  const closed = [...document.querySelectorAll("details:not([open])")];
+  for (const part of closed) part.open = true;
+  addEventListener("afterprint", () => closed.forEach((part) => { part.open = false; }), { once: true });
+});
+
 for (const map of document.querySelectorAll(".map")) {
   const svg = map.querySelector("svg"), tip = map.querySelector(".tip"), box = svg.viewBox.baseVal;
   const whole = { x: box.x, y: box.y, width: box.width, height: box.height };
@@ -6,10 +13,23 @@ for (const map of document.querySelectorAll(".map")) {
   const pixel = () => 1 / svg.getScreenCTM().a;
   const place = (x, y) => new DOMPoint(x, y).matrixTransform(svg.getScreenCTM().inverse());
 
+  function keepScale() {
+    const scale = svg.querySelector(".scale");
+    if (!scale) return;
+    const most = box.width * scale.dataset.length / 5, power = 10 ** Math.floor(Math.log10(most));
+    const length = power * ([5, 2].find((step) => step * power <= most) || 1), margin = box.width / 50;
+    scale.setAttribute("transform", `translate(${box.x + margin} ${box.y + box.height - margin})`);
+    scale.firstChild.setAttribute("d", `M0 0h${length / scale.dataset.length}`);
+    scale.lastChild.textContent = `${length.toLocaleString("en")} ${scale.dataset.unit}`;
+  }
+
   // Names keep their size, and one that would cover another waits until there is room.
   function keepSizes() {
     if (!svg.clientWidth) return;
     svg.style.setProperty("--pixel", pixel());
+    // Dots shrink on a small map, so that the routes show, and grow as it is zoomed.
+    svg.style.setProperty("--marks", Math.min(2, Math.max(0.65, pixel() ** -0.5)));
+    keepScale();
     const names = [...svg.querySelectorAll(".hub text"), ...[...svg.querySelectorAll(".site text")].reverse()];
     const taken = [];
     for (const [name, a] of names.map((name) => [name, name.getBoundingClientRect()])) {
@@ -38,6 +58,7 @@ for (const map of document.querySelectorAll(".map")) {
     } else {
       box.x -= (event.x - last.x) * pixel();
       box.y -= (event.y - last.y) * pixel();
+      keepScale();
     }
   }
 

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import resources
 from typing import TYPE_CHECKING
@@ -12,8 +12,13 @@ from typing import TYPE_CHECKING
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance
 from lrip_models.core.study import Study
-from lrip_models.core.table import Listed, Table, shown
+from lrip_models.core.table import Cell, Listed, Table, shown
 from lrip_models.display import describing
+from lrip_models.display.claims import in_words
+from lrip_models.display.notation import Notation
+from lrip_models.display.presenting import for_reading
+from lrip_models.display.study_findings import findings
+from lrip_models.display.study_tables import main_tables
 from lrip_models.formats.tables.flatten import unchecked_tables
 
 if TYPE_CHECKING:
@@ -24,6 +29,9 @@ NOTEBOOK_COLUMNS = 14
 _RIGHT_TO_LEFT = re.compile(
     "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]+(?:[ \u200c][\u0590-\u08ff]+)*"
 )
+MOST_COLUMNS = 13
+NARROW_COLUMNS = 4  # so many fit a phone side by side
+LONG_TEXT = 24  # letters; longer text may be broken anywhere
 OPEN_UP_TO = 40  # rows; a longer table starts folded
 
 
@@ -53,28 +61,74 @@ def picture_html(figure: "Figure", title: str, crowded: bool = False) -> str:
 
 def table_html(table: Table, most_rows: int | None = None, most_columns: int | None = None) -> str:
     """Write a table with its numbers on the right, and give its size if part is left out."""
-    sides = ["right" if numeric else "left" for numeric in table.numeric_columns()][:most_columns]
-
-    def row(tag: str, cells: Iterable[str]) -> str:
-        pairs = zip(sides, cells, strict=False)
-        tags = (f'<{tag} style="text-align:{s}">{text_html(c)}</{tag}>' for s, c in pairs)
-        return f"<tr>{''.join(tags)}</tr>"
-
     rows = table.rows[:most_rows]
-    body = "\n".join(row("td", map(shown, cells)) for cells in rows)
-    whole = len(rows) == len(table.rows) and len(sides) == len(table.columns)
+    places = range(len(table.columns))[:most_columns]
+    # More columns than a sheet of paper holds go on in another table.
+    parts = [places[n : n + MOST_COLUMNS - 1] for n in range(1, len(places), MOST_COLUMNS - 1)]
+    html = "".join(_columns_html(table, rows, [0, *part]) for part in parts or [range(0)])
+    whole = len(rows) == len(table.rows) and len(places) == len(table.columns)
     rest = "" if whole else f"<p>of {len(table.rows)} rows and {len(table.columns)} columns</p>"
-    return f"<table><thead>{row('th', table.columns)}</thead><tbody>\n{body}</tbody></table>{rest}"
+    return html + rest
+
+
+def _columns_html(table: Table, rows: Sequence[Sequence[Cell]], places: Sequence[int]) -> str:
+    """A cell of a wide table knows its heading, which a narrow screen shows above it."""
+    is_wide = len(places) > NARROW_COLUMNS
+    right = {n for n in places if any(isinstance(row[n], float) for row in rows)}
+    right |= {n for n, numeric in enumerate(table.numeric_columns()) if numeric}
+    labels = {n: f' data-h="{escape(table.columns[n])}"' * is_wide for n in places}
+
+    def cell(value: Cell, place: int) -> str:
+        text = shown(value)
+        kind = "n" if place in right else "long" * (len(text) > LONG_TEXT)
+        kind += " none" * (value is None)
+        style = f' class="{kind}"' * bool(kind)
+        return f"<td{style}{labels[place]}>{text_html(text)}</td>"
+
+    starts = ["<tr>"] * len(rows)
+    if table.has_total and len(rows) == len(table.rows):
+        starts[-1] = '<tr class="total">'
+    body = "\n".join(
+        f"{start}{''.join(cell(row[n], n) for n in places)}</tr>"
+        for start, row in zip(starts, rows, strict=True)
+    )
+    tags = {n: '<th class="n">' if n in right else "<th>" for n in places}
+    head = "".join(f"{tags[n]}{text_html(table.columns[n])}</th>" for n in places)
+    start = '<table class="wide">' if is_wide else "<table>"
+    return f"{start}<thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"
 
 
 def folded(table: Table, is_open: bool, *most: int) -> str:
-    title = f"{escape(table.title)} ({len(table.rows)})"
+    title = f"{escape(table.title)} ({len(table.rows) - table.has_total})"
     body = table_html(table, *most)
     return f"<details{' open' * is_open}><summary>{title}</summary>{body}</details>"
 
 
+def caption_html(table: Table) -> str:
+    return f'<p class="hint">{escape(table.caption)}</p>' * bool(table.caption)
+
+
+def section(table: Table) -> str:
+    body = f'{caption_html(table)}<div class="scrolls">{table_html(table)}</div>'
+    return f"<h2>{escape(table.title)}</h2>{body}"
+
+
+def heading(title: str, below: str) -> str:
+    return f"<h1><bdi>{escape(title)}</bdi></h1><p>{escape(below)}</p>"
+
+
+def tiles(figures: Iterable[tuple[str, str]]) -> str:
+    items = "".join(f"<div><dt>{escape(k)}</dt><dd>{text_html(v)}</dd></div>" for k, v in figures)
+    return f'<dl class="tiles">{items}</dl>' * bool(items)
+
+
+def verdict_html(paragraphs: Iterable[str], is_bad: bool = False) -> str:
+    text = "".join(f"<p>{sentence_html(own)}</p>" for own in paragraphs)
+    return f'<div class="verdict{" warning" * is_bad}">{text}</div>'
+
+
 def facts_html(facts: describing.Facts) -> str:
-    cell = '<{0} style="text-align:left">{1}</{0}>'.format
+    cell = '<{0} class="long" style="text-align:left">{1}</{0}>'.format
     rows = (
         f"<tr>{cell('th', escape(label))}{cell('td', sentence_html(text))}</tr>"
         for label, text in facts
@@ -89,7 +143,9 @@ def warnings_html(warnings: Iterable[str]) -> str:
 
 def notes_html(notes: Iterable[str]) -> str:
     items = "".join(f"<li>{sentence_html(note)}</li>" for note in dict.fromkeys(notes))
-    return f'<ul class="notes">{items}</ul>' * bool(items)
+    return f'<details class="notes"><summary>Notes</summary><ul>{items}</ul></details>' * bool(
+        items
+    )
 
 
 def instance_fragment(instance: Instance) -> str:
@@ -98,20 +154,23 @@ def instance_fragment(instance: Instance) -> str:
 
 
 def result_fragment(instance: Instance | None, result: Result) -> str:
-    tables = describing.result_tables(instance, result)
+    notation = Notation(instance)
+    tables = [for_reading(own, notation) for own in describing.plain_tables(instance, result)]
     return in_jupyter(
         f"<b>{escape(result.instance)}: {result.verdict}</b>",
-        f"<p>{escape(describing.in_words(result))}</p>",
-        facts_html(describing.result_facts(result)),
+        f"<p>{escape(in_words(result, notation))}</p>",
+        facts_html(describing.result_facts(result, notation)),
         *(folded(table, table.title in ("Routes", "Front"), 2 * NOTEBOOK_ROWS) for table in tables),
     )
 
 
 def study_fragment(study: Study) -> str:
+    notation = Notation(study._origin.instance)
     return in_jupyter(
         f"<b>{escape(study.instance)}</b>",
         facts_html(describing.study_facts(study)),
-        table_html(describing.study_table(study)),
+        verdict_html(findings(study, notation)),
+        *(folded(for_reading(own, notation), True) for own in main_tables(study, notation)),
     )
 
 

@@ -10,8 +10,10 @@ import numpy as np
 from lrip_models.core.distance import Distance
 from lrip_models.core.distance_matrix import distance_matrix
 from lrip_models.core.schema import Site
+from lrip_models.display.land import Region
 
 MOST_SITES_TO_PLACE = 2500
+MARGINS = 1.2  # a map's extent, over that of its sites
 SiteKey = str | tuple[str, str]  # its id, or a kind and its id where ids may clash
 KeyT = TypeVar("KeyT", bound=SiteKey)
 Position = tuple[float, float]
@@ -75,22 +77,53 @@ class Sketch:
         paths = (path.sites for layer in self.layers for path in layer.paths)
         return {site: sites[0] for sites in paths for site in sites if site in customers}
 
+    def shades(self) -> dict[SiteKey, int]:
+        """Return each site's colour. A customer has that of its route."""
+        routes = {s: p.colour for layer in self.layers for p in layer.paths for s in p.sites}
+        return {
+            key: routes.get(key, -1) if marks.shape == "dot" else number
+            for marks in self.marks
+            for key, number in marks.colours.items()
+        }
+
     @cached_property
     def at(self) -> dict[SiteKey, Position]:
         sites = list(self.sites.values())
+        if self.on_a_sphere:
+            longitudes = _side_by_side([site.x for site in sites])
+            return {site.id: (x, site.y) for site, x in zip(sites, longitudes, strict=True)}
         if self.has_coordinates:
             return {site.id: (site.x, site.y) for site in sites}
         return dict(zip(self.sites, _laid_out(sites, self.distance), strict=True))
 
-    @property
+    @cached_property
     def aspect(self) -> float:
         """How much longer a step in y is drawn than one in x."""
-        middle = sum(y for _, y in self.at.values()) / len(self.at)
+        ys = [y for _, y in self.at.values()]
+        middle = (min(ys) + max(ys)) / 2
         return 1 / max(0.05, math.cos(math.radians(middle))) if self.on_a_sphere else 1.0
+
+    def view(self, flattest: float, tallest: float) -> Region:
+        """Return a frame around the sites, drawn with a height of so many times its width."""
+        xs, ys = zip(*self.at.values(), strict=True)
+        wide = MARGINS * (max(xs) - min(xs))
+        high = MARGINS * (max(ys) - min(ys)) * self.aspect
+        wide = max(wide, high / tallest) or 1.0
+        high = max(high, wide * flattest) / self.aspect
+        x, y = (max(xs) + min(xs)) / 2, (max(ys) + min(ys)) / 2
+        return Region(x - wide / 2, y - high / 2, x + wide / 2, y + high / 2)
 
 
 def id_of(key: SiteKey) -> str:
     return key if isinstance(key, str) else key[-1]
+
+
+def _side_by_side(longitudes: Sequence[float]) -> list[float]:
+    """Cut the globe at the widest gap, so that sites across the date line stay neighbours."""
+    wrapped = [x if abs(x) <= 180 else (x + 180) % 360 - 180 for x in longitudes]
+    ordered = np.sort(wrapped)
+    west = ordered[np.argmax(np.diff(ordered, prepend=ordered[-1] - 360))]
+    return [x + 360 * bool(x < west) for x in wrapped]
 
 
 def _laid_out(sites: Sequence[Site], distance: Distance) -> list[Position]:

@@ -10,10 +10,15 @@ from rich.text import Text
 from lrip_models.core.report import Report
 from lrip_models.core.result import Result
 from lrip_models.core.schema import Instance
+from lrip_models.core.study import Study
 from lrip_models.core.table import Table, shown
 from lrip_models.core.verification import Verification
 from lrip_models.display import describing
 from lrip_models.display.exhibits import Exhibit
+from lrip_models.display.notation import Notation
+from lrip_models.display.presenting import for_reading
+from lrip_models.display.study_findings import findings
+from lrip_models.display.study_tables import main_tables
 
 MOST_ROWS = 60
 _COLOURS = {"optimal": "green", "feasible": "green", "infeasible": "red", "unknown": "yellow"}
@@ -21,23 +26,36 @@ _COLOURS = {"optimal": "green", "feasible": "green", "infeasible": "red", "unkno
 
 def print_result(instance: Instance, result: Result, verbose: bool) -> None:
     console = _headed(result.instance, result.verdict, _COLOURS[result.status])
-    print_facts(console, describing.result_facts(result))
-    for table in describing.result_tables(instance, result):
-        print_table(console, table, len(table.rows) if table.title == "Violations" else MOST_ROWS)
+    notation = Notation(instance)
+    print_facts(console, describing.result_facts(result, notation))
+    for table in describing.plain_tables(instance, result):
+        most = len(table.rows) if table.title == "Violations" else MOST_ROWS
+        print_table(console, for_reading(table, notation), most)
     for key, records in result.breakdown.items() if verbose else ():
         print_table(console, Table.of_records(key, records))
 
 
-def print_report(report: Report) -> None:
+def print_study(console: Console, instance: Instance, study: Study) -> None:
+    notation = Notation(instance)
+    print_facts(console, describing.study_facts(study))
+    for paragraph in findings(study, notation):
+        console.print(Text(f"\n{paragraph}"), soft_wrap=True)
+    for table in main_tables(study, notation):
+        print_table(console, for_reading(table, notation), len(table.rows))
+
+
+def print_report(instance: Instance, report: Report) -> None:
+    notation = Notation(instance)
     verdict = "feasible" if report.feasible else "infeasible"
     console = _headed(report.instance, verdict, _COLOURS[verdict])
-    print_facts(console, describing.report_facts(report))
+    print_facts(console, describing.report_facts(report, notation))
     for title, violations in (
         ("Violations", report.violations),
         ("Violated in the model", report.model_check.violations),
     ):
-        print_table(console, describing.violations_table(title, violations), len(violations))
-    print_table(console, describing.costs_table(report.costs))
+        table = describing.violations_table(title, violations)
+        print_table(console, for_reading(table, notation), len(violations))
+    print_table(console, for_reading(describing.costs_table(report.costs), notation))
     print_table(console, describing.points_table(report), len(report.points))
 
 

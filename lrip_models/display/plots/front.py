@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 
 from lrip_models.core.front import Point, pick
 from lrip_models.display.colours import FAINT, INK, colour
-from lrip_models.display.plots.canvas import Handle, figure_of, legend
+from lrip_models.display.notation import Notation
+from lrip_models.display.plots.canvas import Handle, figure_of, legend, literal
 
 NUMBERS_UP_TO = 20
 _KINDS = {  # the label, marker and colour, by whether a point is proven and supported
@@ -21,7 +22,7 @@ def _coordinates(points: Sequence[Point]) -> tuple[list[float], list[float]]:
     return [p.cost for p in points], [p.tardiness for p in points]
 
 
-def draw_front(axes: Axes, points: Sequence[Point]) -> None:
+def draw_front(axes: Axes, points: Sequence[Point], notation: Notation) -> None:
     """Draw the points by what is proven of them, the knee, and the bound if gaps remain."""
     axes.step(*_coordinates(points), where="post", color=FAINT, zorder=1)
     size = 36 if len(points) <= 60 else 9
@@ -43,6 +44,6 @@ def draw_front(axes: Axes, points: Sequence[Point]) -> None:
         offset = (7, 4) if number % 2 else (-13, -11)
         place = point.cost, point.tardiness
         axes.annotate(str(number), place, offset, textcoords="offset points", fontsize=8)
-    axes.set(xlabel="cost", ylabel="tardiness")
+    axes.set(xlabel=literal(notation.label("cost", "money")), ylabel="tardiness")
     figure_of(axes).set_figwidth(9.5)
     legend(axes, entries)

@@ -4,10 +4,11 @@ from matplotlib.axes import Axes
 
 from lrip_models.core.result import SCOPE_WORDS, Result
 from lrip_models.display.colours import colour
-from lrip_models.display.plots.canvas import figure_of, legend
+from lrip_models.display.notation import Notation
+from lrip_models.display.plots.canvas import figure_of, legend, literal
 
 
-def draw_progress(axes: Axes, result: Result) -> None:
+def draw_progress(axes: Axes, result: Result, notation: Notation) -> None:
     """Draw both as steps over time, and carry their last values on to the run's end."""
     bound = "bound" + SCOPE_WORDS[result.bound_scope]
     entries = {}
@@ -20,8 +21,8 @@ def draw_progress(axes: Axes, result: Result) -> None:
                 *known, (max(result.runtime, known[-1][0]), known[-1][1]), strict=True
             )
             entries[label] = axes.step(seconds, values, where="post", color=colour(number))[0]
-    axes.set(xlabel="seconds", ylabel="cost")
+    axes.set(xlabel="seconds", ylabel=literal(notation.label("cost", "money")))
     axes.set_xlim(left=0)
-    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.yaxis.set_major_formatter("{x:,.10g}")
     figure_of(axes).set_figheight(3.6)
     legend(axes, entries)

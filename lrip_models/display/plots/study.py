@@ -4,15 +4,18 @@ import numpy as np
 from matplotlib.ticker import StrMethodFormatter
 
 from lrip_models.core.remarks import changes_in_words
-from lrip_models.core.study import Study
+from lrip_models.core.study import Scenario, Study
 from lrip_models.display.colours import INK, LATE, colour
+from lrip_models.display.messages import named_changes
+from lrip_models.display.notation import Notation
 from lrip_models.display.plots.canvas import Handle, Picture, Style, legend, literal
+from lrip_models.display.study_tables import name_of
 
 
-def study_figure(study: Study) -> Picture:
+def study_figure(study: Study, notation: Notation | None = None) -> Picture:
     """Stack each scenario's costs in a bar, and mark its bound and the plan in use."""
     scenarios = study.scenarios
-    names = scenarios[0].changes
+    notation = notation or Notation(study._origin.instance)
     figure = Picture(min(14.0, max(8.0, 3 + 0.5 * len(scenarios))), 4.8)
     axes = figure.add_subplot()
     places = np.arange(len(scenarios))
@@ -46,9 +49,11 @@ def study_figure(study: Study) -> Picture:
                 entries[label] = axes.hlines(
                     costs[own], *ends, LATE, ":" if own is broken else "--"
                 )
-    labels = [literal(", ".join(map(str, s.changes.values()))) for s in scenarios]
-    axes.set_xticks(places, labels, rotation=45 * (sum(map(len, labels)) > 70))
-    axes.set(xlabel=literal(", ".join(names), 90), ylabel="cost", xlim=(-0.6, len(places) - 0.4))
+    varied, labels = _labels(scenarios, notation)
+    slant: Style = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 70 else {}
+    axes.set_xticks(places, [literal(label, 40) for label in labels], **slant)
+    axes.set(xlabel=literal(varied, 90), xlim=(-0.6, len(places) - 0.4))
+    axes.set_ylabel(literal(notation.label("cost", "money")))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     axes.margins(y=0.15)
     axes.spines[["top", "right"]].set_visible(False)
@@ -56,3 +61,12 @@ def study_figure(study: Study) -> Picture:
     axes.set_title("\n".join(literal(line, 90) for line in lines), loc="left")
     legend(axes, dict(reversed(entries.items())))
     return figure
+
+
+def _labels(scenarios: list[Scenario], notation: Notation) -> tuple[str, list[str]]:
+    """If all scenarios are called after the same changes, the axis names those just once."""
+    keys = list(scenarios[0].changes)
+    if keys and all(list(s.changes) == keys and s.name.startswith(keys[0]) for s in scenarios):
+        varied = ", ".join(named_changes(scenarios[0].changes, notation))
+        return varied, [", ".join(map(str, s.changes.values())) for s in scenarios]
+    return "scenario", [name_of(scenario, notation) for scenario in scenarios]

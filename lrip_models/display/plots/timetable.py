@@ -6,11 +6,14 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MultipleLocator
 
 from lrip_models.display.colours import FAINT, INK, LATE, colour
+from lrip_models.display.notation import Notation
 from lrip_models.display.plots.canvas import figure_of, label_rows, legend, literal
 
 LABELS_UP_TO = 70
+TICKS = (1, 5, 15, 30, 60, 120, 240, 360, 720, 1440)  # minutes
 
 
 class Call(NamedTuple):
@@ -23,7 +26,7 @@ class Call(NamedTuple):
 
 
 def draw_timetable(
-    axes: Axes, routes: Mapping[str, Sequence[Call]], stay: str, window: str
+    axes: Axes, routes: Mapping[str, Sequence[Call]], stay: str, window: str, notation: Notation
 ) -> None:
     """A thin line ties each call to its window, which lies just below it."""
     calls = [
@@ -60,9 +63,23 @@ def draw_timetable(
             fontsize=7,
             color=INK,
         )
-    axes.set_xlabel("time")
-    axes.set_xlim(left=0)
+    _time_axis(axes, notation)
     entries = {stay: Patch(color=colour(0)), window: Line2D([], [], color=colour(2))}
     if any(call.late for *_, call in calls):
         entries["late"] = Patch(color=LATE)
     legend(axes, entries)
+
+
+def _time_axis(axes: Axes, notation: Notation) -> None:
+    """Show the clock where the unit of time is known."""
+    axes.set_xlabel(literal(notation.label("time", "clock")))
+    if not notation.minutes:
+        axes.set_xlim(left=0)
+        return
+    first, last = axes.get_xlim()
+    axes.set_xlim(left=max(0, first))
+    if steps := [step for step in TICKS if (last - first) * notation.minutes <= 10 * step]:
+        axes.xaxis.set_major_locator(MultipleLocator(steps[0] / notation.minutes))
+    axes.xaxis.set_major_formatter(lambda time, _: notation.text(time, "clock"))
+    axes.grid(axis="x", color=FAINT, linewidth=0.3)
+    axes.set_axisbelow(True)

@@ -4,17 +4,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lrip_models.core.table import Cell, Table, shown
+from lrip_models.core.table import Cell, Formatted, Table, shown
 from lrip_models.errors import InputError
 from lrip_models.formats.output import replacing
 from lrip_models.formats.tables.workbook import LONGEST_TEXT, MOST_COLUMNS, MOST_ROWS
+
+WIDEST = 70  # letters in a column; longer text wraps
 
 
 def write_workbook(tables: Sequence[Table], path: Path) -> None:
     """Write text as text, and numbers with all their digits."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
 
     def cell(sheet: Any, value: Cell, bold: bool = False) -> Any:
@@ -24,7 +26,12 @@ def write_workbook(tables: Sequence[Table], path: Path) -> None:
         made = WriteOnlyCell(sheet, str(value))
         made.data_type = "s" if isinstance(value, str) else "n"
         if isinstance(value, str):
-            made.number_format = "@"
+            # Excel shows longer text of this format as ####.
+            made.number_format = "@" if len(value) < 256 else "General"
+            if len(value) > WIDEST:
+                made.alignment = Alignment(wrap_text=True, vertical="top")
+        elif isinstance(value, Formatted):
+            made.number_format = value.number_format
         if bold:
             made.font = Font(bold=True)
         return made
@@ -42,12 +49,24 @@ def write_workbook(tables: Sequence[Table], path: Path) -> None:
         for table in tables:
             sheet = book.create_sheet(table.title)
             sheet.freeze_panes = "A2"
-            for index, column in enumerate(zip(table.columns, *table.rows[:50], strict=True), 1):
-                widest = max(len(shown(value)) for value in column)
+            sheet.sheet_properties.pageSetUpPr.fitToPage = True
+            sheet.page_setup.fitToHeight = 0
+            sheet.page_setup.orientation = "landscape"
+            for index, column in enumerate(
+                zip(table.columns, *table.rows[:50], *table.rows[-1:], strict=True), 1
+            ):
+                widest = max(map(_width, column))
                 sheet.column_dimensions[get_column_letter(index)].width = min(
-                    max(widest + 3, 10), 70
+                    max(widest + 3, 10), WIDEST
                 )
             sheet.append([cell(sheet, name, bold=True) for name in table.columns])
-            for row in table.rows:
-                sheet.append([cell(sheet, value) for value in row])
+            for number, row in enumerate(table.rows, 1):
+                is_total = table.has_total and number == len(table.rows)
+                sheet.append([cell(sheet, value, is_total) for value in row])
         book.save(draft)
+
+
+def _width(value: Cell) -> int:
+    """A number that does not fit its column with its unit would show as ####."""
+    unit = value.number_format.partition(" ")[2] if isinstance(value, Formatted) else ""
+    return len(shown(value)) + len(unit)

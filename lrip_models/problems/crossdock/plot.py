@@ -4,6 +4,7 @@ from matplotlib.axes import Axes
 
 from lrip_models.checking.rules import excess
 from lrip_models.display.drawings import Drawings
+from lrip_models.display.notation import Notation
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
 from lrip_models.problems.crossdock.check import Roads
@@ -44,7 +45,7 @@ def draw_times(axes: Axes, instance: CrossdockInstance, solution: CrossdockSolut
             Call(site.id, start, end, site.earliest, site.latest, bool(excess(start, site.latest)))
             for site, (_, start, end) in times
         ]
-    draw_timetable(axes, routes, "service", "window for its start")
+    draw_timetable(axes, routes, "service", "window for its start", Notation(instance))
 
 
 DRAWINGS = Drawings(sketch, {"timetable": draw_times})

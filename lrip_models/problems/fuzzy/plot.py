@@ -3,6 +3,7 @@
 from matplotlib.axes import Axes
 
 from lrip_models.display.drawings import Drawings
+from lrip_models.display.notation import Notation
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
 from lrip_models.problems.fuzzy.check import Roads
@@ -55,7 +56,7 @@ def draw_times(axes: Axes, instance: FuzzyInstance, solution: FuzzySolution) -> 
             for name, own in routes.items()
             for call in own
         }
-    draw_timetable(axes, routes, "arrival, low to high", "due, low to high")
+    draw_timetable(axes, routes, "arrival, low to high", "due, low to high", Notation(instance))
 
 
 DRAWINGS = Drawings(sketch, {"timetable": draw_times})

@@ -2,16 +2,18 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from lrip_models.checking.rules import excess
-from lrip_models.display.colours import colour
+from lrip_models.display.colours import INK, colour
 from lrip_models.display.drawings import Drawings
-from lrip_models.display.plots.canvas import figure_of, legend
+from lrip_models.display.notation import Notation
+from lrip_models.display.plots.canvas import Handle, figure_of, legend, literal
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
 from lrip_models.problems.lrip.check import depot_loads, open_depots, safety_stocks
 from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.problems.lrip.parts import in_parts, parts_of, with_parts_named
+from lrip_models.problems.lrip.parts import in_parts, whole_ids, with_parts_named
 from lrip_models.problems.lrip.solution import LripSolution
 from lrip_models.problems.lrip.tables import has_times
 from lrip_models.problems.lrip.timetable import timetables
@@ -30,7 +32,7 @@ def _open_depots(instance: LripInstance, solution: LripSolution | None) -> dict[
 def sketch(instance: LripInstance, solution: LripSolution | None) -> Sketch:
     drawn = Sketch([*instance.depots, *instance.customers], instance.distance)
     opened = _open_depots(instance, solution)
-    whole = {part.id: name for name, own in parts_of(instance).items() for part in own}
+    whole = whole_ids(instance)
     drawn.routes(
         Path(
             opened[r.depot],
@@ -56,35 +58,42 @@ def draw_stock(axes: Axes, instance: LripInstance, solution: LripSolution) -> No
     fullest = sorted(opened, key=lambda name: -peaks[name])[:MOST_DEPOTS]
     periods = max(4, 2 * max((int(multiples[name]) for name in fullest), default=0))
     times = np.unique(np.linspace(0, periods, MOST_STEPS).astype(np.int64))
-    entries = {}
+    notation = Notation(instance)
+    entries: dict[str, Handle] = {}
     for name in (name for name in opened if name in fullest):
         n = int(multiples[name])
         stock = (n - 1 - times % n) * loads[name] + safety.get(name, 0.0)
-        entries[f"{name}: n = {n}"] = axes.step(
-            times, stock, where="post", color=colour(opened[name])
-        )[0]
+        shade = colour(opened[name])
+        label = f"{notation.name(name)}: orders every {f'{n} periods' if n > 1 else 'period'}"
+        (entries[label],) = axes.step(times, stock, where="post", color=shade)
+        if safety.get(name) and n > 1:
+            axes.axhline(safety[name], color=shade, linestyle=":", linewidth=1)
+    if any(safety.get(name) and multiples[name] > 1 for name in fullest):
+        entries["safety stock"] = Line2D([], [], color=INK, linestyle=":", linewidth=1)
     some = f" of the {MOST_DEPOTS} fullest depots" if len(opened) > MOST_DEPOTS else ""
-    axes.set(xlabel="period", ylabel="mean " * bool(safety) + f"stock{some}")
+    heading = notation.label("mean " * bool(safety) + f"stock{some}", "load")
+    axes.set(xlabel="period", ylabel=literal(heading, 60))
+    axes.locator_params(axis="x", integer=True)
     if safety:
         axes.set_ylim(bottom=0)
     figure_of(axes).set_size_inches(9, 4)
-    legend(axes, entries)
+    legend(axes, entries, longest=56)
 
 
 def draw_times(axes: Axes, instance: LripInstance, solution: LripSolution) -> None:
     solution = with_parts_named(instance, solution)
+    notation = Notation(instance)
     instance = in_parts(instance)
     customers = {customer.id: customer for customer in instance.customers}
     routes = {}
-    depots = {depot.id: depot.label for depot in instance.depots}
     for number, (_, *calls, back) in enumerate(timetables(instance, solution), 1):
         vehicle = solution.routes[number - 1].vehicle
-        routes[f"{number} {depots[back.site]}" + f" {vehicle}" * bool(vehicle)] = [
+        routes[f"{number} {notation.name(back.site)}" + f" {vehicle}" * bool(vehicle)] = [
             Call(c.label, start, end, c.earliest, c.latest, bool(excess(start, c.latest)))
             for site, _, start, end in calls
             for c in [customers[site]]
         ]
-    draw_timetable(axes, routes, "service", "window for its start")
+    draw_timetable(axes, routes, "service", "window for its start", notation)
 
 
 def empty(instance: LripInstance, solution: LripSolution) -> list[str]:

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from lrip_models.checking.rules import excess
 from lrip_models.display.colours import colour
 from lrip_models.display.drawings import Drawings
+from lrip_models.display.notation import Notation
 from lrip_models.display.plots.canvas import label_rows, legend
 from lrip_models.display.plots.timetable import Call, draw_timetable
 from lrip_models.display.sketch import Path, Sketch
@@ -52,7 +53,7 @@ def draw_times(axes: Axes, instance: MultilevelInstance, solution: MultilevelSol
             Call(s.id, at, at + s.service_time, None, s.deadline, bool(excess(at, s.deadline)))
             for s, at in zip(sites, roads.arrivals(route), strict=False)
         ]
-    draw_timetable(axes, routes, "service", "time to the deadline")
+    draw_timetable(axes, routes, "service", "time to the deadline", Notation(instance))
 
 
 def draw_baskets(axes: Axes, instance: MultilevelInstance, solution: MultilevelSolution) -> None:
