@@ -19,7 +19,7 @@ from lrip_models.display.drawings import drawings_of
 from lrip_models.display.geojson import features_of
 from lrip_models.display.notation import Notation
 from lrip_models.display.workbooks import write_tables
-from lrip_models.errors import InputError
+from lrip_models.errors import InputError, InputWarning, collecting_notes
 from lrip_models.formats.json_text import dump_json
 from lrip_models.formats.output import replacing, require_suffix
 
@@ -65,11 +65,13 @@ def write_report(
     if isinstance(given, Result) and given.improvement:  # `certify` has found a better plan
         before, given = given, _improved(instance, given, given.improvement)
     whole, single, report = checked(instance, given, point)
-    notes = dict.fromkeys([*notes_on(instance), *whole.notes])
-    warnings = dict.fromkeys([*whole.warnings, *warnings_on(instance)])
+    with collecting_notes() as remarks:  # those on the plan in use bear on the saving
+        if plan is not None:
+            before = _in_use(instance, as_solution(plan, instance))
+    doubts = [str(own) for own in remarks if isinstance(own, InputWarning)]
+    notes = dict.fromkeys([*notes_on(instance), *whole.notes, *map(str, remarks)])
+    warnings = dict.fromkeys([*whole.warnings, *warnings_on(instance), *doubts])
     whole = whole.model_copy(update={"notes": list(notes), "warnings": list(warnings)})
-    if plan is not None:
-        before = _in_use(instance, as_solution(plan, instance))
     comparison = compared(instance, before, single) if before and single.solution else None
     tables = [comparison.costs, *comparison.tables] if comparison else []
     tables += describing.plain_tables(instance, whole)
@@ -84,8 +86,8 @@ def write_report(
         return
     if suffix == ".geojson":
         features = features_of(drawings_of(instance).sketch(instance, single.solution))
-        remarks = {"changes": whole.changes, "warnings": whole.warnings}
-        text = dump_json(features | {key: own for key, own in remarks.items() if own})
+        caveats = {"changes": whole.changes, "warnings": whole.warnings}
+        text = dump_json(features | {key: own for key, own in caveats.items() if own})
     else:
         from lrip_models.api.report_page import report_page  # loads Matplotlib
 

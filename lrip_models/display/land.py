@@ -55,7 +55,9 @@ def land_in(region: Region, tolerance: float) -> list[Ring]:
                         countries.setdefault(shape.oid, []).append(piece.simplify(tolerance))
     pieces = []
     for own in countries.values():
-        pieces += [shapely.union_all(shapely.buffer(own, _SEAM, 1))] if len(turns) > 1 else own
+        if len(turns) > 1:
+            own = [shapely.union_all(shapely.buffer(own, _SEAM, quad_segs=1))]
+        pieces += own
     polygons = [own for own in shapely.get_parts(pieces) if own.area]
     polygons.sort(key=lambda own: -own.area)
     return [np.array(own.exterior.coords)[:: 1 if own.exterior.is_ccw else -1] for own in polygons]

@@ -16,7 +16,7 @@ _END = re.compile(r"(?![\w/]|[.-]\w)")
 _BEFORE_AN_ID = re.compile(r"\b(customers?|depots?|dock|supplier|site|from|drive|only) $")
 _BETWEEN_IDS = re.compile(r"( \([^()]*\))?(, | and |, and | to )")
 _CUES: dict[Kind, str] = {
-    "load": "carries|ships|stores|total demand,|demand of|need|can ship",
+    "load": "carries|ships|stores|total demand,|demand of|vehicle capacity,|need|can ship",
     "clock": "(reached|starts|back|arrives) at|latest is|latest time|its earliest,|needs it by",
     "duration": "takes|shift of|max_shift is",
     "distance": "drives|max_route_length is",
@@ -84,7 +84,8 @@ def named_changes(changes: Mapping[str, object], notation: Notation) -> dict[str
 
 
 def broken(violations: list[Violation], notation: Notation) -> str:
-    """Say the first of some violations, and count the others."""
+    """Say the first of some violations, and count the others. A reader needs no equation."""
     first, *others = violations
     more = f" (and {len(others)} more)" * bool(others)
-    return readable(str(first), notation) + more
+    text = str(first) if notation is PLAIN else f"{first.where}: {first.message}"
+    return readable(text, notation) + more

@@ -84,7 +84,9 @@ class Notation:
         """Write one figure with its unit, for a sentence."""
         if value is None or not math.isfinite(value):
             return shown(value)
-        if kind == "duration" and self.minutes and value * self.minutes >= 1:
+        if kind == "duration" and self.minutes:
+            if value * self.minutes < 1:
+                return f"{60 * value * self.minutes:.2g} s"
             hours, minutes = divmod(round(value * self.minutes), 60)
             return " ".join(f"{n} {unit}" for n, unit in ((hours, "h"), (minutes, "min")) if n)
         unit = self.units.load if kind == "load" and value == 1 else self.unit(kind)

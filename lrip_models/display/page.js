@@ -6,6 +6,13 @@ addEventListener("beforeprint", () => {
   addEventListener("afterprint", () => closed.forEach((part) => { part.open = false; }), { once: true });
 });
 
+// A card shows each cell under its heading. Written into the file, these would double its size.
+for (const table of document.querySelectorAll(".wide")) {
+  const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+  for (const cell of table.querySelectorAll("td")) cell.dataset.h = headings[cell.cellIndex];
+  table.classList.add("cards");
+}
+
 for (const map of document.querySelectorAll(".map")) {
   const svg = map.querySelector("svg"), tip = map.querySelector(".tip"), box = svg.viewBox.baseVal;
   const whole = { x: box.x, y: box.y, width: box.width, height: box.height };

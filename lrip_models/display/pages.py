@@ -72,18 +72,18 @@ def table_html(table: Table, most_rows: int | None = None, most_columns: int | N
 
 
 def _columns_html(table: Table, rows: Sequence[Sequence[Cell]], places: Sequence[int]) -> str:
-    """A cell of a wide table knows its heading, which a narrow screen shows above it."""
-    is_wide = len(places) > NARROW_COLUMNS
+    """The script makes cards of a wide table's rows, for a narrow screen."""
+    are_long = {n: len(table.columns[n]) > LONG_TEXT for n in places}
+    is_wide = len(places) > NARROW_COLUMNS or any(are_long.values())
     right = {n for n in places if any(isinstance(row[n], float) for row in rows)}
     right |= {n for n, numeric in enumerate(table.numeric_columns()) if numeric}
-    labels = {n: f' data-h="{escape(table.columns[n])}"' * is_wide for n in places}
 
     def cell(value: Cell, place: int) -> str:
         text = shown(value)
         kind = "n" if place in right else "long" * (len(text) > LONG_TEXT)
         kind += " none" * (value is None)
         style = f' class="{kind}"' * bool(kind)
-        return f"<td{style}{labels[place]}>{text_html(text)}</td>"
+        return f"<td{style}>{text_html(text)}</td>"
 
     starts = ["<tr>"] * len(rows)
     if table.has_total and len(rows) == len(table.rows):
@@ -92,7 +92,7 @@ def _columns_html(table: Table, rows: Sequence[Sequence[Cell]], places: Sequence
         f"{start}{''.join(cell(row[n], n) for n in places)}</tr>"
         for start, row in zip(starts, rows, strict=True)
     )
-    tags = {n: '<th class="n">' if n in right else "<th>" for n in places}
+    tags = {n: f'<th class="{"n" * (n in right)}{" long" * are_long[n]}">' for n in places}
     head = "".join(f"{tags[n]}{text_html(table.columns[n])}</th>" for n in places)
     start = '<table class="wide">' if is_wide else "<table>"
     return f"{start}<thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"
@@ -128,9 +128,9 @@ def verdict_html(paragraphs: Iterable[str], is_bad: bool = False) -> str:
 
 
 def facts_html(facts: describing.Facts) -> str:
-    cell = '<{0} class="long" style="text-align:left">{1}</{0}>'.format
+    cell = '<{0} class="{2}" style="text-align:left">{1}</{0}>'.format
     rows = (
-        f"<tr>{cell('th', escape(label))}{cell('td', sentence_html(text))}</tr>"
+        f"<tr>{cell('th', escape(label), '')}{cell('td', sentence_html(text), 'long')}</tr>"
         for label, text in facts
     )
     return f"<table>{''.join(rows)}</table>"

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from rich import box
-from rich.console import Console
+from rich.cells import cell_len
+from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -81,15 +82,34 @@ def print_table(
 ) -> None:
     if not table.rows:
         return
-    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False)
-    for column, numeric in zip(table.columns, right or table.numeric_columns(), strict=True):
-        drawn.add_column(Text(column), justify="right" if numeric else "left", overflow="fold")
-    for row in table.rows[:most_rows]:
-        drawn.add_row(*(Text(shown(value)) for value in row))
+    rows = [list(map(shown, row)) for row in table.rows[:most_rows]]
+    sides = right or table.numeric_columns()
+    widths = _widths(list(zip(table.columns, *rows, strict=True)), console.width)
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
+    for column, numeric, width in zip(table.columns, sides, widths, strict=True):
+        side: JustifyMethod = "right" if numeric else "left"
+        drawn.add_column(Text(column), justify=side, overflow="fold", width=width)
+    for row in rows:
+        drawn.add_row(*map(Text, row))
     console.print(Text(f"\n{table.title}", "bold"))
     console.print(drawn)
     if len(table.rows) > most_rows:
         console.print(Text(f" and {len(table.rows) - most_rows} more; -o writes them all"))
+
+
+def _widths(columns: Sequence[Sequence[str]], screen: int) -> Sequence[int | None]:
+    """Break no word or number if that can be helped. Rich would narrow all columns alike."""
+    wanted = [max(map(cell_len, column)) for column in columns]
+    widths = [max(map(cell_len, " ".join(column).split()), default=1) for column in columns]
+    spare = screen - sum(widths) - 2 * len(columns)
+    if spare < 0:
+        return [None] * len(columns)
+    # The cells' text comes before the headings.
+    for goals in [max(map(cell_len, column[1:])) for column in columns], wanted:
+        while spare and (short := [n for n, goal in enumerate(goals) if widths[n] < goal]):
+            widths[min(short, key=widths.__getitem__)] += 1
+            spare -= 1
+    return widths
 
 
 def print_verification(found: Verification) -> None:

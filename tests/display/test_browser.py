@@ -9,9 +9,10 @@ import shutil
 import subprocess
 
 import pytest
+from board import BEST, TODAY, network, study
 
 import lrip_models as lm
-from support import case
+from support import CASES, case
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="needs chromium or google-chrome")
@@ -23,11 +24,12 @@ addEventListener("error", (event) => errors.push(event.message));
 addEventListener("securitypolicyviolation", (event) => errors.push(event.blockedURI));
 addEventListener("load", () => {
   const svg = document.querySelector(".map svg"), box = svg.viewBox.baseVal, found = { errors };
+  found.scales = [svg.querySelector(".scale text")?.textContent];
   const fire = (target, name, clientX) =>
     target.dispatchEvent(new PointerEvent(name, { bubbles: true, clientX, clientY: 300 }));
   const { width } = box, visible = () => [...svg.querySelectorAll(".route")].filter(
     (route) => getComputedStyle(route).display !== "none").length;
-  svg.dispatchEvent(new WheelEvent("wheel", { deltaY: -1, cancelable: true }));
+  for (let n = 0; n < 6; n++) svg.dispatchEvent(new WheelEvent("wheel", { deltaY: -1 }));
   found.zoomed = box.width < width;
   const { x } = box;
   ["pointerdown", "pointermove", "pointerup"].forEach((name, n) => fire(svg, name, 100 + 20 * n));
@@ -37,35 +39,58 @@ addEventListener("load", () => {
   const before = visible();
   document.querySelector(".map input").click();
   found.hidden = before - visible();
-  found.overflows = document.documentElement.scrollWidth > innerWidth;
+  found.scales.push(svg.querySelector(".scale text")?.textContent);
+  dispatchEvent(new Event("beforeprint"));
+  found.folded = document.querySelectorAll("details:not([open])").length;
+  found.overflows = [...document.querySelectorAll("html, details, .scrolls, td, dd")].filter(
+    (part) => part.scrollWidth > part.clientWidth + 1).map((part) => part.textContent.slice(0, 60));
   found.requests = performance.getEntriesByType("resource").map((entry) => entry.name);
   const cell = [...document.querySelectorAll("td")].find((td) => td.children.length > 2);
-  found.lefts = [...cell.children].map((stop) => stop.getBoundingClientRect()).map(
+  found.lefts = [...cell?.children ?? []].map((stop) => stop.getBoundingClientRect()).map(
     ({ top, left }) => [Math.round(top / 10), left]);
-  parent.postMessage(JSON.stringify(found), "*");
+  parent.postMessage(JSON.stringify(found) + "\\n", "*");
 });
 """
-FRAME = """<pre></pre><iframe width="{width}" height="900" src="page.html"></iframe>
-<script>onmessage = (event) => document.querySelector("pre").textContent = event.data</script>"""
+FRAME = '<iframe width="{}" height="900" src="{}"></iframe>'
+FRAMES = """<pre></pre>{}
+<script>onmessage = (event) => document.querySelector("pre").textContent += event.data</script>"""
+WIDTHS = 375, 1280
 
 
-@pytest.mark.parametrize("width", [360, 1200])
-def test_the_page_works(tmp_path, width):
+def probed(*pages):
+    """Open all pages at each width in one browser, as it is slow to start."""
+    digest = base64.b64encode(hashlib.sha256(PROBE.encode()).digest()).decode()
+    for page in pages:
+        text = page.read_text("utf-8").replace("script-src", f"script-src 'sha256-{digest}'")
+        page.write_text(text.replace("<style", f"<script>{PROBE}</script><style", 1), "utf-8")
+    frames = pages[0].with_name("frames.html")
+    each = (FRAME.format(width, page.name) for page in pages for width in WIDTHS)
+    frames.write_text(FRAMES.format("".join(each)))
+    flags = "--headless", "--no-sandbox", "--dump-dom", "--virtual-time-budget=5000"
+    flags += "--enable-logging=stderr", f"--user-data-dir={frames.parent}/profile"
+    done = subprocess.run(
+        [BROWSER, *flags, frames], capture_output=True, text=True, check=True, timeout=120
+    )
+    assert ":CONSOLE" not in done.stderr
+    lines = html.unescape(re.search("<pre>(.*)</pre>", done.stdout, re.DOTALL)[1]).splitlines()
+    assert len(lines) == len(pages) * len(WIDTHS)
+    return list(map(json.loads, lines))
+
+
+def test_the_pages_work(tmp_path):
     data = case("lrip-1")
     for customer in data["customers"]:
         customer["name"] = f"تهران {customer['id'][1:]}"
-    instance, page = lm.read(data), tmp_path / "page.html"
-    lm.write_report(instance, lm.solve(instance), page)
-    digest = base64.b64encode(hashlib.sha256(PROBE.encode()).digest()).decode()
-    text = page.read_text("utf-8").replace("script-src", f"script-src 'sha256-{digest}'")
-    page.write_text(text.replace("<style", f"<script>{PROBE}</script><style", 1), "utf-8")
-    (tmp_path / "frame.html").write_text(FRAME.format(width=width))
-    flags = "--headless", "--no-sandbox", "--dump-dom", "--virtual-time-budget=5000"
-    words = [BROWSER, *flags, f"--user-data-dir={tmp_path}/profile", tmp_path / "frame.html"]
-    shown = subprocess.run(words, capture_output=True, text=True, check=True, timeout=120).stdout
-    found = json.loads(html.unescape(re.search("<pre>(.*)</pre>", shown)[1]))
-    assert (found["errors"], found["requests"], found["overflows"]) == ([], [], False)
-    assert (found["zoomed"], found["panned"]) == (True, True)
-    assert found["hidden"] > 0
-    assert "length" in found["tip"]
-    assert found["lefts"] == sorted(found["lefts"])  # the stops stay in their order
+    pages = [tmp_path / f"{name}.html" for name in ("result", "comparison", "study")]
+    lm.write_report(lm.read(data), CASES / "lrip-1.solution.json", pages[0])
+    lm.write_report(instance := network(), BEST, pages[1], plan=TODAY)
+    lm.write_report(instance, study(instance), pages[2])
+    findings = probed(*pages)
+    for found in findings:
+        assert (found["errors"], found["requests"], found["overflows"]) == ([], [], [])
+        assert (found["zoomed"], found["panned"], found["folded"]) == (True, True, 0)
+        assert found["hidden"] > 0
+        assert "length" in found["tip"]
+        assert found["lefts"] == sorted(found["lefts"])  # the stops stay in their order
+    assert sum(bool(found["lefts"]) for found in findings) == len(WIDTHS)
+    assert {tuple(found["scales"]) for found in findings} == {(None, None), ("100 km", "20 km")}

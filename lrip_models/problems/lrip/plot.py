@@ -65,6 +65,7 @@ def draw_stock(axes: Axes, instance: LripInstance, solution: LripSolution) -> No
         stock = (n - 1 - times % n) * loads[name] + safety.get(name, 0.0)
         shade = colour(opened[name])
         label = f"{notation.name(name)}: orders every {f'{n} periods' if n > 1 else 'period'}"
+        label += ", holds only safety stock" * bool(n == 1 and safety.get(name))
         (entries[label],) = axes.step(times, stock, where="post", color=shade)
         if safety.get(name) and n > 1:
             axes.axhline(safety[name], color=shade, linestyle=":", linewidth=1)
@@ -75,9 +76,9 @@ def draw_stock(axes: Axes, instance: LripInstance, solution: LripSolution) -> No
     axes.set(xlabel="period", ylabel=literal(heading, 60))
     axes.locator_params(axis="x", integer=True)
     if safety:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     figure_of(axes).set_size_inches(9, 4)
-    legend(axes, entries, longest=56)
+    legend(axes, entries, longest=70)
 
 
 def draw_times(axes: Axes, instance: LripInstance, solution: LripSolution) -> None:
