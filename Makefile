@@ -11,7 +11,8 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/installed
 	$(BIN)/lrip solve example:lrip
 
-test: lint compiled
+test: .venv/installed-dev
+	$(MAKE) -j 2 lint compiled
 	$(PYTEST) -m 'not slow'
 
 test-slow: compiled notebooks

@@ -2,13 +2,16 @@
 
 import csv
 import json
+import math
 
 import pytest
 
 import lrip_models as lm
-from support import CASES, case, lrip
+from support import CASES, ROOT, SLOW, assert_solved, case, lrip, quick_one_in
 from support.problems import lrip_rules
 from support.problems.lrip import random_instance
+
+DEPOT_LIMITS = {"storage_capacity": None, "throughput_capacity": None}
 
 
 def test_each_scenario_has_the_optimum_of_the_edited_data():
@@ -91,3 +94,92 @@ def test_the_command_takes_ranges_and_rules(tmp_path):
         ("optimal", "D2"),
         ("optimal", "D2, D3"),
     ]
+
+
+def optimum_with(data, statuses):
+    edited = json.loads(json.dumps(data))
+    for depot in edited["depots"]:
+        depot["status"] = statuses.get(depot["id"], "candidate")
+    return lrip_rules.brute_force(edited)
+
+
+def just(data, opened):
+    return {d["id"]: "open" if d["id"] in opened else "closed" for d in data["depots"]}
+
+
+@quick_one_in(4)
+@pytest.mark.parametrize("seed", range(4))
+def test_each_answer_about_depots_is_that_of_brute_force(seed):
+    data = random_instance(["plain", "asymmetric"][seed % 2], seed, 5, 3)
+    data |= {"min_depots": 2} if seed == 2 else {}
+    plan = lm.solve(lm.read(data, settings={"depots": 3}), method="search", iterations=1).solution
+    named = {"more": {"demand*": 1.3}, "dear": {"D1.fixed_cost+": 1e4, "D2.fixed_cost+": 1e4}}
+    study = lm.scenarios(lm.read(data), named=named, plan=plan, threads=1)
+    best = optimum_with(data, {})
+    assert study.best.result.objective == pytest.approx(best)
+    today = optimum_with(data, just(data, study.plan.depots))
+    assert study.saving.by_depots == pytest.approx(today - best)
+    assert study.saving.by_routes == pytest.approx(study.plan.result.objective - today, abs=1e-6)
+    assert len(study.forced) == 3
+    for forced in study.forced:
+        ((name, status),) = forced.changes.items()
+        assert (status == "closed") == (name[:2] in study.best.depots)
+        assert_solved(forced.result, optimum_with(data, {name[:2]: status}))
+    for tie in study.near_ties:
+        optimum = optimum_with(data, just(data, tie.depots))
+        assert tie.depots != study.best.depots
+        assert tie.least_extra_cost - 1e-6 <= optimum - best <= tie.most_extra_cost + 1e-6
+    for transfer in study.transfers:
+        changed = lm.read(data, settings=named[transfer.scenario]).model_dump(exclude_none=True)
+        changed["depots"] = [DEPOT_LIMITS | depot for depot in changed["depots"]]
+        optimum = optimum_with(changed, just(data, transfer.depots))
+        assert (transfer.cost or math.inf) == pytest.approx(optimum)
+    chosen = [set(scenario.depots) for scenario in study.scenarios if scenario.depots]
+    assert set(study.always_chosen) == set.intersection(*chosen)
+
+
+def test_a_difference_counts_only_if_it_is_larger_than_the_gaps():
+    instance = lm.read(case("lrip-1"))
+    named = {"same": {"cost_per_distance*": 1 + 1e-12}, "dear": {"cost_per_distance*": 1.01}}
+    study = lm.scenarios(instance, named=named, alternatives=False, threads=1)
+    assert [scenario.differs for scenario in study.scenarios] == [False, True]
+    assert not study.forced
+
+
+def test_a_study_starts_from_a_given_plan():
+    instance = lm.generate("lrip", customers=40, depots=3)
+    start = lm.solve(instance, method="search", iterations=20_000, threads=1)
+    study = lm.scenarios(instance, start=start, time_limit=0.001, alternatives=False, threads=1)
+    assert study.scenarios[0].result.objective <= start.objective
+
+
+def test_a_saved_study_is_read_back_and_reported(tmp_path):
+    instance = lm.read(case("lrip-1"))
+    study = lm.scenarios(instance, named={"more": {"demand*": 1.1}}, threads=1)
+    lm.write(study, saved := tmp_path / "study.json")
+    assert lm.read_study(saved).model_dump() == study.model_dump()
+    lm.write_report(instance, saved, tmp_path / "again.html")
+    assert "more" in (tmp_path / "again.html").read_text(encoding="utf-8")
+    lm.write(study.best.result, saved)
+    with pytest.raises(lm.InputError, match=r"study\.json: its format is 'lrip-result/1'"):
+        lm.read_study(saved)
+    with pytest.raises(lm.InputError, match="the scenario more must be"):
+        lm.scenarios(instance, named={"more": 1.1})
+
+
+@SLOW
+def test_a_planners_files_become_a_study_in_one_command(tmp_path):
+    folder = ROOT / "tests" / "data" / "study"
+    files = folder / "client.xlsx", "--plan", folder / "today-as-typed.xlsx"
+    named = "--scenario", "Growth: demand*=1.1", "--scenario", "No Hamm: Hamm.status=closed"
+    outputs = "-o", "study.json", "-o", "study.html", "-o", "study.xlsx"
+    done = lrip("scenarios", *files, *named, "--time-limit", 10, *outputs, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    study = lm.read_study(tmp_path / "study.json")
+    for scenario in study.scenarios:
+        changed = lm.read(files[0], settings=scenario.changes)
+        assert lm.validate(changed, scenario.result, model_check=False).feasible
+    assert "W02" not in study.scenarios[1].depots
+    assert study.baseline.depots == ["W01", "W02", "W04", "W06", "W07", "W08"]
+    saved = study.saving.by_routes + study.saving.by_depots
+    assert saved == pytest.approx(study.plan.result.objective - study.best.result.objective)

@@ -60,7 +60,11 @@ def distance(data, a, b):
         length = math.hypot(a["x"] - b["x"], a["y"] - b["y"])
     length *= rule.get("scale", 1)
     rounding = {"ceil": math.ceil, "floor": math.floor, "nearest": lambda v: math.floor(v + 0.5)}
-    return rounding[rule["rounding"]](round(length, 10)) if "rounding" in rule else length
+    return (
+        rounding[rule["rounding"]](round(length, 10))
+        if rule.get("rounding") in rounding
+        else length
+    )
 
 
 def fits(load, limit, tolerance=1e-11):

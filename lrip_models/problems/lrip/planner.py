@@ -29,6 +29,7 @@ from lrip_models.problems.lrip.diagnosis import diagnose
 from lrip_models.problems.lrip.fleet import fleet_of
 from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.parts import in_parts
+from lrip_models.problems.lrip.risk import variances
 from lrip_models.problems.lrip.route_model import RouteModel
 from lrip_models.problems.lrip.solution import LripSolution
 from lrip_models.runtime.planner import Planner
@@ -38,6 +39,7 @@ from lrip_models.runtime.run import Run
 MOST_CUSTOMERS_IN_MASTER = 1000
 MOST_ARCS_IN_MASTER = 25_000_000
 ROUTING_ONLY = 0.3  # of the first search, if there are no depots to choose from
+SLOW_WITH_SAFETY_STOCK = 150  # customers
 MOST_HINTS = 3
 DIAGNOSIS_SECONDS = 8.0
 
@@ -55,7 +57,9 @@ def fits_the_master(instance: LripInstance) -> bool:
 def takes_charges(instance: LripInstance, method: str) -> bool:
     instance = in_parts(instance)
     tree_follows = method == "auto" and fits_the_master(instance)
-    return is_worth_charging(len(instance.customers), tree_follows)
+    # With safety stock, the tree must split the variances before its bound is of any use.
+    is_slow = len(instance.customers) >= SLOW_WITH_SAFETY_STOCK and len(variances(instance)) > 0
+    return is_worth_charging(len(instance.customers), tree_follows and not is_slow)
 
 
 class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
