@@ -46,7 +46,8 @@ def readable(text: str, notation: Notation) -> str:
             new, end = notation.name(site), start + len(site)
         elif number := _NUMBER.match(text, start):
             kind = _kind(before, text[number.end() :], kind)
-            if kind is None and not number[1]:
+            has_unit = kind and (notation.unit(kind) or (kind == "clock" and notation.minutes))
+            if not has_unit and len(number[1] or "") <= len(".00"):
                 continue
             # By how much one time passes another is a duration.
             is_late = kind == "clock" and text.startswith(" above ", number.end())

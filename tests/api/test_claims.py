@@ -38,7 +38,7 @@ def closed(tmp_path_factory):
 def test_a_report_applies_and_shows_the_changes(closed, settings, tmp_path):
     instance = lm.read(CLAIMS / "tiny", settings=settings)
     text = page(instance, closed, tmp_path)
-    assert "Winsen is closed. This plan costs 302,577.62" in text
+    assert "Winsen is closed. This plan costs 302,578 EUR a year" in text
     assert "no plan with these changes costs less" in text
     assert "no plan costs less" not in text
     lm.write_report(instance, closed, tmp_path / "book.xlsx")
@@ -64,7 +64,7 @@ def test_another_instance_gets_no_bound_even_where_the_cost_is_the_same(source, 
     assert lm.solve(other).objective < result.objective
     with pytest.warns(lm.InputWarning, match="about another instance"):
         text = page(other, result, tmp_path)
-    assert "This plan costs 175,018.12. Nothing is proven" in text
+    assert "This plan costs 175,018 EUR a year. Nothing is proven" in text
     assert "It is proven" not in text
     summary = dict(result.to_frames(other)["summary"].values)
     assert (summary["status"], "lower_bound" in summary) == ("feasible", False)
@@ -72,7 +72,7 @@ def test_another_instance_gets_no_bound_even_where_the_cost_is_the_same(source, 
 
 def test_the_users_own_flag_is_not_overruled(closed, tmp_path):
     text = page(lm.read(CLAIMS / "tiny", settings={"Winsen.status": "open"}), closed, tmp_path)
-    assert "This plan costs 422,577.62. Nothing is proven" in text
+    assert "This plan costs 422,578 EUR a year. Nothing is proven" in text
 
 
 def test_infeasibility_is_not_carried_over(tmp_path):

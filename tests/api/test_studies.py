@@ -42,7 +42,7 @@ def test_the_plan_in_use_is_costed_under_each_scenario(tmp_path):
     assert list(study.to_frame()["scenario"]) == ["plan in use", same.name, "cost_per_distance = 9"]
     for suffix in ("html", "xlsx", "png", "json"):
         lm.write_report(instance, study, tmp_path / f"study.{suffix}")
-    assert (tmp_path / "study.html").read_text().count('<figure class="map">') == 3
+    assert (tmp_path / "study.html").read_text().count('<figure class="map">') == 4
 
 
 @pytest.mark.parametrize("problem", ["planar", "multilevel", "crossdock", "fuzzy"])
