@@ -81,7 +81,7 @@ def _maps(sketch: Sketch, comparison: Comparison | None, notation: Notation) -> 
     if comparison is None:
         yield f"<h2>Map</h2>{MAP_HELP}{maps.html(sketch)}"
         return
-    rings = "<p>Customers who change depot have a yellow ring.</p>" * bool(comparison.moved)
+    rings = "<p>Customers who change depot have a grey ring.</p>" * bool(comparison.moved)
     plans = {"Before: the plan in use": comparison.before, "After": comparison.after}
     sections = (
         f"<section><h3>{title}</h3>{maps.html(own, comparison.moved)}</section>"

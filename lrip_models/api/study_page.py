@@ -57,7 +57,7 @@ def _maps(instance: Instance, study: Study, notation: Notation) -> Iterator[str]
     sites = 0
     for name, scenario in plans:
         result = scenario.result
-        # The heading says what was changed, and the baseline's changes would fill the page.
+        # The name or a table says what was changed, and the baseline's changes would fill the page.
         claim = in_words(result, notation, say_changes=False)
         body = f"<p>{pages.sentence_html(claim)}</p>"
         if result.solution is not None and sites >= MOST_MAPPED_SITES:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lrip_models.core.front import Point
 from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.result import Result
-from lrip_models.display.messages import named_changes, readable
+from lrip_models.display.messages import broken, named_changes, readable
 from lrip_models.display.notation import PLAIN, Notation
 
 MODEL_SCOPE = (
@@ -30,10 +30,12 @@ def _claim(result: Result, notation: Notation) -> str:
     changed = " with these changes" * bool(result.changes)
     if result.status == "infeasible":
         start = f"No plan{changed} can meet all the rules"
+        reason = readable(str(result.reason), notation)
         if result.violations:
+            reason = broken(result.violations[:1], notation)
             start = "The given plan breaks a rule"
         scope = " of the changed model" * (result.bound_scope == "model")
-        return f"{start}{scope}: {readable(str(result.reason), notation)}."
+        return f"{start}{scope}: {reason}."
     if result.front:
         return _front_claim(result, result.front, changed, notation)
     return _plan_claim(result, changed, notation)

@@ -122,9 +122,11 @@ def _across_scenarios(study: Study, notation: Notation) -> Iterator[str]:
     worst = {key: max(e or 0.0 for e in own) for key, own in extras.items() if None not in own}
     if worst:
         safest = min(worst, key=worst.__getitem__)
+        some = " and that have a plan in every scenario" * (len(worst) < len(extras))
         yield (
-            f"Of the sets of depots that they choose, {some_sites(safest, notation)} fares best in "
-            f"the worst case: at most {notation.money(worst[safest])} above a scenario's own plan."
+            f"Of the sets of depots that they choose{some}, {some_sites(safest, notation)} fares "
+            f"best in the worst case: at most {notation.money(worst[safest])} above a scenario's "
+            "own plan."
         )
 
 

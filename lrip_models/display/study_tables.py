@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from lrip_models.core.remarks import changes_in_words
 from lrip_models.core.study import Scenario, Study
 from lrip_models.core.table import Cell, Listed, Table
 from lrip_models.display.messages import broken, named_changes
@@ -122,6 +123,16 @@ def _overview(study: Study, notation: Notation) -> Table:
     return _table("scenarios compared", records, caption + f" {_RANGE}" * bool(study.best))
 
 
+def _changes(study: Study, notation: Notation) -> Table:
+    """Only a scenario with a name of its own needs this."""
+    records: list[dict[str, Cell]] = [
+        {"scenario": own.name, "changes": changes_in_words(named_changes(own.changes, notation))}
+        for own in study.scenarios
+        if any(f"{key} = " not in own.name for key in own.changes)
+    ]
+    return _table("what the scenarios change", records)
+
+
 def _in_use(study: Study, notation: Notation) -> Table:
     records: list[dict[str, Cell]] = [
         {
@@ -157,7 +168,10 @@ def _forced(study: Study) -> Table:
         | _against_the_best(own)
         for own in study.forced
     ]
-    caption = "The best plan found if one depot must close, or must open, against the best plan."
+    caption = (
+        "The best plan found if one depot must close, or must open, against the best plan. "
+        "The true extra cost may be anywhere between 'at least' and 'at most'."
+    )
     return _table("each depot forced", records, caption)
 
 
@@ -211,7 +225,8 @@ def _by_kind(study: Study, notation: Notation) -> Table:
 
 def main_tables(study: Study, notation: Notation) -> list[Table]:
     """Return what a terminal shows too."""
-    tables = _steps(study), _overview(study, notation), _reasons(study, notation)
+    tables = [_steps(study), _overview(study, notation)]
+    tables += [_changes(study, notation), _reasons(study, notation)]
     return [table for table in tables if table.rows]
 
 

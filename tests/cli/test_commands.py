@@ -17,7 +17,7 @@ INSTANCE, SOLUTION = CASES / "lrip-1.json", CASES / "lrip-1.solution.json"
 def test_solve_then_validate_the_result(tmp_path):
     solved = lrip("solve", INSTANCE, "-o", tmp_path / "result.json")
     assert solved.returncode == 0
-    for text in ("optimal", "23,036.10", "holding", "order quantity", " 204 ", "Routes"):
+    for text in ("optimal", "23,036.10", "holding", "order quantity", " 204\n", "Routes"):
         assert text in solved.stdout
     assert "incumbent 23,036.10" in solved.stderr
     result = json.loads((tmp_path / "result.json").read_text())

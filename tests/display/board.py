@@ -68,8 +68,8 @@ def study(instance):
     today = scenario("plan in use", {}, TODAY, ["W2", "W3"])
     best = scenario("as it is", {}, plan_cost=2e6, plan_violations=today.result.violations)
     rates = [
-        scenario(f"cost_per_distance = {n}", {"cost_per_distance": n}, extra=(n, 2 * n, 3 * n))
-        for n in (2, 3)
+        scenario(name, {"cost_per_distance": n}, extra=(n, 2 * n, 3 * n))
+        for n, name in {2: "cost_per_distance = 2", 3: "<b>dear</b> diesel"}.items()
     ]
     return Study(
         instance=instance.name,

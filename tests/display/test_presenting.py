@@ -101,6 +101,8 @@ def test_a_study_says_what_it_found_and_what_is_proven(tmp_path):
         assert "<b>Jena</b> fares best in the worst case: at most 4,000 EUR" in text
     assert list(book["Depots in other scenarios"].values)[1] == ("W1", "Hamm", 0, 9000)
     assert {"Near ties", "Each depot forced", "Depots chosen", "Cost by depot"} < {*book.sheetnames}
+    _, *changes = book["What the scenarios change"].values
+    assert changes == [("<b>dear</b> diesel", "cost_per_distance = 3")]
     page = (tmp_path / "s.html").read_text("utf-8")
     assert (page.count('class="land"'), page.count("<use ")) == (1, 4)
     assert '<details class="notes"><summary>Notes</summary><ul><li>Routine.' in page
