@@ -7,7 +7,7 @@ import math
 import pytest
 
 import lrip_models as lm
-from support import CASES, ROOT, SLOW, assert_solved, case, lrip, quick_one_in
+from support import CASES, OPTIMA, ROOT, SLOW, assert_solved, case, lrip, quick_one_in
 from support.problems import lrip_rules
 from support.problems.lrip import random_instance
 
@@ -151,6 +151,21 @@ def test_a_study_starts_from_a_given_plan():
     start = lm.solve(instance, method="search", iterations=20_000, threads=1)
     study = lm.scenarios(instance, start=start, time_limit=0.001, alternatives=False, threads=1)
     assert study.scenarios[0].result.objective <= start.objective
+
+
+def test_a_start_may_name_a_customer_twice_and_sites_that_are_gone():
+    instance = lm.read(case("lrip-1"))
+    routes = [{"depot": "D1", "stops": ["C1", "C2", "C1", "gone"]}, {"depot": "X", "stops": ["C3"]}]
+    study = lm.scenarios(instance, start={"routes": routes}, alternatives=False, threads=1)
+    assert_solved(study.scenarios[0].result, OPTIMA["lrip-1"])
+
+
+def test_a_study_of_an_earlier_release_is_read_whole_and_reported(tmp_path):
+    file = ROOT / "tests" / "data" / "released" / "study-f354b31.json"
+    stored, study = json.loads(file.read_text(encoding="utf-8")), lm.read_study(file)
+    assert study.model_dump(mode="json") == stored
+    lm.write_report(lm.read(case("lrip-1")), file, tmp_path / "old.xlsx")
+    assert (tmp_path / "old.xlsx").exists()
 
 
 def test_a_saved_study_is_read_back_and_reported(tmp_path):

@@ -249,15 +249,16 @@ def solution_of(instance: LripInstance, routes: Iterable[Route]) -> files.LripSo
 
 
 def routes_of(instance: LripInstance, solution: files.LripSolution) -> list[Route]:
-    """A plan for another split or fleet loses the parts, and the types, that are not this one's."""
+    """A plan that breaks rules, or is of another split, loses what the search cannot hold."""
     depot = {site.id: index for index, site in enumerate(instance.depots)}
-    customer = {site.id: index for index, site in enumerate(instance.customers)}
+    waiting = {site.id: index for index, site in enumerate(instance.customers)}
     vehicle = {own.id: index for index, own in enumerate(fleet_of(instance))}
     routes = (
         Route(
             depot[route.depot] + len(depot) * vehicle.get(route.vehicle, 0),
-            tuple(customer[stop] for stop in route.stops if stop in customer),
+            tuple(waiting.pop(stop) for stop in route.stops if stop in waiting),
         )
         for route in solution.routes
+        if route.depot in depot
     )
     return [route for route in routes if route.stops]

@@ -28,7 +28,7 @@ from lrip_models.problems.lrip.arrays import network_of, routes_of, solution_of,
 from lrip_models.problems.lrip.diagnosis import diagnose
 from lrip_models.problems.lrip.fleet import fleet_of
 from lrip_models.problems.lrip.instance import LripInstance
-from lrip_models.problems.lrip.parts import in_parts
+from lrip_models.problems.lrip.parts import in_parts, with_parts_named
 from lrip_models.problems.lrip.risk import variances
 from lrip_models.problems.lrip.route_model import RouteModel
 from lrip_models.problems.lrip.solution import LripSolution
@@ -119,7 +119,8 @@ class LripPlanner(Planner[LripInstance, LripSolution, list[Route]]):
         self._search.construct()
         for hint in self.run.hints[:MOST_HINTS]:
             effort = self.run.effort(0.05 * min(self.useful_seconds(), self.run.clock.remaining()))
-            self._search.start_from(routes_of(self.instance, hint), effort)
+            named = with_parts_named(self.run.instance, hint)
+            self._search.start_from(routes_of(self.instance, named), effort)
 
     def useful_seconds(self) -> float:
         return 0.02 + self.customers**2 / 8000
