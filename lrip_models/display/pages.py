@@ -31,6 +31,7 @@ _RIGHT_TO_LEFT = re.compile(
 )
 MOST_COLUMNS = 13
 NARROW_COLUMNS = 4  # so many fit a phone side by side
+NARROW_LETTERS = 43  # and so many letters
 LONG_TEXT = 24  # letters; longer text may be broken anywhere
 OPEN_UP_TO = 40  # rows; a longer table starts folded
 
@@ -74,7 +75,7 @@ def table_html(table: Table, most_rows: int | None = None, most_columns: int | N
 def _columns_html(table: Table, rows: Sequence[Sequence[Cell]], places: Sequence[int]) -> str:
     """The script makes cards of a wide table's rows, for a narrow screen."""
     are_long = {n: len(table.columns[n]) > LONG_TEXT for n in places}
-    is_wide = len(places) > NARROW_COLUMNS or any(are_long.values())
+    is_wide = len(places) > NARROW_COLUMNS or _letters(table, rows, places) > NARROW_LETTERS
     right = {n for n in places if any(isinstance(row[n], float) for row in rows)}
     right |= {n for n, numeric in enumerate(table.numeric_columns()) if numeric}
 
@@ -96,6 +97,16 @@ def _columns_html(table: Table, rows: Sequence[Sequence[Cell]], places: Sequence
     head = "".join(f"{tags[n]}{text_html(table.columns[n])}</th>" for n in places)
     start = '<table class="wide">' if is_wide else "<table>"
     return f"{start}<thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"
+
+
+def _letters(table: Table, rows: Sequence[Sequence[Cell]], places: Sequence[int]) -> int:
+    """Return the width of these columns if no word is broken, and long text stays legible."""
+    width = 0
+    for place in places:
+        texts = [table.columns[place], *(shown(row[place]) for row in rows)]
+        word = max(map(len, " ".join(texts).split()), default=0)
+        width += 2 + max(word, LONG_TEXT * (max(map(len, texts)) > LONG_TEXT))
+    return width
 
 
 def folded(table: Table, is_open: bool, *most: int) -> str:

@@ -48,12 +48,10 @@ addEventListener("load", () => {
   const cell = [...document.querySelectorAll("td")].find((td) => td.children.length > 2);
   found.lefts = [...cell?.children ?? []].map((stop) => stop.getBoundingClientRect()).map(
     ({ top, left }) => [Math.round(top / 10), left]);
-  parent.postMessage(JSON.stringify(found) + "\\n", "*");
+  parent.document.querySelector("pre").textContent += JSON.stringify(found) + "\\n";
 });
 """
 FRAME = '<iframe width="{}" height="900" src="{}"></iframe>'
-FRAMES = """<pre></pre>{}
-<script>onmessage = (event) => document.querySelector("pre").textContent += event.data</script>"""
 WIDTHS = 375, 1280
 
 
@@ -65,8 +63,9 @@ def probed(*pages):
         page.write_text(text.replace("<style", f"<script>{PROBE}</script><style", 1), "utf-8")
     frames = pages[0].with_name("frames.html")
     each = (FRAME.format(width, page.name) for page in pages for width in WIDTHS)
-    frames.write_text(FRAMES.format("".join(each)))
+    frames.write_text("<pre></pre>" + "".join(each))
     flags = "--headless", "--no-sandbox", "--dump-dom", "--virtual-time-budget=5000"
+    flags += ("--allow-file-access-from-files",)  # a frame's message could come after the dump
     flags += "--enable-logging=stderr", f"--user-data-dir={frames.parent}/profile"
     done = subprocess.run(
         [BROWSER, *flags, frames], capture_output=True, text=True, check=True, timeout=120
