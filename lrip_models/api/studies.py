@@ -17,7 +17,7 @@ from lrip_models.core.result import Origin, Result
 from lrip_models.core.schema import Instance, Solution, route_count, sites_of
 from lrip_models.core.study import Saving, Scenario, Study, Transfer
 from lrip_models.core.suspicions import notes_on, warnings_on
-from lrip_models.errors import InputError, require_mapping
+from lrip_models.errors import InputError, InputWarning, collecting_notes, require_mapping
 from lrip_models.runtime.log import Listener
 from lrip_models.runtime.options import DEFAULT_TIME_LIMIT
 from lrip_models.runtime.run import Run
@@ -71,7 +71,10 @@ def scenarios(
     called = time.perf_counter()
     problem = problem_of(instance)
     wanted = _wanted(instance, vary, named)
-    given, first = (None if own is None else as_solution(own, instance) for own in (plan, start))
+    with collecting_notes() as remarks:  # those on the plan in use bear on the saving
+        given = None if plan is None else as_solution(plan, instance)
+    first = None if start is None else as_solution(start, instance)
+    doubts = [str(own) for own in remarks if isinstance(own, InputWarning)]
     options = options_of(
         method="auto", time_limit=time_limit, seed=seed, threads=threads, integrated=True
     )
@@ -79,7 +82,7 @@ def scenarios(
     runner = Runner(whole, progress, [own for own in (first, given) if own is not None])
     cases = [runner.case(name, changes) for name, changes in wanted]
     best = questions = None
-    notes = notes_on(instance)
+    notes = [*notes_on(instance), *map(str, remarks)]
     if has_depots_to_choose(instance, problem.check_obeys):
         if alternatives and len(sites_of(instance)) > MOST_SITES_FOR_ALTERNATIVES:
             notes.append("The instance is too large to try other sets of depots.")
@@ -111,7 +114,7 @@ def scenarios(
         scenarios=[_scenario(case, best, given) for case in cases],
         plan=in_use,
         changes=instance._remarks.changes,
-        warnings=warnings_on(instance),
+        warnings=[*warnings_on(instance), *doubts],
         notes=notes,
         **answers,
     )

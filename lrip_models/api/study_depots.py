@@ -11,7 +11,7 @@ MOST_FORCED = 20  # depots
 MOST_TRANSFERS = 40
 MOST_NEAR_TIES = 5
 # Shares of the time that is left.
-BASELINE_SHARE, FORCED_SHARE, TRANSFERS_SHARE = 0.15, 0.65, 0.9
+BASELINE_SHARE, FORCED_SHARE, TIES_SHARE, TRANSFERS_SHARE = 0.15, 0.6, 0.55, 0.9
 FREE = ("candidate", "current")
 
 
@@ -48,6 +48,8 @@ class DepotQuestions:
         self._runner = runner
         self._best = best
         self._forced: dict[tuple[str, str], Case] = {}
+        self._ties: dict[tuple[str, ...], Case] = {}
+        self._scenarios: Sequence[Case] = ()
         self.transfers: list[Transferred] = []
         self.baseline: Case | None = None
         today = [depot.id for depot in _depots(best) if depot.status == "current"]
@@ -59,17 +61,19 @@ class DepotQuestions:
             self.baseline = runner.case("today's depots, best routes", changes)
 
     def ask(self, scenarios: Sequence[Case], alternatives: bool) -> None:
+        self._scenarios = scenarios
         if self.baseline:
             self._solve([self.baseline], self._best, BASELINE_SHARE if alternatives else 0.5)
         if alternatives and self._best.run.best:
             self._solve(self._flips(), self._best, FORCED_SHARE)
+            self._solve(self.near_ties(), self._best, TIES_SHARE)
             self._transfer(scenarios)
 
     def _solve(self, cases: Sequence[Case], parent: Case, share: float) -> None:
         for case in cases:
             self._narrow(case, parent)
         if not self._runner.whole.clock.out_of_time():
-            self._runner.share_out(cases, share, [parent])
+            self._runner.share_out(cases, share, [*self._scenarios, parent], parent.seconds)
         parent.offer(solutions_of(cases))
 
     def _narrow(self, case: Case, parent: Case) -> None:
@@ -109,10 +113,13 @@ class DepotQuestions:
             self._solve(cases, scenario, TRANSFERS_SHARE * len(sets) / waiting)
             waiting -= len(sets)
 
+    def _asked(self) -> list[Case]:
+        return [*filter(None, [self.baseline]), *self._forced.values(), *self._ties.values()]
+
     def settle(self) -> None:
         """Let each case have what the others found later."""
-        own = [*filter(None, [self.baseline]), *self._forced.values()]
-        found = solutions_of(own)
+        own = self._asked()
+        found = solutions_of([*own, *self._scenarios])
         self._best.offer(found)
         for case in dict.fromkeys([*own, *(self._flips() if self._forced else ())]):
             case.offer(found)
@@ -127,8 +134,8 @@ class DepotQuestions:
     def near_ties(self) -> list[Case]:
         """Return the cheapest plans with other depots. Each has the best bound that covers it."""
         best = self._best
-        ties: dict[tuple[str, ...], Case] = {}
-        for solution in solutions_of([*filter(None, [self.baseline]), *self._forced.values()]):
+        ties = self._ties
+        for solution in solutions_of(self._asked()):
             depots = open_depots(best.run.instance, solution)
             if depots == best.depots() or (changes := _just(best, depots)) is None:
                 continue
@@ -145,5 +152,5 @@ class DepotQuestions:
                 self._narrow(case, other)
             if self.baseline and self.baseline.changes.keys() == case.changes.keys():
                 self._narrow(case, self.baseline)
-        found = [case for case in ties.values() if case.run.best]
+        found = [case for case in ties.values() if case.run.best and case.depots() != best.depots()]
         return sorted(found, key=lambda case: case.run.objective)[:MOST_NEAR_TIES]

@@ -16,6 +16,8 @@ from lrip_models.runtime.profiler import Profiler
 from lrip_models.runtime.results import result_of
 from lrip_models.runtime.run import Run
 
+SEARCH_SHARE = 0.3
+
 
 @dataclass(eq=False)
 class Case:
@@ -72,10 +74,13 @@ class Runner:
             run.prove_infeasible(reason)
         return Case(name, changes, run)
 
-    def share_out(self, cases: Sequence[Case], share: float, like: Sequence[Case]) -> None:
+    def share_out(
+        self, cases: Sequence[Case], share: float, like: Sequence[Case], needed: float = 0.0
+    ) -> None:
         """Give the unsettled cases equal parts of this share of the time that is left.
 
         They start from the solutions of `like`, the last first, and then from the given ones.
+        One that gets fewer seconds than a proof has `needed` searches first, to have a good plan.
         """
         clock = self.whole.clock
         end = clock.elapsed() + share * clock.remaining()
@@ -86,8 +91,14 @@ class Runner:
             seconds = (end - started) / (len(waiting) - place)
             if run.best and seconds <= 0.5 * case.seconds:  # a fresh tree would not get as far
                 continue
-            self.whole.set_budget(run, max(seconds, 1e-3), self.whole.options.threads)
             run.hints = [*solutions_of(like)[::-1], *self.given]
             case.offer(run.hints)
-            algorithms_of(run.problem).method("auto", run.instance).solve(run)
+            if seconds < needed:
+                self._solve(run, "search", SEARCH_SHARE * seconds)
+            if not run.settled():
+                self._solve(run, "auto", started + seconds - clock.elapsed())
             case.seconds += clock.elapsed() - started
+
+    def _solve(self, run: Run, method: str, seconds: float) -> None:
+        self.whole.set_budget(run, max(seconds, 1e-3), self.whole.options.threads)
+        algorithms_of(run.problem).method(method, run.instance).solve(run)
