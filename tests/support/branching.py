@@ -8,8 +8,8 @@ def prefer_branches(monkeypatch, kind):
     chosen = []
     listed = Candidates.listed
 
-    def preferring(candidates):
-        found = listed(candidates)
+    def preferring(candidates, gap):
+        found = listed(candidates, gap)
         chosen.extend(own := [one for one in found if one.decision[0] == kind][:1])
         return own or found
 
