@@ -93,7 +93,8 @@ def install_afresh(folder, python, pins):
     """Install the wheel and its dependencies in a new environment. Return a runner of `lrip`."""
     inherited = "PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR"
     variables = {name: value for name, value in os.environ.items() if name not in inherited}
-    options = {"cwd": folder, "env": variables}
+    # The instances are tiny, so optimising the kernels would only take minutes more.
+    options = {"cwd": folder, "env": variables | {"NUMBA_OPT": "0"}}
     run(python, "-m", "venv", folder / "environment", env=variables)
     programs = folder / "environment" / "bin"
     # Ask apart from installing, so that versions which do not resolve fail and do not skip.

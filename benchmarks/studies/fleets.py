@@ -50,11 +50,14 @@ def with_safety_stock(files: Path, name: str) -> Any:
 
 
 def safety_stock(files: Path, folder: Path) -> Iterator[Table]:
+    """Prove the files of up to 50 customers, and certify the others to 1%."""
+
     def runs(_: Path) -> Iterator[Row]:
         for name in names_like("prins/*"):
             instance = with_safety_stock(files, name)
             size, kept = len(instance.customers), folder / f"{instance.name}.json"
-            row = measure(f"{size} customers", instance, 120 if size <= 50 else 60, keep=kept)
+            limits = (120,) if size <= 50 else (60, "--gap", 0.01)
+            row = measure(f"{size} customers", instance, *limits, keep=kept)
             result = lm.read_result(kept)
             yield row | {"safety %": 100 * result.costs["safety"] / result.objective}
 

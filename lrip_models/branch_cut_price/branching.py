@@ -14,9 +14,7 @@ def branch(context: Context, master: Master, lp: Relaxation) -> Candidate | None
     """Try many candidates briefly, and the best of them at length. Idle threads take a part."""
     history = context.pseudo_costs
     gap = min(max(context.cutoff() - lp.value, 1e-9 * context.magnitude()), context.magnitude())
-    candidates = Candidates(master.problem, master.node, lp, history).listed(
-        min(gap, 0.03 * abs(lp.value))
-    )
+    candidates = Candidates(master.problem, master.node, lp, history).listed(gap)
     if len(candidates) < 2 or not (prober := master.prober()):
         return next(iter(candidates), None)
     forms = master.forms_of([candidate.row for candidate in candidates])

@@ -165,7 +165,7 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
         return True
     node.lp_values += (lp.value,)
     gap = _gap(context, lp)
-    unsettled = is_unsettled(problem, node, lp, gap)
+    unsettled = is_unsettled(problem, node, lp, context.cutoff() - lp.value)
     rounds, needed = (1, GAIN_BEFORE_BRANCH) if unsettled else (2, GAIN_OF_TWO_ROUNDS)
     if len(node.lp_values) > rounds and lp.value - node.lp_values[-1 - rounds] < needed * gap:
         return False

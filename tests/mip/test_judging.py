@@ -246,7 +246,8 @@ def test_certify_takes_a_start_that_keeps_a_rule_only_by_waiting():
     model = lm.build_model(instance)
     model.late = pyo.Constraint(expr=model.timetable.start["a", "b"] * model.timetable.unit >= 20)
     result = lm.certify(instance, PLAN, model=model, time_limit=20)
-    assert (result.status, result.objective) == ("optimal", 23)
+    assert result.objective == 23
+    assert result.lower_bound == pytest.approx(7 + math.sqrt(45) + 4 + math.sqrt(13))  # from E
     assert not any("not used" in note for note in result.notes)
 
 

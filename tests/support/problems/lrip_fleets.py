@@ -59,7 +59,7 @@ def with_fleets(data, seed, near=lambda value: value, without=()):
     data |= {k: v for rule in settings if rule in mix for k, v in settings[rule].items()}
     if "split" in mix:
         customers[0]["demand"] = near(capacity * draw.choice([1, 1.25, 1.5, 2]))
-        most = min(len(customers) + 1, 7)
+        most = max(len(customers), 3)
         while len(customers_in_parts(data)) > most and len(customers) > 1:
             customers.pop()
     return data
