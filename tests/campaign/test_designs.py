@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import lrip_models as lm
 from lrip_models.campaign.designs import orthogonal_array
+from support import SLOW
 
 
 @settings(deadline=None, derandomize=True)
@@ -41,6 +42,7 @@ def test_the_arrays_are_as_small_as_taguchis(levels, runs):
     assert len(orthogonal_array(levels)) == runs
 
 
+@SLOW
 def test_a_campaign_on_an_array(tmp_path):
     grid = {"population": [4, 6], "step": [0.2, 0.4], "mutation": [0.5, 0.9], "iterations": [2]}
     options = {"methods": ["ais-afs"], "grid": grid, "workers": 1}

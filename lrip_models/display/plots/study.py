@@ -50,7 +50,9 @@ def study_figure(study: Study, notation: Notation | None = None) -> Picture:
                     costs[own], *ends, LATE, ":" if own is broken else "--"
                 )
     varied, labels = _labels(scenarios, notation)
-    slant: Style = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 70 else {}
+    slant: Style = (
+        {"rotation": 30, "ha": "right"} if len(labels) * max(map(len, labels)) > 55 else {}
+    )
     axes.set_xticks(places, [literal(label, 40) for label in labels], **slant)
     axes.set(xlabel=literal(varied, 90), xlim=(-0.6, len(places) - 0.4))
     axes.set_ylabel(literal(notation.label("cost", "money")))

@@ -42,7 +42,7 @@ def mixed(seed, customers):
     return lm.read(data), optimum
 
 
-@quick_one_in(5)
+@quick_one_in(8)
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_listed_optima(name, method):
@@ -64,7 +64,7 @@ def test_a_mix_of_rules_against_brute_force(seed):
         assert bound_by_charges(instance, 1.001 * optimum, 99)[0] <= optimum * (1 + 1e-9)
 
 
-@quick_one_in(4)
+@quick_one_in(12)
 @pytest.mark.parametrize("seed", range(100, 124))
 def test_the_strong_formulation_alone_against_brute_force(seed):
     instance, optimum = mixed(seed, 4)

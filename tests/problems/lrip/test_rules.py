@@ -44,6 +44,7 @@ def test_a_mix_of_rules_against_brute_force(seed):
         assert lm.validate(instance, found).model_check.ran
 
 
+@quick_one_in(4)
 @pytest.mark.parametrize("seed", range(100, 119))
 def test_the_strong_formulation_alone_against_brute_force(seed):
     data = mixed(seed, 4)
