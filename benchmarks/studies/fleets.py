@@ -26,7 +26,7 @@ SCENARIOS = (
 
 def fleets(files: Path) -> Iterator[Row]:
     def group(name: str) -> str:
-        return "Taillard" if name.endswith(".txt") else Path(name).stem.rstrip("0123456789")[:2]
+        return "Taillard" if name.endswith(".txt") else Path(name).parent.name
 
     return beside_pyvrp(files, names_like("mixed-fleet/*", "shifts/*"), group)
 

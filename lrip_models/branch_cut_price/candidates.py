@@ -12,7 +12,7 @@ from lrip_heuristics.compiled import Floats, Ints
 from lrip_models.branch_cut_price.cuts import Cut, Kind, cover_cut, flags
 from lrip_models.branch_cut_price.master import Relaxation
 from lrip_models.branch_cut_price.node import Node
-from lrip_models.branch_cut_price.pooled_risk import Shortfall, shortfall, split_variance
+from lrip_models.branch_cut_price.pooled_risk import large_shortfall, split_variance
 from lrip_models.branch_cut_price.problem import MANY_SOURCES, RouteProblem
 from lrip_models.branch_cut_price.proof import Decision
 from lrip_models.branch_cut_price.separation import arc_flow, assignment
@@ -20,7 +20,6 @@ from lrip_models.branch_cut_price.separation import arc_flow, assignment
 FRACTIONAL = 1e-5
 CLEARLY_FRACTIONAL = 0.1
 HARDLY_OPEN = 0.3  # for a set of sources together
-WORTH_A_SPLIT = 0.25  # of the node's gap, in safety stock that the LP does not charge
 CONSIDERED = 100  # the most fractional of each kind
 # How many of each kind go on to strong branching.
 VARIABLES, ASSIGNMENTS, EDGES, CUTSETS, ENTRIES, VISITS = 8, 8, 20, 12, 16, 10
@@ -40,20 +39,10 @@ def _most_fractional(values: Floats, count: int) -> list[int]:
     return list(np.argsort(-distance)[: min(count, (distance > FRACTIONAL).sum())].tolist())
 
 
-def is_unsettled(problem: RouteProblem, node: Node, lp: Relaxation, gap: float) -> bool:
+def is_unsettled(problem: RouteProblem, node: Node, lp: Relaxation) -> bool:
     """Say whether the next branch will be on the sources, or on a count such as their routes."""
     fractional = _most_fractional(lp.side[problem.side.first_branches], 1)
-    on_sources = fractional or _unused_sources(problem, node, lp)
-    return bool(
-        on_sources or _has_odd_counts(problem, lp) or _large_shortfall(problem, node, lp, gap)
-    )
-
-
-def _large_shortfall(
-    problem: RouteProblem, node: Node, lp: Relaxation, gap: float
-) -> Shortfall | None:
-    found = shortfall(problem, node, lp)
-    return found if found and found.cost > WORTH_A_SPLIT * gap else None
+    return bool(fractional or _unused_sources(problem, node, lp) or _has_odd_counts(problem, lp))
 
 
 def _has_odd_counts(problem: RouteProblem, lp: Relaxation) -> bool:
@@ -95,13 +84,17 @@ class Candidates:
         problem = self._problem
         lp = self._lp
         first = problem.side.first_branches
+        short = large_shortfall(problem, self._node, lp, gap)
+        count = problem.side.open_count
+        if short and lp.side[count] < self._node.upper[count] - FRACTIONAL:
+            return [self._on_variable(count, FRACTIONAL)]  # with fewer depots, each pools more
         if len(unlikely := _unlikely_sources(problem, self._node, lp)) >= MANY_SOURCES:
             return [self._on_any_open(unlikely)]
         if chosen := _most_fractional(lp.side[first], VARIABLES):
             return list(map(self._on_variable, first[chosen].tolist()))
         if unused := _unused_sources(problem, self._node, lp):
             return [self._on_any_open(unused)]
-        if short := _large_shortfall(problem, self._node, lp, gap):
+        if short:
             children = partial(split_variance, self._node, short.risk, short.variance)
             return [
                 Candidate(("variance", short.risk), cover_cut(self._nodes, {}, 0.0), 0, children)
@@ -130,8 +123,8 @@ class Candidates:
         best = [decision for _, decision in sorted(known)]
         return (fresh[: max(count // 2, count - len(best))] + best)[:count]
 
-    def _on_variable(self, variable: int) -> Candidate:
-        most = math.floor(self._lp.side[variable])
+    def _on_variable(self, variable: int, slack: float = 0.0) -> Candidate:
+        most = math.floor(self._lp.side[variable] + slack)
         row = cover_cut(self._nodes, {variable: 1.0}, 0.0)
         children = partial(_split_range, self._node, variable, most)
         return Candidate(("count", variable, most), row, most, children)

@@ -14,7 +14,7 @@ from lrip_models.branch_cut_price.context import Context
 from lrip_models.branch_cut_price.cuts import Kind
 from lrip_models.branch_cut_price.duals import Duals
 from lrip_models.branch_cut_price.master import Master, Relaxation
-from lrip_models.branch_cut_price.pooled_risk import risk_cuts
+from lrip_models.branch_cut_price.pooled_risk import large_shortfall, risk_cuts
 from lrip_models.branch_cut_price.pricing.pricer import Level
 from lrip_models.branch_cut_price.proof import DualProof
 from lrip_models.branch_cut_price.routes import Routes
@@ -163,6 +163,10 @@ class ColumnGeneration:
     def _close_enough(self, lp: Relaxation, bound: float) -> bool:
         """The last columns gain little, and cuts or a branch will change the LP anyway."""
         gap = min(self._context.cutoff() - lp.value, 0.01 * abs(lp.value))
+        if short := large_shortfall(
+            self._problem, self._node, lp, self._context.cutoff() - lp.value
+        ):
+            gap = max(gap, min(short.cost, self._context.cutoff() - lp.value))
         fractional = (lp.weights < 1 - 1e-6).any()
         return bool(fractional and not lp.artificial and lp.value - bound < CLOSE_ENOUGH * gap)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,19 +90,27 @@ def overload_cut(problem: RouteProblem, limit: LoadLimit, customers: NDArray[np.
     return Cut(Kind.OVERLOAD, np.ones_like(head), head, upper=most, sources=sources, side=side)
 
 
-def risk_cut(problem: RouteProblem, risk: Risk, height: float, shares: Floats, unit: float) -> Cut:
-    """A depot's standard deviation is at least a height and its customers' shares, in units."""
+class RiskLine(NamedTuple):
+    """A depot's standard deviation is at least these heights and its customers' shares."""
+
+    height: float
+    if_open: float
+    shares: Floats
+
+
+def risk_cut(problem: RouteProblem, risk: Risk, line: RiskLine, unit: float) -> Cut:
     nowhere = flags(problem.customers + 1, [])
-    sources = problem.depot_of == risk.depot
-    side, weights = {risk.variable: -1 / unit}, np.append(shares / unit, 0.0)
+    side = {risk.variable: -1 / unit}
+    if line.if_open:
+        side[int(problem.side.open[risk.depot])] = line.if_open / unit
     return Cut(
         Kind.RISK,
         nowhere,
         nowhere,
-        upper=-height / unit,
-        sources=sources,
+        upper=-line.height / unit,
+        sources=problem.depot_of == risk.depot,
         side=side,
-        weights=weights,
+        weights=np.append(line.shares / unit, 0.0),
     )
 
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from lrip_heuristics.compiled import Floats
 from lrip_heuristics.routing.risk import most_variance, shares_of_the_root
-from lrip_models.branch_cut_price.cuts import Cut, risk_cut
+from lrip_models.branch_cut_price.cuts import Cut, RiskLine, risk_cut
 from lrip_models.branch_cut_price.master import Master, Relaxation
 from lrip_models.branch_cut_price.node import Node
-from lrip_models.branch_cut_price.problem import RouteProblem
+from lrip_models.branch_cut_price.problem import Risk, RouteProblem
 from lrip_models.branch_cut_price.separation import assignment
 
 CORE = 0.5  # of the customers that a depot serves most, who share their part evenly
@@ -23,6 +23,7 @@ NEARLY_WHOLE = 1e-4
 FEW_FRACTIONAL = (
     0.2  # of the customers; with more, polymatroid cuts are weaker than chords, and many
 )
+WORTH_A_SPLIT = 0.25  # of the node's gap, in safety stock that the LP does not charge
 MARGIN = 0.1  # of a range, within which a split would gain too little
 
 
@@ -70,23 +71,44 @@ def risk_cuts(master: Master, lp: Relaxation, worth: float) -> list[Cut]:
     if not lp.artificial and not fractional:
         worth = 0.0
     ranges = variance_ranges(problem, master.node)
-    for risk, (low, high) in zip(problem.side.risks, np.sqrt(ranges).tolist(), strict=True):
+    for risk, (low, high), if_open in zip(
+        problem.side.risks, ranges.tolist(), _least_if_open(problem, master.node), strict=True
+    ):
         own = served[risk.depot]
-        slope = (1 - 1e-13) / max(low + high, 1e-9)
-        lines = [(low * high * slope, risk.variance * slope)]
+        opened = lp.side[problem.side.open[risk.depot]]
+        height, shares = _chord(risk, low, high)
+        lines = [RiskLine(height, 0.0, shares)]
+        if if_open > low:
+            lines.append(RiskLine(0.0, *_chord(risk, min(if_open, high), high)))
         if fractional <= FEW_FRACTIONAL and high:
-            lines.append((0.0, _deepest_shares(problem, risk.depot, risk.variance, own, high**2)))
-        height, shares = max(lines, key=lambda line: line[0] + line[1] @ own)
-        shares = np.minimum(shares, 1.0)
-        deviation = height + float(shares @ own)
-        short = deviation - max(lp.side[risk.variable], _charged(master, risk.variable, own))
+            shares = _deepest_shares(problem, risk.depot, risk.variance, own, high)
+            lines.append(RiskLine(0.0, 0.0, np.minimum(shares, 1.0)))
+        values = [line.height + line.if_open * opened + float(line.shares @ own) for line in lines]
+        deviation = max(values)
+        short = deviation - max(lp.side[risk.variable], _charged(master, lp, risk.variable, own))
         unit = max(UNIT * deviation, SMALLEST_UNIT)
-        if (
-            short > LEAST_VIOLATION * unit
-            and short * problem.side.matrix.cost[risk.variable] > worth
-        ):
-            found.append(risk_cut(problem, risk, height, shares, unit))
+        cost = problem.side.matrix.cost[risk.variable]
+        if short > LEAST_VIOLATION * unit and short * cost > worth:
+            found.append(risk_cut(problem, risk, lines[values.index(deviation)], unit))
     return found
+
+
+def _chord(risk: Risk, low: float, high: float) -> tuple[float, Floats]:
+    """Return the height at zero, and the customers' shares."""
+    slope = (1 - 1e-13) / max(low**0.5 + high**0.5, 1e-9)
+    return (low * high) ** 0.5 * slope, np.minimum(risk.variance * slope, 1.0)
+
+
+def _least_if_open(problem: RouteProblem, node: Node) -> list[float]:
+    """Return each depot's least variance if it is one of the few that the node lets open."""
+    room = problem.supply * (node.upper[problem.side.open] > 0.5)
+    others = max(round(node.upper[problem.side.open_count]) - 1, 0)
+    least = []
+    for risk in problem.side.risks:
+        elsewhere = np.sort(np.delete(room, risk.depot))[::-1][:others].sum()
+        most = most_variance(problem.demand, risk.variance, elsewhere)
+        least.append(float(risk.variance.sum() * (1 - 1e-12) - most))
+    return least
 
 
 def _deepest_shares(
@@ -101,17 +123,21 @@ def _deepest_shares(
     return shares_of_the_root(variance, order, int(CORE * (level == level.max()).sum()), most)
 
 
-def _charged(master: Master, variable: int, served: Floats) -> float:
+def _charged(master: Master, lp: Relaxation, variable: int, served: Floats) -> float:
     """The LP may leave a cut violated within its tolerance, and a copy of it would not help."""
-    sides = (
-        (cut.weights[:-1] @ served - cut.upper) / -cut.side[variable]
-        for cut in master.cuts.items
-        if cut.weights is not None and variable in cut.side
-    )
-    return float(max(sides, default=0.0))
+    most = 0.0
+    for cut in master.cuts.items:
+        if cut.weights is not None and variable in cut.side:
+            rest = sum(
+                own * lp.side[column] for column, own in cut.side.items() if column != variable
+            )
+            most = max(most, (cut.weights[:-1] @ served + rest - cut.upper) / -cut.side[variable])
+    return float(most)
 
 
-def shortfall(problem: RouteProblem, node: Node, lp: Relaxation) -> Shortfall | None:
+def large_shortfall(
+    problem: RouteProblem, node: Node, lp: Relaxation, gap: float
+) -> Shortfall | None:
     risks = problem.side.risks
     if not risks:
         return None
@@ -121,6 +147,8 @@ def shortfall(problem: RouteProblem, node: Node, lp: Relaxation) -> Shortfall | 
     low, high = variance_ranges(problem, node).T
     short = problem.side.matrix.cost[variables] * (np.sqrt(pooled) - lp.side[variables])
     short = np.where((low < pooled) & (pooled < high), np.maximum(short, 0.0), 0.0)
+    if short.sum() <= WORTH_A_SPLIT * max(gap, 0.0):
+        return None
     n = int(short.argmax())
     margin = MARGIN * (high[n] - low[n])
     return Shortfall(

@@ -89,6 +89,7 @@ class SideModel:
     tallies: Tallies | None = None
     names: Names | None = None
     risks: Sequence[Risk] = ()
+    open_count: int = -1  # the variable that counts the open depots; risks need it
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from lrip_models.branch_cut_price.cuts import Cut, Kind, rank_one_cut
 from lrip_models.branch_cut_price.fixing import fix_by_reduced_cost
 from lrip_models.branch_cut_price.master import Master, Relaxation
 from lrip_models.branch_cut_price.node import Node
+from lrip_models.branch_cut_price.pooled_risk import large_shortfall
 from lrip_models.branch_cut_price.pricing.rank_one import MOST_BITS
 from lrip_models.branch_cut_price.problem import MANY_SOURCES
 from lrip_models.branch_cut_price.rank_one_separation import rank_one_cuts, with_least_memory
@@ -145,6 +146,8 @@ def _cut_early(context: Context, master: Master, seconds_kept: float, lp: Relaxa
     gain = lp.value - node.lp_values[-1] if node.lp_values else np.inf
     if gain < GAIN_BEFORE_BRANCH * _gap(context, lp) or context.seconds() < seconds_kept:
         return False
+    if large_shortfall(master.problem, node, lp, context.cutoff() - lp.value):
+        return False
     with context.profiler.timing("separation"):
         cuts = separation.cover_cuts(master.problem, lp) + _arc_cuts(master, lp)
     if cuts:
@@ -164,8 +167,10 @@ def _strengthen(context: Context, master: Master, lp: Relaxation) -> bool:
         master.add_cuts(cuts)
         return True
     node.lp_values += (lp.value,)
+    if large_shortfall(problem, node, lp, context.cutoff() - lp.value):
+        return False  # the split will move the LP far from where cuts would be made
     gap = _gap(context, lp)
-    unsettled = is_unsettled(problem, node, lp, context.cutoff() - lp.value)
+    unsettled = is_unsettled(problem, node, lp)
     rounds, needed = (1, GAIN_BEFORE_BRANCH) if unsettled else (2, GAIN_OF_TWO_ROUNDS)
     if len(node.lp_values) > rounds and lp.value - node.lp_values[-1 - rounds] < needed * gap:
         return False

@@ -142,6 +142,7 @@ class RouteModel:
             tallies=tallies,
             names=self._names,
             risks=self._risks,
+            open_count=self._all_open,
         )
         return RouteProblem(
             cost=self.cost,
