@@ -73,7 +73,7 @@ def cone_model(files: Path) -> Iterator[Row]:
         return measure(f"{len(instance.customers)} customers", instance, 60, *options)
 
     with ThreadPoolExecutor(2) as workers:
-        yield from workers.map(job, names_like("prins/coord20-*", "prins/coord50-5-[13].dat"))
+        yield from workers.map(job, names_like("prins/coord20-*"))
 
 
 def planners_study(_: Path, folder: Path) -> Iterator[Table]:

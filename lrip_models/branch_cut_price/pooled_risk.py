@@ -131,8 +131,9 @@ def _charged(master: Master, lp: Relaxation, variable: int, served: Floats) -> f
             rest = sum(
                 own * lp.side[column] for column, own in cut.side.items() if column != variable
             )
-            most = max(most, (cut.weights[:-1] @ served + rest - cut.upper) / -cut.side[variable])
-    return float(most)
+            left = float(cut.weights[:-1] @ served + rest - cut.upper)
+            most = max(most, left / -cut.side[variable])
+    return most
 
 
 def large_shortfall(
