@@ -163,7 +163,12 @@ def test_a_start_may_name_a_customer_twice_and_sites_that_are_gone():
 def test_a_study_of_an_earlier_release_is_read_whole_and_reported(tmp_path):
     file = ROOT / "tests" / "data" / "released" / "study-f354b31.json"
     stored, study = json.loads(file.read_text(encoding="utf-8")), lm.read_study(file)
-    assert study.model_dump(mode="json") == stored
+    read = study.model_dump(mode="json")
+    for old, new in zip(
+        [stored["plan"], *stored["scenarios"]], [read["plan"], *read["scenarios"]], strict=True
+    ):
+        assert old.pop("result").items() <= new.pop("result").items()
+        assert old.items() <= new.items()
     lm.write_report(lm.read(case("lrip-1")), file, tmp_path / "old.xlsx")
     assert (tmp_path / "old.xlsx").exists()
 

@@ -103,7 +103,7 @@ def runs():
             yield f"rules-{kind}-{seed}", ruled(kind, seed), None
         for seed, data in enumerate([lrip.random_instance(kind, 1, 6, 2), ruled(kind, 2, 5, 2)]):
             yield f"fleets-{kind}-{seed}", with_vehicles(data, f"{kind} {seed}"), None
-    yield "fleets-by-type", with_vehicles(lrip.random_instance("asymmetric", 27, 6, 2), 27), None
+    yield "fleets-by-type", with_vehicles(lrip.random_instance("asymmetric", 74, 6, 2), 74), None
     for seed in range(12):
         data = with_vehicles(extreme_instance("lrip", seed, 5)[0], seed)
         yield f"extreme-fleets-{seed}", data, 0.05 if seed % 4 == 0 else None

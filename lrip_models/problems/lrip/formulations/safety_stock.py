@@ -15,6 +15,9 @@ from lrip_models.problems.lrip.instance import LripInstance
 from lrip_models.problems.lrip.parts import in_parts
 from lrip_models.problems.lrip.risk import safety_rates, variances
 
+# A solver's tolerance on a square is absolute, and a small root magnifies it.
+CONE_SCALE = 100.0
+
 
 def has_cones(instance: LripInstance) -> bool:
     return bool(len(variances(in_parts(instance))))
@@ -32,9 +35,8 @@ def add(m: Model, instance: LripInstance) -> Expression:
 
     @b.Constraint(m.J)
     def cone(b: Model, j: str) -> Expression:
-        return (
-            sum(own * m.serves[j, i] ** 2 for i, own in b.variances.items()) <= b.deviation[j] ** 2
-        )
+        pooled = sum(own * m.serves[j, i] ** 2 for i, own in b.variances.items())
+        return CONE_SCALE * pooled <= CONE_SCALE * b.deviation[j] ** 2
 
     @b.Constraint(m.J)
     def above_the_chord(b: Model, j: str) -> Expression:
