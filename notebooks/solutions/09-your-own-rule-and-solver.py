@@ -1,7 +1,9 @@
 """Paste each part into its exercise in 09-your-own-rule-and-solver.ipynb."""
 
+
 # %% Exercise 1
-attempt = lm.build_model(instance)
-z = attempt.open
-attempt.one_licence = pyo.Constraint(expr=z["Bostanabad"] + z["Takestan"] <= 1)
-attempt.malayer_needs_bijar = pyo.Constraint(expr=z["Malayer"] <= z["Bijar"])
+def attempt(instance):
+    m = lm.build_model(instance)
+    m.one_licence = pyo.Constraint(expr=m.open["Bostanabad"] + m.open["Takestan"] <= 1)
+    m.malayer_needs_bijar = pyo.Constraint(expr=m.open["Malayer"] <= m.open["Bijar"])
+    return m
