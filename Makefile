@@ -6,7 +6,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 # The tests start Python hundreds of times. Let it keep the bytecode of just what they import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow lint compiled notebooks benchmarks
+.PHONY: demo test test-slow lint compiled notebooks docs benchmarks
 
 demo: .venv/installed
 	$(BIN)/lrip solve example:lrip
@@ -26,6 +26,12 @@ compiled: .venv/installed-dev
 
 notebooks: .venv/installed-dev compiled
 	$(BIN)/python notebooks/execute.py $(SAVE)
+
+SITE ?= site
+
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site \
+		--doctree-dir $(SITE)/.build/doctrees . $(SITE)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

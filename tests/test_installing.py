@@ -1,9 +1,8 @@
-"""The package works away from the checkout, and so does what the docs show."""
+"""The package works away from the checkout."""
 
 import json
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -13,10 +12,8 @@ import openpyxl
 import pytest
 
 import lrip_models as lm
-from support import CASES, EXPECTED, PROBLEMS, ROOT, SLOW, lrip
+from support import CASES, EXPECTED, PROBLEMS, ROOT, SLOW
 
-README = ROOT / "README.md"
-DOCS = sorted((ROOT / "docs").rglob("*.md"))
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 OLDEST_PYTHON = PROJECT["requires-python"].removeprefix(">=")
 NEWEST_PYTHON = "3.15"  # the newest for which every dependency has a wheel; .ci/run reads this line
@@ -29,7 +26,7 @@ def run(*arguments, **options):
 
 
 def copy_source(folder):
-    ignored = shutil.ignore_patterns(".*", "__pycache__", "runs", "dist")
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "runs", "dist", "site")
     return shutil.copytree(ROOT, folder / "source", ignore=ignored)
 
 
@@ -93,8 +90,7 @@ def install_afresh(folder, python, pins):
     """Install the wheel and its dependencies in a new environment. Return a runner of `lrip`."""
     inherited = "PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR"
     variables = {name: value for name, value in os.environ.items() if name not in inherited}
-    # The instances are tiny, so optimising the kernels would only take minutes more.
-    options = {"cwd": folder, "env": variables | {"NUMBA_OPT": "0"}}
+    options = {"cwd": folder, "env": variables}
     run(python, "-m", "venv", folder / "environment", env=variables)
     programs = folder / "environment" / "bin"
     # Ask apart from installing, so that versions which do not resolve fail and do not skip.
@@ -156,38 +152,3 @@ def test_the_citation_names_the_version_of_the_package():
     citation = (ROOT / "CITATION.cff").read_text(encoding="utf-8")
     assert re.findall(r"^version: (.*)", citation, re.MULTILINE) == [PROJECT["version"]]
     assert lm.__version__ == PROJECT["version"]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-
-
-def name_of(page):
-    return page.relative_to(ROOT).as_posix()
-
-
-@pytest.mark.parametrize(
-    "page", [README, *(pytest.param(page, marks=SLOW) for page in DOCS)], ids=name_of
-)
-def test_a_page_runs(page, tmp_path):
-    for example in blocks(page, "json"):
-        if '"lrip-instance/1"' in example:
-            (tmp_path / "network.json").write_text(example)
-        elif example.startswith('{"routes"'):
-            (tmp_path / "solution.json").write_text(example)
-    # Each has a process of its own, as for a reader, so none can lean on what another has loaded.
-    for line in "".join(blocks(page, "sh")).splitlines():
-        if line.startswith("lrip "):
-            done = lrip(*shlex.split(line, comments=True)[1:], cwd=tmp_path)
-            assert done.returncode == 0, (line, done.stderr)
-    script = "\n".join(blocks(page, "python"))
-    done = subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-
-
-@pytest.mark.parametrize("page", [README, ROOT / "CONTRIBUTING.md", *DOCS], ids=name_of)
-def test_a_pages_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []

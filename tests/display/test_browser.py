@@ -5,17 +5,14 @@ import hashlib
 import html
 import json
 import re
-import shutil
-import subprocess
 
-import pytest
 from board import BEST, TODAY, network, study
 
 import lrip_models as lm
 from support import CASES, case
+from support.browser import dom_of, needs_browser
 
-BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="needs chromium or google-chrome")
+pytestmark = needs_browser
 
 # It runs in a frame, since a window cannot be as narrow as a phone.
 PROBE = """
@@ -64,14 +61,9 @@ def probed(*pages):
     frames = pages[0].with_name("frames.html")
     each = (FRAME.format(width, page.name) for page in pages for width in WIDTHS)
     frames.write_text("<pre></pre>" + "".join(each))
-    flags = "--headless", "--no-sandbox", "--dump-dom", "--virtual-time-budget=5000"
-    flags += ("--allow-file-access-from-files",)  # a frame's message could come after the dump
-    flags += "--enable-logging=stderr", f"--user-data-dir={frames.parent}/profile"
-    done = subprocess.run(
-        [BROWSER, *flags, frames], capture_output=True, text=True, check=True, timeout=120
-    )
-    assert ":CONSOLE" not in done.stderr
-    lines = html.unescape(re.search("<pre>(.*)</pre>", done.stdout, re.DOTALL)[1]).splitlines()
+    # Without access to files, a frame's message could come after the dump.
+    dom = dom_of(frames, frames.parent, "--allow-file-access-from-files")
+    lines = html.unescape(re.search("<pre>(.*)</pre>", dom, re.DOTALL)[1]).splitlines()
     assert len(lines) == len(pages) * len(WIDTHS)
     return list(map(json.loads, lines))
 
