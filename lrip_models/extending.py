@@ -99,7 +99,7 @@ def define_problem(
             problem's name, which the entry point must have too.
         solution_type: A subclass of `Solution`.
         violations: Yields every rule that a solution breaks. If it names what the instance does not
-            have, the rule's name must begin with "unknown_", and the solution then gets no cost.
+            have, the rule's name must begin with `unknown_`, and the solution then gets no cost.
         costs: Gives a solution's cost by kind. None may be negative.
         build: Makes a `ConcreteModel` that holds every feasible solution, and minimises that cost.
         load: Sets all of the model's variables from a solution. If the model has no variables for

@@ -80,7 +80,7 @@ def _skip_pydantics_members(_app, _what, name, *_):
 
 def _drop_fields_from_signatures(_app, what, *_):
     """A class's docstring lists its fields, with their meanings."""
-    return ("", None) if what in ("class", "exception") else None
+    return ("", None) if what == "class" else None
 
 
 def _keep_outputs_within_the_build(app):
