@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 from support.pages import NOTEBOOKS, PAGES, markdown_of, name_of
 
 CODE = re.compile(
-    r"^ *```(?!math).*?^ *```|(?<!\$)`[^`\n$]*(?:\$[A-Z]+)?`", re.DOTALL | re.MULTILINE
+    r"^ *```.*?^ *```|(?<!\$)`[^`\n$]*(?:\$[A-Z]+)?`", re.DOTALL | re.MULTILINE
 )
 DISPLAY = re.compile(r"(?<=\n\n)\$\$\n([^\n$]+)\n\$\$(?=\n\n|\n?\Z)")
 INLINE = re.compile(r"(?<![^\s(])\$(?!\s)([^\n$`<>]+)(?<!\s)\$(?![\w$])")
@@ -31,7 +31,7 @@ def faults(text):
     formulas = DISPLAY.findall(prose) + [f"${own}$" for own in INLINE.findall(without_displays)]
     rest = INLINE.sub("", without_displays).splitlines()
     changed = [own for own in set(formulas) if runs.count(own) < formulas.count(own)]
-    return changed + [line for line in rest if "$" in line or "```math" in line]
+    return changed + [line for line in rest if "$" in line] + re.findall("```math", text)
 
 
 @pytest.mark.parametrize("page", [*PAGES, *NOTEBOOKS], ids=name_of)
