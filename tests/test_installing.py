@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 import lrip_models as lm
-from support import CASES, EXPECTED, PROBLEMS, ROOT, SLOW
+from support import CASES, EXPECTED, PROBLEMS, ROOT, SLOW, TAKES_MINUTES
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 OLDEST_PYTHON = PROJECT["requires-python"].removeprefix(">=")
@@ -137,12 +137,14 @@ def assert_everything_works(command, folder):
 
 
 @SLOW
+@TAKES_MINUTES
 def test_the_wheel_works_with_the_newest_python_and_dependencies(tmp_path):
     python = find_python(NEWEST_PYTHON, "LRIP_NEWEST_PYTHON")
     assert_everything_works(install_afresh(tmp_path, python, []), tmp_path)
 
 
 @SLOW
+@TAKES_MINUTES
 def test_the_wheel_works_with_the_oldest_python_and_dependencies(tmp_path):
     python = find_python(OLDEST_PYTHON, "LRIP_OLDEST_PYTHON")
     assert_everything_works(install_afresh(tmp_path, python, lowest_versions()), tmp_path)

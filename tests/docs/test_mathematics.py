@@ -11,9 +11,7 @@ from markdown_it import MarkdownIt
 
 from support.pages import NOTEBOOKS, PAGES, markdown_of, name_of
 
-CODE = re.compile(
-    r"^ *```.*?^ *```|(?<!\$)`[^`\n$]*(?:\$[A-Z]+)?`", re.DOTALL | re.MULTILINE
-)
+CODE = re.compile(r"^ *```.*?^ *```|(?<!\$)`[^`\n$]*(?:\$[A-Z]+)?`", re.DOTALL | re.MULTILINE)
 DISPLAY = re.compile(r"(?<=\n\n)\$\$\n([^\n$]+)\n\$\$(?=\n\n|\n?\Z)")
 INLINE = re.compile(r"(?<![^\s(])\$(?!\s)([^\n$`<>]+)(?<!\s)\$(?![\w$])")
 

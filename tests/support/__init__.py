@@ -18,6 +18,7 @@ EXPECTED = json.loads((CASES / "expected.json").read_text())
 OPTIMA = {name: case["objective"] for name, case in EXPECTED.items() if name.startswith("lrip")}
 PROBLEMS = ("lrip", "planar", "multilevel", "crossdock", "fuzzy")
 SLOW = pytest.mark.slow
+TAKES_MINUTES = pytest.mark.takes_minutes
 quick_one_in = pytest.mark.quick_one_in
 
 

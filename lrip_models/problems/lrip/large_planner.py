@@ -42,7 +42,8 @@ class LargePlanner(LripPlanner):
         if self.customers > MOST_CUSTOMERS or self.customers * depots > MOST_PAIRS:
             raise InputError(
                 f"{self.customers:,} customers and {depots:,} depots are too many to solve; the "
-                f"limit is {MOST_CUSTOMERS:,} customers, and {MOST_PAIRS:,} times depots"
+                f"limit is {MOST_CUSTOMERS:,} customers, and {MOST_PAIRS:,} for customers times "
+                "depots"
             )
         self._regions: RegionSearch | None = None
         self._first_cost = math.inf

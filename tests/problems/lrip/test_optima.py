@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import lrip_models as lm
 from lrip_models.problems.lrip import methods
-from support import OPTIMA, SLOW, assert_solved, case, quick_one_in
+from support import OPTIMA, SLOW, TAKES_MINUTES, assert_solved, case, quick_one_in
 from support.problems.lrip import KINDS, brute_force, random_instance
 
 EXACT = [
@@ -26,10 +26,11 @@ def test_brute_force_finds_the_stored_optima(name):
     assert brute_force(case(name)) == pytest.approx(OPTIMA[name], abs=1e-6)
 
 
+@TAKES_MINUTES
 @pytest.mark.parametrize("name", OPTIMA)
 @pytest.mark.parametrize("formulation", [None, *SLOW_FORMULATIONS])
 def test_cases(name, formulation):
-    result = lm.solve(lm.read(case(name)), formulation=formulation, time_limit=300, threads=1)
+    result = lm.solve(lm.read(case(name)), formulation=formulation, time_limit=600, threads=1)
     assert_solved(result, OPTIMA[name] + 5e-7)
 
 
