@@ -14,6 +14,7 @@ from support.problems.lrip import random_instance
 DEPOT_LIMITS = {"storage_capacity": None, "throughput_capacity": None}
 
 
+@SLOW
 def test_each_scenario_has_the_optimum_of_the_edited_data():
     data = random_instance("plain", 4, 6, 3)
     ids = [site["id"] for site in data["customers"] + data["depots"]]
@@ -74,6 +75,7 @@ def test_a_wrong_change_is_refused_before_any_run(vary, message):
         lm.scenarios(lm.read(case("lrip-1")), vary)
 
 
+@SLOW
 def test_the_command_takes_ranges_and_rules(tmp_path):
     file = CASES / "lrip-1.json"
     done = lrip(
@@ -146,6 +148,7 @@ def test_a_difference_counts_only_if_it_is_larger_than_the_gaps():
     assert not study.forced
 
 
+@SLOW
 def test_a_study_starts_from_a_given_plan():
     instance = lm.generate("lrip", customers=40, depots=3)
     start = lm.solve(instance, method="search", iterations=20_000, threads=1)

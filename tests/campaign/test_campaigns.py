@@ -21,6 +21,7 @@ def rows_in(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
+@SLOW
 def test_the_grid_the_summary_and_a_failing_run(tmp_path):
     (tmp_path / "best.csv").write_text(f"file,best_known\nsets/lrip-1.json,{OPTIMA['lrip-1']}\n")
     files = CASES / "lrip-1.json", CASES / "planar-1.json"
@@ -72,6 +73,7 @@ def test_a_killed_campaign_goes_on_where_it_was(tmp_path):
     assert sorted(int(row["seed"]) for row in rows_in(path)) == list(range(12))
 
 
+@SLOW
 @posix
 def test_a_local_worker_that_dies_costs_one_run_until_next_time(tmp_path, monkeypatch):
     start, started = executors._start_worker, []

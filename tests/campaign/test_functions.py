@@ -176,6 +176,7 @@ def test_a_cluster_needs_none_of_the_users_files(tmp_path, files):
     assert rows[0]["objective"] == pytest.approx(COSTS[1] + 1000)
 
 
+@SLOW
 def test_all_methods_obey_a_changed_model_or_are_checked_against_it(tmp_path):
     optimum = optimum_by_pyomo(without_first_depot(INSTANCE))
     plain = lm.solve(INSTANCE, method="ga", iterations=5).solution

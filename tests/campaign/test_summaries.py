@@ -183,6 +183,7 @@ def awkward(folder):
     return written(folder, rows)
 
 
+@SLOW
 @needs_program("pdflatex")
 @pytest.mark.parametrize("main", ["tables.tex", "paper.tex"])
 def test_the_latex_compiles_alone_and_within_a_paper(tmp_path, main):

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import lrip_models as lm
-from support import CASES, OPTIMA, case, command, lrip, quick_one_in
+from support import CASES, OPTIMA, SLOW, case, command, lrip, quick_one_in
 
 INSTANCE, SOLUTION = CASES / "lrip-1.json", CASES / "lrip-1.solution.json"
 
@@ -29,6 +29,7 @@ def test_solve_then_validate_the_result(tmp_path):
     assert json.loads((tmp_path / "report.json").read_text())["model_check"]["ran"]
 
 
+@SLOW
 def test_certify_keeps_the_given_solution_and_hands_back_a_better_one(tmp_path):
     outputs = "-o", tmp_path / "result.json", "--improved", tmp_path / "better.json"
     assert lrip("certify", INSTANCE, SOLUTION, *outputs).returncode == 0
@@ -58,6 +59,7 @@ def test_an_infeasible_instance_exits_1(tmp_path):
     assert "customer C4 (19)" in done.stdout
 
 
+@SLOW
 def test_generate_convert_export(tmp_path):
     sizes = "--customers", 4, "--depots", 2, "--seed", 3
     assert lrip("generate", "lrip", *sizes, "-o", tmp_path / "a.json").returncode == 0

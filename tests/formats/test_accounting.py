@@ -15,7 +15,7 @@ from lrip_models.api.files import as_solution
 from lrip_models.core.problem import find_problem
 from lrip_models.formats.quantities.keys import TEXT, key_of
 from lrip_models.formats.tables.layout import layout_of
-from support import PROBLEMS, ROOT, lrip
+from support import PROBLEMS, ROOT, SLOW, lrip
 
 TABLES = ROOT / "tests" / "data" / "tables"
 TINY = ROOT / "tests" / "data" / "claims" / "tiny"
@@ -445,6 +445,7 @@ def test_units_survive_every_form(tmp_path):
     assert (instance, instance.units.model_dump()) == (lm.read(TINY), units)
 
 
+@SLOW
 def test_conversions_fold_into_one_note_and_warnings_come_first(tmp_path):
     assert len(lm.solve(lm.read(TINY)).notes) == 1
     done = lrip("solve", TINY.parent / "ignored-cost", "-q", "-o", tmp_path / "r.json")
@@ -506,6 +507,7 @@ def test_a_flag_takes_what_a_cell_takes(change, name, expected):
     assert value(lm.read(TINY, settings=change), name) == pytest.approx(expected)
 
 
+@SLOW
 def test_flags_and_studies_on_the_command_line():
     done = lrip(
         "scenarios", TINY, "--max-route-duration", "23 h", "--vary", "Kiel.latest=07:00,1:00", "-q"

@@ -326,6 +326,7 @@ def test_any_instance_and_its_routes_survive_the_tables(tmp_path_factory, ids, d
     assert lm.read_solution(folder / "plan.xlsx", free).routes == plan.routes
 
 
+@SLOW
 def test_bench_keeps_equal_files_apart_and_text_as_text(tmp_path):
     instance = lm.read("example:lrip", settings={"name": "=1+1"})
     lm.write(instance, tmp_path / "a.json")

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import lrip_models as lm
-from support import PROBLEMS, case, command, lrip, quick_one_in
+from support import PROBLEMS, SLOW, case, command, lrip
 from support.problems import crossdock, fuzzy, multilevel
 
 CUSTOMERS = [
@@ -317,10 +317,10 @@ def refusals(path, text, attempt, times, write=None):
     return count
 
 
+@SLOW
 @pytest.mark.parametrize(
     "source", INSTANCES, ids=lambda s: s if isinstance(s, str) else s["problem"]
 )
-@quick_one_in(4)
 def test_a_damaged_instance_is_read_or_refused(tmp_path, source):
     lm.write(lm.read(source), folder := f"{tmp_path}/tables/")
     lm.write(lm.read(source), path := tmp_path / "a.json")

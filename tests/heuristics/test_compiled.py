@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+from support import SLOW
+
 KERNEL = """
 from lrip_heuristics.compiled import kernel
 from lrip_trial.middle import (
@@ -17,6 +19,7 @@ def answer():
 STEP = "from lrip_heuristics.compiled import step\n\n@step\ndef passed_on():\n    return {}\n"
 
 
+@SLOW
 def test_an_upgrade_of_a_step_in_another_folder_recompiles_the_kernel(tmp_path):
     package = tmp_path / "lrip_trial"
     (package / "far").mkdir(parents=True)

@@ -59,6 +59,7 @@ def test_small_instances_taken_as_large_get_true_results(all_large, ruled, seed)
         assert result.lower_bound <= optimum * (1 + 1e-12) <= result.objective * (1 + 1e-9)
 
 
+@SLOW
 @pytest.mark.parametrize("seed", range(6))
 def test_no_step_makes_the_plan_dearer_or_breaks_a_rule(monkeypatch, seed):
     monkeypatch.setattr(search, "REGION_SIZE", 25)

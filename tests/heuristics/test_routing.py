@@ -15,7 +15,7 @@ from lrip_heuristics.routing.search import Search
 from lrip_heuristics.routing.sparse import sparse_network
 from lrip_models.core.distance_matrix import obeys_triangle_inequality
 from lrip_models.problems.lrip.arrays import network_of, solution_of, territory_of
-from support import OPTIMA, case, quick_one_in
+from support import OPTIMA, SLOW, case, quick_one_in
 from support.problems.lrip import KINDS, brute_force, random_instance
 
 
@@ -37,6 +37,7 @@ def test_the_search_finds_small_optima(kind):
     assert result.objective == pytest.approx(brute_force(data), rel=1e-9)
 
 
+@SLOW
 def test_the_search_fills_depots_that_have_no_room_to_spare():
     data = random_instance("no_inventory", 5, customers=60, depots=4)
     for customer in data["customers"]:
@@ -48,6 +49,7 @@ def test_the_search_fills_depots_that_have_no_room_to_spare():
         assert result.status == "feasible"
 
 
+@SLOW
 @pytest.mark.parametrize("method", ["search", "ga"])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_one_seed_gives_one_result(method, threads):
@@ -62,6 +64,7 @@ def test_one_seed_gives_one_result(method, threads):
     assert first.solution != other.solution
 
 
+@SLOW
 @settings(max_examples=200, deadline=None, derandomize=True, database=None)
 @given(
     st.sampled_from(KINDS), st.integers(0, 10**6), st.integers(1, 7), st.integers(1, 3), st.data()

@@ -28,6 +28,7 @@ def singles(instance, depot="D1"):
     return {"routes": [{"depot": depot, "stops": [c.id]} for c in instance.customers]}
 
 
+@SLOW
 @pytest.mark.parametrize(("formulation", "solver"), PAIRS)
 @pytest.mark.parametrize("valid", [True, False])
 def test_the_solver_itself_judges_the_start(formulation, solver, valid):
@@ -169,6 +170,7 @@ def test_a_model_too_large_is_refused():
             attempt()
 
 
+@SLOW
 @pytest.mark.parametrize(
     ("formulation", "suffix"),
     [(f, s) for f in ("strong", "paper") for s in ("lp", "mps", "nl")] + [("nonlinear", "nl")],

@@ -14,7 +14,7 @@ import pytest
 import lrip_models as lm
 from lrip_models.core.problem import find_problem
 from lrip_models.mip.model_check import model_violations
-from support import CASES, PROBLEMS, needs_program, quick_one_in
+from support import CASES, PROBLEMS, SLOW, needs_program, quick_one_in
 
 FORMULATIONS = [(p, name) for p in PROBLEMS for name in find_problem(p).formulations]
 INSTANCE = lm.generate("lrip", customers=4, depots=2, seed=1)
@@ -163,6 +163,7 @@ def test_an_exported_file_gives_one_optimum_in_every_solver(problem, formulation
         assert solve(path) == pytest.approx(optimum, rel=1e-6), solve.__name__
 
 
+@SLOW
 def test_a_user_may_have_run_highs_on_more_threads_before_and_after():
     code = """
 import highspy, pyomo.environ as pyo, lrip_models as lm

@@ -175,7 +175,7 @@ def test_a_part_that_cannot_be_obeyed_is_refused():
         lm.validate(lm.read(TOWN), PLAN, model=lm.build_model(lm.read("example:lrip")))
 
 
-@quick_one_in(4)
+@SLOW
 @pytest.mark.parametrize("formulation", ["strong", "paper"])
 @pytest.mark.parametrize("seed", range(25))
 def test_against_a_solver_with_the_routes_fixed(formulation, seed):
@@ -226,6 +226,7 @@ def test_no_freed_variable_can_turn_the_solution_into_another(problem, formulati
     assert lm.validate(instance, plan, model=model).objective == pytest.approx(cost - 1, rel=1e-6)
 
 
+@SLOW
 def test_certify_gives_the_models_cost_and_bound():
     instance = lm.read(TOWN)
     model = lm.build_model(instance)

@@ -10,7 +10,7 @@ import lrip_models as lm
 from lrip_models.core.formulation import Scope
 from lrip_models.core.problem import find_problem
 from lrip_models.mip.users.changes import path_of
-from support import PROBLEMS, ROOT
+from support import PROBLEMS, ROOT, SLOW
 from support.problems import crossdock, fuzzy, multilevel
 from support.variables import instance_with_all_variables
 
@@ -76,6 +76,7 @@ def test_a_fee_for_each_order_is_an_order_cost():
     assert solved(STORAGE, change).objective == pytest.approx(dearer.objective)
 
 
+@SLOW
 def test_the_largest_order_multiple():
     result = solved(STORAGE, at_least(450))
     assert result.status == "infeasible"
@@ -93,6 +94,7 @@ def test_a_limit_that_cannot_matter_is_not_named():
     assert not solved(small, at_least(8)).limits
 
 
+@SLOW
 def test_a_limit_never_narrows_the_unchanged_problem():
     result = solved(STORAGE, lambda m: None, limits={"order_multiple": 1}, method="exact")
     assert result.objective == pytest.approx(lm.solve(lm.read(STORAGE)).objective)
@@ -125,6 +127,7 @@ def test_the_timetable_holds_the_true_start_of_service(start, status):
     assert solved(data, starting_at(start)).status == status
 
 
+@SLOW
 @pytest.mark.parametrize("formulation", ["strong", "paper"])
 def test_planars_box(formulation):
     data = PLANAR | {"max_depots": 1}
@@ -135,6 +138,7 @@ def test_planars_box(formulation):
     assert lifted.solution.depots[0].x == pytest.approx(10, abs=1e-4)
 
 
+@SLOW
 @pytest.mark.parametrize(
     ("limit", "rule"),
     [
@@ -178,6 +182,7 @@ def test_multilevels_times_are_real_without_a_deadline():
     assert_named(solved(data, arriving(lambda times: times >= 1e5), "paper"), "waiting")
 
 
+@SLOW
 @pytest.mark.parametrize(("formulation", "variable"), [("strong", "trunks"), ("paper", "y1")])
 def test_fuzzys_trunk_vehicles(formulation, variable):
     data = fuzzy.random_instance("plain", 1, customers=2)

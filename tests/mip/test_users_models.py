@@ -33,6 +33,7 @@ def cost_with_both_depots():
     return lm.solve(INSTANCE, model=model).objective
 
 
+@SLOW
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("form", ["SOS2", "INC"])
 def test_a_piecewise_fee(model, solver, form):

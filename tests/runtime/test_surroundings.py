@@ -34,6 +34,7 @@ def test_private_options_that_numba_lacks_are_left_out():
     assert compiled.known_options(_nrt=False, _gone=True) == {"_nrt": False}
 
 
+@SLOW
 @posix_only
 def test_a_killed_run_leaves_no_folder(tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
@@ -69,6 +70,7 @@ def test_a_workers_standard_input_is_not_its_pipe():
     assert done.stdout == b"|job"
 
 
+@SLOW
 def test_a_cluster_without_workers_is_named(monkeypatch, tmp_path):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(executors, "CONNECT_SECONDS", 2)

@@ -56,6 +56,7 @@ def test_the_other_problems(solver, problem):
     assert result.gap <= 1e-3
 
 
+@SLOW
 @pytest.mark.parametrize("solver", KNOWN)
 def test_a_gap_leaves_a_true_bound(solver):
     result = lm.solve(HARD, solver=solver, gap=0.2, warm_start=False, time_limit=30)
@@ -140,6 +141,7 @@ def test_a_users_own_gap_is_no_proof(alone, solver, options):
     assert result.gap > 1e-4
 
 
+@SLOW
 def test_the_flags(tmp_path):
     lm.write(INSTANCE, path := tmp_path / "instance.json")
     flags = "--solver-option", "presolve=off", "--solver-log", tmp_path / "highs.log"

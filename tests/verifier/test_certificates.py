@@ -13,7 +13,7 @@ import lrip_models as lm
 from lrip_models.core.distance import Distance
 from lrip_models.core.schema import Site
 from lrip_models.verifier.exact import distances
-from support import CASES, case, lrip, quick_one_in, scale_keys
+from support import CASES, SLOW, case, lrip, quick_one_in, scale_keys
 from support.certificates import certified, checked
 from support.problems import lrip as plain
 from support.problems import lrip_rules
@@ -243,6 +243,7 @@ def test_the_other_problems_say_why_they_have_none(problem, tmp_path):
         lm.solve(lm.read(f"example:{problem}"), certificate=tmp_path / "proof.gz")
 
 
+@SLOW
 def test_the_commands(tmp_path):
     solved = lrip("solve", "example:lrip", "--certificate", "proof.gz", "-q", cwd=tmp_path)
     assert "certificate  proof.gz" in solved.stdout

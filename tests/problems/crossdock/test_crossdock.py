@@ -52,6 +52,7 @@ def test_the_search_divides_a_dock_where_no_single_move_pays():
     assert found.objective == pytest.approx(852_698.45, rel=0.005)
 
 
+@SLOW
 @pytest.mark.parametrize("method", ["ais", "afs", "ais-afs", "sa-ts"])
 def test_the_papers_algorithms_improve_and_repeat(method):
     instance = lm.generate("crossdock", suppliers=5, docks=3, customers=15, products=2)

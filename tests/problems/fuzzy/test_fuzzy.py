@@ -81,6 +81,7 @@ def test_the_formulations_against_brute_force(kind, formulation, monkeypatch):
     assert result.warm_start_accepted is not False
 
 
+@SLOW
 def test_weighted_sums_reach_only_supported_points():
     instance, front = lm.read(case("fuzzy-1")), EXPECTED["fuzzy-1"]["front"]
     result = lm.solve(instance, method="weighted-sum", parameters={"steps": 3})
@@ -160,6 +161,7 @@ def test_picking_points_on_the_command_line(tmp_path):
     assert not lm.validate(lm.read(path), spoilt).feasible
 
 
+@SLOW
 @pytest.mark.parametrize(
     ("method", "iterations", "parameters"),
     [

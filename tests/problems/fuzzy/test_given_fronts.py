@@ -146,6 +146,7 @@ def test_a_front_in_a_file(exact, tmp_path):
     assert "lacks at least" in (tmp_path / "page.html").read_text("utf-8")
 
 
+@SLOW
 def test_the_exact_front_as_a_users_method_has_no_deviation(exact, tmp_path):
     instance, solutions = exact
 

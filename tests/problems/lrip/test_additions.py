@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 import lrip_models as lm
-from support import CASES, SLOW, quick_one_in
+from support import CASES, SLOW
 from support.problems.lrip import random_instance
 from support.user_rules import add_random_rules, optimum_by_pyomo
 
@@ -14,11 +14,11 @@ KINDS = "plain", "asymmetric", "non_metric", "tight_storage", "no_inventory", "c
 GERMANY = lm.read(CASES / "rules" / "germany.json")
 
 
+@SLOW
 @pytest.mark.parametrize(
     ("formulation", "seed"),
     [*(("strong", seed) for seed in range(36)), *(("paper", seed) for seed in range(36, 54))],
 )
-@quick_one_in(5)
 def test_seeded_rules(formulation, seed):
     sizes = (5, 3) if formulation == "strong" else (3, 2)
     instance = lm.read(random_instance(KINDS[seed % len(KINDS)], seed, *sizes))

@@ -10,7 +10,16 @@ import lrip_models as lm
 from lrip_heuristics.multilevel import with_pyvrp
 from lrip_models.problems.multilevel.generate import PRESETS
 from lrip_models.problems.multilevel.hdc import levelled
-from support import EXPECTED, assert_solved, broken_rules, case, lrip, public_file, quick_one_in
+from support import (
+    EXPECTED,
+    SLOW,
+    assert_solved,
+    broken_rules,
+    case,
+    lrip,
+    public_file,
+    quick_one_in,
+)
 from support.problems.multilevel import KINDS, VRP, brute_force, random_instance
 
 
@@ -96,6 +105,7 @@ def test_rounding_for_pyvrp_admits_nothing_that_is_too_much():
     assert exact == with_pyvrp.rounded_down(np.array(0.3 * (1 + 9e-12)), 1e5)
 
 
+@SLOW
 @pytest.mark.parametrize("preset", [1, 10, 22, 30])
 def test_a_preset_has_its_sizes_and_limits_that_bind(preset):
     instance = lm.generate("multilevel", preset=preset, seed=2)
@@ -206,6 +216,7 @@ def test_an_infeasible_instance_is_explained(message, change):
     assert message in result.reason
 
 
+@SLOW
 def test_another_solvers_vrplib_solution_is_certified(tmp_path):
     (tmp_path / "t.vrp").write_text(VRP)
     (tmp_path / "t.sol").write_text("Route #1: 1 2\nRoute #2: 3\nCost 25\n")

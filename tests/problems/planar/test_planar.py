@@ -143,6 +143,7 @@ def test_the_packing_bound_sees_more_than_volume():
     assert fewest_bins(np.array([7.0, 7, 7, 4, 4]), 10) == 4
 
 
+@SLOW
 @pytest.mark.parametrize("customers", [1, 30, 120])
 def test_three_phase_reports_falling_costs_and_search_beats_it(customers):
     instance = lm.generate("planar", customers=customers, seed=1)
