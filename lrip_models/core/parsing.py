@@ -80,6 +80,8 @@ def _describe(schema: type[BaseModel], data: object, fault: ErrorDetails) -> str
         cause = str(fault["ctx"]["error"])
     elif kind in ("too_short", "string_too_short"):
         cause = "must not be empty"
+    elif kind == "int_type" and isinstance(value, float) and value.is_integer():
+        cause = f"must be a whole number without a point, not {value!r}"
     else:
         cause = f"must be {_expectation(fault)}, not {_shown(value)}"
     place = _place(data, path)

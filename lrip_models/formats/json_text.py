@@ -34,8 +34,9 @@ def load_json(text: str, source: str) -> Data:
         data = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at").removesuffix(" starting").lower()
-        if not text.rstrip().endswith(("}", "]")) or not text[error.pos :].strip():
-            cause += "; the file seems to be truncated" * (error.msg != "Extra data")
+        ends_early = not text.rstrip().endswith(("}", "]")) or not text[error.pos :].strip()
+        if ends_early and text[: error.pos].strip() and error.msg != "Extra data":
+            cause += "; the file seems to be truncated"
         raise InputError(
             f"{source}: line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
         ) from None

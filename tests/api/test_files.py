@@ -146,6 +146,12 @@ def test_every_truncation_is_refused(read, name):
         read(text[: 3 * len(text) // 4])
 
 
+def test_json_in_a_markdown_fence_is_not_called_truncated(tmp_path):
+    (path := tmp_path / "pasted.json").write_text('```json\n{"routes": []}\n```\n')
+    with pytest.raises(lm.InputError, match=r"line 1, column 1: not valid JSON: expecting value$"):
+        lm.read_result(path)
+
+
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_file_is_read_or_refused(read, name):
     draw, refused = random.Random(name), 0

@@ -246,7 +246,7 @@ MALFORMED = [
     ("unknown key 'dual'", proof(dual=1)),
     ("nodes: must not be empty", part(nodes=[])),
     ("rows[0]: must be an object", part(rows=[0] * 1000)),
-    ("must be a whole number", proof(node=0.0)),
+    ("must be a whole number without a point, not 0.0", proof(node=0.0)),
     ("must be at most 1e+100", proof(sources=1e101)),
     ("solution: the key 'routes' is missing", certificate(solution={})),
     ("threads must be positive", TEXT, {"threads": 0}),
