@@ -105,6 +105,7 @@ def _extend_paths(
     resources = task.resources
     words = len(task.cuts.inner)
     budgets = resources.budgets
+    has_budgets = len(budgets.start) > 0
     index = as_int(0)
     made = as_int(1)
     while index < made:
@@ -122,7 +123,7 @@ def _extend_paths(
             if new.load > resources.capacity or new.time > resources.latest[j]:
                 continue
             opens, closes = resources.earliest[j], resources.latest[j]
-            if not spend(budgets, space.used, index, made, i, j, opens, closes):
+            if has_budgets and not spend(budgets, space.used, index, made, i, j, opens, closes):
                 continue
             if j == len(task.reach) - 1:
                 old.closes = new.cost < task.threshold

@@ -79,7 +79,7 @@ def _limit(partners: Partners, wanted: float, load: float) -> float:
     return max(wanted, partners.rate[0] * load) if partners.rate[0] > -np.inf else wanted
 
 
-@step
+@inlined
 def best_partner(
     cuts: PackedCuts, partners: Partners, j: int, left: int, wanted: float, any_will_do: bool
 ) -> tuple[float, int]:

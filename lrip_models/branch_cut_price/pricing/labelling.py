@@ -246,7 +246,7 @@ def _spend(task: Task, store: Store, old: int, new: int, i: int, j: int) -> bool
     return spend(own.budgets, store.used, old, new, i, j, own.earliest[j], own.latest[j])
 
 
-@step
+@inlined  # a call would copy the task's many fields, for each bucket
 def _admit(task: Task, store: Store, count: int, j: int) -> bool:
     """Turn the undominated candidates into labels, cheapest first. Return whether they had room."""
     resources = task.resources
