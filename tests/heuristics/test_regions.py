@@ -2,6 +2,7 @@
 
 import math
 import random
+import time
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from lrip_heuristics.routing.regions import first_plan, search
 from lrip_heuristics.routing.regions.assignment import assign
 from lrip_heuristics.routing.regions.plan import Plan
 from lrip_models.core import distance_matrix
-from lrip_models.problems.lrip import arrays, large_planner
+from lrip_models.problems.lrip import arrays, large_planner, planner
 from support import SLOW, quick_one_in
 from support.problems import lrip_rules
 from support.problems.lrip import KINDS, brute_force, random_instance
@@ -146,6 +147,23 @@ def test_dear_depots_are_as_few_as_hold_the_demand(monkeypatch):
 def test_a_large_instance_gets_a_plan_and_a_route_based_bound(threads):
     result = lm.solve(lm.read(crowded(800, 3, 200)), time_limit=10, threads=threads)
     assert 0 < result.gap < 0.1
+
+
+def test_slow_neighbour_lists_do_not_use_up_the_first_plans_time(all_large, monkeypatch):
+    hurried = []
+
+    def slow_territory(*arguments):
+        time.sleep(0.5)  # more than the first plan's tenth of the limit
+        return arrays.territory_of(*arguments)
+
+    def watched_plan(territory, charge, generator, stopped):
+        hurried.append(stopped())
+        return first_plan.first_plan(territory, charge, generator, stopped)
+
+    monkeypatch.setattr(planner, "territory_of", slow_territory)
+    monkeypatch.setattr(large_planner, "first_plan", watched_plan)
+    lm.solve(lm.read(crowded(40, 0, 200)), method="search", time_limit=3, threads=1)
+    assert not hurried[0]
 
 
 def test_too_large_an_instance_is_refused_with_the_limits(monkeypatch):

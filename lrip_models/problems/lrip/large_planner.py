@@ -54,10 +54,12 @@ class LargePlanner(LripPlanner):
     def construct(self) -> None:
         run = self.run
         if run.best is None:
+            # Finding the neighbours can take longer than the plan's share, so it comes first.
+            charge = estimated_charges(self.territory.sparse)
             hurry = run.clock.timer(
                 math.inf if run.options.iterations else 0.1 * run.options.time_limit
             )
-            self._try_charges(estimated_charges(self.territory.sparse), hurry)
+            self._try_charges(charge, hurry)
         if run.best is None and self._fits_a_matrix():
             super().construct()
 
