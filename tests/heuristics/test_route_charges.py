@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -87,6 +88,17 @@ def test_every_route_pays_its_charges_whatever_the_prizes(kind, seed, ball, work
         charges._charging.most_work = work
         charges.take_pass(master, 1.0, lambda: 10.0)
     assert unpaid(charges, network_of(instance)) <= 1e-12
+
+
+@pytest.mark.parametrize(("seconds_left", "expected"), [(100.0, 601), (3.0, 300), (0.01, 20)])
+def test_the_balls_shrink_only_if_the_last_pass_no_longer_fits(seconds_left, expected):
+    charges = route_charges(lm.read(long_routes(0)), math.inf, 601)
+    charges.take_pass(charges.master, 1.0, lambda: 1000.0)
+    charges._pass_seconds = 10.0
+    charges._charging.largest_ball = lambda seconds, depots: 20
+    with mock.patch.object(charges._charging, "charge", return_value=False) as charge:
+        charges.take_pass(charges.master, 0.1, lambda: seconds_left)
+    assert charge.call_args.args[1] == expected
 
 
 @SEEDED

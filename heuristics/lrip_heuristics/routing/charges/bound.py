@@ -62,6 +62,7 @@ class RouteCharges:
         self._generator = np.random.default_rng(0)
         self._ruled_out_at = math.inf
         self._pass_seconds = 0.0
+        self._largest_ball = 0
 
     @cached_property
     def master(self) -> Master:
@@ -143,9 +144,12 @@ class RouteCharges:
         def stopped() -> bool:
             return seconds_left() == 0
 
-        seconds = max(share * seconds_left(), min(self._pass_seconds, 0.7 * seconds_left()))
         depots = max(int(location.usable.sum()), 1)
-        largest = self._charging.largest_ball(seconds, depots)
+        # Most balls are far below the limit, so the last pass shows best what that limit takes.
+        part = min(seconds_left() / (1.2 * self._pass_seconds + 1e-9), 1.0)
+        as_before = int(math.sqrt(part) * self._largest_ball)
+        largest = max(self._charging.largest_ball(share * seconds_left(), depots), as_before)
+        self._largest_ball = largest
         self._charging.most_work_in_time = PASS_WORK_A_SECOND * seconds_left() / depots
         if not (
             master.has_room() and self._charging.charge(master, largest, location.charge, stopped)
