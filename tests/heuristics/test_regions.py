@@ -150,6 +150,8 @@ def test_a_large_instance_gets_a_plan_and_a_route_based_bound(threads):
 
 
 def test_slow_neighbour_lists_do_not_use_up_the_first_plans_time(all_large, monkeypatch):
+    instance = lm.read(crowded(40, 0, 200))
+    lm.solve(instance, method="search", iterations=9)  # or loading could use up the limit below
     hurried = []
 
     def slow_territory(*arguments):
@@ -162,7 +164,7 @@ def test_slow_neighbour_lists_do_not_use_up_the_first_plans_time(all_large, monk
 
     monkeypatch.setattr(planner, "territory_of", slow_territory)
     monkeypatch.setattr(large_planner, "first_plan", watched_plan)
-    lm.solve(lm.read(crowded(40, 0, 200)), method="search", time_limit=3, threads=1)
+    lm.solve(instance, method="search", time_limit=3, threads=1)
     assert not hurried[0]
 
 
